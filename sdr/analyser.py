@@ -1,0 +1,56 @@
+"""From a stream of samples to a sweep."""
+
+import math
+from collections.abc import Callable
+
+from sdr.averager import Averager
+from sdr.converter import ConverterWatch
+from sdr.pilots import has_pilots
+from sdr.samples import Components, SampleFormat
+from sdr.source import Request, Sweep
+
+_MAX_BIN_HZ = 10e3  # three bins to the 30 kHz filter that is built from them
+_FINE_FACTOR = 32
+_FINE_SAMPLES = 1 << 19
+_FINE_S = 0.05
+
+
+class Analyser:
+    """Averages every sample into a spectrum, and a spread of them into a finer one that shows the pilots."""
+
+    def __init__(self, sample_format: SampleFormat, rate_hz: float) -> None:
+        self._format = sample_format
+        self._rate_hz = rate_hz
+        self.fft_size = max(16, 2 ** math.ceil(math.log2(rate_hz / _MAX_BIN_HZ)))
+        self._coarse = Averager(self.fft_size, sample_format.full_scale)
+        self._fine = Averager(self.fft_size * _FINE_FACTOR, sample_format.full_scale)
+
+    @property
+    def min_samples(self) -> int:
+        return self._fine.size
+
+    def sweep(
+        self, read: Callable[[int], Components], count: int, centre_hz: float, request: Request
+    ) -> Sweep:
+        """Analyse the next `count` samples; `read(n)` gives n of them at a time."""
+        watch = ConverterWatch(self._format)
+        block_size = min(self._fine.batch_samples, count)
+        blocks, left_over = divmod(count, block_size)
+        fine_every = max(1, int(count / max(_FINE_SAMPLES, _FINE_S * self._rate_hz)))
+        for number in range(blocks):
+            block = read(block_size + (left_over if number == blocks - 1 else 0))
+            watch.see(block)
+            self._coarse.add(block)
+            if number % fine_every == 0:
+                self._fine.add(block)
+        spectrum = self._coarse.take(centre_hz, self._rate_hz)
+        fine = self._fine.take(centre_hz, self._rate_hz)
+        return Sweep(
+            spectrum=spectrum,
+            duration_s=count / self._rate_hz,
+            broadcast=has_pilots(fine, request.band, request.channel_width_hz),
+            rounding_density=watch.rounding_power / self._rate_hz,
+            clipped=watch.clipped,
+            underrange=watch.underrange(spectrum.power(spectrum.span)),
+            dropped=watch.dead,
+        )

@@ -1,0 +1,49 @@
+"""Tell a DVB-T or T2 broadcast from noise of any level or shape.
+
+Both standards boost their scattered pilots and put them only on every third carrier, or a multiple
+of that. The spectrum therefore carries a fine comb, which shows as a peak in its Fourier transform
+at a third of the useful symbol time. The guard interval's peak is not used: it survives in the
+intermodulation that a strong neighbour spills into an empty channel, and the comb does not.
+"""
+
+import numpy as np
+
+from sdr.spectrum import Band, Floats, Spectrum
+
+# FFT sizes 1K to 16K in an 8 MHz channel. 32K has pilots at most every sixth carrier, and peaks as 16K does.
+_LAGS_S = [size * 7 / 64e6 / 3 for size in (1024, 2048, 4096, 8192, 16384)]
+_CLOCK_ERROR = 150e-6
+_TREND_HZ = 100e3
+_MAX_RIPPLE = 10.0
+_REFERENCE_S = 300e-6
+_THRESHOLD = 25.0  # noise exceeds this multiple of its mean power at one lag in e^25
+
+
+def has_pilots(fine: Spectrum, band: Band, channel_width_hz: float) -> bool:
+    """Whether the comb stands in the band. The bins must be about 300 Hz wide, or less."""
+    density = fine.within(band)
+    if density.size * fine.bin_hz < 2 * _TREND_HZ or not density.any():
+        return False
+    ripple = _ripple(density, round(_TREND_HZ / fine.bin_hz))
+    size = 2 << ripple.size.bit_length()
+    power = np.abs(np.fft.rfft(ripple, size)) ** 2
+    lag_step_s = 1 / (size * fine.bin_hz)
+    lags = (lag_s * 8e6 / channel_width_hz / lag_step_s for lag_s in _LAGS_S)
+    return any(_stands_out(power, lag, round(_REFERENCE_S / lag_step_s)) for lag in lags)
+
+
+def _ripple(density: Floats, trend_bins: int) -> Floats:
+    """The spectrum relative to its trend, with carriers and spurs cut down to size."""
+    level = np.log(density + density.max() * 1e-15)
+    total = np.cumsum(level)
+    trend = (total[trend_bins:] - total[:-trend_bins]) / trend_bins
+    ripple: Floats = np.minimum(np.exp(level[trend_bins // 2 :][: trend.size] - trend), _MAX_RIPPLE)
+    return ripple - float(ripple.mean())
+
+
+def _stands_out(power: Floats, lag: float, reference_lags: int) -> bool:
+    slack = 0.5 + lag * _CLOCK_ERROR
+    peak = power[round(lag - slack) : round(lag + slack) + 1].max()
+    # The median of noise powers is ln 2 of their mean, and other peaks do not move it.
+    noise = np.median(power[round(lag / 2) :][:reference_lags]) / np.log(2)
+    return bool(peak > _THRESHOLD * noise)

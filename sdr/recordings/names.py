@@ -1,0 +1,54 @@
+"""The tuning and time that recording programs put in a file's name."""
+
+import re
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+_GQRX = re.compile(r"gqrx_(\d{8}_\d{6})_(\d+)_(\d+)_fc", re.IGNORECASE)
+_UTC_STAMP = re.compile(r"(\d{8}_\d{6})Z")
+_QUANTITY = re.compile(r"(?<![^\W_])(?<!\d[.,])(\d+(?:[.,]\d+)?)([kmg]?)(hz|sps)?(?![^\W_])", re.IGNORECASE)
+_MULTIPLIERS = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
+_MIN_RATE_HZ = 100e3  # keeps the 8k and 32k of a mode's name from passing as rates
+_MAX_RATE_HZ = 62e6
+
+
+@dataclass(frozen=True)
+class Named:
+    """What the name states."""
+
+    centre_hz: float | None = None
+    rate_hz: float | None = None
+    time: datetime | None = None
+
+
+def read_name(stem: str) -> Named:
+    """Read the names that rtl_433, gqrx, SDR#, SDRuno and SDR++ give.
+
+    >>> read_name("dvbt-8k_626M_1000k")
+    Named(centre_hz=626000000.0, rate_hz=1000000.0, time=None)
+    """
+    if gqrx := _GQRX.search(stem):
+        return Named(float(gqrx[2]), float(gqrx[3]), _utc(gqrx[1]))
+    centres_hz, rates_hz = set(), set()
+    for digits, prefix, unit in _QUANTITY.findall(stem):
+        value = float(digits.replace(",", ".")) * _MULTIPLIERS[prefix.lower()]
+        if not (prefix or unit) or value < _MIN_RATE_HZ:
+            continue
+        if unit.lower() == "sps" or (not unit and value <= _MAX_RATE_HZ):
+            rates_hz.add(value)
+        elif value > _MAX_RATE_HZ:
+            centres_hz.add(value)
+    stamp = _UTC_STAMP.search(stem)
+    return Named(_only(centres_hz), _only(rates_hz), _utc(stamp[1]) if stamp else None)
+
+
+def _only(values: set[float]) -> float | None:
+    """Two candidates are as good as none."""
+    return values.pop() if len(values) == 1 else None
+
+
+def _utc(stamp: str) -> datetime | None:
+    try:
+        return datetime.strptime(stamp, "%Y%m%d_%H%M%S").replace(tzinfo=UTC)
+    except ValueError:
+        return None

@@ -1,0 +1,135 @@
+"""A recording as a source of sweeps."""
+
+import hashlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from typing import IO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdr.analyser import Analyser
+from sdr.errors import SourceError
+from sdr.recordings.dataset import Dataset
+from sdr.recordings.takes import Take, TakeReader, join_captures
+from sdr.source import Request, Sweep
+
+
+@contextmanager
+def blaming(name: str) -> Iterator[None]:
+    """Put the file's name before whatever goes wrong with it."""
+    try:
+        yield
+    except SourceError as error:
+        raise SourceError(f"{name}: {error}") from None
+    except OSError as error:
+        raise SourceError(f"{name}: {error.strerror or error}; check the path and its permissions") from None
+
+
+class Recording:
+    """Streams a dataset through the analyser, one block in memory at a time."""
+
+    def __init__(self, name: str, dataset: Dataset, rate_hz: float) -> None:
+        self.name = name
+        self._dataset = dataset
+        self.rate_hz = rate_hz
+        self._takes = join_captures(dataset.captures, rate_hz)
+        self._analyser = Analyser(dataset.format, rate_hz)
+
+    @property
+    def centre_hz(self) -> float:
+        """The first capture's tuning."""
+        return self._takes[0].span.centre_hz
+
+    def samples(self, limit: int) -> NDArray[np.complex64]:
+        """The first samples, with full scale at 1."""
+        take, sample_format = self._takes[0], self._dataset.format
+        with blaming(self.name), self._dataset.open() as file:
+            values = TakeReader(file, take, sample_format).read(min(limit, take.samples)).astype(np.float32)
+        return ((values - sum(sample_format.rails) / 2) / sample_format.full_scale).view(np.complex64)
+
+    def count(self, request: Request) -> int:
+        return sum(sweeps for _, sweeps, _ in self._plan(request))
+
+    def notes(self, request: Request) -> list[str]:
+        plan = self._plan(request)
+        total_s = sum(take.samples for take in self._takes) / self.rate_hz
+        left_out_s = total_s - sum(sweeps * size for _, sweeps, size in plan) / self.rate_hz
+        notes = [
+            f"Read {total_s:.4g} s of {self._dataset.format.name} at {self.rate_hz / 1e6:.7g} MS/s, "
+            f"centred on {plan[0][0].span.centre_hz / 1e6:.9g} MHz.",
+            *self._dataset.notes,
+        ]
+        if left_out_s >= 0.001:
+            notes.append(f"Left out {left_out_s:.4g} s that is tuned elsewhere or makes no whole reading.")
+        return notes
+
+    def sweeps(self, request: Request) -> Iterator[Sweep]:
+        plan = self._plan(request)
+        with blaming(self.name), self._dataset.open() as file:
+            for take, sweeps, size in plan:
+                reader = TakeReader(file, take, self._dataset.format)
+                for first in range(0, sweeps * size, size):
+                    yield self._sweep(reader, take, first, size, request)
+            self._check_whole(file)
+
+    def _sweep(self, reader: TakeReader, take: Take, first: int, size: int, request: Request) -> Sweep:
+        try:
+            sweep = self._analyser.sweep(reader.read, size, take.span.centre_hz, request)
+        except SourceError as error:
+            when = f"{first / self.rate_hz:g}–{(first + size) / self.rate_hz:g} s"
+            raise SourceError(f"it {error} at {when}; cut that part out, or record again") from None
+        return replace(
+            sweep,
+            dropped=sweep.dropped or take.lost_within(first, size),
+            short=size < self._whole_size(request),
+            time=take.time_at(first),
+            lat_lon_deg=take.captures[take.index_at(first)].lat_lon_deg,
+        )
+
+    def _whole_size(self, request: Request) -> int:
+        return int(request.duration_s * self.rate_hz)
+
+    def _plan(self, request: Request) -> list[tuple[Take, int, int]]:
+        """Each take to read, with the number of its sweeps and their size in samples."""
+        whole, plan = self._whole_size(request), []
+        with blaming(self.name):
+            for take in self._takes_showing(request):
+                cut = self._dataset.cut_off and take is self._takes[-1]
+                if take.samples >= whole:
+                    plan.append((take, take.samples // whole, whole))
+                elif take.samples >= self._analyser.min_samples and not cut:
+                    plan.append((take, 1, take.samples))
+            if not plan:
+                self._check_not_cut()
+                least_ms = 1e3 * self._analyser.min_samples / self.rate_hz
+                raise SourceError(f"it is cut off or too short, under {least_ms:.1f} ms; record 2 s or more")
+        return plan
+
+    def _takes_showing(self, request: Request) -> list[Take]:
+        """The takes that hold the whole channel or, failing any, a fair part of it."""
+        band = request.band
+        fair_hz = min(band.width_hz, self.rate_hz) / 2
+        takes = [take for take in self._takes if take.span.holds(band)]
+        takes = takes or [take for take in self._takes if take.span.overlap_hz(band) >= fair_hz]
+        if not takes:
+            raise SourceError(
+                f"the channel at {band.centre_hz / 1e6:g} MHz is outside the recording, which spans "
+                f"{self._takes[0].span}; check --freq, --channel and --centre"
+            )
+        return takes
+
+    def _check_not_cut(self) -> None:
+        if self._dataset.cut_off:
+            raise SourceError(f"it is cut off: {self._dataset.cut_off}; copy it again, or check its format")
+
+    def _check_whole(self, file: IO[bytes]) -> None:
+        self._check_not_cut()
+        if self._dataset.sha512:
+            file.seek(0)
+            digest = hashlib.sha512()
+            while block := file.read(1 << 20):
+                digest.update(block)
+            if digest.hexdigest() != self._dataset.sha512.lower():
+                raise SourceError("it is cut off or altered: its SHA-512 does not match; copy it again")

@@ -1,0 +1,150 @@
+"""SigMF metadata, and where it says the samples lie.
+
+The `sigmf` package maps or loads a whole dataset, so it serves the tests, not this streaming reader.
+"""
+
+import json
+from datetime import UTC, datetime
+from itertools import zip_longest
+from pathlib import Path
+from typing import IO, Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, ValidationError, field_validator
+
+from sdr.errors import SourceError
+from sdr.recordings.dataset import Capture, Dataset, Opener, whole_samples
+from sdr.samples import SampleFormat
+
+META, DATA = ".sigmf-meta", ".sigmf-data"
+_MAX_META_BYTES = 16 << 20
+
+_Index = Annotated[int, Field(ge=0, lt=2**63)]
+
+
+class _Core(BaseModel):
+    model_config = ConfigDict(alias_generator=lambda name: f"core:{name}", allow_inf_nan=False)
+
+
+class _Point(BaseModel):
+    coordinates: Annotated[list[float], Field(min_length=2)]
+
+
+class _Global(_Core):
+    datatype: str
+    sample_rate: float | None = None
+    num_channels: int = 1
+    offset: NonNegativeInt = 0
+    dataset: str | None = None
+    trailing_bytes: NonNegativeInt = 0
+    sha512: str | None = None
+    geolocation: _Point | None = None
+
+
+class _Segment(_Core):
+    sample_start: _Index = 0
+    frequency: float | None = None
+    time: Annotated[datetime | None, Field(alias="core:datetime")] = None
+    global_index: _Index | None = None
+    header_bytes: _Index = 0
+    geolocation: _Point | None = None
+
+    @field_validator("time")
+    @classmethod
+    def _in_utc(cls, time: datetime | None) -> datetime | None:
+        """SigMF allows no zone but UTC, so a time without one is UTC."""
+        if time and not 1970 <= time.year < 9999:
+            raise ValueError("the year is out of range")
+        return time and time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
+
+
+class Metadata(BaseModel):
+    """The parts of a `.sigmf-meta` file that bear on a measurement."""
+
+    core: Annotated[_Global, Field(alias="global")]
+    captures: list[_Segment] = []
+
+
+def read_pair(path: Path, stated: SampleFormat | None) -> Dataset:
+    """Read a recording, given either of its two files."""
+    meta_path = path.with_suffix(META)
+    if not meta_path.is_file():
+        raise SourceError(f"{meta_path.name} is missing; put it beside the data file")
+    with meta_path.open("rb") as file:
+        metadata = parse_metadata(file)
+    data_path = meta_path.parent / data_name(metadata, meta_path.name)
+    if not data_path.is_file():
+        raise SourceError(f"{data_path.name} is missing; put it beside the metadata")
+    return describe(metadata, lambda: data_path.open("rb"), data_path.stat().st_size, stated)
+
+
+def data_name(metadata: Metadata, meta_name: str) -> str:
+    """The data file's name; it always lies in the metadata's own folder."""
+    return Path(metadata.core.dataset or meta_name.removesuffix(META) + DATA).name
+
+
+def parse_metadata(file: IO[bytes]) -> Metadata:
+    content = file.read(_MAX_META_BYTES + 1)
+    if len(content) > _MAX_META_BYTES:
+        raise SourceError(f"the metadata is over {_MAX_META_BYTES >> 20} MB; remove its annotations")
+    try:
+        # Only free text can be in a legacy code page, and none of it is used.
+        document: Any = json.loads(content.decode(json.detect_encoding(content), errors="replace"))
+        return Metadata.model_validate(document)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = "/".join(map(str, first["loc"])) or "top level"
+        raise SourceError(f"the metadata's {where} is wrong ({first['msg']}); correct it") from None
+    except (ValueError, RecursionError) as error:
+        raise SourceError(
+            f"the metadata is cut off or is not JSON ({error}); restore or correct it"
+        ) from None
+
+
+def describe(metadata: Metadata, opener: Opener, size_bytes: int, stated: SampleFormat | None) -> Dataset:
+    core = metadata.core
+    if core.num_channels != 1:
+        raise SourceError(f"it interleaves {core.num_channels} receivers; save one of them on its own")
+    sample_format = stated or SampleFormat.named(core.datatype)
+    captures, cut_off = _captures(metadata, sample_format, size_bytes - core.trailing_bytes)
+    return Dataset(
+        open=opener,
+        format=sample_format,
+        rate_hz=core.sample_rate,
+        captures=captures,
+        cut_off=cut_off,
+        sha512=core.sha512,
+    )
+
+
+def _captures(
+    metadata: Metadata, sample_format: SampleFormat, end_byte: int
+) -> tuple[list[Capture], str | None]:
+    segments = sorted(metadata.captures, key=lambda segment: segment.sample_start) or [_Segment()]
+    # Writers disagree on whether `sample_start` counts from the file's start or from `offset`.
+    origin = metadata.core.offset if metadata.core.offset <= segments[0].sample_start else 0
+    captures: list[Capture] = []
+    header_bytes, centre_hz, cut_off = 0, None, None
+    lead = 0  # how far the receiver's own sample count runs ahead of the file's
+    for segment, following in zip_longest(segments, segments[1:]):
+        header_bytes += segment.header_bytes
+        first_byte = header_bytes + (segment.sample_start - origin) * sample_format.sample_bytes
+        if first_byte > end_byte:
+            return captures, f"a capture starts at sample {segment.sample_start:,}, beyond its end"
+        samples, cut_off = whole_samples(end_byte - first_byte, sample_format)
+        if following:
+            samples = min(samples, following.sample_start - segment.sample_start)
+        previous_lead = lead
+        lead = lead if segment.global_index is None else segment.global_index - segment.sample_start
+        centre_hz = segment.frequency or centre_hz
+        point = segment.geolocation or metadata.core.geolocation
+        captures.append(
+            Capture(
+                first_byte=first_byte,
+                samples=samples,
+                centre_hz=centre_hz,
+                time=segment.time,
+                lat_lon_deg=(point.coordinates[1], point.coordinates[0]) if point else None,
+                lost_before=max(0, lead - previous_lead) if captures else 0,
+            )
+        )
+    return captures, cut_off

@@ -1,0 +1,84 @@
+"""A recorded transmission as it would arrive at some place: with echoes, at a level, in noise."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sdr.analyser import Analyser
+from sdr.recordings import Recording
+from sdr.samples import Components, SampleFormat
+from sdr.source import Request, Sweep
+
+_LOOP_SAMPLES = 1 << 18
+
+
+@dataclass(frozen=True)
+class Echo:
+    """A copy of the signal, relative to the direct path."""
+
+    delay_s: float
+    level_db: float
+    phase_rad: float
+
+
+class Transmission:
+    """The start of a recording, held as its spectrum so that it can be looped through any channel."""
+
+    def __init__(self, recording: Recording) -> None:
+        self.name, self.rate_hz = recording.name, recording.rate_hz
+        self._lines = np.fft.fft(recording.samples(_LOOP_SAMPLES), norm="ortho")
+        self._offsets_hz = np.fft.fftfreq(self._lines.size, 1 / self.rate_hz).astype(np.float32)
+
+    def through(self, echoes: Sequence[Echo]) -> NDArray[np.complex64]:
+        """One loop with the echoes added, at a power of 1."""
+        response = np.ones_like(self._lines)
+        for echo in echoes:
+            phase_rad = echo.phase_rad - 2 * np.pi * echo.delay_s * self._offsets_hz
+            response += 10 ** (echo.level_db / 20) * (np.cos(phase_rad) + 1j * np.sin(phase_rad))
+        loop = np.fft.ifft(self._lines * response, norm="ortho")
+        return np.asarray(loop / np.sqrt(np.mean(np.abs(loop) ** 2)), np.complex64)
+
+
+class SimulatedReceiver:
+    """A source that is tuned to whatever is asked, and hears the transmission there for ever."""
+
+    def __init__(
+        self,
+        transmission: Transmission,
+        echoes: Sequence[Echo],
+        *,
+        level_dbfs: float,
+        noise_dbfs: float,
+        fading_db: float,
+        random: np.random.Generator,
+    ) -> None:
+        self.name = f"{transmission.name} with simulated echoes and noise"
+        self._rate_hz = transmission.rate_hz
+        self._loop = transmission.through(echoes).view(np.float32)
+        self._level_dbfs, self._fading_db = level_dbfs, fading_db
+        self._noise = (
+            random.standard_normal(self._loop.size, np.float32) * (10 ** (noise_dbfs / 10) / 2) ** 0.5
+        )
+        self._random = random
+
+    def count(self, request: Request) -> None:
+        return None
+
+    def notes(self, request: Request) -> list[str]:
+        return []
+
+    def sweeps(self, request: Request) -> Iterator[Sweep]:
+        analyser = Analyser(SampleFormat.named("cf32"), self._rate_hz)
+        while True:
+            yield analyser.sweep(
+                self._read, int(request.duration_s * self._rate_hz), request.band.centre_hz, request
+            )
+
+    def _read(self, samples: int) -> Components:
+        amplitude = 10 ** (self._random.normal(self._level_dbfs, self._fading_db) / 20)
+        return amplitude * self._anywhere_in(self._loop, samples) + self._anywhere_in(self._noise, samples)
+
+    def _anywhere_in(self, values: Components, samples: int) -> Components:
+        return values[2 * self._random.integers(_LOOP_SAMPLES - samples) :][: 2 * samples]
