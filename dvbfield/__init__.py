@@ -1,0 +1,20 @@
+"""dvbfield's public Python API. Every other package of the distribution is private."""
+
+from edge.api import Verdicts, demo, emed_dbuvm, judge, measure
+from edge.errors import Error, InputError
+from edge.measuring import DamagedSourceError, Measurement
+from edge.settings import Chain, Service
+
+__all__ = [
+    "Chain",
+    "DamagedSourceError",
+    "Error",
+    "InputError",
+    "Measurement",
+    "Service",
+    "Verdicts",
+    "demo",
+    "emed_dbuvm",
+    "judge",
+    "measure",
+]

@@ -1,0 +1,1 @@
+"""The method, the loops that apply it, and the command line."""

@@ -1,0 +1,45 @@
+"""The `dvbfield` command. Commands import their work when they run, so that `--help` stays quick."""
+
+import io
+import os
+import sys
+from typing import NoReturn
+
+import click
+
+from edge.cli.commands import demo, emed, measure, serve
+from edge.errors import Error
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+@click.group(commands=[demo, emed, measure, serve], context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(package_name="dvbfield", message="dvbfield %(version)s")
+def cli() -> None:
+    """Measure DVB-T and DVB-T2 field strength, and judge coverage."""
+
+
+def main() -> NoReturn:
+    """Run a command. Any refusal is one line on stderr."""
+    # Nothing here uses BLAS, whose idle threads would spin on every core at start-up.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        sys.exit(cli.main(prog_name="dvbfield", standalone_mode=False))
+    except click.exceptions.NoArgsIsHelpError as error:
+        error.show()
+        sys.exit(_BAD_INPUT)
+    except click.UsageError as error:
+        _refuse(
+            f"{error.format_message()} See `{error.ctx.command_path if error.ctx else 'dvbfield'} --help`."
+        )
+    except Error as error:
+        _refuse(str(error))
+    except click.Abort:
+        sys.exit(_INTERRUPTED)
+
+
+def _refuse(message: str) -> NoReturn:
+    click.echo(f"dvbfield: {' '.join(message.split())}", err=True)
+    sys.exit(_BAD_INPUT)

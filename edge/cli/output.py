@@ -1,0 +1,87 @@
+"""What the commands print: results on stdout, progress on stderr."""
+
+import json
+import sys
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from edge.measuring import Measurement, Progress
+from storage import wording
+from storage.records import Setup, Zone
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Progress | None]:
+    """A bar on a terminal, and nothing in a log."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import console, progress
+
+    columns = (
+        label,
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        "readings",
+        progress.TimeRemainingColumn(),
+    )
+    with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+        task = bar.add_task(label, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def show_measurement(measurement: Measurement, as_json: bool) -> None:
+    setup, count = measurement.setup, len(measurement.readings)
+    if as_json:
+        _show_json({"emed_dbuvm": measurement.emed_dbuvm} | wording.plain(measurement))
+        return
+    headline = filter(None, [wording.verdict_words(measurement.verdict), wording.margin_words(measurement)])
+    click.secho(": ".join(headline), bold=True)
+    _show_lines([measurement.reason, *wording.caveats(measurement, setup)])
+    _show_table(
+        wording.figures(measurement, setup) | {"Readings": f"{measurement.valid_readings} valid of {count}"}
+    )
+    _show_table(wording.service_settings(setup) | wording.chain_settings(setup))
+    flags = Counter(flag for reading in measurement.readings for flag in reading.flags)
+    _show_lines([f"{flag} ({times} of {count}): {flag.meaning}" for flag, times in flags.items()])
+    click.echo("\n".join(measurement.notes))
+
+
+def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:
+    if as_json:
+        _show_json({"emed_dbuvm": emed_dbuvm, "setup": setup})
+        return
+    click.secho(f"Emed {wording.decibels(emed_dbuvm, 'dBµV/m')}\n", bold=True)
+    _show_table(wording.service_settings(setup))
+
+
+def show_demo(zones: Sequence[Zone], kept_db: Path | None, as_json: bool) -> None:
+    if as_json:
+        summaries = [{"zone": zone.name} | wording.plain(zone.result) for zone in zones]
+        _show_json({"demo": True, "db": kept_db and str(kept_db), "zones": summaries})
+        return
+    click.secho("Demo data: simulated places and shortened readings.\n", bold=True)
+    _show_table(
+        {zone.name: f"{wording.verdict_words(zone.result.verdict)}. {zone.result.reason}" for zone in zones}
+    )
+    if kept_db:
+        click.echo(f"Stored in {kept_db}")
+
+
+def _show_json(document: dict[str, object]) -> None:
+    # Written piece by piece: a long recording's readings would double the memory as one string.
+    json.dump(wording.plain(document), sys.stdout, allow_nan=False)
+    click.echo()
+
+
+def _show_table(rows: dict[str, str]) -> None:
+    _show_lines([f"{name:<16}{value}" for name, value in rows.items()])
+
+
+def _show_lines(lines: Sequence[str]) -> None:
+    if lines:
+        click.echo("\n".join(lines) + "\n")

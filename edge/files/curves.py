@@ -1,0 +1,152 @@
+"""Antenna and cable tables: decibels against frequency."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum
+from math import hypot, log10
+from pathlib import Path
+
+import numpy as np
+
+from edge.errors import InputError
+from edge.files.numbers import NumberTable, parse_numbers
+from edge.files.text import read_lines
+from edge.method.field import DIPOLE_GAIN_DBI
+
+_UNIT = re.compile(r"(?<![a-zа-я])([kmgкмг]?)(?:hz|гц)(?![a-zа-я])", re.IGNORECASE)
+_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "к": 1e3, "м": 1e6, "г": 1e9}
+_UNIT_NAMES = {1.0: "Hz", 1e3: "kHz", 1e6: "MHz", 1e9: "GHz"}
+# Where a table's highest frequency can lie in each unit. Between these, the unit is not guessed.
+_TOP_OF_TABLE = {1e9: (0.17, 20), 1e6: (100, 50e3), 1e3: (170e3, 7e6), 1.0: (30e6, 1e12)}
+_FREQUENCY = re.compile(r"freq|частот", re.IGNORECASE)
+_NOT_A_VALUE = re.compile(r"uncert|error|погрешн|return|s11|s22|swr|ксв|phase", re.IGNORECASE)
+_PER_LENGTH = re.compile(r"(?:db|дб)\s*(?:/|per|на)\s*\d*\s*(?:m|м|ft)", re.IGNORECASE)
+
+
+class Quantity(Enum):
+    """What a table can hold, with the words that head its column."""
+
+    FACTOR = ("antenna factor", r"factor|(?<![a-z])(?:af|acf)(?![a-z])|калибров|фактор|db\(?1?/m|дб\(?1?/м")
+    GAIN = ("antenna gain", r"gain|dbi|dbd|усилен|дби|дбд")
+    LOSS = ("cable loss", r"loss|atten|s21|затухан|потер|ослаблен")
+
+    def __str__(self) -> str:
+        return self.value[0]
+
+    def heads(self, heading: str) -> bool:
+        return bool(re.search(self.value[1], heading, re.IGNORECASE)) and not _NOT_A_VALUE.search(heading)
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A table in order of frequency."""
+
+    name: str
+    freqs_hz: tuple[float, ...]
+    values_db: tuple[float, ...]
+    how_read: str
+
+    def at(self, freq_hz: float) -> float:
+        """Interpolate linearly; never extrapolate."""
+        if not self.freqs_hz[0] <= freq_hz <= self.freqs_hz[-1]:
+            raise InputError(
+                f"{self.name} ({self.how_read}) does not reach {freq_hz / 1e6:g} MHz; "
+                "give a table that covers the channel"
+            )
+        return float(np.interp(freq_hz, self.freqs_hz, self.values_db))
+
+
+def read_curve(path: Path, quantity: Quantity) -> Curve:
+    """Read a table. Gain comes out in dBi, and loss positive."""
+    try:
+        lines = read_lines(path)
+        is_touchstone = path.suffix.lower() == ".s2p"
+        table = _touchstone(lines) if is_touchstone else parse_numbers(lines)
+        freq_column, value_column = _columns(table, quantity)
+        unit_hz = _unit_hz(table, freq_column)
+        heading = table.headings[value_column] if table.headings else " ".join(table.preamble[-1:])
+        values_db, remark = _as_wanted([row[value_column] for row in table.rows], heading, quantity)
+        points = _in_order([round(row[freq_column] * unit_hz, 3) for row in table.rows], values_db)
+    except InputError as error:
+        raise InputError(f"{quantity} {path}: {error}") from None
+    how_read = (
+        f"{len(points)} rows from {min(points) / 1e6:g} to {max(points) / 1e6:g} MHz, "
+        f"read in {_UNIT_NAMES[unit_hz]}, {'S21' if is_touchstone else f'column {value_column + 1}'}{remark}"
+    )
+    return Curve(path.name, tuple(points), tuple(points.values()), how_read)
+
+
+def _columns(table: NumberTable, quantity: Quantity) -> tuple[int, int]:
+    """Which columns hold the frequency and the value."""
+    headings = dict(enumerate(table.headings))
+    freq = next(
+        (index for index, text in headings.items() if _FREQUENCY.search(text) or _UNIT.search(text)), 0
+    )
+    others = [index for index in range(len(table.rows[0])) if index != freq]
+    named = [index for index in others if quantity.heads(headings.get(index, ""))]
+    # A network analyser pads its export with a column of zeros.
+    choices = named or [index for index in others if any(row[index] for row in table.rows)] or others[:1]
+    if len(choices) > 1:
+        raise InputError(
+            f"it is not clear which column is the {quantity}; head one column so, or keep just two"
+        )
+    heading = headings.get(choices[0], "")
+    if not named and (_NOT_A_VALUE.search(heading) or any(other.heads(heading) for other in Quantity)):
+        raise InputError(f"its column is headed {heading!r}; give it as what it is, or correct the heading")
+    return freq, choices[0]
+
+
+def _unit_hz(table: NumberTable, column: int) -> float:
+    """The frequency's unit: from its heading, or else from the only one that makes sense of the range."""
+    heading = table.headings[column] if table.headings else " ".join(table.preamble[-1:])
+    # A unit after a number belongs to a title such as "30 MHz to 3 GHz", not to the column.
+    if stated := _UNIT.search(re.sub(r"\d\s*[^\W\d]+", "", heading)):
+        return _PREFIXES[stated[1].lower()]
+    top = max(row[column] for row in table.rows)
+    for unit_hz, (low, high) in _TOP_OF_TABLE.items():
+        if low <= top <= high:
+            return unit_hz
+    raise InputError(
+        f"frequencies up to {top:g} could be in several units; head the column Hz, kHz, MHz or GHz"
+    )
+
+
+def _as_wanted(values_db: list[float], heading: str, quantity: Quantity) -> tuple[list[float], str]:
+    if quantity is Quantity.GAIN and re.search("dbd|дбд", heading, re.IGNORECASE):
+        return [value + DIPOLE_GAIN_DBI for value in values_db], ", dBd"
+    if quantity is Quantity.LOSS and _PER_LENGTH.search(heading):
+        raise InputError("it gives loss per length; multiply by the cable's length and head the column dB")
+    if quantity is Quantity.LOSS and np.median(values_db) < 0:
+        return [-value for value in values_db], ", loss written negative"
+    return values_db, ""
+
+
+def _in_order(freqs_hz: list[float], values_db: list[float]) -> dict[float, float]:
+    points: dict[float, float] = {}
+    for freq_hz, value_db in sorted(zip(freqs_hz, values_db, strict=True)):
+        if abs(points.setdefault(freq_hz, value_db) - value_db) > 0.1:
+            raise InputError(
+                f"it gives {points[freq_hz]:g} and {value_db:g} dB at {freq_hz / 1e6:g} MHz; keep one"
+            )
+    return points
+
+
+def _touchstone(lines: list[str]) -> NumberTable:
+    """S21 of a two-port file, in decibels. With no option line, the format means GHz and magnitudes."""
+    lines = [line.partition("!")[0].strip() for line in lines]
+    options = next((line[1:].upper().split() for line in lines if line.startswith("#")), [])
+    rows = parse_numbers(lines).rows
+    if (
+        len(rows[0]) != 9
+        or {"Y", "Z", "H", "G"} & set(options)
+        or any(line.startswith("[") for line in lines)
+    ):
+        raise InputError("it is not a version 1 file of two-port S-parameters; export it as one")
+
+    def s21_db(first: float, second: float) -> float:
+        if "DB" in options:
+            return first
+        return 20 * log10(max(hypot(first, second) if "RI" in options else first, 1e-15))
+
+    unit = next((option for option in options if option.endswith("HZ")), "GHZ")
+    return NumberTable([], [f"frequency {unit}", "S21"], [[row[0], s21_db(row[3], row[4])] for row in rows])

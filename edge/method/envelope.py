@@ -1,0 +1,49 @@
+"""The spectrum envelope: σsp, and the shapes that no echo can give."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from edge.method.channels import Channel
+from sdr.spectrum import Floats, Spectrum
+
+RBW_HZ = 30e3
+STEP_HZ = 10e3
+
+_SIGMA_REACH_HZ = 3.8e6
+_CLIFF_DB = 15.0
+_CLIFF_SIDE_POINTS, _CLIFF_GAP_POINTS = 15, 10
+_PEAK_FACTOR = 10.0
+_PEAK_SURROUND_POINTS = 61
+_MAX_PEAK_SHARE = 0.05
+
+
+def envelope(spectrum: Spectrum, centre_hz: float, reach_hz: float, step_hz: float = STEP_HZ) -> Floats:
+    """The density through the 30 kHz filter, from `reach_hz` below the centre to as far above."""
+    points = int(reach_hz // step_hz)
+    return spectrum.resolved(centre_hz + step_hz * np.arange(-points, points + 1, dtype=np.float64), RBW_HZ)
+
+
+def plateau(spectrum: Spectrum, channel: Channel) -> Floats:
+    """The envelope over the part of the channel that σsp describes."""
+    return envelope(spectrum, channel.freq_hz, channel.scaled_hz(_SIGMA_REACH_HZ))
+
+
+def sigma_sp_db(densities: Floats) -> float:
+    """Б.1: the sample standard deviation of the levels in decibels."""
+    return float(np.std(10 * np.log10(densities), ddof=1))
+
+
+def has_cliff(densities: Floats) -> bool:
+    """Whether one stretch stands far above a close neighbour. The flanks of an echo's null are gentler."""
+    stretches = sliding_window_view(densities, _CLIFF_SIDE_POINTS)
+    floors, ceilings = stretches.min(axis=1), stretches.max(axis=1) * 10 ** (_CLIFF_DB / 10)
+    shift = _CLIFF_SIDE_POINTS + _CLIFF_GAP_POINTS
+    return bool(np.any(floors[shift:] > ceilings[:-shift]) or np.any(floors[:-shift] > ceilings[shift:]))
+
+
+def has_narrow_peaks(densities: Floats) -> bool:
+    """Whether peaks far above their surroundings hold enough of the power to spoil the level."""
+    padded = np.pad(densities, _PEAK_SURROUND_POINTS // 2, mode="reflect")
+    surroundings = np.median(sliding_window_view(padded, _PEAK_SURROUND_POINTS), axis=1)
+    excess = np.maximum(densities - _PEAK_FACTOR * surroundings, 0)
+    return bool(excess.sum() > _MAX_PEAK_SHARE * densities.sum())

@@ -1,0 +1,57 @@
+"""The receiver's noise, judged from the spectrum beside the channel.
+
+Noise is flat, so the method would credit it as a perfect signal. It has to be taken out, and
+where it cannot be, its share has to be known to be small.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from edge.method.channels import Channel
+from edge.method.envelope import STEP_HZ, envelope
+from sdr.spectrum import Band, Floats, Spectrum
+
+_SIGNAL_REACH_HZ = 3.8e6
+_GAP_REACH_HZ = 4.1e6  # so close to the signal that a receiver's filter treats both alike
+_FLOOR_REACH_HZ = 4.7e6
+_FLOOR_POINTS = 21
+_FLAT = 10 ** (0.5 / 10)
+_LEAST_REMAINDER = 0.02  # what is left after subtracting is not known any finer, as a share of the noise
+
+
+@dataclass(frozen=True)
+class Noise:
+    """Two densities, between which the noise in the channel lies."""
+
+    known: float
+    at_most: float
+
+    def subtracted_from(self, densities: Floats) -> Floats:
+        return np.maximum(densities - self.known, _LEAST_REMAINDER * self.known)
+
+
+def noise_beside(spectrum: Spectrum, channel: Channel, plateau: Floats, rounding_density: float) -> Noise:
+    """Estimate the noise under a broadcast.
+
+    Only a flat floor is taken for noise: a slope is a filter's skirt or a transmitter's shoulder.
+    The dip between two channels holds noise and more, so it sets the upper limit.
+    """
+    candidates = [_flat_floor(spectrum, channel), rounding_density]
+    # Noise lies under the whole channel, so it cannot exceed the deepest null.
+    known = max((density for density in candidates if density <= _FLAT * plateau.min()), default=0.0)
+    dip = spectrum.within(Band(channel.freq_hz, 2 * channel.scaled_hz(_GAP_REACH_HZ))).min()
+    return Noise(known, max(known, float(dip)))
+
+
+def _flat_floor(spectrum: Spectrum, channel: Channel) -> float:
+    """The level of the lowest stretch beside the channel if that stretch is flat, else 0."""
+    densities = envelope(spectrum, channel.freq_hz, channel.scaled_hz(_FLOOR_REACH_HZ))
+    side = int(channel.scaled_hz(_FLOOR_REACH_HZ - _SIGNAL_REACH_HZ) / STEP_HZ)
+    stretches = sliding_window_view(np.stack([densities[:side], densities[-side:]]), _FLOOR_POINTS, axis=1)
+    seen = stretches[~np.isnan(stretches).any(axis=2)]
+    if not seen.size:
+        return 0.0
+    lowest = seen[seen.mean(axis=1).argmin()]
+    return float(lowest.mean()) if lowest.max() <= _FLAT * seen.min() else 0.0

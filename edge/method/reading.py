@@ -1,0 +1,120 @@
+"""One reading: from a sweep to U, E, σsp, Enorm and the flags (9.1)."""
+
+from dataclasses import dataclass, replace
+from math import log10
+
+import numpy as np
+
+from edge.method import envelope
+from edge.method.channels import Channel
+from edge.method.field import field_dbuvm, normalised_dbuvm
+from edge.method.modes import CarrierToNoise
+from edge.method.noise import noise_beside
+from sdr.source import Sweep
+from sdr.spectrum import Band, noise_bandwidth_hz
+from storage.flags import Flag
+from storage.records import Envelope, Reading, Setup
+
+READING_S = 2.0
+HARMLESS_FLAGS = frozenset({Flag.NO_SIGNAL, Flag.NEAR_NOISE, Flag.SHORT})
+"""A reading with any other flag is stored, but enters no verdict."""
+
+_NO_LEVEL_FLAGS = frozenset({Flag.OVERLOAD, Flag.UNDERRANGE, Flag.PARTIAL})
+_NEAR_NOISE_RATIO = 10.0
+_STORED_STEP_HZ = 20e3  # still finer than the filter, and a reading then fits in a kilobyte
+
+
+@dataclass(frozen=True)
+class _Signal:
+    """What the spectrum shows of the channel, relative to full scale."""
+
+    power: float
+    flags: set[Flag]
+    noise_power: float = 0.0
+    sigma_sp_db: float | None = None
+
+
+def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
+    """Fill in a reading that has only its time and position so far."""
+    flags = _source_flags(sweep, setup)
+    signal = _Signal(sweep.spectrum.power(signal_band(setup)), set())
+    u_dbuv = None
+    if not flags & _NO_LEVEL_FLAGS and signal.power:
+        signal = _signal(sweep, setup, signal.power)
+        u_dbuv = None if setup.full_scale_dbuv is None else 10 * log10(signal.power) + setup.full_scale_dbuv
+    reading = replace(
+        stamp,
+        level_dbfs=_db(signal.power),
+        noise_dbfs=_db(signal.noise_power),
+        u_dbuv=u_dbuv,
+        sigma_sp_db=signal.sigma_sp_db,
+        flags=tuple(flag for flag in Flag if flag in flags | signal.flags),
+        envelope=_stored_envelope(sweep, setup),
+    )
+    return with_fields(reading, setup)
+
+
+def with_fields(reading: Reading, setup: Setup) -> Reading:
+    """Work out E and Enorm from a reading's U, σsp and flags."""
+    e_dbuvm = e_norm_dbuvm = None
+    if reading.u_dbuv is not None and setup.antenna_factor_db is not None:
+        e_dbuvm = field_dbuvm(reading.u_dbuv, setup.antenna_factor_db, setup.cable_loss_db)
+        if is_valid(reading) and reading.sigma_sp_db is not None and (required := required_cn(setup)):
+            e_norm_dbuvm = normalised_dbuvm(e_dbuvm, reading.sigma_sp_db, required)
+    return replace(reading, e_dbuvm=e_dbuvm, e_norm_dbuvm=e_norm_dbuvm)
+
+
+def is_valid(reading: Reading) -> bool:
+    return HARMLESS_FLAGS.issuperset(reading.flags)
+
+
+def required_cn(setup: Setup) -> CarrierToNoise | None:
+    if setup.cn_gauss_db is None or setup.cn_rayleigh_db is None:
+        return None
+    return CarrierToNoise(setup.cn_gauss_db, setup.cn_rayleigh_db)
+
+
+def signal_band(setup: Setup) -> Band:
+    return Band(setup.freq_hz, setup.bandwidth_hz)
+
+
+def _source_flags(sweep: Sweep, setup: Setup) -> set[Flag]:
+    raised = {
+        Flag.OVERLOAD: sweep.clipped,
+        Flag.UNDERRANGE: sweep.underrange,
+        Flag.PARTIAL: not sweep.spectrum.span.holds(signal_band(setup)),
+        Flag.UNCALIBRATED: setup.full_scale_dbuv is None or setup.antenna_factor_db is None,
+        Flag.DROPPED_SAMPLES: sweep.dropped,
+        Flag.NO_SIGNAL: not sweep.broadcast,
+        Flag.SHORT: sweep.short,
+    }
+    return {flag for flag, is_raised in raised.items() if is_raised}
+
+
+def _signal(sweep: Sweep, setup: Setup, total_power: float) -> _Signal:
+    channel = Channel(setup.freq_hz, setup.width_hz)
+    plateau = envelope.plateau(sweep.spectrum, channel)
+    flags = {Flag.OFF_CHANNEL} if envelope.has_cliff(plateau) else set()
+    if not sweep.broadcast:
+        return _Signal(total_power, flags)  # an upper bound, so the noise stays in
+    noise = noise_beside(sweep.spectrum, channel, plateau, sweep.rounding_density)
+    density = float(noise.subtracted_from(np.array(total_power / setup.bandwidth_hz)))
+    if density < _NEAR_NOISE_RATIO * noise.at_most:
+        flags.add(Flag.NEAR_NOISE)
+    if density < _NEAR_NOISE_RATIO * (noise.at_most - noise.known):
+        flags.add(Flag.NOISE_UNKNOWN)
+    if envelope.has_narrow_peaks(plateau):
+        flags.add(Flag.NARROWBAND)
+    sigma_sp_db = envelope.sigma_sp_db(noise.subtracted_from(plateau))
+    return _Signal(density * setup.bandwidth_hz, flags, noise.known * setup.bandwidth_hz, sigma_sp_db)
+
+
+def _stored_envelope(sweep: Sweep, setup: Setup) -> Envelope:
+    densities = envelope.envelope(sweep.spectrum, setup.freq_hz, setup.width_hz / 2, _STORED_STEP_HZ)
+    with np.errstate(divide="ignore"):
+        levels_dbfs = 10 * np.log10(densities * noise_bandwidth_hz(envelope.RBW_HZ))
+    return Envelope.of(_STORED_STEP_HZ, levels_dbfs + (setup.full_scale_dbuv or 0))
+
+
+def _db(power: float) -> float | None:
+    return 10 * log10(power) if power > 0 else None

@@ -1,0 +1,188 @@
+"""What the user states, and the setup that it comes to on one channel."""
+
+from dataclasses import KW_ONLY, asdict, dataclass, replace
+from importlib.metadata import version
+from os import PathLike
+from pathlib import Path
+
+from edge.errors import InputError, in_range
+from edge.files.curves import Quantity, read_curve
+from edge.method import emed, field
+from edge.method.channels import Channel, channel_centre_hz
+from edge.method.envelope import RBW_HZ
+from edge.method.modes import DEFAULT_BANDWIDTH_HZ, parse_mode
+from edge.method.reading import READING_S
+from storage.records import Setup
+
+Correction = float | str | PathLike[str]
+"""Decibels, or the path of a table of them against frequency."""
+
+
+@dataclass(frozen=True)
+class Service:
+    """The broadcast and the reception that it is planned for. Together they fix Emed."""
+
+    mode: str
+    _: KW_ONLY
+    reception: str = "fixed"
+    locations_percent: float = 95.0
+    noise_figure_db: float | None = None
+    gain_dbd: float | None = None
+    feeder_loss_db: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chain:
+    """The measuring antenna, cable and receiver."""
+
+    full_scale_dbuv: float | None = None
+    antenna_factor_db: Correction | None = None
+    antenna_gain_dbi: Correction | None = None
+    cable_loss_db: Correction | None = None
+    receiver_error_db: float | None = None
+    antenna_error_db: float | None = None
+    cable_error_db: float | None = None
+
+
+def stated_channel(freq_mhz: float | None, number: int | None, width_mhz: float) -> Channel | None:
+    if number is None:
+        return None if freq_mhz is None else Channel(round(freq_mhz * 1e6, 3), width_mhz * 1e6)
+    if width_mhz != 8:
+        raise InputError("channel numbers belong to the 8 MHz raster; give the frequency instead")
+    centre_hz = channel_centre_hz(number)
+    if freq_mhz is not None and freq_mhz * 1e6 != centre_hz:
+        raise InputError(
+            f"channel {number} is at {centre_hz / 1e6:g} MHz, not {freq_mhz:g}; give only one of them"
+        )
+    return Channel(centre_hz)
+
+
+def required_channel(freq_mhz: float | None, number: int | None, width_mhz: float) -> Channel:
+    channel = stated_channel(freq_mhz, number, width_mhz)
+    if channel is None:
+        raise InputError("no channel is given; state its frequency (--freq) or its number (--channel)")
+    return channel
+
+
+def service_emed_dbuvm(service: Service, channel: Channel) -> float:
+    mode = parse_mode(service.mode)
+    return emed.emed_dbuvm(
+        mode, channel, _reception(service), service.locations_percent, _budget(service, channel)
+    )
+
+
+def make_setup(channel: Channel, service: Service | None, chain: Chain) -> Setup:
+    """Check everything that was stated and resolve it for the channel."""
+    setup = Setup(
+        freq_hz=channel.freq_hz,
+        channel=channel.number,
+        width_hz=channel.width_hz,
+        bandwidth_hz=channel.scaled_hz(DEFAULT_BANDWIDTH_HZ),
+        reading_s=READING_S,
+        rbw_hz=RBW_HZ,
+        software=f"dvbfield {version('dvbfield')}",
+    )
+    return _with_chain(_with_service(setup, service, channel) if service else setup, chain)
+
+
+def _with_service(setup: Setup, service: Service, channel: Channel) -> Setup:
+    mode = parse_mode(service.mode)
+    budget = _budget(service, channel) if channel.band else None
+    return replace(
+        setup,
+        bandwidth_hz=channel.scaled_hz(mode.bandwidth_hz),
+        mode=str(mode),
+        reception=_reception(service).value,
+        locations_percent=float(service.locations_percent),
+        cn_gauss_db=mode.required.gauss_db,
+        cn_rayleigh_db=mode.required.rayleigh_db,
+        budget_noise_figure_db=budget.noise_figure_db if budget else None,
+        budget_gain_dbd=budget.gain_dbd if budget else None,
+        budget_feeder_loss_db=budget.feeder_loss_db if budget else None,
+        emed_dbuvm=service_emed_dbuvm(service, channel) if channel.band else None,
+    )
+
+
+def _reception(service: Service) -> emed.Reception:
+    try:
+        return emed.Reception(service.reception.lower())
+    except ValueError:
+        raise InputError(
+            f"there is no reception {service.reception!r}; give {', '.join(emed.Reception)}"
+        ) from None
+
+
+def _budget(service: Service, channel: Channel) -> emed.LinkBudget | None:
+    default = emed.default_budget(channel)
+    stated = {name: value for name in asdict(default) if (value := getattr(service, name)) is not None}
+    if parse_mode(service.mode).is_t2:
+        return replace(default, **stated)
+    if stated:
+        raise InputError("DVB-T's Emed is tabulated and has no link budget; leave the budget's settings out")
+    return None
+
+
+def _with_chain(setup: Setup, chain: Chain) -> Setup:
+    if chain.full_scale_dbuv is not None:
+        setup = replace(
+            setup, full_scale_dbuv=in_range(chain.full_scale_dbuv, -50, 250, "full scale", "dBµV")
+        )
+    if antenna := _antenna(chain, setup.freq_hz):
+        factor_db = in_range(antenna[0], -40, 80, "the antenna factor", "dB/m")
+        setup = replace(setup, antenna_factor_db=factor_db, antenna_origin=antenna[1])
+    if chain.cable_loss_db is not None:
+        loss_db, origin = _resolved(chain.cable_loss_db, Quantity.LOSS, setup.freq_hz)
+        # A measured table may stray just under zero; a negative constant is a sign mistaken.
+        setup = replace(
+            setup, cable_loss_db=in_range(loss_db, -0.1, 80, "the cable loss", "dB"), cable_origin=origin
+        )
+    return _with_uncertainty(setup, chain)
+
+
+def _antenna(chain: Chain, freq_hz: float) -> tuple[float, str] | None:
+    """The antenna factor, and where it came from."""
+    if chain.antenna_gain_dbi is None:
+        return (
+            None
+            if chain.antenna_factor_db is None
+            else _resolved(chain.antenna_factor_db, Quantity.FACTOR, freq_hz)
+        )
+    if chain.antenna_factor_db is not None:
+        raise InputError("both an antenna factor and an antenna gain are given; keep one")
+    gain_dbi, origin = _resolved(chain.antenna_gain_dbi, Quantity.GAIN, freq_hz)
+    return field.antenna_factor_db(gain_dbi, freq_hz), f"gain {gain_dbi:.2f} dBi, {origin}"
+
+
+def _resolved(correction: Correction, quantity: Quantity, freq_hz: float) -> tuple[float, str]:
+    """The value at this frequency, and where it came from."""
+    if not isinstance(correction, PathLike):
+        try:
+            return float(str(correction).replace(",", ".").lower().removesuffix("db")), "as stated"
+        except ValueError:
+            pass
+    curve = read_curve(Path(correction if isinstance(correction, PathLike) else str(correction)), quantity)
+    return curve.at(freq_hz), f"from {curve.name}: {curve.how_read}"
+
+
+def _with_uncertainty(setup: Setup, chain: Chain) -> Setup:
+    errors_db = {
+        "receiver": chain.receiver_error_db,
+        "antenna": chain.antenna_error_db,
+        "cable": chain.cable_error_db,
+    }
+    stated_db = [
+        in_range(db, 0, 30, f"the {part}'s error", "dB") for part, db in errors_db.items() if db is not None
+    ]
+    if not stated_db:
+        return setup
+    # An antenna may be calibrated together with its cable (А.6).
+    needed = ["receiver", "antenna"] + ["cable"] * (chain.cable_loss_db is not None)
+    if missing := [part for part in needed if errors_db[part] is None]:
+        raise InputError(f"the uncertainty lacks the {missing[0]}'s error; state it too, or state no errors")
+    return replace(
+        setup,
+        receiver_error_db=chain.receiver_error_db,
+        antenna_error_db=chain.antenna_error_db,
+        cable_error_db=chain.cable_error_db,
+        uncertainty_db=field.uncertainty_db(*stated_db),
+    )

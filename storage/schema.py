@@ -1,0 +1,100 @@
+"""The schema, as migrations. One that has been released is never edited; add another."""
+
+from sqlite_utils import Database, Migrations
+
+APPLICATION_ID = int.from_bytes(b"DVBF")
+LATEST = "001_places_and_readings"
+"""Names sort in order of release, so a database with a later one comes from a newer version."""
+
+migrations = Migrations("dvbfield")
+
+
+@migrations(name="001_places_and_readings")
+def _places_and_readings(db: Database) -> None:
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+    db.execute("""
+        CREATE TABLE setups (
+            id INTEGER PRIMARY KEY,
+            digest TEXT NOT NULL UNIQUE,
+            freq_hz REAL NOT NULL,
+            channel INTEGER,
+            width_hz REAL NOT NULL,
+            bandwidth_hz REAL NOT NULL,
+            reading_s REAL NOT NULL,
+            rbw_hz REAL NOT NULL,
+            mode TEXT,
+            reception TEXT,
+            locations_percent REAL,
+            cn_gauss_db REAL,
+            cn_rayleigh_db REAL,
+            budget_noise_figure_db REAL,
+            budget_gain_dbd REAL,
+            budget_feeder_loss_db REAL,
+            emed_dbuvm REAL,
+            full_scale_dbuv REAL,
+            antenna_factor_db REAL,
+            antenna_origin TEXT,
+            cable_loss_db REAL NOT NULL,
+            cable_origin TEXT,
+            receiver_error_db REAL,
+            antenna_error_db REAL,
+            cable_error_db REAL,
+            uncertainty_db REAL,
+            software TEXT NOT NULL,
+            demo INTEGER NOT NULL
+        )""")
+    db.execute("""
+        CREATE TABLE zones (
+            id INTEGER PRIMARY KEY,
+            name TEXT NOT NULL,
+            freq_hz REAL NOT NULL,
+            mode TEXT,
+            emed_dbuvm REAL,
+            verdict TEXT NOT NULL,
+            reason TEXT NOT NULL,
+            covered INTEGER NOT NULL,
+            not_covered INTEGER NOT NULL,
+            uncounted INTEGER NOT NULL,
+            e_norm_dbuvm REAL
+        )""")
+    db.execute("""
+        CREATE TABLE places (
+            id INTEGER PRIMARY KEY,
+            uuid TEXT NOT NULL UNIQUE,
+            setup_id INTEGER NOT NULL REFERENCES setups (id),
+            zone_id INTEGER REFERENCES zones (id),
+            source TEXT NOT NULL,
+            fault TEXT,
+            verdict TEXT NOT NULL,
+            reason TEXT NOT NULL,
+            complete INTEGER NOT NULL,
+            valid_readings INTEGER NOT NULL,
+            u_dbuv REAL,
+            e_dbuvm REAL,
+            sigma_sp_db REAL,
+            channel_type TEXT,
+            e_norm_dbuvm REAL,
+            margin_db REAL,
+            upper_bound INTEGER NOT NULL
+        )""")
+    db.execute("""
+        CREATE TABLE readings (
+            id INTEGER PRIMARY KEY,
+            place_id INTEGER NOT NULL REFERENCES places (id),
+            time TEXT NOT NULL,
+            time_source TEXT NOT NULL,
+            duration_s REAL NOT NULL,
+            lat REAL,
+            lon REAL,
+            level_dbfs REAL,
+            noise_dbfs REAL,
+            u_dbuv REAL,
+            e_dbuvm REAL,
+            sigma_sp_db REAL,
+            e_norm_dbuvm REAL,
+            flags TEXT NOT NULL,
+            envelope_step_hz REAL,
+            envelope BLOB
+        )""")
+    db.table("places").create_index(["zone_id"])
+    db.table("readings").create_index(["place_id"])
