@@ -105,6 +105,8 @@ class Reading:
     e_dbuvm: float | None = None
     sigma_sp_db: float | None = None
     e_norm_dbuvm: float | None = None
+    offset_hz: float | None = None
+    """How far above the channel's centre the signal was found, and measured."""
     flags: tuple[Flag, ...] = ()
     envelope: Envelope | None = None
 

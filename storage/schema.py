@@ -92,6 +92,7 @@ def _places_and_readings(db: Database) -> None:
             e_dbuvm REAL,
             sigma_sp_db REAL,
             e_norm_dbuvm REAL,
+            offset_hz REAL,
             flags TEXT NOT NULL,
             envelope_step_hz REAL,
             envelope BLOB

@@ -73,7 +73,6 @@ def show_demo(zones: Sequence[Zone], kept_db: Path | None, as_json: bool) -> Non
 
 
 def _show_json(document: dict[str, object]) -> None:
-    # Written piece by piece: a long recording's readings would double the memory as one string.
     json.dump(wording.plain(document), sys.stdout, allow_nan=False)
     click.echo()
 

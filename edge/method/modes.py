@@ -36,6 +36,7 @@ _T2_PATTERNS = {
     "32K": "24678",
 }
 _EXTENDED_BANDWIDTH_HZ = {"8K": 7.71e6, "16K": 7.77e6, "32K": 7.77e6}
+BANDWIDTHS_HZ = {DEFAULT_BANDWIDTH_HZ, *_EXTENDED_BANDWIDTH_HZ.values()}
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The receiver's noise, judged from the spectrum beside the channel.
+"""The receiver's noise: from its calibration, or else from the spectrum beside the channel.
 
 Noise is flat, so the method would credit it as a perfect signal. It has to be taken out, and
 where it cannot be, its share has to be known to be small.
@@ -23,13 +23,14 @@ _LEAST_REMAINDER = 0.02  # what is left after subtracting is not known any finer
 
 @dataclass(frozen=True)
 class Noise:
-    """Two densities, between which the noise in the channel lies."""
+    """Two densities over the plateau, between which the noise lies."""
 
-    known: float
-    at_most: float
+    known: Floats
+    at_most: Floats
 
-    def subtracted_from(self, densities: Floats) -> Floats:
-        return np.maximum(densities - self.known, _LEAST_REMAINDER * self.known)
+
+def without(densities: Floats, noise: Floats) -> Floats:
+    return np.maximum(densities - noise, _LEAST_REMAINDER * noise)
 
 
 def noise_beside(spectrum: Spectrum, channel: Channel, plateau: Floats, rounding_density: float) -> Noise:
@@ -42,7 +43,7 @@ def noise_beside(spectrum: Spectrum, channel: Channel, plateau: Floats, rounding
     # Noise lies under the whole channel, so it cannot exceed the deepest null.
     known = max((density for density in candidates if density <= _FLAT * plateau.min()), default=0.0)
     dip = spectrum.within(Band(channel.freq_hz, 2 * channel.scaled_hz(_GAP_REACH_HZ))).min()
-    return Noise(known, max(known, float(dip)))
+    return Noise(np.full_like(plateau, known), np.full_like(plateau, max(known, min(dip, plateau.min()))))
 
 
 def _flat_floor(spectrum: Spectrum, channel: Channel) -> float:

@@ -7,11 +7,12 @@ import numpy as np
 
 from edge.method import envelope
 from edge.method.channels import Channel
+from edge.method.edges import signal_offset_hz
 from edge.method.field import field_dbuvm, normalised_dbuvm
 from edge.method.modes import CarrierToNoise
-from edge.method.noise import noise_beside
+from edge.method.noise import Noise, noise_beside, without
 from sdr.source import Sweep
-from sdr.spectrum import Band, noise_bandwidth_hz
+from sdr.spectrum import Band, Floats, noise_bandwidth_hz
 from storage.flags import Flag
 from storage.records import Envelope, Reading, Setup
 
@@ -21,6 +22,7 @@ HARMLESS_FLAGS = frozenset({Flag.NO_SIGNAL, Flag.NEAR_NOISE, Flag.SHORT})
 
 _NO_LEVEL_FLAGS = frozenset({Flag.OVERLOAD, Flag.UNDERRANGE, Flag.PARTIAL})
 _NEAR_NOISE_RATIO = 10.0
+_MAX_SIGMA_DOUBT_DB = 0.5
 _STORED_STEP_HZ = 20e3  # still finer than the filter, and a reading then fits in a kilobyte
 
 
@@ -32,6 +34,7 @@ class _Signal:
     flags: set[Flag]
     noise_power: float = 0.0
     sigma_sp_db: float | None = None
+    offset_hz: float | None = None
 
 
 def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
@@ -40,14 +43,16 @@ def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
     signal = _Signal(sweep.spectrum.power(signal_band(setup)), set())
     u_dbuv = None
     if not flags & _NO_LEVEL_FLAGS and signal.power:
-        signal = _signal(sweep, setup, signal.power)
-        u_dbuv = None if setup.full_scale_dbuv is None else 10 * log10(signal.power) + setup.full_scale_dbuv
+        signal = _signal(sweep, setup)
+        if setup.full_scale_dbuv is not None and not signal.flags & _NO_LEVEL_FLAGS:
+            u_dbuv = 10 * log10(signal.power) + setup.full_scale_dbuv
     reading = replace(
         stamp,
         level_dbfs=_db(signal.power),
         noise_dbfs=_db(signal.noise_power),
         u_dbuv=u_dbuv,
         sigma_sp_db=signal.sigma_sp_db,
+        offset_hz=signal.offset_hz,
         flags=tuple(flag for flag in Flag if flag in flags | signal.flags),
         envelope=_stored_envelope(sweep, setup),
     )
@@ -91,22 +96,35 @@ def _source_flags(sweep: Sweep, setup: Setup) -> set[Flag]:
     return {flag for flag, is_raised in raised.items() if is_raised}
 
 
-def _signal(sweep: Sweep, setup: Setup, total_power: float) -> _Signal:
+def _signal(sweep: Sweep, setup: Setup) -> _Signal:
     channel = Channel(setup.freq_hz, setup.width_hz)
+    offset_hz = signal_offset_hz(sweep.spectrum, channel, setup.bandwidth_hz) if sweep.broadcast else 0.0
+    channel = replace(channel, freq_hz=channel.freq_hz + offset_hz)
+    band = Band(channel.freq_hz, setup.bandwidth_hz)
+    if not sweep.spectrum.span.holds(band):
+        return _Signal(sweep.spectrum.power(band), {Flag.PARTIAL})
     plateau = envelope.plateau(sweep.spectrum, channel)
     flags = {Flag.OFF_CHANNEL} if envelope.has_cliff(plateau) else set()
     if not sweep.broadcast:
-        return _Signal(total_power, flags)  # an upper bound, so the noise stays in
+        return _Signal(sweep.spectrum.power(band), flags)  # an upper bound, so the noise stays in
     noise = noise_beside(sweep.spectrum, channel, plateau, sweep.rounding_density)
-    density = float(noise.subtracted_from(np.array(total_power / setup.bandwidth_hz)))
-    if density < _NEAR_NOISE_RATIO * noise.at_most:
-        flags.add(Flag.NEAR_NOISE)
-    if density < _NEAR_NOISE_RATIO * (noise.at_most - noise.known):
-        flags.add(Flag.NOISE_UNKNOWN)
+    noise_power = float(noise.known.mean()) * band.width_hz
+    power = float(without(np.array(sweep.spectrum.power(band)), np.array(noise_power)))
+    sigma_sp_db = envelope.sigma_sp_db(without(plateau, noise.known))
+    flags |= _noise_flags(power / band.width_hz, sigma_sp_db, plateau, noise)
     if envelope.has_narrow_peaks(plateau):
         flags.add(Flag.NARROWBAND)
-    sigma_sp_db = envelope.sigma_sp_db(noise.subtracted_from(plateau))
-    return _Signal(density * setup.bandwidth_hz, flags, noise.known * setup.bandwidth_hz, sigma_sp_db)
+    return _Signal(power, flags, noise_power, sigma_sp_db, offset_hz)
+
+
+def _noise_flags(density: float, sigma_sp_db: float, plateau: Floats, noise: Noise) -> set[Flag]:
+    level_in_doubt = density < _NEAR_NOISE_RATIO * (noise.at_most - noise.known).mean()
+    sigma_doubt_db = envelope.sigma_sp_db(without(plateau, noise.at_most)) - sigma_sp_db
+    raised = {
+        Flag.NEAR_NOISE: density < _NEAR_NOISE_RATIO * noise.at_most.mean(),
+        Flag.NOISE_UNKNOWN: level_in_doubt or sigma_doubt_db > _MAX_SIGMA_DOUBT_DB,
+    }
+    return {flag for flag, is_raised in raised.items() if is_raised}
 
 
 def _stored_envelope(sweep: Sweep, setup: Setup) -> Envelope:

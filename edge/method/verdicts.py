@@ -21,6 +21,7 @@ def judge_place(readings: Sequence[Reading], setup: Setup) -> PlaceResult:
     # With nothing valid there is no verdict, but whatever was measured is still worth showing.
     shown = valid or readings
     silent = sum(Flag.NO_SIGNAL in reading.flags for reading in shown)
+    u_dbuv = _median(reading.u_dbuv for reading in shown)
     sigma_sp_db = _median(reading.sigma_sp_db for reading in shown)
     e_norm_dbuvm = _ranked_median([reading.e_norm_dbuvm for reading in valid])
     verdict, margin_db, reason = _coverage(readings, valid, setup, e_norm_dbuvm)
@@ -29,13 +30,13 @@ def judge_place(readings: Sequence[Reading], setup: Setup) -> PlaceResult:
         reason=reason,
         complete=sum(Flag.SHORT not in reading.flags for reading in valid) >= READINGS_PER_PLACE,
         valid_readings=len(valid),
-        u_dbuv=_median(reading.u_dbuv for reading in shown),
+        u_dbuv=u_dbuv,
         e_dbuvm=_median(reading.e_dbuvm for reading in shown),
         sigma_sp_db=sigma_sp_db,
         channel_type=None if sigma_sp_db is None else channel_type(sigma_sp_db),
         e_norm_dbuvm=e_norm_dbuvm,
         margin_db=margin_db,
-        upper_bound=2 * silent >= len(shown) > 0,
+        upper_bound=u_dbuv is not None and 2 * silent >= len(shown),
     )
 
 
