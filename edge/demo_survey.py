@@ -17,7 +17,7 @@ from storage.database import open_store
 from storage.records import Setup
 from storage.store import Store
 
-_READING_S = 0.0072  # two segments of the FFT that finds the pilots
+_READING_S = 0.007168  # two segments of the FFT that finds the pilots
 _FULL_SCALE_DBUV, _ANTENNA_FACTOR_DB, _CABLE_LOSS_DB = 80.0, 14.0, 3.0
 _NOISE_DBUV = 10.0
 _FADING_DB = 0.5
@@ -49,12 +49,12 @@ class _Zone:
 
 _DVBT = _Station("dvbt-2k", 37, "DVB-T 64-QAM 1/2 2K")
 _DVBT2 = _Station("dvbt2-8k", 40, "DVB-T2 64-QAM 3/4 8K-ext PP5")
-_ZONES = [
+ZONES = [
     _Zone("Valley", _DVBT, -3, (45, 42, 47, 56, 44, 41, 46, 57, 43, 45)),
-    _Zone("Forest edge", _DVBT2, -7, (57, 47, 56, 46, 58, 48, 56, 47, 57, 46)),
+    _Zone("Forest edge", _DVBT2, -7, (57, 47, 56)),
     _Zone("Hilltop", _DVBT2, -9, (61, 63, 59, 47, 62, 64, 60, 58, 61, 57)),
 ]
-_PLACES = sum(len(zone.fields_dbuvm) for zone in _ZONES)
+_PLACES = sum(len(zone.fields_dbuvm) for zone in ZONES)
 
 
 def run(folder: Path, progress: Progress | None) -> Path:
@@ -64,7 +64,7 @@ def run(folder: Path, progress: Progress | None) -> Path:
     start = system_clock() - timedelta(minutes=_PLACES)
     done = 0
     with open_store(path, write=True) as store:
-        for zone in _ZONES:
+        for zone in ZONES:
             transmission = Transmission(open_recording(_recordings() / zone.station.recording))
             for field_dbuvm in zone.fields_dbuvm:
                 receiver = _receiver(transmission, field_dbuvm, zone.echo_db, random)

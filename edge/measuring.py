@@ -51,6 +51,7 @@ class PlaceLog:
     def add(self, reading: Reading, result: PlaceResult) -> None:
         """Commit a reading together with the verdicts that it changes."""
         with self._store.atomic():
+            is_first = self._place_id is None
             if self._place_id is None:
                 self._place_id = self._store.add_place(self._setup, self._source_name, result)
                 if self._zone:
@@ -59,7 +60,8 @@ class PlaceLog:
                     )
             self._store.add_reading(self._place_id, reading)
             self._store.set_result(self._place_id, result)
-            if self._zone_id is not None:
+            # An incomplete place changes its zone only by appearing in it.
+            if self._zone_id is not None and (is_first or result.complete):
                 self._store.set_zone_result(self._zone_id, judge_zone(self._store.results_in(self._zone_id)))
 
     def fail(self, fault: str) -> None:

@@ -26,7 +26,7 @@ def has_pilots(fine: Spectrum, band: Band, channel_width_hz: float) -> bool:
         return False
     ripple = _ripple(density, round(_TREND_HZ / fine.bin_hz))
     size = 2 << ripple.size.bit_length()
-    power = np.abs(np.fft.rfft(ripple, size)) ** 2
+    power = np.abs(np.fft.rfft(ripple.astype(np.float32), size, norm="ortho")) ** 2
     lag_step_s = 1 / (size * fine.bin_hz)
     lags = (lag_s * 8e6 / channel_width_hz / lag_step_s for lag_s in _LAGS_S)
     return any(_stands_out(power, lag, round(_REFERENCE_S / lag_step_s)) for lag in lags)

@@ -1,7 +1,7 @@
 """A recorded transmission as it would arrive at some place: with echoes, at a level, in noise."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,7 +11,7 @@ from sdr.recordings import Recording
 from sdr.samples import Components, SampleFormat
 from sdr.source import Request, Sweep
 
-_LOOP_SAMPLES = 1 << 18
+_LOOP_SAMPLES = 1 << 17
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Transmission:
 
 
 class SimulatedReceiver:
-    """A source that is tuned to whatever is asked, and hears the transmission there for ever."""
+    """A calibrated source that is tuned to whatever is asked, and hears the transmission there for ever."""
 
     def __init__(
         self,
@@ -58,9 +58,8 @@ class SimulatedReceiver:
         self._rate_hz = transmission.rate_hz
         self._loop = transmission.through(echoes).view(np.float32)
         self._level_dbfs, self._fading_db = level_dbfs, fading_db
-        self._noise = (
-            random.standard_normal(self._loop.size, np.float32) * (10 ** (noise_dbfs / 10) / 2) ** 0.5
-        )
+        self._noise_power = 10 ** (noise_dbfs / 10)
+        self._noise = random.standard_normal(self._loop.size, np.float32) * (self._noise_power / 2) ** 0.5
         self._random = random
 
     def count(self, request: Request) -> None:
@@ -72,9 +71,10 @@ class SimulatedReceiver:
     def sweeps(self, request: Request) -> Iterator[Sweep]:
         analyser = Analyser(SampleFormat.named("cf32"), self._rate_hz)
         while True:
-            yield analyser.sweep(
-                self._read, int(request.duration_s * self._rate_hz), request.band.centre_hz, request
-            )
+            count = round(request.duration_s * self._rate_hz)
+            sweep = analyser.sweep(self._read, count, request.band.centre_hz, request)
+            noise = np.full_like(sweep.spectrum.density, self._noise_power / self._rate_hz)
+            yield replace(sweep, noise=replace(sweep.spectrum, density=noise))
 
     def _read(self, samples: int) -> Components:
         amplitude = 10 ** (self._random.normal(self._level_dbfs, self._fading_db) / 20)

@@ -26,6 +26,8 @@ class Sweep:
     duration_s: float
     broadcast: bool
     """DVB-T or T2 pilots were found in the requested band."""
+    noise: Spectrum | None = None
+    """The receiver's own noise, if it has been calibrated."""
     rounding_density: float = 0.0
     """The converter's own noise, in the spectrum's unit."""
     clipped: bool = False

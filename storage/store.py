@@ -34,10 +34,10 @@ class Store:
         self._insert("readings", {"place_id": place_id} | rows.reading_row(reading))
 
     def set_result(self, place_id: int, result: PlaceResult) -> None:
-        self._db.table("places").update(place_id, asdict(result))
+        self._update("places", place_id, asdict(result))
 
     def set_fault(self, place_id: int, fault: str) -> None:
-        self._db.table("places").update(place_id, {"fault": fault})
+        self._update("places", place_id, {"fault": fault})
 
     def join_zone(self, place_id: int, name: str, setup: Setup, result: ZoneResult) -> int:
         """Put a place in the zone of this name, channel and Emed. A new zone starts with `result`."""
@@ -45,11 +45,11 @@ class Store:
         where = " AND ".join(f"{column} IS :{column}" for column in key)
         found = self._db.execute(f"SELECT id FROM zones WHERE {where}", key).fetchone()
         zone_id: int = found[0] if found else self._insert("zones", key | asdict(result))
-        self._db.table("places").update(place_id, {"zone_id": zone_id})
+        self._update("places", place_id, {"zone_id": zone_id})
         return zone_id
 
     def set_zone_result(self, zone_id: int, result: ZoneResult) -> None:
-        self._db.table("zones").update(zone_id, asdict(result))
+        self._update("zones", zone_id, asdict(result))
 
     def places(self) -> list[Place]:
         return self._places("ORDER BY places.id")
@@ -100,6 +100,10 @@ class Store:
         return int(self._db.table("setups").lookup({"digest": digest}, row))
 
     def _insert(self, table: str, row: rows.Row) -> int:
-        # Plain SQL, because sqlite-utils inspects the schema anew for each insert.
+        # Plain SQL, because sqlite-utils inspects the schema anew for each write.
         sql = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
         return int(self._db.execute(sql, list(row.values())).lastrowid or 0)
+
+    def _update(self, table: str, row_id: int, row: rows.Row) -> None:
+        sql = f"UPDATE {table} SET {', '.join(f'{column} = ?' for column in row)} WHERE id = ?"
+        self._db.execute(sql, [*row.values(), row_id])

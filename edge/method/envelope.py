@@ -44,6 +44,7 @@ def has_cliff(densities: Floats) -> bool:
 def has_narrow_peaks(densities: Floats) -> bool:
     """Whether peaks far above their surroundings hold enough of the power to spoil the level."""
     padded = np.pad(densities, _PEAK_SURROUND_POINTS // 2, mode="reflect")
-    surroundings = np.median(sliding_window_view(padded, _PEAK_SURROUND_POINTS), axis=1)
+    independent = sliding_window_view(padded, _PEAK_SURROUND_POINTS)[:, :: round(RBW_HZ / STEP_HZ)]
+    surroundings = np.median(independent, axis=1)
     excess = np.maximum(densities - _PEAK_FACTOR * surroundings, 0)
     return bool(excess.sum() > _MAX_PEAK_SHARE * densities.sum())

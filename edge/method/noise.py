@@ -9,8 +9,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from edge.method import envelope
 from edge.method.channels import Channel
-from edge.method.envelope import STEP_HZ, envelope
+from sdr.source import Sweep
 from sdr.spectrum import Band, Floats, Spectrum
 
 _SIGNAL_REACH_HZ = 3.8e6
@@ -33,7 +34,14 @@ def without(densities: Floats, noise: Floats) -> Floats:
     return np.maximum(densities - noise, _LEAST_REMAINDER * noise)
 
 
-def noise_beside(spectrum: Spectrum, channel: Channel, plateau: Floats, rounding_density: float) -> Noise:
+def noise_under(sweep: Sweep, channel: Channel, plateau: Floats) -> Noise:
+    if sweep.noise is None:
+        return _noise_beside(sweep.spectrum, channel, plateau, sweep.rounding_density)
+    calibrated = envelope.plateau(sweep.noise, channel)
+    return Noise(calibrated, calibrated)
+
+
+def _noise_beside(spectrum: Spectrum, channel: Channel, plateau: Floats, rounding_density: float) -> Noise:
     """Estimate the noise under a broadcast.
 
     Only a flat floor is taken for noise: a slope is a filter's skirt or a transmitter's shoulder.
@@ -48,8 +56,8 @@ def noise_beside(spectrum: Spectrum, channel: Channel, plateau: Floats, rounding
 
 def _flat_floor(spectrum: Spectrum, channel: Channel) -> float:
     """The level of the lowest stretch beside the channel if that stretch is flat, else 0."""
-    densities = envelope(spectrum, channel.freq_hz, channel.scaled_hz(_FLOOR_REACH_HZ))
-    side = int(channel.scaled_hz(_FLOOR_REACH_HZ - _SIGNAL_REACH_HZ) / STEP_HZ)
+    densities = envelope.envelope(spectrum, channel.freq_hz, channel.scaled_hz(_FLOOR_REACH_HZ))
+    side = int(channel.scaled_hz(_FLOOR_REACH_HZ - _SIGNAL_REACH_HZ) / envelope.STEP_HZ)
     stretches = sliding_window_view(np.stack([densities[:side], densities[-side:]]), _FLOOR_POINTS, axis=1)
     seen = stretches[~np.isnan(stretches).any(axis=2)]
     if not seen.size:

@@ -10,7 +10,7 @@ from edge.method.channels import Channel
 from edge.method.edges import signal_offset_hz
 from edge.method.field import field_dbuvm, normalised_dbuvm
 from edge.method.modes import CarrierToNoise
-from edge.method.noise import Noise, noise_beside, without
+from edge.method.noise import Noise, noise_under, without
 from sdr.source import Sweep
 from sdr.spectrum import Band, Floats, noise_bandwidth_hz
 from storage.flags import Flag
@@ -107,7 +107,7 @@ def _signal(sweep: Sweep, setup: Setup) -> _Signal:
     flags = {Flag.OFF_CHANNEL} if envelope.has_cliff(plateau) else set()
     if not sweep.broadcast:
         return _Signal(sweep.spectrum.power(band), flags)  # an upper bound, so the noise stays in
-    noise = noise_beside(sweep.spectrum, channel, plateau, sweep.rounding_density)
+    noise = noise_under(sweep, channel, plateau)
     noise_power = float(noise.known.mean()) * band.width_hz
     power = float(without(np.array(sweep.spectrum.power(band)), np.array(noise_power)))
     sigma_sp_db = envelope.sigma_sp_db(without(plateau, noise.known))

@@ -21,6 +21,7 @@ _SIGNATURES = {
 }
 _GROUP_BYTES = 16  # a whole number of samples in every format
 _WINDOW = 64
+_MIN_BYTES = 32 * _WINDOW
 _MARGIN_BITS = 0.4
 _FLOAT_BITS = 6.6  # a mantissa and a few bits of spread, over four bytes
 
@@ -29,13 +30,18 @@ def check_label(excerpt: bytes, label: SampleFormat) -> None:
     """Raise if the start of the samples is plainly something else."""
     if kind := _foreign_kind(excerpt):
         raise SourceError(f"it holds {kind}, not {label.name} samples; name the IQ recording itself")
-    excerpt = _without_rails(excerpt, label)
-    if len(excerpt) < 32 * _WINDOW:
+    whole, excerpt = excerpt, _without_rails(excerpt, label)
+    candidates = _CANDIDATES
+    if len(excerpt) < _MIN_BYTES and not label.is_float:
+        # Floats made from integers are full of zero bytes, which are also an unsigned format's rail.
+        excerpt = whole[: len(whole) // _GROUP_BYTES * _GROUP_BYTES]
+        candidates = [candidate for candidate in _CANDIDATES if candidate.is_float]
+    if len(excerpt) < _MIN_BYTES:
         return
     labelled_bits = _bits_per_byte(excerpt, label)
     if label.is_float and np.isfinite(labelled_bits):
         return
-    best = min(_CANDIDATES, key=lambda candidate: _bits_per_byte(excerpt, candidate))
+    best = min(candidates, key=lambda candidate: _bits_per_byte(excerpt, candidate))
     if _bits_per_byte(excerpt, best) < labelled_bits - _MARGIN_BITS:
         raise SourceError(
             f"it is labelled {label.name} but its samples look like {best.name}; "

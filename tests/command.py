@@ -1,0 +1,41 @@
+"""The command line, run as users run it."""
+
+import json
+import re
+import subprocess
+import sys
+from contextlib import contextmanager
+
+DVBFIELD = [sys.executable, "-m", "dvbfield"]
+MODE = ["--mode", "DVB-T 64-QAM 2/3"]
+CHAIN = ["--full-scale-dbuv", "80", "--antenna-factor", "14", "--cable-loss", "3"]
+
+
+def run(*arguments, prefix=(), **options):
+    command = [*prefix, *DVBFIELD, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=180, **options)
+
+
+def answer(*arguments, **options):
+    done = run(*arguments, "--json", **options)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout)
+
+
+def refusal(*arguments, status=2, **options):
+    """The one line with which a command gives up."""
+    done = run(*arguments, **options)
+    assert done.returncode == status, done.stdout + done.stderr
+    (line,) = done.stderr.splitlines()
+    return line
+
+
+@contextmanager
+def serving(*arguments, **options):
+    """Start a command that serves the page, and give its process and address."""
+    command = [*DVBFIELD, *map(str, arguments), "--port", "0"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options) as process:
+        try:
+            yield process, re.search(r"http://\S+", process.stderr.readline())[0]
+        finally:
+            process.terminate()

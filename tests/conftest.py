@@ -1,0 +1,42 @@
+import os
+
+import numpy as np
+import pytest
+
+from tests.scenes import SHARED, make_recording
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item, call):
+    """CI installs everything, so a skip there is a check that did not run."""
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"skipped in CI: {report.longrepr[-1]}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not (SHARED / "reference").is_dir():
+        pytest.skip(f"the reference signals and public files are not in {SHARED}; set DVBFIELD_SHARED")
+    return SHARED
+
+
+@pytest.fixture
+def random():
+    return np.random.default_rng(1)
+
+
+@pytest.fixture(scope="session")
+def rice(tmp_path_factory):
+    """A quarter of a second of a Rice channel at 10 MS/s, as ci16_le."""
+    return make_recording(
+        tmp_path_factory.mktemp("rice") / "rice", "dvbt-2k@626:60,echo=1.1/-9", seconds=0.25
+    )
+
+
+@pytest.fixture(scope="session")
+def long_recording(tmp_path_factory):
+    """Three whole readings at 8 MS/s, as cu8."""
+    stem = tmp_path_factory.mktemp("long") / "long"
+    return make_recording(stem, "dvbt-2k@626:60", seconds=6, rate=8, datatype="cu8")

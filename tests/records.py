@@ -1,0 +1,28 @@
+"""Readings and databases with stated values, for tests that need no signal."""
+
+from dataclasses import replace
+
+from edge.measuring import PlaceLog
+from edge.method.channels import Channel
+from edge.method.reading import with_fields
+from edge.method.verdicts import judge_place
+from edge.settings import Chain, Service, make_setup
+from storage.database import open_store
+from storage.records import Reading
+
+# With no corrections E equals U, and at σsp = 3 dB so does Enorm. Emed is 55.2 dBµV/m.
+SETUP = make_setup(
+    Channel(626e6), Service("DVB-T 64-QAM 2/3"), Chain(full_scale_dbuv=80, antenna_factor_db=0)
+)
+
+
+def reading(e_dbuvm, sigma_sp_db=3.0, flags=(), **fields):
+    stamp = Reading(time="2026-06-01T09:00:00.000Z", time_source="recording", duration_s=2)
+    return with_fields(replace(stamp, u_dbuv=e_dbuvm, sigma_sp_db=sigma_sp_db, flags=flags, **fields), SETUP)
+
+
+def store_place(db, readings, *, zone=None, source="made up"):
+    with open_store(db, write=True) as store, store.atomic():
+        log = PlaceLog(store, SETUP, source, zone)
+        for count in range(1, len(readings) + 1):
+            log.add(readings[count - 1], judge_place(readings[:count], SETUP))

@@ -1,0 +1,46 @@
+import json
+import subprocess
+import sys
+
+import pytest
+
+import dvbfield
+from edge.demo_survey import ZONES
+from tests.command import answer, refusal
+from tests.records import reading, store_place
+from tests.scenes import ROOT
+
+VERDICTS = {"served", "not_served", "undecided"}
+
+
+def test_the_demo_measures_the_fields_that_it_simulates(tmp_path):
+    result = answer("demo", "--data", tmp_path, "--no-serve")
+    assert {zone["verdict"] for zone in result["zones"]} == VERDICTS
+    places = dvbfield.judge(tmp_path / "demo.db").places
+    assert all(place.setup.demo and place.result.complete for place in places)
+    true_dbuvm = [field_dbuvm for zone in ZONES for field_dbuvm in zone.fields_dbuvm]
+    assert [place.result.e_dbuvm for place in places] == pytest.approx(true_dbuvm, abs=0.5)
+
+
+def test_the_demo_never_replaces_real_readings(tmp_path):
+    store_place(tmp_path / "demo.db", [reading(60)])
+    assert "real readings" in refusal("demo", "--data", tmp_path, "--no-serve")
+    assert len(dvbfield.judge(tmp_path / "demo.db").places) == 1
+
+
+@pytest.mark.install
+@pytest.mark.parametrize("origin", ["wheel", "git"])
+def test_the_installed_demo_runs_from_any_folder(tmp_path, origin):
+    def call(*command):
+        return subprocess.run(command, cwd=tmp_path, check=True, stdout=subprocess.PIPE).stdout
+
+    call(sys.executable, "-m", "venv", "env")
+    package = f"git+{ROOT.as_uri()}"
+    if origin == "wheel":
+        call("env/bin/pip", "wheel", "--no-deps", ROOT)
+        (package,) = tmp_path.glob("*.whl")
+    call("env/bin/pip", "install", package)
+    zones = json.loads(call("env/bin/dvbfield", "demo", "--no-serve", "--json"))["zones"]
+    assert {zone["verdict"] for zone in zones} == VERDICTS
+    (template,) = tmp_path.glob("env/lib/*/site-packages/web/templates/page.html")
+    assert template.read_text()

@@ -1,0 +1,68 @@
+import base64
+import http.client
+import os
+from contextlib import closing
+from urllib.parse import urlsplit
+
+import pytest
+
+from storage.database import open_store
+from storage.flags import Flag
+from tests.command import refusal, serving
+from tests.records import reading, store_place
+from web.app import create_app
+
+
+@pytest.fixture
+def db(tmp_path):
+    store_place(tmp_path / "a.db", [reading(60), reading(90, flags=(Flag.OVERLOAD,))], zone="<b>Hill</b>")
+    return tmp_path / "a.db"
+
+
+def status_of(url, **headers):
+    with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=30)) as connection:
+        connection.request("GET", "/api/status", headers=headers)
+        return connection.getresponse().status
+
+
+def test_the_status_as_json(db):
+    status = create_app(db).test_client().get("/api/status").json
+    assert (status["demo"], status["place"]["verdict"], len(status["readings"])) == (False, "covered", 2)
+    assert status["place"]["margin_db"] == pytest.approx(60 - 55.2, abs=0.05)
+    assert status["flags"] == [{"flag": "overload", "readings": 1, "meaning": Flag.OVERLOAD.meaning}]
+    assert status["zones"][0]["verdict"] == "undecided"
+
+
+def test_users_text_stays_text(db):
+    assert "&lt;b&gt;Hill" in (page := create_app(db).test_client().get("/").text)
+    assert "<b>" not in page
+
+
+def test_an_empty_or_lost_database_says_so(tmp_path):
+    client = create_app(tmp_path / "a.db").test_client()
+    assert [client.get(path).status_code for path in ("/", "/api/status")] == [503, 503]
+    with open_store(tmp_path / "a.db", write=True):
+        assert "No readings yet" in client.get("/").text
+
+
+def test_loopback_is_the_default_and_answers_only_to_its_own_name(db):
+    with serving("serve", "--db", db) as (_, url):
+        assert urlsplit(url).hostname == "127.0.0.1"
+        assert (status_of(url), status_of(url, Host="other.example")) == (200, 400)
+        assert "cannot listen" in refusal("serve", "--db", db, "--port", urlsplit(url).port)
+
+
+def test_another_address_needs_a_password(db):
+    assert "DVBFIELD_PASSWORD" in refusal("serve", "--db", db, "--host", "0.0.0.0")
+
+
+def test_the_password_and_its_limit_on_guesses(db):
+    with serving("serve", "--db", db, env=os.environ | {"DVBFIELD_PASSWORD": "пароль"}) as (_, url):
+
+        def attempt(password):
+            return status_of(
+                url, Authorization=f"Basic {base64.b64encode(f'crew:{password}'.encode()).decode()}"
+            )
+
+        assert (status_of(url), attempt("пароль")) == (401, 200)
+        assert [attempt("wrong") for _ in range(11)] == [401] * 10 + [429]
