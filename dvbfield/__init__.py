@@ -1,14 +1,15 @@
 """dvbfield's public Python API. Every other package of the distribution is private."""
 
 from edge.api import Verdicts, demo, emed_dbuvm, judge, measure
-from edge.errors import Error, InputError
-from edge.measuring import DamagedSourceError, Measurement
+from edge.errors import Error, HardwareError, InputError
+from edge.measuring import BrokenOffError, Measurement
 from edge.settings import Chain, Service
 
 __all__ = [
+    "BrokenOffError",
     "Chain",
-    "DamagedSourceError",
     "Error",
+    "HardwareError",
     "InputError",
     "Measurement",
     "Service",

@@ -1,26 +1,33 @@
 """The public functions. The `dvbfield` package exports them, and the command line calls them."""
 
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
-from os import PathLike
 from pathlib import Path
 
 from edge import demo_survey
-from edge.errors import InputError, in_range
-from edge.measuring import Measurement, PlaceLog, Progress, measure_place
-from edge.method.channels import Channel
+from edge.errors import InputError
+from edge.locating import locator
+from edge.logs import Log, PlaceLog, RecordingLog
+from edge.measuring import Measurement, Progress, measure_place, request_for
 from edge.method.reading import with_fields
-from edge.method.verdicts import judge_place, judge_zone
-from edge.settings import Chain, Service, make_setup, required_channel, service_emed_dbuvm, stated_channel
-from sdr.errors import SourceError
-from sdr.recordings import open_recording
-from sensors.position import is_position
-from storage.database import StorageError, open_store
+from edge.method.verdicts import READINGS_PER_PLACE, judge_place, judge_zone
+from edge.settings import (
+    Chain,
+    FilePath,
+    Service,
+    make_setup,
+    required_channel,
+    service_emed_dbuvm,
+    stated_channel,
+)
+from edge.sources import open_source, own_channel, public_errors, setup_for
+from sdr.hopping.live import LiveSource
+from sdr.receivers import is_receiver
+from sdr.recordings.hops import HopWriter
+from storage.database import open_store
 from storage.records import Place, PlaceResult, Zone
-
-FilePath = str | PathLike[str]
 
 
 @dataclass(frozen=True)
@@ -32,7 +39,11 @@ class Verdicts:
 
 
 def emed_dbuvm(
-    service: Service | str, *, freq_mhz: float | None = None, channel: int | None = None, width_mhz: float = 8
+    service: Service | str,
+    *,
+    freq_mhz: float | None = None,
+    channel: int | None = None,
+    width_mhz: float | None = None,
 ) -> float:
     """The least median field strength for a service, or for a mode's name with the default reception.
 
@@ -49,47 +60,61 @@ def measure(
     *,
     freq_mhz: float | None = None,
     channel: int | None = None,
-    width_mhz: float = 8,
+    width_mhz: float | None = None,
     rate_msps: float | None = None,
     centre_mhz: float | None = None,
     sample_format: str | None = None,
     readings: int | None = None,
     db: FilePath | None = None,
     zone: str | None = None,
-    position_deg: tuple[float, float] | None = None,
+    operator: str | None = None,
+    position: Sequence[float] | None = None,
+    gnss: FilePath | None = None,
+    record: FilePath | None = None,
     progress: Progress | None = None,
 ) -> Measurement:
-    """Measure one place from a recording and judge it. With `db`, store each reading as it is taken."""
-    _check_place(readings, db, zone, position_deg)
-    stated = stated_channel(freq_mhz, channel, width_mhz)
-    with as_input_errors(), ExitStack() as stack:
-        recording = open_recording(
-            Path(source),
-            rate_hz=None if rate_msps is None else rate_msps * 1e6,
-            centre_hz=None
-            if centre_mhz is None
-            else 1e6 * in_range(centre_mhz, 1, 6000, "the centre", "MHz"),
-            format_name=sample_format,
-            channel_hz=stated.freq_hz if stated else None,
+    """Measure one place from a recording or a receiver, and judge it.
+
+    With `db`, each reading is stored as it is taken. With `record`, so are a receiver's samples.
+    """
+    live, chain, stated_service = (
+        is_receiver(source),
+        chain or Chain(),
+        _service(service) if service else None,
+    )
+    _check_place(readings, db, zone)
+    if record is not None and not live:
+        raise InputError("only a receiver can be recorded; give rtlsdr or soapy:ARGS as the source")
+    stated = (required_channel if live else stated_channel)(freq_mhz, channel, width_mhz)
+    if stated:
+        make_setup(stated, stated_service, chain)  # a typing error need not wait for the receiver
+    with public_errors(), ExitStack() as stack:
+        opened = stack.enter_context(
+            open_source(
+                source, chain, stated, rate_msps=rate_msps, centre_mhz=centre_mhz, sample_format=sample_format
+            )
         )
-        setup = make_setup(
-            stated or Channel(recording.centre_hz, width_mhz * 1e6),
-            None if service is None else _service(service),
-            chain or Chain(),
-        )
-        log = None
+        setup = setup_for(opened, stated or own_channel(opened, width_mhz), stated_service, chain)
+        setup = replace(setup, operator=operator and _storable(operator))
+        locate = stack.enter_context(locator(position, gnss, live=live))
+        logs: list[Log] = []
         if db is not None:
             store = stack.enter_context(open_store(Path(db), write=True))
-            log = PlaceLog(store, setup, _storable(recording.name), zone and _storable(zone.strip()))
-        return measure_place(
-            recording, setup, limit=readings, lat_lon_deg=position_deg, log=log, progress=progress
-        )
+            logs.append(PlaceLog(store, setup, _storable(opened.name), zone and _storable(zone.strip())))
+        if record is not None and isinstance(opened, LiveSource):
+            writer = HopWriter(
+                Path(record), opened.description, request_for(setup).channel, opened.calibration
+            )
+            opened.tap = stack.enter_context(closing(writer)).add_burst
+            logs.append(RecordingLog(writer))
+        limit = readings or (READINGS_PER_PLACE if live else None)
+        return measure_place(opened, setup, limit=limit, locate=locate, logs=logs, progress=progress)
 
 
 def judge(db: FilePath) -> Verdicts:
     """Compute every verdict again from the stored U, σsp, flags and settings. Nothing is written."""
     places, results = [], defaultdict[int | None, list[PlaceResult]](list)
-    with as_input_errors(), open_store(Path(db)) as store, store.atomic():
+    with public_errors(), open_store(Path(db)) as store, store.atomic():
         for place in store.places():
             readings = [with_fields(reading, place.setup) for reading in store.readings(place.id)]
             places.append(replace(place, result=judge_place(readings, place.setup)))
@@ -100,34 +125,21 @@ def judge(db: FilePath) -> Verdicts:
 
 def demo(folder: FilePath, *, progress: Progress | None = None) -> Path:
     """Survey three simulated zones into `demo.db` in the folder, and return that file's path."""
-    with as_input_errors():
+    with public_errors():
         return demo_survey.run(Path(folder), progress)
-
-
-@contextmanager
-def as_input_errors() -> Iterator[None]:
-    """The packages below share no code, so their errors join the public tree here."""
-    try:
-        yield
-    except (SourceError, StorageError) as error:
-        raise InputError(str(error)) from error
 
 
 def _service(service: Service | str) -> Service:
     return Service(service) if isinstance(service, str) else service
 
 
-def _check_place(
-    readings: int | None, db: FilePath | None, zone: str | None, position_deg: tuple[float, float] | None
-) -> None:
+def _check_place(readings: int | None, db: FilePath | None, zone: str | None) -> None:
     if readings is not None and readings < 1:
         raise InputError(f"{readings} readings were asked for; ask for 1 or more")
     if zone is not None and (db is None or not zone.strip()):
         raise InputError(
             "a zone needs a name, and a database to gather its places; give --zone NAME --db FILE"
         )
-    if position_deg and not is_position(*position_deg):
-        raise InputError(f"{position_deg} is not a position; give latitude, then longitude, in degrees")
 
 
 def _storable(text: str) -> str:

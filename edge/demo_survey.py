@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from edge.errors import InputError
-from edge.measuring import PlaceLog, Progress, measure_place, system_clock
+from edge.logs import PlaceLog
+from edge.measuring import Progress, measure_place, system_clock
 from edge.method.channels import Channel, channel_centre_hz
 from edge.method.verdicts import READINGS_PER_PLACE
 from edge.settings import Chain, Service, make_setup
-from sdr.recordings import open_recording
 from sdr.simulation import Echo, SimulatedReceiver, Transmission
 from storage.database import open_store
 from storage.records import Setup
@@ -65,7 +65,7 @@ def run(folder: Path, progress: Progress | None) -> Path:
     done = 0
     with open_store(path, write=True) as store:
         for zone in ZONES:
-            transmission = Transmission(open_recording(_recordings() / zone.station.recording))
+            transmission = Transmission(_recordings() / zone.station.recording)
             for field_dbuvm in zone.fields_dbuvm:
                 receiver = _receiver(transmission, field_dbuvm, zone.echo_db, random)
                 _measure(store, zone, receiver, start + timedelta(minutes=done))
@@ -79,7 +79,7 @@ def _measure(store: Store, zone: _Zone, receiver: SimulatedReceiver, time: datet
     setup = _setup(zone.station)
     log = PlaceLog(store, setup, receiver.name, zone.name)
     with store.atomic():  # one commit for the place spares a slow card 29 flushes
-        measure_place(receiver, setup, limit=READINGS_PER_PLACE, log=log, clock=lambda: time)
+        measure_place(receiver, setup, limit=READINGS_PER_PLACE, logs=[log], clock=lambda: time)
 
 
 def _setup(station: _Station) -> Setup:

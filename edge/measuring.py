@@ -1,18 +1,21 @@
 """The loop that measures one place: sweep, reading, verdict, commit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime, timedelta
 from itertools import islice
+from statistics import median
 
-from edge.errors import InputError
+from edge.errors import Error, HardwareError, InputError
+from edge.locating import Locate, own_location
+from edge.logs import Log
 from edge.method.reading import signal_band, take_reading
-from edge.method.verdicts import judge_place, judge_zone
-from sdr.errors import SourceError
-from sdr.source import Request, Source, Sweep
-from sensors.position import is_position
+from edge.method.verdicts import judge_place
+from sdr.errors import ReceiverError, SourceError
+from sdr.source import Location, Request, Source, Sweep
 from storage.records import PlaceResult, Reading, Setup
-from storage.store import Store
+
+_NOTED_OFFSET_HZ = 20e3
 
 Clock = Callable[[], datetime]
 Progress = Callable[[int, int | None], None]
@@ -32,7 +35,7 @@ class Measurement(PlaceResult):
         return self.setup.emed_dbuvm
 
 
-class DamagedSourceError(InputError):
+class BrokenOffError(Error):
     """The source failed partway. `measurement` holds the readings before that, which are stored too."""
 
     def __init__(self, message: str, measurement: Measurement) -> None:
@@ -40,33 +43,12 @@ class DamagedSourceError(InputError):
         self.measurement = measurement
 
 
-class PlaceLog:
-    """Keeps one place in the store. It appears with its first reading, so a failed start leaves no trace."""
+class _DamagedFileError(BrokenOffError, InputError):
+    pass
 
-    def __init__(self, store: Store, setup: Setup, source_name: str, zone: str | None) -> None:
-        self._store, self._setup, self._source_name, self._zone = store, setup, source_name, zone
-        self._place_id: int | None = None
-        self._zone_id: int | None = None
 
-    def add(self, reading: Reading, result: PlaceResult) -> None:
-        """Commit a reading together with the verdicts that it changes."""
-        with self._store.atomic():
-            is_first = self._place_id is None
-            if self._place_id is None:
-                self._place_id = self._store.add_place(self._setup, self._source_name, result)
-                if self._zone:
-                    self._zone_id = self._store.join_zone(
-                        self._place_id, self._zone, self._setup, judge_zone([])
-                    )
-            self._store.add_reading(self._place_id, reading)
-            self._store.set_result(self._place_id, result)
-            # An incomplete place changes its zone only by appearing in it.
-            if self._zone_id is not None and (is_first or result.complete):
-                self._store.set_zone_result(self._zone_id, judge_zone(self._store.results_in(self._zone_id)))
-
-    def fail(self, fault: str) -> None:
-        if self._place_id is not None:
-            self._store.set_fault(self._place_id, fault)
+class _LostReceiverError(BrokenOffError, HardwareError):
+    pass
 
 
 def system_clock() -> datetime:
@@ -78,52 +60,63 @@ def measure_place(
     setup: Setup,
     *,
     limit: int | None = None,
-    lat_lon_deg: tuple[float, float] | None = None,
-    log: PlaceLog | None = None,
+    locate: Locate = own_location,
+    logs: Sequence[Log] = (),
     progress: Progress | None = None,
     clock: Clock = system_clock,
 ) -> Measurement:
     """Take readings until the limit or the source's end."""
-    request = Request(signal_band(setup), setup.width_hz, setup.reading_s)
+    request = request_for(setup)
     total = min((count for count in (limit, source.count(request)) if count is not None), default=None)
     readings: list[Reading] = []
     replay_time = clock()
 
     def so_far() -> Measurement:
-        result = asdict(judge_place(readings, setup))
+        notes = (*source.notes(request), *_offset_notes(readings))
         return Measurement(
-            **result, setup=setup, readings=tuple(readings), notes=tuple(source.notes(request))
+            **asdict(judge_place(readings, setup)), setup=setup, readings=tuple(readings), notes=notes
         )
 
     try:
         for sweep in islice(source.sweeps(request), limit):
-            reading = take_reading(sweep, setup, _stamp(sweep, replay_time, lat_lon_deg))
+            reading = take_stamped(sweep, setup, replay_time, locate(sweep))
             replay_time += timedelta(seconds=sweep.duration_s)
             readings.append(replace(reading, envelope=None))  # envelopes would make memory grow with the file
-            if log:
+            for log in logs:
                 log.add(reading, judge_place(readings, setup))
             if progress:
                 progress(len(readings), total)
     except SourceError as error:
         if not readings:
             raise
-        if log:
+        for log in logs:
             log.fail(str(error))
-        raise DamagedSourceError(f"{error} (readings kept: {len(readings)})", so_far()) from None
+        kind = _LostReceiverError if isinstance(error, ReceiverError) else _DamagedFileError
+        raise kind(f"{error} (readings kept: {len(readings)})", so_far()) from None
     return so_far()
 
 
-def _stamp(sweep: Sweep, replay_time: datetime, stated_deg: tuple[float, float] | None) -> Reading:
-    """A reading that has only its time and position."""
-    position = stated_deg or sweep.lat_lon_deg
-    lat, lon = position if position and is_position(*position) else (None, None)
-    return Reading(
-        time=(sweep.time or replay_time)
-        .astimezone(UTC)
-        .isoformat(timespec="milliseconds")
-        .replace("+00:00", "Z"),
-        time_source="recording" if sweep.time else "replay",
+def request_for(setup: Setup) -> Request:
+    return Request(signal_band(setup), setup.width_hz, setup.reading_s)
+
+
+def iso_time(time: datetime) -> str:
+    return time.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
+
+
+def take_stamped(sweep: Sweep, setup: Setup, replay_time: datetime, location: Location | None) -> Reading:
+    """Take a reading. `replay_time` stands in if the sweep has no time of its own."""
+    stamp = Reading(
+        time=iso_time(sweep.time or replay_time),
+        time_source="system" if sweep.live else "recording" if sweep.time else "replay",
         duration_s=sweep.duration_s,
-        lat=lat,
-        lon=lon,
+        **(asdict(location) if location else {}),
     )
+    return take_reading(sweep, setup, stamp)
+
+
+def _offset_notes(readings: Sequence[Reading]) -> list[str]:
+    offset_hz = median([reading.offset_hz for reading in readings if reading.offset_hz is not None] or [0])
+    if abs(offset_hz) < _NOTED_OFFSET_HZ:
+        return []
+    return [f"The signal lies {offset_hz / 1e3:+.0f} kHz from the channel's centre, and was measured there."]

@@ -12,9 +12,11 @@ from edge.method.channels import Channel, channel_centre_hz
 from edge.method.envelope import RBW_HZ
 from edge.method.modes import DEFAULT_BANDWIDTH_HZ, parse_mode
 from edge.method.reading import READING_S
+from sdr.source import Certificate
 from storage.records import Setup
 
-Correction = float | str | PathLike[str]
+FilePath = str | PathLike[str]
+Correction = float | FilePath
 """Decibels, or the path of a table of them against frequency."""
 
 
@@ -35,6 +37,7 @@ class Service:
 class Chain:
     """The measuring antenna, cable and receiver."""
 
+    calibration: FilePath | None = None
     full_scale_dbuv: float | None = None
     antenna_factor_db: Correction | None = None
     antenna_gain_dbi: Correction | None = None
@@ -44,7 +47,8 @@ class Chain:
     cable_error_db: float | None = None
 
 
-def stated_channel(freq_mhz: float | None, number: int | None, width_mhz: float) -> Channel | None:
+def stated_channel(freq_mhz: float | None, number: int | None, width_mhz: float | None) -> Channel | None:
+    width_mhz = 8 if width_mhz is None else width_mhz
     if number is None:
         return None if freq_mhz is None else Channel(round(freq_mhz * 1e6, 3), width_mhz * 1e6)
     if width_mhz != 8:
@@ -57,7 +61,7 @@ def stated_channel(freq_mhz: float | None, number: int | None, width_mhz: float)
     return Channel(centre_hz)
 
 
-def required_channel(freq_mhz: float | None, number: int | None, width_mhz: float) -> Channel:
+def required_channel(freq_mhz: float | None, number: int | None, width_mhz: float | None) -> Channel:
     channel = stated_channel(freq_mhz, number, width_mhz)
     if channel is None:
         raise InputError("no channel is given; state its frequency (--freq) or its number (--channel)")
@@ -71,7 +75,9 @@ def service_emed_dbuvm(service: Service, channel: Channel) -> float:
     )
 
 
-def make_setup(channel: Channel, service: Service | None, chain: Chain) -> Setup:
+def make_setup(
+    channel: Channel, service: Service | None, chain: Chain, certificate: Certificate | None = None
+) -> Setup:
     """Check everything that was stated and resolve it for the channel."""
     setup = Setup(
         freq_hz=channel.freq_hz,
@@ -82,7 +88,22 @@ def make_setup(channel: Channel, service: Service | None, chain: Chain) -> Setup
         rbw_hz=RBW_HZ,
         software=f"dvbfield {version('dvbfield')}",
     )
-    return _with_chain(_with_service(setup, service, channel) if service else setup, chain)
+    if service:
+        setup = _with_service(setup, service, channel)
+    if certificate:
+        setup = _with_certificate(setup, certificate)
+    return _with_uncertainty(_with_chain(setup, chain), chain)
+
+
+def _with_certificate(setup: Setup, certificate: Certificate) -> Setup:
+    return replace(
+        setup,
+        calibration=certificate.identity,
+        calibration_date=certificate.made.isoformat(),
+        calibration_expires=certificate.expires.isoformat(),
+        full_scale_dbuv=certificate.full_scale_dbuv,
+        receiver_error_db=certificate.error_db,
+    )
 
 
 def _with_service(setup: Setup, service: Service, channel: Channel) -> Setup:
@@ -136,7 +157,7 @@ def _with_chain(setup: Setup, chain: Chain) -> Setup:
         setup = replace(
             setup, cable_loss_db=in_range(loss_db, -0.1, 80, "the cable loss", "dB"), cable_origin=origin
         )
-    return _with_uncertainty(setup, chain)
+    return setup
 
 
 def _antenna(chain: Chain, freq_hz: float) -> tuple[float, str] | None:
@@ -153,36 +174,49 @@ def _antenna(chain: Chain, freq_hz: float) -> tuple[float, str] | None:
     return field.antenna_factor_db(gain_dbi, freq_hz), f"gain {gain_dbi:.2f} dBi, {origin}"
 
 
+def stated_decibels(correction: Correction) -> float | None:
+    """The correction as a number, or None if it is a path."""
+    try:
+        return (
+            None
+            if isinstance(correction, PathLike)
+            else float(str(correction).replace(",", ".").lower().removesuffix("db"))
+        )
+    except ValueError:
+        return None
+
+
 def _resolved(correction: Correction, quantity: Quantity, freq_hz: float) -> tuple[float, str]:
     """The value at this frequency, and where it came from."""
-    if not isinstance(correction, PathLike):
-        try:
-            return float(str(correction).replace(",", ".").lower().removesuffix("db")), "as stated"
-        except ValueError:
-            pass
+    if (stated_db := stated_decibels(correction)) is not None:
+        return stated_db, "as stated"
     curve = read_curve(Path(correction if isinstance(correction, PathLike) else str(correction)), quantity)
     return curve.at(freq_hz), f"from {curve.name}: {curve.how_read}"
 
 
 def _with_uncertainty(setup: Setup, chain: Chain) -> Setup:
-    errors_db = {
+    stated_db = {
         "receiver": chain.receiver_error_db,
         "antenna": chain.antenna_error_db,
         "cable": chain.cable_error_db,
     }
-    stated_db = [
-        in_range(db, 0, 30, f"the {part}'s error", "dB") for part, db in errors_db.items() if db is not None
-    ]
-    if not stated_db:
+    errors_db = {
+        part: in_range(db, 0, 30, f"the {part}'s error", "dB")
+        for part, db in stated_db.items()
+        if db is not None
+    }
+    if setup.receiver_error_db is not None:
+        errors_db["receiver"] = max(setup.receiver_error_db, errors_db.get("receiver", 0))
+    if setup.full_scale_dbuv is None or all(db is None for db in stated_db.values()):
         return setup
     # An antenna may be calibrated together with its cable (А.6).
     needed = ["receiver", "antenna"] + ["cable"] * (chain.cable_loss_db is not None)
-    if missing := [part for part in needed if errors_db[part] is None]:
+    if missing := [part for part in needed if part not in errors_db]:
         raise InputError(f"the uncertainty lacks the {missing[0]}'s error; state it too, or state no errors")
     return replace(
         setup,
-        receiver_error_db=chain.receiver_error_db,
-        antenna_error_db=chain.antenna_error_db,
-        cable_error_db=chain.cable_error_db,
-        uncertainty_db=field.uncertainty_db(*stated_db),
+        receiver_error_db=errors_db["receiver"],
+        antenna_error_db=errors_db["antenna"],
+        cable_error_db=errors_db.get("cable"),
+        uncertainty_db=field.uncertainty_db(*errors_db.values()),
     )

@@ -60,6 +60,11 @@ class ConverterWatch:
         self.dead = self.dead or bool((suspects == suspects[:, :1]).all(axis=1).any())
 
     @property
+    def peak(self) -> float:
+        middle = sum(self._format.rails) / 2
+        return max(self._top.value - middle, self._bottom.value + middle) / self._format.full_scale
+
+    @property
     def clipped(self) -> bool:
         """Values pile up at their extremes, wherever the rails lie."""
         low, high = self._format.rails

@@ -6,6 +6,8 @@ at a third of the useful symbol time. The guard interval's peak is not used: it 
 intermodulation that a strong neighbour spills into an empty channel, and the comb does not.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from sdr.spectrum import Band, Floats, Spectrum
@@ -16,20 +18,27 @@ _CLOCK_ERROR = 150e-6
 _TREND_HZ = 100e3
 _MAX_RIPPLE = 10.0
 _REFERENCE_S = 300e-6
-_THRESHOLD = 25.0  # noise exceeds this multiple of its mean power at one lag in e^25
+# Noise passes this multiple of its mean power at one lag in e^25, summed over any number of views.
+_THRESHOLD, _THRESHOLD_PER_VIEW = 22.0, 3.0
 
 
-def has_pilots(fine: Spectrum, band: Band, channel_width_hz: float) -> bool:
-    """Whether the comb stands in the band. The bins must be about 300 Hz wide, or less."""
+def has_pilots(views: Sequence[tuple[Spectrum, Band]], channel_width_hz: float) -> bool:
+    """Whether the comb stands in these bands of these spectra, whose bins are about 300 Hz wide, or less."""
+    strengths = sum(_comb_strengths(fine, band, channel_width_hz) for fine, band in views)
+    return bool(np.max(strengths) > _THRESHOLD + _THRESHOLD_PER_VIEW * len(views))
+
+
+def _comb_strengths(fine: Spectrum, band: Band, channel_width_hz: float) -> Floats:
+    """The power at each FFT size's lag, over that of the noise."""
     density = fine.within(band)
     if density.size * fine.bin_hz < 2 * _TREND_HZ or not density.any():
-        return False
+        return np.zeros(len(_LAGS_S))
     ripple = _ripple(density, round(_TREND_HZ / fine.bin_hz))
     size = 2 << ripple.size.bit_length()
     power = np.abs(np.fft.rfft(ripple.astype(np.float32), size, norm="ortho")) ** 2
     lag_step_s = 1 / (size * fine.bin_hz)
     lags = (lag_s * 8e6 / channel_width_hz / lag_step_s for lag_s in _LAGS_S)
-    return any(_stands_out(power, lag, round(_REFERENCE_S / lag_step_s)) for lag in lags)
+    return np.array([_strength(power, lag, round(_REFERENCE_S / lag_step_s)) for lag in lags])
 
 
 def _ripple(density: Floats, trend_bins: int) -> Floats:
@@ -41,9 +50,9 @@ def _ripple(density: Floats, trend_bins: int) -> Floats:
     return ripple - float(ripple.mean())
 
 
-def _stands_out(power: Floats, lag: float, reference_lags: int) -> bool:
+def _strength(power: Floats, lag: float, reference_lags: int) -> float:
     slack = 0.5 + lag * _CLOCK_ERROR
     peak = power[round(lag - slack) : round(lag + slack) + 1].max()
     # The median of noise powers is ln 2 of their mean, and other peaks do not move it.
     noise = np.median(power[round(lag / 2) :][:reference_lags]) / np.log(2)
-    return bool(peak > _THRESHOLD * noise)
+    return float(peak / noise) if noise else 0.0

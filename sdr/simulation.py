@@ -2,12 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sdr.analyser import Analyser
-from sdr.recordings import Recording
+from sdr.recordings import Recording, open_recording
 from sdr.samples import Components, SampleFormat
 from sdr.source import Request, Sweep
 
@@ -26,7 +27,9 @@ class Echo:
 class Transmission:
     """The start of a recording, held as its spectrum so that it can be looped through any channel."""
 
-    def __init__(self, recording: Recording) -> None:
+    def __init__(self, path: Path) -> None:
+        recording = open_recording(path)
+        assert isinstance(recording, Recording)
         self.name, self.rate_hz = recording.name, recording.rate_hz
         self._lines = np.fft.fft(recording.samples(_LOOP_SAMPLES), norm="ortho")
         self._offsets_hz = np.fft.fftfreq(self._lines.size, 1 / self.rate_hz).astype(np.float32)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
 from typing import Protocol
 
 from sdr.spectrum import Band, Spectrum
@@ -17,6 +17,33 @@ class Request:
     channel_width_hz: float
     duration_s: float
 
+    @property
+    def channel(self) -> Band:
+        return Band(self.band.centre_hz, self.channel_width_hz)
+
+
+@dataclass(frozen=True)
+class Location:
+    """Where a sweep was taken, in WGS84 degrees and metres above sea level, and how that is known."""
+
+    lat: float
+    lon: float
+    fix: str
+    alt_m: float | None = None
+    hdop: float | None = None
+    fix_age_s: float | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Certificate:
+    """What a calibration vouches for on one channel."""
+
+    identity: str
+    made: date
+    expires: date
+    full_scale_dbuv: float
+    error_db: float
+
 
 @dataclass(frozen=True, kw_only=True)
 class Sweep:
@@ -30,12 +57,17 @@ class Sweep:
     """The receiver's own noise, if it has been calibrated."""
     rounding_density: float = 0.0
     """The converter's own noise, in the spectrum's unit."""
+    flat: bool = True
+    """The receiver's passband does not shape the spectrum."""
+    gain_db: float | None = None
     clipped: bool = False
+    unsteady: bool = False
     underrange: bool = False
     dropped: bool = False
     short: bool = False
     time: datetime | None = None
-    lat_lon_deg: tuple[float, float] | None = None
+    live: bool = False
+    location: Location | None = None
 
 
 class Source(Protocol):

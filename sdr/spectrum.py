@@ -33,6 +33,10 @@ class Band:
     def overlap_hz(self, other: "Band") -> float:
         return max(0.0, min(self.high_hz, other.high_hz) - max(self.low_hz, other.low_hz))
 
+    def shared_with(self, other: "Band") -> "Band":
+        low_hz, width_hz = max(self.low_hz, other.low_hz), self.overlap_hz(other)
+        return Band(low_hz + width_hz / 2, width_hz)
+
     def __str__(self) -> str:
         return f"{self.low_hz / 1e6:.2f}–{self.high_hz / 1e6:.2f} MHz"
 

@@ -1,1 +1,1 @@
-"""Where the instrument is."""
+"""Where the instrument is, where it points, and the state of its board."""

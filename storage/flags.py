@@ -10,7 +10,9 @@ class Flag(StrEnum):
     UNDERRANGE = "underrange"
     PARTIAL = "partial"
     UNCALIBRATED = "uncalibrated"
+    CALIBRATION_EXPIRED = "calibration_expired"
     DROPPED_SAMPLES = "dropped_samples"
+    UNSTEADY = "unsteady"
     OFF_CHANNEL = "off_channel"
     NARROWBAND = "narrowband"
     NOISE_UNKNOWN = "noise_unknown"
@@ -24,10 +26,12 @@ class Flag(StrEnum):
 
 
 _MEANINGS = {
-    Flag.OVERLOAD: "The receiver was overloaded, so the level is unknown. Lower the gain.",
+    Flag.OVERLOAD: "The receiver was overloaded, so the level is unknown. Lower the gain, or attenuate.",
     Flag.UNDERRANGE: "The input barely stirred the converter, so the level is unknown. Raise the gain.",
     Flag.PARTIAL: "Only part of the channel was seen. Record all of it, at 8 MS/s or more.",
-    Flag.UNCALIBRATED: "Field strength needs the receiver's full scale and an antenna factor. State both.",
+    Flag.UNCALIBRATED: "Field strength needs a calibration for the channel, and an antenna factor.",
+    Flag.CALIBRATION_EXPIRED: "The receiver's calibration has expired. Calibrate it again, into a new file.",
+    Flag.UNSTEADY: "The level changed while the receiver swept the channel. Hold the antenna still.",
     Flag.DROPPED_SAMPLES: "Samples were lost. Record at a lower rate or to a faster disk.",
     Flag.OFF_CHANNEL: "A signal's edge lies inside the channel. Check the frequency, width and sample rate.",
     Flag.NARROWBAND: "A narrow signal adds to the channel's power. Find the interferer or the spur.",

@@ -49,7 +49,12 @@ class Setup:
     budget_feeder_loss_db: float | None = None
     emed_dbuvm: float | None = None
 
+    receiver: str | None = None
+    calibration: str | None = None
+    calibration_date: str | None = None
+    calibration_expires: str | None = None
     full_scale_dbuv: float | None = None
+    """For a receiver that ranges its gain: at the lowest step, to which its spectra are referred."""
     antenna_factor_db: float | None = None
     antenna_origin: str | None = None
     cable_loss_db: float = 0.0
@@ -59,6 +64,7 @@ class Setup:
     cable_error_db: float | None = None
     uncertainty_db: float | None = None
 
+    operator: str | None = None
     software: str = ""
     demo: bool = False
 
@@ -95,10 +101,16 @@ class Reading:
     """Two seconds of one channel."""
 
     time: str
-    time_source: Literal["recording", "replay"]
+    time_source: Literal["system", "recording", "replay"]
     duration_s: float
     lat: float | None = None
     lon: float | None = None
+    alt_m: float | None = None
+    fix: str | None = None
+    """How the position is known: a GNSS fix's quality, `stated` or `recording`."""
+    hdop: float | None = None
+    fix_age_s: float | None = None
+    gain_db: float | None = None
     level_dbfs: float | None = None
     noise_dbfs: float | None = None
     u_dbuv: float | None = None
@@ -119,6 +131,7 @@ class PlaceResult:
     reason: str
     complete: bool
     valid_readings: int
+    level_dbfs: float | None = None
     u_dbuv: float | None = None
     e_dbuvm: float | None = None
     sigma_sp_db: float | None = None

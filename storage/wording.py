@@ -3,7 +3,7 @@
 from dataclasses import fields, is_dataclass
 from typing import Any
 
-from storage.records import PlaceResult, Setup
+from storage.records import PlaceResult, Reading, Setup
 
 
 def plain(value: Any) -> Any:
@@ -49,14 +49,25 @@ def caveats(result: PlaceResult, setup: Setup) -> list[str]:
 def figures(result: PlaceResult, setup: Setup) -> dict[str, str]:
     """The place's medians, and Emed."""
     sigma = decibels(result.sigma_sp_db, "dB")
+    relative = (
+        {"Relative level": decibels(result.level_dbfs, "dBFS")} if setup.full_scale_dbuv is None else {}
+    )
     return {
         "Enorm": decibels(result.e_norm_dbuvm, "dBµV/m"),
         "Emed": decibels(setup.emed_dbuvm, "dBµV/m"),
         "E": decibels(result.e_dbuvm, "dBµV/m", at_most=result.upper_bound),
         "U": decibels(result.u_dbuv, "dBµV", at_most=result.upper_bound),
+        **relative,
         "σsp": f"{sigma}, {result.channel_type} channel" if result.channel_type else sigma,
         "Uncertainty": "not stated" if setup.uncertainty_db is None else f"±{setup.uncertainty_db:.1f} dB",
     }
+
+
+def position_words(reading: Reading) -> str:
+    if reading.lat is None:
+        return "not known"
+    altitude = "" if reading.alt_m is None else f", {reading.alt_m:.0f} m"
+    return f"{reading.lat:.5f}, {reading.lon:.5f}{altitude} ({reading.fix})"
 
 
 def service_settings(setup: Setup) -> dict[str, str]:
@@ -82,7 +93,13 @@ def service_settings(setup: Setup) -> dict[str, str]:
 def chain_settings(setup: Setup) -> dict[str, str]:
     """The calibration."""
     antenna, cable = decibels(setup.antenna_factor_db, "dB/m"), decibels(setup.cable_loss_db, "dB")
-    return {
+    named = {
+        "Operator": setup.operator,
+        "Receiver": setup.receiver,
+        "Calibration": setup.calibration
+        and f"{setup.calibration} of {setup.calibration_date}, expires {setup.calibration_expires}",
+    }
+    return {name: value for name, value in named.items() if value} | {
         "Full scale": decibels(setup.full_scale_dbuv, "dBµV"),
         "Antenna factor": f"{antenna}, {setup.antenna_origin}" if setup.antenna_origin else antenna,
         "Cable loss": f"{cable}, {setup.cable_origin}" if setup.cable_origin else "none stated",

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from edge.measuring import PlaceLog
+from edge.logs import PlaceLog
 from edge.method.channels import Channel
 from edge.method.reading import with_fields
 from edge.method.verdicts import judge_place

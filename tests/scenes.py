@@ -26,14 +26,14 @@ MODES = {
 def make_recording(stem, *signals, **options):
     """Write a SigMF recording and return its metadata's path. Options are make-recording's."""
     flags = [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
-    command = [sys.executable, ROOT / "tests/bench/make-recording", stem, *map(_located, signals), *flags]
+    command = [sys.executable, ROOT / "tests/bench/make-recording", stem, *map(located, signals), *flags]
     subprocess.run(command, check=True)
     return Path(f"{stem}.sigmf-meta")
 
 
 def answers(signal):
     """U and σsp as an ideal analyser reads them from one signal, in its own channel and bandwidth."""
-    scene = Signal(_located(signal))
+    scene = Signal(located(signal))
     exact = truth([scene], scene.centre)
     bandwidth = (
         "7.61" if not scene.facts.get("extended") else "7.71" if scene.facts["fft"] == "8K" else "7.77"
@@ -41,7 +41,14 @@ def answers(signal):
     return exact["u_dbuv"][bandwidth], exact["sigma_sp_db"]
 
 
-def _located(signal):
+def located(signal):
     name = signal.partition("@")[0]
     is_ours = name == "cw" or (ROOT / "recordings" / f"{name}.sigmf-meta").exists()
     return signal if is_ours else f"{SHARED}/reference/{signal}"
+
+
+def dongle(*signals, **options):
+    """What to put before a command so that it runs with an emulated dongle. Options are virtual-dongle's."""
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    signals = [f"--signal={located(signal)}" for signal in signals]
+    return [sys.executable, ROOT / "tests/bench/virtual-dongle", *signals, *flags, "--"]

@@ -68,7 +68,7 @@ def test_gain_becomes_a_factor(tmp_path):
         ({"antenna_factor_db": "nan"}, "antenna factor"),
         ({"cable_loss_db": -3}, "cable loss"),
         ({"cable_loss_db": "absent.csv"}, "No such file"),
-        ({"receiver_error_db": 1}, "lacks the antenna's error"),
+        ({"full_scale_dbuv": 80, "receiver_error_db": 1}, "lacks the antenna's error"),
     ],
 )
 def test_a_chain_that_cannot_be_meant(chain, cause):

@@ -7,13 +7,18 @@ from typing import NoReturn
 
 import click
 
-from edge.cli.commands import demo, emed, measure, serve
-from edge.errors import Error
+from edge.cli.commands import demo, emed, measure, record, serve
+from edge.cli.options import BAD_INPUT, NO_HARDWARE
+from edge.cli.receiver_commands import calibrate, doctor, gnss, init, scan
+from edge.errors import Error, HardwareError
 
-_BAD_INPUT, _INTERRUPTED = 2, 130
+_INTERRUPTED = 130
 
 
-@click.group(commands=[demo, emed, measure, serve], context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    commands=[calibrate, demo, doctor, emed, gnss, init, measure, record, scan, serve],
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 @click.version_option(package_name="dvbfield", message="dvbfield %(version)s")
 def cli() -> None:
     """Measure DVB-T and DVB-T2 field strength, and judge coverage."""
@@ -29,17 +34,17 @@ def main() -> NoReturn:
         sys.exit(cli.main(prog_name="dvbfield", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:
         error.show()
-        sys.exit(_BAD_INPUT)
+        sys.exit(BAD_INPUT)
     except click.UsageError as error:
         _refuse(
             f"{error.format_message()} See `{error.ctx.command_path if error.ctx else 'dvbfield'} --help`."
         )
     except Error as error:
-        _refuse(str(error))
+        _refuse(str(error), NO_HARDWARE if isinstance(error, HardwareError) else BAD_INPUT)
     except click.Abort:
         sys.exit(_INTERRUPTED)
 
 
-def _refuse(message: str) -> NoReturn:
+def _refuse(message: str, status: int = BAD_INPUT) -> NoReturn:
     click.echo(f"dvbfield: {' '.join(message.split())}", err=True)
-    sys.exit(_BAD_INPUT)
+    sys.exit(status)

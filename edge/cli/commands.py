@@ -1,11 +1,10 @@
-"""The commands: thin wrappers round the API."""
+"""The commands that measure and show: thin wrappers round the API."""
 
 import os
 import signal
 import sys
 import tempfile
 from contextlib import ExitStack
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -16,31 +15,48 @@ from edge.errors import InputError
 
 
 @click.command()
-@click.argument("source")
+@options.source
 @options.channel
 @options.service
 @options.chain
 @options.recording
-@click.option("--readings", type=int, metavar="N", help="Stop after this many.  [default: all]")
-@click.option("--db", metavar="FILE", help="Store the readings in this SQLite database.")
-@click.option("--zone", metavar="NAME", help="Count the place in this zone of the database.")
-@click.option(
-    "--position", "position_deg", metavar="LAT,LON", callback=options.position, help="WGS84 degrees."
-)
+@options.place
+@options.config
 @options.as_json
-def measure(source: str, as_json: bool, **settings: Any) -> None:
-    """Measure and judge one place from an IQ recording."""
+def measure(as_json: bool, **flags: Any) -> None:
+    """Measure and judge one place, from a recording or a receiver."""
+    _measure("Measuring", flags, as_json)
+
+
+@click.command()
+@options.source
+@click.option("--out", "record", metavar="NAME", required=True, help="Write NAME.sigmf-meta and -data.")
+@options.channel
+@options.service
+@options.chain
+@options.rate
+@options.place
+@options.config
+@options.as_json
+def record(as_json: bool, **flags: Any) -> None:
+    """Measure from a receiver, and keep its samples for replay."""
+    _measure("Recording", flags, as_json)
+
+
+def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
     from edge import api
     from edge.cli import output
-    from edge.measuring import DamagedSourceError
+    from edge.cli.config import configure
+    from edge.measuring import BrokenOffError
     from edge.settings import Chain, Service
 
-    service, chain = _taken(settings, Service), _taken(settings, Chain)
+    configure(flags)
+    stated, chain = options.taken(flags, Service), Chain(**options.taken(flags, Chain))
     try:
-        with output.progress_bar("Measuring") as progress:
-            stated = None if service["mode"] is None else Service(**service)
-            measurement = api.measure(source, stated, Chain(**chain), progress=progress, **settings)
-    except DamagedSourceError as error:
+        with output.progress_bar(label) as progress:
+            service = Service(**stated) if "mode" in stated else None
+            measurement = api.measure(service=service, chain=chain, progress=progress, **flags)
+    except BrokenOffError as error:
         output.show_measurement(error.measurement, as_json)
         raise
     output.show_measurement(measurement, as_json)
@@ -49,18 +65,20 @@ def measure(source: str, as_json: bool, **settings: Any) -> None:
 @click.command()
 @options.channel
 @options.service
+@options.config
 @options.as_json
-def emed(
-    freq_mhz: float | None, channel: int | None, width_mhz: float, as_json: bool, **settings: Any
-) -> None:
+def emed(as_json: bool, **flags: Any) -> None:
     """Print the least median field strength that a mode needs."""
     from edge.cli import output
+    from edge.cli.config import configure
     from edge.settings import Chain, Service, make_setup, required_channel, service_emed_dbuvm
 
-    if settings["mode"] is None:
+    configure(flags)
+    if flags["mode"] is None:
         raise InputError('no mode is given; add one like --mode "DVB-T 64-QAM 2/3"')
-    service, stated = Service(**settings), required_channel(freq_mhz, channel, width_mhz)
-    output.show_emed(service_emed_dbuvm(service, stated), make_setup(stated, service, Chain()), as_json)
+    service = Service(**options.taken(flags, Service))
+    channel = required_channel(flags["freq_mhz"], flags["channel"], flags["width_mhz"])
+    output.show_emed(service_emed_dbuvm(service, channel), make_setup(channel, service, Chain()), as_json)
 
 
 @click.command()
@@ -84,16 +102,21 @@ def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool) 
 
 
 @click.command()
-@click.option("--db", metavar="FILE", required=True, help="The database to show.")
+@click.option("--db", metavar="FILE", help="The database to show.")
 @options.address
-def serve(db: str, host: str, port: int) -> None:
+@options.config
+def serve(host: str, port: int, **flags: Any) -> None:
     """Serve the status page of a database, which may be growing."""
-    from edge.api import as_input_errors
+    from edge.cli.config import configure
+    from edge.sources import public_errors
     from storage.database import open_store
 
-    with as_input_errors(), open_store(Path(db)):
+    configure(flags)
+    if flags["db"] is None:
+        raise InputError("no database is given; add --db FILE")
+    with public_errors(), open_store(Path(flags["db"])):
         pass
-    _serve(Path(db), host, port)
+    _serve(Path(flags["db"]), host, port)
 
 
 def _serve(db: Path, host: str, port: int) -> None:
@@ -105,8 +128,3 @@ def _serve(db: Path, host: str, port: int) -> None:
         raise InputError(str(error)) from None
     click.echo(f"Status page: {server.url} (Ctrl-C stops it)", err=True)
     server.run()
-
-
-def _taken(settings: dict[str, Any], record: type) -> dict[str, Any]:
-    """Move the settings that belong to a record out of the rest."""
-    return {field.name: settings.pop(field.name) for field in fields(record)}

@@ -1,9 +1,15 @@
 """The groups of options that commands share. Each option is named for the API argument that it fills."""
 
+import re
 from collections.abc import Callable
+from dataclasses import fields
 from typing import Any, TypeVar
 
 import click
+
+from edge.method.channels import NUMBERS
+
+BAD_INPUT, NO_HARDWARE = 2, 3
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -17,14 +23,28 @@ def _group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return apply
 
 
-def _number(flag: str, name: str, unit: str, text: str, default: float | None = None) -> Callable[[Any], Any]:
-    return click.option(flag, name, type=float, metavar=unit, help=text, default=default, show_default=True)
+def _position(context: click.Context, parameter: click.Parameter, text: str | None) -> list[float] | None:
+    try:
+        return None if text is None else [float(part) for part in text.split(",")]
+    except ValueError:
+        raise click.BadParameter("write it like 53.9,27.56.") from None
 
+
+def _number(flag: str, name: str, unit: str, text: str) -> Callable[[Any], Any]:
+    return click.option(flag, name, type=float, metavar=unit, help=text)
+
+
+# No option has a default of its own, so that station.toml can fill in whatever is None.
+source = _group(click.argument("source", required=False))
+config = _group(click.option("--config", metavar="FILE", help="A station.toml, which flags override."))
+calibration = _group(click.option("--calibration", metavar="FILE", help="The receiver's calibration."))
+rate = _group(_number("--rate", "rate_msps", "MSPS", "A receiver's sample rate, or a file's if it lacks it."))
+gnss = _group(click.option("--gnss", metavar="PORT|gpsd|FILE", help="Where positions come from."))
 
 channel = _group(
     _number("--freq", "freq_mhz", "MHZ", "The channel's centre."),
     click.option("--channel", type=int, metavar="N", help="The channel's number: 6–12 or 21–69."),
-    _number("--width", "width_mhz", "MHZ", "The channel's width: 7 or 8.", default=8),
+    _number("--width", "width_mhz", "MHZ", "The channel's width: 7 or 8.  [default: 8]"),
 )
 
 service = _group(
@@ -34,20 +54,19 @@ service = _group(
     click.option(
         "--reception",
         type=click.Choice(["fixed", "portable-outdoor", "portable-indoor"], case_sensitive=False),
-        default="fixed",
-        show_default=True,
-        help="The viewers' class of reception.",
+        help="The viewers' class of reception.  [default: fixed]",
     ),
-    _number(
-        "--locations", "locations_percent", "PERCENT", "The share of locations to be served.", default=95
-    ),
+    _number("--locations", "locations_percent", "PERCENT", "The share to be served.  [default: 95]"),
     _number("--budget-noise-figure", "noise_figure_db", "DB", "DVB-T2: the viewer's noise figure."),
     _number("--budget-gain", "gain_dbd", "DBD", "DVB-T2: the viewer's antenna gain."),
     _number("--budget-feeder-loss", "feeder_loss_db", "DB", "DVB-T2: the viewer's feeder loss."),
 )
 
 chain = _group(
-    _number("--full-scale-dbuv", "full_scale_dbuv", "DBUV", "The level of a complex tone of magnitude 1."),
+    calibration,
+    _number(
+        "--full-scale-dbuv", "full_scale_dbuv", "DBUV", "For a file: the level of a tone of magnitude 1."
+    ),
     click.option("--antenna-factor", "antenna_factor_db", metavar="DB|FILE", help="A constant or a table."),
     click.option("--antenna-gain", "antenna_gain_dbi", metavar="DBI|FILE", help="Instead of the factor."),
     click.option(
@@ -59,9 +78,20 @@ chain = _group(
 )
 
 recording = _group(
-    _number("--rate", "rate_msps", "MSPS", "The sample rate, if the file lacks it or has it wrong."),
-    _number("--centre", "centre_mhz", "MHZ", "The recording's centre, likewise."),
+    rate,
+    _number("--centre", "centre_mhz", "MHZ", "A file's centre, if it lacks it or has it wrong."),
     click.option("--format", "sample_format", metavar="TYPE", help="cu8, ci8, ci16_le, cf32_le…, likewise."),
+)
+
+place = _group(
+    click.option("--readings", type=int, metavar="N", help="How many.  [default: 30, or a whole file]"),
+    click.option("--db", metavar="FILE", help="Store the readings in this SQLite database."),
+    click.option("--zone", metavar="NAME", help="Count the place in this zone of the database."),
+    click.option("--operator", metavar="NAME", help="Who measures."),
+    click.option(
+        "--position", metavar="LAT,LON[,ALT]", callback=_position, help="WGS84 degrees, and metres."
+    ),
+    gnss,
 )
 
 address = _group(
@@ -76,13 +106,21 @@ address = _group(
 as_json = _group(click.option("--json", "as_json", is_flag=True, help="Print one JSON object."))
 
 
-def position(
-    context: click.Context, parameter: click.Parameter, text: str | None
-) -> tuple[float, float] | None:
+def numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> list[int] | None:
+    """Channel numbers from a list of ranges. A range passes over 13 to 20, which do not exist."""
     if text is None:
         return None
-    try:
-        lat_deg, lon_deg = map(float, text.split(","))
-    except ValueError:
-        raise click.BadParameter("write it like 53.9,27.56.") from None
-    return lat_deg, lon_deg
+    found: set[int] = set()
+    for part in text.split(","):
+        match = re.fullmatch(r"\s*(\d{1,2})\s*(?:[-–]\s*(\d{1,2})\s*)?", part)
+        if not match:
+            raise click.BadParameter("write it like 21-48,52.")
+        first, last = sorted([int(match[1]), int(match[2] or match[1])])
+        found |= {first, last, *(number for number in NUMBERS if first < number < last)}
+    return sorted(found)
+
+
+def taken(flags: dict[str, Any], record: type) -> dict[str, Any]:
+    """Move the flags that belong to a record out of the rest, leaving out those not given."""
+    values = {field.name: flags.pop(field.name) for field in fields(record)}
+    return {name: value for name, value in values.items() if value is not None}

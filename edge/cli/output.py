@@ -15,7 +15,7 @@ from storage.records import Setup, Zone
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Progress | None]:
+def progress_bar(label: str, unit: str = "readings") -> Iterator[Progress | None]:
     """A bar on a terminal, and nothing in a log."""
     if not sys.stderr.isatty():
         yield None
@@ -26,7 +26,7 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
         label,
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
-        "readings",
+        unit,
         progress.TimeRemainingColumn(),
     )
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
@@ -37,50 +37,54 @@ def progress_bar(label: str) -> Iterator[Progress | None]:
 def show_measurement(measurement: Measurement, as_json: bool) -> None:
     setup, count = measurement.setup, len(measurement.readings)
     if as_json:
-        _show_json({"emed_dbuvm": measurement.emed_dbuvm} | wording.plain(measurement))
+        show_json({"emed_dbuvm": measurement.emed_dbuvm} | wording.plain(measurement))
         return
     headline = filter(None, [wording.verdict_words(measurement.verdict), wording.margin_words(measurement)])
     click.secho(": ".join(headline), bold=True)
-    _show_lines([measurement.reason, *wording.caveats(measurement, setup)])
-    _show_table(
-        wording.figures(measurement, setup) | {"Readings": f"{measurement.valid_readings} valid of {count}"}
+    show_lines([measurement.reason, *wording.caveats(measurement, setup)])
+    show_table(
+        wording.figures(measurement, setup)
+        | {
+            "Readings": f"{measurement.valid_readings} valid of {count}",
+            "Position": wording.position_words(measurement.readings[-1]),
+        }
     )
-    _show_table(wording.service_settings(setup) | wording.chain_settings(setup))
+    show_table(wording.service_settings(setup) | wording.chain_settings(setup))
     flags = Counter(flag for reading in measurement.readings for flag in reading.flags)
-    _show_lines([f"{flag} ({times} of {count}): {flag.meaning}" for flag, times in flags.items()])
+    show_lines([f"{flag} ({times} of {count}): {flag.meaning}" for flag, times in flags.items()])
     click.echo("\n".join(measurement.notes))
 
 
 def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:
     if as_json:
-        _show_json({"emed_dbuvm": emed_dbuvm, "setup": setup})
+        show_json({"emed_dbuvm": emed_dbuvm, "setup": setup})
         return
     click.secho(f"Emed {wording.decibels(emed_dbuvm, 'dBµV/m')}\n", bold=True)
-    _show_table(wording.service_settings(setup))
+    show_table(wording.service_settings(setup))
 
 
 def show_demo(zones: Sequence[Zone], kept_db: Path | None, as_json: bool) -> None:
     if as_json:
         summaries = [{"zone": zone.name} | wording.plain(zone.result) for zone in zones]
-        _show_json({"demo": True, "db": kept_db and str(kept_db), "zones": summaries})
+        show_json({"demo": True, "db": kept_db and str(kept_db), "zones": summaries})
         return
     click.secho("Demo data: simulated places and shortened readings.\n", bold=True)
-    _show_table(
+    show_table(
         {zone.name: f"{wording.verdict_words(zone.result.verdict)}. {zone.result.reason}" for zone in zones}
     )
     if kept_db:
         click.echo(f"Stored in {kept_db}")
 
 
-def _show_json(document: dict[str, object]) -> None:
+def show_json(document: dict[str, object]) -> None:
     json.dump(wording.plain(document), sys.stdout, allow_nan=False)
     click.echo()
 
 
-def _show_table(rows: dict[str, str]) -> None:
-    _show_lines([f"{name:<16}{value}" for name, value in rows.items()])
+def show_table(rows: dict[str, str]) -> None:
+    show_lines([f"{name:<16}{value}" for name, value in rows.items()])
 
 
-def _show_lines(lines: Sequence[str]) -> None:
+def show_lines(lines: Sequence[str]) -> None:
     if lines:
         click.echo("\n".join(lines) + "\n")

@@ -23,6 +23,10 @@ _NOT_A_VALUE = re.compile(r"uncert|error|погрешн|return|s11|s22|swr|кс�
 _PER_LENGTH = re.compile(r"(?:db|дб)\s*(?:/|per|на)\s*\d*\s*(?:m|м|ft)", re.IGNORECASE)
 
 
+class OutsideTableError(InputError):
+    """A table does not reach the frequency."""
+
+
 class Quantity(Enum):
     """What a table can hold, with the words that head its column."""
 
@@ -49,7 +53,7 @@ class Curve:
     def at(self, freq_hz: float) -> float:
         """Interpolate linearly; never extrapolate."""
         if not self.freqs_hz[0] <= freq_hz <= self.freqs_hz[-1]:
-            raise InputError(
+            raise OutsideTableError(
                 f"{self.name} ({self.how_read}) does not reach {freq_hz / 1e6:g} MHz; "
                 "give a table that covers the channel"
             )
@@ -59,7 +63,7 @@ class Curve:
 def read_curve(path: Path, quantity: Quantity) -> Curve:
     """Read a table. Gain comes out in dBi, and loss positive."""
     try:
-        lines = read_lines(path)
+        lines = read_lines(path, "give a number of decibels, or the path of a table")
         is_touchstone = path.suffix.lower() == ".s2p"
         table = _touchstone(lines) if is_touchstone else parse_numbers(lines)
         freq_column, value_column = _columns(table, quantity)

@@ -15,12 +15,13 @@ _MARKS = {
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_lines(path: Path) -> list[str]:
+def read_lines(path: Path, remedy: str) -> list[str]:
+    """`remedy` is what to say if the file cannot be opened."""
     try:
         with path.open("rb") as file:
             content = file.read(_MAX_BYTES + 1)
     except OSError as error:
-        raise InputError(f"{error.strerror}; give a number of decibels, or the path of a table") from None
+        raise InputError(f"{error.strerror}; {remedy}") from None
     if len(content) > _MAX_BYTES:
         raise InputError(f"it is over {_MAX_BYTES >> 20} MB; keep only the rows that are needed")
     if content.startswith(_WORKBOOKS):

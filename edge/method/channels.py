@@ -8,6 +8,7 @@ from edge.errors import InputError, in_range
 _CENTRES_HZ = {number: 1e6 * (130 + 8 * number) for number in range(6, 13)} | {
     number: 1e6 * (306 + 8 * number) for number in range(21, 70)
 }
+NUMBERS = tuple(_CENTRES_HZ)
 
 
 class TvBand(Enum):

@@ -1,5 +1,6 @@
 """One reading: from a sweep to U, E, σsp, Enorm and the flags (9.1)."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from math import log10
 
@@ -39,15 +40,16 @@ class _Signal:
 
 def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
     """Fill in a reading that has only its time and position so far."""
-    flags = _source_flags(sweep, setup)
+    flags = _source_flags(sweep, setup, stamp)
     signal = _Signal(sweep.spectrum.power(signal_band(setup)), set())
     u_dbuv = None
-    if not flags & _NO_LEVEL_FLAGS and signal.power:
+    if shows_level(flags) and signal.power:
         signal = _signal(sweep, setup)
-        if setup.full_scale_dbuv is not None and not signal.flags & _NO_LEVEL_FLAGS:
+        if setup.full_scale_dbuv is not None and shows_level(signal.flags):
             u_dbuv = 10 * log10(signal.power) + setup.full_scale_dbuv
     reading = replace(
         stamp,
+        gain_db=sweep.gain_db,
         level_dbfs=_db(signal.power),
         noise_dbfs=_db(signal.noise_power),
         u_dbuv=u_dbuv,
@@ -73,6 +75,10 @@ def is_valid(reading: Reading) -> bool:
     return HARMLESS_FLAGS.issuperset(reading.flags)
 
 
+def shows_level(flags: Iterable[Flag]) -> bool:
+    return _NO_LEVEL_FLAGS.isdisjoint(flags)
+
+
 def required_cn(setup: Setup) -> CarrierToNoise | None:
     if setup.cn_gauss_db is None or setup.cn_rayleigh_db is None:
         return None
@@ -83,13 +89,15 @@ def signal_band(setup: Setup) -> Band:
     return Band(setup.freq_hz, setup.bandwidth_hz)
 
 
-def _source_flags(sweep: Sweep, setup: Setup) -> set[Flag]:
+def _source_flags(sweep: Sweep, setup: Setup, stamp: Reading) -> set[Flag]:
     raised = {
         Flag.OVERLOAD: sweep.clipped,
         Flag.UNDERRANGE: sweep.underrange,
         Flag.PARTIAL: not sweep.spectrum.span.holds(signal_band(setup)),
         Flag.UNCALIBRATED: setup.full_scale_dbuv is None or setup.antenna_factor_db is None,
+        Flag.CALIBRATION_EXPIRED: stamp.time[:10] > (setup.calibration_expires or "9999"),
         Flag.DROPPED_SAMPLES: sweep.dropped,
+        Flag.UNSTEADY: sweep.unsteady,
         Flag.NO_SIGNAL: not sweep.broadcast,
         Flag.SHORT: sweep.short,
     }
@@ -105,8 +113,9 @@ def _signal(sweep: Sweep, setup: Setup) -> _Signal:
         return _Signal(sweep.spectrum.power(band), {Flag.PARTIAL})
     plateau = envelope.plateau(sweep.spectrum, channel)
     flags = {Flag.OFF_CHANNEL} if envelope.has_cliff(plateau) else set()
-    if not sweep.broadcast:
-        return _Signal(sweep.spectrum.power(band), flags)  # an upper bound, so the noise stays in
+    if not (sweep.broadcast and sweep.flat):
+        # An upper bound, so the noise stays in; or a shape that is partly the receiver's own.
+        return _Signal(sweep.spectrum.power(band), flags)
     noise = noise_under(sweep, channel, plateau)
     noise_power = float(noise.known.mean()) * band.width_hz
     power = float(without(np.array(sweep.spectrum.power(band)), np.array(noise_power)))

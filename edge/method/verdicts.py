@@ -7,7 +7,7 @@ from statistics import median
 
 from edge.method.field import MAX_UNCERTAINTY_DB, channel_type, normalised_dbuvm
 from edge.method.modes import CarrierToNoise
-from edge.method.reading import HARMLESS_FLAGS, is_valid, required_cn
+from edge.method.reading import HARMLESS_FLAGS, is_valid, required_cn, shows_level
 from storage.flags import Flag
 from storage.records import Coverage, PlaceResult, Reading, Served, Setup, ZoneResult
 
@@ -30,6 +30,7 @@ def judge_place(readings: Sequence[Reading], setup: Setup) -> PlaceResult:
         reason=reason,
         complete=sum(Flag.SHORT not in reading.flags for reading in valid) >= READINGS_PER_PLACE,
         valid_readings=len(valid),
+        level_dbfs=_median(reading.level_dbfs for reading in shown if shows_level(reading.flags)),
         u_dbuv=u_dbuv,
         e_dbuvm=_median(reading.e_dbuvm for reading in shown),
         sigma_sp_db=sigma_sp_db,

@@ -4,13 +4,15 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from sdr.errors import SourceError
+from sdr.calibration.record import Calibration
+from sdr.errors import SourceError, blaming
 from sdr.recordings import archive, raw, sigmf, sniff, wav
 from sdr.recordings.dataset import Dataset
-from sdr.recordings.recording import Recording, blaming
+from sdr.recordings.hops import HopRecording, holds_hops
+from sdr.recordings.recording import Recording
 from sdr.samples import SampleFormat
 
-__all__ = ["Recording", "open_recording"]
+__all__ = ["HopRecording", "Recording", "open_recording"]
 
 _MIN_RATE_HZ, _MAX_RATE_HZ = 1e3, 250e6
 
@@ -22,10 +24,12 @@ def open_recording(
     centre_hz: float | None = None,
     format_name: str | None = None,
     channel_hz: float | None = None,
-) -> Recording:
+    calibration: Calibration | None = None,
+) -> Recording | HopRecording:
     """Open a file. What is stated here overrides what the file says.
 
     A file with no centre frequency is taken to be centred on `channel_hz`, and says so in its notes.
+    Only a recording of hops can use the `calibration`.
     """
     with blaming(str(path)):
         dataset = _read_dataset(path, SampleFormat.named(format_name) if format_name else None)
@@ -33,6 +37,10 @@ def open_recording(
             raise SourceError("it is empty; record it again")
         if not dataset.captures:
             raise SourceError(f"it is cut off: {dataset.cut_off}; copy it again")
+        if holds_hops(dataset):
+            if rate_hz or centre_hz or format_name:
+                raise SourceError("it is a recording of hops; leave out --rate, --centre and --format")
+            return HopRecording(path.name, dataset, calibration)
         if not format_name:
             with dataset.open() as file:
                 first = dataset.captures[0]

@@ -7,6 +7,7 @@ from datetime import datetime
 from typing import IO
 
 from sdr.samples import SampleFormat
+from sdr.source import Location
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -19,7 +20,7 @@ class Capture:
     samples: int
     centre_hz: float | None = None
     time: datetime | None = None
-    lat_lon_deg: tuple[float, float] | None = None
+    location: Location | None = None
     lost_before: int = 0
     """Samples that the recorder lost between the previous capture and this one."""
 
@@ -36,6 +37,8 @@ class Dataset:
     """How it shows that the end is missing, if it is."""
     sha512: str | None = None
     notes: tuple[str, ...] = ()
+    document: object = None
+    """SigMF's whole metadata, for the extensions in it."""
 
 
 def whole_samples(size_bytes: int, sample_format: SampleFormat) -> tuple[int, str | None]:

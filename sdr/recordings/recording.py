@@ -2,7 +2,6 @@
 
 import hashlib
 from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import IO
 
@@ -10,21 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sdr.analyser import Analyser
-from sdr.errors import SourceError
+from sdr.errors import SourceError, blaming
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.takes import Take, TakeReader, join_captures
 from sdr.source import Request, Sweep
-
-
-@contextmanager
-def blaming(name: str) -> Iterator[None]:
-    """Put the file's name before whatever goes wrong with it."""
-    try:
-        yield
-    except SourceError as error:
-        raise SourceError(f"{name}: {error}") from None
-    except OSError as error:
-        raise SourceError(f"{name}: {error.strerror or error}; check the path and its permissions") from None
+from sdr.spectrum import Band
 
 
 class Recording:
@@ -48,6 +37,9 @@ class Recording:
         with blaming(self.name), self._dataset.open() as file:
             values = TakeReader(file, take, sample_format).read(min(limit, take.samples)).astype(np.float32)
         return ((values - sum(sample_format.rails) / 2) / sample_format.full_scale).view(np.complex64)
+
+    def holds(self, band: Band) -> bool:
+        return any(take.span.holds(band) for take in self._takes)
 
     def count(self, request: Request) -> int:
         return sum(sweeps for _, sweeps, _ in self._plan(request))
@@ -85,7 +77,7 @@ class Recording:
             dropped=sweep.dropped or take.lost_within(first, size),
             short=size < self._whole_size(request),
             time=take.time_at(first),
-            lat_lon_deg=take.captures[take.index_at(first)].lat_lon_deg,
+            location=take.captures[take.index_at(first)].location,
         )
 
     def _whole_size(self, request: Request) -> int:

@@ -3,20 +3,20 @@
 The `sigmf` package maps or loads a whole dataset, so it serves the tests, not this streaming reader.
 """
 
-import json
 from datetime import UTC, datetime
 from itertools import zip_longest
 from pathlib import Path
-from typing import IO, Annotated, Any
+from typing import IO, Annotated
 
-from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, ValidationError, field_validator
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, field_validator
 
+from sdr.documents import read_json, validated
 from sdr.errors import SourceError
 from sdr.recordings.dataset import Capture, Dataset, Opener, whole_samples
 from sdr.samples import SampleFormat
+from sdr.source import Location
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
-_MAX_META_BYTES = 16 << 20
 
 _Index = Annotated[int, Field(ge=0, lt=2**63)]
 
@@ -62,6 +62,7 @@ class Metadata(BaseModel):
 
     core: Annotated[_Global, Field(alias="global")]
     captures: list[_Segment] = []
+    document: object = None
 
 
 def read_pair(path: Path, stated: SampleFormat | None) -> Dataset:
@@ -83,21 +84,8 @@ def data_name(metadata: Metadata, meta_name: str) -> str:
 
 
 def parse_metadata(file: IO[bytes]) -> Metadata:
-    content = file.read(_MAX_META_BYTES + 1)
-    if len(content) > _MAX_META_BYTES:
-        raise SourceError(f"the metadata is over {_MAX_META_BYTES >> 20} MB; remove its annotations")
-    try:
-        # Only free text can be in a legacy code page, and none of it is used.
-        document: Any = json.loads(content.decode(json.detect_encoding(content), errors="replace"))
-        return Metadata.model_validate(document)
-    except ValidationError as error:
-        first = error.errors()[0]
-        where = "/".join(map(str, first["loc"])) or "top level"
-        raise SourceError(f"the metadata's {where} is wrong ({first['msg']}); correct it") from None
-    except (ValueError, RecursionError) as error:
-        raise SourceError(
-            f"the metadata is cut off or is not JSON ({error}); restore or correct it"
-        ) from None
+    document = read_json(file, "the metadata")
+    return validated(Metadata, document, "the metadata").model_copy(update={"document": document})
 
 
 def describe(metadata: Metadata, opener: Opener, size_bytes: int, stated: SampleFormat | None) -> Dataset:
@@ -113,6 +101,7 @@ def describe(metadata: Metadata, opener: Opener, size_bytes: int, stated: Sample
         captures=captures,
         cut_off=cut_off,
         sha512=core.sha512,
+        document=metadata.document,
     )
 
 
@@ -143,7 +132,7 @@ def _captures(
                 samples=samples,
                 centre_hz=centre_hz,
                 time=segment.time,
-                lat_lon_deg=(point.coordinates[1], point.coordinates[0]) if point else None,
+                location=Location(point.coordinates[1], point.coordinates[0], "recording") if point else None,
                 lost_before=max(0, lead - previous_lead) if captures else 0,
             )
         )

@@ -1,0 +1,159 @@
+"""The commands that set a station up and look after it."""
+
+import sys
+from pathlib import Path
+from typing import Any
+
+import click
+
+from edge.cli import options
+from edge.errors import HardwareError, InputError
+
+
+@click.command()
+@click.argument("file", default="station.toml")
+@options.as_json
+def init(file: str, as_json: bool) -> None:
+    """Write a settings file with comments."""
+    from edge.cli.output import show_json
+    from edge.station import write_template
+
+    write_template(Path(file))
+    if as_json:
+        show_json({"config": file})
+    else:
+        click.echo(f"Wrote {file}. Edit it, then run `dvbfield doctor --config {file}`.")
+
+
+@click.command()
+@options.source
+@options.channel
+@click.option(
+    "--level-dbuv", type=float, metavar="DBUV", help="The reference's channel power at the connector."
+)
+@click.option("--terminated", is_flag=True, help="A 50 Ω load is on the input instead.")
+@options.calibration
+@click.option(
+    "--reference-error",
+    "reference_error_db",
+    type=float,
+    metavar="DB",
+    help="The error of that level.  [default: 1]",
+)
+@click.option("--valid-days", type=int, metavar="N", help="From the first run to expiry.  [default: 365]")
+@options.rate
+@options.config
+@options.as_json
+def calibrate(terminated: bool, as_json: bool, **flags: Any) -> None:
+    """Learn a receiver's gain steps, passband and noise."""
+    from edge import calibrating
+    from edge.cli import output, receiver_output
+    from edge.cli.config import configure
+    from edge.settings import required_channel
+
+    configure(flags)
+    if terminated == (flags["level_dbuv"] is not None):
+        raise InputError("a run is on a reference or on a load; give either --level-dbuv or --terminated")
+    if (path := flags.pop("calibration")) is None:
+        raise InputError("there is nowhere to keep the calibration; give --calibration FILE")
+    channel = required_channel(flags.pop("freq_mhz"), flags.pop("channel"), flags.pop("width_mhz"))
+    with output.progress_bar("Calibrating", "steps") as progress:
+        outcome = calibrating.calibrate(channel=channel, path=Path(path), progress=progress, **flags)
+    receiver_output.show_calibration(outcome, as_json)
+
+
+@click.command()
+@options.source
+@click.option(
+    "--channels",
+    "numbers",
+    metavar="LIST",
+    callback=options.numbers,
+    help="Such as 21-48,52.  [default: all]",
+)
+@options.chain
+@options.recording
+@options.config
+@options.as_json
+def scan(as_json: bool, **flags: Any) -> None:
+    """List the occupied TV channels with their levels."""
+    from edge import scanning
+    from edge.cli import output, receiver_output
+    from edge.cli.config import configure
+    from edge.settings import Chain
+
+    station = configure(flags)
+    chain = Chain(**options.taken(flags, Chain))
+    with output.progress_bar("Scanning", "channels") as progress:
+        result = scanning.scan(chain=chain, progress=progress, **flags)
+    receiver_output.show_scan(result, station.transmitters, as_json)
+
+
+@click.command()
+@options.source
+@options.calibration
+@options.gnss
+@click.option("--db", metavar="FILE", help="Check this database's disk.")
+@options.rate
+@options.config
+@options.as_json
+def doctor(as_json: bool, **flags: Any) -> None:
+    """Check the receiver, calibration, GNSS, clock and disk."""
+    from edge.cli import receiver_output
+    from edge.cli.config import configure
+    from edge.doctor import examine
+
+    if flags["source"] is None and flags["config"] is None:
+        flags["source"] = "rtlsdr"
+    flags["position"] = None
+    station = configure(flags)
+    checks = examine(
+        flags["source"],
+        rate_msps=flags["rate_msps"],
+        calibration=flags["calibration"] and Path(flags["calibration"]),
+        channels=[entry.tuning for entry in station.channels],
+        gnss=flags["gnss"],
+        position_stated=flags["position"] is not None,
+        db=flags["db"] and Path(flags["db"]),
+    )
+    receiver_output.show_checks(checks, as_json)
+    if any(check.status == "missing" for check in checks):
+        sys.exit(options.NO_HARDWARE)
+
+
+@click.command()
+@click.argument("source")
+@click.option(
+    "--seconds",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    default=10,
+    show_default=True,
+    help="How long to follow a port.",
+)
+@options.as_json
+def gnss(source: str, seconds: float, as_json: bool) -> None:
+    """Show the fixes from an NMEA log, a serial port or gpsd."""
+    import time
+    from contextlib import closing, suppress
+
+    from edge.cli import receiver_output
+    from edge.sources import public_errors
+    from sensors.gnss import Gnss
+    from sensors.links import is_live
+    from sensors.track import Track, read_log
+
+    with public_errors():
+        if is_live(source):
+            track = Track(None if as_json else receiver_output.show_fix)
+            with closing(Gnss(source, track.take)) as receiver, suppress(KeyboardInterrupt):
+                time.sleep(seconds)
+            track.finish()
+            if not receiver.sentences:
+                raise HardwareError(
+                    f"{source} sent no NMEA in {seconds:g} s; check the port, or allow 16 --seconds"
+                )
+        else:
+            track = read_log(Path(source))
+            for fix in () if as_json else track.fixes:
+                receiver_output.show_fix(fix)
+    receiver_output.show_track(track, as_json)

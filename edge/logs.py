@@ -1,0 +1,63 @@
+"""Where readings are kept as they come: the database, and a recording of hops."""
+
+from dataclasses import fields
+from datetime import datetime
+from typing import Protocol
+
+from edge.method.verdicts import judge_zone
+from sdr.recordings.hops import HopWriter
+from sdr.source import Location
+from storage.records import PlaceResult, Reading, Setup
+from storage.store import Store
+
+
+class Log(Protocol):
+    """Somewhere that readings are kept as they come."""
+
+    def add(self, reading: Reading, result: PlaceResult) -> None: ...
+
+    def fail(self, fault: str) -> None: ...
+
+
+class PlaceLog:
+    """Keeps one place in the store. It appears with its first reading, so a failed start leaves no trace."""
+
+    def __init__(self, store: Store, setup: Setup, source_name: str, zone: str | None) -> None:
+        self._store, self._setup, self._source_name, self._zone = store, setup, source_name, zone
+        self._place_id: int | None = None
+        self._zone_id: int | None = None
+
+    def add(self, reading: Reading, result: PlaceResult) -> None:
+        """Commit a reading together with the verdicts that it changes."""
+        with self._store.atomic():
+            is_first = self._place_id is None
+            if self._place_id is None:
+                self._place_id = self._store.add_place(self._setup, self._source_name, result)
+                if self._zone:
+                    self._zone_id = self._store.join_zone(
+                        self._place_id, self._zone, self._setup, judge_zone([])
+                    )
+            self._store.add_reading(self._place_id, reading)
+            self._store.set_result(self._place_id, result)
+            # An incomplete place changes its zone only by appearing in it.
+            if self._zone_id is not None and (is_first or result.complete):
+                self._store.set_zone_result(self._zone_id, judge_zone(self._store.results_in(self._zone_id)))
+
+    def fail(self, fault: str) -> None:
+        if self._place_id is not None:
+            self._store.set_fault(self._place_id, fault)
+
+
+class RecordingLog:
+    """Closes each reading in a recording of hops."""
+
+    def __init__(self, writer: HopWriter) -> None:
+        self._writer = writer
+
+    def add(self, reading: Reading, result: PlaceResult) -> None:
+        where = {field.name: getattr(reading, field.name) for field in fields(Location)}
+        location = None if reading.lat is None else Location(**where)
+        self._writer.end_reading(datetime.fromisoformat(reading.time), reading.duration_s, location)
+
+    def fail(self, fault: str) -> None:
+        """The recording ends with its last whole reading."""

@@ -1,0 +1,97 @@
+"""Opening whatever the user names as a source, and pairing it with its calibration."""
+
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from edge.errors import HardwareError, InputError, in_range
+from edge.method.channels import Channel
+from edge.settings import Chain, FilePath, Service, make_setup
+from sdr.calibration.record import load
+from sdr.errors import ReceiverError, SourceError
+from sdr.hopping.live import LiveSource
+from sdr.hopping.plan import MIN_RATE_HZ
+from sdr.receivers import is_receiver
+from sdr.receivers.process import ReceiverProcess
+from sdr.recordings import HopRecording, Recording, open_recording
+from sensors.errors import SensorAbsentError, SensorError
+from storage.database import StorageError
+from storage.records import Setup
+
+Opened = LiveSource | HopRecording | Recording
+
+
+@contextmanager
+def public_errors() -> Iterator[None]:
+    """The packages below share no code, so their errors join the public tree here."""
+    try:
+        yield
+    except (ReceiverError, SensorAbsentError) as error:
+        raise HardwareError(str(error)) from error
+    except (SourceError, SensorError, StorageError) as error:
+        raise InputError(str(error)) from error
+
+
+def open_receiver(source: str, rate_msps: float | None) -> closing[ReceiverProcess]:
+    if not is_receiver(source):
+        raise InputError(f"{source} is no receiver; give rtlsdr, rtlsdr:SERIAL or soapy:ARGS")
+    rate_hz = (
+        None if rate_msps is None else 1e6 * in_range(rate_msps, MIN_RATE_HZ / 1e6, 25, "the rate", "MS/s")
+    )
+    return closing(ReceiverProcess(source, rate_hz))
+
+
+@contextmanager
+def open_source(
+    source: FilePath,
+    chain: Chain,
+    channel: Channel | None,
+    *,
+    rate_msps: float | None = None,
+    centre_mhz: float | None = None,
+    sample_format: str | None = None,
+) -> Iterator[Opened]:
+    calibration = None if chain.calibration is None else load(Path(chain.calibration))
+    if not is_receiver(source):
+        yield open_recording(
+            Path(source),
+            rate_hz=None if rate_msps is None else rate_msps * 1e6,
+            centre_hz=None
+            if centre_mhz is None
+            else 1e6 * in_range(centre_mhz, 1, 6000, "the centre", "MHz"),
+            format_name=sample_format,
+            channel_hz=channel.freq_hz if channel else None,
+            calibration=calibration,
+        )
+        return
+    if centre_mhz is not None or sample_format:
+        raise InputError("--centre and --format describe a file; leave them out for a receiver")
+    with open_receiver(str(source), rate_msps) as driver:
+        yield LiveSource(driver, calibration)
+
+
+def own_channel(source: Opened, width_mhz: float | None) -> Channel:
+    """The channel that a recording is centred on."""
+    assert not isinstance(source, LiveSource)
+    own_width_hz = source.channel.width_hz if isinstance(source, HopRecording) else 8e6
+    return Channel(source.centre_hz, own_width_hz if width_mhz is None else width_mhz * 1e6)
+
+
+def setup_for(source: Opened, channel: Channel, service: Service | None, chain: Chain) -> Setup:
+    """A chain may hold both a calibration and a full scale. Each source takes the one that fits it."""
+    if isinstance(source, Recording):
+        if chain.calibration is not None and chain.full_scale_dbuv is None:
+            raise InputError(
+                f"{source.name} does not state its receiver and gain, so no calibration fits it; "
+                "give --full-scale-dbuv"
+            )
+        return make_setup(channel, service, chain)
+    certificate = source.response(channel.freq_hz).certificate
+    if chain.full_scale_dbuv is not None and chain.calibration is None and certificate is None:
+        raise InputError(
+            "a receiver's gain is ranged, so it has no one full scale; "
+            "leave out --full-scale-dbuv, and give --calibration from `dvbfield calibrate`"
+        )
+    setup = make_setup(channel, service, replace(chain, full_scale_dbuv=None), certificate)
+    return replace(setup, receiver=str(source.description.identity))

@@ -1,0 +1,237 @@
+"""station.toml: what a station would otherwise state in flags every time."""
+
+import difflib
+import re
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
+
+from edge.errors import InputError
+from edge.files.text import read_lines
+from edge.locating import stated_location
+from edge.method.channels import Channel
+from edge.method.modes import parse_mode
+from edge.settings import Chain, Service, make_setup, required_channel, stated_decibels
+from sdr.receivers import is_receiver
+
+
+def _beside_the_file(value: Any, info: ValidationInfo) -> Any:
+    is_path = isinstance(value, str) and stated_decibels(value) is None and value.partition(":")[0] != "gpsd"
+    return (
+        str(Path(info.context or "", Path(value).expanduser()))
+        if is_path and not is_receiver(value)
+        else value
+    )
+
+
+_Path = Annotated[str, Field(min_length=1), AfterValidator(_beside_the_file)]
+_Correction = Annotated[float | str, AfterValidator(_beside_the_file)]
+_Error = Annotated[float, Field(ge=0, le=30)]
+
+
+class _Table(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_strange_keys(cls, table: Any) -> Any:
+        for key in table if isinstance(table, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f'there is no key "{key}"; {_suggestion(key, cls)}')
+        return table
+
+    def _at_most_one(self, *keys: str) -> Self:
+        if len(stated := [key for key in keys if getattr(self, key) is not None]) > 1:
+            raise ValueError(f"it has both {stated[0]} and {stated[1]}; keep one")
+        return self
+
+
+class Operator(_Table):
+    name: str | None = None
+    organisation: str | None = None
+
+
+class Receiver(_Table):
+    source: _Path | None = None
+    calibration: _Path | None = None
+    rate_msps: float | None = None
+    full_scale_dbuv: float | None = None
+    error_db: _Error | None = None
+
+
+class Antenna(_Table):
+    factor_db: _Correction | None = None
+    gain_dbi: _Correction | None = None
+    error_db: _Error | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        return self._at_most_one("factor_db", "gain_dbi")
+
+
+class Cable(_Table):
+    loss_db: _Correction | None = None
+    error_db: _Error | None = None
+
+
+class Position(_Table):
+    gnss: _Path | None = None
+    lat: float | None = None
+    lon: float | None = None
+    alt_m: float | None = None
+
+    @property
+    def stated(self) -> tuple[float, ...] | None:
+        return tuple(value for value in (self.lat, self.lon, self.alt_m) if value is not None) or None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.stated:
+            if self.lat is None or self.lon is None:
+                raise ValueError("a position needs both lat and lon; add the other")
+            stated_location(self.stated)
+        return self._at_most_one("gnss", "lat")
+
+
+class Storage(_Table):
+    db: _Path | None = None
+
+
+class _Tuned(_Table):
+    channel: int | None = None
+    freq_mhz: float | None = None
+    width_mhz: float | None = None
+    mode: str | None = None
+
+    @property
+    def tuning(self) -> Channel:
+        if self.channel is None and self.freq_mhz is None:
+            raise ValueError("it has no channel; add channel or freq_mhz")
+        return required_channel(self.freq_mhz, self.channel, self.width_mhz)
+
+
+class ChannelEntry(_Tuned):
+    reception: Literal["fixed", "portable-outdoor", "portable-indoor"] = "fixed"
+    locations_percent: float = 95.0
+    noise_figure_db: float | None = None
+    gain_dbd: float | None = None
+    feeder_loss_db: float | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        planning = self.model_dump(exclude=set(_Tuned.model_fields))
+        make_setup(self.tuning, Service(self.mode, **planning) if self.mode else None, Chain())
+        return self
+
+
+class Transmitter(_Tuned):
+    name: str
+    role: Literal["wanted", "interferer"] = "wanted"
+    lat: float
+    lon: float
+    erp_w: Annotated[float, Field(gt=0)] | None = None
+    polarisation: Literal["horizontal", "vertical"] | None = None
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        stated_location((self.lat, self.lon))
+        if self.tuning and self.mode:
+            parse_mode(self.mode)
+        return self
+
+
+class Station(_Table):
+    """Every key is optional. A path is relative to the file."""
+
+    operator: Operator = Operator()
+    receiver: Receiver = Receiver()
+    antenna: Antenna = Antenna()
+    cable: Cable = Cable()
+    position: Position = Position()
+    storage: Storage = Storage()
+    channels: list[ChannelEntry] = []
+    transmitters: list[Transmitter] = []
+
+
+TABLES: dict[str, type[_Table]] = {
+    "operator": Operator,
+    "receiver": Receiver,
+    "antenna": Antenna,
+    "cable": Cable,
+    "position": Position,
+    "storage": Storage,
+    "channels": ChannelEntry,
+    "transmitters": Transmitter,
+}
+
+
+def read_station(path: Path) -> Station:
+    try:
+        lines = read_lines(path, "write one with `dvbfield init`")
+        return Station.model_validate(_parsed(lines), context=path.parent)
+    except ValidationError as error:
+        raise InputError(f"{path}: {_explained(error)}") from None
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+
+
+def write_template(path: Path) -> None:
+    try:
+        with path.open("x", encoding="utf-8") as file:
+            file.write(files("edge").joinpath("station.toml").read_text("utf-8"))
+    except OSError as error:
+        raise InputError(
+            f"{path}: {error.strerror}; name a new file in a folder that can be written"
+        ) from None
+
+
+def _parsed(lines: list[str]) -> dict[str, Any]:
+    try:
+        return tomllib.loads("\n".join(lines) + "\n")
+    except RecursionError:
+        raise InputError("it is nested too deeply; start again from `dvbfield init`") from None
+    except ValueError as error:
+        number = re.search(r"line (\d+)", str(error))
+        line = (
+            f": {lines[int(number[1]) - 1].strip()[:60]}" if number and int(number[1]) <= len(lines) else ""
+        )
+        raise InputError(
+            f"{error}{line}; write numbers with a decimal point, text in straight quotes, and paths with /"
+        ) from None
+
+
+def _suggestion(key: str, table: type[_Table]) -> str:
+    """The nearest key, here or under the table that it may have been meant for."""
+    homes = [f"[{name}]" for name, other in TABLES.items() if key in other.model_fields]
+    close = difflib.get_close_matches(key.lower(), table.model_fields, 1, 0.8 if homes else 0.5)
+    if close:
+        return f'did you mean "{close[0]}"?'
+    return (
+        f"it belongs under {' or '.join(homes)}" if homes else f"the keys are {', '.join(table.model_fields)}"
+    )
+
+
+def _explained(error: ValidationError) -> str:
+    first = error.errors()[0]
+    parts = (
+        f"no. {part + 1}" if isinstance(part, int) else part
+        for part in first["loc"]
+        if part not in ("float", "str")
+    )
+    where = " ".join(parts) or "top level"
+    if first["type"] == "value_error":
+        return f"in {where}, {first['ctx']['error']}"
+    if first["type"] in ("list_type", "model_type"):
+        return f"{where} is the wrong kind of table; only channels and transmitters take [[two brackets]]"
+    return f"{where} is wrong ({first['msg']}); correct it"

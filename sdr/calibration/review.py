@@ -1,0 +1,120 @@
+"""Adding a run to a calibration, and saying what the calibration still needs."""
+
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+from math import hypot, log10
+from statistics import median
+
+from sdr.calibration import model
+from sdr.calibration.record import Calibration, Reference, Termination
+from sdr.errors import SourceError
+from sdr.receivers.driver import Description
+
+LEVELS_DBUV = (35, 55, 75)
+"""Runs at these levels, with a terminated one, reach every gain step."""
+
+_TRANSFER_DB = 0.3  # carrying the reference's level to other steps and levels; see the manual's budget
+_SAME_LEVEL_DB = 3.0
+_MAX_DISAGREEMENT_DB = 1.0
+_THERMAL_DBUV_PER_HZ = -67.0
+_MAX_NOISE_FIGURE_DB = 25.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Covered:
+    """What the calibration holds at one frequency."""
+
+    freq_mhz: float
+    levels_dbuv: list[float]
+    terminated: bool
+    steps: int
+    all_steps: int
+    low_dbuv: float | None
+    high_dbuv: float | None
+
+
+def with_run(calibration: Calibration, description: Description, run: Reference | Termination) -> Calibration:
+    """Add a run. It replaces an earlier one at the same frequency and level, and must agree with the rest."""
+    references, terminations = calibration.references, calibration.terminations
+    if isinstance(run, Termination):
+        terminations = [*(old for old in terminations if old.freq_hz != run.freq_hz), run]
+    else:
+        references = [*(old for old in references if not _repeats(run, old)), run]
+    errors_db = [round(hypot(one.error_db, _TRANSFER_DB), 2) for one in references]
+    changes = {
+        "references": references,
+        "terminations": terminations,
+        "uncertainty_db": max(errors_db, default=None),
+    }
+    calibration = calibration.model_copy(update=changes)
+    _check_agreement(calibration, description, run.freq_hz)
+    return calibration
+
+
+def coverage(calibration: Calibration, description: Description) -> list[Covered]:
+    runs: list[Reference | Termination] = [*calibration.references, *calibration.terminations]
+    return [_covered(calibration, description, freq_hz) for freq_hz in sorted({run.freq_hz for run in runs})]
+
+
+def next_steps(covered: list[Covered]) -> list[str]:
+    steps = []
+    for one in covered:
+        missing = [level for level in LEVELS_DBUV if all(abs(level - done) > 5 for done in one.levels_dbuv)]
+        flags = [f"--level-dbuv {level}" for level in missing if one.steps < one.all_steps]
+        if flags := flags + ["--terminated"] * (not one.terminated):
+            steps.append(f"At {one.freq_mhz:g} MHz, run {', then '.join(flags)}.")
+        elif one.steps < one.all_steps:
+            steps.append(
+                f"At {one.freq_mhz:g} MHz, run another level if you will measure outside that range."
+            )
+    for below, above in pairwise(covered):
+        if 1e6 * (above.freq_mhz - below.freq_mhz) > model.MAX_SPACING_HZ:
+            gap = f"{below.freq_mhz:g} to {above.freq_mhz:g} MHz"
+            steps.append(f"From {gap} is too far to interpolate; add a channel between if you need it.")
+    if len(covered) == 1:
+        steps.append("Calibrate a second channel to cover those between the two.")
+    return steps
+
+
+def _repeats(run: Reference, old: Reference) -> bool:
+    return old.freq_hz == run.freq_hz and abs(old.level_dbuv - run.level_dbuv) < _SAME_LEVEL_DB
+
+
+def _covered(calibration: Calibration, description: Description, freq_hz: float) -> Covered:
+    scales_dbuv = model.full_scales_dbuv(calibration, description, freq_hz)
+    noise_db = model.response_at(calibration, description, freq_hz).noise_db
+    low_dbuv, high_dbuv = (
+        model.level_range_dbuv(scales_dbuv, noise_db, description) if scales_dbuv else (None, None)
+    )
+    return Covered(
+        freq_mhz=freq_hz / 1e6,
+        levels_dbuv=sorted(run.level_dbuv for run in calibration.references if run.freq_hz == freq_hz),
+        terminated=bool(model.noise_at(calibration, freq_hz)),
+        steps=len(scales_dbuv),
+        all_steps=len(description.gains_db),
+        low_dbuv=low_dbuv,
+        high_dbuv=high_dbuv,
+    )
+
+
+def _check_agreement(calibration: Calibration, description: Description, freq_hz: float) -> None:
+    """A mistyped level, or a signal left on for the terminated run, shows only against the other runs."""
+    runs = [run for run in calibration.references if run.freq_hz == freq_hz]
+    scales = {run.level_dbuv: model.run_scales(calibration, description, run) for run in runs}
+    for (level_dbuv, own), (other_dbuv, other) in combinations(scales.items(), 2):
+        gaps_db = [own[step][0] - other[step][0] for step in own.keys() & other.keys()]
+        if gaps_db and (gap_db := abs(median(gaps_db))) > _MAX_DISAGREEMENT_DB:
+            raise SourceError(
+                f"the runs at {level_dbuv:g} and {other_dbuv:g} dBµV disagree by {gap_db:.1f} dB; "
+                "check the levels and repeat the wrong run, or start a new file"
+            )
+    noise_db, top = model.noise_at(calibration, freq_hz), description.gains_db[-1]
+    if top in noise_db and runs:
+        scales_dbuv = model.full_scales_dbuv(calibration, description, freq_hz)
+        top_dbuv = scales_dbuv[max(scales_dbuv)] - (top - max(scales_dbuv)) if scales_dbuv else 0.0
+        floor_dbuv = top_dbuv + 10 * log10(model.middle_of(noise_db[top], calibration.receiver.rate_hz))
+        if not all(scales.values()) or floor_dbuv - _THERMAL_DBUV_PER_HZ > _MAX_NOISE_FIGURE_DB:
+            raise SourceError(
+                "the terminated run's noise is too high beside the reference; switch the reference off and "
+                "repeat --terminated, or check the level"
+            )

@@ -1,0 +1,61 @@
+"""One burst, analysed."""
+
+import io
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sdr.analyser import Analyser, Look
+from sdr.receivers.driver import Burst, Description
+from sdr.samples import Components, SampleFormat
+from sdr.spectrum import Spectrum
+
+_SPUR_BINS = 2.6  # the Hann window's main lobe, and the crest of its first side lobe
+_DC_BINS = 1.5
+
+
+@dataclass(frozen=True)
+class Hop:
+    """A look, with the setting that it was taken at."""
+
+    centre_hz: float
+    gain_db: float
+    look: Look
+
+    def without_spurs(self, spurs_hz: Iterable[float]) -> Spectrum:
+        """The spectrum with its centre and these frequencies bridged. A spur drifts too much to subtract."""
+        spectrum = self.look.spectrum
+        freqs_hz = spectrum.freqs_hz
+        good = np.abs(freqs_hz - self.centre_hz) > _DC_BINS * spectrum.bin_hz
+        for spur_hz in spurs_hz:
+            good &= np.abs(freqs_hz - spur_hz) > _SPUR_BINS * spectrum.bin_hz
+        return replace(spectrum, density=np.interp(freqs_hz, freqs_hz[good], spectrum.density[good]))
+
+
+class HopAnalyser:
+    """Analyses one receiver's bursts, live or recorded."""
+
+    def __init__(self, description: Description) -> None:
+        self._description = description
+        self._format = SampleFormat.named(description.datatype)
+        self._analyser = Analyser(self._format, description.identity.rate_hz)
+        self.min_samples = self._analyser.min_samples
+
+    def hop(self, burst: Burst) -> Hop:
+        stream, sample_bytes = io.BytesIO(burst.data), self._format.sample_bytes
+
+        def read(count: int) -> Components:
+            return np.frombuffer(stream.read(count * sample_bytes), self._format.dtype)
+
+        look = self._analyser.look(read, len(burst.data) // sample_bytes, burst.centre_hz)
+        limit = self._description.peak_limit
+        clipped = look.clipped or (limit is not None and look.peak > limit)
+        return Hop(
+            burst.centre_hz, burst.gain_db, replace(look, clipped=clipped, dropped=look.dropped or burst.lost)
+        )
+
+    def power_dbfs(self, burst: Burst) -> float:
+        """The total power, without the DC offset."""
+        samples = np.frombuffer(burst.data, self._format.dtype).astype(np.float32).view(np.complex64)
+        return float(10 * np.log10(samples.var() / self._format.full_scale**2 + 1e-15))

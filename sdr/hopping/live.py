@@ -1,0 +1,91 @@
+"""A receiver as a source of sweeps, on a steady beat."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from datetime import UTC, datetime
+
+from sdr.calibration.model import response_at
+from sdr.calibration.record import Calibration, check_belongs
+from sdr.hopping.hop import Hop, HopAnalyser
+from sdr.hopping.plan import tunings_hz
+from sdr.hopping.ranging import Ranger
+from sdr.hopping.response import Response
+from sdr.hopping.stitch import stitch
+from sdr.receivers.driver import Burst, Driver
+from sdr.source import Request, Sweep
+
+Tap = Callable[[Burst, float], None]
+"""Given each burst, and its seconds since the start of the sweep."""
+
+_LEAST_BURSTS = 7  # so that even one tuning is ranged, and its samples handed over, several times a sweep
+_LEAST_DWELL = 0.5
+_SPARE_S = 0.015
+_MAX_LAG_S = 0.3
+
+
+class Clock:
+    """Real time. A test passes its own."""
+
+    monotonic_s = staticmethod(time.monotonic)
+    sleep = staticmethod(time.sleep)
+
+    def now(self) -> datetime:
+        return datetime.now(UTC)
+
+
+class LiveSource:
+    """Divides each sweep into equal slots, and fills what retuning leaves of a slot with one burst."""
+
+    def __init__(self, driver: Driver, calibration: Calibration | None, clock: Clock | None = None) -> None:
+        self.description, self.calibration = driver.description, calibration
+        self.name = str(self.description.identity)
+        self.tap: Tap | None = None
+        if calibration:
+            check_belongs(calibration, self.description.identity)
+        self._driver, self._clock = driver, clock or Clock()
+        self._analyser = HopAnalyser(self.description)
+
+    def response(self, centre_hz: float) -> Response:
+        return response_at(self.calibration, self.description, centre_hz)
+
+    def count(self, request: Request) -> None:
+        return None
+
+    def notes(self, request: Request) -> tuple[str, ...]:
+        return self.response(request.band.centre_hz).notes
+
+    def sweeps(self, request: Request) -> Iterator[Sweep]:
+        response = self.response(request.band.centre_hz)
+        ranger = Ranger(self._driver, self._analyser, response.gains_db)
+        centres_hz = tunings_hz(request.channel, self.description.identity.rate_hz)
+        for centre_hz in reversed(
+            centres_hz
+        ):  # the first ranging is slow, so it comes before the beat starts
+            ranger.gain_db(centre_hz)
+        centres_hz *= math.ceil(_LEAST_BURSTS / len(centres_hz))
+        slot_s, due_s = request.duration_s / len(centres_hz), -math.inf
+        while True:
+            self._clock.sleep(max(0, due_s - self._clock.monotonic_s()))
+            start_s, start = self._clock.monotonic_s(), self._clock.now()
+            if start_s - due_s > _MAX_LAG_S:
+                due_s = start_s
+            hops = []
+            for centre_hz in centres_hz:
+                due_s += slot_s
+                hops.append(self._hop(ranger, centre_hz, start_s, due_s, slot_s))
+            yield replace(stitch(hops, response, request, request.duration_s), time=start, live=True)
+
+    def _hop(self, ranger: Ranger, centre_hz: float, start_s: float, due_s: float, slot_s: float) -> Hop:
+        gain_db = ranger.gain_db(centre_hz)
+        now_s = self._clock.monotonic_s()
+        dwell_s = min(max(due_s - now_s - _SPARE_S, _LEAST_DWELL * slot_s), slot_s)
+        segment = self._analyser.min_samples
+        samples = segment * max(2, int(dwell_s * self.description.identity.rate_hz / segment))
+        burst = self._driver.capture(centre_hz, gain_db, samples)
+        if self.tap:
+            self.tap(burst, now_s - start_s)
+        hop = self._analyser.hop(burst)
+        ranger.learn(hop)
+        return hop

@@ -1,0 +1,55 @@
+"""Where to tune, so that every part of a channel is seen through the good middle of the passband."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+from sdr.analyser import fft_size
+from sdr.errors import SourceError
+from sdr.spectrum import Band
+
+MIN_RATE_HZ = 2e6
+
+# For a channel of 8 MHz.
+_VIEW_HZ = 4.2e6  # far enough to find the edges of an offset signal
+_LEAST_VIEW_HZ = 4.0e6
+_SIGNAL_HZ = 3.9e6
+
+# As shares of the sample rate.
+_REACH = 0.45
+_MAX_STEP = 0.45  # beyond half of this from a tuning, aliases are under 35 dB down
+_OUTER_REACH = 0.29  # the outer hops keep inward, so that a strong neighbour stays in the filter's skirt
+
+
+def reach_hz(rate_hz: float) -> float:
+    """How far from a tuning anything is used."""
+    return min(_REACH * rate_hz, _VIEW_HZ)
+
+
+def tunings_hz(channel: Band, rate_hz: float) -> list[float]:
+    """The centres to visit, a whole number of bins from the channel's so that their spectra line up.
+
+    >>> [round(centre_hz / 1e6, 1) for centre_hz in tunings_hz(Band(626e6, 8e6), 2.4e6)]
+    [622.8, 623.9, 624.9, 626.0, 627.1, 628.1, 629.2]
+    >>> tunings_hz(Band(626e6, 8e6), 9e6)
+    [626000000.0]
+    """
+    if rate_hz < MIN_RATE_HZ:
+        raise SourceError(
+            f"{rate_hz / 1e6:g} MS/s is too slow to cover a channel in time; use 2 MS/s or more"
+        )
+    scale = channel.width_hz / 8e6
+    if reach_hz(rate_hz) >= _LEAST_VIEW_HZ * scale:
+        return [channel.centre_hz]
+    outer_hz, bin_hz = _SIGNAL_HZ * scale - _OUTER_REACH * rate_hz, rate_hz / fft_size(rate_hz)
+    steps = math.ceil(2 * outer_hz / (_MAX_STEP * rate_hz))
+    offsets_hz = [outer_hz * (2 * step / steps - 1) for step in range(steps + 1)]
+    return [channel.centre_hz + bin_hz * round(offset_hz / bin_hz) for offset_hz in offsets_hz]
+
+
+def view(channel: Band, centres_hz: Sequence[float], rate_hz: float) -> Band:
+    """What rising tunings show together, as far as it lies on both sides of the channel's centre."""
+    outer_hz = min(channel.centre_hz - centres_hz[0], centres_hz[-1] - channel.centre_hz)
+    if outer_hz < 0 or any(above - below > rate_hz / 2 for below, above in pairwise(centres_hz)):
+        raise SourceError("a reading lacks some of its hops; restore the metadata")
+    return Band(channel.centre_hz, 2 * min(outer_hz + reach_hz(rate_hz), _VIEW_HZ * channel.width_hz / 8e6))

@@ -1,0 +1,76 @@
+"""What every receiver offers: a burst of fresh samples at a tuning and a gain."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Protocol
+
+RTL_RATE_HZ = 2.4e6  # a dongle loses samples above this
+RTL_CRYSTAL_HZ = 28.8e6
+RTL_CEILING_DBFS = -10.0
+
+_LEAST_STEP_DB = 3.0
+
+
+@dataclass(frozen=True)
+class Identity:
+    """What a calibration belongs to. Another library or rate sets other filters."""
+
+    model: str
+    serial: str
+    library: str
+    rate_hz: float
+
+    def __str__(self) -> str:
+        return f"{self.model} {self.serial or 'with no serial'}, {self.library}, {self.rate_hz / 1e6:g} MS/s"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Description:
+    """What the code above a driver needs to know of it."""
+
+    identity: Identity
+    datatype: str
+    gains_db: tuple[float, ...]
+    """The steps in use, rising. These are labels, which may be wrong by decibels."""
+    ceiling_dbfs: float
+    """The highest mean power that leaves room for a broadcast's peaks."""
+    peak_limit: float | None = None
+    """Beyond this share of full scale, the hardware may be overloaded without clipping."""
+    spur_step_hz: float | None = None
+    """There is a spur at every multiple of this."""
+
+
+@dataclass(frozen=True)
+class Burst:
+    """Samples as the receiver gives them."""
+
+    centre_hz: float
+    gain_db: float
+    data: bytes
+    lost: bool = False
+    """Samples are missing from inside it."""
+
+
+class Driver(Protocol):
+    """A receiver with every AGC off. After an error it is not used again."""
+
+    @property
+    def description(self) -> Description: ...
+
+    def capture(self, centre_hz: float, gain_db: float, samples: int) -> Burst:
+        """Take a multiple of 256 samples, none of them from before this call or from another setting."""
+
+    def close(self) -> None: ...
+
+
+def spread(gains_db: Iterable[float]) -> tuple[float, ...]:
+    """Thin out gain steps, since each one has to be calibrated.
+
+    >>> spread([0.0, 0.9, 1.4, 2.7, 3.7, 7.7, 8.7])
+    (0.0, 3.7, 7.7)
+    """
+    kept: list[float] = []
+    for gain_db in sorted(gains_db):
+        if not kept or gain_db - kept[-1] >= _LEAST_STEP_DB:
+            kept.append(gain_db)
+    return tuple(kept)

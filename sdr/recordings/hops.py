@@ -1,0 +1,224 @@
+"""Recordings of a receiver's hops: SigMF with a capture for each burst and an annotation for each reading."""
+
+import json
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import IO, Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveFloat
+
+from sdr.calibration.model import response_at
+from sdr.calibration.record import Calibration, check_belongs
+from sdr.documents import validated, write_whole
+from sdr.errors import SourceError, blaming
+from sdr.hopping.hop import Hop, HopAnalyser
+from sdr.hopping.response import Response, labelled
+from sdr.hopping.stitch import stitch
+from sdr.receivers.driver import Burst, Description
+from sdr.recordings.dataset import Dataset
+from sdr.recordings.sigmf import DATA, META
+from sdr.samples import SampleFormat
+from sdr.source import Location, Request, Sweep
+from sdr.spectrum import Band
+
+_EXTENSION = {"name": "dvbfield", "version": "1.0.0", "optional": True}
+
+
+class _Ours(BaseModel):
+    model_config = ConfigDict(
+        alias_generator=lambda name: f"{'core' if name.startswith('sample_') else 'dvbfield'}:{name}",
+        populate_by_name=True,
+        allow_inf_nan=False,
+    )
+
+    def as_json(self) -> dict[str, Any]:
+        return self.model_dump(mode="json", by_alias=True, exclude_none=True)
+
+
+class _Global(_Ours):
+    receiver: Description
+    channel: Band
+    calibration_identity: str | None = None
+    calibration: Calibration | None = None
+
+
+class _Setting(_Ours):
+    sample_start: NonNegativeInt
+    gain_db: float
+    lost: bool = False
+
+
+class _Reading(_Ours):
+    sample_start: NonNegativeInt
+    sample_count: NonNegativeInt
+    time: datetime
+    duration_s: PositiveFloat
+    location: Location | None = None
+
+
+class _Metadata(BaseModel):
+    head: Annotated[_Global, Field(alias="global")]
+    captures: list[_Setting]
+    annotations: list[dict[str, Any]]
+
+
+def holds_hops(dataset: Dataset) -> bool:
+    return isinstance(dataset.document, dict) and "dvbfield:receiver" in dataset.document["global"]
+
+
+class HopWriter:
+    """Appends bursts to the data, and renews the metadata after each reading, so a power cut costs one."""
+
+    def __init__(
+        self, stem: Path, description: Description, channel: Band, calibration: Calibration | None
+    ) -> None:
+        name = stem.name.removesuffix(META).removesuffix(DATA)
+        self.meta_path, self._data_path = stem.parent / (name + META), stem.parent / (name + DATA)
+        if self.meta_path.exists() or self._data_path.exists():
+            raise SourceError(f"{stem}: that recording exists already; give another name")
+        identity = calibration.identity if calibration else None
+        ours = _Global(
+            receiver=description, channel=channel, calibration_identity=identity, calibration=calibration
+        )
+        self._head = {
+            "core:datatype": description.datatype,
+            "core:sample_rate": description.identity.rate_hz,
+            "core:version": "1.2.0",
+            "core:hw": str(description.identity),
+            "core:recorder": "dvbfield",
+            "core:extensions": [_EXTENSION],
+        } | ours.as_json()
+        self._sample_bytes = SampleFormat.named(description.datatype).sample_bytes
+        self._captures: list[dict[str, Any]] = []
+        self._annotations: list[dict[str, Any]] = []
+        self._pending: list[tuple[_Setting, float, float]] = []
+        self._samples = self._kept_samples = 0
+        with blaming(str(self._data_path)):
+            self._file = self._data_path.open("xb", buffering=0)
+
+    def add_burst(self, burst: Burst, offset_s: float) -> None:
+        setting = _Setting(sample_start=self._samples, gain_db=burst.gain_db, lost=burst.lost)
+        self._pending.append((setting, burst.centre_hz, offset_s))
+        with blaming(str(self._data_path)):
+            left = memoryview(burst.data)
+            while left:
+                left = left[self._file.write(left) :]
+        self._samples += len(burst.data) // self._sample_bytes
+
+    def end_reading(self, time: datetime, duration_s: float, location: Location | None) -> None:
+        # SigMF's third coordinate is height over the ellipsoid, which ours is not.
+        where = (
+            {"core:geolocation": {"type": "Point", "coordinates": [location.lon, location.lat]}}
+            if location
+            else {}
+        )
+        for setting, centre_hz, offset_s in self._pending:
+            stamp = (time + timedelta(seconds=offset_s)).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+            self._captures.append(
+                setting.as_json() | {"core:frequency": centre_hz, "core:datetime": stamp} | where
+            )
+        count = self._samples - self._kept_samples
+        reading = _Reading(
+            sample_start=self._kept_samples,
+            sample_count=count,
+            time=time,
+            duration_s=duration_s,
+            location=location,
+        )
+        self._annotations.append(reading.as_json())
+        with blaming(str(self.meta_path)):
+            os.fsync(self._file.fileno())
+            document = {"global": self._head, "captures": self._captures, "annotations": self._annotations}
+            write_whole(self.meta_path, json.dumps(document) + "\n")
+        self._pending, self._kept_samples = [], self._samples
+
+    def close(self) -> None:
+        """Drop an unfinished reading."""
+        self._file.truncate(self._kept_samples * self._sample_bytes)
+        self._file.close()
+        if not self._kept_samples:
+            self._data_path.unlink()
+
+
+class HopRecording:
+    """Replays the bursts through the live code. It carries its own calibration, which another may replace."""
+
+    def __init__(self, name: str, dataset: Dataset, calibration: Calibration | None) -> None:
+        self.name, self._dataset = name, dataset
+        metadata = validated(_Metadata, dataset.document, "the metadata")
+        self._head, self._settings = metadata.head, metadata.captures
+        self.description, self.channel = self._head.receiver, self._head.channel
+        ours = [note for note in metadata.annotations if "dvbfield:duration_s" in note]
+        self._readings = [validated(_Reading, note, "an annotation") for note in ours]
+        self._calibration = calibration or self._head.calibration
+        if self._calibration:
+            check_belongs(self._calibration, self.description.identity)
+        stated = (self.description.datatype, self.description.identity.rate_hz)
+        if not (self._readings and self.description.gains_db) or stated != (
+            dataset.format.name,
+            dataset.rate_hz,
+        ):
+            raise SourceError("its metadata has been altered; restore it")
+        self._analyser = HopAnalyser(self.description)
+
+    @property
+    def centre_hz(self) -> float:
+        return self.channel.centre_hz
+
+    def response(self, centre_hz: float) -> Response:
+        response = response_at(self._calibration, self.description, centre_hz)
+        if {setting.gain_db for setting in self._settings} <= response.gains_db.keys():
+            return response
+        return labelled(
+            self.description, centre_hz, "The calibration lacks a gain step that the recording used."
+        )
+
+    def count(self, request: Request) -> int:
+        return len(self._readings)
+
+    def notes(self, request: Request) -> list[str]:
+        notes = [f"Replayed from {self.description.identity}.", *self.response(self.centre_hz).notes]
+        if self._calibration and self._calibration.identity != self._head.calibration_identity:
+            notes.append(
+                f"It was recorded with another calibration: {self._head.calibration_identity or 'none'}."
+            )
+        return notes
+
+    def sweeps(self, request: Request) -> Iterator[Sweep]:
+        with blaming(self.name), self._dataset.open() as file:
+            if request.channel != self.channel:
+                raise SourceError(
+                    f"the channel is outside the recording, which holds {self.channel}; check --freq"
+                )
+            response = self.response(self.centre_hz)
+            for reading in self._readings:
+                sweep = stitch(self._hops(file, reading), response, request, reading.duration_s)
+                yield replace(sweep, time=reading.time, location=reading.location)
+
+    def _hops(self, file: IO[bytes], reading: _Reading) -> list[Hop]:
+        end, sample_bytes, hops = (
+            reading.sample_start + reading.sample_count,
+            self._dataset.format.sample_bytes,
+            [],
+        )
+        for index, setting in enumerate(self._settings):
+            if reading.sample_start <= setting.sample_start < end:
+                following = self._settings[index + 1].sample_start if index + 1 < len(self._settings) else end
+                samples, captures = min(following, end) - setting.sample_start, self._dataset.captures
+                if index >= len(captures) or captures[index].samples < samples:
+                    raise SourceError("it is cut off inside a reading; copy it again")
+                if samples < self._analyser.min_samples or setting.gain_db not in self.description.gains_db:
+                    raise SourceError("one of its captures has been altered; restore the metadata")
+                file.seek(captures[index].first_byte)
+                data = file.read(samples * sample_bytes)
+                hops.append(
+                    self._analyser.hop(
+                        Burst(captures[index].centre_hz or 0, setting.gain_db, data, setting.lost)
+                    )
+                )
+        if not hops:
+            raise SourceError("a reading has no captures; restore the metadata")
+        return hops
