@@ -7,7 +7,7 @@ demo: .venv/run
 	$(BIN)/dvbfield demo $(ARGS)
 
 test: .venv/test
-	$(BIN)/pytest -n auto -m "not install" $(ARGS)
+	$(BIN)/pytest -n 4 --dist loadfile -m "not install" $(ARGS)
 
 test-install: .venv/test
 	$(BIN)/pytest -m install
@@ -21,6 +21,7 @@ lint: .venv/lint
 bench: .venv/test
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.dongle
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

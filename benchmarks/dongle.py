@@ -110,8 +110,8 @@ def load(source: str, unit: int, path: Path) -> bool:
     periods_s = [later - earlier for earlier, later in pairwise(times_s)]
     span_s = np.mean(periods_s) * len(times_s)
     print(
-        f"{result['valid_readings']} valid readings in {span_s:.2f} s, {min(periods_s):.3f} to {max(periods_s):.3f} s "
-        f"apart: {cpu_s:.2f} CPU s, {100 * cpu_s / 60:.1f} % of a core"
+        f"{result['valid_readings']} valid readings in {span_s:.2f} s, {min(periods_s):.3f} to "
+        f"{max(periods_s):.3f} s apart: {cpu_s:.2f} CPU s, {100 * cpu_s / 60:.1f} % of a core"
     )
     return result["complete"] and span_s < 60.1 and cpu_s / 60 <= MAX_CORE_SHARE
 

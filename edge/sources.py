@@ -52,7 +52,7 @@ def open_source(
     centre_mhz: float | None = None,
     sample_format: str | None = None,
 ) -> Iterator[Opened]:
-    calibration = None if chain.calibration is None else load(Path(chain.calibration))
+    calibration = None if chain.calibration is None else Path(chain.calibration)
     if not is_receiver(source):
         yield open_recording(
             Path(source),
@@ -67,8 +67,9 @@ def open_source(
         return
     if centre_mhz is not None or sample_format:
         raise InputError("--centre and --format describe a file; leave them out for a receiver")
+    loaded = load(calibration) if calibration else None
     with open_receiver(str(source), rate_msps) as driver:
-        yield LiveSource(driver, calibration)
+        yield LiveSource(driver, loaded)
 
 
 def own_channel(source: Opened, width_mhz: float | None) -> Channel:

@@ -1,4 +1,6 @@
 import os
+import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,3 +42,9 @@ def long_recording(tmp_path_factory):
     """Three whole readings at 8 MS/s, as cu8."""
     stem = tmp_path_factory.mktemp("long") / "long"
     return make_recording(stem, "dvbt-2k@626:60", seconds=6, rate=8, datatype="cu8")
+
+
+@pytest.fixture(scope="session")
+def emulator():
+    if not (shutil.which("cc") and Path("/usr/include/libusb-1.0/libusb.h").exists()):
+        pytest.skip("the emulated dongle needs a C compiler and libusb-1.0-0-dev")

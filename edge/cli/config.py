@@ -7,7 +7,9 @@ from edge.errors import InputError
 from edge.method.channels import Channel
 from edge.settings import stated_channel
 from edge.station import Station, read_station
+from sdr.errors import SourceError
 from sdr.receivers import is_receiver
+from sdr.recordings import open_recording
 
 Flags = dict[str, Any]
 
@@ -49,7 +51,8 @@ def _chain(station: Station) -> Flags:
 def _fill_channel(flags: Flags, station: Station) -> None:
     channel = stated_channel(flags["freq_mhz"], flags["channel"], flags["width_mhz"])
     entries = (entry for entry in station.channels if channel is None or _same(entry.tuning, channel))
-    if entry := next(entries, None):
+    centre_hz = _recording_centre_hz(flags) if channel is None and len(station.channels) > 1 else None
+    if entry := min(entries, key=lambda entry: entry.tuning.freq_hz != centre_hz, default=None):
         _fill(flags, entry.model_dump(exclude={"channel", "freq_mhz"} if channel else None))
         channel = entry.tuning
     wanted = (
@@ -57,6 +60,18 @@ def _fill_channel(flags: Flags, station: Station) -> None:
     )
     if len(modes := {one.mode for one in wanted}) == 1:
         _fill(flags, {"mode": modes.pop()})
+
+
+def _recording_centre_hz(flags: Flags) -> float | None:
+    """Any fault of the file is left for the command to report."""
+    if flags.get("centre_mhz"):
+        return 1e6 * float(flags["centre_mhz"])
+    if "source" not in flags or is_receiver(flags["source"]):
+        return None
+    try:
+        return open_recording(Path(flags["source"])).centre_hz
+    except SourceError:
+        return None
 
 
 def _same(one: Channel, other: Channel) -> bool:

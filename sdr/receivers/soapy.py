@@ -35,7 +35,8 @@ class SoapyDriver:
         self._format = SampleFormat.named(model.datatype)
         self._stream = device.setupStream(RX, _STREAM_FORMATS[model.datatype], [0], model.stream_arguments)
         self._scrap = np.empty(2 * device.getStreamMTU(self._stream), self._format.dtype)
-        device.activateStream(self._stream)
+        if error := device.activateStream(self._stream):
+            raise OSError(f"its stream does not start: error {error}")
         self._centre_hz = self._gain_db = float("nan")
         library = f"SoapySDR {soapy.getAPIVersion()} {found['driver']}"
         self.description = Description(
@@ -67,7 +68,7 @@ class SoapyDriver:
     def _drain(self) -> None:
         left = _MAX_QUEUE_S * self._rate_hz
         while left > 0 and (count := self._read(self._scrap, 0)) != _TIMEOUT:
-            left -= max(count, 1)
+            left -= count if count > 0 else self._scrap.size
 
     def _fill(self, samples: int) -> tuple[Components, bool]:
         """So many samples, and whether they have a gap. An overflow starts them again, if it is rare."""

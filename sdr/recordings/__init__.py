@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from sdr.calibration.record import Calibration
+from sdr.calibration.record import load
 from sdr.errors import SourceError, blaming
 from sdr.recordings import archive, raw, sigmf, sniff, wav
 from sdr.recordings.dataset import Dataset
@@ -24,7 +24,7 @@ def open_recording(
     centre_hz: float | None = None,
     format_name: str | None = None,
     channel_hz: float | None = None,
-    calibration: Calibration | None = None,
+    calibration: Path | None = None,
 ) -> Recording | HopRecording:
     """Open a file. What is stated here overrides what the file says.
 
@@ -40,7 +40,7 @@ def open_recording(
         if holds_hops(dataset):
             if rate_hz or centre_hz or format_name:
                 raise SourceError("it is a recording of hops; leave out --rate, --centre and --format")
-            return HopRecording(path.name, dataset, calibration)
+            return HopRecording(path.name, dataset, load(calibration) if calibration else None)
         if not format_name:
             with dataset.open() as file:
                 first = dataset.captures[0]

@@ -1,0 +1,113 @@
+"""Calibrating and measuring through pyrtlsdr and librtlsdr, on the emulated dongle."""
+
+import json
+import os
+import sqlite3
+from contextlib import closing
+
+import pytest
+import sigmf
+
+from tests.command import MODE, answer, refusal, run
+from tests.scenes import answers, dongle
+
+UNIT = 7
+
+
+@pytest.fixture(scope="module")
+def calibration(emulator, tmp_path_factory):
+    path = tmp_path_factory.mktemp("dongle") / "dongle.json"
+    for mhz in (610, 642):
+        command = ["calibrate", "rtlsdr", "--freq", mhz, "--calibration", path]
+        for level in (35, 55, 75):
+            answer(*command, "--level-dbuv", level, prefix=dongle(f"dvbt-2k@{mhz}:{level}", unit=UNIT))
+        outcome = answer(*command, "--terminated", prefix=dongle(unit=UNIT))
+    assert outcome["next_steps"] == []
+    return path
+
+
+@pytest.fixture
+def chain(calibration):
+    return [*MODE, "--calibration", calibration, "--antenna-factor", 14]
+
+
+@pytest.mark.parametrize(
+    ("signals", "ppm"),
+    [
+        (["dvbt-2k@634:30"], 0),  # a spur lies at 633.6 MHz
+        (["dvbt-2k@634:30,echo=1.7/-2"], 0),
+        (["dvbt-2k@634:60"], 50),
+        (["dvbt-2k@634:85,echo=0.4/-5"], 0),
+        (["dvbt-2k@634:30,echo=1/-4", "dvbt2-8k@626:50"], 0),
+        (["dvbt-2k@634:85", "dvbt2-8k@642:105"], 0),
+    ],
+)
+def test_level_and_sigma_between_the_calibrated_channels(chain, signals, ppm):
+    prefix = dongle(*signals, unit=UNIT, ppm=ppm)
+    result = answer("measure", "rtlsdr", "--freq", 634, *chain, "--readings", 1, prefix=prefix)
+    u_dbuv, sigma_sp_db = answers(signals[0])
+    assert result["readings"][0]["flags"] == []
+    assert result["u_dbuv"] == pytest.approx(u_dbuv, abs=0.3 * len(signals))
+    assert result["sigma_sp_db"] == pytest.approx(sigma_sp_db, abs=0.15 * len(signals))
+
+
+def test_a_recording_replays_to_the_same_readings(chain, tmp_path):
+    flags = ["--channel", 40, "--readings", 2, "--position", "53.9,27.5,210", "--out", tmp_path / "a"]
+    live = answer("record", "rtlsdr", *flags, *chain, prefix=dongle("dvbt-2k@626:50,echo=1/-6", unit=UNIT))
+    replayed = answer("measure", tmp_path / "a.sigmf-meta", *MODE, "--antenna-factor", 14)
+    assert replayed["readings"] == [reading | {"time_source": "recording"} for reading in live["readings"]]
+    assert (replayed["setup"], live["readings"][0]["alt_m"]) == (live["setup"], 210)
+
+    theirs = sigmf.fromfile(tmp_path / "a.sigmf-meta")
+    theirs.validate()
+    assert theirs.get_global_field("dvbfield:calibration_identity") == live["setup"]["calibration"]
+    assert [capture["core:geolocation"]["coordinates"] for capture in theirs.get_captures()] == [
+        [27.5, 53.9]
+    ] * 14
+
+    assert "exists already" in refusal("record", "rtlsdr", *flags, *chain, prefix=dongle(unit=UNIT))
+    os.truncate(data := tmp_path / "a.sigmf-data", data.stat().st_size - 1000)
+    assert "cut off inside a reading; copy it again (readings kept: 1)" in refusal("measure", data)
+
+
+def test_scan_finds_the_occupied_channels(chain):
+    signals = ["dvbt-2k@618:70", "dvbt2-8k@634:35", "cw@650:60"]
+    result = answer("scan", "rtlsdr", "--channels", "38-44", *chain[2:], prefix=dongle(*signals, unit=UNIT))
+    assert [(found["channel"], found["broadcast"]) for found in result["channels"]] == [
+        (39, True),
+        (41, True),
+        (43, False),
+    ]
+    assert [found["e_dbuvm"] for found in result["channels"]] == [
+        pytest.approx(84, abs=0.3),
+        pytest.approx(49, abs=0.3),
+        None,
+    ]
+
+
+@pytest.mark.parametrize(("fault", "cause"), [("unplug", "check its plug"), ("stall", "no answer in 5 s")])
+def test_a_lost_receiver_keeps_the_readings_before_it(chain, tmp_path, fault, cause):
+    prefix = dongle("dvbt-2k@626:60", unit=UNIT, **{fault: "12:99"})
+    done = run("measure", "rtlsdr", "--freq", 626, *chain, "--db", tmp_path / "a.db", "--json", prefix=prefix)
+    assert (done.returncode, cause in done.stderr) == (3, True)
+    with closing(sqlite3.connect(tmp_path / "a.db")) as db:
+        stored = [u_dbuv for (u_dbuv,) in db.execute("SELECT u_dbuv FROM readings")]
+    assert stored == pytest.approx([60] * len(json.loads(done.stdout)["readings"]), abs=0.3)
+    assert stored
+
+
+def test_another_dongles_calibration_is_refused(chain, calibration):
+    before = calibration.read_bytes()
+    for command in (["measure", *chain], ["calibrate", "--terminated", "--calibration", calibration]):
+        assert "receiver's serial" in refusal(*command, "rtlsdr", "--freq", 626, prefix=dongle(unit=UNIT + 1))
+    assert calibration.read_bytes() == before
+
+
+def test_doctor_with_a_dongle(calibration, tmp_path):
+    (tmp_path / "s.toml").write_text(
+        f'[receiver]\nsource = "rtlsdr"\ncalibration = "{calibration}"\n[[channels]]\nchannel = 21'
+    )
+    checks = answer("doctor", "--config", tmp_path / "s.toml", prefix=dongle(unit=UNIT))["checks"]
+    by_name = {check["name"]: check for check in checks}
+    assert by_name["receiver"]["status"] == "ok"
+    assert by_name["calibration"]["finding"] == "dongle.json does not cover 474 MHz."

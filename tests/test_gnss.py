@@ -1,0 +1,235 @@
+import json
+import os
+import pty
+import shutil
+import socket
+import subprocess
+import threading
+import time
+import tty
+from contextlib import closing, contextmanager
+from datetime import UTC, datetime, timedelta
+from functools import reduce
+from operator import xor
+
+import pytest
+
+import dvbfield
+from edge.locating import locator
+from sensors.gnss import Gnss, believable
+from sensors.nmea import Decoder, Heading
+from sensors.track import read_log
+from tests.command import answer, refusal
+
+HERE = "5354.0000,N,02730.0000,E"
+
+
+def sentence(body):
+    return f"${body}*{reduce(xor, body.encode()):02X}\r\n".encode()
+
+
+def gga(clock, where=HERE, quality="1", used="08", talker="GP"):
+    return sentence(f"{talker}GGA,{clock},{where},{quality},{used},0.9,210.5,M,25.0,M,,")
+
+
+def rmc(clock, day="010626", where=HERE, status="A", tail="A"):
+    return sentence(f"GNRMC,{clock},{status},{where},0.0,0.0,{day},,,{tail}")
+
+
+@pytest.fixture
+def logged(tmp_path):
+    def logged(*sentences):
+        (tmp_path / "a.nmea").write_bytes(b"".join(sentences))
+        return read_log(tmp_path / "a.nmea")
+
+    return logged
+
+
+def wait_for(condition):
+    deadline_s = time.monotonic() + 30
+    while not (result := condition()):
+        assert time.monotonic() < deadline_s
+        time.sleep(0.05)
+    return result
+
+
+@contextmanager
+def plugged_in(link, where=HERE, frozen=False):
+    """A receiver on a pty, under a name that comes and goes as a USB port's does."""
+    ours, theirs = pty.openpty()
+    tty.setraw(theirs)
+    link.symlink_to(os.ttyname(theirs))
+    unplugged = threading.Event()
+
+    def talk():
+        while not unplugged.wait(0.25):
+            now = datetime.now(UTC)
+            clock = "090000.00" if frozen else f"{now:%H%M%S}.00"
+            os.write(ours, rmc(clock, f"{now:%d%m%y}", where) + gga(clock, where))
+
+    (thread := threading.Thread(target=talk)).start()
+    try:
+        yield
+    finally:
+        unplugged.set()
+        thread.join()
+        link.unlink()
+        os.close(ours)
+        os.close(theirs)
+
+
+def test_real_logs_give_gpsds_positions(shared):
+    logs = sorted((shared / "public/nmea").glob("*.log"))
+    assert len(logs) == 9
+    for log in logs:
+        lines = log.with_suffix(".log.chk").read_text(errors="replace").splitlines()
+        reports = [json.loads(line) for line in lines if line.startswith('{"class":"TPV"')]
+        theirs = {
+            one["time"][11:]: one for one in reports if one["mode"] >= 2 and {"time", "lat"} <= one.keys()
+        }
+        fixes = answer("gnss", log)["fixes"]
+        ours = {fix["time"][11:]: fix for fix in fixes}
+        for clock, report in theirs.items():
+            fix = ours.pop(clock)
+            assert (fix["lat"], fix["lon"]) == pytest.approx((report["lat"], report["lon"]), abs=1e-8)
+            assert fix["alt_m"] == report.get("altMSL")
+            # gpsd moves this log of 2015 on to 2034.
+            assert fix["time"][:10] == ("2015-03-18" if log.stem == "neo-m8n" else report["time"][:10])
+        # gpsd has no date yet for the first fix, and does not finish the last.
+        assert all(fix in (fixes[0], fixes[-1]) for fix in ours.values()), log.name
+
+
+@pytest.mark.parametrize("talker", ["GP", "GN", "GL", "GA", "GB", "BD", "GQ", "GI", "II"])
+def test_every_talker(logged, talker):
+    (fix,) = logged(gga("090000.00", "3330.0000,S,07045.0000,W", "4", talker=talker)).fixes
+    assert (fix.lat, fix.lon, fix.alt_m, fix.quality, fix.time) == (-33.5, -70.75, 210.5, "rtk", None)
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        gga("090000", quality="0"),
+        gga("090000", quality="6"),
+        gga("090000", quality="8"),
+        gga("090000", used="00"),
+        gga("090000", ",,,"),
+        gga("090000", "0000.0000,N,00000.0000,E"),
+        gga("090000", "5374.0000,N,02730.0000,E"),
+        gga("090000", "5354.0000,X,02730.0000,E"),
+        gga("090000", "nan,N,02730.0000,E"),
+        gga("290000"),
+        gga("090000")[:-5] + b"\r\n",
+        gga("090000").replace(b"5354", b"5355"),
+        rmc("090000", status="V"),
+        rmc("090000", tail="E"),
+        rmc("090000") + gga("090000", quality="6"),
+        gga("090000", quality="6") + rmc("090000"),
+        sentence(f"GNGNS,090000,{HERE},NNE,08,1,200,25,,"),
+        sentence("GPRMC,090000,A,5354.0"),
+    ],
+)
+def test_what_is_no_fix(logged, data):
+    assert logged(sentence("GPVTG,,T,,M,,N,,K,N"), data).fixes == []
+
+
+def test_a_navigation_status_of_v_is_still_a_fix(logged):
+    assert logged(rmc("090000", tail="D,V")).fixes[0].quality == "dgnss"
+
+
+def test_dates_are_carried_over_midnight_and_backwards(logged):
+    fixes = logged(gga("235958"), rmc("235959", "311226"), gga("000000"), gga("120000")).fixes
+    assert [fix.time and f"{fix.time:%Y %X}" for fix in fixes] == [
+        "2026 23:59:58",
+        "2026 23:59:59",
+        "2027 00:00:00",
+        None,
+    ]
+
+
+def test_a_rolled_over_date_is_corrected_or_distrusted(logged):
+    assert logged(rmc("000430", "220899")).fixes[0].time == datetime(2019, 4, 7, 0, 4, 30, tzinfo=UTC)
+    now = datetime.now(UTC).replace(microsecond=0)
+    early = now - timedelta(weeks=1024)
+    assert logged(rmc(f"{early:%H%M%S}", f"{early:%d%m%y}")).fixes[0].time == now
+    assert (believable(early, now), believable(now, early)) == (now, now)
+    assert believable(early, datetime(1970, 1, 1, tzinfo=UTC)) is None
+
+
+def test_sentences_survive_binary_and_any_split():
+    decoder, stream = (
+        Decoder(),
+        b"\xb5b\x01$\x07*\n" + gga("090000").strip() + b"\xb5b" + sentence("HCHDM,10,M"),
+    )
+    reports = [report for byte in stream for report in decoder.feed(bytes([byte]))]
+    assert (reports[0].lat, reports[1:]) == (53.9, [Heading(10, False)])
+
+
+def test_headings(logged):
+    bodies = ["GPHDT,274.1,T", "HCHDG,1.0,3.0,W,7.1,E", "GPHDT,,T", "APHDM,218.6,M"]
+    assert logged(*map(sentence, bodies)).headings == [
+        Heading(274.1, True),
+        Heading(358, False),
+        Heading(218.6, False),
+    ]
+
+
+def test_a_log_places_only_the_readings_of_its_own_time(tmp_path, long_recording):
+    (tmp_path / "a.nmea").write_text((rmc("085959.50") + gga("085959.50")).decode(), "utf-16")
+    readings = dvbfield.measure(long_recording, gnss=tmp_path / "a.nmea").readings
+    assert [(one.lat, one.alt_m, one.fix, one.fix_age_s) for one in readings] == [
+        (53.9, 210.5, "gnss", 0.5),
+        (53.9, 210.5, "gnss", 2.5),
+        (None, None, None, None),
+    ]
+
+
+def test_a_port_that_is_unplugged_and_replugged(tmp_path):
+    port = tmp_path / "ttyACM0"
+    with plugged_in(port):
+        receiver = Gnss(str(port))
+        assert wait_for(receiver.fix)[0].lat == 53.9
+    with closing(receiver):
+        wait_for(lambda: receiver.fix() is None)
+        with plugged_in(port, "5400.0000,N,02730.0000,E"):
+            assert wait_for(receiver.fix)[0].lat == 54
+
+
+def test_a_frozen_receivers_fix_goes_stale(tmp_path):
+    with plugged_in(tmp_path / "tty", frozen=True), locator(None, tmp_path / "tty", live=True) as locate:
+        assert wait_for(lambda: locate(None)).lon == 27.5
+        assert wait_for(lambda: locate(None) is None)
+
+
+def test_the_command_follows_a_port(tmp_path):
+    with plugged_in(tmp_path / "tty"):
+        fixes = answer("gnss", tmp_path / "tty", "--seconds", 2)["fixes"]
+    assert {(fix["lat"], fix["lon"]) for fix in fixes} == {(53.9, 27.5)}
+
+
+def test_through_a_real_gpsd(tmp_path):
+    if not (gpsd := shutil.which("gpsd", path=os.environ["PATH"] + ":/usr/sbin")):
+        pytest.skip("gpsd is not installed")
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+
+    def listening():
+        with socket.socket() as client:
+            return client.connect_ex(("127.0.0.1", port)) == 0
+
+    with plugged_in(tmp_path / "tty"):
+        command = [gpsd, "--foreground", "--nowait", "--readonly", f"-S{port}", (tmp_path / "tty").resolve()]
+        with subprocess.Popen(command, env=os.environ | {"GPSD_SHM_KEY": str(port)}) as daemon:
+            try:
+                wait_for(listening)
+                with closing(Gnss(f"gpsd:127.0.0.1:{port}")) as receiver:
+                    assert wait_for(receiver.fix)[0].lat == 53.9
+            finally:
+                daemon.terminate()
+    assert "gpsd does not answer" in refusal("gnss", f"gpsd:127.0.0.1:{port}", status=3)
+
+
+def test_what_is_absent(tmp_path):
+    (tmp_path / "notes.txt").write_text("no sentences here")
+    assert "no NMEA sentence" in refusal("gnss", tmp_path / "notes.txt")
+    assert "No such file" in refusal("gnss", tmp_path / "absent.nmea")
+    assert "check its plug" in refusal("gnss", "/dev/serial/by-id/absent-dvbfield-test", status=3)

@@ -1,0 +1,89 @@
+"""Opening receivers, and Debian's SoapySDR bindings on the emulated dongle."""
+
+import subprocess
+import time
+from pathlib import Path
+
+import pytest
+
+from tests.command import DVBFIELD, MODE, answer, refusal, run
+from tests.scenes import answers, dongle
+
+pytestmark = pytest.mark.usefixtures("emulator")
+
+
+@pytest.mark.parametrize(
+    "command",
+    [["measure", "--freq", 626], ["scan"], ["calibrate", "--freq", 626, "--terminated", "--calibration=a"]],
+)
+def test_no_receiver_is_exit_3_with_what_to_check(command, tmp_path):
+    assert "check its plug" in refusal(
+        *command, "rtlsdr", status=3, prefix=dongle(unplug="0:99"), cwd=tmp_path
+    )
+    assert not list(tmp_path.iterdir())
+
+
+def test_doctor_goes_on_without_a_receiver():
+    done = run("doctor", prefix=dongle(unplug="0:99"))
+    assert done.returncode == 3
+    assert done.stdout.startswith("MISSING  receiver       No RTL-SDR is connected.")
+    assert "disk" in done.stdout
+
+
+def test_a_dongle_is_chosen_by_its_serial_and_shows_a_relative_level():
+    command = ["measure", "--freq", 626, "--readings", 1, *MODE, "--antenna-factor", 14]
+    assert "serials 00000005" in refusal(*command, "rtlsdr:9", status=3, prefix=dongle(unit=5))
+    result = answer(*command, "rtlsdr:00000005", prefix=dongle("dvbt-2k@626:60", unit=5))
+    assert (result["e_dbuvm"], result["verdict"], result["readings"][0]["flags"]) == (
+        None,
+        "undecided",
+        ["uncalibrated"],
+    )
+    assert result["level_dbfs"] == pytest.approx(60 - 100, abs=8)  # the bench's full scale, within its errors
+
+
+def test_a_hung_driver_does_not_outlive_a_killed_command():
+    def children(pid):
+        return Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+
+    def wait_for(condition):
+        deadline_s = time.monotonic() + 60
+        while not (result := condition()):
+            assert time.monotonic() < deadline_s
+            time.sleep(0.1)
+        return result
+
+    def ended(pid):
+        try:
+            return "State:\tZ" in Path(f"/proc/{pid}/status").read_text()
+        except (FileNotFoundError, ProcessLookupError):
+            return True
+
+    # The shell keeps the emulator, and so the hung read, alive after the kill.
+    shell = ["sh", "-c", '"$@" & echo $!; exec sleep 60', "sh", *DVBFIELD, "measure", "rtlsdr", "--freq=626"]
+    with subprocess.Popen([*dongle(stall="0:99"), *shell], stdout=subprocess.PIPE) as bench:
+        try:
+            command = int(bench.stdout.readline())
+            (worker,) = wait_for(lambda: children(command))
+            time.sleep(2)
+            subprocess.run(["sh", "-c", f"kill -9 {command}"], check=True)
+            assert wait_for(lambda: ended(worker))
+        finally:
+            bench.terminate()
+
+
+def test_soapysdr_hops_like_the_dongles_own_driver(tmp_path):
+    if not Path("/usr/lib/python3/dist-packages/SoapySDR.py").exists():
+        pytest.skip("python3-soapysdr and soapysdr-module-rtlsdr are not installed")
+    flags = ["soapy:driver=rtlsdr", "--freq", 626, "--calibration", tmp_path / "a.json"]
+    answer("calibrate", *flags, "--level-dbuv", 55, prefix=dongle("dvbt-2k@626:55", unit=8))
+    answer("calibrate", *flags, "--terminated", prefix=dongle(unit=8))
+    signal = "dvbt-2k@626:64,echo=1.3/-4"
+    result = answer(
+        "measure", *flags, *MODE, "--antenna-factor", 0, "--readings", 2, prefix=dongle(signal, unit=8)
+    )
+    u_dbuv, sigma_sp_db = answers(signal)
+    assert result["valid_readings"] == 2
+    assert result["u_dbuv"] == pytest.approx(u_dbuv, abs=0.3)
+    assert result["sigma_sp_db"] == pytest.approx(sigma_sp_db, abs=0.15)
+    assert "receiver's model and library" in refusal("measure", "rtlsdr", *flags[1:], prefix=dongle(unit=8))
