@@ -7,7 +7,7 @@ demo: .venv/run
 	$(BIN)/dvbfield demo $(ARGS)
 
 test: .venv/test
-	$(BIN)/pytest -n 4 --dist loadfile -m "not install" $(ARGS)
+	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder -m "not install" $(ARGS)
 
 test-install: .venv/test
 	$(BIN)/pytest -m install

@@ -2,18 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from math import log10
+from math import inf, log10
 
 from edge.errors import InputError
 from edge.files.curves import OutsideTableError
 from edge.measuring import Progress, request_for, system_clock, take_stamped
 from edge.method.channels import NUMBERS, Channel, channel_centre_hz
+from edge.method.modes import DEFAULT_BANDWIDTH_HZ
 from edge.method.reading import shows_level, signal_band
 from edge.settings import Chain, FilePath
 from edge.sources import Opened, open_source, own_channel, public_errors, setup_for
 from sdr.hopping.live import LiveSource
 from sdr.recordings import HopRecording
 from sdr.source import Sweep
+from sdr.spectrum import Band
 from storage.flags import Flag
 from storage.records import Reading, Setup
 
@@ -45,6 +47,17 @@ class Scan:
     notes: list[str]
 
 
+@dataclass(frozen=True)
+class _Look:
+    setup: Setup
+    reading: Reading
+    noise_dbfs: float | None
+
+    @property
+    def level_dbfs(self) -> float:
+        return -inf if self.reading.level_dbfs is None else self.reading.level_dbfs
+
+
 def scan(
     source: FilePath,
     chain: Chain,
@@ -60,23 +73,24 @@ def scan(
     looks = []
     options = {"rate_msps": rate_msps, "centre_mhz": centre_mhz}
     with public_errors(), open_source(source, chain, None, sample_format=sample_format, **options) as opened:
-        channels = _in_view(opened, wanted, chain)
+        channels = _in_view(opened, wanted)
         for channel in channels:
             setup = replace(_setup(opened, channel, chain, notes), reading_s=_LOOK_S)
             sweep = next(opened.sweeps(request_for(setup)))
-            looks.append((setup, take_stamped(sweep, setup, system_clock(), None), _noise_dbfs(sweep, setup)))
+            looks.append(
+                _Look(setup, take_stamped(sweep, setup, system_clock(), None), _noise_dbfs(sweep, setup))
+            )
             if progress:
                 progress(len(looks), len(channels))
     return Scan(_occupied(looks), [channel.freq_hz / 1e6 for channel in channels], list(notes))
 
 
-def _in_view(source: Opened, channels: list[Channel], chain: Chain) -> list[Channel]:
+def _in_view(source: Opened, channels: list[Channel]) -> list[Channel]:
     if isinstance(source, LiveSource):
         return channels
     if isinstance(source, HopRecording):
         return [own_channel(source, None)]
-    bare = Chain(full_scale_dbuv=chain.full_scale_dbuv)
-    if whole := [one for one in channels if source.holds(signal_band(setup_for(source, one, None, bare)))]:
+    if whole := [one for one in channels if source.holds(Band(one.freq_hz, DEFAULT_BANDWIDTH_HZ))]:
         return whole
     raise InputError(
         f"{source.name} holds none of those channels whole; record at 8 MS/s or more, or check --centre"
@@ -101,28 +115,28 @@ def _noise_dbfs(sweep: Sweep, setup: Setup) -> float | None:
     return 10 * log10(sweep.noise.power(signal_band(setup))) if sweep.noise else None
 
 
-def _occupied(looks: list[tuple[Setup, Reading, float | None]]) -> list[Found]:
-    """Broadcasts, and whatever stands well above the noise or the quietest channel."""
-    levels_dbfs = {setup.freq_hz: reading.level_dbfs or 0.0 for setup, reading, _ in looks}
-    found = []
-    for setup, reading, noise_dbfs in looks:
-        level_dbfs, broadcast = levels_dbfs[setup.freq_hz], Flag.NO_SIGNAL not in reading.flags
-        beside_dbfs = max(
-            levels_dbfs.get(setup.freq_hz + side * setup.width_hz, level_dbfs) for side in (-1, 1)
+def _occupied(looks: list[_Look]) -> list[Found]:
+    """Broadcasts, and whatever else stands well above the noise."""
+    return [
+        Found(
+            channel=look.setup.channel,
+            freq_mhz=look.setup.freq_hz / 1e6,
+            broadcast=Flag.NO_SIGNAL not in look.reading.flags,
+            level_dbfs=look.level_dbfs if shows_level(look.reading.flags) else None,
+            u_dbuv=look.reading.u_dbuv,
+            e_dbuvm=look.reading.e_dbuvm,
+            flags=tuple(flag for flag in look.reading.flags if flag not in (Flag.NO_SIGNAL, Flag.SHORT)),
         )
-        other = level_dbfs > max(
-            (noise_dbfs or min(levels_dbfs.values())) + _OTHER_SIGNAL_DB, beside_dbfs - _SPILL_DB
-        )
-        if broadcast or other:
-            found.append(
-                Found(
-                    channel=setup.channel,
-                    freq_mhz=setup.freq_hz / 1e6,
-                    broadcast=broadcast,
-                    level_dbfs=level_dbfs if shows_level(reading.flags) else None,
-                    u_dbuv=reading.u_dbuv,
-                    e_dbuvm=reading.e_dbuvm,
-                    flags=tuple(flag for flag in reading.flags if flag not in (Flag.NO_SIGNAL, Flag.SHORT)),
-                )
-            )
-    return found
+        for look in looks
+        if Flag.NO_SIGNAL not in look.reading.flags or _stands_out(look, looks)
+    ]
+
+
+def _stands_out(look: _Look, looks: list[_Look]) -> bool:
+    # A calibration may leave out the high gains, so its channels have a floor of their own.
+    alike = [one for one in looks if (one.setup.calibration is None) == (look.setup.calibration is None)]
+    beside = [one for one in looks if abs(one.setup.freq_hz - look.setup.freq_hz) <= look.setup.width_hz]
+    floor_dbfs = min(one.level_dbfs for one in alike) if look.noise_dbfs is None else look.noise_dbfs
+    return look.level_dbfs > max(
+        floor_dbfs + _OTHER_SIGNAL_DB, *(one.level_dbfs - _SPILL_DB for one in beside)
+    )

@@ -57,7 +57,7 @@ class Analyser:
         watch = ConverterWatch(self._format)
         block_size = min(self._fine.batch_samples, count)
         blocks, left_over = divmod(count, block_size)
-        fine_every = max(1, int(count / max(fine_samples, _FINE_S * self._rate_hz)))
+        fine_every = math.ceil(count / max(fine_samples, _FINE_S * self._rate_hz))
         for number in range(blocks):
             block = read(block_size + (left_over if number == blocks - 1 else 0))
             watch.see(block)

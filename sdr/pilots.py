@@ -7,6 +7,7 @@ intermodulation that a strong neighbour spills into an empty channel, and the co
 """
 
 from collections.abc import Sequence
+from itertools import accumulate
 
 import numpy as np
 
@@ -24,8 +25,8 @@ _THRESHOLD, _THRESHOLD_PER_VIEW = 22.0, 3.0
 
 def has_pilots(views: Sequence[tuple[Spectrum, Band]], channel_width_hz: float) -> bool:
     """Whether the comb stands in these bands of these spectra, whose bins are about 300 Hz wide, or less."""
-    strengths = sum(_comb_strengths(fine, band, channel_width_hz) for fine, band in views)
-    return bool(np.max(strengths) > _THRESHOLD + _THRESHOLD_PER_VIEW * len(views))
+    sums = accumulate(_comb_strengths(fine, band, channel_width_hz) for fine, band in views)
+    return any(so_far.max() > _THRESHOLD + _THRESHOLD_PER_VIEW * len(views) for so_far in sums)
 
 
 def _comb_strengths(fine: Spectrum, band: Band, channel_width_hz: float) -> Floats:

@@ -86,7 +86,7 @@ def test_a_step_in_level_spoils_one_reading_and_is_ranged_at_once(calibration):
     weak, strong = "dvbt-2k@626:35,until=3", "dvbt-2k@626:80,from=3"
     before, during, after = measure(calibration, weak, strong, readings=3).readings
     assert_true(before, weak)
-    assert "unsteady" in during.flags
+    assert {"unsteady", "overload"} & set(during.flags)
     assert during.e_norm_dbuvm is None
     assert_true(after, strong)
 

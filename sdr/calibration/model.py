@@ -46,7 +46,9 @@ def response_at(calibration: Calibration | None, description: Description, freq_
             f"The calibration does not cover {freq_hz / 1e6:g} MHz; calibrate there, or on both sides of it."
         )
         return labelled(description, freq_hz, f"{gap} It has levels at {known} MHz." if known else gap)
-    full_scale_dbuv, noise_db = max(scales_dbuv.values()), noise_at(calibration, freq_hz)
+    # Carried down to the lowest step by the labels, so that relative levels compare with uncalibrated ones.
+    full_scale_dbuv = scales_dbuv[min(scales_dbuv)] + min(scales_dbuv) - description.gains_db[0]
+    noise_db = noise_at(calibration, freq_hz)
     distance_hz = min(abs(run.freq_hz - freq_hz) for run in calibration.references)
     spurs_hz = {hz for run in calibration.terminations for hz in run.spurs_hz if abs(hz - freq_hz) < 5e6}
     response = Response(

@@ -20,8 +20,7 @@ Tap = Callable[[Burst, float], None]
 """Given each burst, and its seconds since the start of the sweep."""
 
 _LEAST_BURSTS = 7  # so that even one tuning is ranged, and its samples handed over, several times a sweep
-_LEAST_DWELL = 0.5
-_SPARE_S = 0.015
+_DWELL = 0.5  # of a slot; the rest is for the retune, the ranging, and a slow board's arithmetic
 _MAX_LAG_S = 0.3
 
 
@@ -36,7 +35,7 @@ class Clock:
 
 
 class LiveSource:
-    """Divides each sweep into equal slots, and fills what retuning leaves of a slot with one burst."""
+    """Divides each sweep into equal slots, and takes one burst in each."""
 
     def __init__(self, driver: Driver, calibration: Calibration | None, clock: Clock | None = None) -> None:
         self.description, self.calibration = driver.description, calibration
@@ -66,26 +65,29 @@ class LiveSource:
             ranger.gain_db(centre_hz)
         centres_hz *= math.ceil(_LEAST_BURSTS / len(centres_hz))
         slot_s, due_s = request.duration_s / len(centres_hz), -math.inf
+        segment = self._analyser.min_samples
+        samples = segment * max(2, round(_DWELL * slot_s * self.description.identity.rate_hz / segment))
         while True:
-            self._clock.sleep(max(0, due_s - self._clock.monotonic_s()))
+            self._wait_until(due_s)
             start_s, start = self._clock.monotonic_s(), self._clock.now()
             if start_s - due_s > _MAX_LAG_S:
                 due_s = start_s
             hops = []
             for centre_hz in centres_hz:
+                self._wait_until(due_s)
+                hops.append(self._hop(ranger, centre_hz, samples, start_s))
                 due_s += slot_s
-                hops.append(self._hop(ranger, centre_hz, start_s, due_s, slot_s))
             yield replace(stitch(hops, response, request, request.duration_s), time=start, live=True)
 
-    def _hop(self, ranger: Ranger, centre_hz: float, start_s: float, due_s: float, slot_s: float) -> Hop:
+    def _wait_until(self, due_s: float) -> None:
+        self._clock.sleep(max(0, due_s - self._clock.monotonic_s()))
+
+    def _hop(self, ranger: Ranger, centre_hz: float, samples: int, start_s: float) -> Hop:
         gain_db = ranger.gain_db(centre_hz)
-        now_s = self._clock.monotonic_s()
-        dwell_s = min(max(due_s - now_s - _SPARE_S, _LEAST_DWELL * slot_s), slot_s)
-        segment = self._analyser.min_samples
-        samples = segment * max(2, int(dwell_s * self.description.identity.rate_hz / segment))
+        offset_s = self._clock.monotonic_s() - start_s
         burst = self._driver.capture(centre_hz, gain_db, samples)
         if self.tap:
-            self.tap(burst, now_s - start_s)
+            self.tap(burst, offset_s)
         hop = self._analyser.hop(burst)
         ranger.learn(hop)
         return hop

@@ -16,7 +16,7 @@ class Response:
     """Gain steps, passband and noise. A curve's points lie evenly across the used part of the passband."""
 
     gains_db: Mapping[float, float]
-    """The steps that may be used: each label's true gain over the lowest of them."""
+    """The steps that may be used: each label's true gain over the receiver's lowest."""
     passband_db: Floats = field(default_factory=lambda: np.zeros(2))
     noise_db: Mapping[float, Floats] | None = None
     """For each step, a curve of density in dBFS per hertz."""

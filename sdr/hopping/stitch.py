@@ -51,6 +51,7 @@ def stitch(hops: Sequence[Hop], response: Response, request: Request, duration_s
         )
     }
     looks, calibrated = [hop.look for hop in hops], response.certificate is not None
+    clipped = any(look.clipped for look in looks)
     return Sweep(
         spectrum=_joined([one.spectrum for one in slices], seams_hz, view),
         noise=_joined([one.noise for one in slices], seams_hz, view) if response.noise_db else None,
@@ -60,8 +61,8 @@ def stitch(hops: Sequence[Hop], response: Response, request: Request, duration_s
         ),
         flat=calibrated,
         gain_db=median_low(hop.gain_db for hop in hops),
-        clipped=any(look.clipped for look in looks),
-        unsteady=calibrated and not all(_agree(*pair) for pair in pairwise(slices)),
+        clipped=clipped,
+        unsteady=calibrated and not clipped and not all(_agree(*pair) for pair in pairwise(slices)),
         underrange=any(look.underrange for look in looks),
         dropped=any(look.dropped for look in looks),
     )

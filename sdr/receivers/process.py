@@ -14,6 +14,12 @@ from sdr.receivers.driver import Burst, Description
 _OPEN_DEADLINE_S = 20.0
 _CAPTURE_DEADLINE_S = 5.0
 _CLOSE_DEADLINE_S = 2.0
+# No idle BLAS threads, and an allocator that keeps a burst's memory instead of faulting it in each time.
+_THRIFT = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "MALLOC_MMAP_THRESHOLD_": "33554432",
+    "MALLOC_TRIM_THRESHOLD_": "67108864",
+}
 
 
 class ReceiverProcess:
@@ -26,7 +32,7 @@ class ReceiverProcess:
                 [sys.executable, "-P", "-m", "sdr.receivers.worker", str(theirs.fileno())],
                 stdin=subprocess.PIPE,
                 pass_fds=[theirs.fileno()],
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "OPENBLAS_NUM_THREADS": "1"},
+                env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)} | _THRIFT,
                 start_new_session=True,  # Ctrl-C is ours to handle
             )
         self._replies = self._socket.makefile("rb")
