@@ -22,8 +22,8 @@ class Look:
     """What one stretch of samples at one tuning shows."""
 
     spectrum: Spectrum
-    fine: Spectrum
-    """Fine enough to show the pilots."""
+    fine: Callable[[], Spectrum]
+    """Works out a spectrum fine enough to show the pilots. Most hops are never asked for it."""
     rounding_density: float
     peak: float
     """The largest I or Q value, as a share of full scale."""
@@ -58,16 +58,17 @@ class Analyser:
         block_size = min(self._fine.batch_samples, count)
         blocks, left_over = divmod(count, block_size)
         fine_every = math.ceil(count / max(fine_samples, _FINE_S * self._rate_hz))
+        kept = []
         for number in range(blocks):
             block = read(block_size + (left_over if number == blocks - 1 else 0))
             watch.see(block)
             self._coarse.add(block)
             if number % fine_every == 0:
-                self._fine.add(block[: 2 * block_size])
+                kept.append(block[: 2 * block_size])
         spectrum = self._coarse.take(centre_hz, self._rate_hz)
         return Look(
             spectrum=spectrum,
-            fine=self._fine.take(centre_hz, self._rate_hz),
+            fine=lambda: self._fine_spectrum(kept, centre_hz),
             rounding_density=watch.rounding_power / self._rate_hz,
             peak=watch.peak,
             clipped=watch.clipped,
@@ -89,3 +90,8 @@ class Analyser:
             underrange=look.underrange,
             dropped=look.dropped,
         )
+
+    def _fine_spectrum(self, blocks: list[Components], centre_hz: float) -> Spectrum:
+        for block in blocks:
+            self._fine.add(block)
+        return self._fine.take(centre_hz, self._rate_hz)

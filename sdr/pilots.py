@@ -6,7 +6,7 @@ at a third of the useful symbol time. The guard interval's peak is not used: it 
 intermodulation that a strong neighbour spills into an empty channel, and the comb does not.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 
 import numpy as np
@@ -23,9 +23,9 @@ _REFERENCE_S = 300e-6
 _THRESHOLD, _THRESHOLD_PER_VIEW = 22.0, 3.0
 
 
-def has_pilots(views: Sequence[tuple[Spectrum, Band]], channel_width_hz: float) -> bool:
+def has_pilots(views: Sequence[tuple[Callable[[], Spectrum], Band]], channel_width_hz: float) -> bool:
     """Whether the comb stands in these bands of these spectra, whose bins are about 300 Hz wide, or less."""
-    sums = accumulate(_comb_strengths(fine, band, channel_width_hz) for fine, band in views)
+    sums = accumulate(_comb_strengths(fine(), band, channel_width_hz) for fine, band in views)
     return any(so_far.max() > _THRESHOLD + _THRESHOLD_PER_VIEW * len(views) for so_far in sums)
 
 

@@ -39,7 +39,9 @@ def test_a_dongle_is_chosen_by_its_serial_and_shows_a_relative_level():
         "undecided",
         ["uncalibrated"],
     )
-    assert result["level_dbfs"] == pytest.approx(60 - 100, abs=8)  # the bench's full scale, within its errors
+    assert result["level_dbfs"] == pytest.approx(
+        60 - 103.5, abs=8
+    )  # the bench's full scale, within its errors
 
 
 def test_a_hung_driver_does_not_outlive_a_killed_command():

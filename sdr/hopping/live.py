@@ -20,7 +20,7 @@ Tap = Callable[[Burst, float], None]
 """Given each burst, and its seconds since the start of the sweep."""
 
 _LEAST_BURSTS = 7  # so that even one tuning is ranged, and its samples handed over, several times a sweep
-_DWELL = 0.5  # of a slot; the rest is for the retune, the ranging, and a slow board's arithmetic
+_DWELL = 0.4  # of a slot; the rest is for the retune, the ranging, and a slow board's arithmetic
 _MAX_LAG_S = 0.3
 
 

@@ -16,8 +16,8 @@ from sdr.receivers.driver import (
 
 _TUNERS = ["unknown tuner", "E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D"]
 # In the bundled library, "manual" gain leaves the R82xx's IF AGC running; these modes pin it at a step.
-# The higher ones follow the tuner's top gain, to lift a weak signal clear of the converter's noise.
-_IF_MODES_BY_DB = {0.0: 10008, 3.5: 10009, 7.0: 10010, 10.5: 10011}
+# The other steps carry on past both ends of the tuner's range, to fit the signal to the converter.
+_IF_MODES_BY_DB = {-3.5: 10007, 0.0: 10008, 3.5: 10009, 7.0: 10010, 10.5: 10011}
 _SETTLE_S = 0.025
 _MAX_READ_BYTES = 1 << 20
 _ACCESS, _BUSY = -3, -6
@@ -48,9 +48,11 @@ class RtlDriver:
         self._device.set_manual_gain_enabled(True)
         self._has_if_modes = tuner.startswith("R82")
         gains_db = spread(self._device.valid_gains_db)
-        self._top_db = gains_db[-1]
+        self._lowest_db, self._highest_db = gains_db[0], gains_db[-1]
         if self._has_if_modes:
-            gains_db = (*gains_db[:-1], *(round(self._top_db + db, 1) for db in _IF_MODES_BY_DB))
+            gains_db = tuple(
+                sorted({*gains_db, *(round(gains_db[-1 if db > 0 else 0] + db, 1) for db in _IF_MODES_BY_DB)})
+            )
         self._centre_hz = self._gain_db = float("nan")
         self._settle_bytes = 512 * round(2 * _SETTLE_S * rate_hz / 512)
         self.description = Description(
@@ -78,7 +80,7 @@ class RtlDriver:
         self._device.close()
 
     def _set_gain(self, gain_db: float) -> None:
-        tuner_db = min(gain_db, self._top_db)
+        tuner_db = min(max(gain_db, self._lowest_db), self._highest_db)
         # pyrtlsdr's own setter switches to manual gain anew, which doubles the time.
         self._call("rtlsdr_set_tuner_gain", round(10 * tuner_db))
         if self._has_if_modes:
@@ -97,7 +99,7 @@ def _load() -> tuple[Any, str]:
         return rtlsdr, f"pyrtlsdrlib {version('pyrtlsdrlib')}"
     except (ImportError, OSError, AttributeError, PackageNotFoundError) as error:
         raise ReceiverError(
-            f"the RTL-SDR library does not load ({error}); it needs a 64-bit system and libusb-1.0-0"
+            f"the RTL-SDR library does not load ({error}); it needs a 64-bit system"
         ) from None
 
 

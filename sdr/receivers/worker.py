@@ -40,6 +40,8 @@ def serve(link: socket.socket, chatter: IO[bytes]) -> None:
 def _open(source: str, rate_hz: float | None) -> Driver:
     kind, _, arguments = source.partition(":")
     if kind == "rtlsdr":
+        # pyrtlsdr does without numpy, which would double this process's memory and start-up.
+        sys.modules["numpy"] = None  # type: ignore[assignment]
         from sdr.receivers.rtl import RtlDriver
 
         return RtlDriver(arguments, rate_hz)

@@ -29,6 +29,7 @@ _EXTENSION = {"name": "dvbfield", "version": "1.0.0", "optional": True}
 
 class _Ours(BaseModel):
     model_config = ConfigDict(
+        defer_build=True,
         alias_generator=lambda name: f"{'core' if name.startswith('sample_') else 'dvbfield'}:{name}",
         populate_by_name=True,
         allow_inf_nan=False,
@@ -59,7 +60,7 @@ class _Reading(_Ours):
     location: Location | None = None
 
 
-class _Metadata(BaseModel):
+class _Metadata(BaseModel, defer_build=True):
     head: Annotated[_Global, Field(alias="global")]
     captures: list[_Setting]
     annotations: list[dict[str, Any]]

@@ -22,7 +22,9 @@ _Index = Annotated[int, Field(ge=0, lt=2**63)]
 
 
 class _Core(BaseModel):
-    model_config = ConfigDict(alias_generator=lambda name: f"core:{name}", allow_inf_nan=False)
+    model_config = ConfigDict(
+        defer_build=True, alias_generator=lambda name: f"core:{name}", allow_inf_nan=False
+    )
 
 
 class _Point(BaseModel):
@@ -57,7 +59,7 @@ class _Segment(_Core):
         return time and time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
 
 
-class Metadata(BaseModel):
+class Metadata(BaseModel, defer_build=True):
     """The parts of a `.sigmf-meta` file that bear on a measurement."""
 
     core: Annotated[_Global, Field(alias="global")]
