@@ -198,7 +198,8 @@ def write_template(path: Path) -> None:
 
 def _parsed(lines: list[str]) -> dict[str, Any]:
     try:
-        return tomllib.loads("\n".join(lines) + "\n")
+        # A line pasted from a document brings no-break spaces with it.
+        return tomllib.loads("\n".join(lines).replace("\u00a0", " ") + "\n")
     except RecursionError:
         raise InputError("it is nested too deeply; start again from `dvbfield init`") from None
     except ValueError as error:

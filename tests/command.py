@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+import time
 from contextlib import contextmanager
 
 DVBFIELD = [sys.executable, "-m", "dvbfield"]
@@ -39,3 +40,11 @@ def serving(*arguments, **options):
             yield process, re.search(r"http://\S+", process.stderr.readline())[0]
         finally:
             process.terminate()
+
+
+def wait_for(condition):
+    deadline_s = time.monotonic() + 30
+    while not (result := condition()):
+        assert time.monotonic() < deadline_s
+        time.sleep(0.05)
+    return result

@@ -183,7 +183,7 @@ def test_the_uncertainty_budget(calibration):
 
 def test_the_file_keeps_its_identity_through_an_editor(calibration, tmp_path):
     record.save(calibration, path := tmp_path / "a.json")
-    path.write_text(json.dumps(json.loads(path.read_text()), indent=4), "utf-16")
+    path.write_text(json.dumps(json.loads(path.read_text()), indent=4, sort_keys=True), "utf-16")
     assert record.load(path) == calibration
     assert record.load(path).identity == calibration.identity != EMPTY.identity
 

@@ -1,16 +1,10 @@
 import json
 import os
-import pty
 import shutil
 import socket
 import subprocess
-import threading
-import time
-import tty
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
-from functools import reduce
-from operator import xor
 
 import pytest
 
@@ -19,21 +13,8 @@ from edge.locating import locator
 from sensors.gnss import Gnss, believable
 from sensors.nmea import Decoder, Heading
 from sensors.track import read_log
-from tests.command import answer, refusal
-
-HERE = "5354.0000,N,02730.0000,E"
-
-
-def sentence(body):
-    return f"${body}*{reduce(xor, body.encode()):02X}\r\n".encode()
-
-
-def gga(clock, where=HERE, quality="1", used="08", talker="GP"):
-    return sentence(f"{talker}GGA,{clock},{where},{quality},{used},0.9,210.5,M,25.0,M,,")
-
-
-def rmc(clock, day="010626", where=HERE, status="A", tail="A"):
-    return sentence(f"GNRMC,{clock},{status},{where},0.0,0.0,{day},,,{tail}")
+from tests.command import answer, refusal, wait_for
+from tests.nmea import HERE, gga, plugged_in, rmc, sentence
 
 
 @pytest.fixture
@@ -43,39 +24,6 @@ def logged(tmp_path):
         return read_log(tmp_path / "a.nmea")
 
     return logged
-
-
-def wait_for(condition):
-    deadline_s = time.monotonic() + 30
-    while not (result := condition()):
-        assert time.monotonic() < deadline_s
-        time.sleep(0.05)
-    return result
-
-
-@contextmanager
-def plugged_in(link, where=HERE, frozen=False):
-    """A receiver on a pty, under a name that comes and goes as a USB port's does."""
-    ours, theirs = pty.openpty()
-    tty.setraw(theirs)
-    link.symlink_to(os.ttyname(theirs))
-    unplugged = threading.Event()
-
-    def talk():
-        while not unplugged.wait(0.25):
-            now = datetime.now(UTC)
-            clock = "090000.00" if frozen else f"{now:%H%M%S}.00"
-            os.write(ours, rmc(clock, f"{now:%d%m%y}", where) + gga(clock, where))
-
-    (thread := threading.Thread(target=talk)).start()
-    try:
-        yield
-    finally:
-        unplugged.set()
-        thread.join()
-        link.unlink()
-        os.close(ours)
-        os.close(theirs)
 
 
 def test_real_logs_give_gpsds_positions(shared):

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from tests.command import DVBFIELD, MODE, answer, refusal, run
+from tests.command import DVBFIELD, MODE, answer, refusal, run, wait_for
+from tests.nmea import plugged_in
 from tests.scenes import answers, dongle
 
 pytestmark = pytest.mark.usefixtures("emulator")
@@ -44,16 +45,23 @@ def test_a_dongle_is_chosen_by_its_serial_and_shows_a_relative_level():
     )  # the bench's full scale, within its errors
 
 
+def test_live_readings_carry_the_fix(tmp_path):
+    with plugged_in(tmp_path / "tty"):
+        flags = ["--freq", 626, "--readings", 1, "--gnss", tmp_path / "tty"]
+        (reading,) = answer("measure", "rtlsdr", *flags, prefix=dongle())["readings"]
+    assert [reading[key] for key in ("lat", "lon", "alt_m", "fix", "hdop")] == [
+        53.9,
+        27.5,
+        210.5,
+        "gnss",
+        0.9,
+    ]
+    assert 0 <= reading["fix_age_s"] <= 3
+
+
 def test_a_hung_driver_does_not_outlive_a_killed_command():
     def children(pid):
         return Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
-
-    def wait_for(condition):
-        deadline_s = time.monotonic() + 60
-        while not (result := condition()):
-            assert time.monotonic() < deadline_s
-            time.sleep(0.1)
-        return result
 
     def ended(pid):
         try:

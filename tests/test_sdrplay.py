@@ -56,6 +56,10 @@ def test_endless_time_outs_are_a_lost_receiver(chain):
     assert "no samples come" in refusal("measure", *SDRPLAY, *chain, status=3, **on_air(fault="unplug"))
 
 
+def test_a_tuner_that_only_prints_its_failure(chain):
+    assert "does not lock" in refusal("measure", *SDRPLAY, *chain, status=3, **on_air(fault="pll"))
+
+
 def test_an_absent_device():
     assert "SoapySDRUtil --find" in refusal(
         "measure", "soapy:driver=airspy", "--channel", 9, status=3, **on_air()

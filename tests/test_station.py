@@ -100,7 +100,7 @@ def test_scan_names_the_transmitters_in_a_recording(config, tmp_path):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1251"])
 def test_as_an_editor_saves_it(config, encoding):
     clean = read_station(config)
-    config.write_text(STATION, encoding, newline="\r\n")
+    config.write_text(STATION.replace(" = ", " =\u00a0"), encoding, newline="\r\n")
     assert read_station(config) == clean
 
 

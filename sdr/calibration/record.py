@@ -2,6 +2,7 @@
 
 import datetime
 import hashlib
+import json
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, Literal, Self
@@ -70,7 +71,8 @@ class Calibration(_Frozen):
     @property
     def identity(self) -> str:
         """Changes with every figure in the file, and not with its layout."""
-        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()[:16]
+        canonical = json.dumps(self.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
+        return hashlib.sha256(canonical.encode()).hexdigest()[:16]
 
 
 def load(path: Path) -> Calibration:

@@ -1,6 +1,7 @@
 """Stands in for the SoapySDR bindings with one RSP1A, and each of its driver's traps.
 
-FAKE_SIGNALS lists what is on the air. FAKE_FAULT is `unplug` or `overflow`, from the first second on.
+FAKE_SIGNALS lists what is on the air. FAKE_FAULT is `unplug` or `overflow`, from the first second on,
+or `pll`, which prints what librtlsdr does under SoapySDR.
 """
 
 import os
@@ -67,6 +68,8 @@ class Device:
     def setFrequency(self, direction, channel, centre_hz):
         self._pause()
         self.centre_hz = centre_hz
+        if os.environ.get("FAKE_FAULT") == "pll":
+            os.write(2, b"[R82XX] PLL not locked!\n")
 
     def writeSetting(self, key, value):
         self.switches[key] = value
