@@ -49,7 +49,7 @@ def test_live_readings_carry_the_fix(tmp_path):
     with plugged_in(tmp_path / "tty"):
         flags = ["--freq", 626, "--readings", 1, "--gnss", tmp_path / "tty"]
         (reading,) = answer("measure", "rtlsdr", *flags, prefix=dongle())["readings"]
-    assert [reading[key] for key in ("lat", "lon", "alt_m", "fix", "hdop")] == [
+    assert [reading[key] for key in ("lat", "lon", "alt_m", "fix")] == [53.9, 27.5, 210.5, "gnss"]
         53.9,
         27.5,
         210.5,

@@ -1,6 +1,6 @@
 """Stands in for the SoapySDR bindings with one RSP1A, and each of its driver's traps.
 
-FAKE_SIGNALS lists what is on the air. FAKE_FAULT is `unplug` or `overflow`, from the first second on,
+FAKE_SIGNALS lists what is on the air. FAKE_FAULT is `unplug` or `overflow`, after 0.3 s of samples,
 or `pll`, which prints what librtlsdr does under SoapySDR.
 """
 
@@ -91,7 +91,7 @@ class Device:
         pass
 
     def readStream(self, stream, buffers, count, flags=0, timeoutUs=100_000):
-        fault = os.environ.get("FAKE_FAULT") if self.time_s > 1 else None
+        fault = os.environ.get("FAKE_FAULT") if self.time_s > 0.3 else None
         if fault == "unplug" or not (self.queue or timeoutUs):
             return SimpleNamespace(ret=TIMEOUT)
         if self.overflowed or (fault == "overflow" and self.random.random() < 0.2):
