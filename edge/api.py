@@ -22,7 +22,7 @@ from edge.settings import (
     service_emed_dbuvm,
     stated_channel,
 )
-from edge.sources import open_source, own_channel, public_errors, setup_for
+from edge.sources import chain_notes, open_source, own_channel, public_errors, setup_for
 from sdr.hopping.live import LiveSource
 from sdr.receivers import is_receiver
 from sdr.recordings.hops import HopWriter
@@ -96,7 +96,8 @@ def measure(
         )
         setup = setup_for(opened, stated or own_channel(opened, width_mhz), stated_service, chain)
         setup = replace(setup, operator=operator and _storable(operator))
-        locate = stack.enter_context(locator(position, gnss, live=live))
+        notes = chain_notes(setup, chain)
+        locate = stack.enter_context(locator(position, gnss, notes, live=live))
         logs: list[Log] = []
         if db is not None:
             store = stack.enter_context(open_store(Path(db), write=True))
@@ -108,7 +109,9 @@ def measure(
             opened.tap = stack.enter_context(closing(writer)).add_burst
             logs.append(RecordingLog(writer))
         limit = readings or (READINGS_PER_PLACE if live else None)
-        return measure_place(opened, setup, limit=limit, locate=locate, logs=logs, progress=progress)
+        return measure_place(
+            opened, setup, limit=limit, locate=locate, logs=logs, notes=notes, progress=progress
+        )
 
 
 def judge(db: FilePath) -> Verdicts:
@@ -134,8 +137,8 @@ def _service(service: Service | str) -> Service:
 
 
 def _check_place(readings: int | None, db: FilePath | None, zone: str | None) -> None:
-    if readings is not None and readings < 1:
-        raise InputError(f"{readings} readings were asked for; ask for 1 or more")
+    if readings is not None and (readings < 1 or readings % 1):
+        raise InputError(f"{readings} readings were asked for; ask for a whole number from 1")
     if zone is not None and (db is None or not zone.strip()):
         raise InputError(
             "a zone needs a name, and a database to gather its places; give --zone NAME --db FILE"

@@ -86,4 +86,6 @@ def calibrate(
         calibration = review.with_run(calibration, description, run)
         save(calibration, path)
     covered = review.coverage(calibration, description)
-    return Outcome(calibration, covered, review.next_steps(covered), notes)
+    return Outcome(
+        calibration, covered, review.next_steps(covered), notes + review.unconfirmed(calibration, description)
+    )

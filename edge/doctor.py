@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from edge.errors import Error, HardwareError
+from edge.locating import MAX_CLOCK_ERROR_S, clock_error_s
 from edge.measuring import system_clock
 from edge.method.channels import Channel
 from edge.sources import open_receiver, public_errors
@@ -24,7 +25,6 @@ from sensors.nmea import Fix
 
 _TRIAL_HZ, _TRIAL_SAMPLES = 626e6, 1 << 18
 _GNSS_WAIT_S = 16.0  # long enough to try every baud rate
-_MAX_CLOCK_ERROR_S = 2.0
 _EXPIRY_NOTICE = timedelta(days=30)
 _LOW_DISK_MB, _FULL_DISK_MB = 500, 20
 _CALIBRATE = "Run `dvbfield calibrate` as the manual's recipe says, and name its file in station.toml."
@@ -156,9 +156,8 @@ def check_gnss(source: str | None, position_stated: bool) -> tuple[Check, tuple[
 
 
 def check_clock(now: datetime, aged: tuple[Fix, float] | None, synchronised: bool) -> Check:
-    if aged and aged[0].time:
-        error_s = (now - aged[0].time).total_seconds() - aged[1]
-        if abs(error_s) > _MAX_CLOCK_ERROR_S:
+    if aged and (error_s := clock_error_s(now, *aged)) is not None:
+        if abs(error_s) > MAX_CLOCK_ERROR_S:
             return Check("clock", "failed", f"It differs from GNSS time by {error_s:+.0f} s.", _SET_CLOCK)
         return Check("clock", "ok", "It agrees with GNSS time.")
     if synchronised:

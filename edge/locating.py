@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager
+from datetime import UTC, datetime
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -11,9 +13,11 @@ from sensors.gnss import Gnss
 from sensors.links import is_live
 from sensors.nmea import Fix
 from sensors.position import is_position
-from sensors.track import read_log
+from sensors.track import Track, read_log
 
 Locate = Callable[[Sweep], Location | None]
+
+MAX_CLOCK_ERROR_S = 2.0
 
 _FIRST_FIX_S = 3.0
 
@@ -25,8 +29,9 @@ def own_location(sweep: Sweep) -> Location | None:
 
 @contextmanager
 def locator(
-    position: Sequence[float] | None, gnss: str | PathLike[str] | None, *, live: bool
+    position: Sequence[float] | None, gnss: str | PathLike[str] | None, notes: set[str], *, live: bool
 ) -> Iterator[Locate]:
+    """What goes amiss with GNSS is added to `notes`."""
     if position is not None and gnss is not None:
         raise InputError("both a position and a GNSS source are given; keep one")
     if position is not None:
@@ -35,29 +40,45 @@ def locator(
     elif gnss is None:
         yield own_location
     elif not is_live(str(gnss)):
-        log = read_log(Path(gnss))
-        yield lambda sweep: _location(log.fix_at(sweep.time) if sweep.time else None) or own_location(sweep)
+        yield partial(_from_log, read_log(Path(gnss)), notes)
     elif live:
         with closing(Gnss(str(gnss))) as receiver:
             receiver.wait(_FIRST_FIX_S)
-            yield lambda sweep: _location(receiver.fix())
+            yield partial(_from_receiver, receiver, notes)
     else:
         raise InputError("a live fix does not say where a recording was made; give an NMEA log or --position")
 
 
-def stated_location(position: Sequence[float]) -> Location:
-    if len(position) not in (2, 3) or not is_position(*position[:2]):
-        raise InputError(
-            f"{tuple(position)} is not a position; give latitude, longitude and perhaps altitude"
+def _from_log(track: Track, notes: set[str], sweep: Sweep) -> Location | None:
+    if sweep.time and (aged := track.fix_at(sweep.time)):
+        return _location(*aged)
+    notes.add("The GNSS log has no fix for the time of some readings.")
+    return own_location(sweep)
+
+
+def _from_receiver(receiver: Gnss, notes: set[str], sweep: Sweep) -> Location | None:
+    if not (aged := receiver.fix()):
+        notes.add("GNSS had no fix for some readings.")
+        return None
+    if abs(clock_error_s(datetime.now(UTC), *aged) or 0) > MAX_CLOCK_ERROR_S:
+        notes.add(
+            "The system clock, which stamps the readings, differs from GNSS time; run `dvbfield doctor`."
         )
+    return _location(*aged)
+
+
+def clock_error_s(now: datetime, fix: Fix, age_s: float) -> float | None:
+    return None if fix.time is None else (now - fix.time).total_seconds() - age_s
+
+
+def stated_location(position: Sequence[float]) -> Location:
+    if isinstance(position, str) or len(position) not in (2, 3) or not is_position(*position[:2]):
+        raise InputError(f"{position!r} is not a position; give latitude, longitude and perhaps altitude")
     alt_m = in_range(position[2], -500, 9000, "the altitude", "m") if len(position) == 3 else None
     return Location(position[0], position[1], "stated", alt_m)
 
 
-def _location(aged: tuple[Fix, float] | None) -> Location | None:
-    if aged is None:
-        return None
-    fix, age_s = aged
+def _location(fix: Fix, age_s: float) -> Location:
     # Three satellites give no altitude, and a receiver then repeats an old one.
     alt_m = None if fix.satellites and fix.satellites < 4 else fix.alt_m
     return Location(fix.lat, fix.lon, fix.quality, alt_m, fix.hdop, round(age_s, 2))

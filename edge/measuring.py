@@ -1,6 +1,6 @@
 """The loop that measures one place: sweep, reading, verdict, commit."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass, replace
 from datetime import UTC, datetime, timedelta
 from itertools import islice
@@ -51,6 +51,13 @@ class _LostReceiverError(BrokenOffError, HardwareError):
     pass
 
 
+class Stopped(KeyboardInterrupt):
+    """Ctrl-C, with the readings before it."""
+
+    def __init__(self, measurement: Measurement) -> None:
+        self.measurement = measurement
+
+
 def system_clock() -> datetime:
     return datetime.now(UTC)
 
@@ -62,19 +69,20 @@ def measure_place(
     limit: int | None = None,
     locate: Locate = own_location,
     logs: Sequence[Log] = (),
+    notes: Iterable[str] = (),
     progress: Progress | None = None,
     clock: Clock = system_clock,
 ) -> Measurement:
-    """Take readings until the limit or the source's end."""
+    """Take readings until the limit or the source's end. `notes` may grow meanwhile."""
     request = request_for(setup)
     total = min((count for count in (limit, source.count(request)) if count is not None), default=None)
     readings: list[Reading] = []
     replay_time = clock()
 
     def so_far() -> Measurement:
-        notes = (*source.notes(request), *_offset_notes(readings))
+        all_notes = (*source.notes(request), *sorted(notes), *_offset_notes(readings))
         return Measurement(
-            **asdict(judge_place(readings, setup)), setup=setup, readings=tuple(readings), notes=notes
+            **asdict(judge_place(readings, setup)), setup=setup, readings=tuple(readings), notes=all_notes
         )
 
     try:
@@ -93,6 +101,12 @@ def measure_place(
             log.fail(str(error))
         kind = _LostReceiverError if isinstance(error, ReceiverError) else _DamagedFileError
         raise kind(f"{error} (readings kept: {len(readings)})", so_far()) from None
+    except KeyboardInterrupt:
+        if not readings:
+            raise
+        for log in logs:
+            log.fail("It was stopped by hand.")
+        raise Stopped(so_far()) from None
     return so_far()
 
 

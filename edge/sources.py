@@ -7,6 +7,7 @@ from pathlib import Path
 
 from edge.errors import HardwareError, InputError, in_range
 from edge.method.channels import Channel
+from edge.method.field import antenna_factor_db
 from edge.settings import Chain, FilePath, Service, make_setup
 from sdr.calibration.record import load
 from sdr.errors import ReceiverError, SourceError
@@ -20,6 +21,8 @@ from storage.database import StorageError
 from storage.records import Setup
 
 Opened = LiveSource | HopRecording | Recording
+
+_MOST_PASSIVE_GAIN_DBI = 22
 
 
 @contextmanager
@@ -96,3 +99,17 @@ def setup_for(source: Opened, channel: Channel, service: Service | None, chain: 
         )
     setup = make_setup(channel, service, replace(chain, full_scale_dbuv=None), certificate)
     return replace(setup, receiver=str(source.description.identity))
+
+
+def chain_notes(setup: Setup, chain: Chain) -> set[str]:
+    """What was stated, and can be meant, but is more often a mistake."""
+    notes = set()
+    if setup.receiver and chain.full_scale_dbuv is not None:
+        notes.add("The stated full scale is not used, because this source's comes from its calibration.")
+    if setup.antenna_factor_db is not None:
+        gain_dbi = antenna_factor_db(0, setup.freq_hz) - setup.antenna_factor_db
+        if gain_dbi > _MOST_PASSIVE_GAIN_DBI:
+            notes.add(
+                f"The antenna factor means a gain of {gain_dbi:.0f} dBi. Without an amplifier, check it."
+            )
+    return notes

@@ -34,8 +34,8 @@ def plugged_in(link, where=HERE, frozen=False):
 
     def talk():
         while not unplugged.wait(0.25):
-            now = datetime.now(UTC)
-            clock = "090000.00" if frozen else f"{now:%H%M%S}.00"
+            now = datetime(2026, 6, 1, 9, tzinfo=UTC) if frozen else datetime.now(UTC)
+            clock = f"{now:%H%M%S}.00"
             os.write(ours, rmc(clock, f"{now:%d%m%y}", where) + gga(clock, where))
 
     (thread := threading.Thread(target=talk)).start()

@@ -143,6 +143,22 @@ def test_a_bad_run_is_refused(calibration, receiver, level, cause):
         add_run(calibration, 610, level, receiver)
 
 
+def test_a_pad_left_in_shows_against_the_next_channel(calibration):
+    with pytest.raises(SourceError, match=r"at 674 MHz disagree by 1\d\.\d dB"):
+        add_run(calibration, 674, 55, FakeReceiver("dvbt-2k@674:45"))
+
+
+def test_runs_that_share_no_step_are_called_unchecked(calibration):
+    assert review.unconfirmed(calibration, DESCRIPTION) == []
+    assert len(review.unconfirmed(add_run(add_run(EMPTY, 610, 35), 610, 75), DESCRIPTION)) == 2
+
+
+def test_a_carrier_at_the_channels_centre_is_seen_and_is_no_overload(calibration):
+    (alone,) = measure(calibration, "cw@626:70").readings
+    assert (alone.u_dbuv, "no_signal" in alone.flags) == (pytest.approx(70, abs=0.3), True)
+    assert "narrowband" in measure(calibration, "dvbt-2k@626:45", "cw@626:45").readings[0].flags
+
+
 def test_a_noise_source_left_on_is_no_termination(calibration, monkeypatch):
     monkeypatch.setattr("tests.fakes.NOISE_FIGURE_DB", 30)
     with pytest.raises(SourceError, match="noise is too high"):

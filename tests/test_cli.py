@@ -101,3 +101,7 @@ def test_a_cut_off_last_reading_does_not_cost_the_earlier_ones(
     assert (done.returncode, len(done.stderr.splitlines())) == (status, status // 2)
     assert "2 valid of 2" in done.stdout
     assert sum('INSERT INTO "readings"' in line for line in dump(tmp_path / "a.db")) == 2
+
+
+def test_a_factor_that_no_antenna_has_is_noted(rice):
+    assert any("gain of 40 dBi" in note for note in answer("measure", rice, "--antenna-factor", -14)["notes"])

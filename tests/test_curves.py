@@ -25,6 +25,7 @@ def setup_at(mhz, **chain):
         ("# 30 MHz to 3 GHz\n0.6 14.5\n0.7   16.5\nEnd of table\n", "ascii"),
         ('"600000000","14,5"\n"700000000","16,5"\n', "ascii"),
         ("AF dB/m,gain dBi,freq kHz\n14.5,1,600000\n16.5,2,700000\n", "ascii"),
+        ("Uncertainty is 1 dB\n600;14,5\n700;16,5\n", "ascii"),
         ("MHz;dB\n600;14,5\n700;16,5\n1 000;19\n", "utf-8"),
     ],
 )
@@ -43,6 +44,7 @@ def test_a_table_however_it_was_saved(tmp_path, text, encoding):
         (CLEAN.replace("14.5", ""), "line 3"),
         (CLEAN + "600,20\n", "keep one"),
         ("MHz;dB\n600;14\n700;16\n1,000;19\n", "thousands separator"),
+        ("[Frequency][Loss]\n600\t14\n700\t16\n", "is headed"),
         ("600,14,1\n700,16,2\n", "which column"),
         (CLEAN.replace("Antenna factor (dB/m)", "Gain (dBi)"), "headed 'Gain"),
     ],

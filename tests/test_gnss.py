@@ -143,9 +143,15 @@ def test_a_port_that_is_unplugged_and_replugged(tmp_path):
 
 
 def test_a_frozen_receivers_fix_goes_stale(tmp_path):
-    with plugged_in(tmp_path / "tty", frozen=True), locator(None, tmp_path / "tty", live=True) as locate:
+    notes = set()
+    with (
+        plugged_in(tmp_path / "tty", frozen=True),
+        locator(None, tmp_path / "tty", notes, live=True) as locate,
+    ):
         assert wait_for(lambda: locate(None)).lon == 27.5
         assert wait_for(lambda: locate(None) is None)
+    assert "GNSS had no fix for some readings." in notes
+    assert any("differs from GNSS time" in note for note in notes)
 
 
 def test_the_command_follows_a_port(tmp_path):

@@ -1,8 +1,10 @@
 """Opening receivers, and Debian's SoapySDR bindings on the emulated dongle."""
 
+import json
 import subprocess
 import time
 from pathlib import Path
+from signal import SIGINT
 
 import pytest
 
@@ -50,13 +52,20 @@ def test_live_readings_carry_the_fix(tmp_path):
         flags = ["--freq", 626, "--readings", 1, "--gnss", tmp_path / "tty"]
         (reading,) = answer("measure", "rtlsdr", *flags, prefix=dongle())["readings"]
     assert [reading[key] for key in ("lat", "lon", "alt_m", "fix")] == [53.9, 27.5, 210.5, "gnss"]
-        53.9,
-        27.5,
-        210.5,
-        "gnss",
-        0.9,
-    ]
     assert 0 <= reading["fix_age_s"] <= 3
+
+
+def test_ctrl_c_prints_the_readings_so_far(tmp_path):
+    command = [*dongle(), *DVBFIELD, "record", "rtlsdr", "--freq=626", f"--out={tmp_path}/a", "--json"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as bench:
+        wait_for((tmp_path / "a.sigmf-meta").exists)
+        time.sleep(0.5)
+        bench.send_signal(SIGINT)
+        printed = json.load(bench.stdout)["readings"]
+    assert bench.returncode == 130
+    assert [one["level_dbfs"] for one in answer("measure", tmp_path / "a")["readings"]] == [
+        one["level_dbfs"] for one in printed
+    ]
 
 
 def test_a_hung_driver_does_not_outlive_a_killed_command():

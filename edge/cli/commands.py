@@ -47,7 +47,7 @@ def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
     from edge import api
     from edge.cli import output
     from edge.cli.config import configure
-    from edge.measuring import BrokenOffError
+    from edge.measuring import BrokenOffError, Stopped
     from edge.settings import Chain, Service
 
     configure(flags)
@@ -56,7 +56,7 @@ def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
         with output.progress_bar(label) as progress:
             service = Service(**stated) if "mode" in stated else None
             measurement = api.measure(service=service, chain=chain, progress=progress, **flags)
-    except BrokenOffError as error:
+    except (BrokenOffError, Stopped) as error:
         output.show_measurement(error.measurement, as_json)
         raise
     output.show_measurement(measurement, as_json)

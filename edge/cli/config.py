@@ -1,15 +1,19 @@
 """Fill in a command's flags from station.toml."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from edge.errors import InputError
 from edge.method.channels import Channel
-from edge.settings import stated_channel
+from edge.settings import Chain, stated_channel
+from edge.sources import open_source
 from edge.station import Station, read_station
 from sdr.errors import SourceError
+from sdr.hopping.live import LiveSource
 from sdr.receivers import is_receiver
-from sdr.recordings import open_recording
+from sdr.recordings import HopRecording, Recording
+from sdr.spectrum import Band
 
 Flags = dict[str, Any]
 
@@ -50,11 +54,13 @@ def _chain(station: Station) -> Flags:
 
 def _fill_channel(flags: Flags, station: Station) -> None:
     channel = stated_channel(flags["freq_mhz"], flags["channel"], flags["width_mhz"])
-    entries = (entry for entry in station.channels if channel is None or _same(entry.tuning, channel))
-    centre_hz = _recording_centre_hz(flags) if channel is None and len(station.channels) > 1 else None
-    if entry := min(entries, key=lambda entry: entry.tuning.freq_hz != centre_hz, default=None):
-        _fill(flags, entry.model_dump(exclude={"channel", "freq_mhz"} if channel else None))
-        channel = entry.tuning
+    entries = [entry for entry in station.channels if channel is None or _same(entry.tuning, channel)]
+    if channel is None and entries and (recording := _recording(flags)):
+        entries = [entry for entry in entries if recording.holds(Band(entry.tuning.freq_hz, 0))]
+        entries.sort(key=lambda entry: abs(entry.tuning.freq_hz - recording.centre_hz))
+    if entries:
+        _fill(flags, entries[0].model_dump(exclude={"channel", "freq_mhz"} if channel else None))
+        channel = entries[0].tuning
     wanted = (
         one for one in station.transmitters if one.role == "wanted" and channel and _same(one.tuning, channel)
     )
@@ -62,16 +68,14 @@ def _fill_channel(flags: Flags, station: Station) -> None:
         _fill(flags, {"mode": modes.pop()})
 
 
-def _recording_centre_hz(flags: Flags) -> float | None:
-    """Any fault of the file is left for the command to report."""
-    if flags.get("centre_mhz"):
-        return 1e6 * float(flags["centre_mhz"])
+def _recording(flags: Flags) -> Recording | HopRecording | None:
+    """The source, if it is a file that opens. Any fault of it is left for the command to report."""
     if "source" not in flags or is_receiver(flags["source"]):
         return None
-    try:
-        return open_recording(Path(flags["source"])).centre_hz
-    except SourceError:
-        return None
+    stated = {name: flags.get(name) for name in ("rate_msps", "centre_mhz", "sample_format")}
+    with suppress(SourceError), open_source(flags["source"], Chain(), None, **stated) as opened:
+        return None if isinstance(opened, LiveSource) else opened
+    return None
 
 
 def _same(one: Channel, other: Channel) -> bool:

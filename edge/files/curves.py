@@ -68,7 +68,7 @@ def read_curve(path: Path, quantity: Quantity) -> Curve:
         table = _touchstone(lines) if is_touchstone else parse_numbers(lines)
         freq_column, value_column = _columns(table, quantity)
         unit_hz = _unit_hz(table, freq_column)
-        heading = table.headings[value_column] if table.headings else " ".join(table.preamble[-1:])
+        heading = _heading(table, value_column)
         values_db, remark = _as_wanted([row[value_column] for row in table.rows], heading, quantity)
         points = _in_order([round(row[freq_column] * unit_hz, 3) for row in table.rows], values_db)
     except InputError as error:
@@ -78,6 +78,11 @@ def read_curve(path: Path, quantity: Quantity) -> Curve:
         f"read in {_UNIT_NAMES[unit_hz]}, {'S21' if is_touchstone else f'column {value_column + 1}'}{remark}"
     )
     return Curve(path.name, tuple(points), tuple(points.values()), how_read)
+
+
+def _heading(table: NumberTable, column: int) -> str:
+    """A column's heading or, where the columns have none of their own, the line above the numbers."""
+    return table.headings[column] if table.headings else " ".join(table.preamble[-1:])
 
 
 def _columns(table: NumberTable, quantity: Quantity) -> tuple[int, int]:
@@ -94,15 +99,18 @@ def _columns(table: NumberTable, quantity: Quantity) -> tuple[int, int]:
         raise InputError(
             f"it is not clear which column is the {quantity}; head one column so, or keep just two"
         )
-    heading = headings.get(choices[0], "")
-    if not named and (_NOT_A_VALUE.search(heading) or any(other.heads(heading) for other in Quantity)):
+    heading = _heading(table, choices[0])
+    is_other = any(other.heads(heading) for other in Quantity) or (
+        table.headings and _NOT_A_VALUE.search(heading)
+    )
+    if is_other and not quantity.heads(heading):
         raise InputError(f"its column is headed {heading!r}; give it as what it is, or correct the heading")
     return freq, choices[0]
 
 
 def _unit_hz(table: NumberTable, column: int) -> float:
     """The frequency's unit: from its heading, or else from the only one that makes sense of the range."""
-    heading = table.headings[column] if table.headings else " ".join(table.preamble[-1:])
+    heading = _heading(table, column)
     # A unit after a number belongs to a title such as "30 MHz to 3 GHz", not to the column.
     if stated := _UNIT.search(re.sub(r"\d\s*[^\W\d]+", "", heading)):
         return _PREFIXES[stated[1].lower()]

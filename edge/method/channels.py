@@ -54,5 +54,5 @@ def channel_centre_hz(number: int) -> float:
     626000000.0
     """
     if number not in _CENTRES_HZ:
-        raise InputError(f"there is no channel {number}; give 6–12 or 21–69, or a frequency")
+        raise InputError(f"there is no channel {number!r}; give 6–12 or 21–69, or a frequency")
     return _CENTRES_HZ[number]

@@ -90,9 +90,10 @@ def location_correction_db(locations_percent: float, sigma_db: float) -> float:
     >>> round(location_correction_db(99, 5.5), 1)
     12.8
     """
-    if not 0 < locations_percent < 100:
+    # Under 1, a fraction was meant, and as a percentage it would lower Emed by 20 dB.
+    if not 1 <= locations_percent < 100:
         raise InputError(
-            f"{locations_percent:g} % of locations is impossible; give more than 0 and under 100"
+            f"{locations_percent:g} % of locations cannot be meant; give from 1 to under 100, as in 95"
         )
     return NormalDist().inv_cdf(locations_percent / 100) * sigma_db
 

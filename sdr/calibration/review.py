@@ -16,6 +16,7 @@ LEVELS_DBUV = (35, 55, 75)
 _TRANSFER_DB = 0.3  # carrying the reference's level to other steps and levels; see the manual's budget
 _SAME_LEVEL_DB = 3.0
 _MAX_DISAGREEMENT_DB = 1.0
+_MAX_JUMP_DB, _MAX_SLOPE_DB_PER_HZ = 3.0, 0.05 / 1e6  # between channels; a tuner switches its filters
 _THERMAL_DBUV_PER_HZ = -67.0
 _MAX_NOISE_FIGURE_DB = 25.0
 
@@ -47,7 +48,8 @@ def with_run(calibration: Calibration, description: Description, run: Reference 
         "uncertainty_db": max(errors_db, default=None),
     }
     calibration = calibration.model_copy(update=changes)
-    _check_agreement(calibration, description, run.freq_hz)
+    _check_agreement(calibration, description, run)
+    _check_noise(calibration, description, run.freq_hz)
     return calibration
 
 
@@ -76,6 +78,19 @@ def next_steps(covered: list[Covered]) -> list[str]:
     return steps
 
 
+def unconfirmed(calibration: Calibration, description: Description) -> list[str]:
+    """A note for each run whose level no other run on its channel bears out."""
+    runs = [(run, model.run_scales(calibration, description, run).keys()) for run in calibration.references]
+    return [
+        f"No other run shares a gain step with that of {run.level_dbuv:g} dBµV at {run.freq_hz / 1e6:g} MHz, "
+        "so its level is unchecked."
+        for run, steps in runs
+        if not any(
+            other is not run and other.freq_hz == run.freq_hz and steps & theirs for other, theirs in runs
+        )
+    ]
+
+
 def _repeats(run: Reference, old: Reference) -> bool:
     return old.freq_hz == run.freq_hz and abs(old.level_dbuv - run.level_dbuv) < _SAME_LEVEL_DB
 
@@ -97,23 +112,41 @@ def _covered(calibration: Calibration, description: Description, freq_hz: float)
     )
 
 
-def _check_agreement(calibration: Calibration, description: Description, freq_hz: float) -> None:
-    """A mistyped level, or a signal left on for the terminated run, shows only against the other runs."""
-    runs = [run for run in calibration.references if run.freq_hz == freq_hz]
-    scales = {run.level_dbuv: model.run_scales(calibration, description, run) for run in runs}
-    for (level_dbuv, own), (other_dbuv, other) in combinations(scales.items(), 2):
+def _check_agreement(
+    calibration: Calibration, description: Description, new: Reference | Termination
+) -> None:
+    """A mistyped level, or a pad left in the line, shows only against the other runs."""
+    scales = [(run, model.run_scales(calibration, description, run)) for run in calibration.references]
+    for (run, own), (other_run, other) in combinations(scales, 2):
+        apart_hz = abs(run.freq_hz - other_run.freq_hz)
         gaps_db = [own[step][0] - other[step][0] for step in own.keys() & other.keys()]
-        if gaps_db and (gap_db := abs(median(gaps_db))) > _MAX_DISAGREEMENT_DB:
-            raise SourceError(
-                f"the runs at {level_dbuv:g} and {other_dbuv:g} dBµV disagree by {gap_db:.1f} dB; "
-                "check the levels and repeat the wrong run, or start a new file"
+        if (
+            not gaps_db
+            or apart_hz > model.MAX_SPACING_HZ
+            or new.freq_hz not in (run.freq_hz, other_run.freq_hz)
+        ):
+            continue
+        allowed_db = _MAX_JUMP_DB + _MAX_SLOPE_DB_PER_HZ * apart_hz if apart_hz else _MAX_DISAGREEMENT_DB
+        if (gap_db := abs(median(gaps_db))) > allowed_db:
+            both = " and ".join(
+                f"{one.level_dbuv:g} dBµV at {one.freq_hz / 1e6:g} MHz" for one in (run, other_run)
             )
+            raise SourceError(
+                f"the runs of {both} disagree by {gap_db:.1f} dB; check the level and any attenuator, "
+                "or start a new file if an earlier run is the wrong one"
+            )
+
+
+def _check_noise(calibration: Calibration, description: Description, freq_hz: float) -> None:
+    """A noise source left on for the terminated run shows only against a reference."""
+    runs = [run for run in calibration.references if run.freq_hz == freq_hz]
     noise_db, top = model.noise_at(calibration, freq_hz), description.gains_db[-1]
     if top in noise_db and runs:
         scales_dbuv = model.full_scales_dbuv(calibration, description, freq_hz)
         top_dbuv = scales_dbuv[max(scales_dbuv)] - (top - max(scales_dbuv)) if scales_dbuv else 0.0
         floor_dbuv = top_dbuv + 10 * log10(model.middle_of(noise_db[top], calibration.receiver.rate_hz))
-        if not all(scales.values()) or floor_dbuv - _THERMAL_DBUV_PER_HZ > _MAX_NOISE_FIGURE_DB:
+        drowned = not all(model.run_scales(calibration, description, run) for run in runs)
+        if drowned or floor_dbuv - _THERMAL_DBUV_PER_HZ > _MAX_NOISE_FIGURE_DB:
             raise SourceError(
                 "the terminated run's noise is too high beside the reference; switch the reference off and "
                 "repeat --terminated, or check the level"

@@ -110,7 +110,8 @@ class Bench:
         return hop
 
     def _ladder(self, steps: Iterable[float], duration_s: float) -> list[Hop]:
-        return [self._hop(self._channel.centre_hz, step, duration_s) for step in steps]
+        middle_tuning_hz = self._tunings_hz[len(self._tunings_hz) // 2]
+        return [self._hop(middle_tuning_hz, step, duration_s) for step in steps]
 
     def _density_db(self, hop: Hop) -> float:
         middle = Band(hop.centre_hz, middle_hz(self._rate_hz))
@@ -134,7 +135,7 @@ class Bench:
         strong = [hop for hop in clear if self._is_sound(hop) and self._headroom_db(hop) <= BLIND_RANGE_DB]
         if not strong:
             # Pilots prove that a weaker look is more than the receiver's own noise.
-            top, middle = clear[-1], Band(self._channel.centre_hz, middle_hz(self._rate_hz))
+            top, middle = clear[-1], Band(clear[-1].centre_hz, middle_hz(self._rate_hz))
             if self._headroom_db(top) <= _WEAKEST_DB and has_pilots(
                 [(top.look.fine, middle)], self._channel.width_hz
             ):

@@ -3,6 +3,7 @@
 import io
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from math import inf
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from sdr.spectrum import Spectrum
 
 _SPUR_BINS = 2.6  # the Hann window's main lobe, and the crest of its first side lobe
 _DC_BINS = 1.5
+_AT_RAIL = 0.95
+_OVER_CEILING_DB = 5.0  # for receivers whose filters round clipped peaks off
 
 
 @dataclass(frozen=True)
@@ -49,10 +52,18 @@ class HopAnalyser:
             return np.frombuffer(stream.read(count * sample_bytes), self._format.dtype)
 
         look = self._analyser.look(read, len(burst.data) // sample_bytes, burst.centre_hz)
-        limit = self._description.peak_limit
-        clipped = look.clipped or (limit is not None and look.peak > limit)
+        clipped = self._is_overloaded(look)
         return Hop(
             burst.centre_hz, burst.gain_db, replace(look, clipped=clipped, dropped=look.dropped or burst.lost)
+        )
+
+    def _is_overloaded(self, look: Look) -> bool:
+        """A strong carrier's values pile up at their extremes too, so clipping must also reach the rails."""
+        most_power = 10 ** ((self._description.ceiling_dbfs + _OVER_CEILING_DB) / 10)
+        return (
+            (look.clipped and look.peak > _AT_RAIL)
+            or look.peak > (self._description.peak_limit or inf)
+            or look.spectrum.power(look.spectrum.span) > most_power
         )
 
     def power_dbfs(self, burst: Burst) -> float:

@@ -9,6 +9,7 @@ from sdr.errors import SourceError
 from sdr.spectrum import Band
 
 MIN_RATE_HZ = 2e6
+_ASIDE_BINS = 4  # a tuning is blind at its own centre, and the channel's is where a test carrier sits
 
 # For a channel of 8 MHz.
 _VIEW_HZ = 4.2e6  # far enough to find the edges of an offset signal
@@ -32,24 +33,28 @@ def tunings_hz(channel: Band, rate_hz: float) -> list[float]:
     >>> [round(centre_hz / 1e6, 1) for centre_hz in tunings_hz(Band(626e6, 8e6), 2.4e6)]
     [622.8, 623.9, 624.9, 626.0, 627.1, 628.1, 629.2]
     >>> tunings_hz(Band(626e6, 8e6), 9e6)
-    [626000000.0]
+    [626035156.25]
     """
     if rate_hz < MIN_RATE_HZ:
         raise SourceError(
             f"{rate_hz / 1e6:g} MS/s is too slow to cover a channel in time; use 2 MS/s or more"
         )
-    scale = channel.width_hz / 8e6
+    scale, bin_hz = channel.width_hz / 8e6, rate_hz / fft_size(rate_hz)
     if reach_hz(rate_hz) >= _LEAST_VIEW_HZ * scale:
-        return [channel.centre_hz]
-    outer_hz, bin_hz = _SIGNAL_HZ * scale - _OUTER_REACH * rate_hz, rate_hz / fft_size(rate_hz)
+        return [channel.centre_hz + bin_hz * _ASIDE_BINS]
+    outer_hz = _SIGNAL_HZ * scale - _OUTER_REACH * rate_hz
     steps = math.ceil(2 * outer_hz / (_MAX_STEP * rate_hz))
     offsets_hz = [outer_hz * (2 * step / steps - 1) for step in range(steps + 1)]
-    return [channel.centre_hz + bin_hz * round(offset_hz / bin_hz) for offset_hz in offsets_hz]
+    return [
+        channel.centre_hz + bin_hz * (round(offset_hz / bin_hz) or _ASIDE_BINS) for offset_hz in offsets_hz
+    ]
 
 
 def view(channel: Band, centres_hz: Sequence[float], rate_hz: float) -> Band:
     """What rising tunings show together, as far as it lies on both sides of the channel's centre."""
     outer_hz = min(channel.centre_hz - centres_hz[0], centres_hz[-1] - channel.centre_hz)
-    if outer_hz < 0 or any(above - below > rate_hz / 2 for below, above in pairwise(centres_hz)):
+    if outer_hz < -_ASIDE_BINS * 10e3 or any(
+        above - below > rate_hz / 2 for below, above in pairwise(centres_hz)
+    ):
         raise SourceError("a reading lacks some of its hops; restore the metadata")
     return Band(channel.centre_hz, 2 * min(outer_hz + reach_hz(rate_hz), _VIEW_HZ * channel.width_hz / 8e6))

@@ -169,6 +169,9 @@ class HopRecording:
     def centre_hz(self) -> float:
         return self.channel.centre_hz
 
+    def holds(self, band: Band) -> bool:
+        return band.centre_hz == self.centre_hz
+
     def response(self, centre_hz: float) -> Response:
         response = response_at(self._calibration, self.description, centre_hz)
         if {setting.gain_db for setting in self._settings} <= response.gains_db.keys():
