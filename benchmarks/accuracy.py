@@ -36,7 +36,7 @@ def trial(seed: int, name: str, rate_msps: float, datatype: str) -> tuple[str, f
     return scene, sigma_sp_db, reading.u_dbuv - u_dbuv, reading.sigma_sp_db - sigma_sp_db
 
 
-def main(first_seed: int = 0) -> None:
+def main(first_seed: int = 1000) -> None:
     cases = list(itertools.product(MODES, RATES_MSPS, DATATYPES))
     with ProcessPoolExecutor() as pool:
         results = list(pool.map(trial, itertools.count(first_seed), *zip(*cases, strict=True)))

@@ -8,7 +8,7 @@ import dvbfield
 from edge.demo_survey import ZONES
 from tests.command import answer, refusal
 from tests.records import reading, store_place
-from tests.scenes import ROOT
+from tests.scenes import ROOT, dongle
 
 VERDICTS = {"served", "not_served", "undecided"}
 
@@ -30,7 +30,7 @@ def test_the_demo_never_replaces_real_readings(tmp_path):
 
 @pytest.mark.install
 @pytest.mark.parametrize("origin", ["wheel", "git"])
-def test_the_installed_demo_runs_from_any_folder(tmp_path, origin):
+def test_an_installed_copy_runs_from_any_folder(emulator, tmp_path, origin):
     def call(*command):
         return subprocess.run(command, cwd=tmp_path, check=True, stdout=subprocess.PIPE).stdout
 
@@ -44,3 +44,14 @@ def test_the_installed_demo_runs_from_any_folder(tmp_path, origin):
     assert {zone["verdict"] for zone in zones} == VERDICTS
     (template,) = tmp_path.glob("env/lib/*/site-packages/web/templates/page.html")
     assert template.read_text()
+    call("env/bin/dvbfield", "init")
+    measure = [
+        "env/bin/dvbfield",
+        "measure",
+        "--config=station.toml",
+        "--channel=40",
+        "--readings=1",
+        "--json",
+    ]
+    (live,) = json.loads(call(*dongle("dvbt-2k@626:60"), *measure))["readings"]
+    assert live["flags"] == ["uncalibrated"]
