@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import time
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
@@ -25,6 +26,7 @@ from sensors.nmea import Fix
 
 _TRIAL_HZ, _TRIAL_SAMPLES = 626e6, 1 << 18
 _GNSS_WAIT_S = 16.0  # long enough to try every baud rate
+_EPOCH_S = 1.2
 _EXPIRY_NOTICE = timedelta(days=30)
 _LOW_DISK_MB, _FULL_DISK_MB = 500, 20
 _CALIBRATE = "Run `dvbfield calibrate` as the manual's recipe says, and name its file in station.toml."
@@ -142,6 +144,7 @@ def check_gnss(source: str | None, position_stated: bool) -> tuple[Check, tuple[
     try:
         with public_errors(), closing(Gnss(source)) as receiver:
             receiver.wait(_GNSS_WAIT_S)
+            time.sleep(_EPOCH_S)  # the date may come last
     except HardwareError as error:
         return _from_error("GNSS", "missing", error), None
     if aged := receiver.fix():

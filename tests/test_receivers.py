@@ -4,7 +4,7 @@ import json
 import subprocess
 import time
 from pathlib import Path
-from signal import SIGINT
+from signal import SIG_DFL, SIGINT, signal
 
 import pytest
 
@@ -57,7 +57,10 @@ def test_live_readings_carry_the_fix(tmp_path):
 
 def test_ctrl_c_prints_the_readings_so_far(tmp_path):
     command = [*dongle(), *DVBFIELD, "record", "rtlsdr", "--freq=626", f"--out={tmp_path}/a", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as bench:
+    # A test run that was started in the background would hand on an ignored SIGINT.
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, preexec_fn=lambda: signal(SIGINT, SIG_DFL)
+    ) as bench:
         wait_for((tmp_path / "a.sigmf-meta").exists)
         time.sleep(0.5)
         bench.send_signal(SIGINT)
@@ -97,11 +100,11 @@ def test_soapysdr_hops_like_the_dongles_own_driver(tmp_path):
     flags = ["soapy:driver=rtlsdr", "--freq", 626, "--calibration", tmp_path / "a.json"]
     answer("calibrate", *flags, "--level-dbuv", 55, prefix=dongle("dvbt-2k@626:55", unit=8))
     answer("calibrate", *flags, "--terminated", prefix=dongle(unit=8))
-    signal = "dvbt-2k@626:64,echo=1.3/-4"
+    scene = "dvbt-2k@626:64,echo=1.3/-4"
     result = answer(
-        "measure", *flags, *MODE, "--antenna-factor", 0, "--readings", 2, prefix=dongle(signal, unit=8)
+        "measure", *flags, *MODE, "--antenna-factor", 0, "--readings", 2, prefix=dongle(scene, unit=8)
     )
-    u_dbuv, sigma_sp_db = answers(signal)
+    u_dbuv, sigma_sp_db = answers(scene)
     assert result["valid_readings"] == 2
     assert result["u_dbuv"] == pytest.approx(u_dbuv, abs=0.3)
     assert result["sigma_sp_db"] == pytest.approx(sigma_sp_db, abs=0.15)

@@ -14,6 +14,7 @@ from sensors.board import usb_dongles
 from sensors.nmea import Fix
 from tests.command import answer, refusal, run
 from tests.fakes import FakeReceiver
+from tests.nmea import plugged_in
 from tests.scenes import make_recording
 
 NOW = datetime(2026, 6, 1, 9, tzinfo=UTC)
@@ -145,6 +146,13 @@ def test_doctor_finds_a_barred_dongle_that_the_kernel_holds(tmp_path):
     (tmp_path / "dev/bus/usb/001").mkdir(parents=True)
     (tmp_path / "dev/bus/usb/001/004").touch()
     assert doctor.check_permissions(usb_dongles(tmp_path)).status == "ok"
+
+
+def test_doctor_reads_a_port(tmp_path):
+    with plugged_in(tmp_path / "tty"):
+        check, (fix, _) = doctor.check_gnss(str(tmp_path / "tty"), position_stated=False)
+    assert (check.status, fix.lat, fix.time is not None) == ("ok", 53.9, True)
+    assert doctor.check_gnss("/dev/serial/by-id/absent-dvbfield-test", False)[0].status == "missing"
 
 
 def test_doctor_trusts_gnss_time_over_a_time_service():
