@@ -86,8 +86,8 @@ def measure(
     if record is not None and not live:
         raise InputError("only a receiver can be recorded; give rtlsdr or soapy:ARGS as the source")
     stated = (required_channel if live else stated_channel)(freq_mhz, channel, width_mhz)
-    if stated:
-        make_setup(stated, stated_service, chain)  # a typing error need not wait for the receiver
+    if live and stated:  # a typing error need not wait for the receiver
+        make_setup(stated, stated_service, replace(chain, full_scale_dbuv=None))
     with public_errors(), ExitStack() as stack:
         opened = stack.enter_context(
             open_source(
@@ -108,7 +108,7 @@ def measure(
             )
             opened.tap = stack.enter_context(closing(writer)).add_burst
             logs.append(RecordingLog(writer))
-        limit = readings or (READINGS_PER_PLACE if live else None)
+        limit = int(readings) if readings else READINGS_PER_PLACE if live else None
         return measure_place(
             opened, setup, limit=limit, locate=locate, logs=logs, notes=notes, progress=progress
         )

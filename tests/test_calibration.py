@@ -143,6 +143,16 @@ def test_a_bad_run_is_refused(calibration, receiver, level, cause):
         add_run(calibration, 610, level, receiver)
 
 
+@pytest.mark.parametrize("from_s", [0, 2])
+def test_a_run_that_loses_samples_is_refused(from_s):
+    class Lossy(FakeReceiver):
+        def capture(self, *setting):
+            return replace(super().capture(*setting), lost=self.time_s > from_s)
+
+    with pytest.raises(SourceError, match=r"lost samples|too weak"):
+        add_run(EMPTY, 610, 55, Lossy("dvbt2-8k@610:55"))
+
+
 def test_a_pad_left_in_shows_against_the_next_channel(calibration):
     with pytest.raises(SourceError, match=r"at 674 MHz disagree by 1\d\.\d dB"):
         add_run(calibration, 674, 55, FakeReceiver("dvbt-2k@674:45"))

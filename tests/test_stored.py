@@ -60,3 +60,9 @@ def test_altered_hops_are_refused(stored, spoil, cause):
     (stored / "hops.sigmf-meta").write_text(json.dumps(meta))
     with pytest.raises(dvbfield.InputError, match=cause):
         dvbfield.measure(stored / "hops")
+
+
+def test_a_full_scale_kept_for_other_files_does_not_hide_the_calibrations_error(stored):
+    chain = dvbfield.Chain(full_scale_dbuv=80, antenna_factor_db=14, antenna_error_db=2)
+    result = dvbfield.measure(stored / "hops", None, chain, channel=40, readings=1.0)
+    assert result.setup.uncertainty_db == pytest.approx((0.4**2 + 0.3**2 + 2**2) ** 0.5, abs=0.01)

@@ -63,6 +63,8 @@ class Bench:
             for up, down in zip(rising, falling, strict=True)
             if self._is_sound(up) and self._is_sound(down)
         }
+        if best_db not in densities_db:
+            raise SourceError("the receiver lost samples or left its range during the run; repeat it")
         passband_db = self._passband_db(sweep + twin)
         planned = [hop for hop in sweep + twin if hop.centre_hz in self._tunings_hz]
         return Reference(
@@ -155,7 +157,9 @@ class Bench:
 
     def _check_steady(self, hops: Sequence[Hop], twins: Sequence[Hop]) -> None:
         pairs = [pair for pair in zip(hops, twins, strict=True) if any(map(self._is_sound, pair))]
-        drift_db = max(abs(self._density_db(hop) - self._density_db(twin)) for hop, twin in pairs)
+        drift_db = max(
+            (abs(self._density_db(hop) - self._density_db(twin)) for hop, twin in pairs), default=0
+        )
         if drift_db > _MAX_DRIFT_DB:
             raise SourceError(
                 f"the reference is unsteady: it moved by {drift_db:.1f} dB during the run; "
