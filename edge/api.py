@@ -77,11 +77,8 @@ def measure(
 
     With `db`, each reading is stored as it is taken. With `record`, so are a receiver's samples.
     """
-    live, chain, stated_service = (
-        is_receiver(source),
-        chain or Chain(),
-        _service(service) if service else None,
-    )
+    live, chain = is_receiver(source), chain or Chain()
+    stated_service = _service(service) if service else None
     _check_place(readings, db, zone)
     if record is not None and not live:
         raise InputError("only a receiver can be recorded; give rtlsdr or soapy:ARGS as the source")

@@ -90,8 +90,10 @@ def measure_place(
             reading = take_stamped(sweep, setup, replay_time, locate(sweep))
             replay_time += timedelta(seconds=sweep.duration_s)
             readings.append(replace(reading, envelope=None))  # envelopes would make memory grow with the file
-            for log in logs:
-                log.add(reading, judge_place(readings, setup))
+            if logs:
+                result = judge_place(readings, setup)
+                for log in logs:
+                    log.add(reading, result)
             if progress:
                 progress(len(readings), total)
     except SourceError as error:

@@ -69,10 +69,12 @@ def scan(
     sample_format: str | None = None,
 ) -> Scan:
     wanted = [Channel(channel_centre_hz(number)) for number in numbers or NUMBERS]
-    notes: dict[str, None] = {}
+    notes: set[str] = set()
     looks = []
-    options = {"rate_msps": rate_msps, "centre_mhz": centre_mhz}
-    with public_errors(), open_source(source, chain, None, sample_format=sample_format, **options) as opened:
+    opening = open_source(
+        source, chain, None, rate_msps=rate_msps, centre_mhz=centre_mhz, sample_format=sample_format
+    )
+    with public_errors(), opening as opened:
         channels = _in_view(opened, wanted)
         for channel in channels:
             setup = replace(_setup(opened, channel, chain, notes), reading_s=_LOOK_S)
@@ -82,7 +84,7 @@ def scan(
             )
             if progress:
                 progress(len(looks), len(channels))
-    return Scan(_occupied(looks), [channel.freq_hz / 1e6 for channel in channels], list(notes))
+    return Scan(_occupied(looks), [channel.freq_hz / 1e6 for channel in channels], sorted(notes))
 
 
 def _in_view(source: Opened, channels: list[Channel]) -> list[Channel]:
@@ -97,18 +99,17 @@ def _in_view(source: Opened, channels: list[Channel]) -> list[Channel]:
     )
 
 
-def _setup(source: Opened, channel: Channel, chain: Chain, notes: dict[str, None]) -> Setup:
+def _setup(source: Opened, channel: Channel, chain: Chain, notes: set[str]) -> Setup:
     """Where the antenna's or the cable's table ends, the level at the receiver is still worth having."""
-    bare = setup_for(
-        source, channel, None, Chain(calibration=chain.calibration, full_scale_dbuv=chain.full_scale_dbuv)
-    )
-    if bare.full_scale_dbuv is None:
-        notes["Where no calibration covers a channel, its level is only relative."] = None
     try:
-        return setup_for(source, channel, None, chain)
+        setup = setup_for(source, channel, None, chain)
     except OutsideTableError:
-        notes["Where the antenna's or the cable's table does not reach a channel, it has no E."] = None
-        return bare
+        notes.add("Where the antenna's or the cable's table does not reach a channel, it has no E.")
+        bare = Chain(calibration=chain.calibration, full_scale_dbuv=chain.full_scale_dbuv)
+        setup = setup_for(source, channel, None, bare)
+    if setup.full_scale_dbuv is None:
+        notes.add("Where no calibration covers a channel, its level is only relative.")
+    return setup
 
 
 def _noise_dbfs(sweep: Sweep, setup: Setup) -> float | None:

@@ -25,7 +25,7 @@ _STEP_S, _SWEEP_S, _NOISE_S = 0.08, 0.15, 0.2
 _EXTRA_TUNINGS_HZ = (-0.53e6, 0.67e6)
 _PLATEAU_HZ, _BROADCAST_HZ = 7.4e6, 7.9e6
 _POINT_HZ, _SMOOTHING_HZ = 40e3, 80e3
-_WEAKEST_DB = 25.0  # under the ceiling
+_SPARE_DB, _WEAKEST_DB = 2.0, 25.0  # under the ceiling
 _MAX_DRIFT_DB = 0.3
 _MAX_RIPPLE_DB = 0.5
 _LEAST_FOLLOWING = 0.4  # of the labelled change; an SDRplay's labels are only nominal
@@ -151,9 +151,8 @@ class Bench:
                 "the level does not follow the receiver's gain, so an AGC is running or the input is "
                 "overloaded; lower the reference, or use another driver or receiver"
             )
-        return min(
-            strong, key=lambda hop: self._headroom_db(hop) + BLIND_RANGE_DB * (self._headroom_db(hop) < 2)
-        )
+        roomy = [hop for hop in strong if self._headroom_db(hop) >= _SPARE_DB]
+        return min(roomy or strong, key=self._headroom_db)
 
     def _check_steady(self, hops: Sequence[Hop], twins: Sequence[Hop]) -> None:
         pairs = [pair for pair in zip(hops, twins, strict=True) if any(map(self._is_sound, pair))]
@@ -168,7 +167,7 @@ class Bench:
 
     def _passband_db(self, hops: Sequence[Hop]) -> Floats:
         """The mean of the looks, over the parts of them that lie on the reference's plateau."""
-        plateau = Band(self._channel.centre_hz, _PLATEAU_HZ * self._channel.width_hz / 8e6)
+        plateau = self._band(_PLATEAU_HZ)
         grid = hops[0].look.spectrum
         offsets_hz = grid.freqs_hz - hops[0].centre_hz
         levels_db = 10 * np.log10([hop.without_spurs(self._labelled.spurs_hz).density for hop in hops])
@@ -199,12 +198,14 @@ class Bench:
         """The reference's power: all of a broadcast, whichever its bandwidth, or 7.61 MHz of noise."""
         as_taken = replace(self._labelled, gains_db={hops[0].gain_db: 0.0}, passband_db=passband_db)
         sweep = self._stitched(hops, as_taken)
-        width_hz = (_BROADCAST_HZ if sweep.broadcast else CHANNEL_HZ) * self._channel.width_hz / 8e6
-        return 10 * log10(sweep.spectrum.power(Band(self._channel.centre_hz, width_hz)))
+        return 10 * log10(sweep.spectrum.power(self._band(_BROADCAST_HZ if sweep.broadcast else CHANNEL_HZ)))
 
     def _stitched(self, hops: Sequence[Hop], response: Response) -> Sweep:
-        band = Band(self._channel.centre_hz, CHANNEL_HZ * self._channel.width_hz / 8e6)
-        return stitch(hops, response, Request(band, self._channel.width_hz, 0), 0)
+        return stitch(hops, response, Request(self._band(CHANNEL_HZ), self._channel.width_hz, 0), 0)
+
+    def _band(self, at_8_mhz_hz: float) -> Band:
+        """The middle of the channel, by its width in a channel of 8 MHz."""
+        return Band(self._channel.centre_hz, at_8_mhz_hz * self._channel.width_hz / 8e6)
 
 
 def _spurs_hz(spectrum: Spectrum) -> list[float]:

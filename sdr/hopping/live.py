@@ -59,9 +59,8 @@ class LiveSource:
         response = self.response(request.band.centre_hz)
         ranger = Ranger(self._driver, self._analyser, response.gains_db)
         centres_hz = tunings_hz(request.channel, self.description.identity.rate_hz)
-        for centre_hz in reversed(
-            centres_hz
-        ):  # the first ranging is slow, so it comes before the beat starts
+        # The first ranging is slow, so it comes before the beat starts.
+        for centre_hz in reversed(centres_hz):
             ranger.gain_db(centre_hz)
         centres_hz *= math.ceil(_LEAST_BURSTS / len(centres_hz))
         slot_s, due_s = request.duration_s / len(centres_hz), -math.inf
