@@ -145,6 +145,11 @@ def parse_mode(text: str) -> Mode:
     >>> str(parse_mode("pp7 32ke 2/3 256qam dvb-t2"))
     'DVB-T2 256-QAM 2/3 32K-ext PP7'
     """
+    return Mode(**mode_parts(text))
+
+
+def mode_parts(text: str) -> dict[str, str]:
+    """The parts of a name, which may be too few for a mode."""
     parts: dict[str, str] = {}
     rest = re.sub("[‐‑–—_]|(?<=k)(?=e)", "-", " ".join(text.lower().split())).strip(_SEPARATORS)
     while rest:
@@ -153,7 +158,12 @@ def parse_mode(text: str) -> Mode:
             raise InputError(
                 f"the mode has two values for its {_spoken(part)}; keep {parts[part]} or {value}"
             )
-    return Mode(**parts)
+    return parts
+
+
+def is_bare(text: str) -> bool:
+    """Whether a name gives the standard and no more."""
+    return mode_parts(text).keys() == {"standard"}
 
 
 def _next_part(text: str) -> tuple[str, str, str]:
