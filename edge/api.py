@@ -6,7 +6,6 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from edge import demo_survey
 from edge.errors import InputError
 from edge.locating import locator
 from edge.logs import Log, PlaceLog, RecordingLog
@@ -21,6 +20,7 @@ from edge.settings import (
     required_channel,
     service_emed_dbuvm,
     stated_channel,
+    storable,
 )
 from edge.sources import chain_notes, open_source, own_channel, public_errors, setup_for
 from sdr.hopping.live import LiveSource
@@ -92,13 +92,13 @@ def measure(
             )
         )
         setup = setup_for(opened, stated or own_channel(opened, width_mhz), stated_service, chain)
-        setup = replace(setup, operator=operator and _storable(operator))
+        setup = replace(setup, operator=operator and storable(operator))
         notes = chain_notes(setup, chain)
         locate = stack.enter_context(locator(position, gnss, notes, live=live))
         logs: list[Log] = []
         if db is not None:
             store = stack.enter_context(open_store(Path(db), write=True))
-            logs.append(PlaceLog(store, setup, _storable(opened.name), zone and _storable(zone.strip())))
+            logs.append(PlaceLog(store, setup, storable(opened.name), zone and storable(zone.strip())))
         if record is not None and isinstance(opened, LiveSource):
             writer = HopWriter(
                 Path(record), opened.description, request_for(setup).channel, opened.calibration
@@ -125,6 +125,8 @@ def judge(db: FilePath) -> Verdicts:
 
 def demo(folder: FilePath, *, progress: Progress | None = None) -> Path:
     """Survey three simulated zones into `demo.db` in the folder, and return that file's path."""
+    from edge import demo_survey  # it brings in the reports, which `measure` need not wait for
+
     with public_errors():
         return demo_survey.run(Path(folder), progress)
 
@@ -140,8 +142,3 @@ def _check_place(readings: int | None, db: FilePath | None, zone: str | None) ->
         raise InputError(
             "a zone needs a name, and a database to gather its places; give --zone NAME --db FILE"
         )
-
-
-def _storable(text: str) -> str:
-    """A name from the file system may hold bytes that are not UTF-8, which SQLite refuses."""
-    return text.encode(errors="replace").decode()

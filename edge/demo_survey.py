@@ -1,21 +1,32 @@
 """The demo: three zones surveyed from the packaged recordings, through the real pipeline."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from pathlib import Path
 
 import numpy as np
+import pynmea2
 
 from edge.errors import InputError
-from edge.logs import PlaceLog
-from edge.measuring import Progress, measure_place, system_clock
+from edge.locating import location_of
+from edge.measuring import Progress, iso_time, measure_place, system_clock
+from edge.method.azimuth import declination_deg, true_azimuth_deg
 from edge.method.channels import Channel, channel_centre_hz
+from edge.method.geodesy import course, destination
 from edge.method.verdicts import READINGS_PER_PLACE
-from edge.settings import Chain, Service, make_setup
+from edge.settings import Chain, Service, as_interferer, make_setup
+from edge.survey.archive import Archive
+from edge.survey.documents import save
+from edge.survey.logbook import Logbook
 from sdr.simulation import Echo, SimulatedReceiver, Transmission
+from sensors.nmea import Fix
+from sensors.track import read_log
+from storage.campaign import Point, Ruling, Site, Transmitter, Visit
 from storage.database import open_store
+from storage.journal import campaigns
 from storage.records import Setup
-from storage.store import Store
+from web.reports import KINDS
 
 _READING_S = 0.007168  # two segments of the FFT that finds the pilots
 _FULL_SCALE_DBUV, _ANTENNA_FACTOR_DB, _CABLE_LOSS_DB = 80.0, 14.0, 3.0
@@ -28,63 +39,157 @@ _CHAIN = Chain(
     receiver_error_db=1.0,
     antenna_error_db=2.0,
     cable_error_db=0.5,
+    equipment="Simulated receiver, antenna, GNSS and compass",
 )
+_DVBT, _DVBT2 = "DVB-T 64-QAM 1/2 2K", "DVB-T2 64-QAM 3/4 8K-ext PP5"
+_RECORDINGS = {_DVBT: "dvbt-2k", _DVBT2: "dvbt2-8k"}
+_CAMPAIGN = "Demo"
+_PLACE_TIME = timedelta(minutes=4)
 
 
-@dataclass(frozen=True)
-class _Station:
-    recording: str
-    channel: int
-    mode: str
+def _mast(name: str, channel: int, mode: str, point: Point, erp_w: float) -> Transmitter:
+    return Transmitter(
+        name=name,
+        freq_hz=channel_centre_hz(channel),
+        channel=channel,
+        mode=mode,
+        lat=point.lat,
+        lon=point.lon,
+        erp_w=erp_w,
+        polarisation="horizontal",
+    )
+
+
+_RELAY = _mast("Valley relay", 37, _DVBT, Point(53.86, 27.38), 20)
+_MAIN = _mast("North mast", 40, _DVBT2, Point(54.05, 27.50), 5000)
+_FOREIGN = replace(_mast("Far mast", 40, _DVBT2, Point(53.72, 28.30), 50_000), interferer=True)
 
 
 @dataclass(frozen=True)
 class _Zone:
-    name: str
-    station: _Station
+    site: Site
     echo_db: float
-    fields_dbuvm: tuple[float, ...]
-    """The true field at each place."""
+    fields_dbuvm: dict[Transmitter, tuple[float, ...]]
+    """Each transmitter's true field at each place."""
 
 
-_DVBT = _Station("dvbt-2k", 37, "DVB-T 64-QAM 1/2 2K")
-_DVBT2 = _Station("dvbt2-8k", 40, "DVB-T2 64-QAM 3/4 8K-ext PP5")
 ZONES = [
-    _Zone("Valley", _DVBT, -3, (45, 42, 47, 56, 44, 41, 46, 57, 43, 45)),
-    _Zone("Forest edge", _DVBT2, -7, (57, 47, 56)),
-    _Zone("Hilltop", _DVBT2, -9, (61, 63, 59, 47, 62, 64, 60, 58, 61, 57)),
+    _Zone(Site(name="Valley", lat=53.90, lon=27.47), -3, {_RELAY: (45, 42, 47, 56, 44, 41, 46, 57, 43, 45)}),
+    _Zone(Site(name="Forest edge", lat=53.95, lon=27.60), -7, {_MAIN: (57, 47, 56)}),
+    _Zone(
+        Site(name="Hilltop", lat=53.89, lon=27.66),
+        -9,
+        {_FOREIGN: (52, 50, 54, 44, 51, 53, 49, 52, 55, 50), _MAIN: (61, 63, 59, 47, 62, 64, 60, 58, 61, 57)},
+    ),
 ]
-_PLACES = sum(len(zone.fields_dbuvm) for zone in ZONES)
+_EXCLUDED = Ruling(serial=12, counts=False, reason="A lorry stopped in front of the antenna")
+
+
+@dataclass(frozen=True)
+class _Stop:
+    zone: _Zone
+    number: int
+    transmitter: Transmitter
+    field_dbuvm: float
+
+    @property
+    def point(self) -> Point:
+        """The places wind outward from the zone's centre."""
+        assert self.zone.site.point
+        return destination(self.zone.site.point, 137.5 * self.number, 15 * self.number**0.5)
 
 
 def run(folder: Path, progress: Progress | None) -> Path:
-    """Survey into a fresh `demo.db`."""
-    path = _cleared(folder / "demo.db")
-    random = np.random.default_rng(1)
-    start = system_clock() - timedelta(minutes=_PLACES)
-    done = 0
-    with open_store(path, write=True) as store:
-        for zone in ZONES:
-            transmission = Transmission(_recordings() / zone.station.recording)
-            for field_dbuvm in zone.fields_dbuvm:
-                receiver = _receiver(transmission, field_dbuvm, zone.echo_db, random)
-                _measure(store, zone, receiver, start + timedelta(minutes=done))
-                done += 1
-                if progress:
-                    progress(done * READINGS_PER_PLACE, _PLACES * READINGS_PER_PLACE)
+    """Survey into a fresh `demo.db`, and put the track and the reports beside it."""
+    path, stops, random = _cleared(folder / "demo.db"), list(_stops()), np.random.default_rng(1)
+    fixes = _driven(folder / "demo.nmea", stops)
+    transmissions = {mode: Transmission(_recordings() / name) for mode, name in _RECORDINGS.items()}
+    with open_store(path, write=True) as store, store.atomic():  # one commit spares a slow card 1,000 flushes
+        logbook = Logbook(store, _CAMPAIGN)
+        logbook.plan([_RELAY, _MAIN, _FOREIGN], [zone.site for zone in ZONES])
+        for serial, (stop, fix) in enumerate(zip(stops, fixes, strict=True), 1):
+            receiver = _receiver(
+                transmissions[str(stop.transmitter.mode)], stop.field_dbuvm, stop.zone.echo_db, random
+            )
+            _measure(logbook, _visit(serial, stop, fix, random), stop.transmitter, receiver, fix)
+            if progress:
+                progress(serial * READINGS_PER_PLACE, len(stops) * READINGS_PER_PLACE)
+        logbook.close_visits()
+        logbook.rule(_EXCLUDED)
+        for kind in KINDS:
+            save(folder / f"demo-{kind}.html", [Archive().report(store, kind, "en").html])
     return path
 
 
-def _measure(store: Store, zone: _Zone, receiver: SimulatedReceiver, time: datetime) -> None:
-    setup = _setup(zone.station)
-    log = PlaceLog(store, setup, receiver.name, zone.name)
-    with store.atomic():  # one commit for the place spares a slow card 29 flushes
-        measure_place(receiver, setup, limit=READINGS_PER_PLACE, logs=[log], clock=lambda: time)
+def _stops() -> Iterator[_Stop]:
+    for zone in ZONES:
+        for number, fields_dbuvm in enumerate(zip(*zone.fields_dbuvm.values(), strict=True), 1):
+            yield from (
+                _Stop(zone, number, *pair) for pair in zip(zone.fields_dbuvm, fields_dbuvm, strict=True)
+            )
 
 
-def _setup(station: _Station) -> Setup:
-    setup = make_setup(Channel(channel_centre_hz(station.channel)), Service(station.mode), _CHAIN)
-    return replace(setup, reading_s=_READING_S, demo=True)
+def _driven(path: Path, stops: list[_Stop]) -> list[Fix]:
+    """A fix for each stop, by way of a real NMEA log."""
+    start, sentences = system_clock() - _PLACE_TIME * len(stops), []
+    for index, stop in enumerate(stops):
+        time, (lat, lon) = start + index * _PLACE_TIME, stop.point
+        where = (f"{lat // 1:02.0f}{lat % 1 * 60:08.5f}", "N", f"{lon // 1:03.0f}{lon % 1 * 60:08.5f}", "E")
+        alt_m = f"{200 - 8 * stop.zone.echo_db:.1f}"
+        sentences += [
+            pynmea2.RMC(
+                "GN", "RMC", (f"{time:%H%M%S}", "A", *where, "0.0", "", f"{time:%d%m%y}", "", "", "A")
+            ),
+            pynmea2.GGA(
+                "GN", "GGA", (f"{time:%H%M%S}", *where, "1", "11", "0.9", alt_m, "M", "", "M", "", "")
+            ),
+        ]
+    save(path, (f"{sentence}\r\n" for sentence in sentences))
+    return read_log(path).fixes
+
+
+def _visit(serial: int, stop: _Stop, fix: Fix, random: np.random.Generator) -> Visit:
+    assert fix.time
+    assert stop.transmitter.point
+    declination = declination_deg(stop.point, 0, fix.time) or 0.0
+    compass_deg = (
+        round(course(stop.point, stop.transmitter.point)[1] - declination + random.uniform(-5, 5)) % 360
+    )
+    return Visit(
+        serial=serial,
+        zone=stop.zone.site.name,
+        label=str(stop.number),
+        transmitter=stop.transmitter.name,
+        time=iso_time(fix.time),
+        compass_deg=compass_deg,
+        compass="typed",
+        declination_deg=declination,
+        azimuth_deg=true_azimuth_deg(compass_deg, declination, 0),
+        height_m=10,
+        obstructed=True,
+        alone=len(stop.zone.fields_dbuvm) > 1,
+        finished=False,
+    )
+
+
+def _measure(
+    logbook: Logbook, visit: Visit, transmitter: Transmitter, receiver: SimulatedReceiver, fix: Fix
+) -> None:
+    setup, location = _setup(transmitter), location_of(fix, 0)
+    measure_place(
+        receiver,
+        setup,
+        limit=READINGS_PER_PLACE,
+        locate=lambda sweep: location,
+        logs=[logbook.visit_log(visit, setup, receiver.name)],
+        clock=lambda: datetime.fromisoformat(str(visit.time)),
+    )
+
+
+def _setup(transmitter: Transmitter) -> Setup:
+    setup = make_setup(Channel(transmitter.freq_hz), Service(str(transmitter.mode)), _CHAIN)
+    setup = replace(setup, reading_s=_READING_S, demo=True, operator="Demo crew")
+    return as_interferer(setup) if transmitter.interferer else setup
 
 
 def _receiver(
@@ -116,8 +221,8 @@ def _cleared(path: Path) -> Path:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists():
             with open_store(path, write=True) as store:
-                if store.holds(demo=False):
-                    raise InputError(f"{path} holds real readings; name another folder for the demo")
+                if store.holds(demo=False) or {one.name for one in campaigns(store)} - {_CAMPAIGN}:
+                    raise InputError(f"{path} holds real readings or plans; name another folder for the demo")
             for suffix in ("", "-wal", "-shm"):
                 Path(f"{path}{suffix}").unlink(missing_ok=True)
     except OSError as error:

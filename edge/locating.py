@@ -51,7 +51,7 @@ def locator(
 
 def _from_log(track: Track, notes: set[str], sweep: Sweep) -> Location | None:
     if sweep.time and (aged := track.fix_at(sweep.time)):
-        return _location(*aged)
+        return location_of(*aged)
     notes.add("The GNSS log has no fix for the time of some readings.")
     return own_location(sweep)
 
@@ -64,7 +64,7 @@ def _from_receiver(receiver: Gnss, notes: set[str], sweep: Sweep) -> Location | 
         notes.add(
             "The system clock, which stamps the readings, differs from GNSS time; run `dvbfield doctor`."
         )
-    return _location(*aged)
+    return location_of(*aged)
 
 
 def clock_error_s(now: datetime, fix: Fix, age_s: float) -> float | None:
@@ -78,7 +78,7 @@ def stated_location(position: Sequence[float]) -> Location:
     return Location(position[0], position[1], "stated", alt_m)
 
 
-def _location(fix: Fix, age_s: float) -> Location:
+def location_of(fix: Fix, age_s: float) -> Location:
     # Three satellites give no altitude, and a receiver then repeats an old one.
     alt_m = None if fix.satellites and fix.satellites < 4 else fix.alt_m
     return Location(fix.lat, fix.lon, fix.quality, alt_m, fix.hdop, round(age_s, 2))

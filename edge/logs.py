@@ -24,28 +24,28 @@ class PlaceLog:
 
     def __init__(self, store: Store, setup: Setup, source_name: str, zone: str | None) -> None:
         self._store, self._setup, self._source_name, self._zone = store, setup, source_name, zone
-        self._place_id: int | None = None
+        self.place_id: int | None = None
         self._zone_id: int | None = None
 
     def add(self, reading: Reading, result: PlaceResult) -> None:
         """Commit a reading together with the verdicts that it changes."""
         with self._store.atomic():
-            is_first = self._place_id is None
-            if self._place_id is None:
-                self._place_id = self._store.add_place(self._setup, self._source_name, result)
+            is_first = self.place_id is None
+            if self.place_id is None:
+                self.place_id = self._store.add_place(self._setup, self._source_name, result)
                 if self._zone:
                     self._zone_id = self._store.join_zone(
-                        self._place_id, self._zone, self._setup, judge_zone([])
+                        self.place_id, self._zone, self._setup, judge_zone([])
                     )
-            self._store.add_reading(self._place_id, reading)
-            self._store.set_result(self._place_id, result)
+            self._store.add_reading(self.place_id, reading)
+            self._store.set_result(self.place_id, result)
             # An incomplete place changes its zone only by appearing in it.
             if self._zone_id is not None and (is_first or result.complete):
                 self._store.set_zone_result(self._zone_id, judge_zone(self._store.results_in(self._zone_id)))
 
     def fail(self, fault: str) -> None:
-        if self._place_id is not None:
-            self._store.set_fault(self._place_id, fault)
+        if self.place_id is not None:
+            self._store.set_fault(self.place_id, fault)
 
 
 class RecordingLog:

@@ -124,7 +124,7 @@ def take_stamped(sweep: Sweep, setup: Setup, replay_time: datetime, location: Lo
     """Take a reading. `replay_time` stands in if the sweep has no time of its own."""
     stamp = Reading(
         time=iso_time(sweep.time or replay_time),
-        time_source="system" if sweep.live else "recording" if sweep.time else "replay",
+        time_source=sweep.clock or ("recording" if sweep.time else "replay"),
         duration_s=sweep.duration_s,
         **(asdict(location) if location else {}),
     )

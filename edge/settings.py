@@ -15,6 +15,8 @@ from edge.method.reading import READING_S
 from sdr.source import Certificate
 from storage.records import Setup
 
+SOFTWARE = f"dvbfield {version('dvbfield')}"
+
 FilePath = str | PathLike[str]
 Correction = float | FilePath
 """Decibels, or the path of a table of them against frequency."""
@@ -45,6 +47,13 @@ class Chain:
     receiver_error_db: float | None = None
     antenna_error_db: float | None = None
     cable_error_db: float | None = None
+    equipment: str | None = None
+    """Makes, models and serial numbers, for reports."""
+
+
+def storable(text: str) -> str:
+    """An argument or a file's name may hold bytes that are not UTF-8, which SQLite refuses."""
+    return text.encode(errors="replace").decode()
 
 
 def stated_channel(freq_mhz: float | None, number: int | None, width_mhz: float | None) -> Channel | None:
@@ -86,13 +95,28 @@ def make_setup(
         bandwidth_hz=channel.scaled_hz(DEFAULT_BANDWIDTH_HZ),
         reading_s=READING_S,
         rbw_hz=RBW_HZ,
-        software=f"dvbfield {version('dvbfield')}",
+        equipment=chain.equipment and storable(chain.equipment),
+        software=SOFTWARE,
     )
     if service:
         setup = _with_service(setup, service, channel)
     if certificate:
         setup = _with_certificate(setup, certificate)
     return _with_uncertainty(_with_chain(setup, chain), chain)
+
+
+def as_interferer(setup: Setup) -> Setup:
+    """An interferer keeps its mode's bandwidth and normalisation, but is planned for nobody here."""
+    return replace(
+        setup,
+        interferer=True,
+        emed_dbuvm=None,
+        reception=None,
+        locations_percent=None,
+        budget_noise_figure_db=None,
+        budget_gain_dbd=None,
+        budget_feeder_loss_db=None,
+    )
 
 
 def _with_certificate(setup: Setup, certificate: Certificate) -> Setup:

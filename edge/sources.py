@@ -11,7 +11,7 @@ from edge.method.field import antenna_factor_db
 from edge.settings import Chain, FilePath, Service, make_setup
 from sdr.calibration.record import load
 from sdr.errors import ReceiverError, SourceError
-from sdr.hopping.live import LiveSource
+from sdr.hopping.live import Clock, LiveSource
 from sdr.hopping.plan import MIN_RATE_HZ
 from sdr.receivers import is_receiver
 from sdr.receivers.process import ReceiverProcess
@@ -54,6 +54,7 @@ def open_source(
     rate_msps: float | None = None,
     centre_mhz: float | None = None,
     sample_format: str | None = None,
+    clock: Clock | None = None,
 ) -> Iterator[Opened]:
     calibration = None if chain.calibration is None else Path(chain.calibration)
     if not is_receiver(source):
@@ -72,7 +73,7 @@ def open_source(
         raise InputError("--centre and --format describe a file; leave them out for a receiver")
     loaded = load(calibration) if calibration else None
     with open_receiver(str(source), rate_msps) as driver:
-        yield LiveSource(driver, loaded)
+        yield LiveSource(driver, loaded, clock)
 
 
 def own_channel(source: Opened, width_mhz: float | None) -> Channel:

@@ -18,10 +18,10 @@ from pydantic import (
 )
 
 from edge.errors import InputError
-from edge.files.text import read_lines
+from edge.files.text import naming, read_lines
 from edge.locating import stated_location
 from edge.method.channels import Channel
-from edge.method.modes import parse_mode
+from edge.method.modes import is_bare, parse_mode
 from edge.settings import Chain, Service, make_setup, required_channel, stated_decibels
 from sdr.receivers import is_receiver
 
@@ -37,6 +37,7 @@ def _beside_the_file(value: Any, info: ValidationInfo) -> Any:
 
 _Path = Annotated[str, Field(min_length=1), AfterValidator(_beside_the_file)]
 _Correction = Annotated[float | str, AfterValidator(_beside_the_file)]
+_Pin = Annotated[int, Field(ge=2, le=27)]
 _Error = Annotated[float, Field(ge=0, le=30)]
 
 
@@ -63,6 +64,7 @@ class Operator(_Table):
 
 
 class Receiver(_Table):
+    name: str | None = None
     source: _Path | None = None
     calibration: _Path | None = None
     rate_msps: float | None = None
@@ -71,9 +73,12 @@ class Receiver(_Table):
 
 
 class Antenna(_Table):
+    name: str | None = None
     factor_db: _Correction | None = None
     gain_dbi: _Correction | None = None
     error_db: _Error | None = None
+    height_m: Annotated[float, Field(ge=0, le=100)] | None = None
+    lobe_deg: Annotated[float, Field(ge=-180, le=180)] = 0.0
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -81,12 +86,15 @@ class Antenna(_Table):
 
 
 class Cable(_Table):
+    name: str | None = None
     loss_db: _Correction | None = None
     error_db: _Error | None = None
 
 
 class Position(_Table):
+    name: str | None = None
     gnss: _Path | None = None
+    compass: _Path | None = None
     lat: float | None = None
     lon: float | None = None
     alt_m: float | None = None
@@ -106,6 +114,36 @@ class Position(_Table):
 
 class Storage(_Table):
     db: _Path | None = None
+
+
+class Survey(_Table):
+    campaign: str | None = None
+    zones: _Path | None = None
+
+
+class Page(_Table):
+    password_file: _Path | None = None
+    hosts: list[str] = []
+
+
+class Panel(_Table):
+    enabled: bool = True
+    button: _Pin = 17
+    fix: _Pin = 22
+    measuring: _Pin = 23
+    green: _Pin = 24
+    red: _Pin = 25
+    fault: _Pin = 27
+
+    @property
+    def pins(self) -> dict[str, int]:
+        return self.model_dump(exclude={"enabled"})
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(set(self.pins.values())) < len(self.pins):
+            raise ValueError("two parts share a pin; give each its own")
+        return self
 
 
 class _Tuned(_Table):
@@ -128,25 +166,35 @@ class ChannelEntry(_Tuned):
     gain_dbd: float | None = None
     feeder_loss_db: float | None = None
 
+    def service(self, mode: str) -> Service:
+        return Service(mode, **self.model_dump(exclude=set(_Tuned.model_fields)))
+
     @model_validator(mode="after")
     def _check(self) -> Self:
-        planning = self.model_dump(exclude=set(_Tuned.model_fields))
-        make_setup(self.tuning, Service(self.mode, **planning) if self.mode else None, Chain())
+        make_setup(self.tuning, self.service(self.mode) if self.mode else None, Chain())
         return self
 
 
 class Transmitter(_Tuned):
     name: str
     role: Literal["wanted", "interferer"] = "wanted"
-    lat: float
-    lon: float
+    lat: float | None = None
+    lon: float | None = None
     erp_w: Annotated[float, Field(gt=0)] | None = None
     polarisation: Literal["horizontal", "vertical"] | None = None
+    aperture_m: Annotated[float, Field(gt=0, le=100)] | None = None
+    limit_dbuvm: Annotated[float, Field(ge=0, le=120)] | None = None
+    agreement: str | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        stated_location((self.lat, self.lon))
-        if self.tuning and self.mode:
+        if self.lat is not None and self.lon is not None:
+            stated_location((self.lat, self.lon))
+        elif self.role == "wanted" or (self.lat, self.lon) != (None, None):
+            raise ValueError("its position needs both lat and lon; add them")
+        if self.role == "wanted" and (self.limit_dbuvm is not None or self.agreement):
+            raise ValueError('only an interferer has a limit; add role = "interferer"')
+        if self.tuning and self.mode and not (self.role == "interferer" and is_bare(self.mode)):
             parse_mode(self.mode)
         return self
 
@@ -160,6 +208,9 @@ class Station(_Table):
     cable: Cable = Cable()
     position: Position = Position()
     storage: Storage = Storage()
+    survey: Survey = Survey()
+    page: Page = Page()
+    panel: Panel = Panel()
     channels: list[ChannelEntry] = []
     transmitters: list[Transmitter] = []
 
@@ -171,19 +222,29 @@ TABLES: dict[str, type[_Table]] = {
     "cable": Cable,
     "position": Position,
     "storage": Storage,
+    "survey": Survey,
+    "page": Page,
+    "panel": Panel,
     "channels": ChannelEntry,
     "transmitters": Transmitter,
 }
 
 
-def read_station(path: Path) -> Station:
+def read_transmitter(values: dict[str, Any]) -> Transmitter:
+    """One that was typed, held to the same rules."""
     try:
-        lines = read_lines(path, "write one with `dvbfield init`")
-        return Station.model_validate(_parsed(lines), context=path.parent)
+        return Transmitter.model_validate(values)
     except ValidationError as error:
-        raise InputError(f"{path}: {_explained(error)}") from None
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise InputError(_explained(error, "the transmitter")) from None
+
+
+def read_station(path: Path) -> Station:
+    with naming(path):
+        try:
+            lines = read_lines(path, "write one with `dvbfield init`")
+            return Station.model_validate(_parsed(lines), context=path.parent)
+        except ValidationError as error:
+            raise InputError(_explained(error)) from None
 
 
 def write_template(path: Path) -> None:
@@ -223,14 +284,14 @@ def _suggestion(key: str, table: type[_Table]) -> str:
     )
 
 
-def _explained(error: ValidationError) -> str:
+def _explained(error: ValidationError, top: str = "top level") -> str:
     first = error.errors()[0]
     parts = (
         f"no. {part + 1}" if isinstance(part, int) else part
         for part in first["loc"]
         if part not in ("float", "str")
     )
-    where = " ".join(parts) or "top level"
+    where = " ".join(parts) or top
     if first["type"] == "value_error":
         return f"in {where}, {first['ctx']['error']}"
     if first["type"] in ("list_type", "model_type"):

@@ -66,7 +66,8 @@ class Sweep:
     dropped: bool = False
     short: bool = False
     time: datetime | None = None
-    live: bool = False
+    clock: str | None = None
+    """Whose time a live sweep carries."""
     location: Location | None = None
 
 

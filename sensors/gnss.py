@@ -24,6 +24,7 @@ class Gnss:
         self.sentences = 0
         self._source, self._listener = source, listener
         self._latest: tuple[Fix, float] | None = None
+        self._heading: tuple[Heading, float] | None = None
         self._changed, self._stop = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._run, args=[open_link(source)], daemon=True)
         self._thread.start()
@@ -34,6 +35,11 @@ class Gnss:
             age_s = time.monotonic() - latest[1]
             return (latest[0], age_s) if age_s <= MAX_AGE_S else None
         return None
+
+    def heading(self) -> Heading | None:
+        """The latest heading, unless it is stale."""
+        latest = self._heading
+        return latest[0] if latest and time.monotonic() - latest[1] <= MAX_AGE_S else None
 
     def wait(self, timeout_s: float) -> None:
         """Give the receiver time to say whether it has a fix."""
@@ -69,7 +75,9 @@ class Gnss:
             latest = self._latest
             repeated = latest and latest[0].time_of_day == report.time_of_day
             self._latest = (report, latest[1] if latest and repeated else time.monotonic())
-        elif not isinstance(report, Heading):
+        elif isinstance(report, Heading):
+            self._heading = (report, time.monotonic())
+        else:
             self._latest = None
         self._listener(report)
         if not isinstance(report, Heading):

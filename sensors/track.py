@@ -23,12 +23,15 @@ class Track:
     def __init__(self, on_fix: Callable[[Fix], None] | None = None) -> None:
         self.fixes: list[Fix] = []
         self.headings: list[Heading] = []
+        self.heading_with: dict[int, Heading] = {}
+        """By the index of the fix in whose epoch it came."""
         self._on_fix = on_fix
         self._open: Fix | None = None
 
     def take(self, report: Report) -> None:
         if isinstance(report, Heading):
             self.headings.append(report)
+            self.heading_with[len(self.fixes)] = report
             return
         if self._open and self._open.time_of_day != report.time_of_day:
             self.finish()

@@ -24,7 +24,21 @@ class Flag(StrEnum):
     def meaning(self) -> str:
         return _MEANINGS[self]
 
+    @property
+    def label(self) -> str:
+        """A few words, for a report."""
+        return _LABELS.get(self) or self.replace("_", " ").capitalize()
 
+
+_LABELS = {
+    Flag.UNDERRANGE: "Input too weak for the converter",
+    Flag.PARTIAL: "Part of the channel unseen",
+    Flag.UNSTEADY: "Unsteady level",
+    Flag.NARROWBAND: "Narrowband signal in the channel",
+    Flag.NO_SIGNAL: "No broadcast found",
+    Flag.NEAR_NOISE: "Under 10 dB above the noise",
+    Flag.SHORT: "Short reading",
+}
 _MEANINGS = {
     Flag.OVERLOAD: "The receiver was overloaded, so the level is unknown. Lower the gain, or attenuate.",
     Flag.UNDERRANGE: "The input barely stirred the converter, so the level is unknown. Raise the gain.",

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Literal, Self
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -64,6 +64,9 @@ class Setup:
     cable_error_db: float | None = None
     uncertainty_db: float | None = None
 
+    interferer: bool = False
+    """The signal is held against a limit, so it has no Emed."""
+    equipment: str | None = None
     operator: str | None = None
     software: str = ""
     demo: bool = False
@@ -101,7 +104,8 @@ class Reading:
     """Two seconds of one channel."""
 
     time: str
-    time_source: Literal["system", "recording", "replay"]
+    time_source: str
+    """`system` or `gnss` for a live reading; otherwise `recording` or `replay`."""
     duration_s: float
     lat: float | None = None
     lon: float | None = None
@@ -159,10 +163,11 @@ class Place:
     """A stored place."""
 
     id: int
-    zone_id: int | None
-    zone: str | None
+    uuid: str = ""
+    zone_id: int | None = None
+    zone: str | None = None
     source: str
-    fault: str | None
+    fault: str | None = None
     """Why the measurement broke off, if it did."""
     setup: Setup
     result: PlaceResult
@@ -177,4 +182,6 @@ class Zone:
     freq_hz: float
     mode: str | None
     emed_dbuvm: float | None
+    campaign_id: int | None
+    transmitter: str | None
     result: ZoneResult

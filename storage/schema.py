@@ -3,7 +3,7 @@
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = int.from_bytes(b"DVBF")
-LATEST = "001_places_and_readings"
+LATEST = "002_campaigns"
 """Names sort in order of release, so a database with a later one comes from a newer version."""
 
 migrations = Migrations("dvbfield")
@@ -110,3 +110,81 @@ def _places_and_readings(db: Database) -> None:
         )""")
     db.table("places").create_index(["zone_id"])
     db.table("readings").create_index(["place_id"])
+
+
+@migrations(name="002_campaigns")
+def _campaigns(db: Database) -> None:
+    db.execute("""
+        CREATE TABLE campaigns (
+            id INTEGER PRIMARY KEY,
+            uuid TEXT NOT NULL UNIQUE,
+            name TEXT NOT NULL,
+            open_zone TEXT
+        )""")
+    db.execute("""
+        CREATE TABLE transmitters (
+            id INTEGER PRIMARY KEY,
+            campaign_id INTEGER NOT NULL REFERENCES campaigns (id),
+            name TEXT NOT NULL,
+            interferer INTEGER NOT NULL,
+            lat REAL,
+            lon REAL,
+            freq_hz REAL NOT NULL,
+            width_hz REAL NOT NULL,
+            channel INTEGER,
+            mode TEXT,
+            erp_w REAL,
+            polarisation TEXT,
+            aperture_m REAL,
+            limit_dbuvm REAL,
+            agreement TEXT
+        )""")
+    db.execute("""
+        CREATE TABLE sites (
+            id INTEGER PRIMARY KEY,
+            campaign_id INTEGER NOT NULL REFERENCES campaigns (id),
+            name TEXT NOT NULL,
+            lat REAL,
+            lon REAL,
+            outline TEXT NOT NULL
+        )""")
+    db.execute("""
+        CREATE TABLE visits (
+            id INTEGER PRIMARY KEY,
+            campaign_id INTEGER NOT NULL REFERENCES campaigns (id),
+            serial INTEGER NOT NULL,
+            zone TEXT NOT NULL,
+            label TEXT NOT NULL,
+            transmitter TEXT NOT NULL,
+            place_id INTEGER UNIQUE REFERENCES places (id),
+            time TEXT,
+            lat REAL,
+            lon REAL,
+            alt_m REAL,
+            moved_m REAL,
+            compass_deg REAL,
+            compass TEXT,
+            declination_deg REAL,
+            lobe_deg REAL NOT NULL,
+            azimuth_deg REAL,
+            height_m REAL,
+            on_roof INTEGER NOT NULL,
+            obstructed INTEGER NOT NULL,
+            alone INTEGER NOT NULL,
+            notes TEXT,
+            finished INTEGER NOT NULL,
+            UNIQUE (campaign_id, serial)
+        )""")
+    db.execute("""
+        CREATE TABLE rulings (
+            id INTEGER PRIMARY KEY,
+            campaign_id INTEGER NOT NULL REFERENCES campaigns (id),
+            serial INTEGER NOT NULL,
+            time TEXT,
+            counts INTEGER NOT NULL,
+            reason TEXT NOT NULL
+        )""")
+    db.execute("ALTER TABLE setups ADD COLUMN interferer INTEGER NOT NULL DEFAULT 0")
+    db.execute("ALTER TABLE setups ADD COLUMN equipment TEXT")
+    db.execute("ALTER TABLE zones ADD COLUMN campaign_id INTEGER REFERENCES campaigns (id)")
+    db.execute("ALTER TABLE zones ADD COLUMN transmitter TEXT")

@@ -3,7 +3,9 @@
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+from storage.findings import Entry, Interference, Standing, Wanted, ZoneFindings
 from storage.records import PlaceResult, Reading, Setup
+from storage.summaries import zone_verdict
 
 
 def plain(value: Any) -> Any:
@@ -28,6 +30,10 @@ def verdict_words(verdict: str) -> str:
     return verdict.replace("_", " ").capitalize()
 
 
+def limit_words(exceeded: bool | None) -> str:
+    return {True: "Over the limit", False: "Within the limit", None: "Undecided"}[exceeded]
+
+
 def margin_words(result: PlaceResult) -> str | None:
     if result.margin_db is None:
         return None
@@ -44,6 +50,47 @@ def caveats(result: PlaceResult, setup: Setup) -> list[str]:
     if result.margin_db is not None and abs(result.margin_db) < (setup.uncertainty_db or 0):
         found.append(f"The margin is within the uncertainty of ±{setup.uncertainty_db:.1f} dB.")
     return found
+
+
+def why_uncounted(entry: Entry) -> str:
+    place = entry.visit.place
+    if entry.standing is Standing.EXCLUDED:
+        return entry.rulings[-1].reason
+    if entry.standing is Standing.ANOMALOUS or not place:
+        return "The signal did not come from the transmitter's side."
+    if place.result.complete or not place.result.valid_readings:
+        return place.result.reason
+    return f"{place.result.valid_readings} of 30 readings are valid; measure it again. {place.fault or ''}"
+
+
+def entry_words(entry: Entry) -> str:
+    if entry.standing is not Standing.COUNTED or not (place := entry.visit.place):
+        return entry.standing.capitalize()
+    field = decibels(place.result.e_dbuvm, "dBµV/m", at_most=place.result.upper_bound)
+    return field if place.setup.interferer else f"{verdict_words(place.result.verdict)}, {field}"
+
+
+def needs(series: Wanted | Interference) -> str:
+    """What a zone has of one transmitter, and what it still lacks."""
+    if isinstance(series, Wanted):
+        return series.result.reason
+    more = f"; measure {series.missing} more" if series.missing else ""
+    return f"{series.counted} valid place{'s' * (series.counted != 1)}{more}."
+
+
+def series_figures(series: Wanted | Interference) -> str:
+    if isinstance(series, Interference):
+        field = decibels(series.e_dbuvm, "dBµV/m", at_most=series.upper_bound)
+        return f"E {field}, limit {decibels(series.limit_dbuvm, 'dBµV/m')}"
+    words = f"Enorm {decibels(series.e_norm_dbuvm, 'dBµV/m')}, Emed {decibels(series.emed_dbuvm, 'dBµV/m')}"
+    if not series.nuisances:
+        return words
+    usable = decibels(series.usable_dbuvm, "dBµV/m", at_most=any(one.upper_bound for one in series.nuisances))
+    return f"{words}; usable field {usable}, margin {decibels(series.margin_db, 'dB')}"
+
+
+def zone_words(zone: ZoneFindings) -> str:
+    return verdict_words(zone_verdict(zone)).lower()
 
 
 def figures(result: PlaceResult, setup: Setup) -> dict[str, str]:
@@ -77,7 +124,7 @@ def service_settings(setup: Setup) -> dict[str, str]:
         "Channel": f"{number}{setup.freq_hz / 1e6:.9g} MHz, power in {setup.bandwidth_hz / 1e6:.2f} MHz",
         "Mode": setup.mode or "not stated",
     }
-    if setup.mode:
+    if setup.reception:
         settings["Reception"] = (
             f"{setup.reception}, {setup.locations_percent:g} % of locations, "
             f"Rayleigh C/N {setup.cn_rayleigh_db:g} dB"
@@ -95,6 +142,7 @@ def chain_settings(setup: Setup) -> dict[str, str]:
     antenna, cable = decibels(setup.antenna_factor_db, "dB/m"), decibels(setup.cable_loss_db, "dB")
     named = {
         "Operator": setup.operator,
+        "Equipment": setup.equipment,
         "Receiver": setup.receiver,
         "Calibration": setup.calibration
         and f"{setup.calibration} of {setup.calibration_date}, expires {setup.calibration_expires}",

@@ -77,4 +77,4 @@ class FakeReceiver:
         self.time_s += seconds
 
     def now(self):
-        return datetime(2026, 6, 1, tzinfo=UTC) + timedelta(seconds=self.time_s)
+        return datetime(2026, 6, 1, tzinfo=UTC) + timedelta(seconds=self.time_s), "system"

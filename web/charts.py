@@ -1,7 +1,7 @@
 """Chart geometry, in per cent of the plot, for the template to draw as SVG."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -51,32 +51,39 @@ def field_chart(readings: Sequence[Reading], setup: Setup) -> Chart | None:
     start = min(times)
     xs = [(time - start).total_seconds() + r.duration_s / 2 for time, r in zip(times, readings, strict=True)]
     end_s = max(xs) + readings[-1].duration_s / 2
-    x_axis = _Axis(0, end_s, _round_step(end_s))
+    x_axis = _Axis(0, end_s, round_step(end_s))
     y_axis = _padded_axis([*levels, levels[0] if setup.emed_dbuvm is None else setup.emed_dbuvm])
     paths = {"emed": _path([0, end_s], [setup.emed_dbuvm] * 2, x_axis, y_axis)}
     paths |= {name: _path(xs, line, x_axis, y_axis) for name, line in lines.items()}
     return Chart(x_axis.ticks(), y_axis.ticks(), {name: path for name, path in paths.items() if path})
 
 
-def envelope_chart(envelope: Envelope | None, setup: Setup) -> Chart | None:
-    """Level against frequency in megahertz."""
-    levels = [level for level in envelope.levels_db if level is not None] if envelope else []
-    if not envelope or not levels:
+def envelope_chart(envelopes: Mapping[str, Envelope | None], setup: Setup) -> Chart | None:
+    """Level against frequency in megahertz, with a line for each name."""
+    lines = {
+        name: ([(setup.freq_hz + offset_hz) / 1e6 for offset_hz in envelope.offsets_hz], envelope.levels_db)
+        for name, envelope in envelopes.items()
+        if envelope
+    }
+    levels = [level for _, ys in lines.values() for level in ys if level is not None]
+    if not levels:
         return None
-    xs = [(setup.freq_hz + offset_hz) / 1e6 for offset_hz in envelope.offsets_hz]
+    xs, _ = next(iter(lines.values()))
     x_axis = _Axis(xs[0], xs[-1], 2)
     y_axis = _padded_axis([max(min(levels), max(levels) - _ENVELOPE_DEPTH_DB), max(levels)])
-    return Chart(x_axis.ticks(), y_axis.ticks(), {"envelope": _path(xs, envelope.levels_db, x_axis, y_axis)})
+    return Chart(
+        x_axis.ticks(), y_axis.ticks(), {name: _path(*line, x_axis, y_axis) for name, line in lines.items()}
+    )
 
 
-def _round_step(span: float) -> float:
+def round_step(span: float) -> float:
     decade = 10.0 ** math.floor(math.log10(span / _MAX_TICKS))
     return next(decade * factor for factor in (1, 2, 5, 10, 20) if span <= _MAX_TICKS * decade * factor)
 
 
 def _padded_axis(levels_db: Sequence[float]) -> _Axis:
     low, high = min(levels_db) - 1, max(levels_db) + 1
-    step = _round_step(high - low)
+    step = round_step(high - low)
     return _Axis(math.floor(low / step) * step, math.ceil(high / step) * step, step)
 
 

@@ -7,16 +7,23 @@ from typing import NoReturn
 
 import click
 
-from edge.cli.commands import demo, emed, measure, record, serve
+from edge.cli.commands import demo, measure, record, serve
 from edge.cli.options import BAD_INPUT, NO_HARDWARE
+from edge.cli.planning_commands import emed, protection, zones
 from edge.cli.receiver_commands import calibrate, doctor, gnss, init, scan
+from edge.cli.survey_commands import export, password, report, survey, verify
 from edge.errors import Error, HardwareError
 
 _INTERRUPTED = 130
 
 
 @click.group(
-    commands=[calibrate, demo, doctor, emed, gnss, init, measure, record, scan, serve],
+    commands=[
+        *(demo, measure, record, serve),
+        *(calibrate, doctor, gnss, init, scan),
+        *(emed, protection, zones),
+        *(export, password, report, survey, verify),
+    ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="dvbfield", message="dvbfield %(version)s")

@@ -1,17 +1,12 @@
 """The commands that measure and show: thin wrappers round the API."""
 
-import os
-import signal
-import sys
 import tempfile
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 import click
 
 from edge.cli import options
-from edge.errors import InputError
 
 
 @click.command()
@@ -63,68 +58,40 @@ def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
 
 
 @click.command()
-@options.channel
-@options.service
-@options.config
-@options.as_json
-def emed(as_json: bool, **flags: Any) -> None:
-    """Print the least median field strength that a mode needs."""
-    from edge.cli import output
-    from edge.cli.config import configure
-    from edge.settings import Chain, Service, make_setup, required_channel, service_emed_dbuvm
-
-    configure(flags)
-    if flags["mode"] is None:
-        raise InputError('no mode is given; add one like --mode "DVB-T 64-QAM 2/3"')
-    service = Service(**options.taken(flags, Service))
-    channel = required_channel(flags["freq_mhz"], flags["channel"], flags["width_mhz"])
-    output.show_emed(service_emed_dbuvm(service, channel), make_setup(channel, service, Chain()), as_json)
-
-
-@click.command()
-@click.option("--data", metavar="DIR", help="Keep demo.db here.  [default: a temporary folder]")
+@click.option("--data", metavar="DIR", help="Keep its files here.  [default: a temporary folder]")
 @options.address
 @click.option("--no-serve", is_flag=True, help="Stop after the survey.")
 @options.as_json
-def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool) -> None:
-    """Survey three simulated zones, then serve the status page."""
+def demo(data: str | None, no_serve: bool, as_json: bool, **flags: Any) -> None:
+    """Survey three simulated zones, write the reports, then serve the status page."""
     from edge import api
-    from edge.cli import output
+    from edge.cli import output, serving
+    from edge.survey.archive import Archive
+    from storage.database import open_store
 
+    door = None if no_serve else serving.taken_door(flags)
     with ExitStack() as stack:
-        signal.signal(signal.SIGTERM, lambda *_: sys.exit())  # so that the temporary folder is removed
+        serving.exit_on_sigterm()
         folder = data or stack.enter_context(tempfile.TemporaryDirectory(prefix="dvbfield-demo-"))
         with output.progress_bar("Surveying (demo data)") as progress:
             db = api.demo(folder, progress=progress)
-        output.show_demo(api.judge(db).zones, db if data else None, as_json)
-        if not no_serve:
-            _serve(db, host, port)
+        with open_store(db) as store:
+            output.show_demo(Archive().findings(store), db if data else None, as_json)
+        if door:
+            serving.serve(db, door, Archive())
 
 
 @click.command()
-@click.option("--db", metavar="FILE", help="The database to show.")
+@options.stored
 @options.address
 @options.config
-def serve(host: str, port: int, **flags: Any) -> None:
+def serve(**flags: Any) -> None:
     """Serve the status page of a database, which may be growing."""
-    from edge.cli.config import configure
-    from edge.sources import public_errors
-    from storage.database import open_store
+    from edge.cli import serving
+    from edge.cli.config import reading
+    from edge.survey.archive import Archive
 
-    configure(flags)
-    if flags["db"] is None:
-        raise InputError("no database is given; add --db FILE")
-    with public_errors(), open_store(Path(flags["db"])):
-        pass
-    _serve(Path(flags["db"]), host, port)
-
-
-def _serve(db: Path, host: str, port: int) -> None:
-    from web.server import ServerError, listen
-
-    try:
-        server = listen(db, host, port, os.environ.get("DVBFIELD_PASSWORD"))
-    except ServerError as error:
-        raise InputError(str(error)) from None
-    click.echo(f"Status page: {server.url} (Ctrl-C stops it)", err=True)
-    server.run()
+    with reading(flags) as store:
+        if (archive := Archive(flags["campaign"])).name:
+            archive.campaign(store)
+    serving.serve(store.path, serving.taken_door(flags), archive)

@@ -1,19 +1,23 @@
 """Fill in a command's flags from station.toml."""
 
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from edge.cli.options import taken
 from edge.errors import InputError
 from edge.method.channels import Channel
-from edge.settings import Chain, stated_channel
-from edge.sources import open_source
+from edge.settings import Chain, Service, required_channel, stated_channel
+from edge.sources import open_source, public_errors
 from edge.station import Station, read_station
 from sdr.errors import SourceError
 from sdr.hopping.live import LiveSource
 from sdr.receivers import is_receiver
 from sdr.recordings import HopRecording, Recording
 from sdr.spectrum import Band
+from storage.database import open_store
+from storage.store import Store
 
 Flags = dict[str, Any]
 
@@ -21,26 +25,62 @@ Flags = dict[str, Any]
 _RIVALS = [{"antenna_factor_db", "antenna_gain_dbi"}, {"position", "gnss"}]
 
 
-def configure(flags: Flags) -> Station:
-    """Replace `config` among the flags with what its file gives for those that are None."""
+def configure(flags: Flags, *, here_and_now: bool = False) -> Station:
+    """Replace `config` among the flags with what its file gives for those that are None.
+
+    A recording was made somewhere else, perhaps by others, unless it is rehearsed `here_and_now`.
+    """
     path = flags.pop("config")
     station = Station() if path is None else read_station(Path(path))
     _fill(flags, {"source": station.receiver.source})
     if flags.get("source", "") is None:
         raise InputError("no source is given; name a recording, rtlsdr or soapy:ARGS")
-    _fill(flags, _chain(station) | {"db": station.storage.db})
-    live = is_receiver(flags.get("source"))
-    if live:  # a recording was made with its own rate, somewhere else, perhaps by others
+    _fill(
+        flags,
+        _chain(station)
+        | {"db": station.storage.db}
+        | station.page.model_dump()
+        | station.survey.model_dump(),
+    )
+    if live := is_receiver(flags.get("source")):
+        _fill(flags, {"rate_msps": station.receiver.rate_msps})
+    if live or here_and_now:
         operator = ", ".join(filter(None, station.operator.model_dump().values())) or None
         where = {"position": station.position.stated, "gnss": station.position.gnss}
-        _fill(flags, where | {"rate_msps": station.receiver.rate_msps, "operator": operator})
+        _fill(flags, where | {"compass": station.position.compass, "operator": operator})
     if "channel" in flags:
         _fill_channel(flags, station)
     return station
 
 
+def planned(flags: Flags) -> tuple[Channel, Service]:
+    """Configure a command that needs a channel and a mode."""
+    configure(flags)
+    if flags["mode"] is None:
+        raise InputError('no mode is given; add one like --mode "DVB-T 64-QAM 2/3"')
+    return required_channel(flags["freq_mhz"], flags["channel"], flags["width_mhz"]), Service(
+        **taken(flags, Service)
+    )
+
+
+def required_db(flags: Flags) -> Path:
+    if (db := flags.pop("db")) is None:
+        raise InputError("no database is given; add --db FILE")
+    return Path(db)
+
+
+@contextmanager
+def reading(flags: Flags) -> Iterator[Store]:
+    """Configure a command that reads a database, and give that as it stands at one moment."""
+    configure(flags)
+    with public_errors(), open_store(required_db(flags)) as store, store.atomic():
+        yield store
+
+
 def _chain(station: Station) -> Flags:
+    parts = (station.receiver, station.antenna, station.cable, station.position)
     return {
+        "equipment": "; ".join(part.name for part in parts if part.name) or None,
         "calibration": station.receiver.calibration,
         "full_scale_dbuv": station.receiver.full_scale_dbuv,
         "receiver_error_db": station.receiver.error_db,

@@ -75,6 +75,7 @@ chain = _group(
     _number("--receiver-error", "receiver_error_db", "DB", "The error of full scale."),
     _number("--antenna-error", "antenna_error_db", "DB", "The error of the antenna factor."),
     _number("--cable-error", "cable_error_db", "DB", "The error of the cable loss."),
+    click.option("--equipment", metavar="TEXT", help="Makes, models and serial numbers, for reports."),
 )
 
 recording = _group(
@@ -83,10 +84,7 @@ recording = _group(
     click.option("--format", "sample_format", metavar="TYPE", help="cu8, ci8, ci16_le, cf32_le…, likewise."),
 )
 
-place = _group(
-    click.option("--readings", type=int, metavar="N", help="How many.  [default: 30, or a whole file]"),
-    click.option("--db", metavar="FILE", help="Store the readings in this SQLite database."),
-    click.option("--zone", metavar="NAME", help="Count the place in this zone of the database."),
+crew = _group(
     click.option("--operator", metavar="NAME", help="Who measures."),
     click.option(
         "--position", metavar="LAT,LON[,ALT]", callback=_position, help="WGS84 degrees, and metres."
@@ -94,12 +92,31 @@ place = _group(
     gnss,
 )
 
+place = _group(
+    click.option("--readings", type=int, metavar="N", help="How many.  [default: 30, or a whole file]"),
+    click.option("--db", metavar="FILE", help="Store the readings in this SQLite database."),
+    click.option("--zone", metavar="NAME", help="Count the place in this zone of the database."),
+    crew,
+)
+
+db = _group(click.option("--db", metavar="FILE", help="The SQLite database."))
+stored = _group(db, click.option("--campaign", metavar="NAME", help="[default: the database's latest]"))
+
 address = _group(
     click.option(
-        "--host", default="127.0.0.1", show_default=True, help="Beyond loopback, set DVBFIELD_PASSWORD."
+        "--host", default="127.0.0.1", show_default=True, help="Beyond loopback, it needs a password."
     ),
     click.option(
         "--port", type=click.IntRange(0, 65535), default=8080, show_default=True, help="0 takes any."
+    ),
+    click.option("--password-file", metavar="FILE", help="As `dvbfield password` writes it."),
+    click.option(
+        "--allow-host",
+        "hosts",
+        multiple=True,
+        callback=lambda context, parameter, names: names or None,
+        metavar="NAME",
+        help="Another name that the pages go by.",
     ),
 )
 

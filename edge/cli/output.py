@@ -11,7 +11,9 @@ import click
 
 from edge.measuring import Measurement, Progress
 from storage import wording
-from storage.records import Setup, Zone
+from storage.findings import Findings
+from storage.records import Setup
+from storage.summaries import interference_values
 
 
 @contextmanager
@@ -63,17 +65,29 @@ def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:
     show_table(wording.service_settings(setup))
 
 
-def show_demo(zones: Sequence[Zone], kept_db: Path | None, as_json: bool) -> None:
+def show_demo(findings: Findings, kept_db: Path | None, as_json: bool) -> None:
+    services = {zone.site.name: one for zone in findings.zones for one in zone.wanted if one.entries}
+    interference = {zone.site.name: one for zone in findings.zones for one in zone.interferers if one.entries}
     if as_json:
-        summaries = [{"zone": zone.name} | wording.plain(zone.result) for zone in zones]
+        summaries = [
+            {"zone": name, **vars(wanted.result)}
+            | {"interference": interference_values(interference[name]) if name in interference else None}
+            for name, wanted in services.items()
+        ]
         show_json({"demo": True, "db": kept_db and str(kept_db), "zones": summaries})
         return
     click.secho("Demo data: simulated places and shortened readings.\n", bold=True)
     show_table(
-        {zone.name: f"{wording.verdict_words(zone.result.verdict)}. {zone.result.reason}" for zone in zones}
+        {
+            name: f"{wording.verdict_words(one.result.verdict)}. {one.result.reason}"
+            for name, one in services.items()
+        }
     )
+    for name, one in interference.items():
+        verdict = wording.limit_words(one.exceeded).lower()
+        show_lines([f"Interferer in {name}: {verdict}. {wording.series_figures(one)}."])
     if kept_db:
-        click.echo(f"Stored in {kept_db}")
+        click.echo(f"Stored in {kept_db}, with the reports and the GNSS track beside it.")
 
 
 def show_json(document: dict[str, object]) -> None:

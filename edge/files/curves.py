@@ -10,7 +10,7 @@ import numpy as np
 
 from edge.errors import InputError
 from edge.files.numbers import NumberTable, parse_numbers
-from edge.files.text import read_lines
+from edge.files.text import naming, read_lines
 from edge.method.field import DIPOLE_GAIN_DBI
 
 _UNIT = re.compile(r"(?<![a-zа-я])([kmgкмг]?)(?:hz|гц)(?![a-zа-я])", re.IGNORECASE)
@@ -62,7 +62,7 @@ class Curve:
 
 def read_curve(path: Path, quantity: Quantity) -> Curve:
     """Read a table. Gain comes out in dBi, and loss positive."""
-    try:
+    with naming(f"{quantity} {path}"):
         lines = read_lines(path, "give a number of decibels, or the path of a table")
         is_touchstone = path.suffix.lower() == ".s2p"
         table = _touchstone(lines) if is_touchstone else parse_numbers(lines)
@@ -71,8 +71,6 @@ def read_curve(path: Path, quantity: Quantity) -> Curve:
         heading = _heading(table, value_column)
         values_db, remark = _as_wanted([row[value_column] for row in table.rows], heading, quantity)
         points = _in_order([round(row[freq_column] * unit_hz, 3) for row in table.rows], values_db)
-    except InputError as error:
-        raise InputError(f"{quantity} {path}: {error}") from None
     how_read = (
         f"{len(points)} rows from {min(points) / 1e6:g} to {max(points) / 1e6:g} MHz, "
         f"read in {_UNIT_NAMES[unit_hz]}, {'S21' if is_touchstone else f'column {value_column + 1}'}{remark}"

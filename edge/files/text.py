@@ -1,11 +1,15 @@
-"""A text file's lines, however it was saved."""
+"""A file's text, however it was saved."""
 
 import codecs
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from edge.errors import InputError
 
-_MAX_BYTES = 20 << 20
+MAX_BYTES = 20 << 20
+
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -16,17 +20,34 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 def read_lines(path: Path, remedy: str) -> list[str]:
+    return text_of(read_bytes(path, remedy)).splitlines()
+
+
+def read_bytes(path: Path, remedy: str, limit: int = MAX_BYTES) -> bytes:
     """`remedy` is what to say if the file cannot be opened."""
     try:
         with path.open("rb") as file:
-            content = file.read(_MAX_BYTES + 1)
+            content = file.read(limit + 1)
     except OSError as error:
         raise InputError(f"{error.strerror}; {remedy}") from None
-    if len(content) > _MAX_BYTES:
-        raise InputError(f"it is over {_MAX_BYTES >> 20} MB; keep only the rows that are needed")
+    if len(content) > limit:
+        raise InputError(f"it is over {limit >> 20} MB; keep only the rows that are needed")
+    return content
+
+
+def text_of(content: bytes) -> str:
     if content.startswith(_WORKBOOKS):
         raise InputError("it is a workbook; save the sheet as CSV")
-    return _decoded(content).replace("\ufeff", "").replace("\x1a", "").splitlines()
+    return _decoded(content).replace("\ufeff", "").replace("\x1a", "")
+
+
+@contextmanager
+def naming(what: object) -> Iterator[None]:
+    """Put a file's name or a line's number before whatever is wrong with it."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{what}: {error}") from None
 
 
 def _decoded(content: bytes) -> str:
@@ -40,5 +61,10 @@ def _decoded(content: bytes) -> str:
     try:
         return content.decode()
     except UnicodeDecodeError:
-        # The legacy code pages agree on numbers, and of their words only Russian ones mean anything here.
-        return content.decode("cp1251", errors="replace")
+        return content.decode(_code_page(content), errors="replace")
+
+
+def _code_page(content: bytes) -> str:
+    """Cyrillic letters come in whole words, and Western accented ones among plain letters."""
+    accented = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", content))
+    return "cp1252" if accented > len(re.findall(rb"(?=[\xc0-\xff]{2})", content)) else "cp1251"

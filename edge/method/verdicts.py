@@ -21,18 +21,18 @@ def judge_place(readings: Sequence[Reading], setup: Setup) -> PlaceResult:
     # With nothing valid there is no verdict, but whatever was measured is still worth showing.
     shown = valid or readings
     silent = sum(Flag.NO_SIGNAL in reading.flags for reading in shown)
-    u_dbuv = _median(reading.u_dbuv for reading in shown)
-    sigma_sp_db = _median(reading.sigma_sp_db for reading in shown)
-    e_norm_dbuvm = _ranked_median([reading.e_norm_dbuvm for reading in valid])
+    u_dbuv = known_median(reading.u_dbuv for reading in shown)
+    sigma_sp_db = known_median(reading.sigma_sp_db for reading in shown)
+    e_norm_dbuvm = ranked_median([reading.e_norm_dbuvm for reading in valid])
     verdict, margin_db, reason = _coverage(readings, valid, setup, e_norm_dbuvm)
     return PlaceResult(
         verdict=verdict,
         reason=reason,
         complete=sum(Flag.SHORT not in reading.flags for reading in valid) >= READINGS_PER_PLACE,
         valid_readings=len(valid),
-        level_dbfs=_median(reading.level_dbfs for reading in shown if shows_level(reading.flags)),
+        level_dbfs=known_median(reading.level_dbfs for reading in shown if shows_level(reading.flags)),
         u_dbuv=u_dbuv,
-        e_dbuvm=_median(reading.e_dbuvm for reading in shown),
+        e_dbuvm=known_median(reading.e_dbuvm for reading in shown),
         sigma_sp_db=sigma_sp_db,
         channel_type=None if sigma_sp_db is None else channel_type(sigma_sp_db),
         e_norm_dbuvm=e_norm_dbuvm,
@@ -60,7 +60,7 @@ def judge_zone(places: Sequence[PlaceResult]) -> ZoneResult:
         covered=covered,
         not_covered=not_covered,
         uncounted=len(places) - len(counted),
-        e_norm_dbuvm=_ranked_median([place.e_norm_dbuvm for place in counted]),
+        e_norm_dbuvm=ranked_median([place.e_norm_dbuvm for place in counted]),
     )
 
 
@@ -71,6 +71,8 @@ def _coverage(
     required = required_cn(setup)
     if not valid:
         return Coverage.UNDECIDED, None, _why_none_is_valid(readings)
+    if setup.interferer:
+        return Coverage.UNDECIDED, None, "An interferer is judged by its zone's median, against a limit."
     if required is None:
         return Coverage.UNDECIDED, None, "No mode was given, so there is no Emed to compare with."
     if setup.emed_dbuvm is None:
@@ -104,12 +106,12 @@ def _why_none_is_valid(readings: Sequence[Reading]) -> str:
     return f"No reading is valid. {max(Flag, key=counts.__getitem__).meaning}"
 
 
-def _median(values: Iterable[float | None]) -> float | None:
+def known_median(values: Iterable[float | None]) -> float | None:
     known = [value for value in values if value is not None]
     return median(known) if known else None
 
 
-def _ranked_median(values: Sequence[float | None]) -> float | None:
+def ranked_median(values: Sequence[float | None]) -> float | None:
     """A median in which a field too weak to find ranks lowest. Leaving it out would flatter the rest."""
     middle = median([-inf if value is None else value for value in values] or [-inf])
     return middle if isfinite(middle) else None

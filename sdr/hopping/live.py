@@ -30,8 +30,9 @@ class Clock:
     monotonic_s = staticmethod(time.monotonic)
     sleep = staticmethod(time.sleep)
 
-    def now(self) -> datetime:
-        return datetime.now(UTC)
+    def now(self) -> tuple[datetime, str]:
+        """The time, and where it comes from."""
+        return datetime.now(UTC), "system"
 
 
 class LiveSource:
@@ -68,7 +69,7 @@ class LiveSource:
         samples = segment * max(2, round(_DWELL * slot_s * self.description.identity.rate_hz / segment))
         while True:
             self._wait_until(due_s)
-            start_s, start = self._clock.monotonic_s(), self._clock.now()
+            start_s, (start, clock) = self._clock.monotonic_s(), self._clock.now()
             if start_s - due_s > _MAX_LAG_S:
                 due_s = start_s
             hops = []
@@ -76,7 +77,7 @@ class LiveSource:
                 self._wait_until(due_s)
                 hops.append(self._hop(ranger, centre_hz, samples, start_s))
                 due_s += slot_s
-            yield replace(stitch(hops, response, request, request.duration_s), time=start, live=True)
+            yield replace(stitch(hops, response, request, request.duration_s), time=start, clock=clock)
 
     def _wait_until(self, due_s: float) -> None:
         self._clock.sleep(max(0, due_s - self._clock.monotonic_s()))

@@ -23,9 +23,16 @@ _THRIFT = {
 
 
 class ReceiverProcess:
-    """A `Driver` whose every call has a deadline. The other end is `sdr.receivers.worker`."""
+    """A `Driver` whose every call has a deadline. The other end is `sdr.receivers.worker`.
+
+    After a failure, the next capture opens the receiver anew.
+    """
 
     def __init__(self, source: str, rate_hz: float | None = None) -> None:
+        self._opening = (source, rate_hz)
+        self.description = self._open()
+
+    def _open(self) -> Description:
         self._socket, theirs = socket.socketpair()
         with theirs:
             self._process = subprocess.Popen(
@@ -36,9 +43,15 @@ class ReceiverProcess:
                 start_new_session=True,  # Ctrl-C is ours to handle
             )
         self._replies = self._socket.makefile("rb")
-        self.description: Description = self._ask((source, rate_hz), _OPEN_DEADLINE_S)
+        description: Description = self._ask(self._opening, _OPEN_DEADLINE_S)
+        return description
 
     def capture(self, centre_hz: float, gain_db: float, samples: int) -> Burst:
+        if self._replies.closed and (found := self._open()) != self.description:
+            self.close()
+            raise ReceiverError(
+                f"{found.identity} is plugged in where {self.description.identity} was; put that one back"
+            )
         burst: Burst = self._ask((centre_hz, gain_db, samples), _CAPTURE_DEADLINE_S)
         return burst
 

@@ -1,6 +1,18 @@
-// Fetch the page again every second and swap in its content, or say that contact is lost.
-const PERIOD_MS = 1000;
+// Fetch the page again and again and swap in the sections that changed, or say that contact is lost.
+// A section with a data-key holds forms: it stays, with whatever has been typed, until its key changes.
+const PERIOD_MS = Number(document.currentScript.dataset.periodMs);
 const TIMEOUT_MS = 5000;
+
+function isCurrent(shown, fresh) {
+  return "key" in fresh.dataset ? shown.dataset.key === fresh.dataset.key : shown.isEqualNode(fresh);
+}
+
+function update(main, fresh) {
+  const shown = [...main.children];
+  const wanted = [...fresh.children].map((one) => shown.find((old) => old.id === one.id && isCurrent(old, one)) ?? one);
+  shown.filter((old) => !wanted.includes(old)).forEach((old) => old.remove());
+  wanted.forEach((one, index) => one === main.children[index] || main.insertBefore(one, main.children[index] ?? null));
+}
 
 async function refresh() {
   let fresh = null;
@@ -11,8 +23,7 @@ async function refresh() {
     // The banner says so below.
   }
   document.getElementById("offline").hidden = fresh !== null;
-  const shown = document.querySelector("main");
-  if (fresh && !fresh.isEqualNode(shown)) shown.replaceWith(fresh);
+  if (fresh) update(document.querySelector("main"), fresh);
   setTimeout(refresh, PERIOD_MS);
 }
 

@@ -1,0 +1,90 @@
+"""The commands that only calculate."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from edge.cli import options
+from edge.errors import InputError, in_range
+
+
+def _one_of(*words: str) -> click.Choice[str]:
+    return click.Choice(words, case_sensitive=False)
+
+
+@click.command()
+@options.channel
+@options.service
+@options.config
+@options.as_json
+def emed(as_json: bool, **flags: Any) -> None:
+    """Print the least median field strength that a mode needs."""
+    from edge.cli import output
+    from edge.cli.config import planned
+    from edge.settings import Chain, make_setup, service_emed_dbuvm
+
+    channel, service = planned(flags)
+    output.show_emed(service_emed_dbuvm(service, channel), make_setup(channel, service, Chain()), as_json)
+
+
+@click.command()
+@click.argument("places")
+@options.channel
+@options.service
+@click.option("--unwanted", metavar="SYSTEM", help="The interferer's system.  [default: the wanted one's]")
+@click.option("--limit", "limit_dbuvm", type=float, metavar="DBUVM", help="An agreed limit.  [default: GE06]")
+@options.config
+@options.as_json
+def zones(places: str, unwanted: str | None, limit_dbuvm: float | None, as_json: bool, **flags: Any) -> None:
+    """Judge zones from a table of places that another instrument measured."""
+    from edge.cli.config import planned
+    from edge.cli.survey_output import show_zones
+    from edge.files.places import read_places
+    from edge.method.assessment import assess
+    from edge.method.modes import parse_mode
+    from edge.method.protection import parse_system
+    from edge.settings import service_emed_dbuvm
+    from edge.survey.unplanned import from_table
+
+    channel, service = planned(flags)
+    service_emed_dbuvm(service, channel)
+    system = parse_system(unwanted).family if unwanted else parse_mode(service.mode).standard
+    if not system.startswith("DVB"):
+        raise InputError(f"a table of places cannot hold {system}; give --unwanted DVB-T or DVB-T2")
+    if limit_dbuvm is not None:
+        in_range(limit_dbuvm, 0, 120, "the limit", "dBµV/m")
+    rows = read_places(Path(places))
+    campaign = from_table(rows, channel, service, system, limit_dbuvm)
+    show_zones(assess(campaign), len(rows) - len(campaign.visits), as_json)
+
+
+@click.command()
+@click.option("--wanted", metavar="SYSTEM", required=True, help='A mode, T-DAB, G/PAL, "FM stereo", AM…')
+@click.option("--unwanted", metavar="SYSTEM", required=True, help="The same, or just DVB-T or DVB-T2.")
+@click.option("--offset", "offset_mhz", type=float, metavar="MHZ", help="Unwanted centre less wanted.")
+@click.option(
+    "--carrier-offset",
+    "carrier_offset_mhz",
+    type=float,
+    metavar="MHZ",
+    help="The same, from a vision carrier.",
+)
+@click.option("--width", "width_mhz", type=float, metavar="MHZ", help="Of TV channels: 7 or 8.  [default: 8]")
+@click.option(
+    "--reception", type=_one_of("fixed", "portable-outdoor", "portable-indoor", "mobile", "gaussian")
+)
+@click.option("--interference", type=_one_of("tropospheric", "continuous", "threshold"))
+@click.option("--band", type=_one_of("vhf", "uhf"), help="Between analogue TV stations.")
+@click.option("--line-offset", type=int, metavar="TWELFTHS", help="Likewise: of the line frequency.")
+@click.option("--precision", is_flag=True, help="The line offset is a precision offset.")
+@click.option("--image", is_flag=True, help="The carrier lies in the image channel.")
+@click.option("--percentile", type=click.Choice([50, 90]), help="Of DVB-T2 receivers.  [default: 90]")
+@options.as_json
+def protection(wanted: str, unwanted: str, as_json: bool, **flags: Any) -> None:
+    """Print the protection ratio between two broadcasting systems."""
+    from edge.cli.survey_output import show_ratio
+    from edge.method.protection import Case, parse_system, protection_ratio
+
+    stated = {name: value for name, value in flags.items() if value is not None}
+    show_ratio(protection_ratio(Case(parse_system(wanted), parse_system(unwanted), **stated)), as_json)

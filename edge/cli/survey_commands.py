@@ -1,0 +1,135 @@
+"""The commands of a survey, from the field to the documents."""
+
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+
+from edge.cli import options
+from edge.errors import InputError
+
+_NOT_VERIFIED = 1
+
+
+@click.command()
+@options.source
+@options.stored
+@click.option("--zones", metavar="FILE", help="Add planned zones from CSV, GeoJSON or KML.")
+@options.chain
+@options.recording
+@options.crew
+@click.option("--compass", metavar="PORT|FILE", help="Where headings come from.  [default: the GNSS source]")
+@click.option("--speed", type=float, metavar="TIMES", help="Hurry a rehearsal, whose SOURCE is a recording.")
+@options.address
+@options.config
+def survey(**flags: Any) -> None:
+    """Lead a crew through a campaign, from a phone or one button."""
+    from edge.cli import serving
+    from edge.cli.config import configure, required_db
+    from edge.settings import Chain
+    from edge.survey import buttons
+    from edge.survey.archive import Archive
+    from edge.survey.assembly import open_kit
+    from edge.survey.forms import Desk
+
+    station = configure(flags, here_and_now=True)
+    door, db, chain = serving.taken_door(flags), required_db(flags), Chain(**options.taken(flags, Chain))
+    serving.exit_on_sigterm()
+    with ExitStack() as stack:
+        kit = stack.enter_context(open_kit(db, station, chain, **flags))
+        if station.panel.enabled:
+            stack.enter_context(buttons.attached(kit, station.panel.pins))
+        archive = Archive(kit.logbook.findings.campaign.name, kit.now)
+        serving.serve(db, door, archive, Desk(kit, [one.name for one in station.transmitters]))
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(["protocol", "interference"]), required=False)
+@options.stored
+@click.option("--lang", type=click.Choice(["en", "ru"]), help="The language.  [default: both]")
+@click.option("--out", metavar="DIR|FILE", default=".", help="A folder, or a file for one report.")
+@options.config
+@options.as_json
+def report(kind: str | None, lang: str | None, out: str, as_json: bool, **flags: Any) -> None:
+    """Write the measurement protocol and the interference report."""
+    from edge.cli.config import reading
+    from edge.cli.survey_output import show_reports
+    from edge.survey.archive import Archive
+    from edge.survey.documents import write_reports
+
+    with reading(flags) as store:
+        show_reports(write_reports(store, Archive(flags["campaign"]), Path(out), kind, lang), as_json)
+
+
+@click.command()
+@options.stored
+@click.option(
+    "--format",
+    "form",
+    type=click.Choice(["csv", "geojson", "kml", "readings", "rows"], case_sensitive=False),
+    help="[default: by the file's name, or csv]",
+)
+@click.option("--out", metavar="FILE", help="[default: stdout]")
+@options.config
+@options.as_json
+def export(form: str | None, out: str | None, as_json: bool, **flags: Any) -> None:
+    """Write a campaign as CSV, GeoJSON or KML."""
+    from edge.cli.config import reading
+    from edge.cli.output import show_json
+    from edge.survey.archive import Archive
+    from edge.survey.documents import exported, format_of, save
+
+    if as_json and not out:
+        raise InputError("--json and the export cannot share stdout; add --out FILE")
+    form = form or (format_of(Path(out)) if out else "csv")
+    with reading(flags) as store:
+        chunks = exported(store, Archive(flags["campaign"]), form)
+        if not out:
+            sys.stdout.buffer.writelines(chunk.encode() for chunk in chunks)
+            return
+        save(Path(out), chunks)
+    if as_json:
+        show_json({"file": out, "format": form})
+    else:
+        click.echo(f"Wrote {out}")
+
+
+@click.command()
+@click.argument("reports", nargs=-1, metavar="[REPORT|SHA256]...")
+@options.db
+@options.config
+@options.as_json
+def verify(reports: tuple[str, ...], as_json: bool, **flags: Any) -> None:
+    """Compute every verdict again, and check reports against the rows. Exits with 1 if anything differs."""
+    from edge.cli.config import reading
+    from edge.cli.survey_output import show_audit
+    from edge.survey.verifying import audit_database, audit_report
+
+    with reading(flags) as store:
+        audit = audit_database(store)
+        for one in reports:
+            audit_report(store, one, audit)
+    show_audit(audit, len(reports), as_json)
+    if audit.faults:
+        sys.exit(_NOT_VERIFIED)
+
+
+@click.command()
+@click.argument("file")
+@options.as_json
+def password(file: str, as_json: bool) -> None:
+    """Keep a hash of the pages' password in a file. It is asked for, or read from stdin."""
+    from edge.cli.output import show_json
+    from edge.passwords import write_password
+
+    if sys.stdin.isatty():
+        typed = click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)
+    else:
+        typed = sys.stdin.readline().rstrip("\r\n")
+    write_password(Path(file), typed)
+    if as_json:
+        show_json({"password_file": file})
+    else:
+        click.echo(f"Wrote {file}. Give it with --password-file.")

@@ -1,0 +1,108 @@
+"""What the survey's commands print."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from edge.cli.output import show_json, show_lines
+from edge.method.protection import Ratio
+from storage import wording
+from storage.cautions import Concern
+from storage.findings import Findings, Interference, Wanted, ZoneFindings
+from storage.summaries import Values, interference_values, place_values, wanted_values
+
+if TYPE_CHECKING:
+    from edge.survey.verifying import Audit
+    from web.reports import Report
+
+_MOST_FAULTS_SHOWN = 20
+_NOT_IN_A_TABLE = {Concern.NO_AZIMUTH, Concern.NO_HEIGHT, Concern.NO_POSITION}
+
+
+def show_ratio(ratio: Ratio, as_json: bool) -> None:
+    if as_json:
+        show_json(vars(ratio))
+        return
+    click.secho(f"Protection ratio {wording.decibels(ratio.ratio_db, 'dB')}", bold=True)
+    click.echo("\n".join([f"From {ratio.table} of annex 5: {ratio.case}.", *ratio.notes]))
+
+
+def show_zones(findings: Findings, left_out: int, as_json: bool) -> None:
+    notes = [f"{left_out} wanted rows are for another frequency, and are left out."] * bool(left_out)
+    if any(one.angle_deg is None for zone in findings.zones for one in zone.wanted[0].nuisances):
+        notes.append("With no azimuth_deg, the usable field allows for no antenna discrimination.")
+    if as_json:
+        show_json({"zones": [_zone_values(zone) for zone in findings.zones], "notes": notes})
+        return
+    for zone in findings.zones:
+        click.secho(f"{zone.site.name}: {wording.verdict_words(zone.wanted[0].result.verdict)}", bold=True)
+        show_lines([*(_series_words(series) for series in zone.measured), *_warnings(zone)])
+    show_lines(notes)
+
+
+def show_reports(reports: Mapping[Path, "Report"], as_json: bool) -> None:
+    if as_json:
+        show_json({"reports": [{"file": str(path), **_about(report)} for path, report in reports.items()]})
+        return
+    for path, report in reports.items():
+        click.echo("\n".join([f"Wrote {path}", *(f"  It lacks {gap}" for gap in report.gaps)]))
+    click.echo(f"SHA-256 {report.imprint.sha256}")
+
+
+def show_audit(audit: "Audit", reports: int, as_json: bool) -> None:
+    if as_json:
+        show_json({"verified": not audit.faults, "reports": reports} | vars(audit))
+        return
+    counts = f"readings: {audit.readings}, places: {audit.places}, zones: {audit.zones}, reports: {reports}"
+    click.secho(f"{'Not verified' if audit.faults else 'Verified'} ({counts})", bold=True)
+    more = len(audit.faults) - _MOST_FAULTS_SHOWN
+    show_lines([*audit.faults[:_MOST_FAULTS_SHOWN], *[f"And {more} more."] * (more > 0), *audit.notes])
+
+
+def _about(report: "Report") -> Values:
+    return {key: getattr(report.imprint, key) for key in ("kind", "language", "sha256")} | {
+        "lacks": report.gaps
+    }
+
+
+def _series_words(series: Wanted | Interference) -> str:
+    lead = (
+        f"Interferer: {wording.limit_words(series.exceeded).lower()}. "
+        if isinstance(series, Interference)
+        else ""
+    )
+    return f"{lead}{wording.needs(series)} {wording.series_figures(series)}."
+
+
+def _zone_values(zone: ZoneFindings) -> Values:
+    (wanted,) = zone.wanted
+    measured = [series for series in zone.interferers if series.entries]
+    interferers = [interference_values(one) for one in sorted(measured, key=lambda one: one.margin_db or 0)]
+    return {
+        "zone": zone.site.name,
+        **wanted_values(wanted),
+        "interference": next(iter(interferers), None),
+        "interferers": interferers,
+        "nuisances": wanted.nuisances,
+        "warnings": _warnings(zone),
+        "places": [
+            {
+                key: values[key]
+                for key in ("place", "role", "e_dbuvm", "sigma_sp_db", "e_norm_dbuvm", "verdict")
+            }
+            for series in zone.series
+            for values in (place_values(series, entry) for entry in series.entries)
+        ],
+    }
+
+
+def _warnings(zone: ZoneFindings) -> list[str]:
+    of_places = (
+        f"Place {', '.join(labels)}: {caution}"
+        for series in zone.series
+        for caution, labels in series.place_cautions
+        if caution.concern not in _NOT_IN_A_TABLE
+    )
+    return [*map(str, zone.cautions), *dict.fromkeys(of_places)]

@@ -1,0 +1,98 @@
+"""A table with named columns, as a spreadsheet or a person saved it."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
+
+from edge.errors import InputError
+
+LAT = r"(?:lat|latitude|y|широта|шир)(?:deg|degrees|n|wgs84|град)*"
+LON = r"(?:lon|long|lng|longitude|x|долгота|долг)(?:deg|degrees|e|wgs84|град)*"
+
+_DELIMITERS = ",;\t| "
+_MAX_TITLE_ROWS, _MAX_ROWS = 50, 100_000
+_COMMENT = re.compile(r"#(?!\d)|//")
+
+Row = tuple[int, list[str]]
+
+
+def read_sheet(
+    text: str, columns: Mapping[str, str], required: Sequence[str]
+) -> list[tuple[int, dict[str, str]]]:
+    """Each row's line number, and its cells by column. An absent cell is empty.
+
+    `columns` gives for each a pattern that its heading fits, once lower case and without punctuation.
+    """
+    delimiter, (first, heading), places = _heading(text, columns, required)
+    found = []
+    for line, cells in _rows(text, delimiter):
+        if line <= first or cells == heading or _COMMENT.match(cells[0]):
+            continue
+        if len(cells) > len(heading):
+            raise InputError(
+                f"line {line}: it has {len(cells)} cells under {len(heading)} headings; "
+                f"put quotes round a cell that holds {delimiter!r}"
+            )
+        given = {name: _unguarded(cells[index]) for name, index in places.items() if index < len(cells)}
+        found.append((line, dict.fromkeys(columns, "") | given))
+    if not 0 < len(found) <= _MAX_ROWS:
+        raise InputError(f"it has {len(found)} rows under its headings; give from 1 to {_MAX_ROWS}")
+    return found
+
+
+def _heading(
+    text: str, columns: Mapping[str, str], required: Sequence[str]
+) -> tuple[str, Row, dict[str, int]]:
+    """The delimiter and the first row that together name the required columns."""
+    start = "".join(islice(io.StringIO(text, newline=""), _MAX_TITLE_ROWS))
+    missing, nearest = list(required), ""
+    for delimiter in _DELIMITERS:
+        for line, cells in _rows(start, delimiter, strict=False):
+            words = [re.sub(r"[\W_]+", "", re.sub("[µμ]", "u", cell.lower())) for cell in cells]
+            fits = {
+                name: [index for index, word in enumerate(words) if re.fullmatch(pattern, word)]
+                for name, pattern in columns.items()
+            }
+            if not (absent := [name for name in required if not fits[name]]):
+                if twice := [name for name, indexes in fits.items() if len(indexes) > 1]:
+                    raise InputError(f"line {line}: two columns could be {twice[0]}; keep one")
+                return (
+                    delimiter,
+                    (line, cells),
+                    {name: indexes[0] for name, indexes in fits.items() if indexes},
+                )
+            if len(absent) < len(missing):
+                missing, nearest = absent, f"line {line}: "
+    raise InputError(f"{nearest}no column is headed {missing[0]}; head the columns {', '.join(required)}")
+
+
+def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
+    """The rows that hold anything, without empty cells at the end."""
+    trimmed = (re.sub(r"[ \u00a0]+(?=[\r\n]*$)", "", line) for line in io.StringIO(text, newline=""))
+    reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for row in reader:
+            cells = [cell.strip() for cell in row]
+            while cells and not cells[-1]:
+                cells.pop()
+            # An unclosed quote would swallow every row after it.
+            if strict and reader.line_num > line and any(_looks_like_rows(cell, delimiter) for cell in cells):
+                raise InputError(f"line {line}: a quote is not closed; close or remove it")
+            if cells:
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error as error:
+        if strict:
+            raise InputError(f"line {line}: {error}; save the table again as CSV") from None
+
+
+def _looks_like_rows(cell: str, delimiter: str) -> bool:
+    return any(re.search(rf"\d{re.escape(delimiter)}[ \"]*-?\d", line) for line in cell.splitlines()[1:])
+
+
+def _unguarded(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it."""
+    return re.sub(r"^'(?=[-=+@'])", "", cell)

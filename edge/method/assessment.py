@@ -1,0 +1,180 @@
+"""From a campaign's rows to its findings: each zone's service, and the interference to it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from math import inf
+from statistics import median
+
+from edge.method.channels import Channel
+from edge.method.emed import Reception
+from edge.method.geodesy import turn_deg
+from edge.method.interference import discrimination_db, ge06_limit_dbuvm, power_less_db, power_sum_db
+from edge.method.protection import Case, NotCoveredError, Ratio, parse_system, protection_ratio
+from edge.method.series import field_of, make_series, results
+from edge.method.siting import spacing_cautions
+from edge.method.verdicts import PLACES_PER_ZONE, judge_zone
+from storage.campaign import Campaign, Site, Transmitter, Visit
+from storage.cautions import Caution, Concern
+from storage.findings import Findings, Interference, Nuisance, Series, Wanted, ZoneFindings, admitted, counted
+from storage.records import Served
+
+_HARMLESS_LEAK_DB = 10.0  # a signal this far down adds 0.4 dB
+
+
+def assess(campaign: Campaign) -> Findings:
+    visits = defaultdict[tuple[str, str], list[Visit]](list)
+    for visit in campaign.visits:
+        visits[visit.zone, visit.transmitter].append(visit)
+    sites, transmitters = campaign.sites_by_name.values(), campaign.transmitters_by_name.values()
+
+    def zone(site: Site) -> ZoneFindings:
+        every = [
+            make_series(site, one, visits[site.name, one.name], campaign.rulings) for one in transmitters
+        ]
+        wanted = [series for series in every if not series.transmitter.interferer]
+        interferers = tuple(
+            _interference(series, wanted) for series in every if series.transmitter.interferer
+        )
+        return ZoneFindings(
+            site=site,
+            wanted=tuple(_wanted(series, interferers) for series in wanted),
+            interferers=interferers,
+            cautions=tuple(spacing_cautions(site, sites)),
+        )
+
+    return Findings(campaign, tuple(map(zone, sites)))
+
+
+def _interference(series: Series, wanted: Sequence[Series]) -> Interference:
+    """The limit is exceeded only if it still is without what a wanted transmitter may have added."""
+    transmitter, e_dbuvm = series.transmitter, series.e_dbuvm
+    limit_dbuvm = transmitter.limit_dbuvm
+    if limit_dbuvm is None:
+        limit_dbuvm = ge06_limit_dbuvm(_channel(transmitter))
+    sharing = [other for other in wanted if _overlap(transmitter, other.transmitter)]
+    leak_dbuvm = power_sum_db(leak_dbuvm for _, leak_dbuvm in _leaks(series, sharing))
+    cautions = _leak_cautions(series, sharing)
+    if sharing and leak_dbuvm == -inf and _any_together(series):
+        leak_dbuvm = inf
+        cautions = [Caution(Concern.SHARED_UNMEASURED, {"name": sharing[0].transmitter.name})]
+    least_dbuvm = [
+        field[1] if entry.visit.alone else power_less_db(field[1], leak_dbuvm)
+        for entry in counted(series.entries)
+        if (field := field_of(entry))
+    ]
+    exceeded = margin_db = share_percent = None
+    if e_dbuvm is not None and limit_dbuvm is not None:
+        exceeded = False if e_dbuvm <= limit_dbuvm else (median(least_dbuvm) > limit_dbuvm or None)
+        margin_db = limit_dbuvm - e_dbuvm
+        share_percent = 100 * sum(one > limit_dbuvm for one in least_dbuvm) / len(least_dbuvm)
+    return Interference(
+        **vars(replace(series, cautions=(*series.cautions, *cautions))),
+        limit_dbuvm=limit_dbuvm,
+        exceeded=exceeded,
+        margin_db=margin_db,
+        share_above_percent=None if exceeded is None else share_percent,
+        missing=max(0, PLACES_PER_ZONE - series.counted),
+    )
+
+
+def _wanted(series: Series, interferers: Sequence[Series]) -> Wanted:
+    result = judge_zone(results(admitted(series.entries)))
+    emed_dbuvm = next((setup.emed_dbuvm for setup in series.setups), None)
+    nuisances = tuple(one for interferer in interferers if (one := _nuisance(series, interferer)))
+    fields_dbuvm = [emed_dbuvm, *(nuisance.nuisance_dbuvm for nuisance in nuisances)]
+    known_dbuvm = [field for field in fields_dbuvm if field is not None]
+    usable_dbuvm = power_sum_db(known_dbuvm) if nuisances and known_dbuvm == fields_dbuvm else None
+    sharing = [other for other in interferers if _overlap(series.transmitter, other.transmitter)]
+    return Wanted(
+        **vars(replace(series, cautions=(*series.cautions, *_leak_cautions(series, sharing)))),
+        result=result,
+        emed_dbuvm=emed_dbuvm,
+        missing=max(1, PLACES_PER_ZONE - series.counted) if result.verdict is Served.UNDECIDED else 0,
+        nuisances=nuisances,
+        usable_dbuvm=usable_dbuvm,
+        margin_db=None
+        if usable_dbuvm is None or result.e_norm_dbuvm is None
+        else result.e_norm_dbuvm - usable_dbuvm,
+    )
+
+
+def _nuisance(wanted: Series, interferer: Series) -> Nuisance | None:
+    """None if either is unmeasured, or they are too far apart in frequency to matter."""
+    if interferer.e_dbuvm is None or not wanted.setups:
+        return None
+    victim, source, reception = wanted.transmitter, interferer.transmitter, wanted.setups[0].reception
+    ratio = _ratio(victim, source, reception)
+    if ratio is None and abs(source.freq_hz - victim.freq_hz) > 1.5 * victim.width_hz:
+        return None
+    angle_deg = _angle_deg(wanted, interferer)
+    rejected_db = discrimination_db(angle_deg, _channel(victim)) if reception == Reception.FIXED else 0.0
+    return Nuisance(
+        interferer=source.name,
+        e_dbuvm=interferer.e_dbuvm,
+        upper_bound=interferer.upper_bound,
+        ratio_db=ratio.ratio_db if ratio else None,
+        table=ratio.table if ratio else None,
+        angle_deg=angle_deg,
+        discrimination_db=rejected_db,
+        nuisance_dbuvm=interferer.e_dbuvm + ratio.ratio_db - rejected_db if ratio else None,
+    )
+
+
+def _ratio(victim: Transmitter, source: Transmitter, reception: str | None) -> Ratio | None:
+    if not victim.mode or victim.width_hz != source.width_hz:
+        return None
+    offset_mhz, width_mhz = (source.freq_hz - victim.freq_hz) / 1e6, victim.width_hz / 1e6
+    try:
+        # An interferer of unknown system has a ratio only where either system would give the same.
+        cases = [
+            Case(
+                parse_system(victim.mode),
+                parse_system(system),
+                offset_mhz=offset_mhz,
+                width_mhz=width_mhz,
+                reception=reception,
+            )
+            for system in ([source.mode] if source.mode else ["DVB-T", "DVB-T2"])
+        ]
+        ratios = {protection_ratio(case) for case in cases}
+    except NotCoveredError:
+        return None
+    # The annex's ratio for a partial overlap would hide real harm.
+    return ratios.pop() if len(ratios) == 1 and cases[0].channels is not None else None
+
+
+def _leaks(series: Series, sharing: Sequence[Series]) -> Iterator[tuple[str, float]]:
+    """What each other transmitter may give in a standard antenna that is aimed at this one."""
+    for other in sharing:
+        if other.e_dbuvm is not None:
+            rejected_db = discrimination_db(_angle_deg(series, other), _channel(series.transmitter))
+            yield other.transmitter.name, other.e_dbuvm - rejected_db
+
+
+def _leak_cautions(series: Series, sharing: Sequence[Series]) -> list[Caution]:
+    if series.e_dbuvm is None or not _any_together(series):
+        return []
+    return [
+        Caution(Concern.SHARED_CHANNEL, {"name": name, "leak_dbuvm": leak_dbuvm})
+        for name, leak_dbuvm in _leaks(series, sharing)
+        if leak_dbuvm > series.e_dbuvm - _HARMLESS_LEAK_DB
+    ]
+
+
+def _any_together(series: Series) -> bool:
+    return not all(entry.visit.alone for entry in counted(series.entries))
+
+
+def _overlap(one: Transmitter, other: Transmitter) -> bool:
+    return abs(one.freq_hz - other.freq_hz) < (one.width_hz + other.width_hz) / 2 - 0.5e6
+
+
+def _angle_deg(one: Series, other: Series) -> float | None:
+    if one.arrival_deg is None or other.arrival_deg is None:
+        return None
+    return abs(turn_deg(one.arrival_deg, other.arrival_deg))
+
+
+def _channel(transmitter: Transmitter) -> Channel:
+    return Channel(transmitter.freq_hz, transmitter.width_hz)

@@ -1,0 +1,1 @@
+"""The crew kit: a campaign, from its plan to its reports."""

@@ -1,0 +1,121 @@
+"""The thread that owns the receiver: it shows a live level until it is given a place to measure."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from edge.errors import Error
+from edge.measuring import measure_place, request_for, take_stamped
+from edge.method.reading import READING_S
+from edge.method.verdicts import READINGS_PER_PLACE
+from edge.survey.logbook import Logbook
+from edge.survey.navigation import Navigator
+from sdr.source import Location, Source, Sweep
+from storage.campaign import Visit
+from storage.records import Reading, Setup
+
+_AIMING_S = 0.7
+_RETRY_S = 2.0
+
+
+class _CancelledError(Exception):
+    pass
+
+
+@dataclass
+class Job:
+    """A place that is being measured."""
+
+    visit: Visit
+    setup: Setup
+    done: int = 0
+    since_s: float = 0.0
+    cancelled: bool = False
+
+    @property
+    def seconds_left(self) -> int:
+        under_way_s = min(time.monotonic() - self.since_s, READING_S) if self.done else 0
+        return max(0, round((READINGS_PER_PLACE - self.done) * READING_S - under_way_s))
+
+
+class Meter:
+    """`aim` gives the setup to watch. `on_level` hears of each reading that is taken for aiming."""
+
+    def __init__(
+        self,
+        source: Source,
+        logbook: Logbook,
+        navigator: Navigator,
+        aim: Callable[[], Setup | None],
+        on_level: Callable[[Setup, Reading], None],
+    ) -> None:
+        self.job: Job | None = None
+        self.fault: str | None = None
+        self._source, self._logbook, self._navigator = source, logbook, navigator
+        self._aim, self._on_level = aim, on_level
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, daemon=True)
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def close(self) -> None:
+        self._stop.set()
+        self._thread.join()
+
+    def _run(self) -> None:
+        while not self._stop.is_set():
+            try:
+                with self._logbook.failures():
+                    self._step()
+            except Exception as error:  # a crew far from home is better served by a message than by an exit
+                if not isinstance(error, Error):
+                    logging.getLogger(__name__).exception("The meter failed")
+                self.fault = str(error)
+                self._stop.wait(_RETRY_S)
+
+    def _step(self) -> None:
+        if job := self.job:
+            try:
+                self._measure(job)
+            finally:
+                self.job = None
+        elif setup := self._aim():
+            self._watch(setup)
+        else:
+            self._stop.wait(0.1)
+
+    def _watch(self, setup: Setup) -> None:
+        for sweep in self._source.sweeps(replace(request_for(setup), duration_s=_AIMING_S)):
+            self._on_level(setup, take_stamped(sweep, setup, self._navigator.now()[0], None))
+            self.fault = None
+            if self.job or self._stop.is_set() or self._aim() is not setup:
+                return
+
+    def _measure(self, job: Job) -> None:
+        def locate(sweep: Sweep) -> Location | None:
+            location = self._navigator.location()
+            self._navigator.advance(READING_S)
+            return location
+
+        def progress(done: int, total: int | None) -> None:
+            job.done, job.since_s = done, time.monotonic()
+            if done < READINGS_PER_PLACE and (job.cancelled or self._stop.is_set()):
+                raise _CancelledError
+
+        log = self._logbook.visit_log(job.visit, job.setup, self._source.name)
+        try:
+            measure_place(
+                self._source,
+                job.setup,
+                limit=READINGS_PER_PLACE,
+                locate=locate,
+                logs=[log],
+                progress=progress,
+            )
+        except _CancelledError:
+            log.fail("It was stopped by hand.")
+        finally:
+            self._logbook.close_visits()

@@ -1,0 +1,108 @@
+"""Where the crew is, which way its antenna points, and what time it is."""
+
+import time
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
+from datetime import UTC, date, datetime, timedelta
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import Protocol
+
+from edge.errors import InputError
+from edge.locating import MAX_CLOCK_ERROR_S, location_of, stated_location
+from sdr.hopping.live import Clock
+from sdr.source import Location
+from sensors.gnss import Gnss
+from sensors.links import is_live
+from sensors.nmea import Fix, Heading
+from sensors.track import MAX_AGE_S, Track, read_log
+
+
+class Feed(Protocol):
+    """A receiver or a compass, live or replayed."""
+
+    def fix(self) -> tuple[Fix, float] | None: ...
+
+    def heading(self) -> Heading | None: ...
+
+
+class Replay:
+    """A log that plays on only as readings are taken, passes over its gaps, and stays at its end."""
+
+    def __init__(self, track: Track) -> None:
+        self.played_s = 0.0
+        self._track = track
+        steps_s = (_seconds_between(before, after) for before, after in pairwise(track.fixes))
+        self._times_s = list(
+            accumulate((step_s if step_s <= MAX_AGE_S else 1 for step_s in steps_s), initial=0.0)
+        )
+
+    def fix(self) -> tuple[Fix, float] | None:
+        return (self._track.fixes[self._index], 0) if self._track.fixes else None
+
+    def heading(self) -> Heading | None:
+        return self._track.heading_with.get(self._index)
+
+    @property
+    def _index(self) -> int:
+        return bisect_right(self._times_s, self.played_s + 1e-6) - 1
+
+
+class Navigator(Clock):
+    """It is also the survey's clock, since a Pi without a battery starts with a stale time."""
+
+    def __init__(self, gnss: Feed | None, compass: Feed | None, stated: Location | None) -> None:
+        self._gnss, self._compass, self._stated = gnss, compass, stated
+        self._gnss_time: tuple[datetime, float] | None = None
+
+    def location(self) -> Location | None:
+        aged = self._gnss.fix() if self._gnss else None
+        return location_of(*aged) if aged else self._stated
+
+    def heading(self) -> Heading | None:
+        return self._compass.heading() if self._compass else None
+
+    def advance(self, seconds: float) -> None:
+        for feed in {self._gnss, self._compass}:
+            if isinstance(feed, Replay):
+                feed.played_s += seconds
+
+    def now(self) -> tuple[datetime, str]:
+        """The system's time, unless GNSS has shown it to be wrong."""
+        if isinstance(self._gnss, Gnss) and (aged := self._gnss.fix()) and aged[0].time:
+            self._gnss_time = (aged[0].time, time.monotonic() - aged[1])
+        system = datetime.now(UTC)
+        if latest := self._gnss_time:
+            by_gnss = latest[0] + timedelta(seconds=time.monotonic() - latest[1])
+            if abs((system - by_gnss).total_seconds()) > MAX_CLOCK_ERROR_S:
+                return by_gnss, "gnss"
+        return system, "system"
+
+
+@contextmanager
+def open_navigator(
+    gnss: str | None, compass: str | None, position: Sequence[float] | None, *, live: bool
+) -> Iterator[Navigator]:
+    """Headings come from the GNSS source unless a compass is named."""
+    if position is not None and gnss is not None:
+        raise InputError("both a position and a GNSS source are given; keep one")
+    with ExitStack() as stack:
+        feeds: dict[str | None, Feed] = {}
+        for source in dict.fromkeys(filter(None, [gnss, compass])):
+            if is_live(source):
+                feeds[source] = stack.enter_context(closing(Gnss(source)))
+            elif live:
+                raise InputError(
+                    f"{source} is a log, which cannot say where a receiver is now; give a port or gpsd"
+                )
+            else:
+                feeds[source] = Replay(read_log(Path(source)))
+        yield Navigator(
+            feeds.get(gnss), feeds.get(compass or gnss), stated_location(position) if position else None
+        )
+
+
+def _seconds_between(before: Fix, after: Fix) -> float:
+    start, end = (datetime.combine(date.min, fix.time_of_day) for fix in (before, after))
+    return (end - start).total_seconds() % 86_400

@@ -1,0 +1,110 @@
+"""A receiver, or a recording in its stead, with the settings for each of a campaign's transmitters."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle, islice
+
+from edge import station
+from edge.errors import InputError
+from edge.files import cells
+from edge.files.text import naming
+from edge.measuring import request_for
+from edge.method.channels import Channel
+from edge.method.modes import is_bare, mode_parts, parse_mode
+from edge.method.reading import READING_S
+from edge.method.verdicts import READINGS_PER_PLACE
+from edge.settings import Chain, Service, as_interferer, service_emed_dbuvm
+from edge.sources import Opened, public_errors, setup_for
+from sdr.hopping.live import LiveSource
+from sdr.source import Request, Source, Sweep
+from sdr.spectrum import Band
+from storage.campaign import Transmitter
+from storage.records import Setup
+
+
+class Rehearsal:
+    """A recording's first minute, played round and round at the pace of a receiver."""
+
+    def __init__(self, recording: Source, speed: float) -> None:
+        self.name, self._recording, self._speed = recording.name, recording, speed
+        self._minutes: dict[Band, list[Sweep]] = {}
+
+    def count(self, request: Request) -> None:
+        return None
+
+    def notes(self, request: Request) -> list[str]:
+        return []
+
+    def minute(self, request: Request) -> list[Sweep]:
+        if request.band not in self._minutes:
+            sweeps = islice(
+                self._recording.sweeps(replace(request, duration_s=READING_S)), READINGS_PER_PLACE
+            )
+            self._minutes[request.band] = [
+                replace(one, short=False, time=None, location=None) for one in sweeps
+            ]
+        return self._minutes[request.band]
+
+    def sweeps(self, request: Request) -> Iterator[Sweep]:
+        for sweep in cycle(self.minute(request)):
+            time.sleep(READING_S / self._speed)
+            yield sweep
+
+
+@dataclass(frozen=True)
+class Rig:
+    """What measures. `opened` is the receiver or file itself, and `source` what readings are taken from."""
+
+    opened: Opened
+    source: LiveSource | Rehearsal
+    chain: Chain
+    channels: Sequence[station.ChannelEntry]
+    operator: str | None
+
+    def setup(self, transmitter: Transmitter) -> Setup:
+        channel = Channel(transmitter.freq_hz, transmitter.width_hz)
+        with naming(transmitter.name), public_errors():
+            setup = setup_for(self.opened, channel, self._service(transmitter, channel), self.chain)
+            if isinstance(self.source, Rehearsal):
+                reading_s = self.source.minute(request_for(setup))[0].duration_s
+                setup = replace(setup, demo=True, reading_s=reading_s)
+        setup = replace(setup, operator=self.operator)
+        return as_interferer(setup) if transmitter.interferer else setup
+
+    def _service(self, transmitter: Transmitter, channel: Channel) -> Service | None:
+        if not transmitter.mode or is_bare(transmitter.mode):
+            return None
+        if transmitter.interferer:
+            return Service(transmitter.mode)
+        entry = _entry_for(channel, self.channels)
+        service = entry.service(transmitter.mode) if entry else Service(transmitter.mode)
+        service_emed_dbuvm(service, channel)  # refuses a channel that could never get a verdict
+        return service
+
+
+def declared(stated: station.Transmitter, channels: Sequence[station.ChannelEntry]) -> Transmitter:
+    """A transmitter of the settings or the page, as a campaign keeps it."""
+    name, channel, is_wanted = (
+        cells.text(stated.name, "a transmitter's name"),
+        stated.tuning,
+        stated.role == "wanted",
+    )
+    entry = _entry_for(channel, channels)
+    mode = stated.mode or (entry.mode if entry and is_wanted else None)
+    if is_wanted and not mode:
+        raise InputError(f'"{name}" has no mode, so it has no Emed; add one like "DVB-T 64-QAM 2/3"')
+    return Transmitter(
+        **stated.model_dump(include={"lat", "lon", "erp_w", "polarisation", "aperture_m", "limit_dbuvm"}),
+        name=name,
+        interferer=not is_wanted,
+        freq_hz=channel.freq_hz,
+        width_hz=channel.width_hz,
+        channel=channel.number,
+        mode=mode and (mode_parts(mode)["standard"] if is_bare(mode) else str(parse_mode(mode))),
+        agreement=stated.agreement and cells.text(stated.agreement, "the agreement", cells.MAX_NOTE),
+    )
+
+
+def _entry_for(channel: Channel, channels: Sequence[station.ChannelEntry]) -> station.ChannelEntry | None:
+    return next((entry for entry in channels if entry.tuning == channel), None)

@@ -1,0 +1,129 @@
+"""Places with no plan, seen as a campaign: those of `measure`, and those of another instrument."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from edge.files.places import StatedPlace
+from edge.method.channels import Channel
+from edge.method.geodesy import course, median_point, middle
+from edge.method.reading import with_fields
+from edge.method.verdicts import judge_place, known_median
+from edge.settings import Chain, Service, as_interferer, make_setup
+from storage.campaign import Campaign, Point, Site, Transmitter, Visit
+from storage.flags import Flag
+from storage.records import Place, Reading, Setup
+from storage.store import Store
+
+_NO_CORRECTIONS = Chain(full_scale_dbuv=0, antenna_factor_db=0)
+
+
+def from_store(store: Store, limit: int | None = None) -> Campaign:
+    """The first so many places. One that is in no zone is given a zone of its own."""
+    transmitters, visits = dict[str, Transmitter](), []
+    for serial, place in enumerate(store.unplanned_places()[:limit], 1):
+        transmitter, readings = _transmitter(place.setup), store.readings(place.id)
+        transmitters[transmitter.name] = transmitter
+        visit = Visit(
+            serial=serial,
+            zone=place.zone or f"#{serial}",
+            label=str(serial),
+            transmitter=transmitter.name,
+            time=readings[0].time if readings else None,
+            place=place,
+        )
+        visits.append(placed(visit, readings))
+    return _campaign(list(transmitters.values()), visits)
+
+
+def from_table(
+    places: Sequence[StatedPlace],
+    channel: Channel,
+    service: Service,
+    unwanted: str,
+    limit_dbuvm: float | None,
+) -> Campaign:
+    """Wanted rows of another frequency are left out. Interferers are normalised for the wanted mode."""
+    visits = list[Visit]()
+    setups = {
+        freq_hz: make_setup(replace(channel, freq_hz=freq_hz or channel.freq_hz), service, _NO_CORRECTIONS)
+        for freq_hz in {None, *(place.freq_hz for place in places)}
+    }
+    transmitters = {(wanted := _transmitter(setups[None])).name: wanted}
+    for place in places:
+        setup = setups[place.freq_hz]
+        transmitter = _transmitter(setup)
+        if place.interferer:
+            setup, name = as_interferer(setup), f"{setup.freq_hz / 1e6:.9g} MHz"
+            transmitter = replace(
+                transmitter, name=name, interferer=True, mode=unwanted, limit_dbuvm=limit_dbuvm
+            )
+        elif setup.freq_hz != channel.freq_hz:
+            continue
+        transmitters[transmitter.name] = transmitter
+        visits.append(_stated_visit(len(visits) + 1, place, transmitter, setup))
+    return _campaign(list(transmitters.values()), visits)
+
+
+def placed(visit: Visit, readings: Sequence[Reading]) -> Visit:
+    """A visit at the median of its readings' positions, with how far they strayed from it."""
+    points = [Point(one.lat, one.lon) for one in readings if one.lat is not None and one.lon is not None]
+    if not points:
+        return visit
+    centre = median_point(points)
+    strays_m = [(course(centre, point)[0], point) for point in set(points)]
+    farthest = max(strays_m)[1]
+    return replace(
+        visit,
+        lat=centre.lat,
+        lon=centre.lon,
+        alt_m=known_median(reading.alt_m for reading in readings),
+        moved_m=round(max(course(farthest, point)[0] for point in set(points)), 1),
+    )
+
+
+def _stated_visit(serial: int, place: StatedPlace, transmitter: Transmitter, setup: Setup) -> Visit:
+    reading = Reading(
+        time="",
+        time_source="recording",
+        duration_s=setup.reading_s,
+        u_dbuv=place.e_dbuvm,
+        sigma_sp_db=None if place.upper_bound else place.sigma_sp_db,
+        flags=(Flag.NO_SIGNAL,) if place.upper_bound else (),
+    )
+    result = replace(judge_place([with_fields(reading, setup)], setup), complete=True)
+    return Visit(
+        serial=serial,
+        zone=place.zone,
+        label=place.label,
+        transmitter=transmitter.name,
+        **_where(place.point),
+        azimuth_deg=place.azimuth_deg,
+        alone=True,
+        place=Place(id=serial, source=f"line {place.line}", setup=setup, result=result),
+    )
+
+
+def _transmitter(setup: Setup) -> Transmitter:
+    """What the setup knows of it. Places that are held against different Emeds must not mix."""
+    emed = None if setup.emed_dbuvm is None else f"Emed {setup.emed_dbuvm:.2f}"
+    return Transmitter(
+        name=", ".join(filter(None, [f"{setup.freq_hz / 1e6:.9g} MHz", setup.mode, emed])),
+        freq_hz=setup.freq_hz,
+        width_hz=setup.width_hz,
+        channel=setup.channel,
+        mode=setup.mode,
+    )
+
+
+def _campaign(transmitters: Sequence[Transmitter], visits: Sequence[Visit]) -> Campaign:
+    points = defaultdict[str, list[Point]](list)
+    for visit in visits:
+        points[visit.zone] += [visit.point] if visit.point else []
+    sites = (Site(name=name, **_where(middle(some) if some else None)) for name, some in points.items())
+    return Campaign(transmitters=tuple(transmitters), sites=tuple(sites), visits=tuple(visits))
+
+
+def _where(point: Point | None) -> dict[str, Any]:
+    return point._asdict() if point else {}

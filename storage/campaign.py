@@ -1,0 +1,134 @@
+"""A survey's plan and journal. Rows are only ever added, so any earlier state is a prefix of them."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+from storage.records import Place
+
+
+class Point(NamedTuple):
+    """WGS84 degrees."""
+
+    lat: float
+    lon: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Located:
+    """Something whose position may be known."""
+
+    lat: float | None = None
+    lon: float | None = None
+
+    @property
+    def point(self) -> Point | None:
+        return None if self.lat is None or self.lon is None else Point(self.lat, self.lon)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transmitter(Located):
+    """A station, as declared. A later row of the same name corrects it."""
+
+    name: str
+    interferer: bool = False
+    freq_hz: float
+    width_hz: float = 8e6
+    channel: int | None = None
+    mode: str | None = None
+    erp_w: float | None = None
+    polarisation: str | None = None
+    aperture_m: float | None = None
+    limit_dbuvm: float | None = None
+    """An agreed limit on an interferer's field, in place of GE06's."""
+    agreement: str | None = None
+
+    @property
+    def role(self) -> str:
+        return "interferer" if self.interferer else "wanted"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site(Located):
+    """Where a zone is planned. A later row of the same name corrects it."""
+
+    name: str
+    outline: tuple[Point, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Visit(Located):
+    """One transmitter, measured at one place of a zone. It is never changed once finished."""
+
+    serial: int
+    """Its number in the campaign, from 1."""
+    zone: str
+    label: str
+    """The place's number in its zone, which a repeat and the other transmitters share."""
+    transmitter: str
+    time: str | None = None
+    alt_m: float | None = None
+    moved_m: float | None = None
+    compass_deg: float | None = None
+    compass: str | None = None
+    """`typed` or `nmea`."""
+    declination_deg: float | None = None
+    lobe_deg: float = 0.0
+    azimuth_deg: float | None = None
+    height_m: float | None = None
+    on_roof: bool = False
+    obstructed: bool = False
+    alone: bool = False
+    """The other transmitters on the channel were off the air."""
+    notes: str | None = None
+    finished: bool = True
+    place: Place | None = None
+    """None if an anomalous arrival was logged, and nothing measured."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Ruling:
+    """A visit's exclusion, or the withdrawal of one."""
+
+    serial: int
+    time: str | None = None
+    counts: bool
+    reason: str
+
+
+class Extent(NamedTuple):
+    """How many rows of each kind a campaign had at some moment."""
+
+    transmitters: int
+    sites: int
+    visits: int
+    rulings: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Campaign:
+    """Every finished row of a survey, in the order written."""
+
+    id: int | None = None
+    uuid: str | None = None
+    """None for places that were measured with no plan."""
+    name: str = ""
+    open_zone: str | None = None
+    transmitters: tuple[Transmitter, ...] = ()
+    sites: tuple[Site, ...] = ()
+    visits: tuple[Visit, ...] = ()
+    rulings: tuple[Ruling, ...] = ()
+
+    @property
+    def extent(self) -> Extent:
+        return Extent(*(len(getattr(self, kind)) for kind in Extent._fields))
+
+    def as_at(self, extent: Extent) -> Self:
+        return replace(self, **{kind: getattr(self, kind)[:n] for kind, n in extent._asdict().items()})
+
+    @property
+    def transmitters_by_name(self) -> dict[str, Transmitter]:
+        return {transmitter.name: transmitter for transmitter in self.transmitters}
+
+    @property
+    def sites_by_name(self) -> dict[str, Site]:
+        return {site.name: site for site in self.sites}

@@ -1,0 +1,55 @@
+"""The rows behind a report, in the one form whose SHA-256 the report states.
+
+Signed reports must keep verifying, so this form is fixed: a field that is added to one of these records
+later must be None in older rows, which leaves it out.
+"""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from dataclasses import fields
+from typing import Any
+
+from storage.campaign import Campaign
+from storage.records import Envelope, Setup
+from storage.store import Store
+
+
+def sha256(store: Store, campaign: Campaign) -> str:
+    digest = hashlib.sha256()
+    for line in lines(store, campaign):
+        digest.update(line.encode())
+    return digest.hexdigest()
+
+
+def lines(store: Store, campaign: Campaign) -> Iterator[str]:
+    """JSON Lines. They hold no row id, so a copy in another database gives the same."""
+    if campaign.uuid:
+        yield _line("campaign", {"uuid": campaign.uuid, "name": campaign.name})
+        yield from (_line("transmitter", _columns(one)) for one in campaign.transmitters)
+        yield from (_line("site", _columns(one)) for one in campaign.sites)
+        yield from (_line("ruling", _columns(one)) for one in campaign.rulings)
+    setups: list[Setup] = []
+    for visit in campaign.visits:
+        if campaign.uuid:
+            yield _line("visit", _columns(visit) | {"place": None})
+        if place := visit.place:
+            if place.setup not in setups:
+                setups.append(place.setup)
+                yield _line("setup", _columns(place.setup))
+            origin = {"uuid": place.uuid, "zone": visit.zone, "source": place.source, "fault": place.fault}
+            yield _line("place", origin | {"setup": setups.index(place.setup) + 1} | _columns(place.result))
+            yield from (_line("reading", _columns(reading)) for reading in store.readings(place.id))
+
+
+def _columns(record: Any) -> dict[str, Any]:
+    return {field.name: getattr(record, field.name) for field in fields(record)}
+
+
+def _line(kind: str, columns: dict[str, Any]) -> str:
+    known = {name: value for name, value in columns.items() if value is not None}
+    return json.dumps({kind: known}, sort_keys=True, separators=(",", ":"), default=_envelope) + "\n"
+
+
+def _envelope(envelope: Envelope) -> list[float | str]:
+    return [envelope.step_hz, envelope.packed.hex()]

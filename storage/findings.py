@@ -1,0 +1,178 @@
+"""What a campaign's rows come to: the records that pages, reports and exports show."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from storage.campaign import Campaign, Located, Ruling, Site, Transmitter, Visit
+from storage.cautions import Caution
+from storage.records import Setup, ZoneResult
+
+
+class Standing(StrEnum):
+    """Whether a visit enters its zone's verdict, or why not."""
+
+    COUNTED = "counted"
+    EXCLUDED = "excluded"
+    ANOMALOUS = "anomalous"
+    INCOMPLETE = "incomplete"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Entry:
+    """A visit, checked against the plan."""
+
+    visit: Visit
+    standing: Standing
+    bearing_deg: float | None
+    distance_m: float | None
+    deviation_deg: float | None
+    """The azimuth of arrival less the bearing."""
+    rulings: tuple[Ruling, ...]
+    cautions: tuple[Caution, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series(Located):
+    """One transmitter in one zone. The figures are medians over the counted places."""
+
+    transmitter: Transmitter
+    entries: tuple[Entry, ...]
+    counted: int
+    alt_m: float | None
+    e_dbuvm: float | None
+    upper_bound: bool
+    e_norm_dbuvm: float | None
+    azimuth_deg: float | None
+    bearing_deg: float | None
+    distance_m: float | None
+    cautions: tuple[Caution, ...]
+
+    @property
+    def arrival_deg(self) -> float | None:
+        return self.bearing_deg if self.azimuth_deg is None else self.azimuth_deg
+
+    @property
+    def setups(self) -> list[Setup]:
+        return list(dict.fromkeys(entry.visit.place.setup for entry in self.entries if entry.visit.place))
+
+    @property
+    def place_cautions(self) -> list[tuple[Caution, list[str]]]:
+        """Each caution on the places that were not set aside, once, with the places that it holds for."""
+        grouped: dict[str, tuple[Caution, list[str]]] = {}
+        for entry in admitted(self.entries):
+            for caution in entry.cautions:
+                grouped.setdefault(str(caution), (caution, []))[1].append(entry.visit.label)
+        return list(grouped.values())
+
+
+@dataclass(frozen=True, kw_only=True)
+class Interference(Series):
+    """An interferer's field against its limit."""
+
+    limit_dbuvm: float | None
+    exceeded: bool | None
+    margin_db: float | None
+    """The limit less the field."""
+    share_above_percent: float | None
+    missing: int
+    """How many more places the method asks for."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nuisance:
+    """What one interferer costs one wanted service. With no ratio for the pair there is no field."""
+
+    interferer: str
+    e_dbuvm: float
+    upper_bound: bool
+    ratio_db: float | None
+    table: str | None
+    angle_deg: float | None
+    discrimination_db: float
+    nuisance_dbuvm: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Wanted(Series):
+    """A wanted transmitter's service in a zone."""
+
+    result: ZoneResult
+    emed_dbuvm: float | None
+    missing: int
+    """The fewest further places that could decide it."""
+    nuisances: tuple[Nuisance, ...]
+    usable_dbuvm: float | None
+    margin_db: float | None
+    """Enorm less the usable field."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneFindings:
+    """A zone, with a series for each of the campaign's transmitters, measured there or not."""
+
+    site: Site
+    wanted: tuple[Wanted, ...]
+    interferers: tuple[Interference, ...]
+    cautions: tuple[Caution, ...]
+
+    @property
+    def series(self) -> tuple[Wanted | Interference, ...]:
+        return (*self.wanted, *self.interferers)
+
+    @property
+    def measured(self) -> list[Wanted | Interference]:
+        return [series for series in self.series if series.entries]
+
+    @property
+    def interfered(self) -> bool:
+        """Whether an interferer was measured here."""
+        return any(series.entries for series in self.interferers)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Every zone of a campaign, in the plan's order."""
+
+    campaign: Campaign
+    zones: tuple[ZoneFindings, ...]
+
+    @property
+    def setups(self) -> list[Setup]:
+        return list(dict.fromkeys(visit.place.setup for visit in self.campaign.visits if visit.place))
+
+    @property
+    def chains(self) -> list[Setup]:
+        """One setup for each set of instruments and corrections."""
+        return list({_chain(setup): setup for setup in self.setups}.values())
+
+    def chain_number(self, setup: Setup) -> int:
+        return [_chain(one) for one in self.chains].index(_chain(setup)) + 1
+
+    @property
+    def services(self) -> list[Setup]:
+        """One setup for each Emed."""
+        return list({(one.freq_hz, one.emed_dbuvm): one for one in self.setups if one.emed_dbuvm}.values())
+
+    @property
+    def demo(self) -> bool:
+        return any(setup.demo for setup in self.setups)
+
+    def entries(self) -> Iterator[tuple[Wanted | Interference, Entry]]:
+        return ((series, entry) for zone in self.zones for series in zone.series for entry in series.entries)
+
+
+def counted(entries: Sequence[Entry]) -> list[Entry]:
+    return [entry for entry in entries if entry.standing is Standing.COUNTED]
+
+
+def admitted(entries: Sequence[Entry]) -> list[Entry]:
+    """Those that belong to the zone, whether or not they came to a verdict."""
+    return [entry for entry in entries if entry.standing not in (Standing.EXCLUDED, Standing.ANOMALOUS)]
+
+
+def _chain(setup: Setup) -> tuple[object, ...]:
+    instruments = (setup.equipment, setup.receiver, setup.calibration, setup.full_scale_dbuv, setup.software)
+    corrections = (setup.freq_hz, setup.antenna_factor_db, setup.cable_loss_db, setup.uncertainty_db)
+    return (*instruments, *corrections, setup.bandwidth_hz, setup.reading_s)

@@ -1,0 +1,67 @@
+"""Findings as plain values, the same in JSON and in exports."""
+
+from typing import Any
+
+from storage.findings import Entry, Interference, Series, Wanted, ZoneFindings
+from storage.records import Coverage, PlaceResult
+
+Values = dict[str, Any]
+
+_RESULT = ("valid_readings", "u_dbuv", "e_dbuvm", "upper_bound", "sigma_sp_db", "e_norm_dbuvm")
+
+
+def place_values(series: Series, entry: Entry) -> Values:
+    visit, transmitter, place = entry.visit, series.transmitter, entry.visit.place
+    result = (
+        place.result
+        if place
+        else PlaceResult(verdict=Coverage.UNDECIDED, reason="", complete=False, valid_readings=0)
+    )
+    return {
+        "zone": visit.zone,
+        "place": visit.label,
+        "role": transmitter.role,
+        **_picked(visit, "lat", "lon", "alt_m", "time"),
+        "transmitter": transmitter.name,
+        "freq_mhz": transmitter.freq_hz / 1e6,
+        "mode": transmitter.mode,
+        **_picked(result, *_RESULT),
+        "emed_dbuvm": place.setup.emed_dbuvm if place else None,
+        "uncertainty_db": place.setup.uncertainty_db if place else None,
+        "verdict": None if transmitter.interferer or not place else result.verdict,
+        "counted": entry.standing == "counted",
+        "standing": entry.standing,
+        "ruling": entry.rulings[-1].reason if entry.rulings else None,
+        **_picked(visit, "azimuth_deg", "height_m", "on_roof", "notes"),
+        **_picked(entry, "bearing_deg", "distance_m"),
+        "warnings": " ".join(caution.concern for caution in entry.cautions) or None,
+        "demo": bool(place and place.setup.demo),
+    }
+
+
+def wanted_values(wanted: Wanted) -> Values:
+    return {
+        "transmitter": wanted.transmitter.name,
+        **vars(wanted.result),
+        **_picked(wanted, "e_dbuvm", "upper_bound", "emed_dbuvm", "usable_dbuvm", "margin_db"),
+    }
+
+
+def interference_values(interference: Interference) -> Values:
+    return {
+        "transmitter": interference.transmitter.name,
+        **_picked(interference, "e_dbuvm", "upper_bound", "limit_dbuvm", "exceeded", "margin_db"),
+        **_picked(interference, "e_norm_dbuvm", "share_above_percent", "azimuth_deg"),
+        "places": interference.counted,
+        "complete": not interference.missing,
+    }
+
+
+def zone_verdict(zone: ZoneFindings) -> str:
+    """One word for a zone: the verdict that its measured services share."""
+    verdicts = {wanted.result.verdict for wanted in zone.wanted if wanted.entries}
+    return "mixed" if len(verdicts) > 1 else next(iter(verdicts), "unmeasured")
+
+
+def _picked(record: object, *names: str) -> Values:
+    return {name: getattr(record, name) for name in names}

@@ -1,0 +1,43 @@
+"""The Russian catalogue holds every sentence of the reports, and nothing else."""
+
+import re
+
+from babel.messages import extract, pofile
+
+from storage.campaign import Located
+from storage.cautions import Caution, Concern
+from storage.flags import Flag
+from tests.scenes import ROOT
+from web.reports import gaps
+from web.reports.language import Language
+
+
+def sentences():
+    found = {*(one.template for one in Concern), *(one.label for one in Flag)}
+    found |= {*gaps.ITEMS.values(), *gaps.OTHER_ITEMS}
+    for path in ROOT.glob("web/templates/report/*.html"):
+        keywords, options = {"_": None, "gettext": None}, {"trimmed": "true", "silent": "false"}
+        found |= {one[1] for one in extract.extract_from_file("jinja2", path, keywords, options=options)}
+    for path in [*ROOT.glob("web/templates/report/*.html"), ROOT / "web/reports/language.py"]:
+        for call in re.findall(r"\.say\(\s*(\".*)", path.read_text()):
+            found |= {text.replace(r"\u00a0", "\u00a0") for text in re.findall(r'"([^"]*\{[^"]*)"', call)}
+    return found
+
+
+def test_the_catalogue_is_whole():
+    with (ROOT / "web/reports/ru.po").open("rb") as file:
+        catalogue = {message.id: message.string for message in pofile.read_po(file) if message.id}
+    assert catalogue.keys() == sentences()
+    for english, russian in catalogue.items():
+        assert russian
+        assert sorted(re.findall(r"\{.*?\}|%\(\w+\)s", english)) == sorted(
+            re.findall(r"\{.*?\}|%\(\w+\)s", russian)
+        )
+
+
+def test_numbers_take_the_languages_marks():
+    russian, english = Language("ru"), Language("en")
+    assert (russian.number(-12.34), english.number(-0.01), english.number(None)) == ("−12,3", "0.0", "—")
+    assert (english.margin(-0.02), english.margin(3, at_least=True)) == ("−0.02", "≥\u00a0+3.0")
+    assert english.position(Located(lat=-33.5, lon=-70.25)) == "33.50000°\u00a0S 70.25000°\u00a0W"
+    assert "v1.2" in russian.caution(Caution(Concern.CLOSE_ZONES, {"zone": "v1.2", "distance_m": 10}))

@@ -1,0 +1,59 @@
+"""What the survey page is handed: a view of the kit, and a way to pass its forms on."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+from storage.campaign import Visit
+from storage.findings import Entry, Findings, Interference, Wanted, ZoneFindings
+from storage.flags import Flag
+
+
+@dataclass(frozen=True)
+class Level:
+    """The level for aiming, and the highest so far with the heading that gave it."""
+
+    now_db: float | None
+    unit: str
+    flags: tuple[Flag, ...]
+    peak_db: float | None
+    peak_heading_deg: float | None
+
+
+@dataclass(frozen=True)
+class Measuring:
+    """The place under way."""
+
+    visit: Visit
+    readings: int
+    seconds_left: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class View:
+    """The kit at one moment."""
+
+    findings: Findings
+    rehearsal: bool
+    fault: str | None
+    fix: str | None
+    to_go: tuple[float, float] | None
+    """Metres and true bearing to the zone's centre."""
+    inside: bool
+    zone: ZoneFindings | None
+    target: Wanted | Interference | None
+    preview: Entry | None
+    """The visit that would begin now."""
+    declination_deg: float | None
+    level: Level | None
+    measuring: Measuring | None
+    last: tuple[Wanted | Interference, Entry] | None
+
+
+class Crew(Protocol):
+    """A survey that is running."""
+
+    def view(self) -> View: ...
+
+    def act(self, form: Mapping[str, str], upload: bytes | None) -> str | None:
+        """Do what the form's `action` says, or give the reason why not."""

@@ -1,0 +1,46 @@
+"""Reports and exports as files to save."""
+
+from pathlib import Path
+from typing import Protocol
+
+from flask import Blueprint, Response
+
+from storage.database import open_store
+from storage.findings import Findings
+from storage.store import Store
+from web.exports import FORMATS
+from web.reports import KINDS, Report
+from web.reports.language import LANGUAGES
+
+
+class Archive(Protocol):
+    """Judges the stored campaign, and dates and signs off its reports."""
+
+    def findings(self, store: Store) -> Findings: ...
+
+    def report(self, store: Store, kind: str, language: str) -> Report: ...
+
+
+def downloads(db: Path, archive: Archive) -> Blueprint:
+    routes = Blueprint("downloads", __name__)
+
+    @routes.get(f"/report/<any({','.join(KINDS)}):kind>/<any({','.join(LANGUAGES)}):language>")
+    def report(kind: str, language: str) -> Response:
+        with open_store(db) as store, store.atomic():
+            return _saved(archive.report(store, kind, language).html, f"{kind}-{language}.html", "text/html")
+
+    @routes.get(f"/export/<any({','.join(FORMATS)}):name>")
+    def export(name: str) -> Response:
+        form = FORMATS[name]
+        with open_store(db) as store, store.atomic():
+            return _saved(
+                "".join(form.write(store, archive.findings(store))), f"survey{form.suffix}", form.media_type
+            )
+
+    return routes
+
+
+def _saved(text: str, name: str, media_type: str) -> Response:
+    return Response(
+        text, mimetype=media_type, headers={"Content-Disposition": f"attachment; filename={name}"}
+    )

@@ -1,0 +1,109 @@
+"""The measurement protocol and the interference report, each one HTML file that prints on A4."""
+
+import json
+import re
+from dataclasses import asdict, dataclass
+from functools import cache
+from html import unescape
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from storage import digest
+from storage.campaign import Extent
+from storage.findings import Findings, Series, counted
+from storage.store import Store
+from web import charts
+from web.reports import gaps, maps
+from web.reports.language import Language
+
+KINDS = ("protocol", "interference")
+
+_IMPRINT = re.compile(r'<meta name="dvbfield" content="([^"]*)"')
+
+
+@dataclass(frozen=True, kw_only=True)
+class Imprint:
+    """What a report says of itself. With the database, it is enough to write the same report again."""
+
+    kind: str
+    language: str
+    issued: str
+    software: str
+    campaign: str | None
+    extent: Extent
+    sha256: str
+
+
+@dataclass(frozen=True)
+class Report:
+    """`gaps` are the required items that it lacks, in English."""
+
+    html: str
+    imprint: Imprint
+    gaps: list[str]
+
+
+def write_report(
+    store: Store, findings: Findings, *, kind: str, language: str, issued: str, software: str
+) -> Report:
+    campaign, words = findings.campaign, Language(language)
+    imprint = Imprint(
+        kind=kind,
+        language=language,
+        issued=issued,
+        software=software,
+        campaign=campaign.uuid,
+        extent=campaign.extent,
+        sha256=digest.sha256(store, campaign),
+    )
+    lacking = gaps.in_protocol(findings) if kind == "protocol" else gaps.in_interference_report(findings)
+    html = (
+        _environment(language)
+        .get_template(f"report/{kind}.html")
+        .render(
+            findings=findings,
+            imprint=imprint,
+            imprint_json=json.dumps(asdict(imprint)),
+            gaps=[gap.worded(words) for gap in lacking],
+            envelopes=lambda series: _envelopes(store, series),
+            flag_counts=store.flag_counts,
+        )
+    )
+    return Report(html, imprint, [gap.worded(Language("en")) for gap in lacking])
+
+
+def read_imprint(html: str) -> Imprint | None:
+    try:
+        stated = json.loads(unescape(found[1])) if (found := _IMPRINT.search(html)) else {}
+        texts = {key: str(stated[key]) for key in ("kind", "language", "issued", "software", "sha256")}
+        return Imprint(**texts, campaign=stated["campaign"], extent=Extent(*map(int, stated["extent"])))
+    except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
+        return None
+
+
+def _envelopes(store: Store, series: Series) -> charts.Chart | None:
+    """Each counted place's median reading, with the zone's median place drawn last."""
+    places = [entry.visit.place for entry in counted(series.entries) if entry.visit.place]
+    places.sort(key=lambda place: abs((place.result.e_dbuvm or 0) - (series.e_dbuvm or 0)), reverse=True)
+    lines = {
+        "envelope" if place is places[-1] else f"faint n{number}": store.median_envelope(place)
+        for number, place in enumerate(places)
+    }
+    return charts.envelope_chart(lines, places[0].setup) if places else None
+
+
+@cache
+def _environment(language: str) -> Environment:
+    environment = Environment(
+        loader=PackageLoader("web"),
+        autoescape=True,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        undefined=StrictUndefined,
+        extensions=["jinja2.ext.i18n"],
+    )
+    words = Language(language)
+    environment.policies["ext.i18n.trimmed"] = True
+    environment.install_gettext_translations(words.translations, newstyle=True)  # type: ignore[attr-defined]
+    environment.globals.update(words=words, maps=maps, items=gaps.ITEMS, victims=gaps.victims)
+    return environment

@@ -1,0 +1,100 @@
+"""What a report must hold, and which of that it lacks."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from storage.findings import Findings, Interference, Series, Wanted, ZoneFindings, counted
+from storage.records import Setup
+from web.reports.language import Language
+
+ITEMS = {  # the method's section 12
+    1: "Channel affected",
+    2: "Position (WGS84)",
+    3: "Altitude above sea level",
+    4: "Interfering field",
+    5: "Wanted field",
+    6: "Azimuth of the interfering signal",
+    7: "Instruments",
+}
+OTHER_ITEMS = _OPERATOR, _UNCERTAINTY, _PLACES, _EMED = (
+    "Operator",
+    "Uncertainty",
+    "Ten valid places",
+    "Emed",
+)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A missing item: one of the seven by its number, or another by its name."""
+
+    item: int | str
+    where: str = ""
+
+    def worded(self, words: Language) -> str:
+        item = (
+            words.say(self.item)
+            if isinstance(self.item, str)
+            else f"({self.item}) {words.say(ITEMS[self.item])}"
+        )
+        return f"{item}: {self.where}" if self.where else item
+
+
+def in_interference_report(findings: Findings) -> list[Gap]:
+    found = [
+        Gap(item, _where(zone, interference))
+        for zone in findings.zones
+        for interference in zone.interferers
+        if interference.entries
+        for item in _lacking(interference, victims(zone, interference))
+    ]
+    if not any(series.transmitter.interferer for series, _ in findings.entries()):
+        found = [Gap(item) for item in ITEMS if item != 7]
+    return found + _of_instruments(findings.setups, 7)
+
+
+def in_protocol(findings: Findings) -> list[Gap]:
+    found = []
+    for zone in findings.zones:
+        for series in zone.measured:
+            lacks = {
+                ITEMS[2]: not all(entry.visit.point for entry in counted(series.entries)),
+                _PLACES: series.counted < 10,
+                _EMED: isinstance(series, Wanted) and bool(series.setups) and series.emed_dbuvm is None,
+            }
+            found += [Gap(item, _where(zone, series)) for item, is_lacking in lacks.items() if is_lacking]
+    return (found if findings.campaign.visits else [Gap(_PLACES)]) + _of_instruments(
+        findings.setups, ITEMS[7]
+    )
+
+
+def victims(zone: ZoneFindings, interference: Interference) -> list[Wanted]:
+    """The measured services that an interferer bears on."""
+    name = interference.transmitter.name
+    return [wanted for wanted in zone.wanted if any(one.interferer == name for one in wanted.nuisances)]
+
+
+def _lacking(interference: Interference, affected: list[Wanted]) -> Iterator[int | str]:
+    known: dict[int | str, object] = {
+        1: affected or None,
+        2: interference.point,
+        3: interference.alt_m,
+        4: interference.e_dbuvm,
+        5: next((wanted.e_dbuvm for wanted in affected if wanted.e_dbuvm is not None), None),
+        6: interference.azimuth_deg,
+        _PLACES: None if interference.missing else True,
+    }
+    return (item for item, value in known.items() if value is None)
+
+
+def _of_instruments(setups: list[Setup], instruments: int | str) -> list[Gap]:
+    columns = {instruments: "equipment", _UNCERTAINTY: "uncertainty_db", _OPERATOR: "operator"}
+    return [
+        Gap(item)
+        for item, column in columns.items()
+        if not setups or any(getattr(setup, column) is None for setup in setups)
+    ]
+
+
+def _where(zone: ZoneFindings, series: Series) -> str:
+    return f"{zone.site.name}, {series.transmitter.name}"
