@@ -6,8 +6,11 @@ import subprocess
 import sys
 import time
 from contextlib import contextmanager
+from urllib.parse import urlencode
+from urllib.request import ProxyHandler, build_opener
 
 DVBFIELD = [sys.executable, "-m", "dvbfield"]
+_DIRECT = build_opener(ProxyHandler({}))
 MODE = ["--mode", "DVB-T 64-QAM 2/3"]
 CHAIN = ["--full-scale-dbuv", "80", "--antenna-factor", "14", "--cable-loss", "3"]
 
@@ -32,14 +35,25 @@ def refusal(*arguments, status=2, **options):
 
 
 @contextmanager
-def serving(*arguments, **options):
+def serving(*arguments, prefix=(), **options):
     """Start a command that serves the page, and give its process and address."""
-    command = [*DVBFIELD, *map(str, arguments), "--port", "0"]
+    command = [*prefix, *DVBFIELD, *map(str, arguments), "--port", "0"]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, **options) as process:
         try:
             yield process, re.search(r"http://\S+", process.stderr.readline())[0]
         finally:
             process.terminate()
+
+
+def text_at(url, data=None):
+    with _DIRECT.open(url, data, timeout=30) as response:
+        return response.read().decode()
+
+
+def post(url, **form):
+    """Send one of the survey page's forms."""
+    token = re.search(r'name="token" value="(.*?)"', text_at(url))[1]
+    return text_at(url, urlencode(form | {"token": token}).encode())
 
 
 def wait_for(condition):

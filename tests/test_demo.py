@@ -18,8 +18,13 @@ def test_the_demo_measures_the_fields_that_it_simulates(tmp_path):
     assert {zone["verdict"] for zone in result["zones"]} == VERDICTS
     places = dvbfield.judge(tmp_path / "demo.db").places
     assert all(place.setup.demo and place.result.complete for place in places)
-    true_dbuvm = [field_dbuvm for zone in ZONES for field_dbuvm in zone.fields_dbuvm]
+    true_dbuvm = [one for zone in ZONES for at in zip(*zone.fields_dbuvm.values(), strict=True) for one in at]
     assert [place.result.e_dbuvm for place in places] == pytest.approx(true_dbuvm, abs=0.5)
+    assert result["zones"][-1]["interference"]["exceeded"]
+    assert len(answer("gnss", tmp_path / "demo.nmea")["fixes"]) == len(places)
+    reports = [tmp_path / f"demo-{kind}.html" for kind in ("protocol", "interference")]
+    assert answer("verify", "--db", tmp_path / "demo.db", *reports)["verified"]
+    assert 'id="gaps"' not in reports[1].read_text()
 
 
 def test_the_demo_never_replaces_real_readings(tmp_path):
@@ -44,6 +49,9 @@ def test_an_installed_copy_runs_from_any_folder(emulator, tmp_path, origin):
     assert {zone["verdict"] for zone in zones} == VERDICTS
     (template,) = tmp_path.glob("env/lib/*/site-packages/web/templates/page.html")
     assert template.read_text()
+    call("env/bin/dvbfield", "demo", "--no-serve", "--data=.")
+    call("env/bin/dvbfield", "report", "--db=demo.db", "--lang=ru")
+    assert "Донесение" in (tmp_path / "interference-ru.html").read_text()
     call("env/bin/dvbfield", "init")
     measure = [
         "env/bin/dvbfield",

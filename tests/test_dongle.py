@@ -2,13 +2,15 @@
 
 import json
 import os
+import re
 import sqlite3
 from contextlib import closing
 
 import pytest
 import sigmf
 
-from tests.command import MODE, answer, refusal, run
+import dvbfield
+from tests.command import MODE, answer, post, refusal, run, serving, text_at, wait_for
 from tests.scenes import answers, dongle
 
 UNIT = 7
@@ -94,6 +96,31 @@ def test_a_lost_receiver_keeps_the_readings_before_it(chain, tmp_path, fault, ca
         stored = [u_dbuv for (u_dbuv,) in db.execute("SELECT u_dbuv FROM readings")]
     assert stored == pytest.approx([60] * len(json.loads(done.stdout)["readings"]), abs=0.3)
     assert stored
+
+
+def test_a_survey_goes_on_after_the_dongle_is_unplugged(calibration, tmp_path):
+    flags = [
+        "--calibration",
+        calibration,
+        "--antenna-factor",
+        14,
+        "--position",
+        "53.9,27.5",
+        "--db",
+        tmp_path / "a.db",
+    ]
+    with serving("survey", "rtlsdr", *flags, prefix=dongle("dvbt-2k@626:60", unit=UNIT, unplug="16:18")) as (
+        _,
+        url,
+    ):
+        post(url, action="add-zone", name="Here")
+        post(url, action="add-transmitter", name="Mast", channel=40, mode=MODE[1], lat=54, lon=27.5)
+        post(url, action="start")
+        wait_for(lambda: "check its plug" in text_at(url))
+        level = wait_for(lambda: re.search(r'"huge">(.*) dBµV/m', text_at(url)))
+        assert (float(level[1]), "Fault" in text_at(url)) == (pytest.approx(74, abs=0.3), False)
+    (place,) = dvbfield.judge(tmp_path / "a.db").places
+    assert (place.result.e_dbuvm, place.result.complete) == (pytest.approx(74, abs=0.3), False)
 
 
 def test_another_dongles_calibration_is_refused(chain, calibration):

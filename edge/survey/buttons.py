@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 
 from edge.errors import Error
+from edge.sources import public_errors
 from edge.survey.kit import Kit
 from sensors.panel import Lamp, Panel, open_panel
 from storage.findings import Interference, Standing
@@ -63,9 +64,10 @@ def attached(kit: Kit, pins: Mapping[str, int]) -> Iterator[None]:
         while not stop.wait(_PERIOD_S):
             panel.show(lamps(kit.view(), refused=time.monotonic() < refused_until_s))
 
-    panel = open_panel(
-        pins, lambda: attempt(lambda: kit.start(kit.as_before())), lambda: attempt(kit.next_zone)
-    )
+    with public_errors():
+        panel = open_panel(
+            pins, lambda: attempt(lambda: kit.start(kit.as_before())), lambda: attempt(kit.next_zone)
+        )
     if not panel:
         yield
         return
