@@ -59,7 +59,7 @@ def drive(path, minutes):
 
 
 def rehearsal(folder, minutes, more=""):
-    """Ours is 60 dBµV/m on channel 40, due north. Theirs is 52 on channel 41, due east. Gives the settings."""
+    """Ours is 60 dBµV/m on channel 40, due north, and theirs 52 on 41, due east. Gives the settings."""
     make_recording(folder / "air", "dvbt-2k@626:50", "dvbt-2k@634:42", centre=630, rate=20, seconds=0.1)
     drive(folder / "drive.nmea", minutes)
     (folder / "zones.csv").write_text("name,lat,lon\nHill,53.9,27.5\nDale,53.95,27.5\n")

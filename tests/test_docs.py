@@ -13,6 +13,7 @@ import pytest
 import dvbfield
 from edge.cli import cli
 from edge.station import TABLES
+from storage.cautions import Concern
 from storage.flags import Flag
 from tests.command import run
 from tests.records import reading, store_place
@@ -38,7 +39,7 @@ def test_settings():
 
 
 def test_flags():
-    assert not undocumented(Flag, "method.md")
+    assert not undocumented([*Flag, *Concern], "method.md")
 
 
 def test_the_python_api():

@@ -17,7 +17,7 @@ def test_vincentys_published_line():
 
 
 def test_across_the_antimeridian():
-    # At 65° a degree of longitude is 47.18 km, and the course starts half the convergence north of the parallel.
+    # At 65° a degree of longitude is 47.18 km, and the course starts half the convergence north of east.
     west, east = Point(65, 179.9), Point(65, -179.9)
     assert geodesy.course(west, east) == pytest.approx((9435, 90 - 0.1 * 0.9063), rel=2e-4)
     assert geodesy.course(east, west)[1] == pytest.approx(270.09, abs=0.01)

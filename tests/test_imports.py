@@ -51,7 +51,7 @@ KML = kml(("<![CDATA[Холм]]>", point("27.5,53.9,0")), ("Dale", point("\n -70
     "content",
     [
         PLAN.encode(),
-        PLAN.encode("utf-16"),
+        PLAN.replace("lon\n", "lon\n-,deg,[°]\n").encode("utf-16"),
         PLAN.replace("\n", "\r").encode("utf-8-sig"),
         "План\r\n\r\nШирота;Долгота;Зона;\r\n53,9;27,5;Холм;\r\n;;;\r\n-33,25;-70,125;Dale;\r\n".encode(
             "cp1251"
@@ -76,9 +76,23 @@ def test_western_names_in_their_code_page():
     assert parse_plan("name,lat,lon\nZürich Süd,47,8\n".encode("cp1252"))[0].name == "Zürich Süd"
 
 
+def test_a_declared_encoding_is_believed():
+    text = kml(("Łódź", point("19,51"))).decode().replace("?>", ' encoding="windows-1250"?>')
+    assert parse_plan(text.encode("cp1250"))[0].name == "Łódź"
+
+
+@pytest.mark.parametrize(
+    "name", ["Łódź".encode("cp1250"), "Холм".encode() + b"\xff", "丘の上".encode("cp932")]
+)
+def test_a_name_in_no_known_encoding_is_refused(name):
+    with pytest.raises(InputError, match=r"line 3: .*UTF-8"):
+        parse_plan(b"name,lat,lon\nA,53,27\n" + name + b",54,27\n")
+
+
 def test_polygons():
     ring = " ".join(f"{lon},{lat}" for lon, lat in RING)
-    shape = f"<Polygon><outerBoundaryIs><LinearRing><coordinates>{ring}</coordinates></LinearRing></outerBoundaryIs></Polygon>"
+    ring = f"<LinearRing><coordinates>{ring}</coordinates></LinearRing>"
+    shape = f"<Polygon><outerBoundaryIs>{ring}</outerBoundaryIs></Polygon>"
     for content in (geojson(feature(7, "Polygon", [RING])), kml(("7", shape))):
         (site,) = parse_plan(content)
         assert (site.name, site.point, len(site.outline)) == ("7", pytest.approx((53.9005, 27.501)), 5)

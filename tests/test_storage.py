@@ -67,7 +67,7 @@ def test_one_name_on_two_channels_is_two_zones(tmp_path):
         (
             lambda db: (
                 store_place(db, [reading(60)]),
-                execute(db, "UPDATE _sqlite_migrations SET name = '999'"),
+                execute(db, "UPDATE _sqlite_migrations SET name = '999' || name"),
             ),
             "newer dvbfield",
         ),

@@ -15,6 +15,8 @@ _DELIMITERS = ",;\t| "
 _MAX_TITLE_ROWS, _MAX_ROWS = 50, 100_000
 _COMMENT = re.compile(r"#(?!\d)|//")
 
+_UNIT = re.compile(r"[(\[]?(?:|-|°|deg|degrees|град|db|дб|db[uµμ]v/m|дбмкв/м|mhz|мгц)[)\]]?", re.IGNORECASE)
+
 Row = tuple[int, list[str]]
 
 
@@ -29,6 +31,8 @@ def read_sheet(
     found = []
     for line, cells in _rows(text, delimiter):
         if line <= first or cells == heading or _COMMENT.match(cells[0]):
+            continue
+        if not found and all(map(_UNIT.fullmatch, cells)):
             continue
         if len(cells) > len(heading):
             raise InputError(

@@ -3,7 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from edge.errors import InputError
@@ -16,6 +16,7 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_NO_LETTER = re.compile("[ЂЃѓ†‡‰ЉЊЌЋЏђљњќћџЈјЅѕƒˆ˜Ÿ¢£¤¥¦¨¬¯¶¸¹³¼¾]")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -58,10 +59,15 @@ def _decoded(content: bytes) -> str:
         return content.decode(
             "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be", "replace"
         )
-    try:
-        return content.decode()
-    except UnicodeDecodeError:
-        return content.decode(_code_page(content), errors="replace")
+    if declared := re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", content):
+        with suppress(LookupError, ValueError):
+            if not (encoding := declared[1].decode()).lower().startswith("utf"):
+                return content.decode(encoding)
+    text = content.decode(errors="replace")
+    if 2 * text.count("\ufffd") <= len(re.findall(r"[^\0-\x7f]", text)):  # UTF-8, perhaps with a stray byte
+        return text
+    # What no word of these two code pages holds is another page's letter. Marked, it is refused in a name.
+    return _NO_LETTER.sub("\ufffd", content.decode(_code_page(content), errors="replace"))
 
 
 def _code_page(content: bytes) -> str:

@@ -8,7 +8,7 @@ from math import radians
 from geographiclib.geodesic import Geodesic
 
 from storage.campaign import Point, Transmitter
-from storage.findings import Standing, ZoneFindings
+from storage.findings import Standing, ZoneFindings, counted
 from storage.summaries import zone_verdict
 from web.charts import round_step
 from web.reports.language import Language
@@ -65,6 +65,14 @@ class Map:
         self.labels.append(Mark(spot, kind, text))
         self._taken.append((spot, half))
 
+    def ray(self, start: complex, to: Point, kind: str) -> complex:
+        """Draw a line that labels keep off, and give its end."""
+        end = self.toward(start, self.at(to))
+        self.rays.append((kind, start, end))
+        if len(self.rays) <= _MOST_BEARINGS_LABELLED:
+            self._taken += [(start + (end - start) * step / 30, 0j) for step in range(1, 30)]
+        return end
+
     def toward(self, start: complex, end: complex) -> complex:
         """As far along a line as the frame allows."""
         shares = [1.0]
@@ -109,52 +117,53 @@ def overview(zones: Sequence[ZoneFindings], words: Language) -> Map | None:
         verdicts = [str(wanted.result.verdict) for wanted in zone.wanted if wanted.entries] or ["unmeasured"]
         for index, verdict in enumerate(verdicts):
             drawing.mark(drawing.at(point) + 14 * (index - (len(verdicts) - 1) / 2), f"zone {verdict}")
+    rays = [
+        (
+            series,
+            drawing.at(point),
+            drawing.ray(drawing.at(point), masts[series.transmitter], series.transmitter.role),
+        )
+        for zone, point in placed
+        for series in zone.measured
+        if series.transmitter in masts
+    ]
     for transmitter, mast in masts.items():
         _mast(drawing, transmitter, mast, words)
     for zone, point in placed:
         drawing.label(drawing.at(point), _shortened(zone.site.name), "name")
-    rays = [(point, one) for zone, point in placed for one in zone.measured if one.transmitter in masts]
-    for point, series in rays:
-        start = drawing.at(point)
-        end = drawing.toward(start, drawing.at(masts[series.transmitter]))
-        drawing.rays.append((series.transmitter.role, start, end))
-        if len(rays) <= _MOST_BEARINGS_LABELLED:
-            drawing.label(
-                start + (end - start) * 30 / max(abs(end - start), 60), words.angle(series.bearing_deg)
-            )
+    for series, start, end in rays if len(rays) <= _MOST_BEARINGS_LABELLED else []:
+        drawing.label(start + (end - start) * 30 / max(abs(end - start), 60), words.angle(series.bearing_deg))
     return drawing
 
 
 def plan(zone: ZoneFindings, words: Language) -> Map | None:
-    """One zone's places, coloured by the first service that was measured there."""
+    """One zone's places, coloured by the first service that was counted at each."""
     if not (centre := zone.site.point):
         return None
-    entries = [entry for series in zone.measured for entry in series.entries if entry.visit.point]
-    points = [entry.visit.point for entry in entries if entry.visit.point]
-    drawing = _framed(330 + 280j, [centre, *zone.site.outline, *points], 1.2 * _ZONE_SIDE_M)
-    half = _ZONE_SIDE_M / 2 * drawing.units_per_m
-    square = [drawing.at(centre) + half * (1 + 1j) * 1j**turn for turn in range(4)]
+    entries = [entry for series in zone.measured for entry in series.entries]
+    places: dict[str, tuple[Point, str]] = {}
+    for entry in [*counted(entries), *entries]:
+        if point := entry.visit.point:
+            place = entry.visit.place if entry.standing is Standing.COUNTED else None
+            places.setdefault(entry.visit.label, (point, place.result.verdict if place else "unmeasured"))
+    points = [centre, *zone.site.outline, *(point for point, _ in places.values())]
+    drawing = _framed(330 + 280j, points, 1.2 * _ZONE_SIDE_M)
+    corner = _ZONE_SIDE_M / 2 * drawing.units_per_m * (1 + 1j)
+    square = [drawing.at(centre) + corner * 1j**turn for turn in range(4)]
     drawing.outlines.append(
         (zone_verdict(zone), [drawing.at(point) for point in zone.site.outline] or square)
     )
-    shown: dict[str, complex] = {}
-    for entry, point in sorted(
-        zip(entries, points, strict=True), key=lambda pair: pair[0].standing is not Standing.COUNTED
-    ):
-        if entry.visit.label not in shown:
-            place = entry.visit.place if entry.standing is Standing.COUNTED else None
-            shown[entry.visit.label] = drawing.at(point)
-            drawing.mark(drawing.at(point), f"place {place.result.verdict if place else 'unmeasured'}")
-    for label, at in shown.items():
-        drawing.label(at, label)
+    for point, verdict in reversed(places.values()):
+        drawing.mark(drawing.at(point), f"place {verdict}")
     for series in zone.measured:
         if mast := series.transmitter.point:
-            end = drawing.toward(drawing.at(centre), drawing.at(mast))
-            drawing.rays.append((series.transmitter.role, drawing.at(centre), end))
+            end = drawing.ray(drawing.at(centre), mast, series.transmitter.role)
             drawing.mark(end, f"mast {series.transmitter.role}")
             drawing.label(
                 end, f"{words.angle(series.bearing_deg)}, {words.distance(series.distance_m)}", "name"
             )
+    for label, (point, _) in places.items():
+        drawing.label(drawing.at(point), label)
     return drawing
 
 
