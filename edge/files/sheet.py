@@ -28,7 +28,7 @@ def read_sheet(
     `columns` gives for each a pattern that its heading fits, once lower case and without punctuation.
     """
     delimiter, (first, heading), places = _heading(text, columns, required)
-    found = []
+    found: list[tuple[int, dict[str, str]]] = []
     for line, cells in _rows(text, delimiter):
         if line <= first or cells == heading or _COMMENT.match(cells[0]):
             continue
