@@ -115,7 +115,7 @@ def judge(db: FilePath) -> Verdicts:
     """Compute every verdict again from the stored U, σsp, flags and settings. Nothing is written."""
     places, results = [], defaultdict[int | None, list[PlaceResult]](list)
     with public_errors(), open_store(Path(db)) as store, store.atomic():
-        for place in store.places():
+        for place in store.places_with_readings():
             readings = [with_fields(reading, place.setup) for reading in store.readings(place.id)]
             places.append(replace(place, result=judge_place(readings, place.setup)))
             results[place.zone_id].append(places[-1].result)

@@ -10,7 +10,7 @@ import pynmea2
 
 from edge.errors import InputError
 from edge.locating import location_of
-from edge.measuring import Progress, iso_time, measure_place, system_clock
+from edge.measuring import Progress, measure_place, system_clock
 from edge.method.azimuth import declination_deg, true_azimuth_deg
 from edge.method.channels import Channel, channel_centre_hz
 from edge.method.geodesy import course, destination
@@ -26,6 +26,7 @@ from storage.campaign import Point, Ruling, Site, Transmitter, Visit
 from storage.database import open_store
 from storage.journal import campaigns
 from storage.records import Setup
+from storage.times import iso_time
 from web.reports import KINDS
 
 _READING_S = 0.007168  # two segments of the FFT that finds the pilots

@@ -54,7 +54,7 @@ class RecordingLog:
     def __init__(self, writer: HopWriter) -> None:
         self._writer = writer
 
-    def add(self, reading: Reading, result: PlaceResult) -> None:
+    def add(self, reading: Reading, result: PlaceResult | None = None) -> None:
         where = {field.name: getattr(reading, field.name) for field in fields(Location)}
         location = None if reading.lat is None else Location(**where)
         self._writer.end_reading(datetime.fromisoformat(reading.time), reading.duration_s, location)

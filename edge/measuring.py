@@ -14,6 +14,7 @@ from edge.method.verdicts import judge_place
 from sdr.errors import ReceiverError, SourceError
 from sdr.source import Location, Request, Source, Sweep
 from storage.records import PlaceResult, Reading, Setup
+from storage.times import iso_time
 
 _NOTED_OFFSET_HZ = 20e3
 
@@ -114,10 +115,6 @@ def measure_place(
 
 def request_for(setup: Setup) -> Request:
     return Request(signal_band(setup), setup.width_hz, setup.reading_s)
-
-
-def iso_time(time: datetime) -> str:
-    return time.astimezone(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
 
 
 def take_stamped(sweep: Sweep, setup: Setup, replay_time: datetime, location: Location | None) -> Reading:

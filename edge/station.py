@@ -5,7 +5,7 @@ import re
 import tomllib
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -39,6 +39,7 @@ _Path = Annotated[str, Field(min_length=1), AfterValidator(_beside_the_file)]
 _Correction = Annotated[float | str, AfterValidator(_beside_the_file)]
 _Pin = Annotated[int, Field(ge=2, le=27)]
 _Error = Annotated[float, Field(ge=0, le=30)]
+_Limit = Annotated[float, Field(ge=0, le=120)]
 
 
 class _Table(BaseModel):
@@ -79,6 +80,7 @@ class Antenna(_Table):
     error_db: _Error | None = None
     height_m: Annotated[float, Field(ge=0, le=100)] | None = None
     lobe_deg: Annotated[float, Field(ge=-180, le=180)] = 0.0
+    azimuth_deg: Annotated[float, Field(ge=0, le=360)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -114,6 +116,49 @@ class Position(_Table):
 
 class Storage(_Table):
     db: _Path | None = None
+    budget_mb: Annotated[float, Field(ge=1)] = 8000.0
+
+
+class Post(_Table):
+    name: str | None = None
+
+
+class Alarms(_Table):
+    hold_s: Annotated[float, Field(ge=0, le=3600)] = 90.0
+    hysteresis_db: Annotated[float, Field(ge=0, le=20)] = 1.0
+    quiet_db: Annotated[float, Field(ge=3, le=100)] = 10.0
+    temperature_c: Annotated[float, Field(ge=30, le=120)] = 80.0
+    calibration_days: Annotated[int, Field(ge=0, le=365)] = 30
+
+
+class Mqtt(_Table):
+    host: str
+    port: Annotated[int, Field(ge=1, le=65535)] | None = None
+    topic: str = "dvbfield"
+    username: str | None = None
+    password_file: _Path | None = None
+    tls: bool | None = None
+    ca_file: _Path | None = None
+    cert_file: _Path | None = None
+    key_file: _Path | None = None
+
+    @property
+    def uses_tls(self) -> bool:
+        return bool(self.tls or self.ca_file or self.cert_file)
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if not re.fullmatch(
+            r"[\w-]{1,63}(\.[\w-]{1,63})*\.?|[0-9a-fA-F]*:[0-9a-fA-F:.]*:[0-9a-fA-F.]*", self.host
+        ):
+            raise ValueError("host is more than a name or an address; give the port and tls their own keys")
+        if not re.fullmatch(r"[^+#$\x00-\x1f]{1,200}(?<!/)", self.topic):
+            raise ValueError("topic is empty, ends in / or holds +, # or $; correct it")
+        if self.password_file and not self.username:
+            raise ValueError("a password needs a username; add it")
+        if (self.key_file and not self.cert_file) or (self.tls is False and self.uses_tls):
+            raise ValueError("a key needs its cert_file, and certificates need TLS; correct it")
+        return self
 
 
 class Survey(_Table):
@@ -165,9 +210,11 @@ class ChannelEntry(_Tuned):
     noise_figure_db: float | None = None
     gain_dbd: float | None = None
     feeder_loss_db: float | None = None
+    role: Literal["wanted", "interferer", "quiet"] | None = None
+    limit_dbuvm: _Limit | None = None
 
     def service(self, mode: str) -> Service:
-        return Service(mode, **self.model_dump(exclude=set(_Tuned.model_fields)))
+        return Service(mode, **self.model_dump(exclude={*_Tuned.model_fields, "role", "limit_dbuvm"}))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -183,7 +230,7 @@ class Transmitter(_Tuned):
     erp_w: Annotated[float, Field(gt=0)] | None = None
     polarisation: Literal["horizontal", "vertical"] | None = None
     aperture_m: Annotated[float, Field(gt=0, le=100)] | None = None
-    limit_dbuvm: Annotated[float, Field(ge=0, le=120)] | None = None
+    limit_dbuvm: _Limit | None = None
     agreement: str | None = None
 
     @model_validator(mode="after")
@@ -209,6 +256,9 @@ class Station(_Table):
     position: Position = Position()
     storage: Storage = Storage()
     survey: Survey = Survey()
+    post: Post = Post()
+    alarms: Alarms = Alarms()
+    mqtt: Mqtt | None = None
     page: Page = Page()
     panel: Panel = Panel()
     channels: list[ChannelEntry] = []
@@ -223,6 +273,9 @@ TABLES: dict[str, type[_Table]] = {
     "position": Position,
     "storage": Storage,
     "survey": Survey,
+    "post": Post,
+    "alarms": Alarms,
+    "mqtt": Mqtt,
     "page": Page,
     "panel": Panel,
     "channels": ChannelEntry,
@@ -230,12 +283,17 @@ TABLES: dict[str, type[_Table]] = {
 }
 
 
-def read_transmitter(values: dict[str, Any]) -> Transmitter:
-    """One that was typed, held to the same rules."""
+_Typed = TypeVar("_Typed", Transmitter, ChannelEntry)
+
+
+def typed(table: type[_Typed], values: dict[str, Any]) -> _Typed:
+    """A block from a form or from flags, held to the same rules."""
     try:
-        return Transmitter.model_validate(values)
+        return table.model_validate(values)
     except ValidationError as error:
-        raise InputError(_explained(error, "the transmitter")) from None
+        raise InputError(
+            _explained(error, "the transmitter" if table is Transmitter else "the channel")
+        ) from None
 
 
 def read_station(path: Path) -> Station:

@@ -18,15 +18,26 @@ _CLOCK_WITHIN = timedelta(days=365)
 
 
 class Gnss:
-    """Keeps the latest fix, and opens the link again whenever it breaks. It must be there at the start."""
+    """Keeps the latest fix, and opens the link again whenever it breaks.
 
-    def __init__(self, source: str, listener: Callable[[Report], None] = lambda report: None) -> None:
+    It must be there at the start, unless it is to be waited for.
+    """
+
+    def __init__(
+        self, source: str, listener: Callable[[Report], None] = lambda report: None, *, wait: bool = False
+    ) -> None:
         self.sentences = 0
         self._source, self._listener = source, listener
         self._latest: tuple[Fix, float] | None = None
         self._heading: tuple[Heading, float] | None = None
         self._changed, self._stop = threading.Event(), threading.Event()
-        self._thread = threading.Thread(target=self._run, args=[open_link(source)], daemon=True)
+        try:
+            link = open_link(source)
+        except SensorAbsentError:
+            if not wait:
+                raise
+            link = None
+        self._thread = threading.Thread(target=self._run, args=[link], daemon=True)
         self._thread.start()
 
     def fix(self) -> tuple[Fix, float] | None:

@@ -95,6 +95,28 @@ class Ruling:
     reason: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class Notice:
+    """The start or the end of a post's event, with the field exceeded for 1, 10 and 50 % of the time.
+
+    The figures run from `since` to `time`: over the day up to the alarm, or over the whole event.
+    """
+
+    ended: bool
+    time: str
+    time_source: str
+    since: str
+    readings: int
+    e1_dbuvm: float | None
+    e10_dbuvm: float | None
+    e50_dbuvm: float | None
+    bounds: tuple[str, ...]
+    start: str
+    cause: str | None = None
+    evidence: str | None = None
+    evidence_sha256: str | None = None
+
+
 class Extent(NamedTuple):
     """How many rows of each kind a campaign had at some moment."""
 
@@ -102,6 +124,7 @@ class Extent(NamedTuple):
     sites: int
     visits: int
     rulings: int
+    notices: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -117,6 +140,8 @@ class Campaign:
     sites: tuple[Site, ...] = ()
     visits: tuple[Visit, ...] = ()
     rulings: tuple[Ruling, ...] = ()
+    notices: tuple[Notice, ...] = ()
+    """Only a post's event has any."""
 
     @property
     def extent(self) -> Extent:

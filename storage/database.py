@@ -1,5 +1,6 @@
 """Opening a database safely."""
 
+import errno
 import fcntl
 import sqlite3
 from collections.abc import Iterator
@@ -12,46 +13,73 @@ from storage.schema import APPLICATION_ID, LATEST, migrations
 from storage.store import Store
 
 _BUSY_TIMEOUT_S = 10
-_REMEDIES = {
-    "SQLITE_NOTADB": "name a dvbfield database, or a new file",
-    "SQLITE_CORRUPT": "set it aside and name a new file",
-    "SQLITE_BUSY": "stop the other program that writes to it",
-    "SQLITE_FULL": "free some disk space",
-}
+_DISK_ERRNOS = (errno.EROFS, errno.ENOSPC, errno.EDQUOT, errno.EIO)
 
 
 class StorageError(Exception):
     """The database cannot be used. The message is one line: the cause, then the remedy."""
 
 
+class DamagedError(StorageError):
+    """The file is beyond SQLite's repair."""
+
+
+class DiskError(StorageError):
+    """The file cannot be written now, but may be later."""
+
+
+_CAUSES: dict[int, tuple[type[StorageError], str]] = {
+    sqlite3.SQLITE_NOTADB: (DamagedError, "name a dvbfield database, or a new file"),
+    sqlite3.SQLITE_CORRUPT: (DamagedError, "set it aside and name a new file"),
+    sqlite3.SQLITE_BUSY: (DiskError, "stop the other program that writes to it"),
+    sqlite3.SQLITE_FULL: (DiskError, "free some disk space"),
+    sqlite3.SQLITE_IOERR: (DiskError, "check that the disk is sound and has room"),
+    sqlite3.SQLITE_READONLY: (DiskError, "check that it and its folder can be written"),
+}
+
+
 @contextmanager
-def open_store(path: Path, *, write: bool = False) -> Iterator[Store]:
+def open_store(
+    path: Path, *, write: bool = False, busy_timeout_s: float = _BUSY_TIMEOUT_S
+) -> Iterator[Store]:
     """Open a database. Writing creates or upgrades it; a file that is not ours is left untouched."""
-    if not write and not path.is_file():
-        raise StorageError(f"{path}: no such database; make one with `dvbfield measure --db`")
-    with explained(path), ExitStack() as stack:
-        db = stack.enter_context(_connected(f"{path.resolve().as_uri()}?mode={'rwc' if write else 'ro'}"))
-        _check_ours(db, path)
-        if write:
+    if write:
+        with explained(path), _connected(f"{path.resolve().as_uri()}?mode=rwc", busy_timeout_s) as db:
+            _check_ours(db, path)
             _prepare(db)
-        elif not migrations.applied(db):
+            yield Store(db, path)
+        return
+    with open_as_stored(path) as db:
+        if not migrations.applied(db):
             raise StorageError(f"{path}: it holds no readings; store some with `dvbfield measure --db`")
-        elif migrations.pending(db):  # a reader may not write, so it upgrades a copy
-            stored, db = db, stack.enter_context(_connected(":memory:"))
-            stored.conn.backup(db.conn)
-            migrations.apply(db)
-        yield Store(db, path)
+        if not migrations.pending(db):
+            yield Store(db, path)
+            return
+        with _connected(":memory:") as copy:  # a reader may not write, so it upgrades a copy
+            db.conn.backup(copy.conn)
+            migrations.apply(copy)
+            yield Store(copy, path)
 
 
 @contextmanager
-def explained(path: Path) -> Iterator[None]:
+def open_as_stored(path: Path) -> Iterator[Database]:
+    """For reading, in whatever format it has."""
+    if not path.is_file():
+        raise StorageError(f"{path}: no such database; make one with `dvbfield measure --db`")
+    with explained(path), _connected(f"{path.resolve().as_uri()}?mode=ro", _BUSY_TIMEOUT_S) as db:
+        _check_ours(db, path)
+        yield db
+
+
+@contextmanager
+def explained(path: Path | str) -> Iterator[None]:
     """Turn SQLite's errors into ours."""
     try:
         yield
     except sqlite3.Error as error:
-        name = getattr(error, "sqlite_errorname", "")
-        remedy = _REMEDIES.get(name, "check that its folder exists and can be written")
-        raise StorageError(f"{path}: {error}; {remedy}") from error
+        code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # without its extended part
+        kind, remedy = _CAUSES.get(code, (StorageError, "check that its folder exists and can be written"))
+        raise kind(f"{path}: {error}; {remedy}") from error
 
 
 @contextmanager
@@ -65,16 +93,15 @@ def sole_writer(path: Path) -> Iterator[None]:
         except BlockingIOError:
             raise StorageError(f"{path}: another dvbfield is measuring into it; stop that one") from None
         except OSError as error:
-            raise StorageError(f"{path}: {error.strerror}; name a folder that can be written") from None
+            kind = DiskError if error.errno in _DISK_ERRNOS else StorageError
+            raise kind(f"{path}: {error.strerror}; name a folder that can be written") from None
         yield
 
 
 @contextmanager
-def _connected(uri: str) -> Iterator[Database]:
+def _connected(uri: str, timeout_s: float = 0) -> Iterator[Database]:
     # A survey's threads share its one writing connection, under a lock of their own.
-    with closing(
-        sqlite3.connect(uri, uri=True, timeout=_BUSY_TIMEOUT_S, check_same_thread=False)
-    ) as connection:
+    with closing(sqlite3.connect(uri, uri=True, timeout=timeout_s, check_same_thread=False)) as connection:
         yield Database(connection, execute_plugins=False)
 
 

@@ -29,6 +29,7 @@ def lines(store: Store, campaign: Campaign) -> Iterator[str]:
         yield from (_line("transmitter", _columns(one)) for one in campaign.transmitters)
         yield from (_line("site", _columns(one)) for one in campaign.sites)
         yield from (_line("ruling", _columns(one)) for one in campaign.rulings)
+        yield from (_line("notice", _columns(one)) for one in campaign.notices)
     setups: list[Setup] = []
     for visit in campaign.visits:
         if campaign.uuid:

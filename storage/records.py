@@ -94,6 +94,11 @@ class Envelope:
         ]
 
     @property
+    def array_db(self) -> NDArray[np.float64]:
+        codes = np.frombuffer(self.packed, "<i2")
+        return np.where(codes == _UNSEEN, np.nan, codes / 100)
+
+    @property
     def offsets_hz(self) -> list[float]:
         count = len(self.packed) // 2
         return [(index - count // 2) * self.step_hz for index in range(count)]
@@ -105,7 +110,7 @@ class Reading:
 
     time: str
     time_source: str
-    """`system` or `gnss` for a live reading; otherwise `recording` or `replay`."""
+    """`gnss`, `ntp`, `holdover` or `system` for a live reading; otherwise `recording` or `replay`."""
     duration_s: float
     lat: float | None = None
     lon: float | None = None

@@ -39,20 +39,43 @@ def zone_result_from(row: Row) -> ZoneResult:
     return record(ZoneResult, row, verdict=Served(row["verdict"]))
 
 
-def record(kind: type[Record], row: Row, **converted: object) -> Record:
+def record(kind: type[Record], row: Row, /, **converted: object) -> Record:
     stored = (field for field in fields(kind) if field.name not in converted)
     return kind(**{f.name: bool(row[f.name]) if f.type is bool else row[f.name] for f in stored}, **converted)
 
 
 def insert(db: Database, table: str, row: Row) -> int:
     # Plain SQL, because sqlite-utils inspects the schema anew for each write.
-    sql = f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
-    return int(db.execute(sql, list(row.values())).lastrowid or 0)
+    return int(db.execute(_insertion(table, row), list(row.values())).lastrowid or 0)
+
+
+def insert_many(db: Database, table: str, some: list[Row]) -> None:
+    if some:
+        db.conn.executemany(_insertion(table, some[0]), [list(row.values()) for row in some])
 
 
 def update(db: Database, table: str, row: Row, **key: object) -> None:
     changes = ", ".join(f"{column} = ?" for column in row)
     db.execute(f"UPDATE {table} SET {changes} WHERE {matching(key)}", [*row.values(), *key.values()])
+
+
+def upsert(db: Database, table: str, key: Row, row: Row, condition: str = "true") -> int:
+    """Insert, or else update if the condition holds. Gives how many rows that changed."""
+    whole, changes = key | row, ", ".join(f"{column} = excluded.{column}" for column in row)
+    sql = (
+        f"{_insertion(table, whole)} ON CONFLICT ({', '.join(key)}) DO UPDATE SET {changes} WHERE {condition}"
+    )
+    return int(db.execute(sql, list(whole.values())).rowcount)
+
+
+def id_of(db: Database, table: str, key: Row, rest: Row) -> int:
+    """That of the row with this key, which is added with the rest if there is none."""
+    found = db.execute(f"SELECT id FROM {table} WHERE {matching(key)}", [*key.values()]).fetchone()
+    return int(found[0]) if found else insert(db, table, key | rest)
+
+
+def _insertion(table: str, row: Row) -> str:
+    return f"INSERT INTO {table} ({', '.join(row)}) VALUES ({', '.join('?' * len(row))})"
 
 
 def matching(key: Row) -> str:

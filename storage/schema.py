@@ -3,7 +3,7 @@
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = int.from_bytes(b"DVBF")
-LATEST = "002_campaigns"
+LATEST = "003_posts"
 """Names sort in order of release, so a database with a later one comes from a newer version."""
 
 migrations = Migrations("dvbfield")
@@ -188,3 +188,80 @@ def _campaigns(db: Database) -> None:
     db.execute("ALTER TABLE setups ADD COLUMN equipment TEXT")
     db.execute("ALTER TABLE zones ADD COLUMN campaign_id INTEGER REFERENCES campaigns (id)")
     db.execute("ALTER TABLE zones ADD COLUMN transmitter TEXT")
+
+
+@migrations(name="003_posts")
+def _posts(db: Database) -> None:
+    db.execute("""
+        CREATE TABLE posts (
+            id INTEGER PRIMARY KEY,
+            uuid TEXT NOT NULL UNIQUE,
+            name TEXT NOT NULL,
+            own INTEGER NOT NULL
+        )""")
+    db.execute("""
+        CREATE TABLE watches (
+            id INTEGER PRIMARY KEY,
+            post_id INTEGER NOT NULL REFERENCES posts (id),
+            freq_hz REAL NOT NULL,
+            width_hz REAL NOT NULL,
+            channel INTEGER,
+            role TEXT NOT NULL,
+            transmitter TEXT,
+            active INTEGER NOT NULL,
+            UNIQUE (post_id, freq_hz, width_hz)
+        )""")
+    db.execute("""
+        CREATE TABLE summaries (
+            id INTEGER PRIMARY KEY,
+            watch_id INTEGER NOT NULL REFERENCES watches (id),
+            span_s INTEGER NOT NULL,
+            start TEXT NOT NULL,
+            readings INTEGER NOT NULL,
+            valid INTEGER NOT NULL,
+            overloaded INTEGER NOT NULL,
+            unconfirmed INTEGER NOT NULL,
+            e_max_dbuvm REAL,
+            e1_dbuvm REAL,
+            e10_dbuvm REAL,
+            e50_dbuvm REAL,
+            e_min_dbuvm REAL,
+            e_norm_dbuvm REAL,
+            upper_bounds TEXT NOT NULL,
+            e_tally BLOB NOT NULL,
+            e_norm_tally BLOB NOT NULL,
+            peaks_step_hz REAL,
+            peaks BLOB,
+            UNIQUE (watch_id, span_s, start)
+        )""")
+    db.execute("""
+        CREATE TABLE events (
+            id INTEGER PRIMARY KEY,
+            uuid TEXT NOT NULL UNIQUE,
+            post_id INTEGER NOT NULL REFERENCES posts (id),
+            kind TEXT NOT NULL,
+            freq_hz REAL,
+            start TEXT NOT NULL,
+            end TEXT,
+            time_source TEXT NOT NULL,
+            cause TEXT,
+            value REAL,
+            threshold REAL,
+            detail TEXT NOT NULL,
+            evidence TEXT,
+            grounds TEXT
+        )""")
+    db.execute("""
+        CREATE TABLE outbox (
+            id INTEGER PRIMARY KEY AUTOINCREMENT,
+            topic TEXT NOT NULL,
+            message TEXT NOT NULL
+        )""")
+    db.execute("ALTER TABLE places ADD COLUMN watch_id INTEGER REFERENCES watches (id)")
+    db.execute("ALTER TABLE places ADD COLUMN time TEXT")
+    db.execute("ALTER TABLE places ADD COLUMN limit_dbuvm REAL")
+    db.execute("ALTER TABLE places ADD COLUMN exceeded INTEGER")
+    db.execute("ALTER TABLE places ADD COLUMN raw TEXT")
+    db.table("places").create_index(["watch_id"])
+    db.table("places").create_index(["raw"])
+    db.execute("CREATE INDEX idx_events_open ON events (post_id) WHERE end IS NULL")

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import uuid
+from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from dataclasses import asdict
 from functools import cache
@@ -12,6 +13,7 @@ from sqlite_utils import Database
 
 from storage import rows
 from storage.flags import Flag
+from storage.post import Raw
 from storage.records import Envelope, Place, PlaceResult, Reading, Setup, Zone, ZoneResult
 
 _PLACES = "SELECT places.*, zones.name AS zone FROM places LEFT JOIN zones ON zones.id = zone_id"
@@ -27,16 +29,16 @@ class Store:
         """Make several writes all or nothing, or several queries see one moment."""
         return self.db.atomic()
 
-    def add_place(self, setup: Setup, source: str, result: PlaceResult) -> int:
+    def add_place(self, setup: Setup, source: str, result: PlaceResult, **more: object) -> int:
         # The UUID is how a place will be known when it is copied to another database.
         row = {"uuid": str(uuid.uuid4()), "setup_id": self._setup_id(setup), "source": source}
-        return rows.insert(self.db, "places", row | asdict(result))
+        return rows.insert(self.db, "places", row | asdict(result) | more)
 
     def add_reading(self, place_id: int, reading: Reading) -> None:
         rows.insert(self.db, "readings", {"place_id": place_id} | rows.reading_row(reading))
 
     def set_result(self, place_id: int, result: PlaceResult) -> None:
-        rows.update(self.db, "places", asdict(result), id=place_id)
+        rows.update(self.db, "places", vars(result), id=place_id)
 
     def set_fault(self, place_id: int, fault: str) -> None:
         rows.update(self.db, "places", {"fault": fault}, id=place_id)
@@ -45,25 +47,29 @@ class Store:
         """Put a place in the zone of this name, channel, Emed and campaign. `result` starts a new one."""
         service = {"freq_hz": setup.freq_hz, "mode": setup.mode, "emed_dbuvm": setup.emed_dbuvm}
         key = {"name": name, **service, "campaign_id": None, **owner}
-        found = self.db.execute(
-            f"SELECT id FROM zones WHERE {rows.matching(key)}", [*key.values()]
-        ).fetchone()
-        zone_id: int = found[0] if found else rows.insert(self.db, "zones", key | asdict(result))
+        zone_id = rows.id_of(self.db, "zones", key, asdict(result))
         rows.update(self.db, "places", {"zone_id": zone_id}, id=place_id)
         return zone_id
 
     def set_zone_result(self, zone_id: int, result: ZoneResult) -> None:
         rows.update(self.db, "zones", asdict(result), id=zone_id)
 
-    def places(self, where: str = "true") -> list[Place]:
+    def places(self, where: str = "true") -> Iterator[Place]:
         return self._places(f"WHERE {where} ORDER BY places.id")
 
+    def places_with_readings(self) -> Iterator[Place]:
+        return self.places(f"raw IS NOT '{Raw.THINNED}'")
+
     def unplanned_places(self) -> list[Place]:
-        """Those of no campaign."""
-        return self.places("places.id NOT IN (SELECT place_id FROM visits WHERE place_id NOT NULL)")
+        """Those of no campaign and no post."""
+        planned = "SELECT place_id FROM visits WHERE place_id NOT NULL"
+        return list(self.places(f"watch_id IS NULL AND places.id NOT IN ({planned})"))
+
+    def place(self, uuid: str) -> Place | None:
+        return next(self._places("WHERE uuid = ?", uuid), None)
 
     def latest_place(self) -> Place | None:
-        return next(iter(self._places("ORDER BY places.id DESC LIMIT 1")), None)
+        return next(self._places("ORDER BY places.id DESC LIMIT 1"), None)
 
     def results_in(self, zone_id: int) -> list[PlaceResult]:
         found = self.db.query("SELECT * FROM places WHERE zone_id = ?", [zone_id])
@@ -95,14 +101,19 @@ class Store:
         """Whether there is any demo data, or any real data."""
         return bool(self.db.table("setups").count_where("demo = ?", [demo]))
 
-    def _places(self, clauses: str) -> list[Place]:
-        setup = cache(lambda setup_id: rows.record(Setup, self.db.table("setups").get(setup_id)))
-        return [
-            rows.record(Place, row, setup=setup(row["setup_id"]), result=rows.place_result_from(row))
-            for row in self.db.query(f"{_PLACES} {clauses}")
-        ]
+    def holds_posts(self) -> bool:
+        return bool(self.db.execute("SELECT 1 FROM posts LIMIT 1").fetchone())
+
+    def setup(self, setup_id: int) -> Setup:
+        (row,) = self.db.query("SELECT * FROM setups WHERE id = ?", [setup_id])
+        return rows.record(Setup, row)
+
+    def _places(self, clauses: str, *values: object) -> Iterator[Place]:
+        setup = cache(self.setup)
+        for row in self.db.query(f"{_PLACES} {clauses}", values):
+            yield rows.record(Place, row, setup=setup(row["setup_id"]), result=rows.place_result_from(row))
 
     def _setup_id(self, setup: Setup) -> int:
         row = asdict(setup)
         digest = hashlib.sha256(json.dumps(row, sort_keys=True).encode()).hexdigest()
-        return int(self.db.table("setups").lookup({"digest": digest}, row))
+        return rows.id_of(self.db, "setups", {"digest": digest}, row)

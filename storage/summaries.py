@@ -1,8 +1,11 @@
-"""Findings as plain values, the same in JSON and in exports."""
+"""Findings and rounds as plain values, the same in JSON, in exports and over MQTT."""
 
+from dataclasses import asdict, replace
 from typing import Any
 
 from storage.findings import Entry, Interference, Series, Wanted, ZoneFindings
+from storage.health import Health
+from storage.post import Round
 from storage.records import Coverage, PlaceResult
 
 Values = dict[str, Any]
@@ -27,15 +30,15 @@ def place_values(series: Series, entry: Entry) -> Values:
         "mode": transmitter.mode,
         **_picked(result, *_RESULT),
         "emed_dbuvm": place.setup.emed_dbuvm if place else None,
+        "limit_dbuvm": series.limit_dbuvm if isinstance(series, Interference) else None,
         "uncertainty_db": place.setup.uncertainty_db if place else None,
         "verdict": None if transmitter.interferer or not place else result.verdict,
         "counted": entry.standing == "counted",
         "standing": entry.standing,
         "ruling": entry.rulings[-1].reason if entry.rulings else None,
-        **_picked(visit, "azimuth_deg", "height_m", "on_roof", "notes"),
+        **_picked(visit, "azimuth_deg", "height_m", "on_roof", "alone", "notes"),
         **_picked(entry, "bearing_deg", "distance_m"),
         "warnings": " ".join(caution.concern for caution in entry.cautions) or None,
-        "demo": bool(place and place.setup.demo),
     }
 
 
@@ -55,6 +58,25 @@ def interference_values(interference: Interference) -> Values:
         "places": interference.counted,
         "complete": not interference.missing,
     }
+
+
+def round_values(one: Round) -> Values:
+    """An interferer's round has `exceeded`, and a wanted one's a verdict."""
+    judged = {} if one.setup.interferer else _picked(one.result, "verdict", "reason", "margin_db")
+    return {
+        **_picked(one, "uuid", "time", "fault"),
+        **_picked(one.setup, "freq_hz", "channel", "emed_dbuvm", "uncertainty_db", "calibration", "demo"),
+        **_picked(one.result, "complete", *_RESULT),
+        # With no valid reading, the medians are of invalid ones.
+        **({} if one.result.valid_readings else dict.fromkeys(("u_dbuv", "e_dbuvm", "sigma_sp_db"))),
+        **dict.fromkeys(("verdict", "reason", "margin_db")) | judged,
+        **_picked(one, "limit_dbuvm", "exceeded"),
+    }
+
+
+def health_values(health: Health) -> Values:
+    values = {name: value for name, value in vars(health).items() if name not in ("recent_rounds", "watches")}
+    return values | {"alarms": [asdict(replace(event, post=health.post)) for event in health.alarms]}
 
 
 def zone_verdict(zone: ZoneFindings) -> str:

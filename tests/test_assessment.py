@@ -192,3 +192,10 @@ def test_no_usable_field_without_a_trustworthy_ratio(change):
     other = replace(THEIRS, **change)
     (wanted,) = zone(visits(OURS, [60]), visits(other, [50]), transmitters=(OURS, other)).wanted
     assert (wanted.nuisances[0].ratio_db, wanted.usable_dbuvm, wanted.margin_db) == (None, None, None)
+
+
+def test_no_usable_field_while_an_interferer_on_the_channel_is_unmeasured():
+    beside = replace(THEIRS, name="Beside", freq_hz=634e6)
+    made = campaign(visits(OURS, [65] * 10), visits(beside, [50] * 10), transmitters=(OURS, THEIRS, beside))
+    (wanted,) = assess(made).zones[0].wanted
+    assert (len(wanted.nuisances), wanted.usable_dbuvm, wanted.margin_db) == (1, None, None)

@@ -10,6 +10,7 @@ from edge.errors import InputError
 from edge.files import cells
 from edge.files.places import read_places
 from edge.files.plans import parse_plan
+from tests.campaigns import OURS, THEIRS, campaign, mast, store_campaign, visits
 from tests.command import MODE, answer, refusal, run
 
 PLAN = "name,lat,lon\nХолм,53.9,27.5\nDale,-33.25,-70.125\n"
@@ -212,3 +213,33 @@ def test_a_column_in_another_unit_is_refused(tmp_path):
         HEADING.replace("e_dbuvm", "E (mV/m)") + "A,1,wanted,53,27,5,2\n"
     )
     assert "no column is headed e_dbuvm" in refusal("zones", path, "--channel", 40, *MODE)
+
+
+def test_an_interferers_channel_is_read_and_other_columns_are_named(tmp_path):
+    (path := tmp_path / "places.csv").write_text(
+        "zone,place,type,channel,E,sigma,weather\nA,1,wanted,40,60,3,dry\nA,1,interferer,41,50,3,dry\n"
+    )
+    result = answer("zones", path, "--channel", 40, *MODE)
+    assert result["zones"][0]["nuisances"][0]["ratio_db"] == -30
+    assert "These columns were not read: weather." in result["notes"]
+
+
+def test_an_export_reads_back_with_its_transmitters_limits_and_doubts(tmp_path):
+    second, agreed = mast("Second", 5), mast("Agreed", 90, interferer=True, freq_hz=634e6, limit_dbuvm=58)
+    made = campaign(
+        visits(OURS, [65] * 5),
+        visits(second, [65] * 5),
+        visits(THEIRS, [50] * 10, alone=False),
+        visits(agreed, [52] * 10),
+        transmitters=(OURS, second, THEIRS, agreed),
+    )
+    answer("export", "--db", store_campaign(tmp_path / "a.db", made), "--out", tmp_path / "a.csv")
+    zones = answer("zones", tmp_path / "a.csv", "--channel", 40, *MODE)["zones"]
+    assert [(one["transmitter"], one["verdict"]) for one in zones] == [
+        ("Ours", "undecided"),
+        ("Second", "undecided"),
+    ]
+    assert {one["transmitter"]: one["exceeded"] for one in zones[0]["interferers"]} == {
+        "Theirs": None,
+        "Agreed": False,
+    }

@@ -14,13 +14,13 @@ import dvbfield
 from edge.cli.config import configure
 from edge.errors import InputError
 from edge.method.azimuth import declination_deg
+from edge.navigation import open_navigator
 from edge.settings import Chain
 from edge.station import Panel
 from edge.survey import buttons
 from edge.survey.assembly import open_kit
 from edge.survey.forms import Desk
 from edge.survey.kit import Observation
-from edge.survey.navigation import open_navigator
 from sensors import panel
 from sensors.errors import SensorAbsentError
 from sensors.panel import Lamp
@@ -130,11 +130,12 @@ def test_a_bad_plan_stores_nothing(start, tmp_path):
     assert not (tmp_path / "survey.db").exists()
     desk = Desk(start(), [])
     assert "line 3" in desk.act({"action": "import-zones"}, (tmp_path / "bad.csv").read_bytes())
-    assert desk.act({"action": "import-zones"}, b"name;lat;lon\nNear;53,901;27,5\nDale;53,96;27,5") is None
+    for plan in (b"name;lat;lon\nNear;53,96;27,5", b"name;lat;lon\nNear;53,901;27,5\nDale;53,95;27,5"):
+        assert desk.act({"action": "import-zones"}, plan) is None
     zones = desk.view().findings.zones
     assert [(one.site.name, one.site.lat) for one in zones] == [
         ("Hill", 53.9),
-        ("Dale", 53.96),
+        ("Dale", 53.95),
         ("Near", 53.901),
     ]
     assert "Near is 111 m away" in str(zones[0].cautions[0])
@@ -286,3 +287,16 @@ def test_the_lamps(start):
 def test_pins_that_are_in_use(pins):
     with gpiozero.LED(PINS["red"]), pytest.raises(SensorAbsentError, match="enabled = false"):
         panel.open_panel(PINS, print, print)
+
+
+def test_counting_a_place_again_cancels_its_repeat(start):
+    kit = start(ROUND)
+    measured(kit)
+    kit.repeat(1, "a slip")
+    kit.rule(1, "it was sound", counts=True)
+    assert measured(kit).visit.label == "2"
+
+
+def test_a_zone_of_the_plan_file_is_corrected_there(start):
+    with pytest.raises(InputError, match="comes from the plan file"):
+        start(STAYING).add_zone("Dale", CENTRE)

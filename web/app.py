@@ -6,17 +6,22 @@ from typing import Any
 
 from flask import Flask, Response, render_template, request
 from flask.typing import ResponseReturnValue
+from werkzeug.exceptions import HTTPException
 
-from storage import wording
+from storage import post_wording, wording
 from storage.database import StorageError
 from web import charts
 from web.access import FormGuard
 from web.crew import Crew
 from web.downloads import Archive, downloads
+from web.overview import Running, read_overview, report_damage
+from web.post import post_routes
 from web.status import read_status
 
 _HEADERS = {
-    "Content-Security-Policy": "default-src 'self'; form-action 'self'; frame-ancestors 'none'",
+    "Content-Security-Policy": (
+        "default-src 'self'; img-src 'self' data:; form-action 'self'; frame-ancestors 'none'"
+    ),
     "X-Content-Type-Options": "nosniff",
     "Cache-Control": "no-cache",
 }
@@ -24,33 +29,56 @@ _HEADERS = {
 Guard = Callable[[], Response | None]
 
 
-def create_app(db: Path, archive: Archive | None = None, crew: Crew | None = None, *guards: Guard) -> Flask:
-    """A view of a database that may be growing. With a crew, `/` leads its survey."""
+def create_app(
+    db: Path,
+    archive: Archive | None = None,
+    crew: Crew | None = None,
+    *guards: Guard,
+    running: Running | None = None,
+) -> Flask:
+    """A view of a database that may be growing. `/` leads a crew's survey, or shows a running post."""
     app = Flask(__name__)
     app.jinja_env.globals.update(
-        wording=wording, charts=charts, has_crew=bool(crew), has_archive=bool(archive)
+        wording=wording,
+        post_wording=post_wording,
+        charts=charts,
+        has_crew=bool(crew),
+        has_archive=bool(archive),
+        is_post=bool(running),
     )
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
     for guard in guards:
         app.before_request(guard)
+    app.register_blueprint(post_routes(db, archive, running))
     if archive:
         app.register_blueprint(downloads(db, archive))
     if crew:
         _add_survey(app, crew)
+    if running:
+        _add_metrics(app, db, running)
 
-    @app.get("/status" if crew else "/")
+    @app.get("/status" if crew or running else "/")
     def page() -> str:
         return render_template("page.html", status=read_status(db))
 
     @app.get("/api/status")
     def status() -> dict[str, Any]:
-        return read_status(db).as_json()
+        return read_status(db).as_json() | read_overview(db, running).as_json()
 
     @app.errorhandler(StorageError)
     def unreadable(error: StorageError) -> ResponseReturnValue:
+        report_damage(error, running)
         if request.endpoint == "status":
+            return {"error": str(error)} | read_overview(db, running).as_json(), 503
+        if request.path.startswith("/api/"):
             return {"error": str(error)}, 503
         return render_template("page.html", error=error), 503
+
+    @app.errorhandler(HTTPException)
+    def refused(error: HTTPException) -> ResponseReturnValue:
+        return (
+            ({"error": error.description}, error.code or 500) if request.path.startswith("/api/") else error
+        )
 
     @app.after_request
     def harden(response: Response) -> Response:
@@ -58,6 +86,17 @@ def create_app(db: Path, archive: Archive | None = None, crew: Crew | None = Non
         return response
 
     return app
+
+
+def _add_metrics(app: Flask, db: Path, running: Running) -> None:
+    from web import metrics  # only a post needs the library
+
+    @app.get("/metrics")
+    def scrape() -> Response:
+        view = read_overview(db, running)
+        return Response(
+            metrics.exposition(view, view.health or running.health()), content_type=metrics.MEDIA_TYPE
+        )
 
 
 def _add_survey(app: Flask, crew: Crew) -> None:

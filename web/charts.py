@@ -3,13 +3,18 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import UTC, datetime
 
 from storage.flags import Flag
+from storage.history import History
+from storage.post import Round
 from storage.records import Envelope, Reading, Setup
+from storage.tallies import DAY_S
+from storage.times import epoch_s
 
 _MAX_TICKS = 5
 _ENVELOPE_DEPTH_DB = 60
+_TIME_STEPS_S = (900, 6 * 3600, 2 * DAY_S, 7 * DAY_S, 91 * DAY_S)
 
 Tick = tuple[float, str]
 
@@ -74,6 +79,52 @@ def envelope_chart(envelopes: Mapping[str, Envelope | None], setup: Setup) -> Ch
     return Chart(
         x_axis.ticks(), y_axis.ticks(), {name: _path(*line, x_axis, y_axis) for name, line in lines.items()}
     )
+
+
+def history_chart(past: History, latest: Round | None) -> Chart | None:
+    """Each step's median and range, against the threshold that holds now."""
+    steps = range(past.span.steps)
+    figures = {step: summary.figures() for step, summary in past.steps.items()}
+
+    def line(name: str, *, is_bound: bool = False) -> list[float | None]:
+        known = {step: one for step, one in figures.items() if (name in one.upper_bounds) == is_bound}
+        return [getattr(known[step], name) if step in known else None for step in steps]
+
+    emed_dbuvm, limit_dbuvm = (latest.setup.emed_dbuvm, latest.limit_dbuvm) if latest else (None, None)
+    lines = {"bound": line("e50_dbuvm", is_bound=True), "e": line("e50_dbuvm")}
+    lines = lines if emed_dbuvm is None else {"enorm": line("e_norm_dbuvm")} | lines
+    ranges = {
+        step: (one.e_min_dbuvm, high)
+        for step, one in figures.items()
+        if one.e_min_dbuvm is not None and (high := one.e_max_dbuvm) is not None
+    }
+    levels = [level for some in (*lines.values(), *ranges.values()) for level in some if level is not None]
+    if not levels:
+        return None
+    thresholds = {
+        name: db for name, db in {"emed": emed_dbuvm, "limit": limit_dbuvm}.items() if db is not None
+    }
+    x_axis, y_axis = _Axis(0, past.span.steps, 1), _padded_axis([*levels, *thresholds.values()])
+    paths = {"range": "".join(_path([step + 0.5] * 2, ends, x_axis, y_axis) for step, ends in ranges.items())}
+    paths |= {name: _path([0, past.span.steps], [db] * 2, x_axis, y_axis) for name, db in thresholds.items()}
+    paths |= {name: _path([step + 0.5 for step in steps], ys, x_axis, y_axis) for name, ys in lines.items()}
+    return Chart(_time_ticks(past), y_axis.ticks(), {name: path for name, path in paths.items() if path})
+
+
+def frequency_over_time(past: History, low_mhz: float, high_mhz: float) -> Chart:
+    """Axes alone."""
+    return Chart(_time_ticks(past), _Axis(low_mhz, high_mhz, 2).ticks(), {})
+
+
+def _time_ticks(past: History) -> list[Tick]:
+    start_s, span_s = epoch_s(past.start), past.span.steps * past.span.step_s
+    every_s = next(every_s for every_s in _TIME_STEPS_S if span_s <= 4.3 * every_s)
+    times_s = range(math.ceil(start_s / every_s) * every_s, int(start_s) + span_s + 1, every_s)
+    form = "{0:%H:%M}" if every_s < DAY_S else "{0.day} {0:%b}"
+    return [
+        (round(100 * (time_s - start_s) / span_s, 2), form.format(datetime.fromtimestamp(time_s, UTC)))
+        for time_s in times_s
+    ]
 
 
 def round_step(span: float) -> float:

@@ -20,6 +20,9 @@ class Archive(Protocol):
 
     def report(self, store: Store, kind: str, language: str) -> Report: ...
 
+    def named(self, name: str) -> "Archive":
+        """The same for another campaign, or for an event."""
+
 
 def downloads(db: Path, archive: Archive) -> Blueprint:
     routes = Blueprint("downloads", __name__)
@@ -27,20 +30,20 @@ def downloads(db: Path, archive: Archive) -> Blueprint:
     @routes.get(f"/report/<any({','.join(KINDS)}):kind>/<any({','.join(LANGUAGES)}):language>")
     def report(kind: str, language: str) -> Response:
         with open_store(db) as store, store.atomic():
-            return _saved(archive.report(store, kind, language).html, f"{kind}-{language}.html", "text/html")
+            return saved(archive.report(store, kind, language).html, f"{kind}-{language}.html", "text/html")
 
     @routes.get(f"/export/<any({','.join(FORMATS)}):name>")
     def export(name: str) -> Response:
         form = FORMATS[name]
         with open_store(db) as store, store.atomic():
-            return _saved(
+            return saved(
                 "".join(form.write(store, archive.findings(store))), f"survey{form.suffix}", form.media_type
             )
 
     return routes
 
 
-def _saved(text: str, name: str, media_type: str) -> Response:
+def saved(text: str, name: str, media_type: str) -> Response:
     return Response(
         text, mimetype=media_type, headers={"Content-Disposition": f"attachment; filename={name}"}
     )

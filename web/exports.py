@@ -42,7 +42,7 @@ class _Feature:
 
 
 def _places_csv(store: Store, findings: Findings) -> Iterator[str]:
-    return _csv(place_values(series, entry) for series, entry in findings.entries())
+    return _csv(place_values(*pair) | {"demo": findings.demo} for pair in findings.entries())
 
 
 def _readings_csv(store: Store, findings: Findings) -> Iterator[str]:
@@ -136,7 +136,9 @@ def _features(findings: Findings) -> Iterator[_Feature]:
         yield _Feature("zone", zone.site.name, values, zone.site.point, _ring(zone.site.outline))
     for series, entry in findings.entries():
         name = f"{entry.visit.zone} {entry.visit.label}"
-        yield _Feature("place", name, place_values(series, entry), entry.visit.point)
+        yield _Feature(
+            "place", name, place_values(series, entry) | {"demo": findings.demo}, entry.visit.point
+        )
     for one in findings.campaign.transmitters_by_name.values():
         if one.point:
             values = {"role": one.role, "freq_mhz": one.freq_hz / 1e6, "mode": one.mode, "erp_w": one.erp_w}

@@ -1,5 +1,6 @@
 """The pages under waitress."""
 
+import logging
 import socket
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from web.access import HostGuard, PasswordGate, is_loopback
 from web.app import create_app
 from web.crew import Crew
 from web.downloads import Archive
+from web.overview import Running
 
 _MAX_BODY_BYTES, _MAX_UPLOAD_BYTES = 1 << 16, 4 << 20
 
@@ -36,30 +38,36 @@ class Door:
             )
 
 
-@dataclass(frozen=True)
-class Server:
-    """A server that is listening. `run` answers requests until it is interrupted."""
+class Listener:
+    """A port that is held, though nothing answers on it yet."""
 
-    url: str
-    run: Callable[[], None]
+    def __init__(self, door: Door) -> None:
+        self._door, host, is_ipv6 = door, door.host, ":" in door.host
+        try:
+            self._socket = socket.create_server(
+                (host, door.port), family=socket.AF_INET6 if is_ipv6 else socket.AF_INET
+            )
+        except OSError as error:
+            raise ServerError(
+                f"cannot listen on {host}: {error.strerror}; choose another --port or --host"
+            ) from None
+        self.url = f"http://{f'[{host}]' if is_ipv6 else host}:{self._socket.getsockname()[1]}/"
 
+    def server(
+        self, db: Path, archive: Archive, *, crew: Crew | None = None, running: Running | None = None
+    ) -> Callable[[], None]:
+        """Gives the call that answers requests until it is interrupted."""
+        door = self._door
+        # A page that only shows may go by any name, since a browser gives a password only to its own.
+        guards = [HostGuard(door.host, door.more_hosts).check] if crew or not door.password_hash else []
+        guards += [PasswordGate(door.password_hash).check] if door.password_hash else []
+        logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns whenever two clients coincide
+        return create_server(
+            create_app(db, archive, crew, *guards, running=running),
+            sockets=[self._socket.dup()],
+            threads=2 if running else 4,  # each one more competes with the readings
+            max_request_body_size=_MAX_UPLOAD_BYTES if crew else _MAX_BODY_BYTES,
+        ).run
 
-def listen(db: Path, door: Door, archive: Archive, crew: Crew | None = None) -> Server:
-    # A page that only shows may go by any name, since a browser gives a password only to its own.
-    guards = [HostGuard(door.host, door.more_hosts).check] if crew or not door.password_hash else []
-    guards += [PasswordGate(door.password_hash).check] if door.password_hash else []
-    host, is_ipv6 = door.host, ":" in door.host
-    try:
-        listener = socket.create_server(
-            (host, door.port), family=socket.AF_INET6 if is_ipv6 else socket.AF_INET
-        )
-    except OSError as error:
-        raise ServerError(
-            f"cannot listen on {host}: {error.strerror}; choose another --port or --host"
-        ) from None
-    server = create_server(
-        create_app(db, archive, crew, *guards),
-        sockets=[listener],
-        max_request_body_size=_MAX_UPLOAD_BYTES if crew else _MAX_BODY_BYTES,
-    )
-    return Server(f"http://{f'[{host}]' if is_ipv6 else host}:{listener.getsockname()[1]}/", server.run)
+    def close(self) -> None:
+        self._socket.close()

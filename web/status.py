@@ -17,6 +17,7 @@ class Status:
     """The latest place with its last readings, and every zone."""
 
     demo: bool
+    has_posts: bool
     place: Place | None
     readings: list[Reading]
     flag_counts: dict[Flag, int]
@@ -51,6 +52,7 @@ def read_status(db: Path) -> Status:
         place = store.latest_place()
         return Status(
             demo=store.holds(demo=True),
+            has_posts=store.holds_posts(),
             place=place,
             readings=store.readings(place.id, last=_READINGS_SHOWN) if place else [],
             flag_counts=store.flag_counts(place.id) if place else {},

@@ -10,6 +10,7 @@ import click
 from edge.cli.commands import demo, measure, record, serve
 from edge.cli.options import BAD_INPUT, NO_HARDWARE
 from edge.cli.planning_commands import emed, protection, zones
+from edge.cli.post_commands import backup, events, merge, run
 from edge.cli.receiver_commands import calibrate, doctor, gnss, init, scan
 from edge.cli.survey_commands import export, password, report, survey, verify
 from edge.errors import Error, HardwareError
@@ -21,6 +22,7 @@ _INTERRUPTED = 130
     commands=[
         *(demo, measure, record, serve),
         *(calibrate, doctor, gnss, init, scan),
+        *(backup, events, merge, run),
         *(emed, protection, zones),
         *(export, password, report, survey, verify),
     ],

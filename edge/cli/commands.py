@@ -78,7 +78,7 @@ def demo(data: str | None, no_serve: bool, as_json: bool, **flags: Any) -> None:
         with open_store(db) as store:
             output.show_demo(Archive().findings(store), db if data else None, as_json)
         if door:
-            serving.serve(db, door, Archive())
+            serving.serve(db, stack.enter_context(serving.listening(door)), Archive())
 
 
 @click.command()
@@ -94,4 +94,5 @@ def serve(**flags: Any) -> None:
     with reading(flags) as store:
         if (archive := Archive(flags["campaign"])).name:
             archive.campaign(store)
-    serving.serve(store.path, serving.taken_door(flags), archive)
+    with serving.listening(serving.taken_door(flags)) as listener:
+        serving.serve(store.path, listener, archive)

@@ -39,6 +39,7 @@ source = _group(click.argument("source", required=False))
 config = _group(click.option("--config", metavar="FILE", help="A station.toml, which flags override."))
 calibration = _group(click.option("--calibration", metavar="FILE", help="The receiver's calibration."))
 rate = _group(_number("--rate", "rate_msps", "MSPS", "A receiver's sample rate, or a file's if it lacks it."))
+speed = _group(_number("--speed", "speed", "TIMES", "Hurry a rehearsal, whose SOURCE is a recording."))
 gnss = _group(click.option("--gnss", metavar="PORT|gpsd|FILE", help="Where positions come from."))
 
 channel = _group(
@@ -100,7 +101,9 @@ place = _group(
 )
 
 db = _group(click.option("--db", metavar="FILE", help="The SQLite database."))
-stored = _group(db, click.option("--campaign", metavar="NAME", help="[default: the database's latest]"))
+stored = _group(
+    db, click.option("--campaign", metavar="NAME|UUID", help="Or a post's event.  [default: the latest]")
+)
 
 address = _group(
     click.option(

@@ -42,21 +42,20 @@ def zones(places: str, unwanted: str | None, limit_dbuvm: float | None, as_json:
     from edge.cli.survey_output import show_zones
     from edge.files.places import read_places
     from edge.method.assessment import assess
-    from edge.method.modes import parse_mode
     from edge.method.protection import parse_system
     from edge.settings import service_emed_dbuvm
     from edge.survey.unplanned import from_table
 
     channel, service = planned(flags)
     service_emed_dbuvm(service, channel)
-    system = parse_system(unwanted).family if unwanted else parse_mode(service.mode).standard
-    if not system.startswith("DVB"):
+    system = parse_system(unwanted).family if unwanted else None
+    if system and not system.startswith("DVB"):
         raise InputError(f"a table of places cannot hold {system}; give --unwanted DVB-T or DVB-T2")
     if limit_dbuvm is not None:
         in_range(limit_dbuvm, 0, 120, "the limit", "dBµV/m")
-    rows = read_places(Path(places))
+    rows, unread = read_places(Path(places))
     campaign = from_table(rows, channel, service, system, limit_dbuvm)
-    show_zones(assess(campaign), len(rows) - len(campaign.visits), as_json)
+    show_zones(assess(campaign), len(rows) - len(campaign.visits), unread, as_json)
 
 
 @click.command()

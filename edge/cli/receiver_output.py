@@ -7,13 +7,13 @@ import click
 from edge.calibrating import Outcome
 from edge.cli.output import show_json, show_lines, show_table
 from edge.doctor import Check
-from edge.measuring import iso_time
 from edge.scanning import Found, Scan
 from edge.station import Transmitter
 from sdr.calibration.review import Covered
 from sensors.nmea import Fix
 from sensors.track import Track
 from storage.flags import Flag
+from storage.times import iso_time
 from storage.wording import decibels, plain
 
 

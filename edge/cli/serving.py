@@ -2,10 +2,12 @@
 
 import signal
 import sys
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
+from datetime import datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -13,7 +15,12 @@ from edge.errors import InputError
 from edge.passwords import password_hash
 from edge.survey.archive import Archive
 from web.crew import Crew
-from web.server import Door, ServerError, listen
+from web.server import Door, Listener, ServerError
+
+if TYPE_CHECKING:
+    from edge.post.loop import Post
+
+_SWITCH_INTERVAL_S = 0.0005
 
 
 def taken_door(flags: dict[str, Any]) -> Door:
@@ -25,11 +32,27 @@ def taken_door(flags: dict[str, Any]) -> Door:
         )
 
 
-def serve(db: Path, door: Door, archive: Archive, crew: Crew | None = None) -> None:
+def listening(door: Door) -> closing[Listener]:
+    """A port that is taken is refused here, before anything is measured or stored."""
     with _as_input_error():
-        server = listen(db, door, archive, crew)
-    click.echo(f"{'Survey' if crew else 'Status'} page: {server.url} (Ctrl-C stops it)", err=True)
-    server.run()
+        return closing(Listener(door))
+
+
+def serve(db: Path, listener: Listener, archive: Archive, crew: Crew | None = None) -> None:
+    answer = listener.server(db, archive, crew=crew)
+    click.echo(f"{'Survey' if crew else 'Status'} page: {listener.url} (Ctrl-C stops it)", err=True)
+    answer()
+
+
+def serve_beside(db: Path, listener: Listener, post: "Post") -> None:
+    """In the background, which leaves this thread to the post. A signal stops that after its reading."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: post.stop())
+    # The post gives up the interpreter at every numpy call, and would wait 5 ms each time behind a page.
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    archive = Archive(clock=lambda: datetime.fromisoformat(post.health().time))
+    threading.Thread(target=listener.server(db, archive, running=post), daemon=True).start()
+    click.echo(f"Post page: {listener.url} (Ctrl-C stops it)", err=True)
 
 
 def exit_on_sigterm() -> None:

@@ -21,7 +21,7 @@ _NOT_VERIFIED = 1
 @options.recording
 @options.crew
 @click.option("--compass", metavar="PORT|FILE", help="Where headings come from.  [default: the GNSS source]")
-@click.option("--speed", type=float, metavar="TIMES", help="Hurry a rehearsal, whose SOURCE is a recording.")
+@options.speed
 @options.address
 @options.config
 def survey(**flags: Any) -> None:
@@ -38,11 +38,12 @@ def survey(**flags: Any) -> None:
     door, db, chain = serving.taken_door(flags), required_db(flags), Chain(**options.taken(flags, Chain))
     serving.exit_on_sigterm()
     with ExitStack() as stack:
+        listener = stack.enter_context(serving.listening(door))
         kit = stack.enter_context(open_kit(db, station, chain, **flags))
         if station.panel.enabled:
             stack.enter_context(buttons.attached(kit, station.panel.pins))
         archive = Archive(kit.logbook.findings.campaign.name, kit.now)
-        serving.serve(db, door, archive, Desk(kit, [one.name for one in station.transmitters]))
+        serving.serve(db, listener, archive, Desk(kit, [one.name for one in station.transmitters]))
 
 
 @click.command()

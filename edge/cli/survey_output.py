@@ -1,6 +1,6 @@
 """What the survey's commands print."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -29,16 +29,28 @@ def show_ratio(ratio: Ratio, as_json: bool) -> None:
     click.echo("\n".join([f"From {ratio.table} of annex 5: {ratio.case}.", *ratio.notes]))
 
 
-def show_zones(findings: Findings, left_out: int, as_json: bool) -> None:
+def show_zones(findings: Findings, left_out: int, unread: Sequence[str], as_json: bool) -> None:
     notes = [f"{left_out} wanted rows are for another frequency, and are left out."] * bool(left_out)
-    if any(one.angle_deg is None for zone in findings.zones for one in zone.wanted[0].nuisances):
+    notes += [f"These columns were not read: {', '.join(unread)}."] * bool(unread)
+    services = [
+        (zone, wanted)
+        for zone in findings.zones
+        for wanted in [one for one in zone.wanted if one.entries] or zone.wanted[:1]
+    ]
+    if any(one.angle_deg is None for _, wanted in services for one in wanted.nuisances):
         notes.append("With no azimuth_deg, the usable field allows for no antenna discrimination.")
     if as_json:
-        show_json({"zones": [_zone_values(zone) for zone in findings.zones], "notes": notes})
+        show_json({"zones": [_zone_values(*service) for service in services], "notes": notes})
         return
-    for zone in findings.zones:
-        click.secho(f"{zone.site.name}: {wording.verdict_words(zone.wanted[0].result.verdict)}", bold=True)
-        show_lines([*(_series_words(series) for series in zone.measured), *_warnings(zone)])
+    for zone, wanted in services:
+        name = f"{zone.site.name}, {wanted.transmitter.name}" if len(zone.wanted) > 1 else zone.site.name
+        click.secho(f"{name}: {wording.verdict_words(wanted.result.verdict)}", bold=True)
+        show_lines(
+            [
+                *(_series_words(one) for one in zone.measured if one is wanted or one.transmitter.interferer),
+                *_warnings(zone),
+            ]
+        )
     show_lines(notes)
 
 
@@ -69,15 +81,14 @@ def _about(report: "Report") -> Values:
 
 def _series_words(series: Wanted | Interference) -> str:
     lead = (
-        f"Interferer: {wording.limit_words(series.exceeded).lower()}. "
+        f"Interferer, {series.transmitter.name}: {wording.limit_words(series.exceeded).lower()}. "
         if isinstance(series, Interference)
         else ""
     )
     return f"{lead}{wording.needs(series)} {wording.series_figures(series)}."
 
 
-def _zone_values(zone: ZoneFindings) -> Values:
-    (wanted,) = zone.wanted
+def _zone_values(zone: ZoneFindings, wanted: Wanted) -> Values:
     measured = [series for series in zone.interferers if series.entries]
     interferers = [interference_values(one) for one in sorted(measured, key=lambda one: one.margin_db or 0)]
     return {
@@ -92,7 +103,7 @@ def _zone_values(zone: ZoneFindings) -> Values:
                 key: values[key]
                 for key in ("place", "role", "e_dbuvm", "sigma_sp_db", "e_norm_dbuvm", "verdict")
             }
-            for series in zone.series
+            for series in (wanted, *zone.interferers)
             for values in (place_values(series, entry) for entry in series.entries)
         ],
     }

@@ -46,6 +46,11 @@ def read_sheet(
     return found
 
 
+def unread_headings(text: str, columns: Mapping[str, str], required: Sequence[str]) -> list[str]:
+    _, (_, heading), places = _heading(text, columns, required)
+    return [cell for index, cell in enumerate(heading) if cell and index not in places.values()]
+
+
 def _heading(
     text: str, columns: Mapping[str, str], required: Sequence[str]
 ) -> tuple[str, Row, dict[str, int]]:

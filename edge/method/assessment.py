@@ -84,7 +84,11 @@ def _wanted(series: Series, interferers: Sequence[Series]) -> Wanted:
     nuisances = tuple(one for interferer in interferers if (one := _nuisance(series, interferer)))
     fields_dbuvm = [emed_dbuvm, *(nuisance.nuisance_dbuvm for nuisance in nuisances)]
     known_dbuvm = [field for field in fields_dbuvm if field is not None]
-    usable_dbuvm = power_sum_db(known_dbuvm) if nuisances and known_dbuvm == fields_dbuvm else None
+    unmeasured = [
+        one for one in interferers if one.e_dbuvm is None and _near(series.transmitter, one.transmitter)
+    ]
+    is_known = nuisances and known_dbuvm == fields_dbuvm and not unmeasured
+    usable_dbuvm = power_sum_db(known_dbuvm) if is_known else None
     sharing = [other for other in interferers if _overlap(series.transmitter, other.transmitter)]
     return Wanted(
         **vars(replace(series, cautions=(*series.cautions, *_leak_cautions(series, sharing)))),
@@ -105,7 +109,7 @@ def _nuisance(wanted: Series, interferer: Series) -> Nuisance | None:
         return None
     victim, source, reception = wanted.transmitter, interferer.transmitter, wanted.setups[0].reception
     ratio = _ratio(victim, source, reception)
-    if ratio is None and abs(source.freq_hz - victim.freq_hz) > 1.5 * victim.width_hz:
+    if ratio is None and not _near(victim, source):
         return None
     angle_deg = _angle_deg(wanted, interferer)
     rejected_db = discrimination_db(angle_deg, _channel(victim)) if reception == Reception.FIXED else 0.0
@@ -164,6 +168,11 @@ def _leak_cautions(series: Series, sharing: Sequence[Series]) -> list[Caution]:
 
 def _any_together(series: Series) -> bool:
     return not all(entry.visit.alone for entry in counted(series.entries))
+
+
+def _near(victim: Transmitter, source: Transmitter) -> bool:
+    """On the same or an adjacent channel."""
+    return abs(source.freq_hz - victim.freq_hz) <= 1.5 * victim.width_hz
 
 
 def _overlap(one: Transmitter, other: Transmitter) -> bool:

@@ -72,7 +72,7 @@ def _coverage(
     if not valid:
         return Coverage.UNDECIDED, None, _why_none_is_valid(readings)
     if setup.interferer:
-        return Coverage.UNDECIDED, None, "An interferer is judged by its zone's median, against a limit."
+        return Coverage.UNDECIDED, None, "An interferer is held against a limit, and has no Emed."
     if required is None:
         return Coverage.UNDECIDED, None, "No mode was given, so there is no Emed to compare with."
     if setup.emed_dbuvm is None:

@@ -1,18 +1,20 @@
 """A stored campaign, read back for its reports and exports."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from edge.errors import InputError
-from edge.measuring import iso_time, system_clock
+from edge.measuring import system_clock
 from edge.method.assessment import assess
 from edge.settings import SOFTWARE
 from edge.survey import unplanned
 from storage.campaign import Campaign
 from storage.findings import Findings
+from storage.grounds import event_campaign
 from storage.journal import Journal, campaigns
 from storage.store import Store
+from storage.times import iso_time
 from web.reports import Report, write_report
 
 UNPLANNED = "-"
@@ -20,7 +22,10 @@ UNPLANNED = "-"
 
 @dataclass(frozen=True)
 class Archive:
-    """`name` picks the campaign. None is the latest or, failing any, the places that `measure` stored."""
+    """`name` picks a campaign, or by UUID a campaign or an event.
+
+    None is the latest campaign or, failing any, the places that `measure` stored.
+    """
 
     name: str | None = None
     clock: Callable[[], datetime] = system_clock
@@ -30,10 +35,17 @@ class Archive:
         if self.name == UNPLANNED or (self.name is None and not stored):
             return unplanned.from_store(store)
         for one in reversed(stored):
-            if one.id and self.name in (None, one.name):
+            if one.id and self.name in (None, one.name, one.uuid):
                 return Journal(store, one.id).read()
-        names = ", ".join([*(f'"{one.name}"' for one in stored), f"{UNPLANNED} for places of no campaign"])
+        if event := event_campaign(store, self.name or ""):
+            return event
+        names = ", ".join(
+            [*(f'"{one.name}" ({one.uuid})' for one in stored), f"{UNPLANNED} for places of no campaign"]
+        )
         raise InputError(f'{store.path} has no campaign "{self.name}"; give {names}')
+
+    def named(self, name: str) -> "Archive":
+        return replace(self, name=name)
 
     def findings(self, store: Store) -> Findings:
         return assess(self.campaign(store))

@@ -4,19 +4,19 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
+from typing import Any
 
-from edge.errors import InputError, in_range
+from edge.errors import InputError
 from edge.files import cells
 from edge.files.plans import read_plan
-from edge.settings import Chain, storable
-from edge.sources import open_source, public_errors
+from edge.navigation import open_navigator
+from edge.rig import declared, open_rig
+from edge.settings import Chain
+from edge.sources import public_errors
 from edge.station import Station
 from edge.survey.archive import UNPLANNED
 from edge.survey.kit import Kit
 from edge.survey.logbook import Logbook
-from edge.survey.navigation import open_navigator
-from edge.survey.rig import Rehearsal, Rig, declared
-from sdr.hopping.live import LiveSource
 from sdr.receivers import is_receiver
 from storage.database import open_store, sole_writer
 
@@ -35,14 +35,9 @@ def open_kit(
     gnss: str | None = None,
     compass: str | None = None,
     speed: float | None = None,
-    rate_msps: float | None = None,
-    centre_mhz: float | None = None,
-    sample_format: str | None = None,
+    **file_facts: Any,
 ) -> Iterator[Kit]:
     """Everything is read and opened before anything is stored, so a refusal leaves the campaign as it was."""
-    live = is_receiver(source)
-    if live and speed is not None:
-        raise InputError("a receiver cannot be hurried; leave out --speed")
     if campaign == UNPLANNED:
         raise InputError(f"{UNPLANNED} stands for places of no campaign; give the campaign another name")
     name = None if campaign is None else cells.text(campaign, "the campaign's name")
@@ -52,21 +47,10 @@ def open_kit(
     sites = read_plan(Path(zones)) if zones else []
     with public_errors(), ExitStack() as stack:
         stack.enter_context(sole_writer(db))
-        navigator = stack.enter_context(open_navigator(gnss, compass, position, live=live))
-        opened = stack.enter_context(
-            open_source(
-                source,
-                chain,
-                None,
-                rate_msps=rate_msps,
-                centre_mhz=centre_mhz,
-                sample_format=sample_format,
-                clock=navigator,
-            )
+        navigator = stack.enter_context(open_navigator(gnss, compass, position, live=is_receiver(source)))
+        rig = stack.enter_context(
+            open_rig(source, chain, station.channels, operator, navigator, speed, **file_facts)
         )
-        times = in_range(1 if speed is None else speed, 1, 1000, "the speed", "times")
-        taken_from = opened if isinstance(opened, LiveSource) else Rehearsal(opened, times)
-        rig = Rig(opened, taken_from, chain, station.channels, operator and storable(operator))
         for transmitter in transmitters:
             rig.setup(transmitter)
         store = stack.enter_context(open_store(db, write=True))
@@ -74,7 +58,12 @@ def open_kit(
             logbook = Logbook(store, name)
             logbook.plan(transmitters, sites)
             kit = Kit(
-                logbook, rig, navigator, height_m=station.antenna.height_m, lobe_deg=station.antenna.lobe_deg
+                logbook,
+                rig,
+                navigator,
+                filed=sites,
+                height_m=station.antenna.height_m,
+                lobe_deg=station.antenna.lobe_deg,
             )
         kit.meter.start()
         with closing(kit.meter):

@@ -7,9 +7,9 @@ from edge.errors import Error, InputError
 from edge.files import cells
 from edge.files.plans import parse_plan
 from edge.files.text import naming
-from edge.station import read_transmitter
+from edge.rig import declared
+from edge.station import Transmitter, typed
 from edge.survey.kit import Kit, Observation
-from edge.survey.rig import declared
 from web.crew import View
 
 Form = Mapping[str, str]
@@ -54,11 +54,11 @@ class Desk:
                 )
             case "import-zones" if upload:
                 with naming("nothing was imported"):
-                    kit.logbook.plan(sites=parse_plan(upload))
+                    kit.add_sites(parse_plan(upload))
             case "import-zones":
                 raise InputError("no file was sent, or it is empty; choose one")
             case "add-transmitter":
-                transmitter = declared(read_transmitter(_transmitter(form)), kit.rig.channels)
+                transmitter = declared(typed(Transmitter, _transmitter(form)), kit.rig.channels)
                 if transmitter.name in self._configured:
                     raise InputError(f'"{transmitter.name}" comes from the settings file; correct it there')
                 kit.add_transmitter(transmitter)

@@ -1,25 +1,26 @@
 """The crew kit: what the page and the button can do, and what they show."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
 from itertools import count
 
 from edge.errors import InputError
-from edge.measuring import iso_time
 from edge.method.azimuth import declination_deg, true_azimuth_deg
 from edge.method.geodesy import course
 from edge.method.reading import shows_level
 from edge.method.series import make_entry
 from edge.method.siting import outside_zone_m
+from edge.navigation import Navigator
+from edge.rig import Rehearsal, Rig
 from edge.survey import guide
 from edge.survey.logbook import Logbook
 from edge.survey.meter import Job, Meter
-from edge.survey.navigation import Navigator
-from edge.survey.rig import Rehearsal, Rig
 from storage.campaign import Point, Ruling, Site, Transmitter, Visit
 from storage.findings import Entry, Interference, Standing, Wanted, ZoneFindings, counted
 from storage.flags import Flag
 from storage.records import Reading, Setup
+from storage.times import iso_time
 from web.crew import Level, Measuring, View
 
 
@@ -40,8 +41,16 @@ class Kit:
     """Its methods may be called from any thread. One that cannot be obeyed raises `InputError`."""
 
     def __init__(
-        self, logbook: Logbook, rig: Rig, navigator: Navigator, *, height_m: float | None, lobe_deg: float
+        self,
+        logbook: Logbook,
+        rig: Rig,
+        navigator: Navigator,
+        *,
+        filed: Sequence[Site],
+        height_m: float | None,
+        lobe_deg: float,
     ) -> None:
+        self._filed = {site.name: site for site in filed}
         self.logbook, self.rig = logbook, rig
         self._navigator, self._height_m, self._lobe_deg = navigator, height_m, lobe_deg
         transmitters = logbook.findings.campaign.transmitters_by_name
@@ -117,7 +126,10 @@ class Kit:
             self._chosen, self._level = transmitter, None
 
     def rule(self, serial: int, reason: str, *, counts: bool) -> None:
-        self.logbook.rule(Ruling(serial=serial, time=iso_time(self.now()), counts=counts, reason=reason))
+        with self.logbook.lock:
+            self.logbook.rule(Ruling(serial=serial, time=iso_time(self.now()), counts=counts, reason=reason))
+            if self._repeating and self._repeating.serial == serial:  # or its number would count twice
+                self._chosen = self._repeating = None
 
     def repeat(self, serial: int, reason: str) -> None:
         """Exclude a visit, and make its place and transmitter the next."""
@@ -153,8 +165,16 @@ class Kit:
                 raise InputError(f'"{name}" has been measured already; give the new zone another name')
             if not (centre := centre or self._here()):
                 raise InputError("there is no fix; wait for one, or type the zone's position")
-            self.logbook.plan(sites=[Site(name=name, lat=centre.lat, lon=centre.lon)])
+            self.add_sites([Site(name=name, lat=centre.lat, lon=centre.lon)])
             self.open_zone(name)
+
+    def add_sites(self, sites: Sequence[Site]) -> None:
+        for site in sites:
+            if self._filed.get(site.name, site) != site:  # the next start would put it back
+                raise InputError(
+                    f'"{site.name}" comes from the plan file; correct it there, or rename this one'
+                )
+        self.logbook.plan(sites=sites)
 
     def add_transmitter(self, transmitter: Transmitter) -> None:
         with self.logbook.lock:

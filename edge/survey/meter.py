@@ -6,12 +6,13 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from edge import watchdog
 from edge.errors import Error
 from edge.measuring import measure_place, request_for, take_stamped
 from edge.method.reading import READING_S
 from edge.method.verdicts import READINGS_PER_PLACE
+from edge.navigation import Navigator
 from edge.survey.logbook import Logbook
-from edge.survey.navigation import Navigator
 from sdr.source import Location, Source, Sweep
 from storage.campaign import Visit
 from storage.records import Reading, Setup
@@ -67,6 +68,7 @@ class Meter:
 
     def _run(self) -> None:
         while not self._stop.is_set():
+            watchdog.feed()
             try:
                 with self._logbook.failures():
                     self._step()
@@ -91,6 +93,7 @@ class Meter:
         for sweep in self._source.sweeps(replace(request_for(setup), duration_s=_AIMING_S)):
             self._on_level(setup, take_stamped(sweep, setup, self._navigator.now()[0], None))
             self.fault = None
+            watchdog.feed()
             if self.job or self._stop.is_set() or self._aim() is not setup:
                 return
 
@@ -102,6 +105,7 @@ class Meter:
 
         def progress(done: int, total: int | None) -> None:
             job.done, job.since_s = done, time.monotonic()
+            watchdog.feed()
             if done < READINGS_PER_PLACE and (job.cancelled or self._stop.is_set()):
                 raise _CancelledError
 

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from edge.errors import InputError
 from edge.files.places import StatedPlace
 from edge.method.channels import Channel
 from edge.method.geodesy import course, median_point, middle
+from edge.method.modes import parse_mode
 from edge.method.reading import with_fields
 from edge.method.verdicts import judge_place, known_median
 from edge.settings import Chain, Service, as_interferer, make_setup
@@ -41,29 +43,41 @@ def from_table(
     places: Sequence[StatedPlace],
     channel: Channel,
     service: Service,
-    unwanted: str,
+    unwanted: str | None,
     limit_dbuvm: float | None,
 ) -> Campaign:
-    """Wanted rows of another frequency are left out. Interferers are normalised for the wanted mode."""
-    visits = list[Visit]()
+    """Wanted rows of another frequency are left out. Interferers are normalised for the wanted mode.
+
+    `unwanted` and `limit_dbuvm` override what the rows say.
+    """
+    visits, transmitters = list[Visit](), dict[str, Transmitter]()
     setups = {
         freq_hz: make_setup(replace(channel, freq_hz=freq_hz or channel.freq_hz), service, _NO_CORRECTIONS)
         for freq_hz in {None, *(place.freq_hz for place in places)}
     }
-    transmitters = {(wanted := _transmitter(setups[None])).name: wanted}
     for place in places:
         setup = setups[place.freq_hz]
         transmitter = _transmitter(setup)
         if place.interferer:
-            setup, name = as_interferer(setup), f"{setup.freq_hz / 1e6:.9g} MHz"
+            setup = as_interferer(setup)
             transmitter = replace(
-                transmitter, name=name, interferer=True, mode=unwanted, limit_dbuvm=limit_dbuvm
+                transmitter,
+                name=f"{setup.freq_hz / 1e6:.9g} MHz",
+                interferer=True,
+                mode=unwanted or place.mode or parse_mode(service.mode).standard,
+                limit_dbuvm=place.limit_dbuvm if limit_dbuvm is None else limit_dbuvm,
             )
         elif setup.freq_hz != channel.freq_hz:
             continue
-        transmitters[transmitter.name] = transmitter
+        transmitter = replace(transmitter, name=place.transmitter or transmitter.name)
+        if transmitters.setdefault(transmitter.name, transmitter) != transmitter:
+            raise InputError(
+                f'line {place.line}: "{transmitter.name}" had another role, channel, mode or limit above; '
+                "name each transmitter differently"
+            )
         visits.append(_stated_visit(len(visits) + 1, place, transmitter, setup))
-    return _campaign(list(transmitters.values()), visits)
+    has_wanted = not all(one.interferer for one in transmitters.values())
+    return _campaign([*transmitters.values(), *[_transmitter(setups[None])] * (not has_wanted)], visits)
 
 
 def placed(visit: Visit, readings: Sequence[Reading]) -> Visit:
@@ -100,7 +114,7 @@ def _stated_visit(serial: int, place: StatedPlace, transmitter: Transmitter, set
         transmitter=transmitter.name,
         **_where(place.point),
         azimuth_deg=place.azimuth_deg,
-        alone=True,
+        alone=place.alone,
         place=Place(id=serial, source=f"line {place.line}", setup=setup, result=result),
     )
 

@@ -20,6 +20,7 @@ from edge.settings import SOFTWARE, Chain, Service, as_interferer, make_setup
 from edge.survey import unplanned
 from storage import digest
 from storage.campaign import Campaign
+from storage.grounds import event_campaign, event_campaigns
 from storage.journal import Journal, campaigns
 from storage.records import Place, PlaceResult, Setup, ZoneResult
 from storage.store import Store
@@ -44,20 +45,21 @@ class Audit:
 def audit_database(store: Store) -> Audit:
     """Work everything out again from each reading's U, σsp and flags, and from the settings."""
     audit, members = Audit(), defaultdict[int | None, list[PlaceResult]](list)
-    places = store.places()
-    for setup in dict.fromkeys(place.setup for place in places):
+    setups = dict[Setup, None]()
+    for place in store.places_with_readings():  # a post has too many to hold at once
+        result, setups[place.setup] = _audit_place(store, place, audit), None
+        members[place.zone_id] += [result] * bool(place.zone_id)
+    for setup in setups:
         audit.faults += _differences(
             f"The setup for {setup.freq_hz / 1e6:g} MHz", setup, _planned_again(setup)
         )
-    for place in places:
-        members[place.zone_id].append(_audit_place(store, place, audit))
     results = {zone.id: judge_zone(members[zone.id]) for zone in store.zones()}
     planned = dict(_planned_results(store, audit))
     for zone in store.zones():
         key = (zone.campaign_id, zone.name, zone.transmitter)
         for again in dict.fromkeys([results[zone.id], planned.get(key, results[zone.id])]):
             audit.faults += _differences(f"Zone {zone.name}", zone.result, again)
-    return replace(audit, places=len(places), zones=len(results))
+    return replace(audit, zones=len(results))
 
 
 def audit_report(store: Store, report: str, audit: Audit) -> None:
@@ -66,6 +68,7 @@ def audit_report(store: Store, report: str, audit: Audit) -> None:
         every = [
             *(Journal(store, one.id).read() for one in campaigns(store) if one.id),
             unplanned.from_store(store),
+            *event_campaigns(store),
         ]
         if stated not in (digest.sha256(store, campaign) for campaign in every):
             audit.faults.append(
@@ -102,6 +105,7 @@ def _audit_place(store: Store, place: Place, audit: Audit) -> PlaceResult:
     for number, pair in enumerate(zip(stored, readings, strict=True), 1):
         audit.faults += _differences(f"Reading {number} of place {place.id}", *pair)
     audit.readings += len(readings)
+    audit.places += 1
     result = judge_place(readings, place.setup)
     audit.faults += _differences(f"Place {place.id}", place.result, result)
     return result
@@ -171,7 +175,8 @@ def _campaign_of(store: Store, imprint: Imprint) -> Campaign | None:
     if imprint.campaign is None:
         return unplanned.from_store(store)
     found = (one.id for one in campaigns(store) if one.id and one.uuid == imprint.campaign)
-    return next((Journal(store, campaign_id).read() for campaign_id in found), None)
+    stored = next((Journal(store, campaign_id).read() for campaign_id in found), None)
+    return stored or event_campaign(store, str(imprint.campaign))
 
 
 def _first_altered_line(store: Store, campaign: Campaign, imprint: Imprint, html: str) -> int | None:

@@ -5,13 +5,13 @@ import time
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
+from functools import cache, partial
 
 from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_belongs
 from sdr.hopping.hop import Hop, HopAnalyser
 from sdr.hopping.plan import tunings_hz
 from sdr.hopping.ranging import Ranger
-from sdr.hopping.response import Response
 from sdr.hopping.stitch import stitch
 from sdr.receivers.driver import Burst, Driver
 from sdr.source import Request, Sweep
@@ -27,8 +27,11 @@ _MAX_LAG_S = 0.3
 class Clock:
     """Real time. A test passes its own."""
 
-    monotonic_s = staticmethod(time.monotonic)
-    sleep = staticmethod(time.sleep)
+    def monotonic_s(self) -> float:
+        return time.monotonic()
+
+    def sleep(self, seconds: float) -> None:
+        time.sleep(seconds)
 
     def now(self) -> tuple[datetime, str]:
         """The time, and where it comes from."""
@@ -46,9 +49,7 @@ class LiveSource:
             check_belongs(calibration, self.description.identity)
         self._driver, self._clock = driver, clock or Clock()
         self._analyser = HopAnalyser(self.description)
-
-    def response(self, centre_hz: float) -> Response:
-        return response_at(self.calibration, self.description, centre_hz)
+        self.response = cache(partial(response_at, calibration, self.description))
 
     def count(self, request: Request) -> None:
         return None

@@ -4,7 +4,6 @@ import os
 import pickle
 import socket
 import sys
-import tempfile
 import threading
 from typing import IO
 
@@ -58,7 +57,7 @@ def _exit_with_parent() -> None:
 
 if __name__ == "__main__":
     threading.Thread(target=_exit_with_parent, daemon=True).start()
-    with tempfile.TemporaryFile(buffering=0) as printed:
+    with os.fdopen(os.memfd_create("printed"), "w+b", buffering=0) as printed:  # the disk may be full
         for descriptor in (1, 2):
             os.dup2(printed.fileno(), descriptor)
         serve(socket.socket(fileno=int(sys.argv[1])), printed)

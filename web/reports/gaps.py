@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from storage.cautions import Concern
 from storage.findings import Findings, Interference, Series, Wanted, ZoneFindings, counted
 from storage.records import Setup
 from web.reports.language import Language
@@ -16,10 +17,11 @@ ITEMS = {  # the method's section 12
     6: "Azimuth of the interfering signal",
     7: "Instruments",
 }
-OTHER_ITEMS = _OPERATOR, _UNCERTAINTY, _PLACES, _EMED = (
+OTHER_ITEMS = _OPERATOR, _UNCERTAINTY, _PLACES, _INSIDE, _EMED = (
     "Operator",
     "Uncertainty",
     "Ten valid places",
+    "Places inside the zone",
     "Emed",
 )
 
@@ -60,6 +62,7 @@ def in_protocol(findings: Findings) -> list[Gap]:
             lacks = {
                 ITEMS[2]: not all(entry.visit.point for entry in counted(series.entries)),
                 _PLACES: series.counted < 10,
+                _INSIDE: any(caution.concern is Concern.OUTSIDE_ZONE for caution, _ in series.place_cautions),
                 _EMED: isinstance(series, Wanted) and bool(series.setups) and series.emed_dbuvm is None,
             }
             found += [Gap(item, _where(zone, series)) for item, is_lacking in lacks.items() if is_lacking]

@@ -17,7 +17,7 @@ function update(main, fresh) {
 async function refresh() {
   let fresh = null;
   try {
-    const response = await fetch(location.origin + location.pathname, { signal: AbortSignal.timeout(TIMEOUT_MS) });
+    const response = await fetch(location.origin + location.pathname + location.search, { signal: AbortSignal.timeout(TIMEOUT_MS) });
     fresh = new DOMParser().parseFromString(await response.text(), "text/html").querySelector("main");
   } catch {
     // The banner says so below.

@@ -1,12 +1,14 @@
-"""A receiver, or a recording in its stead, with the settings for each of a campaign's transmitters."""
+"""A receiver, or a recording in its stead, with the settings for each transmitter."""
 
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import cycle, islice
+from typing import Any
 
 from edge import station
-from edge.errors import InputError
+from edge.errors import InputError, in_range
 from edge.files import cells
 from edge.files.text import naming
 from edge.measuring import request_for
@@ -14,9 +16,10 @@ from edge.method.channels import Channel
 from edge.method.modes import is_bare, mode_parts, parse_mode
 from edge.method.reading import READING_S
 from edge.method.verdicts import READINGS_PER_PLACE
-from edge.settings import Chain, Service, as_interferer, service_emed_dbuvm
-from edge.sources import Opened, public_errors, setup_for
-from sdr.hopping.live import LiveSource
+from edge.settings import Chain, Service, as_interferer, service_emed_dbuvm, storable
+from edge.sources import Opened, open_source, public_errors, setup_for
+from sdr.hopping.live import Clock, LiveSource
+from sdr.receivers import is_receiver
 from sdr.source import Request, Source, Sweep
 from sdr.spectrum import Band
 from storage.campaign import Transmitter
@@ -65,22 +68,42 @@ class Rig:
     def setup(self, transmitter: Transmitter) -> Setup:
         channel = Channel(transmitter.freq_hz, transmitter.width_hz)
         with naming(transmitter.name), public_errors():
-            setup = setup_for(self.opened, channel, self._service(transmitter, channel), self.chain)
+            setup = setup_for(self.opened, channel, service_for(transmitter, self.channels), self.chain)
             if isinstance(self.source, Rehearsal):
                 reading_s = self.source.minute(request_for(setup))[0].duration_s
                 setup = replace(setup, demo=True, reading_s=reading_s)
         setup = replace(setup, operator=self.operator)
         return as_interferer(setup) if transmitter.interferer else setup
 
-    def _service(self, transmitter: Transmitter, channel: Channel) -> Service | None:
-        if not transmitter.mode or is_bare(transmitter.mode):
-            return None
-        if transmitter.interferer:
-            return Service(transmitter.mode)
-        entry = _entry_for(channel, self.channels)
-        service = entry.service(transmitter.mode) if entry else Service(transmitter.mode)
-        service_emed_dbuvm(service, channel)  # refuses a channel that could never get a verdict
-        return service
+
+@contextmanager
+def open_rig(
+    source: str,
+    chain: Chain,
+    channels: Sequence[station.ChannelEntry],
+    operator: str | None,
+    clock: Clock,
+    speed: float | None,
+    **file_facts: Any,
+) -> Iterator[Rig]:
+    if is_receiver(source) and speed is not None:
+        raise InputError("a receiver cannot be hurried; leave out --speed")
+    times = in_range(1 if speed is None else speed, 1, 1000, "the speed", "times")
+    with open_source(source, chain, None, clock=clock, **file_facts) as opened:
+        taken_from = opened if isinstance(opened, LiveSource) else Rehearsal(opened, times)
+        yield Rig(opened, taken_from, chain, channels, operator and storable(operator))
+
+
+def service_for(transmitter: Transmitter, channels: Sequence[station.ChannelEntry]) -> Service | None:
+    if not transmitter.mode or is_bare(transmitter.mode):
+        return None
+    if transmitter.interferer:
+        return Service(transmitter.mode)
+    channel = Channel(transmitter.freq_hz, transmitter.width_hz)
+    entry = _entry_for(channel, channels)
+    service = entry.service(transmitter.mode) if entry else Service(transmitter.mode)
+    service_emed_dbuvm(service, channel)  # refuses a channel that could never get a verdict
+    return service
 
 
 def declared(stated: station.Transmitter, channels: Sequence[station.ChannelEntry]) -> Transmitter:

@@ -1,17 +1,16 @@
-"""Where the crew is, which way its antenna points, and what time it is."""
+"""Where the instrument is, which way its antenna points, and what time it is."""
 
-import time
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
-from datetime import UTC, date, datetime, timedelta
+from datetime import date, datetime, timedelta
 from itertools import accumulate, pairwise
 from pathlib import Path
-from typing import Protocol
+from typing import Any, Protocol
 
 from edge.errors import InputError
-from edge.locating import MAX_CLOCK_ERROR_S, location_of, stated_location
-from sdr.hopping.live import Clock
+from edge.locating import location_of, stated_location
+from edge.timekeeping import Timekeeper
 from sdr.source import Location
 from sensors.gnss import Gnss
 from sensors.links import is_live
@@ -49,12 +48,18 @@ class Replay:
         return bisect_right(self._times_s, self.played_s + 1e-6) - 1
 
 
-class Navigator(Clock):
-    """It is also the survey's clock, since a Pi without a battery starts with a stale time."""
+class Navigator(Timekeeper):
+    """It is also the clock, since a Pi without a battery starts with a stale time."""
 
-    def __init__(self, gnss: Feed | None, compass: Feed | None, stated: Location | None) -> None:
+    def __init__(
+        self, gnss: Feed | None, compass: Feed | None, stated: Location | None, *clocks: Any
+    ) -> None:
+        """`clocks` stand in for the board's, as `Timekeeper` takes them."""
+        super().__init__(self._time_by_gnss, *clocks)
         self._gnss, self._compass, self._stated = gnss, compass, stated
-        self._gnss_time: tuple[datetime, float] | None = None
+
+    def has_fix(self) -> bool | None:
+        return bool(self._gnss.fix()) if self._gnss else None
 
     def location(self) -> Location | None:
         aged = self._gnss.fix() if self._gnss else None
@@ -68,21 +73,14 @@ class Navigator(Clock):
             if isinstance(feed, Replay):
                 feed.played_s += seconds
 
-    def now(self) -> tuple[datetime, str]:
-        """The system's time, unless GNSS has shown it to be wrong."""
-        if isinstance(self._gnss, Gnss) and (aged := self._gnss.fix()) and aged[0].time:
-            self._gnss_time = (aged[0].time, time.monotonic() - aged[1])
-        system = datetime.now(UTC)
-        if latest := self._gnss_time:
-            by_gnss = latest[0] + timedelta(seconds=time.monotonic() - latest[1])
-            if abs((system - by_gnss).total_seconds()) > MAX_CLOCK_ERROR_S:
-                return by_gnss, "gnss"
-        return system, "system"
+    def _time_by_gnss(self) -> datetime | None:
+        aged = self._gnss.fix() if self._gnss and not isinstance(self._gnss, Replay) else None
+        return aged[0].time + timedelta(seconds=aged[1]) if aged and aged[0].time else None
 
 
 @contextmanager
 def open_navigator(
-    gnss: str | None, compass: str | None, position: Sequence[float] | None, *, live: bool
+    gnss: str | None, compass: str | None, position: Sequence[float] | None, *, live: bool, wait: bool = False
 ) -> Iterator[Navigator]:
     """Headings come from the GNSS source unless a compass is named."""
     if position is not None and gnss is not None:
@@ -91,7 +89,7 @@ def open_navigator(
         feeds: dict[str | None, Feed] = {}
         for source in dict.fromkeys(filter(None, [gnss, compass])):
             if is_live(source):
-                feeds[source] = stack.enter_context(closing(Gnss(source)))
+                feeds[source] = stack.enter_context(closing(Gnss(source, wait=wait)))
             elif live:
                 raise InputError(
                     f"{source} is a log, which cannot say where a receiver is now; give a port or gpsd"

@@ -1,0 +1,36 @@
+"""The samples of the reading that raised an alarm, as a SigMF recording that `measure` replays."""
+
+import hashlib
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+
+from edge.logs import RecordingLog
+from edge.measuring import request_for
+from edge.post.tuner import Look
+from sdr.errors import blaming
+from sdr.hopping.live import LiveSource
+from sdr.recordings.hops import HopWriter
+from storage.post import Event
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """A recording's stem, and the SHA-256 of its samples."""
+
+    name: str
+    sha256: str
+
+
+def keep(folder: Path, event: Event, look: Look, source: LiveSource) -> Evidence:
+    name = f"{event.start[:10]}-{event.uuid[:8]}"
+    with blaming(str(folder)):
+        folder.mkdir(exist_ok=True)
+        channel = request_for(look.setup).channel
+        with closing(HopWriter(folder / name, source.description, channel, source.calibration)) as writer:
+            digest = hashlib.sha256()
+            for burst, offset_s in look.bursts:
+                writer.add_burst(burst, offset_s)
+                digest.update(burst.data)
+            RecordingLog(writer).add(look.reading)
+    return Evidence(name, digest.hexdigest())

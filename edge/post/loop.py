@@ -1,0 +1,255 @@
+"""The post: round the channels for ever, whatever fails."""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from itertools import cycle
+
+from edge import watchdog
+from edge.errors import Error, HardwareError
+from edge.method import alarms
+from edge.method.reading import READING_S
+from edge.method.rounds import is_finished
+from edge.method.verdicts import READINGS_PER_PLACE, judge_place
+from edge.navigation import Navigator
+from edge.post import evidence, reports, vitals
+from edge.post.diary import Diary
+from edge.post.plan import Duty
+from edge.post.recorder import Recorder
+from edge.post.scribe import Begun, Scribe
+from edge.post.tuner import Look, Tuner
+from edge.settings import SOFTWARE
+from edge.station import Alarms
+from sdr.errors import SourceError
+from sdr.hopping.live import LiveSource
+from sensors import board
+from storage.health import Health
+from storage.post import SIGNAL_ALARMS, Cause, Event, Kind, Raw, Role, evidence_folder
+from storage.records import Reading
+from storage.summaries import health_values
+
+_RETRY_S, _WRONG_RECEIVER_RETRIES = 2.0, 30
+_LONGEST_ROUND_S = 50 * READING_S
+_INSPECTION_S = 7 * 86_400
+_MOST_REMEMBERED = 64  # the rounds of the longest hold time
+
+
+@dataclass(frozen=True)
+class _Taken:
+    uuid: str
+    began_s: float
+
+
+class Post:
+    """`run` belongs to one thread. `health`, `doubt` and `stop` may be called from any."""
+
+    def __init__(
+        self,
+        mast: reports.Mast,
+        duties: Sequence[Duty],
+        limits: Alarms,
+        tuner: Tuner,
+        navigator: Navigator,
+        recorder: Recorder,
+        sense: Callable[[], board.Vitals] = board.vitals,
+    ) -> None:
+        self._mast, self._duties, self._limits = mast, duties, limits
+        self._tuner, self._navigator, self._recorder, self._sense = tuner, navigator, recorder, sense
+        self._diary = Diary(recorder, navigator, limits.hold_s)
+        self._taken = defaultdict[float, deque[_Taken]](lambda: deque(maxlen=_MOST_REMEMBERED))
+        self._started_s = self._inspection_s = self._telling_s = navigator.monotonic_s()
+        self._readings, self._is_stopping = 0, False
+        self._most_readings: int | None = None
+        self._unclosed: Begun | None = None
+        self._read_s: float | None = None
+        self._receiver_fault: str | None = None
+        self._health = self._examine()
+
+    def run(self, readings: int | None = None) -> None:
+        """Until `stop`, or for so many readings."""
+        self._most_readings = readings
+        self._tend()
+        for duty in cycle(self._duties):
+            if self._is_stopping:
+                break
+            self._go_round(duty)
+        self._diary.stop()
+        self._recorder.flush()
+
+    def stop(self) -> None:
+        self._is_stopping = True
+
+    def doubt(self) -> None:
+        """A reader has met damage in the database."""
+        self._recorder.inspector.begin()
+
+    def health(self) -> Health:
+        """As at the last reading or retry, but for its ages, which show a loop that hangs."""
+        now_s = self._navigator.monotonic_s()
+        age_s = None if self._read_s is None else now_s - self._read_s
+        return replace(self._health, uptime_s=now_s - self._started_s, reading_age_s=age_s)
+
+    def _go_round(self, duty: Duty) -> None:
+        begun, readings, over_noise_db = None, list[Reading](), list[float | None]()
+        began_s = self._navigator.monotonic_s()
+        while not self._is_stopping:
+            could_be_last = len(readings) >= READINGS_PER_PLACE - 1
+            if not (
+                look := self._look(duty, keep_bursts=could_be_last and duty.watch.role is not Role.WANTED)
+            ):
+                break
+            if not begun:
+                begun = Begun(duty, look.setup, self._tuner.rig().source.name)
+                self._taken[duty.watch.freq_hz].append(_Taken(begun.uuid, began_s))
+            self._store(begun, look.reading)
+            readings.append(look.reading)
+            over_noise_db.append(look.over_noise_db)
+            if is_finished(readings):
+                self._close(None)
+                self._judge(duty, look, readings, over_noise_db, began_s)
+                self._recorder.count_evidence_again()
+                self._tend()
+                return
+            self._tend()
+        self._diary.forget_pending(duty.watch.freq_hz)
+        self._close(self._receiver_fault or "The post was stopped.")
+
+    def _look(self, duty: Duty, *, keep_bursts: bool) -> Look | None:
+        try:
+            look = self._tuner.look(duty, keep_bursts=keep_bursts)
+        except Error as error:
+            self._diary.tick()
+            self._receiver_fault = str(error)
+            self._diary.missed(Cause.RECEIVER, str(error))
+            # Opening an absent dongle is harmless, but opening a present one over and over wedges it.
+            for _ in range(1 if isinstance(error, HardwareError) else _WRONG_RECEIVER_RETRIES):
+                self._tend()
+                self._navigator.sleep(0 if self._is_stopping else _RETRY_S)
+                self._diary.tick()
+            return None
+        self._diary.tick()
+        self._receiver_fault, self._read_s = None, self._diary.now.monotonic_s
+        self._readings += 1
+        self._is_stopping |= self._readings == self._most_readings
+        return look
+
+    def _store(self, begun: Begun, reading: Reading) -> None:
+        if self._recorder.is_full:
+            self._diary.missed(Cause.DISK, f"Readings are being lost. {self._recorder.fault}")
+        else:
+            self._diary.stored(self._diary.now.monotonic_s - reading.duration_s)
+            self._recorder.submit(lambda scribe: scribe.add(begun, reading))
+            self._unclosed = begun
+
+    def _close(self, fault: str | None) -> None:
+        begun, self._unclosed = self._unclosed, None
+        if not begun:
+            return
+        uuid, freq_hz = begun.uuid, begun.duty.watch.freq_hz
+        in_event = any((kind, freq_hz) in self._diary.alarms for kind in SIGNAL_ALARMS)
+        self._recorder.submit(lambda scribe: scribe.close(uuid, fault, Raw.EVENT if in_event else Raw.PLAIN))
+
+    def _judge(
+        self,
+        duty: Duty,
+        last: Look,
+        readings: list[Reading],
+        over_noise_db: list[float | None],
+        began_s: float,
+    ) -> None:
+        outcome = alarms.Outcome(
+            role=duty.watch.role,
+            setup=last.setup,
+            limit_dbuvm=duty.limit_dbuvm,
+            readings=readings,
+            result=judge_place(readings, last.setup),
+            over_noise_db=over_noise_db,
+        )
+        for sign in alarms.signs(outcome, self._limits.hysteresis_db, self._limits.quiet_db):
+            if event := self._diary.see(sign, duty.watch.freq_hz, began_s):
+                self._raise(event, duty, last)
+
+    def _raise(self, event: Event, duty: Duty, last: Look) -> None:
+        """An alarm on a signal keeps the rounds that raised it. Some also keep samples, and grounds."""
+        if event.kind not in SIGNAL_ALARMS:
+            self._diary.raise_alarm(event)
+            return
+        event, kept = self._with_evidence(event, last)
+        wanted = [one for one in self._duties if one.watch.role is Role.WANTED]
+        cited = [duty, *wanted] if event.kind is Kind.INTERFERENCE else []
+        rounds = [(one.transmitter, some[-1].uuid) for one in cited if (some := self._recent(one))]
+        now = self._diary.now
+        uuids = [
+            one.uuid for one in self._taken[duty.watch.freq_hz] if now.time_at(one.began_s) >= event.start
+        ]
+
+        def write(scribe: Scribe) -> None:
+            scribe.ledger.keep([*uuids, *(uuid for _, uuid in rounds)])
+            grounds = reports.raised(scribe.ledger.store, event, self._mast, rounds, kept) if rounds else None
+            scribe.put(event, grounds)
+
+        self._diary.raise_alarm(replace(event, reportable=bool(rounds)), write)
+
+    def _with_evidence(self, event: Event, look: Look) -> tuple[Event, evidence.Evidence | None]:
+        source, usage = self._tuner.rig().source, self._recorder.usage
+        if not look.bursts or not isinstance(source, LiveSource):
+            return event, None
+        try:
+            if usage and not usage.has_room_for_evidence:
+                raise SourceError("the disk budget has no room for it")
+            kept = evidence.keep(evidence_folder(self._recorder.path), event, look, source)
+        except SourceError as error:
+            return replace(event, detail=f"{event.detail} No capture was kept: {error}."), None
+        return replace(event, evidence=kept.name), kept
+
+    def _recent(self, duty: Duty) -> list[_Taken]:
+        """Those begun since the post was last here but once."""
+        oldest_s = self._diary.now.monotonic_s - (len(self._duties) + 1) * _LONGEST_ROUND_S
+        return [one for one in list(self._taken[duty.watch.freq_hz])[-2:] if one.began_s >= oldest_s]
+
+    def _tend(self) -> None:
+        """Commit, then look to the post itself. This runs after each reading and each retry."""
+        recorder, now_s = self._recorder, self._diary.now.monotonic_s
+        recorder.flush()
+        health = self._examine()
+        for sign in vitals.signs(health, recorder, self._limits):
+            if event := self._diary.see(sign):
+                self._diary.raise_alarm(event)
+                recorder.flush()
+        self._health = replace(health, alarms=tuple(self._diary.alarms.values()))
+        if now_s >= self._inspection_s:
+            self._inspection_s = now_s + _INSPECTION_S
+            recorder.inspector.begin()
+        if recorder.courier and now_s >= self._telling_s:
+            self._telling_s = now_s + READINGS_PER_PLACE * READING_S
+            recorder.courier.tell_health(health_values(self.health()))
+        watchdog.feed()
+
+    def _examine(self) -> Health:
+        recorder, usage, now, sensed = self._recorder, self._recorder.usage, self._diary.now, self._sense()
+        expiries = (setup.calibration_expires for setup in self._tuner.setups.values())
+        return Health(
+            post=self._mast.post,
+            software=SOFTWARE,
+            time=now.time,
+            time_source=now.source,
+            uptime_s=0,
+            readings=self._readings,
+            reading_age_s=None,
+            receiver_fault=self._receiver_fault,
+            gnss_fix=self._navigator.has_fix(),
+            temperature_c=sensed.temperature_c,
+            under_voltage=sensed.under_voltage,
+            calibration_expires=min(filter(None, expiries), default=None),
+            storage_fault=recorder.fault,
+            waiting_writes=recorder.waiting,
+            used_bytes=usage.used_bytes if usage else None,
+            budget_bytes=usage.budget_bytes if usage else None,
+            free_bytes=usage.free_bytes if usage else None,
+            mqtt_fault=recorder.courier.fault if recorder.courier else None,
+            mqtt_unsent=recorder.unsent,
+            watches=tuple(duty.watch for duty in self._duties),
+            alarms=(),
+            recent_rounds=frozenset(one.uuid for duty in self._duties for one in self._recent(duty)),
+            notes=(*(duty.note for duty in self._duties if duty.note), *self._tuner.notes),
+        )

@@ -1,0 +1,122 @@
+"""What a post writes for each thing that happens. Every method runs inside a transaction."""
+
+from dataclasses import dataclass, field, replace
+from uuid import uuid4
+
+from edge.method.rounds import exceeds, minutes
+from edge.method.verdicts import judge_place
+from edge.post import reports
+from edge.post.plan import Duty
+from storage import history
+from storage.ledger import Ledger
+from storage.post import Cause, Event, Kind, Raw, Round
+from storage.records import Reading, Setup
+from storage.rows import Row
+from storage.summaries import round_values
+from storage.times import later
+from storage.wording import plain
+
+POWER_CUT = "The power failed, or the program was killed."
+
+_SLACK_S = 3
+
+
+@dataclass(frozen=True)
+class Begun:
+    """A round. It goes by its UUID, because the database may be replaced while it lasts."""
+
+    duty: Duty
+    setup: Setup
+    source: str
+    uuid: str = field(default_factory=lambda: str(uuid4()))
+
+
+class Scribe:
+    """Lasts as long as one connection, and no longer than its first failure."""
+
+    def __init__(self, ledger: Ledger, name: str, *, mqtt: bool) -> None:
+        self.ledger, self._store, self._name, self._mqtt = ledger, ledger.store, name, mqtt
+        self._open: tuple[str, int, list[Reading]] | None = None
+
+    def add(self, begun: Begun, reading: Reading) -> None:
+        if not self._open or self._open[0] != begun.uuid:
+            place_id = self._place_id(begun, reading)
+            self._open = (begun.uuid, place_id, self._store.readings(place_id))
+        _, place_id, readings = self._open
+        readings.append(reading)
+        self._store.add_reading(place_id, reading)
+        self._store.set_result(place_id, judge_place(readings, begun.setup))
+
+    def close(self, uuid: str, fault: str | None, raw: Raw) -> None:
+        for one in history.rounds_where(self._store, "uuid = ? AND raw = ?", [uuid, Raw.OPEN]):
+            self._close(one, fault, raw)
+
+    def put(self, event: Event, grounds: Row | None = None) -> None:
+        self.ledger.put_event(event, grounds)
+        self._send("events", plain(replace(event, post=self._name, reportable=bool(grounds))))
+
+    def resume(self, now: str, time_source: str) -> None:
+        """Wind up whatever the last run left open, and record the time since as a gap."""
+        own = "(SELECT id FROM posts WHERE own)"
+        ours = f"watch_id IN (SELECT id FROM watches WHERE post_id IN {own})"
+        for one in history.rounds_where(self._store, f"raw = ? AND +{ours}", [Raw.OPEN]):
+            self._close(one, POWER_CUT, Raw.PLAIN)
+        left = history.events_where(self._store, f"end IS NULL AND post_id IN {own}")
+        last = self._last_sign_of_life(ours, own)
+        if not last:
+            return
+        since, source = last
+        was_stopped = any(event.cause is Cause.STOPPED for event in left)
+        for event in left:
+            if event.cause is Cause.STOPPED:
+                self.put(replace(event, end=max(now, event.start)))
+            else:
+                self.end(replace(event, end=max(since, event.start), cause=event.cause or Cause.POWER))
+        if not was_stopped:
+            gap = Event(kind=Kind.GAP, start=since, time_source=source, cause=Cause.POWER, detail=POWER_CUT)
+            self.put(replace(gap, end=max(now, since)))
+        if now < later(since, -_SLACK_S):
+            detail = f"The clock starts behind the last record, which is of {since}."
+            self.put(Event(kind=Kind.CLOCK_STEP, start=now, end=now, time_source=time_source, detail=detail))
+
+    def end(self, event: Event) -> None:
+        self.put(event, reports.ended(self._store, event))
+
+    def _last_sign_of_life(self, ours: str, own: str) -> tuple[str, str] | None:
+        latest = history.events_where(self._store, f"post_id IN {own} ORDER BY events.id DESC LIMIT 1")
+        signs = [(event.end or event.start, event.time_source) for event in latest]
+        for one in history.rounds_where(self._store, f"+{ours} ORDER BY id DESC LIMIT 1", []):
+            signs += [
+                (later(last.time, last.duration_s), last.time_source)
+                for last in self._store.readings(one.id, 1)
+            ]
+        return max(signs, default=None)
+
+    def _place_id(self, begun: Begun, first: Reading) -> int:
+        if place := self._store.place(begun.uuid):
+            return place.id
+        return self._store.add_place(
+            begun.setup,
+            begun.source,
+            judge_place([], begun.setup),
+            uuid=begun.uuid,
+            watch_id=self.ledger.watch_ids[begun.setup.freq_hz],
+            time=first.time,
+            limit_dbuvm=begun.duty.limit_dbuvm,
+            raw=Raw.OPEN,
+        )
+
+    def _close(self, one: Round, fault: str | None, raw: Raw) -> None:
+        """A round is folded into the summaries as it closes, so exactly once."""
+        exceeded = exceeds(one.result, one.setup, one.limit_dbuvm)
+        self.ledger.update_round(one.id, fault=fault, raw=raw, exceeded=exceeded)
+        is_open = self._open and self._open[1] == one.id
+        readings = self._open[2] if self._open and is_open else self._store.readings(one.id)
+        for minute, summary in minutes(readings):
+            self.ledger.fold(one.watch_id, minute, summary)
+        values = round_values(replace(one, fault=fault, exceeded=exceeded))
+        self._send("rounds", plain(values) | {"time_source": readings[0].time_source, "post": self._name})
+
+    def _send(self, topic: str, message: Row) -> None:
+        if self._mqtt:
+            self.ledger.send(topic, message | {"post_uuid": self.ledger.post_uuid})

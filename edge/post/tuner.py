@@ -1,0 +1,81 @@
+"""A post's receiver, which may be absent at any time."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack
+from dataclasses import dataclass
+from math import log10
+
+from edge.measuring import request_for, take_stamped
+from edge.method.reading import shows_level, signal_band
+from edge.navigation import Navigator
+from edge.post.plan import Duty
+from edge.rig import Rig
+from edge.sources import chain_notes, public_errors
+from sdr.hopping.live import LiveSource
+from sdr.receivers.driver import Burst
+from sdr.source import Sweep
+from storage.records import Reading, Setup
+
+
+@dataclass(frozen=True)
+class Look:
+    """A reading, with what the alarms and the evidence need beside it."""
+
+    reading: Reading
+    setup: Setup
+    over_noise_db: float | None
+    bursts: Sequence[tuple[Burst, float]]
+
+
+class Tuner:
+    """Stays on a channel, and so on its beat, until it is asked for another or fails."""
+
+    def __init__(
+        self,
+        open_rig: Callable[[], AbstractContextManager[Rig]],
+        duties: Sequence[Duty],
+        navigator: Navigator,
+    ) -> None:
+        self.setups: dict[Duty, Setup] = {}
+        self.notes: list[str] = []
+        self._open_rig, self._duties, self._navigator = open_rig, duties, navigator
+        self._stack = ExitStack()
+        self._rig: Rig | None = None
+        self._tuned: tuple[Duty, Iterator[Sweep]] | None = None
+
+    def rig(self) -> Rig:
+        """Opened once. After a failure the receiver's own process reopens it."""
+        if not self._rig:
+            with public_errors(), ExitStack() as stack:
+                rig = stack.enter_context(self._open_rig())
+                self.setups = {duty: rig.setup(duty.transmitter) for duty in self._duties}
+                self.notes = sorted({note for one in self.setups.values() for note in _notes(rig, one)})
+                self._rig, self._stack = rig, stack.pop_all()
+        return self._rig
+
+    def look(self, duty: Duty, *, keep_bursts: bool) -> Look:
+        source, setup = self.rig().source, self.setups[duty]
+        tuned, self._tuned = self._tuned, None
+        sweeps = tuned[1] if tuned and tuned[0] is duty else source.sweeps(request_for(setup))
+        bursts: list[tuple[Burst, float]] = []
+        if isinstance(source, LiveSource):
+            source.tap = (lambda burst, offset_s: bursts.append((burst, offset_s))) if keep_bursts else None
+        with public_errors():
+            sweep = next(sweeps)
+        self._tuned = (duty, sweeps)
+        reading = take_stamped(sweep, setup, self._navigator.now()[0], self._navigator.location())
+        self._navigator.advance(sweep.duration_s)
+        return Look(reading, setup, _over_noise_db(sweep, setup, reading), bursts)
+
+    def close(self) -> None:
+        self._stack.close()
+
+
+def _notes(rig: Rig, setup: Setup) -> list[str]:
+    return [*rig.source.notes(request_for(setup)), *chain_notes(setup, rig.chain)]
+
+
+def _over_noise_db(sweep: Sweep, setup: Setup, reading: Reading) -> float | None:
+    if not sweep.noise or reading.level_dbfs is None or not shows_level(reading.flags):
+        return None
+    return reading.level_dbfs - 10 * log10(sweep.noise.power(signal_band(setup)))
