@@ -22,6 +22,7 @@ bench: .venv/test
 	$(BIN)/python -m benchmarks.accuracy
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.dongle
+	$(BIN)/python -m benchmarks.post
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

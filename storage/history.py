@@ -54,7 +54,7 @@ class History:
 def watches(store: Store, watch_id: int | None = None) -> list[Watch]:
     sql = """
         SELECT watches.*, posts.name AS post FROM watches JOIN posts ON posts.id = post_id
-        WHERE watches.id = coalesce(?, watches.id) ORDER BY own DESC, posts.name, post_id, freq_hz"""
+        WHERE watches.id = coalesce(?, watches.id) ORDER BY own DESC, active DESC, posts.name, post_id, freq_hz"""
     return [rows.record(Watch, row, role=Role(row["role"])) for row in store.db.query(sql, [watch_id])]
 
 

@@ -1,7 +1,9 @@
 """The command line, run as users run it."""
 
 import json
+import os
 import re
+import shutil
 import subprocess
 import sys
 import time
@@ -9,10 +11,19 @@ from contextlib import contextmanager
 from urllib.parse import urlencode
 from urllib.request import ProxyHandler, build_opener
 
+import pytest
+
 DVBFIELD = [sys.executable, "-m", "dvbfield"]
 _DIRECT = build_opener(ProxyHandler({}))
 MODE = ["--mode", "DVB-T 64-QAM 2/3"]
 CHAIN = ["--full-scale-dbuv", "80", "--antenna-factor", "14", "--cable-loss", "3"]
+
+
+def program(name):
+    """Another program's path. Without it, the test skips."""
+    return shutil.which(name, path=f"{os.environ['PATH']}:/usr/sbin") or pytest.skip(
+        f"{name} is not installed"
+    )
 
 
 def run(*arguments, prefix=(), **options):

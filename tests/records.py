@@ -1,5 +1,7 @@
 """Readings and databases with stated values, for tests that need no signal."""
 
+import sqlite3
+from contextlib import closing
 from dataclasses import replace
 
 from edge.logs import PlaceLog
@@ -26,3 +28,8 @@ def store_place(db, readings, *, zone=None, source="made up"):
         log = PlaceLog(store, SETUP, source, zone)
         for count in range(1, len(readings) + 1):
             log.add(readings[count - 1], judge_place(readings[:count], SETUP))
+
+
+def execute(db, sql):
+    with closing(sqlite3.connect(db)) as connection, connection:
+        return connection.execute(sql).fetchall()

@@ -15,9 +15,13 @@ from edge.cli import cli
 from edge.station import TABLES
 from storage.cautions import Concern
 from storage.flags import Flag
+from storage.health import Health
+from storage.post import Cause, Event, Kind, Role
+from storage.tallies import Figures
 from tests.command import run
 from tests.records import reading, store_place
 from tests.scenes import ROOT
+from web.metrics import MEANINGS
 
 
 def undocumented(names, page):
@@ -42,6 +46,13 @@ def test_flags():
     assert not undocumented([*Flag, *Concern], "method.md")
 
 
+def test_a_posts_alarms_metrics_and_json():
+    assert not undocumented([*Kind, *Cause, *Role], "post.md")
+    assert not undocumented(MEANINGS, "network.md")
+    keys = {field.name for record in (Health, Figures, Event) for field in fields(record)}
+    assert undocumented(keys, "interfaces.md") == {"recent_rounds"}
+
+
 def test_the_python_api():
     arguments = [*inspect.signature(dvbfield.measure).parameters]
     arguments += [field.name for record in (dvbfield.Chain, dvbfield.Service) for field in fields(record)]
@@ -50,7 +61,7 @@ def test_the_python_api():
 
 def test_the_database(tmp_path):
     store_place(tmp_path / "a.db", [reading(60)])
-    sql = "SELECT c.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.name NOT GLOB '_sqlite*'"
+    sql = "SELECT c.name FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.name NOT GLOB '*sqlite_*'"
     with closing(sqlite3.connect(tmp_path / "a.db")) as db:
         assert not undocumented([name for (name,) in db.execute(sql)], "interfaces.md")
 

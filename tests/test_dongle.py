@@ -5,12 +5,15 @@ import os
 import re
 import sqlite3
 from contextlib import closing
+from datetime import UTC, datetime
 
 import pytest
 import sigmf
 
 import dvbfield
 from tests.command import MODE, answer, post, refusal, run, serving, text_at, wait_for
+from tests.posts import events_in
+from tests.records import execute
 from tests.scenes import answers, dongle
 
 UNIT = 7
@@ -121,6 +124,22 @@ def test_a_survey_goes_on_after_the_dongle_is_unplugged(calibration, tmp_path):
         assert (float(level[1]), "Fault" in text_at(url)) == (pytest.approx(74, abs=0.3), False)
     (place,) = dvbfield.judge(tmp_path / "a.db").places
     assert (place.result.e_dbuvm, place.result.complete) == (pytest.approx(74, abs=0.3), False)
+
+
+def test_a_post_resumes_within_15_s_of_an_unplug_or_a_hang_and_stores_no_wrong_level(chain, tmp_path):
+    faults = ["--unplug=0:4", "--unplug=14:17", "--stall=27:28"]
+    *emulator, end = dongle("dvbt-2k@626:60", unit=UNIT)
+    db, began = tmp_path / "a.db", datetime.now(UTC)
+    with serving("run", "rtlsdr", "--channel", 40, *chain, "--db", db, prefix=[*emulator, *faults, end]):
+        for count in (1, 2, 3):
+            wait_for(lambda: sum(bool(gap.end) for gap in events_in(db, "gap")) >= count)  # noqa: B023
+    gaps = events_in(db, "gap")
+    assert [gap.cause for gap in gaps] == ["receiver"] * 3 + ["stopped"]
+    # The emulator's clock starts after ours, so these are overestimates. A reading takes 2 s more.
+    resumed_s = [(datetime.fromisoformat(gap.end) - began).total_seconds() + 2 for gap in gaps[:3]]
+    assert max(at_s - end_s for at_s, end_s in zip(resumed_s, (4, 17, 28), strict=True)) <= 15
+    stored = execute(db, "SELECT e_dbuvm, flags FROM readings")
+    assert stored == [(pytest.approx(74, abs=0.3), "[]")] * len(stored)
 
 
 def test_another_dongles_calibration_is_refused(chain, calibration):

@@ -9,10 +9,13 @@ from pathlib import Path
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
+from sdr.errors import ReceiverError
 from storage.flags import Flag
-from tests.command import answer, serving
+from tests import posts
+from tests.command import CHAIN, answer, serving
 from tests.kits import INTERFERER, place, rehearsal
 from tests.records import reading, store_place
+from tests.scenes import ROOT
 
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1100, "height": 900}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
@@ -182,3 +185,39 @@ def test_the_countdown_and_stopping_a_place(page, tmp_path):
         photograph(page, "countdown")
         page.get_by_role("button", name="Stop").click()
         expect(page.locator("#verdict")).to_contain_text("stopped by hand")
+
+
+def test_a_post_on_a_phone(page, tmp_path):
+    def air(channel, time_s):
+        if 1500 < time_s < 1900:
+            raise ReceiverError("no RTL-SDR is connected; check its plug")
+        return {40: 58 + time_s % 7 / 3, 41: None if time_s < 600 else 40 + time_s / 300 + time_s % 5}[
+            channel
+        ]
+
+    db = posts.run_post(
+        tmp_path / "a.db", air, 50, channels=[posts.WANTED], transmitters=[posts.INTERFERER]
+    ).db
+    with serving("serve", "--db", db) as (_, url):
+        page.goto(url)
+        page.get_by_role("link", name="Posts").click()
+        expect(page.locator("#verdict h1")).to_have_text("Not live")
+        page.get_by_role("link", name="History and waterfall").last.click()
+        expect(page.locator("#waterfall image")).to_be_visible()
+        expect(page.locator("#events")).to_contain_text("Gap: receiver")
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        photograph(page, "history")
+        page.get_by_role("link", name="Year").click()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Русский").click()
+        download.value.save_as(tmp_path / "event.html")
+    (tmp_path / "s.toml").write_text("[alarms]\nhold_s = 0")
+    flags = ["--role", "interferer", "--speed", 20, "--db", db, "--config", tmp_path / "s.toml"]
+    with serving("run", ROOT / "recordings/dvbt-2k", *CHAIN, *flags) as (_, url):
+        page.goto(url)
+        expect(page.locator("#verdict")).to_contain_text("Interference over the limit on 626")
+        expect(page.locator("#health")).to_contain_text("MB used")
+        assert min(map(contrast, page.locator(".badge").all())) >= 7
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        photograph(page, "post")
+    assert "Событие на автономном посту" in "".join(printed(page, tmp_path / "event.html"))

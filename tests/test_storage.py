@@ -1,5 +1,3 @@
-import sqlite3
-from contextlib import closing
 from dataclasses import replace
 
 import numpy as np
@@ -10,12 +8,7 @@ from storage.database import open_store
 from storage.flags import Flag
 from storage.records import Envelope
 from storage.schema import LATEST, migrations
-from tests.records import SETUP, reading, store_place
-
-
-def execute(db, sql):
-    with closing(sqlite3.connect(db)) as connection, connection:
-        return connection.execute(sql).fetchall()
+from tests.records import SETUP, execute, reading, store_place
 
 
 def test_a_reading_comes_back_whole(tmp_path):

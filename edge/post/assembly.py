@@ -45,11 +45,10 @@ def open_post(
 
     `channel` replaces the settings' channels, and `block` overrides keys of each.
     """
-    mast = Mast(
-        cells.text(name or station.post.name or socket.gethostname(), "the post's name"),
-        station.antenna.height_m,
-        station.antenna.azimuth_deg,
-    )
+    name = cells.text(name or station.post.name or socket.gethostname(), "the post's name")
+    # Under a name of its own, a rehearsal never enters a real post's summaries.
+    name = name if is_receiver(source) else f"{name} (rehearsal)"
+    mast = Mast(name, station.antenna.height_m, station.antenna.azimuth_deg)
     with public_errors(), ExitStack() as stack:
         channels = [channel] if channel else channels_of(station) or [_own_channel(source, chain, file_facts)]
         duties = [duty_on(one, station, block) for one in channels]
