@@ -91,7 +91,8 @@ def month(db):
     each_bytes = db.stat().st_size / (DAYS * READINGS_A_DAY)
     print("Memory at the end of each day, MB:", " ".join(f"{mb:.1f}" for mb in daily_mb))
     print(f"Stored: {each_bytes:.0f} bytes a reading, with verdicts, summaries, events and indexes")
-    return max(daily_mb) < MOST_MB and max(daily_mb) - daily_mb[2] < 5 and each_bytes <= MOST_BYTES
+    settled_mb = daily_mb[7]  # the caches are full once the first weekly inspection has run
+    return max(daily_mb) < min(MOST_MB, settled_mb + 1) and each_bytes <= MOST_BYTES
 
 
 def tenfold(db):

@@ -1,15 +1,20 @@
 """The public functions. The `dvbfield` package exports them, and the command line calls them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from edge.errors import InputError
+from edge.identifying import Identification, from_the_air, identify_channel, listener, on_channel
 from edge.locating import locator
 from edge.logs import Log, PlaceLog, RecordingLog
 from edge.measuring import Measurement, Progress, measure_place, request_for
+from edge.method.identity import Expected, attributed
+from edge.method.modes import is_auto
 from edge.method.reading import with_fields
 from edge.method.verdicts import READINGS_PER_PLACE, judge_place, judge_zone
 from edge.settings import (
@@ -25,7 +30,9 @@ from edge.settings import (
 from edge.sources import chain_notes, open_source, own_channel, public_errors, setup_for
 from sdr.hopping.live import LiveSource
 from sdr.receivers import is_receiver
+from sdr.recordings import Recording
 from sdr.recordings.hops import HopWriter
+from storage.campaign import Transmitter
 from storage.database import open_store
 from storage.records import Place, PlaceResult, Zone
 
@@ -71,11 +78,14 @@ def measure(
     position: Sequence[float] | None = None,
     gnss: FilePath | None = None,
     record: FilePath | None = None,
+    transmitters: Sequence[Transmitter] = (),
+    identify: bool = True,
     progress: Progress | None = None,
 ) -> Measurement:
     """Measure one place from a recording or a receiver, and judge it.
 
     With `db`, each reading is stored as it is taken. With `record`, so are a receiver's samples.
+    Unless `identify` is false, the stations on the air are read, and matched to the `transmitters`.
     """
     live, chain = is_receiver(source), chain or Chain()
     stated_service = _service(service) if service else None
@@ -83,17 +93,25 @@ def measure(
     if record is not None and not live:
         raise InputError("only a receiver can be recorded; give rtlsdr or soapy:ARGS as the source")
     stated = (required_channel if live else stated_channel)(freq_mhz, channel, width_mhz)
+    auto = bool(stated_service and is_auto(stated_service.mode))
+    if auto and not identify:
+        raise InputError("the mode cannot come from the air without identifying; leave out --no-identify")
     if live and stated:  # a typing error need not wait for the receiver
-        make_setup(stated, stated_service, replace(chain, full_scale_dbuv=None))
+        make_setup(stated, None if auto else stated_service, replace(chain, full_scale_dbuv=None))
     with public_errors(), ExitStack() as stack:
         opened = stack.enter_context(
             open_source(
                 source, chain, stated, rate_msps=rate_msps, centre_mhz=centre_mhz, sample_format=sample_format
             )
         )
-        setup = setup_for(opened, stated or own_channel(opened, width_mhz), stated_service, chain)
+        tuning, notes = stated or own_channel(opened, width_mhz), set[str]()
+        mode = stated_service.mode if stated_service and not auto else None
+        listen = listener(opened, tuning, mode, transmitters, notes, thorough=auto)
+        if stated_service and auto:
+            stated_service = from_the_air(stated_service, listen(math.inf), notes)
+        setup = setup_for(opened, tuning, stated_service, chain)
         setup = replace(setup, operator=operator and storable(operator))
-        notes = chain_notes(setup, chain)
+        notes |= chain_notes(setup, chain)
         locate = stack.enter_context(locator(position, gnss, notes, live=live))
         logs: list[Log] = []
         if db is not None:
@@ -107,8 +125,43 @@ def measure(
             logs.append(RecordingLog(writer))
         limit = int(readings) if readings else READINGS_PER_PLACE if live else None
         return measure_place(
-            opened, setup, limit=limit, locate=locate, logs=logs, notes=notes, progress=progress
+            opened,
+            setup,
+            limit=limit,
+            locate=locate,
+            logs=logs,
+            notes=notes,
+            progress=progress,
+            listen=listen if identify else None,
         )
+
+
+def identify(
+    source: FilePath,
+    *,
+    freq_mhz: float | None = None,
+    channel: int | None = None,
+    width_mhz: float | None = None,
+    rate_msps: float | None = None,
+    centre_mhz: float | None = None,
+    sample_format: str | None = None,
+    calibration: FilePath | None = None,
+    transmitters: Sequence[Transmitter] = (),
+) -> Identification:
+    """Read the stations on a channel from the signal. A calibration only adds the receiver's limit on MER."""
+    stated = (required_channel if is_receiver(source) else stated_channel)(freq_mhz, channel, width_mhz)
+    facts: dict[str, Any] = {"rate_msps": rate_msps, "centre_mhz": centre_mhz, "sample_format": sample_format}
+    chain = Chain(calibration=calibration)
+    with public_errors(), open_source(source, chain, stated, any_centre=True, **facts) as opened:
+        tuning = stated or own_channel(opened, width_mhz)
+        found = identify_channel(opened, tuning, thorough=True)
+    named = attributed(found.signals, Expected(on_channel(transmitters, tuning)))
+    is_centred = stated or not isinstance(opened, Recording) or opened.states_centre
+    return replace(
+        found,
+        freq_mhz=found.freq_mhz if is_centred else None,
+        signals=tuple(replace(one, own=None) for one in named),
+    )
 
 
 def judge(db: FilePath) -> Verdicts:
@@ -117,7 +170,7 @@ def judge(db: FilePath) -> Verdicts:
     with public_errors(), open_store(Path(db)) as store, store.atomic():
         for place in store.places_with_readings():
             readings = [with_fields(reading, place.setup) for reading in store.readings(place.id)]
-            places.append(replace(place, result=judge_place(readings, place.setup)))
+            places.append(replace(place, result=judge_place(readings, place.setup, place.result.signals)))
             results[place.zone_id].append(places[-1].result)
         zones = [replace(zone, result=judge_zone(results[zone.id])) for zone in store.zones()]
     return Verdicts(tuple(places), tuple(zones))

@@ -9,6 +9,7 @@ import numpy as np
 import pynmea2
 
 from edge.errors import InputError
+from edge.identifying import Listen, listener
 from edge.locating import location_of
 from edge.measuring import Progress, measure_place, system_clock
 from edge.method.azimuth import declination_deg, true_azimuth_deg
@@ -45,6 +46,7 @@ _CHAIN = Chain(
 _DVBT, _DVBT2 = "DVB-T 64-QAM 1/2 2K", "DVB-T2 64-QAM 3/4 8K-ext PP5"
 _RECORDINGS = {_DVBT: "dvbt-2k", _DVBT2: "dvbt2-8k"}
 _CAMPAIGN = "Demo"
+_WHOLE = 1 << 30
 _PLACE_TIME = timedelta(minutes=4)
 
 
@@ -109,10 +111,18 @@ def run(folder: Path, progress: Progress | None) -> Path:
         logbook = Logbook(store, _CAMPAIGN)
         logbook.plan([_RELAY, _MAIN, _FOREIGN], [zone.site for zone in ZONES])
         for serial, (stop, fix) in enumerate(zip(stops, fixes, strict=True), 1):
-            receiver = _receiver(
-                transmissions[str(stop.transmitter.mode)], stop.field_dbuvm, stop.zone.echo_db, random
+            # Identifying takes most of a second, so only the place that the page shows has it done.
+            mode, is_last = str(stop.transmitter.mode), stop is stops[-1]
+            transmission = (
+                Transmission(_recordings() / _RECORDINGS[mode], _WHOLE) if is_last else transmissions[mode]
             )
-            _measure(logbook, _visit(serial, stop, fix, random), stop.transmitter, receiver, fix)
+            receiver = _receiver(transmission, stop.field_dbuvm, stop.zone.echo_db, random)
+            listen = (
+                listener(receiver, Channel(_MAIN.freq_hz), mode, [_MAIN], set(), thorough=False)
+                if is_last
+                else None
+            )
+            _measure(logbook, _visit(serial, stop, fix, random), stop.transmitter, receiver, fix, listen)
             if progress:
                 progress(serial * READINGS_PER_PLACE, len(stops) * READINGS_PER_PLACE)
         logbook.close_visits()
@@ -174,7 +184,12 @@ def _visit(serial: int, stop: _Stop, fix: Fix, random: np.random.Generator) -> V
 
 
 def _measure(
-    logbook: Logbook, visit: Visit, transmitter: Transmitter, receiver: SimulatedReceiver, fix: Fix
+    logbook: Logbook,
+    visit: Visit,
+    transmitter: Transmitter,
+    receiver: SimulatedReceiver,
+    fix: Fix,
+    listen: Listen | None,
 ) -> None:
     setup, location = _setup(transmitter), location_of(fix, 0)
     measure_place(
@@ -183,6 +198,7 @@ def _measure(
         limit=READINGS_PER_PLACE,
         locate=lambda sweep: location,
         logs=[logbook.visit_log(visit, setup, receiver.name)],
+        listen=listen,
         clock=lambda: datetime.fromisoformat(str(visit.time)),
     )
 

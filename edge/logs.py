@@ -16,6 +16,9 @@ class Log(Protocol):
 
     def add(self, reading: Reading, result: PlaceResult) -> None: ...
 
+    def conclude(self, result: PlaceResult) -> None:
+        """The result, once it is known who was on the air."""
+
     def fail(self, fault: str) -> None: ...
 
 
@@ -38,14 +41,22 @@ class PlaceLog:
                         self.place_id, self._zone, self._setup, judge_zone([])
                     )
             self._store.add_reading(self.place_id, reading)
-            self._store.set_result(self.place_id, result)
             # An incomplete place changes its zone only by appearing in it.
-            if self._zone_id is not None and (is_first or result.complete):
-                self._store.set_zone_result(self._zone_id, judge_zone(self._store.results_in(self._zone_id)))
+            self._set_results(self.place_id, result, of_zone=is_first or result.complete)
+
+    def conclude(self, result: PlaceResult) -> None:
+        if self.place_id is not None:
+            with self._store.atomic():
+                self._set_results(self.place_id, result, of_zone=True)
 
     def fail(self, fault: str) -> None:
         if self.place_id is not None:
             self._store.set_fault(self.place_id, fault)
+
+    def _set_results(self, place_id: int, result: PlaceResult, *, of_zone: bool) -> None:
+        self._store.set_result(place_id, result)
+        if of_zone and self._zone_id is not None:
+            self._store.set_zone_result(self._zone_id, judge_zone(self._store.results_in(self._zone_id)))
 
 
 class RecordingLog:
@@ -58,6 +69,9 @@ class RecordingLog:
         where = {field.name: getattr(reading, field.name) for field in fields(Location)}
         location = None if reading.lat is None else Location(**where)
         self._writer.end_reading(datetime.fromisoformat(reading.time), reading.duration_s, location)
+
+    def conclude(self, result: PlaceResult) -> None:
+        """A replay identifies from the readings' own bursts."""
 
     def fail(self, fault: str) -> None:
         """The recording ends with its last whole reading."""

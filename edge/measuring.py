@@ -7,6 +7,7 @@ from itertools import islice
 from statistics import median
 
 from edge.errors import Error, HardwareError, InputError
+from edge.identifying import Listen, is_worth_identifying
 from edge.locating import Locate, own_location
 from edge.logs import Log
 from edge.method.reading import signal_band, take_reading
@@ -72,18 +73,22 @@ def measure_place(
     logs: Sequence[Log] = (),
     notes: Iterable[str] = (),
     progress: Progress | None = None,
+    listen: Listen | None = None,
     clock: Clock = system_clock,
 ) -> Measurement:
-    """Take readings until the limit or the source's end. `notes` may grow meanwhile."""
+    """Take readings until the limit or the source's end, then `listen`. `notes` may grow meanwhile."""
     request = request_for(setup)
     total = min((count for count in (limit, source.count(request)) if count is not None), default=None)
     readings: list[Reading] = []
-    replay_time = clock()
+    replay_time, signals = clock(), None
 
     def so_far() -> Measurement:
         all_notes = (*source.notes(request), *sorted(notes), *_offset_notes(readings))
         return Measurement(
-            **asdict(judge_place(readings, setup)), setup=setup, readings=tuple(readings), notes=all_notes
+            **vars(judge_place(readings, setup, signals)),
+            setup=setup,
+            readings=tuple(readings),
+            notes=all_notes,
         )
 
     try:
@@ -97,6 +102,10 @@ def measure_place(
                     log.add(reading, result)
             if progress:
                 progress(len(readings), total)
+        if listen and is_worth_identifying(readings):
+            signals = listen(sum(reading.duration_s for reading in readings))
+            for log in logs:
+                log.conclude(judge_place(readings, setup, signals))
     except SourceError as error:
         if not readings:
             raise

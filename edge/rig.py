@@ -1,9 +1,10 @@
 """A receiver, or a recording in its stead, with the settings for each transmitter."""
 
+import math
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import cycle, islice
 from typing import Any
 
@@ -11,19 +12,22 @@ from edge import station
 from edge.errors import InputError, in_range
 from edge.files import cells
 from edge.files.text import naming
+from edge.identifying import identify_channel
 from edge.measuring import request_for
 from edge.method.channels import Channel
-from edge.method.modes import is_bare, mode_parts, parse_mode
+from edge.method.identity import Expected, attributed
+from edge.method.modes import is_auto, is_bare, mode_parts, parse_mode
 from edge.method.reading import READING_S
 from edge.method.verdicts import READINGS_PER_PLACE
 from edge.settings import Chain, Service, as_interferer, service_emed_dbuvm, storable
 from edge.sources import Opened, open_source, public_errors, setup_for
 from sdr.hopping.live import Clock, LiveSource
 from sdr.receivers import is_receiver
-from sdr.source import Request, Source, Sweep
+from sdr.source import Request, Slice, Source, Sweep
 from sdr.spectrum import Band
 from storage.campaign import Transmitter
 from storage.records import Setup
+from storage.signals import IDENTIFIERS, Signals
 
 
 class Rehearsal:
@@ -49,6 +53,9 @@ class Rehearsal:
             ]
         return self._minutes[request.band]
 
+    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[Slice]:
+        return self._recording.slices(channel, READINGS_PER_PLACE * READING_S)
+
     def sweeps(self, request: Request) -> Iterator[Sweep]:
         for sweep in cycle(self.minute(request)):
             time.sleep(READING_S / self._speed)
@@ -64,6 +71,15 @@ class Rig:
     chain: Chain
     channels: Sequence[station.ChannelEntry]
     operator: str | None
+    _heard: dict[Channel, Signals] = field(default_factory=dict)
+
+    def listen(self, expected: Expected, *, thorough: bool = False) -> Signals:
+        """Who is on the channel now. A rehearsal's answer never changes, so it is kept."""
+        channel = Channel(expected.own[0].freq_hz, expected.own[0].width_hz)
+        if channel not in self._heard or isinstance(self.source, LiveSource):
+            thorough = thorough or bool(expected.others)
+            self._heard[channel] = identify_channel(self.source, channel, thorough=thorough).signals
+        return attributed(self._heard[channel], expected)
 
     def setup(self, transmitter: Transmitter) -> Setup:
         channel = Channel(transmitter.freq_hz, transmitter.width_hz)
@@ -106,7 +122,9 @@ def service_for(transmitter: Transmitter, channels: Sequence[station.ChannelEntr
     return service
 
 
-def declared(stated: station.Transmitter, channels: Sequence[station.ChannelEntry]) -> Transmitter:
+def declared(
+    stated: station.Transmitter, channels: Sequence[station.ChannelEntry], *, needs_mode: bool = True
+) -> Transmitter:
     """A transmitter of the settings or the page, as a campaign keeps it."""
     name, channel, is_wanted = (
         cells.text(stated.name, "a transmitter's name"),
@@ -115,10 +133,13 @@ def declared(stated: station.Transmitter, channels: Sequence[station.ChannelEntr
     )
     entry = _entry_for(channel, channels)
     mode = stated.mode or (entry.mode if entry and is_wanted else None)
-    if is_wanted and not mode:
+    mode = None if is_auto(mode) else mode
+    if is_wanted and not mode and needs_mode:
         raise InputError(f'"{name}" has no mode, so it has no Emed; add one like "DVB-T 64-QAM 2/3"')
     return Transmitter(
-        **stated.model_dump(include={"lat", "lon", "erp_w", "polarisation", "aperture_m", "limit_dbuvm"}),
+        **stated.model_dump(
+            include={"lat", "lon", "erp_w", "polarisation", "aperture_m", "limit_dbuvm", *IDENTIFIERS}
+        ),
         name=name,
         interferer=not is_wanted,
         freq_hz=channel.freq_hz,

@@ -23,6 +23,7 @@ from storage.records import Setup
 Opened = LiveSource | HopRecording | Recording
 
 _MOST_PASSIVE_GAIN_DBI = 22
+_ANY_CENTRE_HZ = 100e6
 
 
 @contextmanager
@@ -55,7 +56,9 @@ def open_source(
     centre_mhz: float | None = None,
     sample_format: str | None = None,
     clock: Clock | None = None,
+    any_centre: bool = False,
 ) -> Iterator[Opened]:
+    """With `any_centre`, a file need not say where it was tuned."""
     calibration = None if chain.calibration is None else Path(chain.calibration)
     if not is_receiver(source):
         yield open_recording(
@@ -65,7 +68,7 @@ def open_source(
             if centre_mhz is None
             else 1e6 * in_range(centre_mhz, 1, 6000, "the centre", "MHz"),
             format_name=sample_format,
-            channel_hz=channel.freq_hz if channel else None,
+            channel_hz=channel.freq_hz if channel else _ANY_CENTRE_HZ if any_centre else None,
             calibration=calibration,
         )
         return

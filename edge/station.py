@@ -21,7 +21,7 @@ from edge.errors import InputError
 from edge.files.text import naming, read_lines
 from edge.locating import stated_location
 from edge.method.channels import Channel
-from edge.method.modes import is_bare, parse_mode
+from edge.method.modes import is_auto, is_bare, parse_mode
 from edge.settings import Chain, Service, make_setup, required_channel, stated_decibels
 from sdr.receivers import is_receiver
 
@@ -39,6 +39,7 @@ _Path = Annotated[str, Field(min_length=1), AfterValidator(_beside_the_file)]
 _Correction = Annotated[float | str, AfterValidator(_beside_the_file)]
 _Pin = Annotated[int, Field(ge=2, le=27)]
 _Error = Annotated[float, Field(ge=0, le=30)]
+_Identifier = Annotated[int, Field(ge=0, le=0xFFFF)]
 _Limit = Annotated[float, Field(ge=0, le=120)]
 
 
@@ -218,7 +219,8 @@ class ChannelEntry(_Tuned):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        make_setup(self.tuning, self.service(self.mode) if self.mode else None, Chain())
+        is_stated = self.mode and not is_auto(self.mode)
+        make_setup(self.tuning, self.service(self.mode) if self.mode and is_stated else None, Chain())
         return self
 
 
@@ -232,6 +234,9 @@ class Transmitter(_Tuned):
     aperture_m: Annotated[float, Field(gt=0, le=100)] | None = None
     limit_dbuvm: _Limit | None = None
     agreement: str | None = None
+    cell_id: _Identifier | None = None
+    network_id: _Identifier | None = None
+    t2_system_id: _Identifier | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:

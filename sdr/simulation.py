@@ -1,5 +1,6 @@
 """A recorded transmission as it would arrive at some place: with echoes, at a level, in noise."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,7 +11,8 @@ from numpy.typing import NDArray
 from sdr.analyser import Analyser
 from sdr.recordings import Recording, open_recording
 from sdr.samples import Components, SampleFormat
-from sdr.source import Request, Sweep
+from sdr.source import Request, Slice, Sweep
+from sdr.spectrum import Band
 
 _LOOP_SAMPLES = 1 << 17
 
@@ -27,11 +29,11 @@ class Echo:
 class Transmission:
     """The start of a recording, held as its spectrum so that it can be looped through any channel."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, samples: int = _LOOP_SAMPLES) -> None:
         recording = open_recording(path)
         assert isinstance(recording, Recording)
         self.name, self.rate_hz = recording.name, recording.rate_hz
-        self._lines = np.fft.fft(recording.samples(_LOOP_SAMPLES), norm="ortho")
+        self._lines = np.fft.fft(recording.samples(samples), norm="ortho")
         self._offsets_hz = np.fft.fftfreq(self._lines.size, 1 / self.rate_hz).astype(np.float32)
 
     def through(self, echoes: Sequence[Echo]) -> NDArray[np.complex64]:
@@ -78,6 +80,11 @@ class SimulatedReceiver:
             sweep = analyser.sweep(self._read, count, request.band.centre_hz, request)
             noise = np.full_like(sweep.spectrum.density, self._noise_power / self._rate_hz)
             yield replace(sweep, noise=replace(sweep.spectrum, density=noise))
+
+    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[Slice]:
+        """A loop and a half. It can be identified only if the loop is the whole recording."""
+        values = 10 ** (self._level_dbfs / 20) * self._loop + self._noise
+        yield Slice(np.resize(values, values.size // 4 * 6), self._rate_hz, 0)
 
     def _read(self, samples: int) -> Components:
         amplitude = 10 ** (self._random.normal(self._level_dbfs, self._fading_db) / 20)

@@ -1,10 +1,12 @@
 """The one protocol behind which every source of spectra sits."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Protocol
 
+from sdr.samples import Components
 from sdr.spectrum import Band, Spectrum
 
 
@@ -71,6 +73,21 @@ class Sweep:
     location: Location | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class Slice:
+    """Unbroken samples at one tuning, from which stations are identified."""
+
+    components: Components
+    rate_hz: float
+    offset_hz: float
+    """The tuning, less the channel's centre."""
+    scale: float = 1.0
+    """What refers a stored value to the full scale that all slices share."""
+    noise_density: float = 0.0
+    """The receiver's own, as far as it is known, on that scale."""
+    clipped: bool = False
+
+
 class Source(Protocol):
     """Anything that yields sweeps."""
 
@@ -86,3 +103,6 @@ class Source(Protocol):
 
     def sweeps(self, request: Request) -> Iterator[Sweep]:
         """Each sweep in turn. A `SourceError` comes after the last good one."""
+
+    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[Slice]:
+        """A few, the most telling first. A recording takes them from its first `within_s`."""

@@ -41,6 +41,9 @@ class Transmitter(Located):
     limit_dbuvm: float | None = None
     """An agreed limit on an interferer's field, in place of GE06's."""
     agreement: str | None = None
+    cell_id: int | None = None
+    network_id: int | None = None
+    t2_system_id: int | None = None
 
     @property
     def role(self) -> str:

@@ -22,6 +22,11 @@ class Concern(StrEnum):
     EIRP = "eirp"
     SHARED_CHANNEL = "shared_channel"
     SHARED_UNMEASURED = "shared_unmeasured"
+    MODE_MISMATCH = "mode_mismatch"
+    UNKNOWN_IDENTITY = "unknown_identity"
+    NOT_ON_AIR = "not_on_air"
+    SEPARATED = "separated"
+    CO_CHANNEL = "co_channel"
 
     @property
     def template(self) -> str:
@@ -58,7 +63,12 @@ _TEMPLATES = {
     Concern.EIRP: "The field implies an EIRP {excess_db:+.1f} dB from the declared one.",
     Concern.SHARED_CHANNEL: (
         "{name} shares the channel, and may add up to {leak_dbuvm:.1f} dBµV/m to this field. "
-        "Only switching it off separates them."
+        "The signals were not told apart, so only switching it off separates them."
     ),
     Concern.SHARED_UNMEASURED: "{name} shares the channel, and its own field here has not been measured.",
+    Concern.MODE_MISMATCH: "The stated mode is not the one on the air, which is {mode}.",
+    Concern.UNKNOWN_IDENTITY: "A station on the air is none of those declared: {signal}.",
+    Concern.NOT_ON_AIR: "Only other stations were found, so the field is an upper bound.",
+    Concern.SEPARATED: "Stations share the channel. The field is this one's alone, found from its pilots.",
+    Concern.CO_CHANNEL: "Stations share the channel, and the field is their sum.",
 }

@@ -48,9 +48,12 @@ def _columns(record: Any) -> dict[str, Any]:
 
 
 def _line(kind: str, columns: dict[str, Any]) -> str:
-    known = {name: value for name, value in columns.items() if value is not None}
-    return json.dumps({kind: known}, sort_keys=True, separators=(",", ":"), default=_envelope) + "\n"
+    return json.dumps({kind: _known(columns)}, sort_keys=True, separators=(",", ":"), default=_nested) + "\n"
 
 
-def _envelope(envelope: Envelope) -> list[float | str]:
-    return [envelope.step_hz, envelope.packed.hex()]
+def _known(columns: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in columns.items() if value is not None}
+
+
+def _nested(record: Any) -> Any:
+    return [record.step_hz, record.packed.hex()] if isinstance(record, Envelope) else _known(_columns(record))

@@ -1,12 +1,15 @@
 """What a campaign's rows come to: the records that pages, reports and exports show."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from statistics import median
 
 from storage.campaign import Campaign, Located, Ruling, Site, Transmitter, Visit
 from storage.cautions import Caution
 from storage.records import Setup, ZoneResult
+from storage.signals import Signal, Signals, excludes_others
 
 
 class Standing(StrEnum):
@@ -31,6 +34,15 @@ class Entry:
     """The azimuth of arrival less the bearing."""
     rulings: tuple[Ruling, ...]
     cautions: tuple[Caution, ...]
+
+    @property
+    def signals(self) -> Signals:
+        return (self.visit.place and self.visit.place.result.signals) or ()
+
+    @property
+    def is_alone(self) -> bool:
+        """The other stations were switched off, or their share has been taken out."""
+        return self.visit.alone or excludes_others(self.signals)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,6 +77,20 @@ class Series(Located):
             for caution in entry.cautions:
                 grouped.setdefault(str(caution), (caution, []))[1].append(entry.visit.label)
         return list(grouped.values())
+
+    @property
+    def stations(self) -> list[tuple[Signal, list[str]]]:
+        """Each identity that was read at those places, with its median field, and where it was read."""
+        grouped = defaultdict[object, list[tuple[Signal, str]]](list)
+        for entry in admitted(self.entries):
+            for signal in entry.signals:
+                grouped[str(signal), signal.transmitters].append((signal, entry.visit.label))
+        stations = []
+        for pairs in grouped.values():
+            fields_dbuvm = [signal.e_dbuvm for signal, _ in pairs if signal.e_dbuvm is not None]
+            signal = replace(pairs[0][0], e_dbuvm=median(fields_dbuvm) if fields_dbuvm else None)
+            stations.append((signal, [label for _, label in pairs]))
+        return stations
 
 
 @dataclass(frozen=True, kw_only=True)

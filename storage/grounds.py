@@ -6,6 +6,8 @@ from dataclasses import asdict, replace
 
 from storage import rows
 from storage.campaign import Campaign, Notice, Site, Transmitter, Visit
+from storage.records import Coverage, Place, PlaceResult
+from storage.signals import foreign_dbuvm
 from storage.store import Store
 
 
@@ -28,11 +30,20 @@ def event_campaign(store: Store, uuid: str) -> Campaign | None:
     if not (row := found.fetchone()):
         return None
     stored = json.loads(row[0])
+    transmitters = tuple(Transmitter(**one) for one in stored["transmitters"])
+    interferers = {one.name for one in transmitters if one.interferer}
+
+    def visit(values: rows.Row) -> Visit:
+        place = store.place(values["place"])
+        if place and values["transmitter"] in interferers and not place.setup.interferer:
+            place = _of_the_others(place)
+        return replace(Visit(**values), place=place)
+
     return Campaign(
         uuid=uuid,
-        transmitters=tuple(Transmitter(**one) for one in stored["transmitters"]),
+        transmitters=transmitters,
         sites=tuple(Site(**one | {"outline": ()}) for one in stored["sites"]),
-        visits=tuple(Visit(**one | {"place": store.place(one["place"])}) for one in stored["visits"]),
+        visits=tuple(map(visit, stored["visits"])),
         notices=tuple(Notice(**one | {"bounds": tuple(one["bounds"])}) for one in stored["notices"]),
     )
 
@@ -42,3 +53,17 @@ def event_campaigns(store: Store) -> Iterator[Campaign]:
     for (uuid,) in store.db.execute("SELECT uuid FROM events WHERE grounds NOT NULL").fetchall():
         if whole := event_campaign(store, uuid):
             yield from (replace(whole, notices=whole.notices[: n + 1]) for n in range(len(whole.notices)))
+
+
+def _of_the_others(place: Place) -> Place:
+    """A wanted channel's round, as a measurement of the other stations that were separated in it."""
+    signals = place.result.signals or ()
+    result = PlaceResult(
+        verdict=Coverage.UNDECIDED,
+        reason="",
+        complete=place.result.complete,
+        valid_readings=place.result.valid_readings,
+        e_dbuvm=foreign_dbuvm(signals),
+        signals=tuple(replace(one, own=not one.own) for one in signals),
+    )
+    return replace(place, setup=replace(place.setup, interferer=True, emed_dbuvm=None), result=result)

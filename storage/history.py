@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
-from storage import rows
+from storage import rows, signals
 from storage.post import Cause, Event, Kind, Raw, Role, Round, Watch
 from storage.records import Envelope
 from storage.store import Store
@@ -54,7 +54,8 @@ class History:
 def watches(store: Store, watch_id: int | None = None) -> list[Watch]:
     sql = """
         SELECT watches.*, posts.name AS post FROM watches JOIN posts ON posts.id = post_id
-        WHERE watches.id = coalesce(?, watches.id) ORDER BY own DESC, active DESC, posts.name, post_id, freq_hz"""
+        WHERE watches.id = coalesce(?, watches.id)
+        ORDER BY own DESC, active DESC, posts.name, post_id, freq_hz"""
     return [rows.record(Watch, row, role=Role(row["role"])) for row in store.db.query(sql, [watch_id])]
 
 
@@ -121,7 +122,13 @@ def events_during(store: Store, watch: Watch, start: str, end: str, limit: int) 
 
 def events_where(store: Store, clauses: str, values: Sequence[object] = ()) -> list[Event]:
     return [
-        rows.record(Event, row, kind=Kind(row["kind"]), cause=row["cause"] and Cause(row["cause"]))
+        rows.record(
+            Event,
+            row,
+            kind=Kind(row["kind"]),
+            cause=row["cause"] and Cause(row["cause"]),
+            signals=signals.unpacked(row["signals"]),
+        )
         for row in store.db.query(f"{_EVENTS} WHERE {clauses}", values)
     ]
 

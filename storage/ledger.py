@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, fields
 from uuid import uuid4
 
-from storage import rows
+from storage import rows, signals
 from storage.history import summary_from
 from storage.post import Event, Raw, Watch
 from storage.store import Store
@@ -49,6 +49,7 @@ class Ledger:
     def put_event(self, event: Event, grounds: rows.Row | None = None) -> None:
         row = {one.name: getattr(event, one.name) for one in fields(event)} | {"post_id": self.post_id}
         stored = {name: value for name, value in row.items() if name not in ("uuid", "post", "reportable")}
+        stored["signals"] = signals.packed(event.signals)
         stored |= {"grounds": json.dumps(grounds)} if grounds else {}
         rows.upsert(self._db, "events", {"uuid": event.uuid}, stored)
 

@@ -6,6 +6,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from storage.records import PlaceResult, Setup
+from storage.signals import Signals
 
 
 class Role(StrEnum):
@@ -33,6 +34,7 @@ class Kind(StrEnum):
     UNDER_EMED = "under_emed"
     SIGNAL_LOST = "signal_lost"
     NEW_SIGNAL = "new_signal"
+    UNKNOWN_IDENTITY = "unknown_identity"
     NO_VERDICT = "no_verdict"
     RECEIVER = "receiver"
     GNSS = "gnss"
@@ -49,11 +51,17 @@ class Kind(StrEnum):
         return _LABELS.get(self) or self.replace("_", " ").capitalize()
 
 
-SIGNAL_ALARMS = (Kind.INTERFERENCE, Kind.UNDER_EMED, Kind.SIGNAL_LOST, Kind.NEW_SIGNAL)
+SIGNAL_ALARMS = (Kind.INTERFERENCE, Kind.UNDER_EMED, Kind.SIGNAL_LOST, Kind.NEW_SIGNAL, Kind.UNKNOWN_IDENTITY)
 POST_ALARMS = (Kind.RECEIVER, Kind.GNSS, Kind.DISK, Kind.UNDER_VOLTAGE, Kind.TEMPERATURE, Kind.CALIBRATION)
 ALARMS_OF = {
-    Role.WANTED: (Kind.UNDER_EMED, Kind.SIGNAL_LOST, Kind.NO_VERDICT),
-    Role.INTERFERER: (Kind.INTERFERENCE, Kind.NO_VERDICT),
+    Role.WANTED: (
+        Kind.UNDER_EMED,
+        Kind.SIGNAL_LOST,
+        Kind.INTERFERENCE,
+        Kind.UNKNOWN_IDENTITY,
+        Kind.NO_VERDICT,
+    ),
+    Role.INTERFERER: (Kind.INTERFERENCE, Kind.UNKNOWN_IDENTITY, Kind.NO_VERDICT),
     Role.QUIET: (Kind.NEW_SIGNAL, Kind.NO_VERDICT),
 }
 
@@ -134,6 +142,7 @@ class Event:
     evidence: str | None = None
     """The stem of a SigMF recording in the database's evidence folder."""
     reportable: bool = False
+    signals: Signals | None = None
 
     @property
     def title(self) -> str:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from storage.flags import Flag
+from storage.signals import Signals
 
 _UNSEEN = -32768
 
@@ -149,6 +150,8 @@ class PlaceResult:
     margin_db: float | None = None
     upper_bound: bool = False
     """No broadcast was found, so U, E and the margin can only be lower than stated."""
+    signals: Signals | None = None
+    """Who was on the air, if that was looked into."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from sqlite_utils import Database
 
+from storage import signals
 from storage.flags import Flag
 from storage.records import Coverage, Envelope, PlaceResult, Reading, Served, ZoneResult
 
@@ -31,8 +32,14 @@ def reading_from(row: Row) -> Reading:
     return record(Reading, row, flags=flags, envelope=envelope)
 
 
+def place_result_row(result: PlaceResult) -> Row:
+    return vars(result) | {"signals": signals.packed(result.signals)}
+
+
 def place_result_from(row: Row) -> PlaceResult:
-    return record(PlaceResult, row, verdict=Coverage(row["verdict"]))
+    return record(
+        PlaceResult, row, verdict=Coverage(row["verdict"]), signals=signals.unpacked(row["signals"])
+    )
 
 
 def zone_result_from(row: Row) -> ZoneResult:

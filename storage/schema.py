@@ -3,7 +3,7 @@
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = int.from_bytes(b"DVBF")
-LATEST = "003_posts"
+LATEST = "004_identities"
 """Names sort in order of release, so a database with a later one comes from a newer version."""
 
 migrations = Migrations("dvbfield")
@@ -265,3 +265,11 @@ def _posts(db: Database) -> None:
     db.table("places").create_index(["watch_id"])
     db.table("places").create_index(["raw"])
     db.execute("CREATE INDEX idx_events_open ON events (post_id) WHERE end IS NULL")
+
+
+@migrations(name="004_identities")
+def _identities(db: Database) -> None:
+    for table in ("places", "events"):
+        db.execute(f"ALTER TABLE {table} ADD COLUMN signals TEXT")
+    for column in ("cell_id", "network_id", "t2_system_id"):
+        db.execute(f"ALTER TABLE transmitters ADD COLUMN {column} INTEGER")

@@ -32,13 +32,13 @@ class Store:
     def add_place(self, setup: Setup, source: str, result: PlaceResult, **more: object) -> int:
         # The UUID is how a place will be known when it is copied to another database.
         row = {"uuid": str(uuid.uuid4()), "setup_id": self._setup_id(setup), "source": source}
-        return rows.insert(self.db, "places", row | asdict(result) | more)
+        return rows.insert(self.db, "places", row | rows.place_result_row(result) | more)
 
     def add_reading(self, place_id: int, reading: Reading) -> None:
         rows.insert(self.db, "readings", {"place_id": place_id} | rows.reading_row(reading))
 
     def set_result(self, place_id: int, result: PlaceResult) -> None:
-        rows.update(self.db, "places", vars(result), id=place_id)
+        rows.update(self.db, "places", rows.place_result_row(result), id=place_id)
 
     def set_fault(self, place_id: int, fault: str) -> None:
         rows.update(self.db, "places", {"fault": fault}, id=place_id)

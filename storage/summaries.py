@@ -3,6 +3,7 @@
 from dataclasses import asdict, replace
 from typing import Any
 
+from storage import signals
 from storage.findings import Entry, Interference, Series, Wanted, ZoneFindings
 from storage.health import Health
 from storage.post import Round
@@ -38,6 +39,7 @@ def place_values(series: Series, entry: Entry) -> Values:
         "ruling": entry.rulings[-1].reason if entry.rulings else None,
         **_picked(visit, "azimuth_deg", "height_m", "on_roof", "alone", "notes"),
         **_picked(entry, "bearing_deg", "distance_m"),
+        "on_air": "; ".join(map(str, result.signals or ())) or None,
         "warnings": " ".join(caution.concern for caution in entry.cautions) or None,
     }
 
@@ -71,7 +73,13 @@ def round_values(one: Round) -> Values:
         **({} if one.result.valid_readings else dict.fromkeys(("u_dbuv", "e_dbuvm", "sigma_sp_db"))),
         **dict.fromkeys(("verdict", "reason", "margin_db")) | judged,
         **_picked(one, "limit_dbuvm", "exceeded"),
+        **air_values(one.result),
     }
+
+
+def air_values(result: PlaceResult) -> Values:
+    concerns = (caution.concern for caution in signals.cautions(result.signals))
+    return {"signals": result.signals, "flags": list(dict.fromkeys(concerns))}
 
 
 def health_values(health: Health) -> Values:

@@ -3,6 +3,7 @@
 from dataclasses import fields, is_dataclass
 from typing import Any
 
+from storage import signals
 from storage.findings import Entry, Interference, Standing, Wanted, ZoneFindings
 from storage.records import PlaceResult, Reading, Setup
 from storage.summaries import zone_verdict
@@ -44,7 +45,7 @@ def margin_words(result: PlaceResult) -> str | None:
 
 def caveats(result: PlaceResult, setup: Setup) -> list[str]:
     """What a reader must know before relying on the verdict."""
-    found = []
+    found = [str(caution) for caution in signals.cautions(result.signals)]
     if not result.complete:
         found.append("Incomplete: a place needs 30 valid readings of full length, or no zone counts it.")
     if result.margin_db is not None and abs(result.margin_db) < (setup.uncertainty_db or 0):

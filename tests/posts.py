@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from edge.method.channels import Channel
+from edge.method.identity import attributed
 from edge.navigation import Navigator
 from edge.post.loop import Post
 from edge.post.plan import channels_of, duty_on
@@ -23,6 +24,7 @@ from sdr.spectrum import Spectrum
 from sensors.board import Vitals
 from storage import history
 from storage.database import open_store
+from storage.signals import Echo, Signal
 from tests.campaigns import CENTRE, THEIRS
 from web.app import create_app
 
@@ -34,6 +36,21 @@ CHAIN = Chain(
 )
 WANTED = {"channel": 40, "mode": "DVB-T 64-QAM 2/3"}
 INTERFERER = {"name": "Theirs", "role": "interferer", "channel": 41, "mode": "DVB-T"} | THEIRS.point._asdict()
+STATION = Signal(
+    standard="DVB-T",
+    fft="8K",
+    guard_interval="1/32",
+    constellation="64-QAM",
+    code_rate="2/3",
+    bit_rate_mbps=24.1283,
+    cell_id=6699,
+    relative_db=0.0,
+    freq_offset_hz=-312.4,
+    mer_db=24.5,
+    mer_limit_db=33.1,
+    guard_us=28.0,
+    echoes=(Echo(delay_us=1.25, level_db=-21.5, phase_deg=40.0), Echo(delay_us=17.4, level_db=-23.1)),
+)
 _OFFSETS_HZ = 10e3 * np.arange(-430, 431)
 
 
@@ -74,7 +91,8 @@ class IdealRig:
 
     name, chain = "Ideal", CHAIN
 
-    def __init__(self, air, navigator, entries, expires):
+    def __init__(self, air, navigator, entries, expires, signals):
+        self._signals = signals or (lambda channel, time_s: (STATION,))
         self.source, self._air, self._clock = self, air, navigator
         self._entries, self._expires = entries, expires
 
@@ -82,6 +100,10 @@ class IdealRig:
         setup = make_setup(Channel(transmitter.freq_hz), service_for(transmitter, self._entries), CHAIN)
         setup = replace(setup, operator="Nobody", calibration_expires=self._expires)
         return as_interferer(setup) if transmitter.interferer else setup
+
+    def listen(self, expected, *, thorough=False):
+        channel = Channel(expected.own[0].freq_hz).number
+        return attributed(self._signals(channel, self._clock.monotonic_s()), expected)
 
     def notes(self, request):
         return []
@@ -98,7 +120,19 @@ class IdealRig:
 class Trial(ExitStack):
     """A post, ready to run. `settings` are tables of station.toml."""
 
-    def __init__(self, db, air, *, board=None, gnss=None, courier=None, rig=None, expires=None, **settings):
+    def __init__(
+        self,
+        db,
+        air,
+        *,
+        board=None,
+        gnss=None,
+        courier=None,
+        rig=None,
+        expires=None,
+        signals=None,
+        **settings,
+    ):
         super().__init__()
         self.db, self.board = db, board or Board()
         station = Station.model_validate(
@@ -107,7 +141,7 @@ class Trial(ExitStack):
         duties = [duty_on(one, station, {}) for one in channels_of(station)]
         stated = None if gnss else Location(*CENTRE, "stated", 210)
         navigator = Navigator(gnss, None, stated, self.board, lambda: self.board.synchronised)
-        rig = rig or IdealRig(air, navigator, [duty.entry for duty in duties], expires)
+        rig = rig or IdealRig(air, navigator, [duty.entry for duty in duties], expires, signals)
         mast = Mast(station.post.name or "Hill", 10, station.antenna.azimuth_deg)
         budget_bytes = 1e6 * station.storage.budget_mb
         self.recorder = Recorder(db, mast.post, [duty.watch for duty in duties], budget_bytes, courier)

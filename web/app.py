@@ -8,7 +8,7 @@ from flask import Flask, Response, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from storage import post_wording, wording
+from storage import post_wording, signal_wording, signals, wording
 from storage.database import StorageError
 from web import charts
 from web.access import FormGuard
@@ -41,6 +41,8 @@ def create_app(
     app.jinja_env.globals.update(
         wording=wording,
         post_wording=post_wording,
+        signal_wording=signal_wording,
+        air_cautions=signals.cautions,
         charts=charts,
         has_crew=bool(crew),
         has_archive=bool(archive),

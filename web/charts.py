@@ -9,6 +9,7 @@ from storage.flags import Flag
 from storage.history import History
 from storage.post import Round
 from storage.records import Envelope, Reading, Setup
+from storage.signals import Echo, Signal
 from storage.tallies import DAY_S
 from storage.times import epoch_s
 
@@ -79,6 +80,22 @@ def envelope_chart(envelopes: Mapping[str, Envelope | None], setup: Setup) -> Ch
     return Chart(
         x_axis.ticks(), y_axis.ticks(), {name: _path(*line, x_axis, y_axis) for name, line in lines.items()}
     )
+
+
+def echo_chart(signal: Signal) -> Chart | None:
+    """A stem for each path. The guard interval's end is drawn if an echo comes near it."""
+    if signal.echoes is None or signal.guard_us is None:
+        return None
+    delays_us = [0, *(echo.delay_us for echo in signal.echoes)]
+    shows_guard = max(delays_us) > signal.guard_us / 3
+    low, high = min(delays_us), max(*delays_us, min(delays_us) + 2, signal.guard_us * shows_guard)
+    x_axis = _Axis(low - (high - low) / 20, high + (high - low) / 20, round_step(high - low))
+    y_axis = _Axis(-30, 0, 10)
+    paths = {"emed": _path([signal.guard_us] * 2, [-30, 0], x_axis, y_axis)} if shows_guard else {}
+    for echo in (Echo(delay_us=0, level_db=0), *signal.echoes):
+        line = "bound" if echo.beyond_guard else "enorm"
+        paths[line] = paths.get(line, "") + _path([echo.delay_us] * 2, [-30, echo.level_db], x_axis, y_axis)
+    return Chart(x_axis.ticks(), y_axis.ticks(), paths)
 
 
 def history_chart(past: History, latest: Round | None) -> Chart | None:

@@ -7,7 +7,7 @@ from typing import NoReturn
 
 import click
 
-from edge.cli.commands import demo, measure, record, serve
+from edge.cli.commands import demo, identify, measure, record, serve
 from edge.cli.options import BAD_INPUT, NO_HARDWARE
 from edge.cli.planning_commands import emed, protection, zones
 from edge.cli.post_commands import backup, events, merge, run
@@ -20,7 +20,7 @@ _INTERRUPTED = 130
 
 @click.group(
     commands=[
-        *(demo, measure, record, serve),
+        *(demo, identify, measure, record, serve),
         *(calibrate, doctor, gnss, init, scan),
         *(backup, events, merge, run),
         *(emed, protection, zones),
@@ -35,7 +35,7 @@ def cli() -> None:
 
 def main() -> NoReturn:
     """Run a command. Any refusal is one line on stderr."""
-    # Nothing here uses BLAS, whose idle threads would spin on every core at start-up.
+    # BLAS is barely used, and its idle threads would spin on every core at start-up.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")

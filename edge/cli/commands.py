@@ -38,14 +38,31 @@ def record(as_json: bool, **flags: Any) -> None:
     _measure("Recording", flags, as_json)
 
 
+@click.command()
+@options.source
+@options.channel
+@options.calibration
+@options.recording
+@options.config
+@options.as_json
+def identify(as_json: bool, **flags: Any) -> None:
+    """Say who is on a channel: mode, identity, echoes and level."""
+    from edge import api
+    from edge.cli import output
+    from edge.cli.config import configure, declared_in
+
+    transmitters = declared_in(configure(flags))
+    output.show_identification(api.identify(transmitters=transmitters, **flags), as_json)
+
+
 def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
     from edge import api
     from edge.cli import output
-    from edge.cli.config import configure
+    from edge.cli.config import configure, declared_in
     from edge.measuring import BrokenOffError, Stopped
     from edge.settings import Chain, Service
 
-    configure(flags)
+    flags["transmitters"] = declared_in(configure(flags))
     stated, chain = options.taken(flags, Service), Chain(**options.taken(flags, Chain))
     try:
         with output.progress_bar(label) as progress:

@@ -8,6 +8,7 @@ from typing import Any
 from edge.cli.options import taken
 from edge.errors import InputError
 from edge.method.channels import Channel
+from edge.rig import declared
 from edge.settings import Chain, Service, required_channel, stated_channel
 from edge.sources import open_source, public_errors
 from edge.station import Station, read_station
@@ -16,6 +17,7 @@ from sdr.hopping.live import LiveSource
 from sdr.receivers import is_receiver
 from sdr.recordings import HopRecording, Recording
 from sdr.spectrum import Band
+from storage.campaign import Transmitter
 from storage.database import open_store
 from storage.store import Store
 
@@ -61,6 +63,10 @@ def planned(flags: Flags) -> tuple[Channel, Service]:
     return required_channel(flags["freq_mhz"], flags["channel"], flags["width_mhz"]), Service(
         **taken(flags, Service)
     )
+
+
+def declared_in(station: Station) -> list[Transmitter]:
+    return [declared(one, station.channels, needs_mode=False) for one in station.transmitters]
 
 
 def required_db(flags: Flags) -> Path:
@@ -112,7 +118,7 @@ def _recording(flags: Flags) -> Recording | HopRecording | None:
     """The source, if it is a file that opens. Any fault of it is left for the command to report."""
     if "source" not in flags or is_receiver(flags["source"]):
         return None
-    stated = {name: flags.get(name) for name in ("rate_msps", "centre_mhz", "sample_format")}
+    stated: Flags = {name: flags.get(name) for name in ("rate_msps", "centre_mhz", "sample_format")}
     with suppress(SourceError), open_source(flags["source"], Chain(), None, **stated) as opened:
         return None if isinstance(opened, LiveSource) else opened
     return None

@@ -50,7 +50,9 @@ channel = _group(
 
 service = _group(
     click.option(
-        "--mode", metavar="MODE", help='Such as "DVB-T 64-QAM 2/3" or "DVB-T2 256-QAM 2/3 32K-ext PP7".'
+        "--mode",
+        metavar="MODE",
+        help='Such as "DVB-T 64-QAM 2/3" or "DVB-T2 256-QAM 2/3 32K-ext PP7"; or auto.',
     ),
     click.option(
         "--reception",
@@ -98,6 +100,9 @@ place = _group(
     click.option("--db", metavar="FILE", help="Store the readings in this SQLite database."),
     click.option("--zone", metavar="NAME", help="Count the place in this zone of the database."),
     crew,
+    click.option(
+        "--no-identify", "identify", flag_value=False, default=True, help="Do not read who is on the air."
+    ),
 )
 
 db = _group(click.option("--db", metavar="FILE", help="The SQLite database."))

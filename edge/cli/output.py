@@ -9,11 +9,13 @@ from pathlib import Path
 
 import click
 
+from edge.identifying import Identification
 from edge.measuring import Measurement, Progress
-from storage import wording
+from storage import signal_wording, wording
 from storage.findings import Findings
 from storage.records import Setup
-from storage.summaries import interference_values
+from storage.signals import Signals
+from storage.summaries import air_values, interference_values
 
 
 @contextmanager
@@ -39,7 +41,9 @@ def progress_bar(label: str, unit: str = "readings") -> Iterator[Progress | None
 def show_measurement(measurement: Measurement, as_json: bool) -> None:
     setup, count = measurement.setup, len(measurement.readings)
     if as_json:
-        show_json({"emed_dbuvm": measurement.emed_dbuvm} | wording.plain(measurement))
+        show_json(
+            {"emed_dbuvm": measurement.emed_dbuvm} | wording.plain(measurement) | air_values(measurement)
+        )
         return
     headline = filter(None, [wording.verdict_words(measurement.verdict), wording.margin_words(measurement)])
     click.secho(": ".join(headline), bold=True)
@@ -51,10 +55,25 @@ def show_measurement(measurement: Measurement, as_json: bool) -> None:
             "Position": wording.position_words(measurement.readings[-1]),
         }
     )
+    _show_signals(measurement.signals or ())
     show_table(wording.service_settings(setup) | wording.chain_settings(setup))
     flags = Counter(flag for reading in measurement.readings for flag in reading.flags)
     show_lines([f"{flag} ({times} of {count}): {flag.meaning}" for flag, times in flags.items()])
     click.echo("\n".join(measurement.notes))
+
+
+def show_identification(found: Identification, as_json: bool) -> None:
+    if as_json:
+        show_json(vars(found))
+        return
+    _show_signals(found.signals)
+    show_lines(["No DVB-T, DVB-T2 or T-DAB signal was found."] * (not found.signals) + list(found.notes))
+
+
+def _show_signals(signals: Signals) -> None:
+    for signal in signals:
+        click.secho(signal.mode, bold=True)
+        show_table(signal_wording.details(signal) or {"Identity": "not read"})
 
 
 def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:

@@ -3,12 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from edge.method.field import MAX_UNCERTAINTY_DB
 from edge.method.reading import HARMLESS_FLAGS
 from edge.method.rounds import exceeds
 from edge.method.verdicts import READINGS_PER_PLACE, known_median
 from storage.flags import Flag
 from storage.post import Kind, Role
 from storage.records import Coverage, PlaceResult, Reading, Setup
+from storage.signals import Signal, foreign_dbuvm, is_attributed
 from storage.wording import decibels
 
 _BLINDING = frozenset({Flag.OVERLOAD, Flag.DROPPED_SAMPLES, Flag.PARTIAL})
@@ -54,6 +56,8 @@ class Outcome:
     role: Role
     setup: Setup
     limit_dbuvm: float | None
+    rival_limit_dbuvm: float | None
+    """On an interferer that shares a wanted channel."""
     readings: Sequence[Reading]
     result: PlaceResult
     over_noise_db: Sequence[float | None]
@@ -73,10 +77,18 @@ def signs(outcome: Outcome, hysteresis_db: float, quiet_db: float) -> list[Sign]
     if outcome.role is Role.WANTED:
         is_decided = result.complete and result.verdict is not Coverage.UNDECIDED
         lost = _lost(outcome)
-        found = [_under_emed(outcome, hysteresis_db if is_decided else None), lost]
+        found = [_under_emed(outcome, hysteresis_db if is_decided else None), lost, _unknown(outcome)]
+        found += (
+            []
+            if outcome.rival_limit_dbuvm is None
+            else [_rival(outcome, outcome.rival_limit_dbuvm, hysteresis_db)]
+        )
     elif outcome.role is Role.INTERFERER:
         exceeded = exceeds(result, outcome.setup, outcome.limit_dbuvm)
-        is_decided, found = exceeded is not None, [_interference(outcome, exceeded, hysteresis_db)]
+        is_decided, found = (
+            exceeded is not None,
+            [_interference(outcome, exceeded, hysteresis_db), _unknown(outcome)],
+        )
     else:
         is_decided, found = _heard_share(outcome) is not None, [_new(outcome, hysteresis_db, quiet_db)]
     return [*found, Sign(Kind.NO_VERDICT, not is_decided, "" if is_decided else why_undecided(outcome))]
@@ -92,6 +104,8 @@ def why_undecided(outcome: Outcome) -> str:
         return f"Only {result.valid_readings} of {len(outcome.readings)} readings are valid. {advice}"
     if outcome.role is Role.WANTED:
         return result.reason
+    if result.upper_bound and result.signals:
+        return "Only the wanted station was found, and it is strong enough to hide one over the limit."
     if result.upper_bound:
         return "No broadcast was found, but noise or another kind of signal is over the limit."
     return "The uncertainty is over the method's limit of 3 dB."
@@ -111,8 +125,41 @@ def _interference(outcome: Outcome, exceeded: bool | None, hysteresis_db: float)
     e_dbuvm, limit_dbuvm = outcome.result.e_dbuvm, outcome.limit_dbuvm
     if exceeded is None or e_dbuvm is None or limit_dbuvm is None:
         return Sign(Kind.INTERFERENCE, None)
+    return _over_limit(
+        e_dbuvm, limit_dbuvm, hysteresis_db, [one for one in outcome.result.signals or () if one.own]
+    )
+
+
+def _rival(outcome: Outcome, limit_dbuvm: float, hysteresis_db: float) -> Sign:
+    """Another station on a wanted channel, by the level of its own pilots."""
+    result, signals = outcome.result, outcome.result.signals or ()
+    if not result.complete or (outcome.setup.uncertainty_db or 0) > MAX_UNCERTAINTY_DB:
+        return Sign(Kind.INTERFERENCE, None)
+    if (e_dbuvm := foreign_dbuvm(signals)) is None:
+        return Sign(Kind.INTERFERENCE, None if signals and not is_attributed(signals) else False)
+    return _over_limit(e_dbuvm, limit_dbuvm, hysteresis_db, [one for one in signals if one.own is False])
+
+
+def _over_limit(e_dbuvm: float, limit_dbuvm: float, hysteresis_db: float, signals: Sequence[Signal]) -> Sign:
     detail = f"E is {decibels(e_dbuvm, 'dBµV/m')}, and the limit {decibels(limit_dbuvm, 'dBµV/m')}."
-    return Sign(Kind.INTERFERENCE, beyond(e_dbuvm - limit_dbuvm, hysteresis_db), detail, e_dbuvm, limit_dbuvm)
+    wrong = beyond(e_dbuvm - limit_dbuvm, hysteresis_db)
+    return Sign(Kind.INTERFERENCE, wrong, detail + _named(signals), e_dbuvm, limit_dbuvm)
+
+
+def _unknown(outcome: Outcome) -> Sign:
+    """A signal too weak to give an identity says nothing either way."""
+    signals, heard = outcome.result.signals, _heard_share(outcome)
+    if strangers := [one for one in signals or () if one.unknown]:
+        return Sign(
+            Kind.UNKNOWN_IDENTITY, True, "It is none of the declared transmitters." + _named(strangers)
+        )
+    is_read = any(one.cell_id is not None or one.mer_db is not None for one in signals or ())
+    is_empty = signals is None and heard is not None and heard <= 0.5
+    return Sign(Kind.UNKNOWN_IDENTITY, False if is_read or is_empty else None)
+
+
+def _named(signals: Sequence[Signal] | None) -> str:
+    return f" On the air: {'; '.join(map(str, signals))}." if signals else ""
 
 
 def _lost(outcome: Outcome) -> Sign:
@@ -134,7 +181,9 @@ def _new(outcome: Outcome, hysteresis_db: float, quiet_db: float) -> Sign:
         else f"Something that is no DVB-T or T2 broadcast stands {decibels(over_db, 'dB')} over the noise."
     )
     wrong = True if broadcast or other else None if None in (broadcast, other) else False
-    return Sign(Kind.NEW_SIGNAL, wrong, detail, e_dbuvm if broadcast else None)
+    return Sign(
+        Kind.NEW_SIGNAL, wrong, detail + _named(outcome.result.signals), e_dbuvm if broadcast else None
+    )
 
 
 def _heard_share(outcome: Outcome) -> float | None:

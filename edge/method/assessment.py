@@ -9,6 +9,7 @@ from statistics import median
 from edge.method.channels import Channel
 from edge.method.emed import Reception
 from edge.method.geodesy import turn_deg
+from edge.method.identity import share_a_channel
 from edge.method.interference import discrimination_db, ge06_limit_dbuvm, power_less_db, power_sum_db
 from edge.method.protection import Case, NotCoveredError, Ratio, parse_system, protection_ratio
 from edge.method.series import field_of, make_series, results
@@ -52,14 +53,14 @@ def _interference(series: Series, wanted: Sequence[Series]) -> Interference:
     limit_dbuvm = transmitter.limit_dbuvm
     if limit_dbuvm is None:
         limit_dbuvm = ge06_limit_dbuvm(_channel(transmitter))
-    sharing = [other for other in wanted if _overlap(transmitter, other.transmitter)]
+    sharing = [other for other in wanted if share_a_channel(transmitter, other.transmitter)]
     leak_dbuvm = power_sum_db(leak_dbuvm for _, leak_dbuvm in _leaks(series, sharing))
     cautions = _leak_cautions(series, sharing)
     if sharing and leak_dbuvm == -inf and _any_together(series):
         leak_dbuvm = inf
         cautions = [Caution(Concern.SHARED_UNMEASURED, {"name": sharing[0].transmitter.name})]
     least_dbuvm = [
-        field[1] if entry.visit.alone else power_less_db(field[1], leak_dbuvm)
+        field[1] if entry.is_alone else power_less_db(field[1], leak_dbuvm)
         for entry in counted(series.entries)
         if (field := field_of(entry))
     ]
@@ -89,7 +90,7 @@ def _wanted(series: Series, interferers: Sequence[Series]) -> Wanted:
     ]
     is_known = nuisances and known_dbuvm == fields_dbuvm and not unmeasured
     usable_dbuvm = power_sum_db(known_dbuvm) if is_known else None
-    sharing = [other for other in interferers if _overlap(series.transmitter, other.transmitter)]
+    sharing = [other for other in interferers if share_a_channel(series.transmitter, other.transmitter)]
     return Wanted(
         **vars(replace(series, cautions=(*series.cautions, *_leak_cautions(series, sharing)))),
         result=result,
@@ -167,16 +168,12 @@ def _leak_cautions(series: Series, sharing: Sequence[Series]) -> list[Caution]:
 
 
 def _any_together(series: Series) -> bool:
-    return not all(entry.visit.alone for entry in counted(series.entries))
+    return not all(entry.is_alone for entry in counted(series.entries))
 
 
 def _near(victim: Transmitter, source: Transmitter) -> bool:
     """On the same or an adjacent channel."""
     return abs(source.freq_hz - victim.freq_hz) <= 1.5 * victim.width_hz
-
-
-def _overlap(one: Transmitter, other: Transmitter) -> bool:
-    return abs(one.freq_hz - other.freq_hz) < (one.width_hz + other.width_hz) / 2 - 0.5e6
 
 
 def _angle_deg(one: Series, other: Series) -> float | None:

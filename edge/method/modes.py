@@ -150,6 +150,8 @@ def parse_mode(text: str) -> Mode:
 
 def mode_parts(text: str) -> dict[str, str]:
     """The parts of a name, which may be too few for a mode."""
+    if is_auto(text):
+        raise InputError("only measure, record and run take the mode from the air; state it here")
     parts: dict[str, str] = {}
     rest = re.sub("[‐‑–—_]|(?<=k)(?=e)", "-", " ".join(text.lower().split())).strip(_SEPARATORS)
     while rest:
@@ -159,6 +161,10 @@ def mode_parts(text: str) -> dict[str, str]:
                 f"the mode has two values for its {_spoken(part)}; keep {parts[part]} or {value}"
             )
     return parts
+
+
+def is_auto(text: str | None) -> bool:
+    return (text or "").strip().lower() == "auto"
 
 
 def is_bare(text: str) -> bool:

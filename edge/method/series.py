@@ -9,6 +9,7 @@ from edge.method.field import MAX_UNCERTAINTY_DB
 from edge.method.geodesy import course, median_deg, median_point, turn_deg
 from edge.method.siting import place_cautions, power_cautions
 from edge.method.verdicts import known_median, ranked_median
+from storage import signals
 from storage.campaign import Point, Ruling, Site, Transmitter, Visit
 from storage.findings import Entry, Series, Standing, counted
 from storage.records import Coverage, PlaceResult
@@ -57,7 +58,10 @@ def make_entry(
         distance_m=distance_m,
         deviation_deg=deviation_deg,
         rulings=rulings,
-        cautions=tuple(place_cautions(visit, site, transmitter, [entry.visit for entry in earlier])),
+        cautions=(
+            *place_cautions(visit, site, transmitter, [entry.visit for entry in earlier]),
+            *signals.cautions(visit.place.result.signals if visit.place else None),
+        ),
     )
 
 

@@ -8,15 +8,21 @@ from statistics import median
 from edge.method.field import MAX_UNCERTAINTY_DB, channel_type, normalised_dbuvm
 from edge.method.modes import CarrierToNoise
 from edge.method.reading import HARMLESS_FLAGS, is_valid, required_cn, shows_level
+from edge.method.separation import separated, with_own_fields
 from storage.flags import Flag
 from storage.records import Coverage, PlaceResult, Reading, Served, Setup, ZoneResult
+from storage.signals import Signals
 
 READINGS_PER_PLACE = 30
 PLACES_PER_ZONE = 10
 
 
-def judge_place(readings: Sequence[Reading], setup: Setup) -> PlaceResult:
-    """Take the medians of the valid readings and hold them against Emed."""
+def judge_place(readings: Sequence[Reading], setup: Setup, signals: Signals | None = None) -> PlaceResult:
+    """Take the medians of the valid readings, less any other station's share, and hold them against Emed."""
+    if signals:
+        heard = (one.e_dbuvm for one in readings if is_valid(one) and Flag.NO_SIGNAL not in one.flags)
+        signals = with_own_fields(signals, known_median(heard))
+        readings = separated(readings, setup, signals)
     valid = [reading for reading in readings if is_valid(reading)]
     # With nothing valid there is no verdict, but whatever was measured is still worth showing.
     shown = valid or readings
@@ -38,6 +44,7 @@ def judge_place(readings: Sequence[Reading], setup: Setup) -> PlaceResult:
         e_norm_dbuvm=e_norm_dbuvm,
         margin_db=margin_db,
         upper_bound=u_dbuv is not None and 2 * silent >= len(shown),
+        signals=signals,
     )
 
 

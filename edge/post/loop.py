@@ -7,9 +7,11 @@ from itertools import cycle
 
 from edge import watchdog
 from edge.errors import Error, HardwareError
+from edge.identifying import is_worth_identifying
 from edge.method import alarms
 from edge.method.reading import READING_S
 from edge.method.rounds import is_finished
+from edge.method.separation import separated
 from edge.method.verdicts import READINGS_PER_PLACE, judge_place
 from edge.navigation import Navigator
 from edge.post import evidence, reports, vitals
@@ -23,9 +25,11 @@ from edge.station import Alarms
 from sdr.errors import SourceError
 from sdr.hopping.live import LiveSource
 from sensors import board
+from storage.campaign import Transmitter
 from storage.health import Health
 from storage.post import SIGNAL_ALARMS, Cause, Event, Kind, Raw, Role, evidence_folder
 from storage.records import Reading
+from storage.signals import Signals
 from storage.summaries import health_values
 
 _RETRY_S, _WRONG_RECEIVER_RETRIES = 2.0, 30
@@ -91,12 +95,15 @@ class Post:
 
     def _go_round(self, duty: Duty) -> None:
         begun, readings, over_noise_db = None, list[Reading](), list[float | None]()
-        began_s = self._navigator.monotonic_s()
+        if duty.is_auto and duty in self._tuner.setups and not self._tuner.setups[duty].mode:
+            self._tuner.listen(duty)
+        began_s, wants_evidence = (
+            self._navigator.monotonic_s(),
+            bool(duty.rival) or duty.watch.role is not Role.WANTED,
+        )
         while not self._is_stopping:
             could_be_last = len(readings) >= READINGS_PER_PLACE - 1
-            if not (
-                look := self._look(duty, keep_bursts=could_be_last and duty.watch.role is not Role.WANTED)
-            ):
+            if not (look := self._look(duty, keep_bursts=could_be_last and wants_evidence)):
                 break
             if not begun:
                 begun = Begun(duty, look.setup, self._tuner.rig().source.name)
@@ -105,8 +112,10 @@ class Post:
             readings.append(look.reading)
             over_noise_db.append(look.over_noise_db)
             if is_finished(readings):
-                self._close(None)
-                self._judge(duty, look, readings, over_noise_db, began_s)
+                self._recorder.flush()
+                signals = self._tuner.listen(duty) if is_worth_identifying(readings) else None
+                self._close(None, signals)
+                self._judge(duty, look, readings, over_noise_db, signals, began_s)
                 self._recorder.count_evidence_again()
                 self._tend()
                 return
@@ -141,13 +150,14 @@ class Post:
             self._recorder.submit(lambda scribe: scribe.add(begun, reading))
             self._unclosed = begun
 
-    def _close(self, fault: str | None) -> None:
+    def _close(self, fault: str | None, signals: Signals | None = None) -> None:
         begun, self._unclosed = self._unclosed, None
         if not begun:
             return
         uuid, freq_hz = begun.uuid, begun.duty.watch.freq_hz
         in_event = any((kind, freq_hz) in self._diary.alarms for kind in SIGNAL_ALARMS)
-        self._recorder.submit(lambda scribe: scribe.close(uuid, fault, Raw.EVENT if in_event else Raw.PLAIN))
+        raw = Raw.EVENT if in_event else Raw.PLAIN
+        self._recorder.submit(lambda scribe: scribe.close(uuid, fault, raw, signals))
 
     def _judge(
         self,
@@ -155,19 +165,21 @@ class Post:
         last: Look,
         readings: list[Reading],
         over_noise_db: list[float | None],
+        signals: Signals | None,
         began_s: float,
     ) -> None:
         outcome = alarms.Outcome(
             role=duty.watch.role,
             setup=last.setup,
             limit_dbuvm=duty.limit_dbuvm,
-            readings=readings,
-            result=judge_place(readings, last.setup),
+            rival_limit_dbuvm=duty.rival_limit_dbuvm,
+            readings=separated(readings, last.setup, signals),
+            result=judge_place(readings, last.setup, signals),
             over_noise_db=over_noise_db,
         )
         for sign in alarms.signs(outcome, self._limits.hysteresis_db, self._limits.quiet_db):
             if event := self._diary.see(sign, duty.watch.freq_hz, began_s):
-                self._raise(event, duty, last)
+                self._raise(replace(event, signals=outcome.result.signals), duty, last)
 
     def _raise(self, event: Event, duty: Duty, last: Look) -> None:
         """An alarm on a signal keeps the rounds that raised it. Some also keep samples, and grounds."""
@@ -176,8 +188,12 @@ class Post:
             return
         event, kept = self._with_evidence(event, last)
         wanted = [one for one in self._duties if one.watch.role is Role.WANTED]
-        cited = [duty, *wanted] if event.kind is Kind.INTERFERENCE else []
-        rounds = [(one.transmitter, some[-1].uuid) for one in cited if (some := self._recent(one))]
+        cited = [(duty.rival or duty.transmitter, duty), *((self._as_measured(one), one) for one in wanted)]
+        rounds = [
+            (transmitter, some[-1].uuid)
+            for transmitter, one in cited
+            if event.kind is Kind.INTERFERENCE and (some := self._recent(one))
+        ]
         now = self._diary.now
         uuids = [
             one.uuid for one in self._taken[duty.watch.freq_hz] if now.time_at(one.began_s) >= event.start
@@ -189,6 +205,9 @@ class Post:
             scribe.put(event, grounds)
 
         self._diary.raise_alarm(replace(event, reportable=bool(rounds)), write)
+
+    def _as_measured(self, duty: Duty) -> Transmitter:
+        return replace(duty.transmitter, mode=self._tuner.setups[duty].mode)
 
     def _with_evidence(self, event: Event, look: Look) -> tuple[Event, evidence.Evidence | None]:
         source, usage = self._tuner.rig().source, self._recorder.usage

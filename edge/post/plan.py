@@ -8,13 +8,15 @@ from edge import station
 from edge.errors import InputError
 from edge.files.text import naming
 from edge.method.channels import Channel
+from edge.method.identity import Expected
 from edge.method.interference import ge06_limit_dbuvm
+from edge.method.modes import is_auto
 from edge.rig import declared
 from storage.campaign import Transmitter
 from storage.post import Role, Watch
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Duty:
     """One channel to watch. `transmitter` stands for all that are declared on it."""
 
@@ -23,6 +25,12 @@ class Duty:
     entry: station.ChannelEntry
     limit_dbuvm: float | None
     note: str | None
+    expected: Expected
+    is_auto: bool
+    """The mode is taken from the air."""
+    rival: Transmitter | None
+    """The interferers that share a wanted channel."""
+    rival_limit_dbuvm: float | None
 
 
 def channels_of(settings: station.Station) -> list[Channel]:
@@ -40,11 +48,17 @@ def duty_on(channel: Channel, settings: station.Station, flags: Mapping[str, Any
         block = next((one for one in settings.channels if one.tuning == channel), None)
         stated = block.model_dump() if block else {"freq_mhz": channel.freq_hz / 1e6}
         entry = station.typed(station.ChannelEntry, {**stated, "width_mhz": channel.width_hz / 1e6, **flags})
-        on_air = [declared(one, [entry]) for one in settings.transmitters if one.tuning == channel]
+        on_air = [
+            declared(one, [entry], needs_mode=False) for one in settings.transmitters if one.tuning == channel
+        ]
         role = Role(entry.role or _role(entry, on_air))
         ours = [one for one in on_air if one.interferer == (role is not Role.WANTED)]
+        others = [one for one in on_air if one not in ours]
         transmitter = _standing_for(ours, channel, entry, role, flags.get("mode"))
         limit_dbuvm = _limit_dbuvm(transmitter, channel) if role is Role.INTERFERER else None
+        rival = _together(others, channel, interferer=True) if others and role is Role.WANTED else None
+        rival_limit_dbuvm = _limit_dbuvm(rival, channel) if rival else None
+    own = [replace(one, mode=transmitter.mode or one.mode) for one in ours] or [replace(transmitter, name="")]
     watch = Watch(
         freq_hz=channel.freq_hz,
         width_hz=channel.width_hz,
@@ -52,9 +66,19 @@ def duty_on(channel: Channel, settings: station.Station, flags: Mapping[str, Any
         role=role,
         transmitter=transmitter.name if ours else None,
     )
-    others = ", ".join(one.name for one in on_air if one not in ours)
-    note = f"{watch.label}: the field includes whatever {others} adds to it, and is judged only as {role}."
-    return Duty(watch, transmitter, entry, limit_dbuvm, note if others else None)
+    names = ", ".join(one.name for one in others)
+    note = f"{watch.label} is shared with {names}. A station that is much weaker than the other is not seen."
+    return Duty(
+        watch=watch,
+        transmitter=transmitter,
+        entry=entry,
+        limit_dbuvm=limit_dbuvm,
+        note=note if others else None,
+        expected=Expected(tuple(own), tuple(others), strangers_are_own=role is not Role.WANTED),
+        is_auto=is_auto(entry.mode) and not transmitter.mode,
+        rival=rival,
+        rival_limit_dbuvm=rival_limit_dbuvm,
+    )
 
 
 def _role(entry: station.ChannelEntry, on_air: list[Transmitter]) -> Role:
@@ -68,29 +92,36 @@ def _role(entry: station.ChannelEntry, on_air: list[Transmitter]) -> Role:
 def _standing_for(
     ours: list[Transmitter], channel: Channel, entry: station.ChannelEntry, role: Role, mode: str | None
 ) -> Transmitter:
-    if len(ours) == 1:
-        transmitter = ours[0]
-    else:  # one antenna cannot tell them apart, so they have no position
-        transmitter = Transmitter(
-            name=", ".join(one.name for one in ours) or f"{channel.freq_hz / 1e6:.9g} MHz",
-            interferer=role is not Role.WANTED,
-            freq_hz=channel.freq_hz,
-            width_hz=channel.width_hz,
-            channel=channel.number,
-            mode=_shared({one.mode for one in ours}),
-            limit_dbuvm=_shared({one.limit_dbuvm for one in ours}),
-            agreement=_shared({one.agreement for one in ours}),
-        )
-        if len({one.limit_dbuvm for one in ours}) > 1 and entry.limit_dbuvm is None:
-            raise InputError("its interferers have different limits; give the channel a limit_dbuvm")
-    transmitter = replace(transmitter, mode=mode or transmitter.mode or entry.mode)
-    if role is Role.WANTED and not transmitter.mode:
-        raise InputError('a wanted channel needs one mode; add one like "DVB-T 64-QAM 2/3"')
+    if entry.limit_dbuvm is not None:
+        ours = [replace(one, limit_dbuvm=None) for one in ours]
+    transmitter = _together(ours, channel, interferer=role is not Role.WANTED)
+    mode = mode or transmitter.mode or entry.mode
+    if role is Role.WANTED and not mode:
+        raise InputError('a wanted channel needs one mode; add one like "DVB-T 64-QAM 2/3", or "auto"')
+    transmitter = replace(transmitter, mode=None if is_auto(mode) else mode)
     if entry.limit_dbuvm is None:
         return transmitter
     if role is not Role.INTERFERER:
         raise InputError(f"only an interferer has a limit, and this channel is {role}; set its role")
     return replace(transmitter, limit_dbuvm=entry.limit_dbuvm, agreement=None)
+
+
+def _together(some: list[Transmitter], channel: Channel, *, interferer: bool) -> Transmitter:
+    """Several have no one position."""
+    if len(some) == 1:
+        return some[0]
+    if len({one.limit_dbuvm for one in some}) > 1:
+        raise InputError("its interferers have different limits; give them one, or the channel a limit_dbuvm")
+    return Transmitter(
+        name=", ".join(one.name for one in some) or f"{channel.freq_hz / 1e6:.9g} MHz",
+        interferer=interferer,
+        freq_hz=channel.freq_hz,
+        width_hz=channel.width_hz,
+        channel=channel.number,
+        mode=_shared({one.mode for one in some}),
+        limit_dbuvm=_shared({one.limit_dbuvm for one in some}),
+        agreement=_shared({one.agreement for one in some}),
+    )
 
 
 def _shared(values: set[Any]) -> Any:

@@ -13,7 +13,7 @@ from storage.grounds import event_campaign, grounds_of
 from storage.post import Event
 from storage.rows import Row
 from storage.store import Store
-from storage.tallies import DAY_S
+from storage.tallies import DAY_S, Summary
 from storage.times import later
 
 
@@ -83,7 +83,13 @@ def _is_aimed_at(transmitter: Transmitter, visit: Visit, mast: Mast) -> bool:
 def _notice(store: Store, campaign: Campaign, event: Event, since: str, until: str) -> Notice:
     place = campaign.visits[0].place
     (interferer,) = history.rounds_where(store, "id = ?", [place and place.id])
-    figures = history.figures(store, interferer.watch_id, since, until)
+    # On a wanted channel, the summaries are the wanted station's.
+    is_summarised = interferer.setup.interferer
+    figures = (
+        history.figures(store, interferer.watch_id, since, until)
+        if is_summarised
+        else Summary.total([]).figures()
+    )
     return Notice(
         ended=bool(event.end),
         time=until,

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field, replace
 from uuid import uuid4
 
 from edge.method.rounds import exceeds, minutes
+from edge.method.separation import separated
 from edge.method.verdicts import judge_place
 from edge.post import reports
 from edge.post.plan import Duty
@@ -12,6 +13,7 @@ from storage.ledger import Ledger
 from storage.post import Cause, Event, Kind, Raw, Round
 from storage.records import Reading, Setup
 from storage.rows import Row
+from storage.signals import Signals
 from storage.summaries import round_values
 from storage.times import later
 from storage.wording import plain
@@ -47,9 +49,9 @@ class Scribe:
         self._store.add_reading(place_id, reading)
         self._store.set_result(place_id, judge_place(readings, begun.setup))
 
-    def close(self, uuid: str, fault: str | None, raw: Raw) -> None:
+    def close(self, uuid: str, fault: str | None, raw: Raw, signals: Signals | None) -> None:
         for one in history.rounds_where(self._store, "uuid = ? AND raw = ?", [uuid, Raw.OPEN]):
-            self._close(one, fault, raw)
+            self._close(one, fault, raw, signals)
 
     def put(self, event: Event, grounds: Row | None = None) -> None:
         self.ledger.put_event(event, grounds)
@@ -106,13 +108,16 @@ class Scribe:
             raw=Raw.OPEN,
         )
 
-    def _close(self, one: Round, fault: str | None, raw: Raw) -> None:
+    def _close(self, one: Round, fault: str | None, raw: Raw, signals: Signals | None = None) -> None:
         """A round is folded into the summaries as it closes, so exactly once."""
-        exceeded = exceeds(one.result, one.setup, one.limit_dbuvm)
-        self.ledger.update_round(one.id, fault=fault, raw=raw, exceeded=exceeded)
         is_open = self._open and self._open[1] == one.id
         readings = self._open[2] if self._open and is_open else self._store.readings(one.id)
-        for minute, summary in minutes(readings):
+        if signals is not None:
+            one = replace(one, result=judge_place(readings, one.setup, signals))
+            self._store.set_result(one.id, one.result)
+        exceeded = exceeds(one.result, one.setup, one.limit_dbuvm)
+        self.ledger.update_round(one.id, fault=fault, raw=raw, exceeded=exceeded)
+        for minute, summary in minutes(separated(readings, one.setup, signals)):
             self.ledger.fold(one.watch_id, minute, summary)
         values = round_values(replace(one, fault=fault, exceeded=exceeded))
         self._send("rounds", plain(values) | {"time_source": readings[0].time_source, "post": self._name})

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import log10
 
+from edge.errors import Error
+from edge.identifying import mode_on_air
 from edge.measuring import request_for, take_stamped
 from edge.method.reading import shows_level, signal_band
 from edge.navigation import Navigator
@@ -15,6 +17,7 @@ from sdr.hopping.live import LiveSource
 from sdr.receivers.driver import Burst
 from sdr.source import Sweep
 from storage.records import Reading, Setup
+from storage.signals import Signals
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,18 @@ class Tuner:
         reading = take_stamped(sweep, setup, self._navigator.now()[0], self._navigator.location())
         self._navigator.advance(sweep.duration_s)
         return Look(reading, setup, _over_noise_db(sweep, setup, reading), bursts)
+
+    def listen(self, duty: Duty) -> Signals | None:
+        """None if the receiver fails, which the next look then meets. A mode from the air holds from now."""
+        try:
+            with public_errors():
+                signals = self.rig().listen(duty.expected, thorough=duty.is_auto)
+                if duty.is_auto and (mode := mode_on_air(signals)):
+                    self.setups[duty] = self.rig().setup(replace(duty.transmitter, mode=mode))
+        except Error:
+            return None
+        self._tuned = None if duty.is_auto else self._tuned
+        return signals
 
     def close(self) -> None:
         self._stack.close()

@@ -1,5 +1,6 @@
 """The page's forms, read and turned into calls on the kit."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -10,6 +11,7 @@ from edge.files.text import naming
 from edge.rig import declared
 from edge.station import Transmitter, typed
 from edge.survey.kit import Kit, Observation
+from storage.signals import IDENTIFIERS
 from web.crew import View
 
 Form = Mapping[str, str]
@@ -74,6 +76,14 @@ def _number(form: Form, key: str, low: float, high: float, unit: str) -> float |
     return cells.number(form[key], low, high, f"the {key}", unit) if _typed(form, key) else None
 
 
+def _identifier(form: Form, key: str) -> int | None:
+    if not (text := _typed(form, key).lower()):
+        return None
+    if not re.fullmatch(r"[0-9]{1,5}|0x[0-9a-f]{1,4}", text):
+        raise InputError(f"{key} is no whole number; write it like 12421 or 0x3085")
+    return int(text, 16 if "x" in text else 10)
+
+
 def _observation(form: Form) -> Observation:
     return Observation(
         azimuth_deg=_number(form, "azimuth", 0, 360, "°"),
@@ -98,6 +108,7 @@ def _transmitter(form: Form) -> dict[str, Any]:
         "erp_w": _number(form, "ERP", 1e-3, 1e7, "W"),
         "limit_dbuvm": _number(form, "limit", 0, 120, "dBµV/m"),
     }
+    values |= {key: _identifier(form, key) for key in IDENTIFIERS}
     if _typed(form, "lat") or _typed(form, "lon"):
         values |= cells.position(_typed(form, "lat"), _typed(form, "lon"))._asdict()
     tuning = cells.number(form.get("channel", ""), 1, 6000, "the channel", "MHz")

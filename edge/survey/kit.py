@@ -8,6 +8,7 @@ from itertools import count
 from edge.errors import InputError
 from edge.method.azimuth import declination_deg, true_azimuth_deg
 from edge.method.geodesy import course
+from edge.method.identity import expected_at
 from edge.method.reading import shows_level
 from edge.method.series import make_entry
 from edge.method.siting import outside_zone_m
@@ -107,8 +108,11 @@ class Kit:
             if entry.standing is Standing.ANOMALOUS:
                 self.logbook.log_anomaly(entry.visit)
             else:
+                setup = self._setups[series.transmitter.name]
+                declared = self.logbook.findings.campaign.transmitters_by_name.values()
+                expected = expected_at(series.transmitter, list(declared))
                 self.meter.job = Job(
-                    replace(entry.visit, finished=False), self._setups[series.transmitter.name]
+                    replace(entry.visit, finished=False), setup, lambda _: self.rig.listen(expected)
                 )
                 self._chosen = None
             self._repeating = self._level = None

@@ -150,6 +150,10 @@ class VisitLog:
             if is_first:
                 self._add_visit()
 
+    def conclude(self, result: PlaceResult) -> None:
+        with self._lock:
+            self._log.conclude(result)
+
     def fail(self, fault: str) -> None:
         with self._lock:
             self._log.fail(fault)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 from edge import watchdog
 from edge.errors import Error
+from edge.identifying import Listen
 from edge.measuring import measure_place, request_for, take_stamped
 from edge.method.reading import READING_S
 from edge.method.verdicts import READINGS_PER_PLACE
@@ -31,6 +32,7 @@ class Job:
 
     visit: Visit
     setup: Setup
+    listen: Listen
     done: int = 0
     since_s: float = 0.0
     cancelled: bool = False
@@ -118,6 +120,7 @@ class Meter:
                 locate=locate,
                 logs=[log],
                 progress=progress,
+                listen=job.listen,
             )
         except _CancelledError:
             log.fail("It was stopped by hand.")

@@ -106,7 +106,7 @@ def _audit_place(store: Store, place: Place, audit: Audit) -> PlaceResult:
         audit.faults += _differences(f"Reading {number} of place {place.id}", *pair)
     audit.readings += len(readings)
     audit.places += 1
-    result = judge_place(readings, place.setup)
+    result = judge_place(readings, place.setup, place.result.signals)
     audit.faults += _differences(f"Place {place.id}", place.result, result)
     return result
 

@@ -8,8 +8,11 @@ from math import inf
 import numpy as np
 
 from sdr.analyser import Analyser, Look
+from sdr.hopping.response import Response
 from sdr.receivers.driver import Burst, Description
 from sdr.samples import Components, SampleFormat
+from sdr.slicing import sliced
+from sdr.source import Slice
 from sdr.spectrum import Spectrum
 
 _SPUR_BINS = 2.6  # the Hann window's main lobe, and the crest of its first side lobe
@@ -55,6 +58,17 @@ class HopAnalyser:
         clipped = self._is_overloaded(look)
         return Hop(
             burst.centre_hz, burst.gain_db, replace(look, clipped=clipped, dropped=look.dropped or burst.lost)
+        )
+
+    def slice(self, burst: Burst, response: Response, channel_hz: float) -> Slice:
+        noise_db = np.median(response.noise_db[burst.gain_db]) if response.noise_db else -inf
+        return sliced(
+            np.frombuffer(burst.data, self._format.dtype),
+            self._format,
+            self._description.identity.rate_hz,
+            self._description.identity.tuned_hz(burst.centre_hz) - channel_hz,
+            response.gains_db[burst.gain_db],
+            10 ** (float(noise_db) / 10),
         )
 
     def _is_overloaded(self, look: Look) -> bool:

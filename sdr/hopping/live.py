@@ -10,11 +10,13 @@ from functools import cache, partial
 from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_belongs
 from sdr.hopping.hop import Hop, HopAnalyser
-from sdr.hopping.plan import tunings_hz
+from sdr.hopping.plan import slice_tunings_hz, tunings_hz
 from sdr.hopping.ranging import Ranger
 from sdr.hopping.stitch import stitch
-from sdr.receivers.driver import Burst, Driver
-from sdr.source import Request, Sweep
+from sdr.receivers.driver import RTL_RATE_HZ, RTL_UNBROKEN_SAMPLES, Burst, Driver
+from sdr.slicing import SLICE_S
+from sdr.source import Request, Slice, Sweep
+from sdr.spectrum import Band
 
 Tap = Callable[[Burst, float], None]
 """Given each burst, and its seconds since the start of the sweep."""
@@ -79,6 +81,14 @@ class LiveSource:
                 hops.append(self._hop(ranger, centre_hz, samples, start_s))
                 due_s += slot_s
             yield replace(stitch(hops, response, request, request.duration_s), time=start, clock=clock)
+
+    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[Slice]:
+        response, rate_hz = self.response(channel.centre_hz), self.description.identity.rate_hz
+        ranger = Ranger(self._driver, self._analyser, response.gains_db)
+        samples = RTL_UNBROKEN_SAMPLES if rate_hz <= RTL_RATE_HZ else 256 * round(SLICE_S * rate_hz / 256)
+        for centre_hz in slice_tunings_hz(channel, rate_hz):
+            if not (burst := self._driver.capture(centre_hz, ranger.gain_db(centre_hz), samples)).lost:
+                yield self._analyser.slice(burst, response, channel.centre_hz)
 
     def _wait_until(self, due_s: float) -> None:
         self._clock.sleep(max(0, due_s - self._clock.monotonic_s()))

@@ -15,6 +15,7 @@ _ASIDE_BINS = 4  # a tuning is blind at its own centre, and the channel's is whe
 _VIEW_HZ = 4.2e6  # far enough to find the edges of an offset signal
 _LEAST_VIEW_HZ = 4.0e6
 _SIGNAL_HZ = 3.9e6
+_SLICE_OFFSETS_HZ = (2.55e6, -2.55e6, 0.6e6, -1.1e6, 2.55e6, -2.55e6, 0.6e6, -1.1e6)
 
 # As shares of the sample rate.
 _REACH = 0.45
@@ -48,6 +49,13 @@ def tunings_hz(channel: Band, rate_hz: float) -> list[float]:
     return [
         channel.centre_hz + bin_hz * (round(offset_hz / bin_hz) or _ASIDE_BINS) for offset_hz in offsets_hz
     ]
+
+
+def slice_tunings_hz(channel: Band, rate_hz: float) -> list[float]:
+    """Where to listen for identities. The outer tunings see P1's S1 bits, and the first three the channel."""
+    if len(whole_hz := tunings_hz(channel, rate_hz)) == 1:
+        return 3 * whole_hz
+    return [channel.centre_hz + offset_hz * channel.width_hz / 8e6 for offset_hz in _SLICE_OFFSETS_HZ]
 
 
 def view(channel: Band, centres_hz: Sequence[float], rate_hz: float) -> Band:

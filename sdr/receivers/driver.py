@@ -1,5 +1,6 @@
 """What every receiver offers: a burst of fresh samples at a tuning and a gain."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Protocol
@@ -7,8 +8,10 @@ from typing import Protocol
 RTL_RATE_HZ = 2.4e6  # a dongle loses samples above this
 RTL_CRYSTAL_HZ = 28.8e6
 RTL_CEILING_DBFS = -10.0
+RTL_UNBROKEN_SAMPLES = 1 << 19  # one read's worth; some may be lost between reads
 
 _LEAST_STEP_DB = 3.0
+_R820T_IF_HZ, _R820T_LEAST_VCO_HZ = 1.6e6, 1.77e9
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,15 @@ class Identity:
 
     def __str__(self) -> str:
         return f"{self.model} {self.serial or 'with no serial'}, {self.library}, {self.rate_hz / 1e6:g} MS/s"
+
+    def tuned_hz(self, asked_hz: float) -> float:
+        """Where the synthesiser's steps put a tuning, for the one tuner and library whose steps are known."""
+        is_known = (self.model, self.rate_hz) == ("RTL-SDR R820T", RTL_RATE_HZ)
+        if not (is_known and self.library.startswith("pyrtlsdrlib")):
+            return asked_hz
+        oscillator_hz, if_step_hz = round(asked_hz) + _R820T_IF_HZ, RTL_CRYSTAL_HZ / 2**22
+        step_hz = RTL_CRYSTAL_HZ / 2 ** (15 + math.ceil(math.log2(_R820T_LEAST_VCO_HZ / oscillator_hz)))
+        return float(step_hz * round(oscillator_hz / step_hz) - _R820T_IF_HZ // if_step_hz * if_step_hz)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -8,6 +8,7 @@ from sdr.receivers.driver import (
     RTL_CEILING_DBFS,
     RTL_CRYSTAL_HZ,
     RTL_RATE_HZ,
+    RTL_UNBROKEN_SAMPLES,
     Burst,
     Description,
     Identity,
@@ -19,7 +20,7 @@ _TUNERS = ["unknown tuner", "E4000", "FC0012", "FC0013", "FC2580", "R820T", "R82
 # The other steps carry on past both ends of the tuner's range, to fit the signal to the converter.
 _IF_MODES_BY_DB = {-3.5: 10007, 0.0: 10008, 3.5: 10009, 7.0: 10010, 10.5: 10011}
 _SETTLE_S = 0.025
-_MAX_READ_BYTES = 1 << 20
+_MAX_READ_BYTES = 2 * RTL_UNBROKEN_SAMPLES
 _ACCESS, _BUSY = -3, -6
 _REMEDIES = {
     _ACCESS: "this user may not open it; `dvbfield doctor` gives the udev rule",

@@ -47,8 +47,9 @@ def open_recording(
                 file.seek(first.first_byte)
                 excerpt = file.read(min(sniff.EXCERPT_BYTES, first.samples * dataset.format.sample_bytes))
             sniff.check_label(excerpt, dataset.format)
+        states_centre = bool(centre_hz or dataset.captures[0].centre_hz)
         dataset = _with_centre(_with_rate(dataset, rate_hz), centre_hz, channel_hz)
-        return Recording(path.name, dataset, _checked_rate(dataset.rate_hz))
+        return Recording(path.name, dataset, _checked_rate(dataset.rate_hz), states_centre=states_centre)
 
 
 def _read_dataset(path: Path, stated: SampleFormat | None) -> Dataset:

@@ -1,6 +1,7 @@
 """Recordings of a receiver's hops: SigMF with a capture for each burst and an annotation for each reading."""
 
 import json
+import math
 import os
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,14 +15,14 @@ from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_belongs
 from sdr.documents import validated, write_whole
 from sdr.errors import SourceError, blaming
-from sdr.hopping.hop import Hop, HopAnalyser
+from sdr.hopping.hop import HopAnalyser
 from sdr.hopping.response import Response, labelled
 from sdr.hopping.stitch import stitch
 from sdr.receivers.driver import Burst, Description
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.sigmf import DATA, META
 from sdr.samples import SampleFormat
-from sdr.source import Location, Request, Sweep
+from sdr.source import Location, Request, Slice, Sweep
 from sdr.spectrum import Band
 
 _EXTENSION = {"name": "dvbfield", "version": "1.0.0", "optional": True}
@@ -193,36 +194,39 @@ class HopRecording:
 
     def sweeps(self, request: Request) -> Iterator[Sweep]:
         with blaming(self.name), self._dataset.open() as file:
-            if request.channel != self.channel:
-                raise SourceError(
-                    f"the channel is outside the recording, which holds {self.channel}; check --freq"
-                )
-            response = self.response(self.centre_hz)
+            response = self._response_on(request.channel)
             for reading in self._readings:
-                sweep = stitch(self._hops(file, reading), response, request, reading.duration_s)
+                if not (hops := [self._analyser.hop(burst) for burst in self._bursts(file, reading)]):
+                    raise SourceError("a reading has no captures; restore the metadata")
+                sweep = stitch(hops, response, request, reading.duration_s)
                 yield replace(sweep, time=reading.time, location=reading.location)
 
-    def _hops(self, file: IO[bytes], reading: _Reading) -> list[Hop]:
-        end, sample_bytes, hops = (
-            reading.sample_start + reading.sample_count,
-            self._dataset.format.sample_bytes,
-            [],
-        )
+    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[Slice]:
+        """Each reading's bursts, in an order that spreads the first few across the channel."""
+        with blaming(self.name), self._dataset.open() as file:
+            response = self._response_on(channel)
+            for reading in self._readings:
+                bursts = [burst for burst in self._bursts(file, reading) if not burst.lost]
+                for burst in [*bursts[1::2], *bursts[::2]]:
+                    yield self._analyser.slice(burst, response, channel.centre_hz)
+
+    def _response_on(self, channel: Band) -> Response:
+        if channel != self.channel:
+            raise SourceError(
+                f"the channel is outside the recording, which holds {self.channel}; check --freq"
+            )
+        return self.response(self.centre_hz)
+
+    def _bursts(self, file: IO[bytes], reading: _Reading) -> Iterator[Burst]:
+        end, captures = reading.sample_start + reading.sample_count, self._dataset.captures
         for index, setting in enumerate(self._settings):
             if reading.sample_start <= setting.sample_start < end:
                 following = self._settings[index + 1].sample_start if index + 1 < len(self._settings) else end
-                samples, captures = min(following, end) - setting.sample_start, self._dataset.captures
+                samples = min(following, end) - setting.sample_start
                 if index >= len(captures) or captures[index].samples < samples:
                     raise SourceError("it is cut off inside a reading; copy it again")
                 if samples < self._analyser.min_samples or setting.gain_db not in self.description.gains_db:
                     raise SourceError("one of its captures has been altered; restore the metadata")
                 file.seek(captures[index].first_byte)
-                data = file.read(samples * sample_bytes)
-                hops.append(
-                    self._analyser.hop(
-                        Burst(captures[index].centre_hz or 0, setting.gain_db, data, setting.lost)
-                    )
-                )
-        if not hops:
-            raise SourceError("a reading has no captures; restore the metadata")
-        return hops
+                data = file.read(samples * self._dataset.format.sample_bytes)
+                yield Burst(captures[index].centre_hz or 0, setting.gain_db, data, setting.lost)

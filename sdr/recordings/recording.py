@@ -1,6 +1,7 @@
 """A recording as a source of sweeps."""
 
 import hashlib
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import IO
@@ -12,15 +13,20 @@ from sdr.analyser import Analyser
 from sdr.errors import SourceError, blaming
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.takes import Take, TakeReader, join_captures
-from sdr.source import Request, Sweep
+from sdr.slicing import SLICE_S, sliced
+from sdr.source import Request, Slice, Sweep
 from sdr.spectrum import Band
+
+_MOST_SLICE_SAMPLES = 8_000_000
+_NARROW_SLICE_SAMPLES = 1 << 19
+_SIGNAL_SHARE = 0.95
 
 
 class Recording:
     """Streams a dataset through the analyser, one block in memory at a time."""
 
-    def __init__(self, name: str, dataset: Dataset, rate_hz: float) -> None:
-        self.name = name
+    def __init__(self, name: str, dataset: Dataset, rate_hz: float, *, states_centre: bool) -> None:
+        self.name, self.states_centre = name, states_centre
         self._dataset = dataset
         self.rate_hz = rate_hz
         self._takes = join_captures(dataset.captures, rate_hz)
@@ -66,6 +72,19 @@ class Recording:
                     yield self._sweep(reader, take, first, size, request)
             self._check_whole(file)
 
+    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[Slice]:
+        """From the middle on, and then from the start."""
+        sample_format, rate_hz = self._dataset.format, self.rate_hz
+        with blaming(self.name), self._dataset.open() as file:
+            for take in self._takes_showing(Band(channel.centre_hz, _SIGNAL_SHARE * channel.width_hz)):
+                samples = int(min(take.samples, within_s * rate_hz))
+                size = min(samples, max(round(SLICE_S * rate_hz), _NARROW_SLICE_SAMPLES), _MOST_SLICE_SAMPLES)
+                count = samples // max(1, size)
+                for first in ((count // 2 + number) % count * size for number in range(count)):
+                    if not take.lost_within(first, size):
+                        values = TakeReader(file, take, sample_format, first).read(size)
+                        yield sliced(values, sample_format, rate_hz, take.span.centre_hz - channel.centre_hz)
+
     def _sweep(self, reader: TakeReader, take: Take, first: int, size: int, request: Request) -> Sweep:
         try:
             sweep = self._analyser.sweep(reader.read, size, take.span.centre_hz, request)
@@ -87,7 +106,7 @@ class Recording:
         """Each take to read, with the number of its sweeps and their size in samples."""
         whole, plan = self._whole_size(request), []
         with blaming(self.name):
-            for take in self._takes_showing(request):
+            for take in self._takes_showing(request.band):
                 cut = self._dataset.cut_off and take is self._takes[-1]
                 if take.samples >= whole:
                     plan.append((take, take.samples // whole, whole))
@@ -99,9 +118,8 @@ class Recording:
                 raise SourceError(f"it is cut off or too short, under {least_ms:.1f} ms; record 2 s or more")
         return plan
 
-    def _takes_showing(self, request: Request) -> list[Take]:
+    def _takes_showing(self, band: Band) -> list[Take]:
         """The takes that hold the whole channel or, failing any, a fair part of it."""
-        band = request.band
         fair_hz = min(band.width_hz, self.rate_hz) / 2
         takes = [take for take in self._takes if take.span.holds(band)]
         takes = takes or [take for take in self._takes if take.span.overlap_hz(band) >= fair_hz]

@@ -66,11 +66,11 @@ def join_captures(captures: Iterable[Capture], rate_hz: float) -> list[Take]:
 
 
 class TakeReader:
-    """Reads a take from its start, block by block."""
+    """Reads a take from one of its samples on, block by block."""
 
-    def __init__(self, file: IO[bytes], take: Take, sample_format: SampleFormat) -> None:
+    def __init__(self, file: IO[bytes], take: Take, sample_format: SampleFormat, first: int = 0) -> None:
         self._file, self._take, self._format = file, take, sample_format
-        self._position = 0
+        self._position = first
 
     def read(self, count: int) -> Components:
         parts = []

@@ -1,0 +1,226 @@
+"""What identification gets right, and how deep it goes: `python -m benchmarks.identify [PART ...]`."""
+
+import argparse
+import sys
+import tempfile
+import time
+from collections import Counter
+from fractions import Fraction
+from itertools import permutations
+from pathlib import Path
+
+import numpy as np
+
+import dvbfield
+from tests.air import (
+    FURTHER_MODES,
+    L1_POST,
+    Sender,
+    identified,
+    is_never_wrong,
+    mer_db_at,
+    misread,
+    modulate,
+    narrow,
+    truth_of,
+    wide,
+)
+from tests.command import answer
+from tests.scenes import MODES, SHARED, dongle, make_recording
+
+REFERENCES = [SHARED / "reference" / name for name in MODES]
+VIEWS = {"full width": wide, "2.4 MS/s, 8 bits": narrow}
+TRIALS = 1000
+
+
+def somewhere(stem, random, level_db=0.0, echoes=()):
+    return Sender(stem, level_db, random.uniform(-31e3, 31e3), echoes, random.uniform(0, 0.5))
+
+
+def some_echoes(stem, random):
+    """One at −20 dB and two stronger, 2 µs or more apart, inside the guard."""
+    truth = truth_of(stem)
+    guard_us = 112 * int(truth["fft"][:-1]) * float(Fraction(truth["guard_interval"]))
+    delays_us = np.sort(random.choice(np.arange(2, 0.8 * guard_us, 2), 3, replace=False)) + random.random()
+    levels_db = random.permutation([-20, random.uniform(-15, -8), random.uniform(-10, -5)])
+    return tuple(zip(delays_us, levels_db, random.uniform(0, 360, 3), strict=True))
+
+
+def accuracy(stems, random):
+    """At 15 dB C/N with three echoes, and a crystal 50 ppm off. The MER is taken without echoes."""
+    met = True
+    for label, view in VIEWS.items():
+        errors, wrong, whole = {"µs": [], "dB": [], "Hz": [], "dB of MER": []}, [], 0
+        for stem in stems:
+            sender = somewhere(stem, random, echoes=some_echoes(stem, random))
+            signal, *others = identified(view([sender], 15, random, ppm=random.choice([-50, 50])))
+            missed = misread(signal, truth_of(stem))
+            whole += not missed
+            if view is narrow and signal.standard == "DVB-T2":
+                missed = {
+                    key: value for key, value in missed.items() if value is not None or key not in L1_POST
+                }
+            if missed or others or len(signal.echoes) != 3:
+                wrong.append(f"{stem.name} {missed} {others} {signal.echoes} for {sender.echoes}")
+                continue
+            errors["Hz"].append(signal.freq_offset_hz - sender.offset_hz)
+            for echo, (delay_us, level_db, _) in zip(signal.echoes, sender.echoes, strict=True):
+                errors["µs"].append(echo.delay_us - delay_us)
+                errors["dB"].append(echo.level_db - level_db)
+            if stem not in REFERENCES:  # theirs is 37 dB to begin with
+                cn_db = random.uniform(15, 30)
+                (clean,) = identified(view([somewhere(stem, random)], cn_db, random), thorough=False)
+                errors["dB of MER"].append(clean.mer_db - mer_db_at(cn_db, truth_of(stem)))
+        worst = {unit: np.abs(some).max() for unit, some in errors.items()}
+        print(
+            f"{label}: {len(stems) - len(wrong)} of {len(stems)} modes right, {whole} with L1-post or TPS",
+            *wrong,
+            sep="\n  ",
+        )
+        print("  worst errors:", ", ".join(f"{error:.2f} {unit}" for unit, error in worst.items()))
+        met &= not wrong and all(map(np.less_equal, worst.values(), (0.3, 1, 15, 1)))
+    return met
+
+
+def sensitivity(_, random):
+    """The lowest C/N from which every step up gives the identity, and the FFT size and guard."""
+    for label, view in VIEWS.items():
+        for stem in REFERENCES:
+            truth, lowest = truth_of(stem), {}
+            asked = {"identity": "cell_id", "layout": "guard_interval"}
+            for cn_db in range(6, -19, -3):
+                signals = identified(view([somewhere(stem, random)], cn_db, random, ppm=20), thorough=False)
+                asked = {
+                    name: key
+                    for name, key in asked.items()
+                    if signals and getattr(signals[0], key) == truth[key]
+                }
+                lowest |= dict.fromkeys(asked, cn_db)
+                if not asked:
+                    break
+            print(f"{label}, {stem.name}: {lowest}")
+    return True
+
+
+def honesty(stems, random):
+    """Noise, and signals too weak to read. Each trial is one slice, and one in ten is at full width."""
+    counts = Counter()
+    for number in range(TRIALS):
+        stem, view = stems[number // 4 * len(stems) * 4 // TRIALS], wide if number % 10 == 1 else narrow
+        senders = [somewhere(stem, random)] if number % 4 else []
+        signals = identified(
+            view(senders, random.uniform(-20, 2), random, pieces=1, ppm=random.uniform(-50, 50))
+        )
+        if not is_never_wrong(signals, *(truth_of(one.stem) for one in senders)) or len(signals) > 1:
+            counts["wrong"] += 1
+            print("  wrong:", senders, signals)
+        counts[
+            "identified"
+            if signals and signals[0].cell_id is not None
+            else "in part"
+            if signals
+            else "nothing"
+        ] += 1
+    print(f"{TRIALS} trials: {dict(counts)}")
+    return not counts["wrong"]
+
+
+def depth(_, random):
+    """A second station under one at 30 dB C/N."""
+    pairs = list(permutations(REFERENCES, 2))
+    cases = {
+        "another mode": (pairs, 0, (-12, -15, -18, -21)),
+        "the same mode": ([(one, one) for one in REFERENCES], 0, (-6, -12, -18)),
+        "the same mode, 167 kHz off": ([(one, one) for one in REFERENCES], 166_667, (-6, -12, -18)),
+    }
+    met = True
+    for label, view in VIEWS.items():
+        for case, (some, apart_hz, levels_db) in cases.items():
+            for level_db in levels_db:
+                chosen = some if level_db == -12 and view is wide else some[:: max(1, len(some) // 8)]
+                trials = [second_station(view, *pair, level_db, apart_hz, random) for pair in chosen]
+                errors_db = [abs(error_db) for error_db, _, _ in trials if error_db is not None]
+                wrong = sum(not is_true for _, _, is_true in trials)
+                print(
+                    f"{label}, {case}, {level_db} dB: {len(errors_db)} of {len(trials)} found, within "
+                    f"{max(errors_db, default=0):.1f} dB; {sum(read for _, read, _ in trials)} identified; {wrong} wrong"
+                )
+                is_required = (view, case, level_db) == (wide, "another mode", -12)
+                met &= not wrong and (
+                    not is_required or (len(errors_db) == len(trials) and max(errors_db) <= 1.5)
+                )
+    return met
+
+
+def second_station(view, first, second, level_db, apart_hz, random):
+    """Its level's error if it is found, whether its identity was read, and whether all that was said is true."""
+    offset_hz = random.uniform(-31e3, 31e3)
+    senders = [
+        Sender(first, 0, offset_hz, ((random.uniform(1, 8), -10, 70),), random.uniform(0, 0.5)),
+        Sender(second, level_db, offset_hz + apart_hz + random.uniform(-50, 50), (), random.uniform(0, 0.5)),
+    ]
+    signals = identified(view(senders, 30, random, ppm=offset_hz / 626))
+    is_true = len(signals) <= 2 and all(
+        map(is_never_wrong, ([one] for one in signals), map(truth_of, (first, second)))
+    )
+    if not is_true:
+        print("  wrong:", first.name, second.name, [(str(one), one.relative_db) for one in signals])
+    if len(signals) < 2 or signals[1].relative_db is None:
+        return None, False, is_true
+    return signals[1].relative_db - level_db, signals[1].cell_id is not None, is_true
+
+
+def emulated(_, random):
+    """The command, through librtlsdr. The crystal's error shows as an offset."""
+    met = True
+    for stem in REFERENCES:
+        ppm = random.choice([-50, 0, 50])
+        prefix = dongle(f"{stem.name}@626:50,echo=5.5/-12", unit=random.integers(300, 400), ppm=ppm)
+        began_s = time.monotonic()
+        (signal,) = answer("identify", "rtlsdr", "--freq", 626, prefix=prefix)["signals"]
+        missed = {key for key, value in truth_of(stem).items() if signal[key] != value}
+        error_hz = signal["freq_offset_hz"] + 626 * ppm / (1 + ppm / 1e6)
+        print(
+            f"{stem.name}, {ppm} ppm: {time.monotonic() - began_s:.0f} s, {error_hz:+.0f} Hz, not read: {missed or 'nothing'}, {signal['echoes']}"
+        )
+        met &= missed <= L1_POST and abs(error_hz) <= 15
+    return met
+
+
+def speed(_, random):
+    """Recordings of 2 s at 10 MS/s; the median of three runs."""
+    scenes = [
+        [],
+        ["dvbt-8k-a@626:5"],
+        *([f"{name}@626:60"] for name in MODES),
+        ["dvbt2-32k-a@626:60", "dvbt-8k-b@626:48"],
+    ]
+    worst_s = 0.0
+    with tempfile.TemporaryDirectory() as folder:
+        for scene in scenes:
+            path, times_s = make_recording(Path(folder, "scene"), *scene), []
+            for _ in range(3):
+                began_s = time.process_time()
+                dvbfield.identify(path)
+                times_s.append(time.process_time() - began_s)
+            print(f"{' and '.join(scene) or 'noise'}: {np.median(times_s):.2f} CPU s")
+            worst_s = max(worst_s, np.median(times_s))
+    return worst_s <= 2
+
+
+def main():
+    parts = {one.__name__: one for one in (accuracy, sensitivity, honesty, depth, emulated, speed)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--seed", type=int, default=2026)
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        stems = REFERENCES + [modulate(Path(folder, name), truth) for name, truth in FURTHER_MODES.items()]
+        missed = [
+            name for name in arguments.parts if not parts[name](stems, np.random.default_rng(arguments.seed))
+        ]
+    sys.exit(f"Missed a target: {', '.join(missed)}" if missed else 0)
+
+
+if __name__ == "__main__":
+    main()

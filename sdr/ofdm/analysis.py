@@ -1,0 +1,145 @@
+"""From slices of a channel to the stations on it."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from statistics import median
+
+from sdr.ofdm.baseband import Baseband, cut_out
+from sdr.ofdm.guards import Correlator, Sighting
+from sdr.ofdm.standards import DVB_T, Layout, layouts
+from sdr.ofdm.station import Station, examine, sighted, with_plps
+from sdr.ofdm.tps import CELL_ID_BYTES, with_cell_id
+from sdr.source import Slice
+
+_WORTH_A_LOCK, _CERTAIN = 7.0, 25.0
+_MOST_STATIONS, _MOST_TRIES = 3, 3
+_SAME_CENTRE_HZ = 2e3  # a dongle's synthesiser is off by a different few hundred hertz at each tuning
+_CLEAR_GUARDS = 600.0  # a block this strong shows each symbol's guard well enough to blank it
+_NARROW_VIEWS = 3
+_MOST_SAMPLES = 4e6  # two wide slices, which bounds the time spent
+
+
+@dataclass
+class _Seen:
+    """One station, over all slices."""
+
+    station: Station
+    powers: dict[int, float] = field(default_factory=dict)
+    offsets_hz: list[float] = field(default_factory=list)
+
+
+def identify(slices: Iterable[Slice], width_hz: float, *, thorough: bool = False) -> list[Station]:
+    """The strongest first, each with its power as a share of that one's. It takes only the slices it needs.
+
+    Without `thorough`, a narrow receiver is not retuned for L1-post or for a second station.
+    """
+    seen, excesses, blocks = list[_Seen](), Counter[Layout](), Counter[Layout]()
+    samples = 0
+    for number, piece in enumerate(slices, 1):
+        if not (baseband := cut_out(piece, width_hz)):
+            continue
+        correlator = Correlator(baseband)
+        sightings = correlator.sightings(layouts(width_hz))
+        for one in sightings:
+            excesses[one.layout] += round(one.excess)
+            blocks[one.layout] += one.blocks
+        for station in _stations(baseband, correlator, sightings):
+            _add(seen, station, number)
+        is_wide = baseband.reach_hz > 0.45 * width_hz
+        has_enough = is_wide or number >= _NARROW_VIEWS or not (thorough or len(seen) > 1)
+        if seen and has_enough and _is_complete(_ranked(seen)[0], needs_plps=is_wide or thorough):
+            break
+        if (samples := samples + baseband.samples.size) > _MOST_SAMPLES:
+            break
+    if seen:
+        return _ranked(seen)
+    scores = {layout: excesses[layout] / math.sqrt(count) for layout, count in blocks.items()}
+    best = max(scores, key=lambda layout: excesses[layout] * (scores[layout] > _CERTAIN), default=None)
+    return [replace(sighted(best), power=1.0)] if best and scores[best] > _CERTAIN else []
+
+
+def _stations(baseband: Baseband, correlator: Correlator, sightings: list[Sighting]) -> list[Station]:
+    """Once one is locked, the clock is known and its guards can be blanked, which lets weaker ones show."""
+    found, tried, every = list[tuple[Station, Sighting]](), set[Layout](), [one.layout for one in sightings]
+    failures = 0
+    while len(found) < _MOST_STATIONS and failures < _MOST_TRIES:
+        sighting = next((one for one in sightings if one.layout not in tried), None)
+        if not sighting or sighting.score < _WORTH_A_LOCK:
+            break
+        twins = [pair for pair in found if pair[0].layout == sighting.layout]
+        taken_hz = [
+            station.offset_hz - baseband.offset_hz for station, _ in twins if station.offset_hz is not None
+        ]
+        sighting = sighting if found else correlator.refined(sighting)
+        station = examine(baseband, sighting, taken_hz)
+        if not station and not twins and sighting.strength > _CLEAR_GUARDS:
+            sighting = correlator.refined(correlator.shortened(sighting))
+            station = examine(baseband, sighting, taken_hz)
+        if not station:
+            tried.add(sighting.layout)
+            failures += 1
+            if twin := twins and _twin(sighting, *twins[0]):
+                found.append((twin, sighting))
+            continue
+        found.append((station, sighting))
+        if sighting.strength > _CLEAR_GUARDS:
+            correlator.blank(sighting, [echo.delay_s for echo in station.echoes or ()])
+        else:
+            tried.add(sighting.layout)
+        sightings = correlator.sightings(every, found[0][0].stretch)
+    return [station for station, _ in found]
+
+
+def _twin(sighting: Sighting, first: Station, its_sighting: Sighting) -> Station | None:
+    """Another in the same mode on the same frequency. The first's pilots hide its own, but not its guards."""
+    if sighting.score < _CERTAIN or first.echoes is None or not first.power:
+        return None
+    return replace(
+        sighted(sighting.layout), power=first.power * abs(sighting.correlation / its_sighting.correlation)
+    )
+
+
+def _add(seen: list[_Seen], station: Station, number: int) -> None:
+    same = next((one for one in seen if number not in one.powers and _is_same(one.station, station)), None)
+    if not same:
+        seen.append(same := _Seen(station))
+    else:
+        worse, better = sorted([same.station, station], key=lambda one: (one.mer_db is not None, one.clarity))
+        parameters = with_cell_id(worse.parameters | better.parameters)
+        echoes = None if parameters.get("miso") else better.echoes
+        frames = same.station.frames + station.frames
+        same.station = with_plps(replace(better, parameters=parameters, echoes=echoes, frames=frames))
+    same.powers[number] = station.power or 0
+    same.offsets_hz += [] if station.offset_hz is None else [station.offset_hz]
+
+
+def _is_same(one: Station, other: Station) -> bool:
+    if (one.offset_hz is None) != (other.offset_hz is None):
+        return False
+    fixed = ("standard", "fft", "guard_interval", "pilot_pattern", "cell_id", "network_id", "t2_system_id")
+    shared = one.parameters.keys() & other.parameters.keys() & {*fixed, *CELL_ID_BYTES}
+    is_near = abs((one.offset_hz or 0) - (other.offset_hz or 0)) < _SAME_CENTRE_HZ
+    return is_near and all(one.parameters[key] == other.parameters[key] for key in shared)
+
+
+def _ranked(seen: list[_Seen]) -> list[Station]:
+    """Two stations are compared over the slices that showed both, and one that shares none has no level."""
+    top = max(seen, key=lambda one: sum(one.powers.values()))
+
+    def relative(one: _Seen) -> Station:
+        shared = one.powers.keys() & top.powers.keys()
+        ours, theirs = (sum(some.powers[number] for number in shared) for some in (one, top))
+        offset_hz = median(one.offsets_hz) if one.offsets_hz else None
+        return replace(one.station, power=ours / theirs if shared else None, offset_hz=offset_hz)
+
+    stations = sorted(map(relative, seen), key=lambda one: one.power or 0, reverse=True)
+    return [replace(one, power=one.power and float(one.power / (stations[0].power or 1))) for one in stations]
+
+
+def _is_complete(station: Station, *, needs_plps: bool) -> bool:
+    known = station.parameters
+    if known.get("standard") == DVB_T:
+        return "cell_id" in known or known.get("has_cell_id") is False
+    return bool(known.get("miso")) or ("plps" if needs_plps else "cell_id") in known

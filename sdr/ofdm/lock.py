@@ -1,0 +1,279 @@
+"""Locking on to a station's scattered pilots: their pattern, the frequency and clock, and the channel."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from sdr.ofdm.baseband import Baseband, Cells, carriers, fast_size, power, turn
+from sdr.ofdm.guards import Sighting
+from sdr.ofdm.standards import (
+    DVB_T,
+    DVB_T2,
+    LONGEST_FRAME_PERIODS,
+    PATTERNS,
+    Ints,
+    Layout,
+    Pattern,
+    frame_signs,
+    pilot_signs,
+)
+from sdr.spectrum import Floats
+
+_MOST_OFFSET_HZ = 600e3
+_SEARCH_SYMBOLS, _STRONG_COLUMNS = 32, 4096
+_LEAST_RATIO = 30.0  # noise passes this once in e³⁰ tries
+_LEAST_FIT = 0.55
+_TRACKABLE_RATIO = 300.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    """Where a station's symbols and carriers lie in a baseband."""
+
+    baseband: Baseband
+    layout: Layout
+    stretch: float
+    centre_hz: float
+    start_s: float
+    """Of symbol 0's useful part, by the main path."""
+    early_s: float
+    """How long before that the window opens."""
+
+    @property
+    def spacing_hz(self) -> float:
+        return 1 / (self.layout.useful_s * self.stretch)
+
+    def freqs_hz(self, numbers: Ints) -> Floats:
+        return np.asarray(numbers * self.spacing_hz)
+
+    @property
+    def symbol_s(self) -> float:
+        return self.layout.symbol_s * self.stretch
+
+    @property
+    def in_view(self) -> range:
+        return self.within(self.layout.edge)
+
+    @property
+    def whole_symbols(self) -> Ints:
+        """Those that lie inside the samples."""
+        first_s, useful_s = self.start_s - self.early_s, 1 / self.spacing_hz
+        last = (self.baseband.duration_s - useful_s - first_s) // self.symbol_s
+        return np.arange(math.ceil(-first_s / self.symbol_s), int(last) + 1)
+
+    def within(self, edge: int) -> range:
+        low, high = ((side * self.baseband.reach_hz - self.centre_hz) / self.spacing_hz for side in (-1, 1))
+        return range(max(-edge, math.ceil(low)), min(edge, math.floor(high)) + 1)
+
+    def cells(self, symbols: Ints, numbers: range, picks: Ints | None = None) -> Cells:
+        """`picks` are carriers, in a row for each symbol."""
+        return carriers(
+            self.baseband,
+            self.start_s + self.symbol_s * symbols,
+            centre_hz=self.centre_hz,
+            spacing_hz=self.spacing_hz,
+            numbers=numbers,
+            early_s=self.early_s,
+            taper_s=self.layout.guard_s / 8,
+            picks=None if picks is None else picks - numbers.start,
+        )
+
+    def turned(self, common: float, slope: float) -> Self:
+        """Corrected for pilots that turn by `common` + `slope` × carrier cycles in each symbol."""
+        stretch = self.stretch * (1 - slope / (self.symbol_s * self.spacing_hz))
+        return replace(self, stretch=stretch, centre_hz=self.centre_hz + common / self.symbol_s)
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Lock:
+    """A run of symbols. T2's are numbered as in their frame, and DVB-T's so that the pilots' turn fits."""
+
+    grid: Grid
+    standard: str
+    pattern: Pattern
+    symbols: Ints
+
+    def pilots(self) -> tuple[Ints, Cells]:
+        """Each symbol's pilot carriers, and the channel that each shows."""
+        grid, pattern, seen = self.grid, self.pattern, self.grid.in_view
+        first = seen.start + -(seen.start + grid.layout.edge) % pattern.spacing
+        columns = pattern.spacing * np.arange((seen.stop - first) // pattern.spacing)
+        numbers = first + pattern.across * (self.symbols[:, None] % pattern.along) + columns
+        signs = pilot_signs(grid.layout, self.standard, numbers) / np.float32(pattern.boost)
+        if self.standard == DVB_T2:
+            signs *= frame_signs()[self.symbols, None]
+        return numbers, grid.cells(self.symbols, seen, numbers) * signs
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Response:
+    """The channel on every carrier that has pilots, in rising order."""
+
+    numbers: Ints
+    gains: Cells
+    noise: Floats
+    """The power by which one data cell strays."""
+    errors: Floats
+    """The power by which each gain may be wrong."""
+
+
+def lock_on(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> Lock | None:
+    """`taken_hz` are the centres of stations with this layout that have been found already."""
+    layout = sighting.layout
+    fraction = np.angle(sighting.correlation) / (2 * np.pi)
+    grid = Grid(
+        baseband=baseband,
+        layout=layout,
+        stretch=sighting.stretch,
+        centre_hz=fraction / (layout.useful_s * sighting.stretch),
+        start_s=sighting.start_s,
+        early_s=layout.guard_s / 2,
+    )
+    taken_hz = [*taken_hz, *(hz + layout.extension * grid.spacing_hz for hz in taken_hz)]  # as DVB-T is found
+    is_strong = abs(sighting.correlation) > 0.5 * power(baseband.samples[::97]).mean()
+    if not (
+        found := _search(grid, sighting.symbols, _STRONG_COLUMNS if is_strong else layout.size, taken_hz)
+    ):
+        return None
+    pattern, shift, turn_of_first = found
+    grid = replace(grid, centre_hz=grid.centre_hz + shift * grid.spacing_hz)
+    return _numbered(grid, pattern, turn_of_first, sighting.symbols)
+
+
+def tracked(lock: Lock) -> tuple[Lock, Response]:
+    """Fit the frequency and the clock to the whole run, and drop any symbol that is of another frame."""
+    numbers, pilots = lock.pilots()
+    fits = (pilots * _averaged(lock, pilots).conj()).sum(axis=1).real
+    if (~(kept := fits > np.median(fits) / 2)).any() and kept.sum() > 2 * lock.pattern.along:
+        lock, numbers, pilots = replace(lock, symbols=lock.symbols[kept]), numbers[kept], pilots[kept]
+    steps = lock.symbols - lock.symbols.mean()
+    middle = float(numbers.mean())
+    for _ in range(3):
+        gains = _averaged(lock, pilots)
+        strays = (pilots * gains.conj()).imag / (2 * np.pi)
+        terms = np.broadcast_arrays(steps[:, None], steps[:, None] * (numbers - middle))
+        normal = [[(power(gains) * one * other).sum() for one in terms] for other in terms]
+        at_middle, slope = np.linalg.lstsq(normal, [(strays * one).sum() for one in terms], 1e-15)[0]
+        pilots = pilots * turn(-at_middle * terms[0] - slope * terms[1])
+        lock = replace(lock, grid=_turned_about(lock, at_middle - slope * middle, slope))
+    return lock, _response(lock, numbers, pilots)
+
+
+def _turned_about(lock: Lock, common: float, slope: float) -> Grid:
+    """The run's middle stays where it is."""
+    grid = lock.grid.turned(common, slope)
+    return replace(grid, start_s=grid.start_s + lock.symbols.mean() * (lock.grid.symbol_s - grid.symbol_s))
+
+
+def _search(
+    grid: Grid, symbols: int, most_columns: int, taken_hz: list[float]
+) -> tuple[Pattern, int, int] | None:
+    """The pattern, the centre carrier, and the first symbol's turn in the pattern.
+
+    The product of two pilots has a known sign whatever the channel and the timing. Two strong paths can
+    cancel it for neighbours, but then not for pilots that are two apart.
+    """
+    layout, columns = grid.layout, grid.within(most_columns // 2)
+    cells = grid.cells(np.arange(min(symbols, _SEARCH_SYMBOLS)), columns)
+    nominal, reach = (round(hz / grid.spacing_hz) for hz in (-grid.baseband.offset_hz, _MOST_OFFSET_HZ))
+    shifts = np.arange(nominal + reach, nominal - reach - 1, -1)
+    numbers = np.arange(columns.start - shifts[0], columns.stop - shifts[-1])
+    is_free = np.all(
+        [np.abs(grid.centre_hz + shifts * grid.spacing_hz - hz) > 4 * grid.spacing_hz for hz in taken_hz],
+        axis=0,
+    )
+    size, best = fast_size(numbers.size), (2 * _LEAST_RATIO, layout.patterns[0], 0, 0)
+    for pattern in layout.patterns:
+        along, ratios = pattern.along, np.zeros((pattern.along, shifts.size))
+        turns = (numbers + layout.edge) % pattern.spacing == pattern.across * np.arange(along)[:, None]
+        for gap in (pattern.spacing, 2 * pattern.spacing):
+            if gap >= len(columns) / 2:
+                continue
+            products = np.stack(
+                [np.vecdot(cells[n::along, :-gap].T, cells[n::along, gap:].T) for n in range(along)]
+            )
+            signs = pilot_signs(layout, DVB_T2, numbers) * pilot_signs(layout, DVB_T2, numbers + gap)
+            template = turns * signs * (np.abs(numbers + gap / 2) <= layout.edge - gap / 2)
+            spectra = [np.fft.fft2(one, (along, size), norm="ortho") for one in (template, products)]
+            powers = power(np.fft.ifft2(spectra[0] * spectra[1].conj(), norm="ortho")[:, : shifts.size])
+            ratios += powers / (np.median(powers) / math.log(2) + 1e-38)
+        turn_of_first, index = np.unravel_index((ratios * is_free).argmax(), ratios.shape)
+        if (ratio := (ratios * is_free)[turn_of_first, index]) > best[0]:
+            best = (ratio, pattern, int(shifts[index]), int(turn_of_first))
+    return best[1:] if best[0] > 2 * _LEAST_RATIO else None
+
+
+def _numbered(grid: Grid, pattern: Pattern, turn_of_first: int, symbols: int) -> Lock | None:
+    """Pilots recur unchanged in DVB-T. T2 inverts them by a sequence, which gives the symbols' numbers."""
+    layout, along = grid.layout, pattern.along
+    if symbols < along + 6:
+        return None
+    plain = Lock(
+        grid=replace(grid, start_s=grid.start_s - turn_of_first * grid.symbol_s),
+        standard=DVB_T,
+        pattern=pattern,
+        symbols=turn_of_first + np.arange(symbols),
+    )
+    numbers, pilots = plain.pilots()
+    # A clock that is still slightly wrong turns the upper carriers against the lower.
+    spectra = np.fft.fft(pilots[along:] * pilots[:-along].conj(), size := fast_size(16 * numbers.shape[1]))
+    bins = np.arange(-16 * along, 16 * along + 1)
+    chosen = bins[power(spectra[:, bins % size]).sum(axis=0).argmax()]
+    slope = chosen / size / pattern.spacing
+    repeats = spectra[:, chosen] * turn(-slope * (numbers[along:, 0] - numbers.mean()))
+    noise = np.median(power(spectra)) / math.log(2) * repeats.size
+
+    firsts = np.arange(turn_of_first - symbols // along * along, LONGEST_FRAME_PERIODS // layout.size, along)
+    counted = firsts[:, None] + np.arange(symbols)
+    signs = np.where(counted >= layout.p2_symbols, frame_signs().take(counted, mode="clip"), 0)
+    sums = (signs[:, along:] * signs[:, :-along]) @ repeats
+    best = int(power(sums).argmax())
+    total, first, lock = sums[best], int(firsts[best]), replace(plain, standard=DVB_T2)
+    if DVB_T in layout.standards and pattern is PATTERNS[0] and abs(repeats.sum()) > abs(total):
+        # The search went by T2's sequence, which starts further out.
+        extra = layout.extension
+        total, first, lock = repeats.sum(), turn_of_first, plain
+        grid, numbers = replace(grid, centre_hz=grid.centre_hz - extra * grid.spacing_hz), numbers + extra
+    # A strong station's pilots also recur in a grid of twice or half its FFT size, but not with these signs.
+    if abs(total) ** 2 < max(
+        _LEAST_RATIO * noise, _LEAST_FIT * repeats.size * (power(repeats).sum() - noise)
+    ):
+        return None
+    counted = first + np.arange(symbols)
+    lock = replace(
+        lock,
+        grid=replace(grid, start_s=grid.start_s - first * grid.symbol_s),
+        symbols=counted[counted >= layout.p2_symbols] if lock.standard == DVB_T2 else counted,
+    )
+    if lock.symbols.size < along + 4:
+        return None
+    common = np.angle(total) / (2 * np.pi) - slope * numbers.mean()
+    return replace(lock, grid=_turned_about(lock, common / along, slope / along))
+
+
+def _averaged(lock: Lock, pilots: Cells) -> Cells:
+    """Each pilot's mean over the symbols that share its carrier."""
+    turns = lock.symbols % lock.pattern.along
+    shares = (turns[:, None] == turns).astype(np.complex64)
+    return np.asarray((shares / shares.sum(axis=1, keepdims=True)) @ pilots)
+
+
+def _response(lock: Lock, numbers: Ints, pilots: Cells) -> Response:
+    gains = _averaged(lock, pilots)
+    if power(gains).mean() * pilots.shape[1] > _TRACKABLE_RATIO * power(pilots - gains).mean():
+        # An oscillator's phase wanders, and every receiver follows that from symbol to symbol.
+        pilots = pilots * turn(-np.angle(np.vecdot(gains, pilots)) / (2 * np.pi))[:, None]
+        gains = _averaged(lock, pilots)
+    known, firsts, which, counts = np.unique(
+        numbers, return_index=True, return_inverse=True, return_counts=True
+    )
+    strays = np.bincount(which.ravel(), power(pilots - gains).ravel())
+    # A carrier that was seen once shows no scatter, and takes the others'.
+    noise = np.where(
+        counts > 1, strays / np.maximum(counts - 1, 1), strays.sum() / max(1, (counts - 1).sum())
+    )
+    return Response(
+        numbers=known, gains=gains.ravel()[firsts], noise=noise * lock.pattern.boost**2, errors=noise / counts
+    )

@@ -1,0 +1,163 @@
+"""Everything that one slice shows of one station."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from sdr.ofdm import bitrates, l1
+from sdr.ofdm.baseband import Baseband, power
+from sdr.ofdm.guards import Sighting
+from sdr.ofdm.lock import Grid, Lock, Response, lock_on, tracked
+from sdr.ofdm.paths import best_early_s, find_paths, gains_of, seen_share
+from sdr.ofdm.preamble import MISO_S1, find_frames, read_p2
+from sdr.ofdm.standards import DVB_T, Layout
+from sdr.ofdm.tps import CELL_ID_BYTES, read_tps, with_cell_id
+from sdr.spectrum import Floats
+
+_DOMINANT = 4.0
+_FAINTEST_ECHO_DB, _FAINTEST_CLOSE_ECHO_DB = -25.0, -15.0
+
+
+@dataclass(frozen=True)
+class Echo:
+    """A path, against the main one."""
+
+    delay_s: float
+    gain: complex
+
+    @property
+    def level_db(self) -> float:
+        return 20 * math.log10(abs(self.gain))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Station:
+    """None is what could not be established. The parameters are all certain, and hold only what is known."""
+
+    layout: Layout
+    parameters: dict[str, Any]
+    power: float | None = None
+    """In the whole channel, if all of it were like this slice."""
+    offset_hz: float | None = None
+    stretch: float | None = None
+    echoes: tuple[Echo, ...] | None = None
+    mer_db: float | None = None
+    mer_limit_db: float | None = None
+    clarity: float = 0.0
+    """Its power over the noise and the other stations."""
+    frames: list[l1.Pre] = field(default_factory=list)
+
+
+def sighted(layout: Layout) -> Station:
+    """One that is known only by its guard interval."""
+    standard = {"standard": layout.standards[0]} if len(layout.standards) == 1 else {}
+    return Station(layout=layout, parameters={**standard, "fft": layout.fft, "guard_interval": layout.guard})
+
+
+def examine(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> Station | None:
+    """None if no pilots bear the sighting out."""
+    if sighting.layout.is_dab or not (lock := lock_on(baseband, sighting, taken_hz)):
+        return None
+    lock, response = tracked(lock)
+    if not (paths := find_paths(lock.grid, response)):
+        return None
+    grid = replace(
+        lock.grid, start_s=lock.grid.start_s + paths.shift_s, early_s=best_early_s(lock.grid, paths)
+    )
+    lock, response = tracked(replace(lock, grid=grid))
+    grid, layout = lock.grid, lock.grid.layout
+
+    seen = gains_of(grid.freqs_hz(response.numbers), response.gains, paths.delays_s)
+    gains = seen / seen_share(grid, paths.delays_s)
+    cell_power = (power(response.gains) - response.errors).mean() + (power(gains) - power(seen)).sum()
+    cell_power = max(cell_power - paths.foreign_power, power(gains).max())
+    own_noise = baseband.noise_density * grid.spacing_hz
+    station = Station(
+        layout=layout,
+        parameters=sighted(layout).parameters | {"standard": lock.standard},
+        power=float(cell_power * lock.pattern.mean_power * (2 * layout.edge + 1)),
+        offset_hz=grid.centre_hz + baseband.offset_hz,
+        stretch=grid.stretch,
+        echoes=_echoes(grid, paths.delays_s, gains),
+        mer_limit_db=10 * math.log10(cell_power / own_noise) if own_noise else None,
+        clarity=float(cell_power / response.noise.mean()),
+    )
+    return (
+        _with_tps(station, grid, response)
+        if lock.standard == DVB_T
+        else _with_l1(station, lock, paths.delays_s)
+    )
+
+
+def with_plps(station: Station) -> Station:
+    """Add L1-post, if the frames so far hold enough of it."""
+    if "plps" in station.parameters or not station.frames or not (post := l1.read_post(station.frames)):
+        return station
+    layout = station.layout
+    frame_s = bitrates.t2_frame_s(layout, station.parameters["data_symbols"])
+    frame_s += post.foreign_periods_per_frame * layout.period_s
+    plps = list[dict[str, Any]]()
+    for fields in post.plps:
+        plp, frames = (
+            l1.plp_parameters(fields),
+            fields["interval"] * (fields["length"] if fields["spread"] else 1),
+        )
+        rate_mbps = bitrates.t2_mbps(
+            plp["fec_frame"],
+            plp["code_rate"],
+            plp["fec_blocks"],
+            max(1, frames) * frame_s,
+            high_efficiency=bool(plp["high_efficiency"]),
+        )
+        plps.append(plp | {"bit_rate_mbps": rate_mbps})
+    rates_mbps = [plp["bit_rate_mbps"] for plp in plps]
+    largest = max(plps, key=lambda plp: plp["bit_rate_mbps"] or 0, default={})
+    headline = {
+        key: largest.get(key) for key in ("constellation", "code_rate", "fec_frame", "rotation", "fec_blocks")
+    }
+    whole = {"plps": plps, "bit_rate_mbps": None if None in rates_mbps else sum(rates_mbps)}
+    return replace(station, parameters=station.parameters | headline | whole)
+
+
+def _echoes(grid: Grid, delays_s: Floats, gains: np.typing.NDArray[np.complexfloating]) -> tuple[Echo, ...]:
+    """A receiver's uneven passband looks like faint echoes close to the main path."""
+    main, close_s = int(np.abs(gains).argmax()), 1.5 / (len(grid.in_view) * grid.spacing_hz)
+    every = (
+        Echo(float(delay_s - delays_s[main]), complex(gain / gains[main]))
+        for delay_s, gain in zip(delays_s, gains, strict=True)
+    )
+    found = (
+        echo
+        for echo in every
+        if echo.delay_s
+        and echo.level_db >= (_FAINTEST_CLOSE_ECHO_DB if abs(echo.delay_s) < close_s else _FAINTEST_ECHO_DB)
+    )
+    return tuple(sorted(found, key=lambda echo: echo.delay_s))
+
+
+def _with_tps(station: Station, grid: Grid, response: Response) -> Station:
+    """The MER is the pilots', because wrong decisions would flatter that of a dense constellation's data."""
+    if not (tps := with_cell_id(read_tps(grid))):
+        return station
+    powers = power(response.gains) - response.errors
+    mer_db = -10 * math.log10((response.noise / np.maximum(powers, 0.01 * abs(powers.mean()))).mean())
+    rate_mbps = bitrates.dvbt_mbps(grid.layout, tps["constellation"], tps["code_rate"], tps["code_rate_lp"])
+    if station.clarity < _DOMINANT:  # half a cell id could later be joined to half of another station's
+        tps = {key: value for key, value in tps.items() if key not in CELL_ID_BYTES}
+    parameters = station.parameters | tps | {"bit_rate_mbps": rate_mbps}
+    return replace(station, parameters=parameters, mer_db=mer_db if station.clarity > 1 else None)
+
+
+def _with_l1(station: Station, lock: Lock, delays_s: Floats) -> Station:
+    parameters = station.parameters | {"pilot_pattern": lock.pattern.name}
+    for frame in find_frames(lock.grid):
+        if frame.s1 in MISO_S1:  # its two transmitters' pilots would pass for an echo
+            return replace(station, parameters=parameters | {"miso": True}, echoes=None)
+        if (pre := l1.read_pre(read_p2(frame.grid, delays_s))) and pre.parameters[
+            "guard_interval"
+        ] == station.layout.guard:
+            parameters |= pre.parameters | {"miso": False}
+            return with_plps(replace(station, parameters=parameters, mer_db=pre.mer_db, frames=[pre]))
+    return replace(station, parameters=parameters)
