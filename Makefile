@@ -23,6 +23,7 @@ bench: .venv/test
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.dongle
 	$(BIN)/python -m benchmarks.post
+	$(BIN)/python -m benchmarks.identify
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

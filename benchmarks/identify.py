@@ -38,10 +38,12 @@ def somewhere(stem, random, level_db=0.0, echoes=()):
 
 
 def some_echoes(stem, random):
-    """One at −20 dB and two stronger, 2 µs or more apart, inside the guard."""
+    """One at −20 dB and two stronger, 1.5 µs or more apart, inside the guard."""
     truth = truth_of(stem)
     guard_us = 112 * int(truth["fft"][:-1]) * float(Fraction(truth["guard_interval"]))
-    delays_us = np.sort(random.choice(np.arange(2, 0.8 * guard_us, 2), 3, replace=False)) + random.random()
+    delays_us = (
+        np.sort(random.choice(np.arange(1.5, 0.8 * guard_us, 1.5), 3, replace=False)) + random.random()
+    )
     levels_db = random.permutation([-20, random.uniform(-15, -8), random.uniform(-10, -5)])
     return tuple(zip(delays_us, levels_db, random.uniform(0, 360, 3), strict=True))
 
@@ -143,7 +145,8 @@ def depth(_, random):
                 wrong = sum(not is_true for _, _, is_true in trials)
                 print(
                     f"{label}, {case}, {level_db} dB: {len(errors_db)} of {len(trials)} found, within "
-                    f"{max(errors_db, default=0):.1f} dB; {sum(read for _, read, _ in trials)} identified; {wrong} wrong"
+                    f"{max(errors_db, default=0):.1f} dB; {sum(read for _, read, _ in trials)} identified; "
+                    f"{wrong} wrong"
                 )
                 is_required = (view, case, level_db) == (wide, "another mode", -12)
                 met &= not wrong and (
@@ -153,7 +156,7 @@ def depth(_, random):
 
 
 def second_station(view, first, second, level_db, apart_hz, random):
-    """Its level's error if it is found, whether its identity was read, and whether all that was said is true."""
+    """Its level's error if it is found; whether its identity was read; whether all that was said is true."""
     offset_hz = random.uniform(-31e3, 31e3)
     senders = [
         Sender(first, 0, offset_hz, ((random.uniform(1, 8), -10, 70),), random.uniform(0, 0.5)),
@@ -181,7 +184,8 @@ def emulated(_, random):
         missed = {key for key, value in truth_of(stem).items() if signal[key] != value}
         error_hz = signal["freq_offset_hz"] + 626 * ppm / (1 + ppm / 1e6)
         print(
-            f"{stem.name}, {ppm} ppm: {time.monotonic() - began_s:.0f} s, {error_hz:+.0f} Hz, not read: {missed or 'nothing'}, {signal['echoes']}"
+            f"{stem.name}, {ppm} ppm: {time.monotonic() - began_s:.0f} s, {error_hz:+.0f} Hz, "
+            f"not read: {missed or 'nothing'}, {signal['echoes']}"
         )
         met &= missed <= L1_POST and abs(error_hz) <= 15
     return met
@@ -212,10 +216,13 @@ def main():
     parts = {one.__name__: one for one in (accuracy, sensitivity, honesty, depth, emulated, speed)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
+    parser.add_argument("--modes", type=Path, help="keep the modulated signals here, or take them from here")
     parser.add_argument("--seed", type=int, default=2026)
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        stems = REFERENCES + [modulate(Path(folder, name), truth) for name, truth in FURTHER_MODES.items()]
+        stems = REFERENCES + [
+            modulate(Path(arguments.modes or folder, name), truth) for name, truth in FURTHER_MODES.items()
+        ]
         missed = [
             name for name in arguments.parts if not parts[name](stems, np.random.default_rng(arguments.seed))
         ]

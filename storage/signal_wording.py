@@ -39,7 +39,9 @@ def _mer(signal: Signal) -> str | None:
     if signal.mer_limit_db is None:
         return f"{decibels(signal.mer_db, 'dB')}, or more: the receiver's own limit is not known"
     more = ", or more" if signal.mer_db > signal.mer_limit_db - _CLEAR_OF_LIMIT_DB else ""
-    return f"{decibels(signal.mer_db, 'dB')}{more}; the receiver alone allows {signal.mer_limit_db:.0f} dB at best"
+    return (
+        f"{decibels(signal.mer_db, 'dB')}{more}; the receiver's limit is {signal.mer_limit_db:.0f} dB or less"
+    )
 
 
 def _plp(plp: Plp) -> str:

@@ -61,7 +61,10 @@ FURTHER_MODES = {
 
 
 def modulate(stem, truth):
-    subprocess.run([ROOT / "tests/bench/modulate", stem, json.dumps(truth)], check=True, capture_output=True)
+    if not Path(f"{stem}.truth.json").exists():
+        subprocess.run(
+            [ROOT / "tests/bench/modulate", stem, json.dumps(truth)], check=True, capture_output=True
+        )
     return stem
 
 

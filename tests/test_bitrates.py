@@ -71,7 +71,7 @@ def capacity_mbps(size, extended, pattern, guard, modulation, code_rate):
 
 
 def test_dvbt2(tables):
-    """Whole FEC blocks and a closing symbol cost a real frame up to 1 % of that. The tables round to 0.1."""
+    """The tables round to 0.1, and do not state their frames. Whole blocks and overheads vary by 1 %."""
     checked, misfits = 0, set()
     for number, (size, extended, parts) in COLUMNS.items():
         for (guards, rows), patterns in zip(tables[number], parts.split(), strict=True):
@@ -79,9 +79,9 @@ def test_dvbt2(tables):
                 guards = [*guards[:9], "1/32", *guards[9:-1]]
             for modulation, code_rate, printed_mbps in rows:
                 for pattern, guard, mbps in zip(patterns, guards, printed_mbps, strict=True):
-                    most_mbps = capacity_mbps(size, extended, int(pattern), guard, modulation, code_rate)
+                    ours_mbps = capacity_mbps(size, extended, int(pattern), guard, modulation, code_rate)
                     checked += 1
-                    if not 0.99 * most_mbps - 0.05 <= mbps <= most_mbps + 0.05:
+                    if abs(mbps - ours_mbps) > 0.05 + 0.01 * mbps:
                         misfits.add(f"{number}: {modulation} {code_rate} PP{pattern} {guard} {mbps}")
     assert checked == 2400
     assert misfits == {

@@ -95,7 +95,7 @@ class Post:
 
     def _go_round(self, duty: Duty) -> None:
         begun, readings, over_noise_db = None, list[Reading](), list[float | None]()
-        if duty.is_auto and duty in self._tuner.setups and not self._tuner.setups[duty].mode:
+        if duty.is_auto and not ((setup := self._tuner.setups.get(duty)) and setup.mode):
             self._tuner.listen(duty)
         began_s, wants_evidence = (
             self._navigator.monotonic_s(),

@@ -74,9 +74,13 @@ class Tuner:
         """None if the receiver fails, which the next look then meets. A mode from the air holds from now."""
         try:
             with public_errors():
-                signals = self.rig().listen(duty.expected, thorough=duty.is_auto)
+                rig, expected = self.rig(), duty.expected
+                if duty.is_auto:  # the round was judged by the last mode, so a change must be flagged
+                    own = (replace(one, mode=self.setups[duty].mode) for one in expected.own)
+                    expected = replace(expected, own=tuple(own))
+                signals = rig.listen(expected, thorough=duty.is_auto)
                 if duty.is_auto and (mode := mode_on_air(signals)):
-                    self.setups[duty] = self.rig().setup(replace(duty.transmitter, mode=mode))
+                    self.setups[duty] = rig.setup(replace(duty.transmitter, mode=mode))
         except Error:
             return None
         self._tuned = None if duty.is_auto else self._tuned

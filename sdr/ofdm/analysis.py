@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from statistics import median
 
 from sdr.ofdm.baseband import Baseband, cut_out
+from sdr.ofdm.cancelling import without_pilots
 from sdr.ofdm.guards import Correlator, Sighting
 from sdr.ofdm.standards import DVB_T, Layout, layouts
 from sdr.ofdm.station import Station, examine, sighted, with_plps
@@ -17,8 +18,10 @@ _WORTH_A_LOCK, _CERTAIN = 7.0, 25.0
 _MOST_STATIONS, _MOST_TRIES = 3, 3
 _SAME_CENTRE_HZ = 2e3  # a dongle's synthesiser is off by a different few hundred hertz at each tuning
 _CLEAR_GUARDS = 600.0  # a block this strong shows each symbol's guard well enough to blank it
+_ALONE = 300.0  # anything else is then 25 dB down, which is too deep to find
+_LEAST_TO_GO_ON = 0.1  # a third station is sought only under a second that is this clear
 _NARROW_VIEWS = 3
-_MOST_SAMPLES = 4e6  # two wide slices, which bounds the time spent
+_MOST_SAMPLES, _MOST_FRUITLESS_S = 4e6, 1.2  # they bound the time spent; the first is two wide slices
 
 
 @dataclass
@@ -36,7 +39,7 @@ def identify(slices: Iterable[Slice], width_hz: float, *, thorough: bool = False
     Without `thorough`, a narrow receiver is not retuned for L1-post or for a second station.
     """
     seen, excesses, blocks = list[_Seen](), Counter[Layout](), Counter[Layout]()
-    samples = 0
+    samples, seconds = 0, 0.0
     for number, piece in enumerate(slices, 1):
         if not (baseband := cut_out(piece, width_hz)):
             continue
@@ -45,13 +48,19 @@ def identify(slices: Iterable[Slice], width_hz: float, *, thorough: bool = False
         for one in sightings:
             excesses[one.layout] += round(one.excess)
             blocks[one.layout] += one.blocks
-        for station in _stations(baseband, correlator, sightings):
-            _add(seen, station, number)
         is_wide = baseband.reach_hz > 0.45 * width_hz
+        for station in _stations(baseband, correlator, sightings, 1 if is_wide and seen else _MOST_STATIONS):
+            _add(seen, station, number)
         has_enough = is_wide or number >= _NARROW_VIEWS or not (thorough or len(seen) > 1)
-        if seen and has_enough and _is_complete(_ranked(seen)[0], needs_plps=is_wide or thorough):
+        if (
+            seen
+            and has_enough
+            and _is_complete(_ranked(seen)[0], needs_plps=(is_wide or thorough) and len(seen) == 1)
+        ):
             break
-        if (samples := samples + baseband.samples.size) > _MOST_SAMPLES:
+        samples, seconds = samples + baseband.samples.size, seconds + baseband.duration_s
+        is_read = any("cell_id" in one.station.parameters for one in seen)
+        if samples > _MOST_SAMPLES or (seconds > _MOST_FRUITLESS_S and not is_read):
             break
     if seen:
         return _ranked(seen)
@@ -60,11 +69,13 @@ def identify(slices: Iterable[Slice], width_hz: float, *, thorough: bool = False
     return [replace(sighted(best), power=1.0)] if best and scores[best] > _CERTAIN else []
 
 
-def _stations(baseband: Baseband, correlator: Correlator, sightings: list[Sighting]) -> list[Station]:
-    """Once one is locked, the clock is known and its guards can be blanked, which lets weaker ones show."""
+def _stations(
+    baseband: Baseband, correlator: Correlator, sightings: list[Sighting], most: int
+) -> list[Station]:
+    """Once one is locked, the clock is known and its guards and pilots can go, so that weaker ones show."""
     found, tried, every = list[tuple[Station, Sighting]](), set[Layout](), [one.layout for one in sightings]
     failures = 0
-    while len(found) < _MOST_STATIONS and failures < _MOST_TRIES:
+    while len(found) < most and failures < _MOST_TRIES:
         sighting = next((one for one in sightings if one.layout not in tried), None)
         if not sighting or sighting.score < _WORTH_A_LOCK:
             break
@@ -73,21 +84,25 @@ def _stations(baseband: Baseband, correlator: Correlator, sightings: list[Sighti
             station.offset_hz - baseband.offset_hz for station, _ in twins if station.offset_hz is not None
         ]
         sighting = sighting if found else correlator.refined(sighting)
-        station = examine(baseband, sighting, taken_hz)
-        if not station and not twins and sighting.strength > _CLEAR_GUARDS:
+        locked = examine(baseband, sighting, taken_hz)
+        if not locked and not twins and sighting.strength > _CLEAR_GUARDS:
             sighting = correlator.refined(correlator.shortened(sighting))
-            station = examine(baseband, sighting, taken_hz)
-        if not station:
+            locked = examine(baseband, sighting, taken_hz)
+        if not locked:
             tried.add(sighting.layout)
             failures += 1
             if twin := twins and _twin(sighting, *twins[0]):
                 found.append((twin, sighting))
             continue
+        station, lock = locked
         found.append((station, sighting))
+        if not _LEAST_TO_GO_ON * (len(found) > 1) < station.clarity < _ALONE or len(found) == most:
+            break
         if sighting.strength > _CLEAR_GUARDS:
             correlator.blank(sighting, [echo.delay_s for echo in station.echoes or ()])
         else:
             tried.add(sighting.layout)
+        correlator.carry_on_in(baseband := without_pilots(lock, station.parameters.get("data_symbols")))
         sightings = correlator.sightings(every, found[0][0].stretch)
     return [station for station, _ in found]
 
@@ -96,9 +111,9 @@ def _twin(sighting: Sighting, first: Station, its_sighting: Sighting) -> Station
     """Another in the same mode on the same frequency. The first's pilots hide its own, but not its guards."""
     if sighting.score < _CERTAIN or first.echoes is None or not first.power:
         return None
-    return replace(
-        sighted(sighting.layout), power=first.power * abs(sighting.correlation / its_sighting.correlation)
-    )
+    share = abs(sighting.correlation / its_sighting.correlation)
+    # To the first, a real twin is noise.
+    return replace(sighted(sighting.layout), power=first.power * share) if share * first.clarity < 2 else None
 
 
 def _add(seen: list[_Seen], station: Station, number: int) -> None:

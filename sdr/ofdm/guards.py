@@ -55,9 +55,17 @@ class Correlator:
         for layout in layouts:
             lag = layout.useful_s * self._baseband.rate_hz
             steps = 0 if stretch else round(lag * CLOCK_ERROR)
-            tries = [self._sighting(layout, stretch or 1 + step / lag) for step in range(-steps, steps + 1)]
+            symbols = _BLOCK_SYMBOLS * (layout.per_8k_symbol if stretch else 1)
+            tries = [
+                self._sighting(layout, stretch or 1 + step / lag, symbols)
+                for step in range(-steps, steps + 1)
+            ]
             found += sorted(filter(None, tries), key=lambda one: one.excess)[-1:]
         return sorted(found, key=lambda one: (one.score > 7) * one.strength + one.score / 1e3, reverse=True)
+
+    def carry_on_in(self, baseband: Baseband) -> None:
+        """The same samples with something taken out. What was blanked stays so."""
+        self._baseband, self._products = baseband, {}
 
     def shortened(self, sighting: Sighting) -> Sighting:
         """In a shorter run, since a long one may span two preambles of short frames."""
@@ -74,7 +82,8 @@ class Correlator:
         guards = firsts + sliding_window_view(np.pad(fit, ((1, 1), (0, 0))), 3, axis=0).sum(axis=2).argmax(
             axis=1
         )
-        guards = np.concatenate([guards, firsts[-1:] + sums.shape[1] + guards[-1] - firsts[-1]])
+        # A guard on the border of two rows may be missed by both, and the ends have no rows.
+        guards = np.add.outer(guards, sums.shape[1] * np.arange(-1, 3)).ravel()
         margin = 1 + round(layout.guard_s / bin_s / 8)
         span = np.arange(-margin, math.ceil(layout.guard_s / bin_s) + margin + 1)
         shifts = np.rint(np.array([0, *delays_s, *np.negative(delays_s)]) / bin_s).astype(int)
@@ -121,7 +130,7 @@ class Correlator:
             self._products[lag, size] = np.vecdot(early, late)
         return self._products[lag, size]
 
-    def _sighting(self, layout: Layout, stretch: float, symbols: int = _BLOCK_SYMBOLS) -> Sighting | None:
+    def _sighting(self, layout: Layout, stretch: float, symbols: int) -> Sighting | None:
         bin_s = self._bin(layout) / self._baseband.rate_hz
         guard, period = layout.guard_s / bin_s, layout.symbol_s * stretch / bin_s
         products = self._binned(layout, stretch)

@@ -23,8 +23,10 @@ from sdr.spectrum import Floats
 
 _MOST_OFFSET_HZ = 600e3
 _SEARCH_SYMBOLS, _STRONG_COLUMNS = 32, 4096
+_STRONG_SAMPLES = 600_000
 _LEAST_RATIO = 30.0  # noise passes this once in e³⁰ tries
 _LEAST_FIT = 0.55
+_LEAST_PILOTS = 3  # in one symbol
 _TRACKABLE_RATIO = 300.0
 
 
@@ -132,14 +134,18 @@ def lock_on(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> Lo
         early_s=layout.guard_s / 2,
     )
     taken_hz = [*taken_hz, *(hz + layout.extension * grid.spacing_hz for hz in taken_hz)]  # as DVB-T is found
+    symbols = sighting.symbols
     is_strong = abs(sighting.correlation) > 0.5 * power(baseband.samples[::97]).mean()
-    if not (
-        found := _search(grid, sighting.symbols, _STRONG_COLUMNS if is_strong else layout.size, taken_hz)
-    ):
+    if is_strong:  # the middle of a long run says enough, and sooner
+        symbols = min(
+            symbols, max(_SEARCH_SYMBOLS + 4, round(_STRONG_SAMPLES / (grid.symbol_s * baseband.rate_hz)))
+        )
+        grid = replace(grid, start_s=grid.start_s + (sighting.symbols - symbols) // 2 * grid.symbol_s)
+    if not (found := _search(grid, symbols, _STRONG_COLUMNS if is_strong else layout.size, taken_hz)):
         return None
     pattern, shift, turn_of_first = found
     grid = replace(grid, centre_hz=grid.centre_hz + shift * grid.spacing_hz)
-    return _numbered(grid, pattern, turn_of_first, sighting.symbols)
+    return _numbered(grid, pattern, turn_of_first, symbols)
 
 
 def tracked(lock: Lock) -> tuple[Lock, Response]:
@@ -176,7 +182,7 @@ def _search(
     cancel it for neighbours, but then not for pilots that are two apart.
     """
     layout, columns = grid.layout, grid.within(most_columns // 2)
-    cells = grid.cells(np.arange(min(symbols, _SEARCH_SYMBOLS)), columns)
+    cells = grid.cells(np.arange(min(symbols, _SEARCH_SYMBOLS * layout.per_8k_symbol)), columns)
     nominal, reach = (round(hz / grid.spacing_hz) for hz in (-grid.baseband.offset_hz, _MOST_OFFSET_HZ))
     shifts = np.arange(nominal + reach, nominal - reach - 1, -1)
     numbers = np.arange(columns.start - shifts[0], columns.stop - shifts[-1])
@@ -208,7 +214,7 @@ def _search(
 def _numbered(grid: Grid, pattern: Pattern, turn_of_first: int, symbols: int) -> Lock | None:
     """Pilots recur unchanged in DVB-T. T2 inverts them by a sequence, which gives the symbols' numbers."""
     layout, along = grid.layout, pattern.along
-    if symbols < along + 6:
+    if symbols < along + 6 or len(grid.in_view) < _LEAST_PILOTS * pattern.spacing:
         return None
     plain = Lock(
         grid=replace(grid, start_s=grid.start_s - turn_of_first * grid.symbol_s),
@@ -219,10 +225,11 @@ def _numbered(grid: Grid, pattern: Pattern, turn_of_first: int, symbols: int) ->
     numbers, pilots = plain.pilots()
     # A clock that is still slightly wrong turns the upper carriers against the lower.
     spectra = np.fft.fft(pilots[along:] * pilots[:-along].conj(), size := fast_size(16 * numbers.shape[1]))
-    bins = np.arange(-16 * along, 16 * along + 1)
+    reach = min(16 * along, size // 2 - 1)
+    bins = np.arange(-reach, reach + 1)
     chosen = bins[power(spectra[:, bins % size]).sum(axis=0).argmax()]
     slope = chosen / size / pattern.spacing
-    repeats = spectra[:, chosen] * turn(-slope * (numbers[along:, 0] - numbers.mean()))
+    repeats = spectra[:, chosen % size] * turn(-slope * (numbers[along:, 0] - numbers.mean()))
     noise = np.median(power(spectra)) / math.log(2) * repeats.size
 
     firsts = np.arange(turn_of_first - symbols // along * along, LONGEST_FRAME_PERIODS // layout.size, along)

@@ -14,6 +14,7 @@ _MOST_PATHS = 14
 _FAINTEST = 10 ** (-30 / 10)
 _LEAST_RATIO = 16.0
 _NEAREST = 0.4  # of the reciprocal of the bandwidth
+_LEAST_SHARE = 0.35
 _CORRELATED_SAMPLES = 1 << 19
 
 
@@ -130,7 +131,7 @@ def _unwrapped(grid: Grid, delays_s: Floats, powers: Floats, period_s: float) ->
         return delays_s
     size = fast_size(4 * useful_s * baseband.rate_hz)
     blocks = sliding_window_view(baseband.samples, size)[::size][: max(4, _CORRELATED_SAMPLES // size)]
-    density = np.fft.fftshift(sum(power(np.fft.fft(block, norm="ortho")) for block in blocks))
+    density = np.fft.fftshift(sum(power(np.fft.fft(block, norm="ortho")) for block in blocks) / len(blocks))
     freqs_hz = np.fft.fftshift(np.fft.fftfreq(size, 1 / baseband.rate_hz))
     low_hz, high_hz = (grid.centre_hz + grid.spacing_hz * grid.in_view[end] for end in (0, -1))
     taper = np.sin(np.pi * np.clip((freqs_hz - low_hz) / (high_hz - low_hz), 0, 1)) ** 2
@@ -142,7 +143,9 @@ def _unwrapped(grid: Grid, delays_s: Floats, powers: Floats, period_s: float) ->
         choices_s = delays_s[index] + period_s * np.arange(reach, -reach - 1, -1)
         choices_s = choices_s[np.abs(choices_s) < 0.9 * useful_s]
         found = repeated[np.rint(np.abs(choices_s) * 4 * baseband.rate_hz).astype(int)]
-        best = int(np.argmax(found * np.where(choices_s > 0, 1.05, 1)))  # a tie goes to the late one
-        is_echo = found[best] > 0.35 * math.sqrt(powers[0] * powers[index])
-        unwrapped_s[index] = choices_s[best] if is_echo else np.nan
+        shares = found / math.sqrt(powers[0] * powers[index])
+        # Two other paths can correlate at one of these lags too, so the nearest to the due share is taken.
+        is_usual = (choices_s > 0) & (choices_s <= grid.layout.guard_s)
+        best = int(np.argmin(np.abs(np.log(shares + 1e-9)) - 0.5 * is_usual - 0.05 * (choices_s > 0)))
+        unwrapped_s[index] = choices_s[best] if shares.max() > _LEAST_SHARE else np.nan
     return unwrapped_s

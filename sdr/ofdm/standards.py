@@ -123,6 +123,11 @@ class Layout:
         return _EXTRA_CARRIERS.get(self.size, 0)
 
     @property
+    def per_8k_symbol(self) -> int:
+        """How many short symbols hold as many cells."""
+        return max(1, 8192 // self.size)
+
+    @property
     def p2_symbols(self) -> int:
         return max(1, 16384 // self.size)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sdr.ofdm import bitrates, l1
-from sdr.ofdm.baseband import Baseband, power
+from sdr.ofdm.baseband import Baseband, Cells, power
 from sdr.ofdm.guards import Sighting
 from sdr.ofdm.lock import Grid, Lock, Response, lock_on, tracked
 from sdr.ofdm.paths import best_early_s, find_paths, gains_of, seen_share
@@ -56,7 +56,7 @@ def sighted(layout: Layout) -> Station:
     return Station(layout=layout, parameters={**standard, "fft": layout.fft, "guard_interval": layout.guard})
 
 
-def examine(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> Station | None:
+def examine(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> tuple[Station, Lock] | None:
     """None if no pilots bear the sighting out."""
     if sighting.layout.is_dab or not (lock := lock_on(baseband, sighting, taken_hz)):
         return None
@@ -73,6 +73,8 @@ def examine(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> St
     gains = seen / seen_share(grid, paths.delays_s)
     cell_power = (power(response.gains) - response.errors).mean() + (power(gains) - power(seen)).sum()
     cell_power = max(cell_power - paths.foreign_power, power(gains).max())
+    if response.errors.mean() > cell_power / 4:  # the paths then say more than the noisy mean does
+        cell_power = power(gains).sum()
     own_noise = baseband.noise_density * grid.spacing_hz
     station = Station(
         layout=layout,
@@ -84,11 +86,9 @@ def examine(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> St
         mer_limit_db=10 * math.log10(cell_power / own_noise) if own_noise else None,
         clarity=float(cell_power / response.noise.mean()),
     )
-    return (
-        _with_tps(station, grid, response)
-        if lock.standard == DVB_T
-        else _with_l1(station, lock, paths.delays_s)
-    )
+    if lock.standard == DVB_T:
+        return _with_tps(station, grid, response, (paths.delays_s, seen)), lock
+    return _with_l1(station, lock, paths.delays_s), lock
 
 
 def with_plps(station: Station) -> Station:
@@ -137,9 +137,9 @@ def _echoes(grid: Grid, delays_s: Floats, gains: np.typing.NDArray[np.complexflo
     return tuple(sorted(found, key=lambda echo: echo.delay_s))
 
 
-def _with_tps(station: Station, grid: Grid, response: Response) -> Station:
+def _with_tps(station: Station, grid: Grid, response: Response, paths: tuple[Floats, Cells]) -> Station:
     """The MER is the pilots', because wrong decisions would flatter that of a dense constellation's data."""
-    if not (tps := with_cell_id(read_tps(grid))):
+    if not (tps := with_cell_id(read_tps(grid, *paths))):
         return station
     powers = power(response.gains) - response.errors
     mer_db = -10 * math.log10((response.noise / np.maximum(powers, 0.01 * abs(powers.mean()))).mean())

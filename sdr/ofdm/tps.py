@@ -4,9 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from sdr.ofdm.baseband import Cells
 from sdr.ofdm.codes import remainder
 from sdr.ofdm.lock import Grid
-from sdr.ofdm.standards import constants
+from sdr.ofdm.paths import steering
+from sdr.ofdm.standards import DVB_T, constants, pilot_signs
+from sdr.spectrum import Floats
 
 CELL_ID_BYTES = ("high_byte", "low_byte")
 
@@ -22,21 +25,27 @@ _GUARDS = ("1/32", "1/16", "1/8", "1/4")
 _FFTS = ("2K", "8K", "4K")
 
 
-def read_tps(grid: Grid) -> dict[str, Any]:
-    """What the frames that pass their BCH check agree on. Nothing is corrected, so nothing is made up."""
+def read_tps(grid: Grid, delays_s: Floats, gains: Cells) -> dict[str, Any]:
+    """What the frames that pass their BCH check agree on. Nothing is corrected, so nothing is made up.
+
+    Each carrier is compared with itself a symbol earlier, which suits any channel. The carriers are also
+    summed through the known paths first, which reaches deeper into noise.
+    """
     layout, symbols = grid.layout, grid.whole_symbols
     every = (
         np.add.outer(1704 * np.arange(layout.size // 2048), constants()["tps_carriers"]).ravel() - layout.edge
     )
     numbers = every[(every >= grid.in_view.start) & (every < grid.in_view.stop)]
     cells = grid.cells(symbols, grid.in_view, np.tile(numbers, (symbols.size, 1)))
-    bits = "".join("1" if one < 0 else "0" for one in np.vecdot(cells[:-1], cells[1:]).real)
+    channel = np.dot(steering(grid.freqs_hz(numbers), delays_s), gains) * pilot_signs(layout, DVB_T, numbers)
     found: dict[str, Any] = {}
-    for start in range(len(bits) - _FRAME_BITS + 1):
-        frame = _parsed(bits[start : start + _FRAME_BITS])
-        is_ours = frame and (frame["fft"], frame["guard_interval"]) == (layout.fft, layout.guard)
-        if frame and is_ours and any(found.setdefault(key, value) != value for key, value in frame.items()):
-            return {}
+    for rows in (cells, np.vecdot(channel, cells)[:, None]):
+        bits = "".join("1" if one < 0 else "0" for one in np.vecdot(rows[:-1], rows[1:]).real)
+        for start in range(len(bits) - _FRAME_BITS + 1):
+            frame = _parsed(bits[start : start + _FRAME_BITS])
+            is_ours = frame and (frame["fft"], frame["guard_interval"]) == (layout.fft, layout.guard)
+            if frame and is_ours and any(found.setdefault(key, one) != one for key, one in frame.items()):
+                return {}
     return found
 
 
