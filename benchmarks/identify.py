@@ -131,9 +131,9 @@ def depth(_, random):
     """A second station under one at 30 dB C/N."""
     pairs = list(permutations(REFERENCES, 2))
     cases = {
-        "another mode": (pairs, 0, (-12, -15, -18, -21)),
-        "the same mode": ([(one, one) for one in REFERENCES], 0, (-6, -12, -18)),
-        "the same mode, 167 kHz off": ([(one, one) for one in REFERENCES], 166_667, (-6, -12, -18)),
+        "another mode": (pairs, 0, (-12, -15, -18)),
+        "the same mode": ([(one, one) for one in REFERENCES], 0, (-6, -12)),
+        "the same mode, 167 kHz off": ([(one, one) for one in REFERENCES], 166_667, (-12, -15)),
     }
     met = True
     for label, view in VIEWS.items():
@@ -141,11 +141,12 @@ def depth(_, random):
             for level_db in levels_db:
                 chosen = some if level_db == -12 and view is wide else some[:: max(1, len(some) // 8)]
                 trials = [second_station(view, *pair, level_db, apart_hz, random) for pair in chosen]
-                errors_db = [abs(error_db) for error_db, _, _ in trials if error_db is not None]
-                wrong = sum(not is_true for _, _, is_true in trials)
+                errors_db = [abs(error_db) for error_db, *_ in trials if error_db is not None]
+                wrong = sum(not is_true for _, _, is_true, _ in trials)
                 print(
-                    f"{label}, {case}, {level_db} dB: {len(errors_db)} of {len(trials)} found, within "
-                    f"{max(errors_db, default=0):.1f} dB; {sum(read for _, read, _ in trials)} identified; "
+                    f"{label}, {case}, {level_db} dB: {sum(one[3] for one in trials)} of {len(trials)} found; "
+                    f"{len(errors_db)} with a level, within "
+                    f"{max(errors_db, default=0):.1f} dB; {sum(read for _, read, *_ in trials)} identified; "
                     f"{wrong} wrong"
                 )
                 is_required = (view, case, level_db) == (wide, "another mode", -12)
@@ -156,7 +157,7 @@ def depth(_, random):
 
 
 def second_station(view, first, second, level_db, apart_hz, random):
-    """Its level's error if it is found; whether its identity was read; whether all that was said is true."""
+    """Its level's error; whether its identity was read; whether all is true; whether it was found."""
     offset_hz = random.uniform(-31e3, 31e3)
     senders = [
         Sender(first, 0, offset_hz, ((random.uniform(1, 8), -10, 70),), random.uniform(0, 0.5)),
@@ -169,8 +170,8 @@ def second_station(view, first, second, level_db, apart_hz, random):
     if not is_true:
         print("  wrong:", first.name, second.name, [(str(one), one.relative_db) for one in signals])
     if len(signals) < 2 or signals[1].relative_db is None:
-        return None, False, is_true
-    return signals[1].relative_db - level_db, signals[1].cell_id is not None, is_true
+        return None, False, is_true, len(signals) > 1
+    return signals[1].relative_db - level_db, signals[1].cell_id is not None, is_true, True
 
 
 def emulated(_, random):

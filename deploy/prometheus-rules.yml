@@ -9,12 +9,12 @@ groups:
         annotations:
           summary: "{{ $labels.post }}: interference over the limit on {{ $labels.freq_mhz }} MHz"
       - alert: DvbfieldSignal
-        expr: dvbfield_alarm{kind=~"under_emed|signal_lost|new_signal|unknown_identity"} == 1
+        expr: dvbfield_alarm{kind=~"under_emed|signal_lost|new_signal|unknown_identity|shoulders|frequency"} == 1
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.post }}: {{ $labels.kind }} on {{ $labels.freq_mhz }} MHz"
       - alert: DvbfieldFault
-        expr: dvbfield_alarm{kind!~"interference|under_emed|signal_lost|new_signal|unknown_identity"} == 1
+        expr: dvbfield_alarm{kind!~"interference|under_emed|signal_lost|new_signal|unknown_identity|shoulders|frequency"} == 1
         labels: { severity: warning }
         annotations:
           summary: "{{ $labels.post }} needs attention: {{ $labels.kind }}"

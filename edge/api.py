@@ -9,8 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from edge.errors import InputError
+from edge.files.traces import TraceFacts, is_trace, read_trace
 from edge.identifying import Identification, from_the_air, identify_channel, listener, on_channel
-from edge.locating import locator
+from edge.locating import locator, stated_location
 from edge.logs import Log, PlaceLog, RecordingLog
 from edge.measuring import Measurement, Progress, measure_place, request_for
 from edge.method.identity import Expected, attributed
@@ -28,13 +29,14 @@ from edge.settings import (
     storable,
 )
 from edge.sources import chain_notes, open_source, own_channel, public_errors, setup_for
+from edge.tracing import check_measurable, measure_trace, trace_setup
 from sdr.hopping.live import LiveSource
 from sdr.receivers import is_receiver
 from sdr.recordings import Recording
 from sdr.recordings.hops import HopWriter
 from storage.campaign import Transmitter
 from storage.database import open_store
-from storage.records import Place, PlaceResult, Zone
+from storage.records import Place, PlaceResult, Setup, Zone
 
 
 @dataclass(frozen=True)
@@ -71,6 +73,10 @@ def measure(
     rate_msps: float | None = None,
     centre_mhz: float | None = None,
     sample_format: str | None = None,
+    rbw_khz: float | None = None,
+    unit: str | None = None,
+    detector: str | None = None,
+    column: int | None = None,
     readings: int | None = None,
     db: FilePath | None = None,
     zone: str | None = None,
@@ -82,7 +88,7 @@ def measure(
     identify: bool = True,
     progress: Progress | None = None,
 ) -> Measurement:
-    """Measure one place from a recording or a receiver, and judge it.
+    """Measure one place from a receiver, a recording or an analyser's trace, and judge it.
 
     With `db`, each reading is stored as it is taken. With `record`, so are a receiver's samples.
     Unless `identify` is false, the stations on the air are read, and matched to the `transmitters`.
@@ -98,6 +104,17 @@ def measure(
         raise InputError("the mode cannot come from the air without identifying; leave out --no-identify")
     if live and stated:  # a typing error need not wait for the receiver
         make_setup(stated, None if auto else stated_service, replace(chain, full_scale_dbuv=None))
+    facts = TraceFacts(rbw_khz=rbw_khz, unit=unit, detector=detector, column=column)
+    if not sample_format and is_trace(source):
+        if auto:
+            raise InputError("a trace does not show the mode; state it with --mode")
+        trace = read_trace(Path(source), facts)
+        setup = trace_setup(trace, stated or required_channel(None, None, None), stated_service, chain)
+        check_measurable(trace, setup := replace(setup, operator=operator and storable(operator)))
+        with public_errors(), ExitStack() as stack:
+            location = stated_location(position) if position else None
+            logs = _place_logs(stack, db, setup, trace.name, zone)
+            return measure_trace(trace, setup, location, logs, sorted(chain_notes(setup, chain)))
     with public_errors(), ExitStack() as stack:
         opened = stack.enter_context(
             open_source(
@@ -113,10 +130,7 @@ def measure(
         setup = replace(setup, operator=operator and storable(operator))
         notes |= chain_notes(setup, chain)
         locate = stack.enter_context(locator(position, gnss, notes, live=live))
-        logs: list[Log] = []
-        if db is not None:
-            store = stack.enter_context(open_store(Path(db), write=True))
-            logs.append(PlaceLog(store, setup, storable(opened.name), zone and storable(zone.strip())))
+        logs = _place_logs(stack, db, setup, opened.name, zone)
         if record is not None and isinstance(opened, LiveSource):
             writer = HopWriter(
                 Path(record), opened.description, request_for(setup).channel, opened.calibration
@@ -186,6 +200,15 @@ def demo(folder: FilePath, *, progress: Progress | None = None) -> Path:
 
 def _service(service: Service | str) -> Service:
     return Service(service) if isinstance(service, str) else service
+
+
+def _place_logs(
+    stack: ExitStack, db: FilePath | None, setup: Setup, name: str, zone: str | None
+) -> list[Log]:
+    if db is None:
+        return []
+    store = stack.enter_context(open_store(Path(db), write=True))
+    return [PlaceLog(store, setup, storable(name), zone and storable(zone.strip()))]
 
 
 def _check_place(readings: int | None, db: FilePath | None, zone: str | None) -> None:

@@ -15,6 +15,8 @@ from edge.files.text import naming
 from edge.identifying import identify_channel
 from edge.measuring import request_for
 from edge.method.channels import Channel
+from edge.method.emissions.watching import SHOULDER_SPAN, worse_shoulder
+from edge.method.envelope import RBW_HZ
 from edge.method.identity import Expected, attributed
 from edge.method.modes import is_auto, is_bare, mode_parts, parse_mode
 from edge.method.reading import READING_S
@@ -23,9 +25,11 @@ from edge.settings import Chain, Service, as_interferer, service_emed_dbuvm, sto
 from edge.sources import Opened, open_source, public_errors, setup_for
 from sdr.hopping.live import Clock, LiveSource
 from sdr.receivers import is_receiver
+from sdr.recordings import HopRecording
 from sdr.source import Request, Slice, Source, Sweep
 from sdr.spectrum import Band
 from storage.campaign import Transmitter
+from storage.inspections import Check
 from storage.records import Setup
 from storage.signals import IDENTIFIERS, Signals
 
@@ -80,6 +84,13 @@ class Rig:
             thorough = thorough or bool(expected.others)
             self._heard[channel] = identify_channel(self.source, channel, thorough=thorough).signals
         return attributed(self._heard[channel], expected)
+
+    def shoulder(self, channel: Band) -> Check | None:
+        """None from a recording of hops, which holds only the channel."""
+        if isinstance(self.opened, HopRecording):
+            return None
+        span = Band(channel.centre_hz, SHOULDER_SPAN * channel.width_hz)
+        return worse_shoulder(self.opened.trace(span, RBW_HZ / 2), channel)
 
     def setup(self, transmitter: Transmitter) -> Setup:
         channel = Channel(transmitter.freq_hz, transmitter.width_hz)

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from edge.errors import HardwareError, InputError, in_range
+from edge.files.traces import is_trace
 from edge.method.channels import Channel
 from edge.method.field import antenna_factor_db
 from edge.settings import Chain, FilePath, Service, make_setup
@@ -61,6 +62,8 @@ def open_source(
     """With `any_centre`, a file need not say where it was tuned."""
     calibration = None if chain.calibration is None else Path(chain.calibration)
     if not is_receiver(source):
+        if not sample_format and is_trace(source):
+            raise InputError(f"{source} is a trace, which has no samples; give a recording or a receiver")
         yield open_recording(
             Path(source),
             rate_hz=None if rate_msps is None else rate_msps * 1e6,

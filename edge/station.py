@@ -1,24 +1,21 @@
 """station.toml: what a station would otherwise state in flags every time."""
 
-import difflib
 import re
-import tomllib
+from collections.abc import Mapping
+from dataclasses import fields
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
-    BaseModel,
-    ConfigDict,
     Field,
-    ValidationError,
     ValidationInfo,
     model_validator,
 )
 
 from edge.errors import InputError
-from edge.files.text import naming, read_lines
+from edge.files.toml import Table, checked, read_toml
 from edge.locating import stated_location
 from edge.method.channels import Channel
 from edge.method.modes import is_auto, is_bare, parse_mode
@@ -43,21 +40,10 @@ _Identifier = Annotated[int, Field(ge=0, le=0xFFFF)]
 _Limit = Annotated[float, Field(ge=0, le=120)]
 
 
-class _Table(BaseModel):
-    model_config = ConfigDict(defer_build=True, extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
-
-    @model_validator(mode="before")
+class _Table(Table):
     @classmethod
-    def _name_strange_keys(cls, table: Any) -> Any:
-        for key in table if isinstance(table, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f'there is no key "{key}"; {_suggestion(key, cls)}')
-        return table
-
-    def _at_most_one(self, *keys: str) -> Self:
-        if len(stated := [key for key in keys if getattr(self, key) is not None]) > 1:
-            raise ValueError(f"it has both {stated[0]} and {stated[1]}; keep one")
-        return self
+    def siblings(cls) -> Mapping[str, type[Table]]:
+        return TABLES
 
 
 class Operator(_Table):
@@ -71,6 +57,7 @@ class Receiver(_Table):
     calibration: _Path | None = None
     rate_msps: float | None = None
     full_scale_dbuv: float | None = None
+    reference_ppm: Annotated[float, Field(ge=0, le=200)] | None = None
     error_db: _Error | None = None
 
 
@@ -85,7 +72,7 @@ class Antenna(_Table):
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        return self._at_most_one("factor_db", "gain_dbi")
+        return self.at_most_one("factor_db", "gain_dbi")
 
 
 class Cable(_Table):
@@ -112,7 +99,7 @@ class Position(_Table):
             if self.lat is None or self.lon is None:
                 raise ValueError("a position needs both lat and lon; add the other")
             stated_location(self.stated)
-        return self._at_most_one("gnss", "lat")
+        return self.at_most_one("gnss", "lat")
 
 
 class Storage(_Table):
@@ -213,9 +200,11 @@ class ChannelEntry(_Tuned):
     feeder_loss_db: float | None = None
     role: Literal["wanted", "interferer", "quiet"] | None = None
     limit_dbuvm: _Limit | None = None
+    shoulder_db: Annotated[float, Field(ge=10, le=70)] | None = None
+    offset_hz: Annotated[float, Field(gt=0, le=500e3)] | None = None
 
     def service(self, mode: str) -> Service:
-        return Service(mode, **self.model_dump(exclude={*_Tuned.model_fields, "role", "limit_dbuvm"}))
+        return Service(mode, **self.model_dump(include={one.name for one in fields(Service)} - {"mode"}))
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -293,21 +282,11 @@ _Typed = TypeVar("_Typed", Transmitter, ChannelEntry)
 
 def typed(table: type[_Typed], values: dict[str, Any]) -> _Typed:
     """A block from a form or from flags, held to the same rules."""
-    try:
-        return table.model_validate(values)
-    except ValidationError as error:
-        raise InputError(
-            _explained(error, "the transmitter" if table is Transmitter else "the channel")
-        ) from None
+    return checked(table, values, "the transmitter" if table is Transmitter else "the channel")
 
 
 def read_station(path: Path) -> Station:
-    with naming(path):
-        try:
-            lines = read_lines(path, "write one with `dvbfield init`")
-            return Station.model_validate(_parsed(lines), context=path.parent)
-        except ValidationError as error:
-            raise InputError(_explained(error)) from None
+    return read_toml(path, Station, "write one with `dvbfield init`")
 
 
 def write_template(path: Path) -> None:
@@ -318,45 +297,3 @@ def write_template(path: Path) -> None:
         raise InputError(
             f"{path}: {error.strerror}; name a new file in a folder that can be written"
         ) from None
-
-
-def _parsed(lines: list[str]) -> dict[str, Any]:
-    try:
-        # A line pasted from a document brings no-break spaces with it.
-        return tomllib.loads("\n".join(lines).replace("\u00a0", " ") + "\n")
-    except RecursionError:
-        raise InputError("it is nested too deeply; start again from `dvbfield init`") from None
-    except ValueError as error:
-        number = re.search(r"line (\d+)", str(error))
-        line = (
-            f": {lines[int(number[1]) - 1].strip()[:60]}" if number and int(number[1]) <= len(lines) else ""
-        )
-        raise InputError(
-            f"{error}{line}; write numbers with a decimal point, text in straight quotes, and paths with /"
-        ) from None
-
-
-def _suggestion(key: str, table: type[_Table]) -> str:
-    """The nearest key, here or under the table that it may have been meant for."""
-    homes = [f"[{name}]" for name, other in TABLES.items() if key in other.model_fields]
-    close = difflib.get_close_matches(key.lower(), table.model_fields, 1, 0.8 if homes else 0.5)
-    if close:
-        return f'did you mean "{close[0]}"?'
-    return (
-        f"it belongs under {' or '.join(homes)}" if homes else f"the keys are {', '.join(table.model_fields)}"
-    )
-
-
-def _explained(error: ValidationError, top: str = "top level") -> str:
-    first = error.errors()[0]
-    parts = (
-        f"no. {part + 1}" if isinstance(part, int) else part
-        for part in first["loc"]
-        if part not in ("float", "str")
-    )
-    where = " ".join(parts) or top
-    if first["type"] == "value_error":
-        return f"in {where}, {first['ctx']['error']}"
-    if first["type"] in ("list_type", "model_type"):
-        return f"{where} is the wrong kind of table; only channels and transmitters take [[two brackets]]"
-    return f"{where} is wrong ({first['msg']}); correct it"

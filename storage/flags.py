@@ -16,6 +16,7 @@ class Flag(StrEnum):
     OFF_CHANNEL = "off_channel"
     NARROWBAND = "narrowband"
     NOISE_UNKNOWN = "noise_unknown"
+    COARSE = "coarse"
     NO_SIGNAL = "no_signal"
     NEAR_NOISE = "near_noise"
     SHORT = "short"
@@ -35,6 +36,7 @@ _LABELS = {
     Flag.PARTIAL: "Part of the channel unseen",
     Flag.UNSTEADY: "Unsteady level",
     Flag.NARROWBAND: "Narrowband signal in the channel",
+    Flag.COARSE: "Trace too coarse",
     Flag.NO_SIGNAL: "No broadcast found",
     Flag.NEAR_NOISE: "Under 10 dB above the noise",
     Flag.SHORT: "Short reading",
@@ -53,6 +55,7 @@ _MEANINGS = {
         "The signal cannot be separated from the noise or its neighbours. Record a wider span, "
         "or raise the gain."
     ),
+    Flag.COARSE: "The trace is too coarse for σsp, and gives E alone. Sweep with 30 kHz RBW and steps.",
     Flag.NO_SIGNAL: "No DVB-T or T2 broadcast was found. Any level shown is only an upper bound.",
     Flag.NEAR_NOISE: "The signal is less than 10 dB above the noise, so the level is less certain.",
     Flag.SHORT: "The reading lasted less than the 2 seconds that the method asks for.",

@@ -46,6 +46,10 @@ class Merger:
             }
             # Both are one post's own record, so the fuller is the later.
             rows.upsert(self._to, "summaries", key, _without(row, *key), "excluded.readings > readings")
+        for row in self._rows("inspections"):
+            self.added["inspections"] += rows.upsert(
+                self._to, "inspections", {"uuid": row["uuid"]}, _without(row, "uuid"), "false"
+            )
         for row in self._rows("events"):
             known = _without(row, "uuid") | {"post_id": self._id_of("posts", row["post_id"])}
             has_ended = "end IS NULL AND excluded.end NOT NULL"

@@ -35,6 +35,8 @@ class Kind(StrEnum):
     SIGNAL_LOST = "signal_lost"
     NEW_SIGNAL = "new_signal"
     UNKNOWN_IDENTITY = "unknown_identity"
+    SHOULDERS = "shoulders"
+    FREQUENCY = "frequency"
     NO_VERDICT = "no_verdict"
     RECEIVER = "receiver"
     GNSS = "gnss"
@@ -51,23 +53,26 @@ class Kind(StrEnum):
         return _LABELS.get(self) or self.replace("_", " ").capitalize()
 
 
-SIGNAL_ALARMS = (Kind.INTERFERENCE, Kind.UNDER_EMED, Kind.SIGNAL_LOST, Kind.NEW_SIGNAL, Kind.UNKNOWN_IDENTITY)
+_TRANSMITTER_ALARMS = (Kind.UNKNOWN_IDENTITY, Kind.SHOULDERS, Kind.FREQUENCY)
+SIGNAL_ALARMS = (Kind.INTERFERENCE, Kind.UNDER_EMED, Kind.SIGNAL_LOST, Kind.NEW_SIGNAL, *_TRANSMITTER_ALARMS)
 POST_ALARMS = (Kind.RECEIVER, Kind.GNSS, Kind.DISK, Kind.UNDER_VOLTAGE, Kind.TEMPERATURE, Kind.CALIBRATION)
 ALARMS_OF = {
     Role.WANTED: (
         Kind.UNDER_EMED,
         Kind.SIGNAL_LOST,
         Kind.INTERFERENCE,
-        Kind.UNKNOWN_IDENTITY,
+        *_TRANSMITTER_ALARMS,
         Kind.NO_VERDICT,
     ),
-    Role.INTERFERER: (Kind.INTERFERENCE, Kind.UNKNOWN_IDENTITY, Kind.NO_VERDICT),
+    Role.INTERFERER: (Kind.INTERFERENCE, *_TRANSMITTER_ALARMS, Kind.NO_VERDICT),
     Role.QUIET: (Kind.NEW_SIGNAL, Kind.NO_VERDICT),
 }
 
 _LABELS = {
     Kind.INTERFERENCE: "Interference over the limit",
     Kind.UNDER_EMED: "Wanted field under Emed",
+    Kind.SHOULDERS: "Shoulders too high",
+    Kind.FREQUENCY: "Frequency off",
     Kind.RECEIVER: "Receiver fault",
     Kind.GNSS: "No GNSS fix",
     Kind.DISK: "Disk fault",
@@ -119,6 +124,8 @@ class Round:
     exceeded: bool | None
     raw: Raw
     fault: str | None
+    shoulder_db: float | None
+    shoulder_is_bound: bool
     setup: Setup
     result: PlaceResult
 

@@ -3,7 +3,7 @@
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = int.from_bytes(b"DVBF")
-LATEST = "004_identities"
+LATEST = "005_inspections"
 """Names sort in order of release, so a database with a later one comes from a newer version."""
 
 migrations = Migrations("dvbfield")
@@ -273,3 +273,20 @@ def _identities(db: Database) -> None:
         db.execute(f"ALTER TABLE {table} ADD COLUMN signals TEXT")
     for column in ("cell_id", "network_id", "t2_system_id"):
         db.execute(f"ALTER TABLE transmitters ADD COLUMN {column} INTEGER")
+
+
+@migrations(name="005_inspections")
+def _inspections(db: Database) -> None:
+    db.execute("""
+        CREATE TABLE inspections (
+            id INTEGER PRIMARY KEY,
+            uuid TEXT NOT NULL UNIQUE,
+            time TEXT NOT NULL,
+            kind TEXT NOT NULL,
+            freq_hz REAL NOT NULL,
+            verdict TEXT NOT NULL,
+            worst_margin_db REAL,
+            findings TEXT NOT NULL
+        )""")
+    db.execute("ALTER TABLE places ADD COLUMN shoulder_db REAL")
+    db.execute("ALTER TABLE places ADD COLUMN shoulder_is_bound INTEGER")

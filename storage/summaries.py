@@ -72,7 +72,7 @@ def round_values(one: Round) -> Values:
         # With no valid reading, the medians are of invalid ones.
         **({} if one.result.valid_readings else dict.fromkeys(("u_dbuv", "e_dbuvm", "sigma_sp_db"))),
         **dict.fromkeys(("verdict", "reason", "margin_db")) | judged,
-        **_picked(one, "limit_dbuvm", "exceeded"),
+        **_picked(one, "limit_dbuvm", "exceeded", "shoulder_db", "shoulder_is_bound"),
         **air_values(one.result),
     }
 

@@ -8,6 +8,8 @@ from storage.findings import Entry, Interference, Standing, Wanted, ZoneFindings
 from storage.records import PlaceResult, Reading, Setup
 from storage.summaries import zone_verdict
 
+_EXACT = ("lat", "lon", "low_mhz", "high_mhz", "worst_mhz")
+
 
 def plain(value: Any) -> Any:
     """Records as dictionaries for JSON, without envelopes, to a precision beyond any measurement's."""
@@ -15,10 +17,12 @@ def plain(value: Any) -> Any:
         names = (field.name for field in fields(value) if field.name != "envelope")
         return plain({name: getattr(value, name) for name in names})
     if isinstance(value, dict):
-        return {key: item if key in ("lat", "lon") else plain(item) for key, item in value.items()}
+        return {key: item if key in _EXACT else plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
-    return round(value, 4) if isinstance(value, float) else value
+    if isinstance(value, float):  # a bit error ratio is small, and must not become 0
+        return float(round(value, 4) if abs(value) > 0.01 else f"{value:.3g}")
+    return value
 
 
 def decibels(value: float | None, unit: str, *, at_most: bool = False) -> str:

@@ -229,7 +229,7 @@ def duties(flags=(), **settings):
 def test_a_channel_shared_with_our_own_transmitter_is_not_blamed_on_theirs():
     ours = WANTED | {"name": "Ours", "channel": 41, "lat": 54.0, "lon": 27.5}
     (duty,) = duties(transmitters=[ours, INTERFERER])
-    assert (duty.watch.role, duty.limit_dbuvm, "whatever Theirs adds" in duty.note) == ("wanted", None, True)
+    assert (duty.watch.role, duty.limit_dbuvm, "shared with Theirs" in duty.note) == ("wanted", None, True)
     (duty,) = duties({"role": "interferer", "limit_dbuvm": 50.0}, transmitters=[ours, INTERFERER])
     assert (duty.watch.transmitter, duty.limit_dbuvm) == ("Theirs", 50)
 

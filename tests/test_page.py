@@ -64,7 +64,7 @@ def test_the_demo_on_a_phone(page):
             page.locator(name).bounding_box()["y"] for name in ("#verdict", "#field", "#envelope", "#zones")
         ]
         assert tops == sorted(tops)
-        expect(page.locator(".plot .line")).to_have_count(4)
+        expect(page.locator(".plot .line")).to_have_count(5)
         badges = page.locator(".badge")
         expect(badges).to_have_text(["Not served", "Undecided", "Served"])
         assert len({badge.locator("path").get_attribute("d") for badge in badges.all()}) == 3

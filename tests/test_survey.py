@@ -72,9 +72,10 @@ def test_each_place_takes_each_transmitter_with_its_own_azimuth(start):
     assert [one.visit.azimuth_deg for one in entries] == pytest.approx(expected_deg, abs=0.01)
     assert [one.visit.place.result.e_dbuvm for one in entries] == pytest.approx([60, 52, 60], abs=0.1)
     assert entries[2].visit.point == pytest.approx(place(2), abs=1e-6)
-    assert all(
-        one.standing == "counted" and not one.cautions and one.visit.place.setup.demo for one in entries
-    )
+    assert all(one.standing == "counted" and one.visit.place.setup.demo for one in entries)
+    # Ours is declared with code rate 2/3, and the recording has 1/2.
+    assert [[caution.concern for caution in one.cautions] for one in entries[:2]] == [["mode_mismatch"], []]
+    assert [one.signals[0].transmitters for one in entries] == [("Ours",), ("Theirs",), ("Ours",)]
 
 
 def test_an_anomalous_arrival_is_logged_and_not_measured(start):

@@ -8,12 +8,13 @@ from flask import Flask, Response, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from storage import post_wording, signal_wording, signals, wording
+from storage import inspection_wording, post_wording, signal_wording, signals, wording
 from storage.database import StorageError
 from web import charts
 from web.access import FormGuard
 from web.crew import Crew
 from web.downloads import Archive, downloads
+from web.inspections import inspection_routes
 from web.overview import Running, read_overview, report_damage
 from web.post import post_routes
 from web.status import read_status
@@ -41,6 +42,7 @@ def create_app(
     app.jinja_env.globals.update(
         wording=wording,
         post_wording=post_wording,
+        inspection_wording=inspection_wording,
         signal_wording=signal_wording,
         air_cautions=signals.cautions,
         charts=charts,
@@ -52,6 +54,7 @@ def create_app(
     for guard in guards:
         app.before_request(guard)
     app.register_blueprint(post_routes(db, archive, running))
+    app.register_blueprint(inspection_routes(db))
     if archive:
         app.register_blueprint(downloads(db, archive))
     if crew:

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 
 from storage.flags import Flag
 from storage.history import History
+from storage.inspections import Plot
 from storage.post import Round
 from storage.records import Envelope, Reading, Setup
 from storage.signals import Echo, Signal
@@ -95,6 +96,18 @@ def echo_chart(signal: Signal) -> Chart | None:
     for echo in (Echo(delay_us=0, level_db=0), *signal.echoes):
         line = "bound" if echo.beyond_guard else "enorm"
         paths[line] = paths.get(line, "") + _path([echo.delay_us] * 2, [-30, echo.level_db], x_axis, y_axis)
+    return Chart(x_axis.ticks(), y_axis.ticks(), paths)
+
+
+def inspection_chart(plot: Plot) -> Chart | None:
+    lines = {"bound": plot.floors, "emed": plot.limits, "envelope": plot.levels}
+    if len(plot.mhz) < 2 or not (
+        levels := [one for line in (plot.levels, plot.limits) for one in line if one is not None]
+    ):
+        return None
+    x_axis = _Axis(plot.mhz[0], plot.mhz[-1], round_step(plot.mhz[-1] - plot.mhz[0]))
+    y_axis = _padded_axis([max(min(levels) - 5, max(levels) - 130), max(levels)])
+    paths = {name: _path(plot.mhz, line, x_axis, y_axis) for name, line in lines.items()}
     return Chart(x_axis.ticks(), y_axis.ticks(), paths)
 
 

@@ -23,6 +23,9 @@ MEANINGS = {
     "field_normalised_dbuvm": "The latest round's median Enorm.",
     "field_exceeded_dbuvm": "The field exceeded for a percentage of the last 24 hours.",
     "sigma_sp_db": "The latest round's median sigma sp.",
+    "mer_db": "The MER of the channel's own station, which the receiver can only lower.",
+    "frequency_offset_hertz": "That station's offset, with the receiver's own error.",
+    "shoulder_db": "The worse shoulder's attenuation, where it is watched and seen.",
     "emed_dbuvm": "The least median field that a wanted channel needs.",
     "limit_dbuvm": "The limit on an interferer's field.",
     "readings_total": "Readings taken since the start.",
@@ -112,6 +115,10 @@ def _of_channel(state: ChannelState) -> Iterator[_Sample]:
         yield "field_bound_dbuvm" if values["upper_bound"] else "field_dbuvm", labels, values["e_dbuvm"]
         yield "field_normalised_dbuvm", labels, values["e_norm_dbuvm"]
         yield "sigma_sp_db", labels, values["sigma_sp_db"]
+        yield "shoulder_db", labels, None if values["shoulder_is_bound"] else values["shoulder_db"]
+        for signal in [one for one in values["signals"] or () if one.own][:1]:
+            yield "mer_db", labels, signal.mer_db
+            yield "frequency_offset_hertz", labels, signal.freq_offset_hz
 
 
 def _labels(watch: Watch) -> dict[str, str]:

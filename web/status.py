@@ -6,6 +6,7 @@ from typing import Any
 
 from storage.database import open_store
 from storage.flags import Flag
+from storage.inspections import holds_inspections
 from storage.records import Place, Reading, Zone
 from storage.wording import plain
 
@@ -18,6 +19,7 @@ class Status:
 
     demo: bool
     has_posts: bool
+    has_inspections: bool
     place: Place | None
     readings: list[Reading]
     flag_counts: dict[Flag, int]
@@ -53,6 +55,7 @@ def read_status(db: Path) -> Status:
         return Status(
             demo=store.holds(demo=True),
             has_posts=store.holds_posts(),
+            has_inspections=holds_inspections(store),
             place=place,
             readings=store.readings(place.id, last=_READINGS_SHOWN) if place else [],
             flag_counts=store.flag_counts(place.id) if place else {},

@@ -8,6 +8,7 @@ from typing import NoReturn
 import click
 
 from edge.cli.commands import demo, identify, measure, record, serve
+from edge.cli.emission_commands import cabinet, mask, spurious, transmitter
 from edge.cli.options import BAD_INPUT, NO_HARDWARE
 from edge.cli.planning_commands import emed, protection, zones
 from edge.cli.post_commands import backup, events, merge, run
@@ -23,6 +24,7 @@ _INTERRUPTED = 130
         *(demo, identify, measure, record, serve),
         *(calibrate, doctor, gnss, init, scan),
         *(backup, events, merge, run),
+        *(cabinet, mask, spurious, transmitter),
         *(emed, protection, zones),
         *(export, password, report, survey, verify),
     ],

@@ -15,11 +15,12 @@ from edge.cli import options
 @options.service
 @options.chain
 @options.recording
+@options.trace
 @options.place
 @options.config
 @options.as_json
 def measure(as_json: bool, **flags: Any) -> None:
-    """Measure and judge one place, from a recording or a receiver."""
+    """Measure and judge one place, from a receiver, a recording or a trace."""
     _measure("Measuring", flags, as_json)
 
 

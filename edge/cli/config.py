@@ -7,6 +7,7 @@ from typing import Any
 
 from edge.cli.options import taken
 from edge.errors import InputError
+from edge.files.traces import is_trace
 from edge.method.channels import Channel
 from edge.rig import declared
 from edge.settings import Chain, Service, required_channel, stated_channel
@@ -116,7 +117,7 @@ def _fill_channel(flags: Flags, station: Station) -> None:
 
 def _recording(flags: Flags) -> Recording | HopRecording | None:
     """The source, if it is a file that opens. Any fault of it is left for the command to report."""
-    if "source" not in flags or is_receiver(flags["source"]):
+    if "source" not in flags or is_receiver(flags["source"]) or is_trace(flags["source"]):
         return None
     stated: Flags = {name: flags.get(name) for name in ("rate_msps", "centre_mhz", "sample_format")}
     with suppress(SourceError), open_source(flags["source"], Chain(), None, **stated) as opened:

@@ -14,7 +14,7 @@ BAD_INPUT, NO_HARDWARE = 2, 3
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 
-def _group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def apply(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -30,25 +30,28 @@ def _position(context: click.Context, parameter: click.Parameter, text: str | No
         raise click.BadParameter("write it like 53.9,27.56.") from None
 
 
-def _number(flag: str, name: str, unit: str, text: str) -> Callable[[Any], Any]:
+def number(flag: str, name: str, unit: str, text: str) -> Callable[[Any], Any]:
     return click.option(flag, name, type=float, metavar=unit, help=text)
 
 
 # No option has a default of its own, so that station.toml can fill in whatever is None.
-source = _group(click.argument("source", required=False))
-config = _group(click.option("--config", metavar="FILE", help="A station.toml, which flags override."))
-calibration = _group(click.option("--calibration", metavar="FILE", help="The receiver's calibration."))
-rate = _group(_number("--rate", "rate_msps", "MSPS", "A receiver's sample rate, or a file's if it lacks it."))
-speed = _group(_number("--speed", "speed", "TIMES", "Hurry a rehearsal, whose SOURCE is a recording."))
-gnss = _group(click.option("--gnss", metavar="PORT|gpsd|FILE", help="Where positions come from."))
+source = group(click.argument("source", required=False))
+config = group(click.option("--config", metavar="FILE", help="A station.toml, which flags override."))
+calibration = group(click.option("--calibration", metavar="FILE", help="The receiver's calibration."))
+rate = group(number("--rate", "rate_msps", "MSPS", "A receiver's sample rate, or a file's if it lacks it."))
+speed = group(number("--speed", "speed", "TIMES", "Hurry a rehearsal, whose SOURCE is a recording."))
+gnss = group(click.option("--gnss", metavar="PORT|gpsd|FILE", help="Where positions come from."))
 
-channel = _group(
-    _number("--freq", "freq_mhz", "MHZ", "The channel's centre."),
+tuning = group(
+    number("--freq", "freq_mhz", "MHZ", "The channel's centre."),
     click.option("--channel", type=int, metavar="N", help="The channel's number: 6–12 or 21–69."),
-    _number("--width", "width_mhz", "MHZ", "The channel's width: 7 or 8.  [default: 8]"),
+)
+channel = group(
+    tuning,
+    number("--width", "width_mhz", "MHZ", "The channel's width: 7 or 8.  [default: 8]"),
 )
 
-service = _group(
+service = group(
     click.option(
         "--mode",
         metavar="MODE",
@@ -59,35 +62,40 @@ service = _group(
         type=click.Choice(["fixed", "portable-outdoor", "portable-indoor"], case_sensitive=False),
         help="The viewers' class of reception.  [default: fixed]",
     ),
-    _number("--locations", "locations_percent", "PERCENT", "The share to be served.  [default: 95]"),
-    _number("--budget-noise-figure", "noise_figure_db", "DB", "DVB-T2: the viewer's noise figure."),
-    _number("--budget-gain", "gain_dbd", "DBD", "DVB-T2: the viewer's antenna gain."),
-    _number("--budget-feeder-loss", "feeder_loss_db", "DB", "DVB-T2: the viewer's feeder loss."),
+    number("--locations", "locations_percent", "PERCENT", "The share to be served.  [default: 95]"),
+    number("--budget-noise-figure", "noise_figure_db", "DB", "DVB-T2: the viewer's noise figure."),
+    number("--budget-gain", "gain_dbd", "DBD", "DVB-T2: the viewer's antenna gain."),
+    number("--budget-feeder-loss", "feeder_loss_db", "DB", "DVB-T2: the viewer's feeder loss."),
 )
 
-chain = _group(
+chain = group(
     calibration,
-    _number(
-        "--full-scale-dbuv", "full_scale_dbuv", "DBUV", "For a file: the level of a tone of magnitude 1."
-    ),
+    number("--full-scale-dbuv", "full_scale_dbuv", "DBUV", "For a file: the level of a tone of magnitude 1."),
     click.option("--antenna-factor", "antenna_factor_db", metavar="DB|FILE", help="A constant or a table."),
     click.option("--antenna-gain", "antenna_gain_dbi", metavar="DBI|FILE", help="Instead of the factor."),
     click.option(
         "--cable-loss", "cable_loss_db", metavar="DB|FILE", help="Leave out if the factor includes it."
     ),
-    _number("--receiver-error", "receiver_error_db", "DB", "The error of full scale."),
-    _number("--antenna-error", "antenna_error_db", "DB", "The error of the antenna factor."),
-    _number("--cable-error", "cable_error_db", "DB", "The error of the cable loss."),
+    number("--receiver-error", "receiver_error_db", "DB", "The error of full scale."),
+    number("--antenna-error", "antenna_error_db", "DB", "The error of the antenna factor."),
+    number("--cable-error", "cable_error_db", "DB", "The error of the cable loss."),
     click.option("--equipment", metavar="TEXT", help="Makes, models and serial numbers, for reports."),
 )
 
-recording = _group(
+recording = group(
     rate,
-    _number("--centre", "centre_mhz", "MHZ", "A file's centre, if it lacks it or has it wrong."),
+    number("--centre", "centre_mhz", "MHZ", "A file's centre, if it lacks it or has it wrong."),
     click.option("--format", "sample_format", metavar="TYPE", help="cu8, ci8, ci16_le, cf32_le…, likewise."),
 )
 
-crew = _group(
+trace = group(
+    number("--rbw", "rbw_khz", "KHZ", "A trace's resolution bandwidth, if it lacks it or has it wrong."),
+    click.option("--unit", metavar="UNIT", help="dBm, dBm75, dBuV, dBmV, dBuV/m or dB, likewise."),
+    click.option("--detector", metavar="KIND", help="rms, peak or average, likewise."),
+    click.option("--column", type=int, metavar="N", help="Which column of a trace holds the level."),
+)
+
+crew = group(
     click.option("--operator", metavar="NAME", help="Who measures."),
     click.option(
         "--position", metavar="LAT,LON[,ALT]", callback=_position, help="WGS84 degrees, and metres."
@@ -95,7 +103,7 @@ crew = _group(
     gnss,
 )
 
-place = _group(
+place = group(
     click.option("--readings", type=int, metavar="N", help="How many.  [default: 30, or a whole file]"),
     click.option("--db", metavar="FILE", help="Store the readings in this SQLite database."),
     click.option("--zone", metavar="NAME", help="Count the place in this zone of the database."),
@@ -105,12 +113,12 @@ place = _group(
     ),
 )
 
-db = _group(click.option("--db", metavar="FILE", help="The SQLite database."))
-stored = _group(
+db = group(click.option("--db", metavar="FILE", help="The SQLite database."))
+stored = group(
     db, click.option("--campaign", metavar="NAME|UUID", help="Or a post's event.  [default: the latest]")
 )
 
-address = _group(
+address = group(
     click.option(
         "--host", default="127.0.0.1", show_default=True, help="Beyond loopback, it needs a password."
     ),
@@ -128,7 +136,7 @@ address = _group(
     ),
 )
 
-as_json = _group(click.option("--json", "as_json", is_flag=True, help="Print one JSON object."))
+as_json = group(click.option("--json", "as_json", is_flag=True, help="Print one JSON object."))
 
 
 def numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> list[int] | None:
@@ -141,7 +149,7 @@ def numbers(context: click.Context, parameter: click.Parameter, text: str | None
         if not match:
             raise click.BadParameter("write it like 21-48,52.")
         first, last = sorted([int(match[1]), int(match[2] or match[1])])
-        found |= {first, last, *(number for number in NUMBERS if first < number < last)}
+        found |= {first, last, *(one for one in NUMBERS if first < one < last)}
     return sorted(found)
 
 

@@ -11,8 +11,9 @@ import click
 
 from edge.identifying import Identification
 from edge.measuring import Measurement, Progress
-from storage import signal_wording, wording
+from storage import inspection_wording, signal_wording, wording
 from storage.findings import Findings
+from storage.inspections import Inspection
 from storage.records import Setup
 from storage.signals import Signals
 from storage.summaries import air_values, interference_values
@@ -76,6 +77,19 @@ def _show_signals(signals: Signals) -> None:
         show_table(signal_wording.details(signal) or {"Identity": "not read"})
 
 
+def show_inspection(inspection: Inspection, as_json: bool) -> None:
+    if as_json:
+        show_json({name: value for name, value in vars(inspection).items() if name != "plot"})
+        return
+    click.secho(inspection_wording.headline(inspection), bold=True)
+    show_lines([f"{inspection.title}, at {inspection.freq_hz / 1e6:.9g} MHz.", inspection.reason])
+    show_table(inspection_wording.ranges(inspection))
+    show_lines(inspection.remedies)
+    show_table({check.name: inspection_wording.check_words(check) for check in inspection.checks})
+    show_table(inspection.settings)
+    show_lines(inspection.notes)
+
+
 def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:
     if as_json:
         show_json({"emed_dbuvm": emed_dbuvm, "setup": setup})
@@ -115,7 +129,8 @@ def show_json(document: dict[str, object]) -> None:
 
 
 def show_table(rows: dict[str, str]) -> None:
-    show_lines([f"{name:<16}{value}" for name, value in rows.items()])
+    width = max(16, *(len(name) + 2 for name in ["", *rows]))
+    show_lines([f"{name:<{width}}{value}" for name, value in rows.items()])
 
 
 def show_lines(lines: Sequence[str]) -> None:

@@ -7,7 +7,7 @@ import click
 
 from edge.cli import options
 
-_ADDED = ("places", "readings", "events", "files")
+_ADDED = ("places", "readings", "events", "inspections", "files")
 
 
 @click.command()
@@ -40,7 +40,7 @@ def run(readings: int | None, as_json: bool, **flags: Any) -> None:
     from edge.station import ChannelEntry
     from web.overview import read_overview
 
-    block = {key: value for key in ChannelEntry.model_fields if (value := flags.pop(key)) is not None}
+    block = {key: value for key in ChannelEntry.model_fields if (value := flags.pop(key, None)) is not None}
     channel = stated_channel(
         block.pop("freq_mhz", None), block.pop("channel", None), block.pop("width_mhz", None)
     )

@@ -73,6 +73,7 @@ def calibrate(terminated: bool, as_json: bool, **flags: Any) -> None:
 )
 @options.chain
 @options.recording
+@options.trace
 @options.config
 @options.as_json
 def scan(as_json: bool, **flags: Any) -> None:
@@ -80,12 +81,14 @@ def scan(as_json: bool, **flags: Any) -> None:
     from edge import scanning
     from edge.cli import output, receiver_output
     from edge.cli.config import configure
+    from edge.files.traces import TraceFacts
     from edge.settings import Chain
 
     station = configure(flags)
     chain = Chain(**options.taken(flags, Chain))
     with output.progress_bar("Scanning", "channels") as progress:
-        result = scanning.scan(chain=chain, progress=progress, **flags)
+        facts = TraceFacts(**options.taken(flags, TraceFacts))
+        result = scanning.scan(chain=chain, facts=facts, progress=progress, **flags)
     receiver_output.show_scan(result, station.transmitters, as_json)
 
 

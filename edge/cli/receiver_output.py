@@ -91,8 +91,9 @@ def _covered_words(one: Covered) -> str:
 
 
 def _found_words(found: Found) -> str:
-    level = decibels(found.level_dbfs, "dBFS") if found.u_dbuv is None else decibels(found.u_dbuv, "dBµV")
+    relative = "dB" if found.broadcast is None else "dBFS"
+    level = decibels(found.level_dbfs, relative) if found.u_dbuv is None else decibels(found.u_dbuv, "dBµV")
     field = "" if found.e_dbuvm is None else decibels(found.e_dbuvm, "dBµV/m")
     flags = "".join(f"  [{flag}]" for flag in found.flags if flag is not Flag.UNCALIBRATED)
-    kind = "DVB-T/T2" if found.broadcast else "other"
+    kind = {True: "DVB-T/T2", False: "other", None: "filled"}[found.broadcast]
     return f"{found.channel or '':>3} {found.freq_mhz:5g} MHz  {kind:<9}{level:>12}{field:>13}{flags}"

@@ -9,16 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from edge.errors import InputError
+from edge.files import columns
 from edge.files.numbers import NumberTable, parse_numbers
 from edge.files.text import naming, read_lines
 from edge.method.field import DIPOLE_GAIN_DBI
 
-_UNIT = re.compile(r"(?<![a-zа-я])([kmgкмг]?)(?:hz|гц)(?![a-zа-я])", re.IGNORECASE)
-_PREFIXES = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "к": 1e3, "м": 1e6, "г": 1e9}
-_UNIT_NAMES = {1.0: "Hz", 1e3: "kHz", 1e6: "MHz", 1e9: "GHz"}
-# Where a table's highest frequency can lie in each unit. Between these, the unit is not guessed.
-_TOP_OF_TABLE = {1e9: (0.17, 20), 1e6: (100, 50e3), 1e3: (170e3, 7e6), 1.0: (30e6, 1e12)}
-_FREQUENCY = re.compile(r"freq|частот", re.IGNORECASE)
 _NOT_A_VALUE = re.compile(r"uncert|error|погрешн|return|s11|s22|swr|ксв|phase", re.IGNORECASE)
 _PER_LENGTH = re.compile(r"(?:db|дб)\s*(?:/|per|на)\s*\d*\s*(?:m|м|ft)", re.IGNORECASE)
 
@@ -32,7 +27,7 @@ class Quantity(Enum):
 
     FACTOR = ("antenna factor", r"factor|(?<![a-z])(?:af|acf)(?![a-z])|калибров|фактор|db\(?1?/m|дб\(?1?/м")
     GAIN = ("antenna gain", r"gain|dbi|dbd|усилен|дби|дбд")
-    LOSS = ("cable loss", r"loss|atten|s21|затухан|потер|ослаблен")
+    LOSS = ("loss", r"loss|atten|coupl|s21|затухан|потер|ослаблен")
 
     def __str__(self) -> str:
         return self.value[0]
@@ -67,28 +62,22 @@ def read_curve(path: Path, quantity: Quantity) -> Curve:
         is_touchstone = path.suffix.lower() == ".s2p"
         table = _touchstone(lines) if is_touchstone else parse_numbers(lines)
         freq_column, value_column = _columns(table, quantity)
-        unit_hz = _unit_hz(table, freq_column)
-        heading = _heading(table, value_column)
+        unit_hz = columns.frequency_unit_hz(table, freq_column)
+        heading = columns.heading(table, value_column)
         values_db, remark = _as_wanted([row[value_column] for row in table.rows], heading, quantity)
         points = _in_order([round(row[freq_column] * unit_hz, 3) for row in table.rows], values_db)
+    origin = "S21" if is_touchstone else f"column {value_column + 1}"
     how_read = (
         f"{len(points)} rows from {min(points) / 1e6:g} to {max(points) / 1e6:g} MHz, "
-        f"read in {_UNIT_NAMES[unit_hz]}, {'S21' if is_touchstone else f'column {value_column + 1}'}{remark}"
+        f"read in {columns.UNIT_NAMES[unit_hz]}, {origin}{remark}"
     )
     return Curve(path.name, tuple(points), tuple(points.values()), how_read)
-
-
-def _heading(table: NumberTable, column: int) -> str:
-    """A column's heading or, where the columns have none of their own, the line above the numbers."""
-    return table.headings[column] if table.headings else " ".join(table.preamble[-1:])
 
 
 def _columns(table: NumberTable, quantity: Quantity) -> tuple[int, int]:
     """Which columns hold the frequency and the value."""
     headings = dict(enumerate(table.headings))
-    freq = next(
-        (index for index, text in headings.items() if _FREQUENCY.search(text) or _UNIT.search(text)), 0
-    )
+    freq = columns.frequency_column(table)
     others = [index for index in range(len(table.rows[0])) if index != freq]
     named = [index for index in others if quantity.heads(headings.get(index, ""))]
     # A network analyser pads its export with a column of zeros.
@@ -97,28 +86,13 @@ def _columns(table: NumberTable, quantity: Quantity) -> tuple[int, int]:
         raise InputError(
             f"it is not clear which column is the {quantity}; head one column so, or keep just two"
         )
-    heading = _heading(table, choices[0])
+    heading = columns.heading(table, choices[0])
     is_other = any(other.heads(heading) for other in Quantity) or (
         table.headings and _NOT_A_VALUE.search(heading)
     )
     if is_other and not quantity.heads(heading):
         raise InputError(f"its column is headed {heading!r}; give it as what it is, or correct the heading")
     return freq, choices[0]
-
-
-def _unit_hz(table: NumberTable, column: int) -> float:
-    """The frequency's unit: from its heading, or else from the only one that makes sense of the range."""
-    heading = _heading(table, column)
-    # A unit after a number belongs to a title such as "30 MHz to 3 GHz", not to the column.
-    if stated := _UNIT.search(re.sub(r"\d\s*[^\W\d]+", "", heading)):
-        return _PREFIXES[stated[1].lower()]
-    top = max(row[column] for row in table.rows)
-    for unit_hz, (low, high) in _TOP_OF_TABLE.items():
-        if low <= top <= high:
-            return unit_hz
-    raise InputError(
-        f"frequencies up to {top:g} could be in several units; head the column Hz, kHz, MHz or GHz"
-    )
 
 
 def _as_wanted(values_db: list[float], heading: str, quantity: Quantity) -> tuple[list[float], str]:

@@ -113,4 +113,6 @@ def _headings(preamble: list[str], delimiter: str, width: int) -> list[str]:
     fitting = [
         line[:width] for line in lines if len(line) == width or (len(line) > width and delimiter != " ")
     ]
+    # A setting such as `RBW,10` may stand above the names.
+    fitting = [line for line in fitting[:-1] if not any(map(_NUMBER.fullmatch, line))] + fitting[-1:]
     return [" ".join(parts) for parts in zip(*fitting, strict=True)]

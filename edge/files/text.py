@@ -17,11 +17,34 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _NO_LETTER = re.compile("[ЂЃѓ†‡‰ЉЊЌЋЏђљњќћџЈјЅѕƒˆ˜Ÿ¢£¤¥¦¨¬¯¶¸¹³¼¾]")
+_TABLES = (".csv", ".tsv", ".txt", ".xls", ".xlsx")
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_lines(path: Path, remedy: str) -> list[str]:
-    return text_of(read_bytes(path, remedy)).splitlines()
+def is_table(path: Path) -> bool:
+    """Whether a file is text or a workbook, and so holds no samples."""
+    try:
+        start = read_start(path)
+    except OSError:
+        return False
+    text = _decoded(start)
+    is_text = (
+        len(re.findall(r"[\t-\r -~]", text)) > 0.6 * len(text) and len(re.findall(r"[\0-\x08]", text)) < 5
+    )
+    return (
+        is_text and bool(re.search(r"\d[\s,;]", text)) and "\n" in text.replace("\r", "\n")
+    ) or path.suffix.lower() in _TABLES
+
+
+def read_start(path: Path) -> bytes:
+    if not path.is_file():
+        raise FileNotFoundError(path)
+    with path.open("rb") as file:
+        return file.read(1 << 14)
+
+
+def read_lines(path: Path, remedy: str, limit: int = MAX_BYTES) -> list[str]:
+    return text_of(read_bytes(path, remedy, limit)).splitlines()
 
 
 def read_bytes(path: Path, remedy: str, limit: int = MAX_BYTES) -> bytes:

@@ -9,6 +9,7 @@ from edge import watchdog
 from edge.errors import Error, HardwareError
 from edge.identifying import is_worth_identifying
 from edge.method import alarms
+from edge.method.emissions.watching import frequency_sign, shoulder_sign
 from edge.method.reading import READING_S
 from edge.method.rounds import is_finished
 from edge.method.separation import separated
@@ -19,7 +20,7 @@ from edge.post.diary import Diary
 from edge.post.plan import Duty
 from edge.post.recorder import Recorder
 from edge.post.scribe import Begun, Scribe
-from edge.post.tuner import Look, Tuner
+from edge.post.tuner import Air, Look, Tuner
 from edge.settings import SOFTWARE
 from edge.station import Alarms
 from sdr.errors import SourceError
@@ -29,7 +30,6 @@ from storage.campaign import Transmitter
 from storage.health import Health
 from storage.post import SIGNAL_ALARMS, Cause, Event, Kind, Raw, Role, evidence_folder
 from storage.records import Reading
-from storage.signals import Signals
 from storage.summaries import health_values
 
 _RETRY_S, _WRONG_RECEIVER_RETRIES = 2.0, 30
@@ -113,15 +113,15 @@ class Post:
             over_noise_db.append(look.over_noise_db)
             if is_finished(readings):
                 self._recorder.flush()
-                signals = self._tuner.listen(duty) if is_worth_identifying(readings) else None
-                self._close(None, signals)
-                self._judge(duty, look, readings, over_noise_db, signals, began_s)
+                air = self._tuner.examine(duty) if is_worth_identifying(readings) else Air()
+                self._close(None, air)
+                self._judge(duty, look, readings, over_noise_db, air, began_s)
                 self._recorder.count_evidence_again()
                 self._tend()
                 return
             self._tend()
         self._diary.forget_pending(duty.watch.freq_hz)
-        self._close(self._receiver_fault or "The post was stopped.")
+        self._close(self._receiver_fault or "The post was stopped.", Air())
 
     def _look(self, duty: Duty, *, keep_bursts: bool) -> Look | None:
         try:
@@ -150,14 +150,14 @@ class Post:
             self._recorder.submit(lambda scribe: scribe.add(begun, reading))
             self._unclosed = begun
 
-    def _close(self, fault: str | None, signals: Signals | None = None) -> None:
+    def _close(self, fault: str | None, air: Air) -> None:
         begun, self._unclosed = self._unclosed, None
         if not begun:
             return
         uuid, freq_hz = begun.uuid, begun.duty.watch.freq_hz
         in_event = any((kind, freq_hz) in self._diary.alarms for kind in SIGNAL_ALARMS)
         raw = Raw.EVENT if in_event else Raw.PLAIN
-        self._recorder.submit(lambda scribe: scribe.close(uuid, fault, raw, signals))
+        self._recorder.submit(lambda scribe: scribe.close(uuid, fault, raw, air))
 
     def _judge(
         self,
@@ -165,7 +165,7 @@ class Post:
         last: Look,
         readings: list[Reading],
         over_noise_db: list[float | None],
-        signals: Signals | None,
+        air: Air,
         began_s: float,
     ) -> None:
         outcome = alarms.Outcome(
@@ -173,11 +173,17 @@ class Post:
             setup=last.setup,
             limit_dbuvm=duty.limit_dbuvm,
             rival_limit_dbuvm=duty.rival_limit_dbuvm,
-            readings=separated(readings, last.setup, signals),
-            result=judge_place(readings, last.setup, signals),
+            readings=separated(readings, last.setup, air.signals),
+            result=judge_place(readings, last.setup, air.signals),
             over_noise_db=over_noise_db,
         )
-        for sign in alarms.signs(outcome, self._limits.hysteresis_db, self._limits.quiet_db):
+        hysteresis_db, entry = self._limits.hysteresis_db, duty.entry
+        signs = alarms.signs(outcome, hysteresis_db, self._limits.quiet_db)
+        signs += [shoulder_sign(air.shoulder, entry.shoulder_db, hysteresis_db)] if entry.shoulder_db else []
+        signs += (
+            [frequency_sign(air.signals, entry.offset_hz, duty.offset_doubt_hz)] if entry.offset_hz else []
+        )
+        for sign in signs:
             if event := self._diary.see(sign, duty.watch.freq_hz, began_s):
                 self._raise(replace(event, signals=outcome.result.signals), duty, last)
 

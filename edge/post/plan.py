@@ -8,6 +8,7 @@ from edge import station
 from edge.errors import InputError
 from edge.files.text import naming
 from edge.method.channels import Channel
+from edge.method.emissions.transmitter import offset_doubt_hz
 from edge.method.identity import Expected
 from edge.method.interference import ge06_limit_dbuvm
 from edge.method.modes import is_auto
@@ -31,6 +32,8 @@ class Duty:
     rival: Transmitter | None
     """The interferers that share a wanted channel."""
     rival_limit_dbuvm: float | None
+    offset_doubt_hz: float
+    """How far the post itself may be off in frequency."""
 
 
 def channels_of(settings: station.Station) -> list[Channel]:
@@ -58,6 +61,7 @@ def duty_on(channel: Channel, settings: station.Station, flags: Mapping[str, Any
         limit_dbuvm = _limit_dbuvm(transmitter, channel) if role is Role.INTERFERER else None
         rival = _together(others, channel, interferer=True) if others and role is Role.WANTED else None
         rival_limit_dbuvm = _limit_dbuvm(rival, channel) if rival else None
+        doubt_hz = _offset_doubt_hz(entry, settings.receiver.reference_ppm)
     own = [replace(one, mode=transmitter.mode or one.mode) for one in ours] or [replace(transmitter, name="")]
     watch = Watch(
         freq_hz=channel.freq_hz,
@@ -78,7 +82,18 @@ def duty_on(channel: Channel, settings: station.Station, flags: Mapping[str, Any
         is_auto=is_auto(entry.mode) and not transmitter.mode,
         rival=rival,
         rival_limit_dbuvm=rival_limit_dbuvm,
+        offset_doubt_hz=doubt_hz,
     )
+
+
+def _offset_doubt_hz(entry: station.ChannelEntry, reference_ppm: float | None) -> float:
+    if entry.offset_hz is None:
+        return 0.0
+    if reference_ppm is None:
+        raise InputError("a frequency is judged only with the receiver's own error; add its reference_ppm")
+    if (doubt_hz := offset_doubt_hz(entry.tuning.freq_hz, reference_ppm, is_live=True)) >= entry.offset_hz:
+        raise InputError(f"the receiver may itself be {doubt_hz:.0f} Hz off; give an offset_hz above that")
+    return doubt_hz
 
 
 def _role(entry: station.ChannelEntry, on_air: list[Transmitter]) -> Role:

@@ -8,12 +8,12 @@ from edge.method.separation import separated
 from edge.method.verdicts import judge_place
 from edge.post import reports
 from edge.post.plan import Duty
+from edge.post.tuner import Air
 from storage import history
 from storage.ledger import Ledger
 from storage.post import Cause, Event, Kind, Raw, Round
 from storage.records import Reading, Setup
 from storage.rows import Row
-from storage.signals import Signals
 from storage.summaries import round_values
 from storage.times import later
 from storage.wording import plain
@@ -49,9 +49,9 @@ class Scribe:
         self._store.add_reading(place_id, reading)
         self._store.set_result(place_id, judge_place(readings, begun.setup))
 
-    def close(self, uuid: str, fault: str | None, raw: Raw, signals: Signals | None) -> None:
+    def close(self, uuid: str, fault: str | None, raw: Raw, air: Air) -> None:
         for one in history.rounds_where(self._store, "uuid = ? AND raw = ?", [uuid, Raw.OPEN]):
-            self._close(one, fault, raw, signals)
+            self._close(one, fault, raw, air)
 
     def put(self, event: Event, grounds: Row | None = None) -> None:
         self.ledger.put_event(event, grounds)
@@ -62,7 +62,7 @@ class Scribe:
         own = "(SELECT id FROM posts WHERE own)"
         ours = f"watch_id IN (SELECT id FROM watches WHERE post_id IN {own})"
         for one in history.rounds_where(self._store, f"raw = ? AND +{ours}", [Raw.OPEN]):
-            self._close(one, POWER_CUT, Raw.PLAIN)
+            self._close(one, POWER_CUT, Raw.PLAIN, Air())
         left = history.events_where(self._store, f"end IS NULL AND post_id IN {own}")
         last = self._last_sign_of_life(ours, own)
         if not last:
@@ -108,18 +108,22 @@ class Scribe:
             raw=Raw.OPEN,
         )
 
-    def _close(self, one: Round, fault: str | None, raw: Raw, signals: Signals | None = None) -> None:
+    def _close(self, one: Round, fault: str | None, raw: Raw, air: Air) -> None:
         """A round is folded into the summaries as it closes, so exactly once."""
         is_open = self._open and self._open[1] == one.id
         readings = self._open[2] if self._open and is_open else self._store.readings(one.id)
-        if signals is not None:
+        if (signals := air.signals) is not None:
             one = replace(one, result=judge_place(readings, one.setup, signals))
             self._store.set_result(one.id, one.result)
         exceeded = exceeds(one.result, one.setup, one.limit_dbuvm)
-        self.ledger.update_round(one.id, fault=fault, raw=raw, exceeded=exceeded)
+        shoulder = air.shoulder
+        shoulders: Row = (
+            {"shoulder_db": shoulder.value, "shoulder_is_bound": shoulder.at_least} if shoulder else {}
+        )
+        self.ledger.update_round(one.id, fault=fault, raw=raw, exceeded=exceeded, **shoulders)
         for minute, summary in minutes(separated(readings, one.setup, signals)):
             self.ledger.fold(one.watch_id, minute, summary)
-        values = round_values(replace(one, fault=fault, exceeded=exceeded))
+        values = round_values(replace(one, fault=fault, exceeded=exceeded, **shoulders))
         self._send("rounds", plain(values) | {"time_source": readings[0].time_source, "post": self._name})
 
     def _send(self, topic: str, message: Row) -> None:

@@ -16,6 +16,8 @@ from edge.sources import chain_notes, public_errors
 from sdr.hopping.live import LiveSource
 from sdr.receivers.driver import Burst
 from sdr.source import Sweep
+from sdr.spectrum import Band
+from storage.inspections import Check
 from storage.records import Reading, Setup
 from storage.signals import Signals
 
@@ -28,6 +30,14 @@ class Look:
     setup: Setup
     over_noise_db: float | None
     bursts: Sequence[tuple[Burst, float]]
+
+
+@dataclass(frozen=True)
+class Air:
+    """What is found out between two rounds."""
+
+    signals: Signals | None = None
+    shoulder: Check | None = None
 
 
 class Tuner:
@@ -70,6 +80,9 @@ class Tuner:
         self._navigator.advance(sweep.duration_s)
         return Look(reading, setup, _over_noise_db(sweep, setup, reading), bursts)
 
+    def examine(self, duty: Duty) -> Air:
+        return Air(self.listen(duty), self._shoulder(duty) if duty.entry.shoulder_db else None)
+
     def listen(self, duty: Duty) -> Signals | None:
         """None if the receiver fails, which the next look then meets. A mode from the air holds from now."""
         try:
@@ -85,6 +98,13 @@ class Tuner:
             return None
         self._tuned = None if duty.is_auto else self._tuned
         return signals
+
+    def _shoulder(self, duty: Duty) -> Check | None:
+        try:
+            with public_errors():
+                return self.rig().shoulder(Band(duty.watch.freq_hz, duty.watch.width_hz))
+        except Error:
+            return None
 
     def close(self) -> None:
         self._stack.close()

@@ -10,13 +10,14 @@ from functools import cache, partial
 from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_belongs
 from sdr.hopping.hop import Hop, HopAnalyser
-from sdr.hopping.plan import slice_tunings_hz, tunings_hz
+from sdr.hopping.plan import slice_tunings_hz, span_tunings_hz, tunings_hz
 from sdr.hopping.ranging import Ranger
-from sdr.hopping.stitch import stitch
+from sdr.hopping.stitch import joined, stitch
 from sdr.receivers.driver import RTL_RATE_HZ, RTL_UNBROKEN_SAMPLES, Burst, Driver
 from sdr.slicing import SLICE_S
 from sdr.source import Request, Slice, Sweep
 from sdr.spectrum import Band
+from sdr.trace import Trace, trace_of
 
 Tap = Callable[[Burst, float], None]
 """Given each burst, and its seconds since the start of the sweep."""
@@ -24,6 +25,8 @@ Tap = Callable[[Burst, float], None]
 _LEAST_BURSTS = 7  # so that even one tuning is ranged, and its samples handed over, several times a sweep
 _DWELL = 0.4  # of a slot; the rest is for the retune, the ranging, and a slow board's arithmetic
 _MAX_LAG_S = 0.3
+# Allowances, not measurements: aliases and products under a strong signal, and a gain label's error.
+_RTL_RANGE_DB, _OTHER_RANGE_DB, _LABEL_ERROR_DB = 35.0, 45.0, 3.0
 
 
 class Clock:
@@ -89,6 +92,28 @@ class LiveSource:
         for centre_hz in slice_tunings_hz(channel, rate_hz):
             if not (burst := self._driver.capture(centre_hz, ranger.gain_db(centre_hz), samples)).lost:
                 yield self._analyser.slice(burst, response, channel.centre_hz)
+
+    def trace(self, span: Band, rbw_hz: float) -> Trace:
+        """Its resolution is that of a reading, whatever is asked."""
+        response, rate_hz = self.response(span.centre_hz), self.description.identity.rate_hz
+        ranger, samples = (
+            Ranger(self._driver, self._analyser, response.gains_db),
+            16 * self._analyser.min_samples,
+        )
+        hops = [
+            self._analyser.hop(self._driver.capture(centre_hz, ranger.gain_db(centre_hz), samples))
+            for centre_hz in span_tunings_hz(span, rate_hz)
+        ]
+        spectrum, noise = joined(hops, response, span)
+        return replace(
+            trace_of(self.name, spectrum),
+            time=self._clock.now()[0].isoformat(),
+            notes=response.notes,
+            floor=trace_of(self.name, noise).powers if response.noise_db else None,
+            range_db=_RTL_RANGE_DB if rate_hz <= RTL_RATE_HZ else _OTHER_RANGE_DB,
+            error_db=0.0 if response.certificate else _LABEL_ERROR_DB,
+            clipped=any(hop.look.clipped or hop.look.dropped for hop in hops),
+        )
 
     def _wait_until(self, due_s: float) -> None:
         self._clock.sleep(max(0, due_s - self._clock.monotonic_s()))

@@ -51,6 +51,14 @@ def tunings_hz(channel: Band, rate_hz: float) -> list[float]:
     ]
 
 
+def span_tunings_hz(span: Band, rate_hz: float) -> list[float]:
+    """For a span beyond the channel, of which only the middle of each passband is used."""
+    bin_hz = rate_hz / fft_size(rate_hz)
+    count = math.ceil(span.width_hz / min(_MAX_STEP * rate_hz, _VIEW_HZ))
+    offsets_hz = (span.width_hz * ((number + 0.5) / count - 0.5) for number in range(count))
+    return [span.centre_hz + bin_hz * (round(offset_hz / bin_hz) or _ASIDE_BINS) for offset_hz in offsets_hz]
+
+
 def slice_tunings_hz(channel: Band, rate_hz: float) -> list[float]:
     """Where to listen for identities. The outer tunings see P1's S1 bits, and the first three the channel."""
     if len(whole_hz := tunings_hz(channel, rate_hz)) == 1:

@@ -21,7 +21,7 @@ _NOISE_SLACK, _ALIAS_SLACK = 0.2, 0.003
 
 
 @dataclass(frozen=True)
-class _Slice:
+class _Part:
     """One tuning's spectrum and noise, referred to the lowest gain and a flat passband."""
 
     centre_hz: float
@@ -41,20 +41,20 @@ def stitch(hops: Sequence[Hop], response: Response, request: Request, duration_s
     """Each frequency comes from the nearest tuning; repeats of a tuning are averaged."""
     rate_hz = hops[0].look.spectrum.span.width_hz
     by_tuning = groupby(sorted(hops, key=lambda hop: hop.centre_hz), lambda hop: hop.centre_hz)
-    slices = [_slice(list(repeats), response, rate_hz) for _, repeats in by_tuning]
-    view = plan.view(request.channel, [one.centre_hz for one in slices], rate_hz)
-    seams_hz = [(below.centre_hz + above.centre_hz) / 2 for below, above in pairwise(slices)]
+    parts = [_referred(list(repeats), response, rate_hz) for _, repeats in by_tuning]
+    view = plan.view(request.channel, [one.centre_hz for one in parts], rate_hz)
+    seams_hz = [(below.centre_hz + above.centre_hz) / 2 for below, above in pairwise(parts)]
     shares = {
         one.centre_hz: Band((low_hz + high_hz) / 2, high_hz - low_hz).shared_with(request.band)
         for one, (low_hz, high_hz) in zip(
-            slices, pairwise([view.low_hz, *seams_hz, view.high_hz]), strict=True
+            parts, pairwise([view.low_hz, *seams_hz, view.high_hz]), strict=True
         )
     }
     looks, calibrated = [hop.look for hop in hops], response.certificate is not None
     clipped = any(look.clipped for look in looks)
     return Sweep(
-        spectrum=_joined([one.spectrum for one in slices], seams_hz, view),
-        noise=_joined([one.noise for one in slices], seams_hz, view) if response.noise_db else None,
+        spectrum=_joined([one.spectrum for one in parts], seams_hz, view),
+        noise=_joined([one.noise for one in parts], seams_hz, view) if response.noise_db else None,
         duration_s=duration_s,
         broadcast=has_pilots(
             [(hop.look.fine, shares[hop.centre_hz]) for hop in hops], request.channel_width_hz
@@ -62,13 +62,22 @@ def stitch(hops: Sequence[Hop], response: Response, request: Request, duration_s
         flat=calibrated,
         gain_db=median_low(hop.gain_db for hop in hops),
         clipped=clipped,
-        unsteady=calibrated and not clipped and not all(_agree(*pair) for pair in pairwise(slices)),
+        unsteady=calibrated and not clipped and not all(_agree(*pair) for pair in pairwise(parts)),
         underrange=any(look.underrange for look in looks),
         dropped=any(look.dropped for look in looks),
     )
 
 
-def _slice(repeats: Sequence[Hop], response: Response, rate_hz: float) -> _Slice:
+def joined(hops: Sequence[Hop], response: Response, view: Band) -> tuple[Spectrum, Spectrum]:
+    """The spectrum and the noise of rising tunings, over any span."""
+    parts = [_referred([hop], response, hop.look.spectrum.span.width_hz) for hop in hops]
+    seams_hz = [(below.centre_hz + above.centre_hz) / 2 for below, above in pairwise(parts)]
+    return _joined([one.spectrum for one in parts], seams_hz, view), _joined(
+        [one.noise for one in parts], seams_hz, view
+    )
+
+
+def _referred(repeats: Sequence[Hop], response: Response, rate_hz: float) -> _Part:
     centre_hz, grid = repeats[0].centre_hz, repeats[0].look.spectrum
     offsets_hz = grid.freqs_hz - centre_hz
     passband = curve_at(response.passband_db, offsets_hz, rate_hz)
@@ -78,7 +87,7 @@ def _slice(repeats: Sequence[Hop], response: Response, rate_hz: float) -> _Slice
         density += hop.without_spurs(response.spurs_hz).density / scale
         if response.noise_db:
             noise += curve_at(response.noise_db[hop.gain_db], offsets_hz, rate_hz) / scale
-    return _Slice(centre_hz, *(Spectrum(grid.first_hz, grid.bin_hz, values) for values in (density, noise)))
+    return _Part(centre_hz, *(Spectrum(grid.first_hz, grid.bin_hz, values) for values in (density, noise)))
 
 
 def _joined(spectra: Sequence[Spectrum], seams_hz: Sequence[float], view: Band) -> Spectrum:
@@ -90,7 +99,7 @@ def _joined(spectra: Sequence[Spectrum], seams_hz: Sequence[float], view: Band) 
     return Spectrum(float(freqs_hz[0]), bin_hz, np.concatenate(density))
 
 
-def _agree(below: _Slice, above: _Slice) -> bool:
+def _agree(below: _Part, above: _Part) -> bool:
     """Whether two hops saw their seam alike. If not, the level moved or a tuning failed, and σsp is false."""
     seam = Band((below.centre_hz + above.centre_hz) / 2, _SEAM_HZ)
     lower, higher = sorted([below.excess(seam), above.excess(seam)])

@@ -20,6 +20,7 @@ _SAME_CENTRE_HZ = 2e3  # a dongle's synthesiser is off by a different few hundre
 _CLEAR_GUARDS = 600.0  # a block this strong shows each symbol's guard well enough to blank it
 _ALONE = 300.0  # anything else is then 25 dB down, which is too deep to find
 _LEAST_TO_GO_ON = 0.1  # a third station is sought only under a second that is this clear
+_LEAST_AGREEMENT = 0.7
 _NARROW_VIEWS = 3
 _MOST_SAMPLES, _MOST_FRUITLESS_S = 4e6, 1.2  # they bound the time spent; the first is two wide slices
 
@@ -29,6 +30,7 @@ class _Seen:
     """One station, over all slices."""
 
     station: Station
+    slices: set[int] = field(default_factory=set)
     powers: dict[int, float] = field(default_factory=dict)
     offsets_hz: list[float] = field(default_factory=list)
 
@@ -112,12 +114,16 @@ def _twin(sighting: Sighting, first: Station, its_sighting: Sighting) -> Station
     if sighting.score < _CERTAIN or first.echoes is None or not first.power:
         return None
     share = abs(sighting.correlation / its_sighting.correlation)
-    # To the first, a real twin is noise.
-    return replace(sighted(sighting.layout), power=first.power * share) if share * first.clarity < 2 else None
+    # To the first, a real twin is noise. Its guards may be partly blanked, so both must give one level.
+    if (agreement := share * first.clarity) > 2:
+        return None
+    return replace(
+        sighted(sighting.layout), power=first.power * share if agreement > _LEAST_AGREEMENT else None
+    )
 
 
 def _add(seen: list[_Seen], station: Station, number: int) -> None:
-    same = next((one for one in seen if number not in one.powers and _is_same(one.station, station)), None)
+    same = next((one for one in seen if number not in one.slices and _is_same(one.station, station)), None)
     if not same:
         seen.append(same := _Seen(station))
     else:
@@ -126,7 +132,8 @@ def _add(seen: list[_Seen], station: Station, number: int) -> None:
         echoes = None if parameters.get("miso") else better.echoes
         frames = same.station.frames + station.frames
         same.station = with_plps(replace(better, parameters=parameters, echoes=echoes, frames=frames))
-    same.powers[number] = station.power or 0
+    same.slices.add(number)
+    same.powers |= {number: station.power} if station.power else {}
     same.offsets_hz += [] if station.offset_hz is None else [station.offset_hz]
 
 
@@ -150,6 +157,8 @@ def _ranked(seen: list[_Seen]) -> list[Station]:
         return replace(one.station, power=ours / theirs if shared else None, offset_hz=offset_hz)
 
     stations = sorted(map(relative, seen), key=lambda one: one.power or 0, reverse=True)
+    if len(stations) == 1:
+        return [replace(stations[0], power=1.0)]
     return [replace(one, power=one.power and float(one.power / (stations[0].power or 1))) for one in stations]
 
 

@@ -16,7 +16,7 @@ from sdr.ofdm.standards import DVB_T, Layout
 from sdr.ofdm.tps import CELL_ID_BYTES, read_tps, with_cell_id
 from sdr.spectrum import Floats
 
-_DOMINANT = 4.0
+_DOMINANT, _LEAST_AGREEMENT = 4.0, 0.7
 _FAINTEST_ECHO_DB, _FAINTEST_CLOSE_ECHO_DB = -25.0, -15.0
 
 
@@ -75,11 +75,14 @@ def examine(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> tu
     cell_power = max(cell_power - paths.foreign_power, power(gains).max())
     if response.errors.mean() > cell_power / 4:  # the paths then say more than the noisy mean does
         cell_power = power(gains).sum()
+    carrier_power = cell_power * lock.pattern.mean_power
+    # A weak lock that drifts reads low, and the guards then show more.
+    is_level_sure = carrier_power * len(grid.in_view) > _LEAST_AGREEMENT * abs(sighting.correlation)
     own_noise = baseband.noise_density * grid.spacing_hz
     station = Station(
         layout=layout,
         parameters=sighted(layout).parameters | {"standard": lock.standard},
-        power=float(cell_power * lock.pattern.mean_power * (2 * layout.edge + 1)),
+        power=float(carrier_power * (2 * layout.edge + 1)) if is_level_sure else None,
         offset_hz=grid.centre_hz + baseband.offset_hz,
         stretch=grid.stretch,
         echoes=_echoes(grid, paths.delays_s, gains),

@@ -13,9 +13,11 @@ from sdr.analyser import Analyser
 from sdr.errors import SourceError, blaming
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.takes import Take, TakeReader, join_captures
+from sdr.recordings.tracing import trace_from
 from sdr.slicing import SLICE_S, sliced
 from sdr.source import Request, Slice, Sweep
 from sdr.spectrum import Band
+from sdr.trace import Trace
 
 _MOST_SLICE_SAMPLES = 8_000_000
 _NARROW_SLICE_SAMPLES = 1 << 19
@@ -84,6 +86,13 @@ class Recording:
                     if not take.lost_within(first, size):
                         values = TakeReader(file, take, sample_format, first).read(size)
                         yield sliced(values, sample_format, rate_hz, take.span.centre_hz - channel.centre_hz)
+
+    def trace(self, band: Band, rbw_hz: float) -> Trace:
+        """Of the longest take that shows the band's middle."""
+        with blaming(self.name), self._dataset.open() as file:
+            take = max(self._takes_showing(band), key=lambda one: one.samples)
+            reader = TakeReader(file, take, self._dataset.format)
+            return trace_from(self.name, reader, take, self._dataset.format, rbw_hz)
 
     def _sweep(self, reader: TakeReader, take: Take, first: int, size: int, request: Request) -> Sweep:
         try:

@@ -1,4 +1,4 @@
-"""The measurement protocol and the interference report, each one HTML file that prints on A4."""
+"""The protocol, the interference report and the emission report, each one HTML file that prints on A4."""
 
 import json
 import re
@@ -8,9 +8,10 @@ from html import unescape
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from storage import digest
+from storage import digest, inspection_wording
 from storage.campaign import Extent
 from storage.findings import Findings, Series, counted
+from storage.inspections import Inspection
 from storage.store import Store
 from web import charts
 from web.reports import gaps, maps
@@ -72,6 +73,10 @@ def write_report(
     return Report(html, imprint, [gap.worded(Language("en")) for gap in lacking])
 
 
+def write_inspection(inspection: Inspection) -> str:
+    return _environment("en").get_template("inspection-report.html").render(one=inspection)
+
+
 def read_imprint(html: str) -> Imprint | None:
     try:
         stated = json.loads(unescape(found[1])) if (found := _IMPRINT.search(html)) else {}
@@ -106,4 +111,5 @@ def _environment(language: str) -> Environment:
     environment.policies["ext.i18n.trimmed"] = True
     environment.install_gettext_translations(words.translations, newstyle=True)  # type: ignore[attr-defined]
     environment.globals.update(words=words, maps=maps, items=gaps.ITEMS, victims=gaps.victims)
+    environment.globals.update(charts=charts, inspection_wording=inspection_wording)
     return environment

@@ -1,0 +1,1 @@
+"""What a transmitter may radiate, and whether a measurement shows that it does no more."""

@@ -1,0 +1,168 @@
+"""From levels that are known within bounds to a verdict, with the stretches that it rests on."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+from numpy.typing import NDArray
+
+from edge.method.traces import GAP_STEPS, Bools
+from sdr.spectrum import Floats
+from storage.inspections import Inspection, Plot, State, Stretch, Verdict
+
+Range = tuple[float, float]
+
+_PLOTTED_POINTS = 600
+_SLIVER = 0.004  # of all that is to be checked: so short a stretch beside an undecided one is not listed
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Points:
+    """One trace, in decibels. The emission lies between `least_db` and `most_db`."""
+
+    hz: Floats
+    step_hz: float
+    levels_db: Floats
+    least_db: Floats
+    most_db: Floats
+    limits_db: Floats
+    """NaN where nothing is asked."""
+    floors_db: Floats
+    obstacles: NDArray[np.object_]
+    """The state that each point has if its bounds lie on both sides of the limit."""
+    gives_margin: Bools | bool = True
+    """Whether a point that passes says how much there is to spare."""
+
+    @property
+    def states(self) -> NDArray[np.object_]:
+        states = self.obstacles.copy()
+        states[self.most_db <= self.limits_db] = State.VERIFIED
+        states[self.least_db > self.limits_db] = State.OVER
+        return states
+
+
+def states_of(state: State, count: int) -> NDArray[np.object_]:
+    return np.array([state] * count, object)
+
+
+def judged(
+    kind: str,
+    title: str,
+    traces: Sequence[Points],
+    required: Sequence[Range],
+    remedies: Mapping[State, str],
+    unit: str,
+) -> Inspection:
+    stretches = _stretches(traces, required)
+    verdict = Verdict.of_all(one.state.verdict for one in stretches)
+    margin_db, worst_hz = _worst(traces, State.OVER if verdict is Verdict.FAIL else State.VERIFIED)
+    hidden = [state for state in State if state in remedies and any(one.state is state for one in stretches)]
+    share = sum(one.high_mhz - one.low_mhz for one in stretches if one.state is State.VERIFIED) * 1e6
+    share /= sum(high_hz - low_hz for low_hz, high_hz in required)
+    reasons = {
+        Verdict.PASS: "All of the range was seen, and lies within the limit.",
+        Verdict.FAIL: "Emission that stands above the floor is over the limit.",
+        Verdict.UNDECIDED: f"{min(99, int(100 * share))} % of the range is verified, and the rest is hidden.",
+    }
+    return Inspection(
+        kind=kind,
+        title=title,
+        verdict=verdict,
+        reason=reasons[verdict],
+        worst_margin_db=margin_db,
+        worst_mhz=None if worst_hz is None else worst_hz / 1e6,
+        stretches=tuple(stretches),
+        remedies=tuple(remedies[state] for state in hidden),
+        plot=_plot(traces, required, unit),
+    )
+
+
+def _worst(traces: Sequence[Points], state: State) -> tuple[float | None, float | None]:
+    """A failure is picked by what is certain of it, so that the floor cannot make it look worse."""
+    found = []
+    for one in traces:
+        counts = ~np.isnan(one.limits_db) & (state is State.OVER or one.gives_margin)
+        if (chosen := np.flatnonzero((one.states == state) & counts)).size:
+            bounds_db = one.least_db if state is State.OVER else one.most_db
+            worst = chosen[(one.limits_db - bounds_db)[chosen].argmin()]
+            level_db = (
+                max(one.levels_db[worst], bounds_db[worst]) if state is State.OVER else bounds_db[worst]
+            )
+            limit_db = one.limits_db[worst]
+            found.append(
+                (float(limit_db - bounds_db[worst]), float(limit_db - level_db), float(one.hz[worst]))
+            )
+    return min(found)[1:] if found else (None, None)
+
+
+def _stretches(traces: Sequence[Points], required: Sequence[Range]) -> list[Stretch]:
+    """Where traces overlap, a failure in any counts, and otherwise the one that says most."""
+    runs = [run for one in traces for run in _runs(one)]
+    sliver_hz, found = _SLIVER * sum(high - low for low, high in required), []
+    for low_hz, high_hz in required:
+        ends_hz = np.unique(
+            np.clip([low_hz, high_hz, *(hz for run in runs for hz in run[:2])], low_hz, high_hz)
+        )
+        states = states_of(State.SPAN, ends_hz.size - 1)
+        for first_hz, last_hz, state in sorted(runs, key=lambda run: _rank(run[2])):
+            states[np.searchsorted(ends_hz, first_hz) : np.searchsorted(ends_hz, last_hz)] = state
+        found += _joined(ends_hz, _without_slivers(ends_hz, states, sliver_hz))
+    return found
+
+
+def _rank(state: State) -> int:
+    return {State.VERIFIED: 1, State.OVER: 2}.get(state, 0)
+
+
+def _runs(points: Points) -> list[tuple[float, float, State]]:
+    """Each point reaches half-way to the next, or one step into a gap."""
+    asked = ~np.isnan(points.limits_db)
+    hz, states = points.hz[asked], points.states[asked]
+    if not hz.size:
+        return []
+    is_gap = np.diff(hz) > GAP_STEPS * points.step_hz
+    reaches_hz = np.where(is_gap, points.step_hz, np.diff(hz) / 2) * (1 + 1e-9)
+    lows_hz, highs_hz = (
+        hz - [1.001 * points.step_hz, *reaches_hz],
+        hz + np.append(reaches_hz, 1.001 * points.step_hz),
+    )
+    lows_hz[1:][~is_gap] = highs_hz[:-1][~is_gap]
+    firsts = np.flatnonzero(np.concatenate([[True], is_gap | (states[1:] != states[:-1])]))
+    return list(zip(lows_hz[firsts], highs_hz[[*firsts[1:] - 1, -1]], states[firsts], strict=True))
+
+
+def _without_slivers(ends_hz: Floats, states: NDArray[np.object_], sliver_hz: float) -> list[State]:
+    """Noise about the limit would give hundreds. They join the undecided stretch before them."""
+    tidy = list[State]()
+    for state, group in groupby(range(states.size), states.__getitem__):
+        indexes = list(group)
+        is_sliver = ends_hz[indexes[-1] + 1] - ends_hz[indexes[0]] < sliver_hz and state is not State.OVER
+        joins = is_sliver and tidy and tidy[-1].verdict is Verdict.UNDECIDED
+        tidy += [tidy[-1] if joins else state] * len(indexes)
+    return tidy
+
+
+def _joined(ends_hz: Floats, states: Sequence[State]) -> list[Stretch]:
+    groups = [(state, list(group)) for state, group in groupby(range(len(states)), states.__getitem__)]
+    return [
+        Stretch(float(ends_hz[some[0]]) / 1e6, float(ends_hz[some[-1] + 1]) / 1e6, state)
+        for state, some in groups
+    ]
+
+
+def _plot(traces: Sequence[Points], required: Sequence[Range], unit: str) -> Plot | None:
+    hz = np.concatenate([one.hz for one in traces])
+    shown = (hz >= required[0][0]) & (hz <= required[-1][1])
+    if not shown.any() or not (span_hz := np.ptp(hz[shown])):
+        return None
+    step_hz = max(span_hz / _PLOTTED_POINTS, *(1.01 * one.step_hz for one in traces))
+    steps = ((hz[shown] - hz[shown].min()) / step_hz).astype(int)
+
+    def line(name: str) -> list[float | None]:
+        highest = np.full(steps.max() + 1, np.nan)
+        np.fmax.at(highest, steps, np.concatenate([getattr(one, name) for one in traces])[shown])
+        return [round(value, 1) if np.isfinite(value) else None for value in highest.tolist()]
+
+    mhz = (hz[shown].min() + step_hz * (np.arange(steps.max() + 1) + 0.5)) / 1e6
+    return Plot(unit, mhz.round(7).tolist(), line("levels_db"), line("limits_db"), line("floors_db"))
