@@ -144,7 +144,8 @@ def depth(_, random):
                 errors_db = [abs(error_db) for error_db, *_ in trials if error_db is not None]
                 wrong = sum(not is_true for _, _, is_true, _ in trials)
                 print(
-                    f"{label}, {case}, {level_db} dB: {sum(one[3] for one in trials)} of {len(trials)} found; "
+                    f"{label}, {case}, {level_db} dB: "
+                    f"{sum(one[3] for one in trials)} of {len(trials)} found; "
                     f"{len(errors_db)} with a level, within "
                     f"{max(errors_db, default=0):.1f} dB; {sum(read for _, read, *_ in trials)} identified; "
                     f"{wrong} wrong"

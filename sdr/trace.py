@@ -54,6 +54,8 @@ class Trace:
 
     floor: Floats | None = None
     """The instrument's own noise at each point."""
+    gains_db: Floats | None = None
+    """A ranging receiver's gain at each point. Its noise counts for more where that is low."""
     range_db: float | None = None
     """How far under a strong signal the receiver's own images and products may begin."""
     error_db: float = 0.0

@@ -83,7 +83,7 @@ def sweep(path, low_mhz, high_mhz, rbw_khz, floor_dbm=-70, lines=(), step_khz=No
         ({"high_mhz": 3000}, "undecided", 30, "span"),
         ({"step_khz": 3000}, "undecided", 30, "resolution"),
         ({"step_khz": 3000, "head": "Detector: Peak\n"}, "pass", 30, "verified"),
-        ({"rbw_khz": 100, "floor_dbm": -45}, "undecided", 30, "floor"),
+        ({"rbw_khz": 100, "floor_dbm": -45}, "undecided", 5, "floor"),  # 1000 MHz is still in 100 kHz
         ({"rbw_khz": 3000, "lines": [(1252, -38)]}, "undecided", 30, "resolution"),
     ],
 )

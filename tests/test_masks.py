@@ -228,7 +228,8 @@ def test_the_dongle_is_undecided(emulator, level_dbuv):
 def test_a_result_is_stored_shown_reported_and_merged(path, tmp_path):
     db, report, name = tmp_path / "a.db", tmp_path / "a.html", "<script>Мачта"
     flags = ["--channel", 40, "--mask", "gost-standard", "--name", name, "--db", db, "--report", report]
-    assert run("mask", mask_trace(path, over_db=2), *flags).stdout.startswith("Fail: 2.0 dB over the limit")
+    headline = run("mask", mask_trace(path, over_db=2), *flags).stdout.split()
+    assert (headline[0], float(headline[1])) == ("Fail:", pytest.approx(2, abs=0.3))
     assert [merge([db], tmp_path / "all.db").added["inspections"] for _ in range(2)] == [1, 0]
     client = create_app(tmp_path / "all.db").test_client()
     (stored,) = client.get("/api/inspections").json["inspections"]

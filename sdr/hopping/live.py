@@ -7,6 +7,8 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cache, partial
 
+import numpy as np
+
 from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_belongs
 from sdr.hopping.hop import Hop, HopAnalyser
@@ -105,11 +107,14 @@ class LiveSource:
             for centre_hz in span_tunings_hz(span, rate_hz)
         ]
         spectrum, noise = joined(hops, response, span)
+        distances_hz = np.abs(spectrum.freqs_hz[:, None] - [hop.centre_hz for hop in hops])
+        may_be_from = distances_hz < distances_hz.min(axis=1, keepdims=True) + spectrum.bin_hz
         return replace(
             trace_of(self.name, spectrum),
             time=self._clock.now()[0].isoformat(),
             notes=response.notes,
             floor=trace_of(self.name, noise).powers if response.noise_db else None,
+            gains_db=np.where(may_be_from, [hop.gain_db for hop in hops], np.inf).min(axis=1),
             range_db=_RTL_RANGE_DB if rate_hz <= RTL_RATE_HZ else _OTHER_RANGE_DB,
             error_db=0.0 if response.certificate else _LABEL_ERROR_DB,
             clipped=any(hop.look.clipped or hop.look.dropped for hop in hops),

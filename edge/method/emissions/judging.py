@@ -14,6 +14,7 @@ from storage.inspections import Inspection, Plot, State, Stretch, Verdict
 Range = tuple[float, float]
 
 _PLOTTED_POINTS = 600
+_AS_CERTAIN_DB = 0.5
 _SLIVER = 0.004  # of all that is to be checked: so short a stretch beside an undecided one is not listed
 
 
@@ -79,21 +80,22 @@ def judged(
 
 
 def _worst(traces: Sequence[Points], state: State) -> tuple[float | None, float | None]:
-    """A failure is picked by what is certain of it, so that the floor cannot make it look worse."""
+    """The margin, and where it is least."""
     found = []
     for one in traces:
-        counts = ~np.isnan(one.limits_db) & (state is State.OVER or one.gives_margin)
-        if (chosen := np.flatnonzero((one.states == state) & counts)).size:
-            bounds_db = one.least_db if state is State.OVER else one.most_db
-            worst = chosen[(one.limits_db - bounds_db)[chosen].argmin()]
-            level_db = (
-                max(one.levels_db[worst], bounds_db[worst]) if state is State.OVER else bounds_db[worst]
-            )
-            limit_db = one.limits_db[worst]
-            found.append(
-                (float(limit_db - bounds_db[worst]), float(limit_db - level_db), float(one.hz[worst]))
-            )
-    return min(found)[1:] if found else (None, None)
+        counts = ~np.isnan(one.limits_db) & (one.states == state)
+        if state is State.OVER and counts.any():
+            # A failure is picked by what is certain of it, so that the floor cannot make it look worse.
+            certain_db = one.least_db - one.limits_db
+            counts &= certain_db >= certain_db[counts].max() - _AS_CERTAIN_DB
+            margins_db = one.limits_db - np.maximum(one.levels_db, one.least_db)
+        else:
+            counts &= one.gives_margin
+            margins_db = one.limits_db - one.most_db
+        if counts.any():
+            worst = margins_db[counts].argmin()
+            found.append((float(margins_db[counts][worst]), float(one.hz[counts][worst])))
+    return min(found, default=(None, None))
 
 
 def _stretches(traces: Sequence[Points], required: Sequence[Range]) -> list[Stretch]:

@@ -15,7 +15,7 @@ from sdr.trace import Trace
 from storage.inspections import Check, Inspection, State, Verdict
 
 _WIDTH_PER_SIGMA = 2.355
-_MOST_BLUR_DB, _EDGE_SLACK_DB = 2.0, 1.0
+_MOST_BLUR_DB, _EDGE_SLACK_DB = 3.0, 1.0
 _COARSEST = 20  # times the mask's bandwidth
 _LEAST_SIGNAL_DB = 6.0
 _SHOULDER_WINDOW_HZ = 25e3

@@ -58,7 +58,7 @@ def skirts_of(
 
     stretch = _FLOOR_SHARE * mask.channel_hz / step_hz
     known = np.zeros(powers.size) if trace.floor is None else trace.floor * to_mask
-    floors = known + (traces.lowest_stretch(powers, stretch) if trace.floor is None else 0)
+    floors = known + (_most_floor(powers, trace.gains_db, stretch) if trace.floor is None else 0)
     trusted = plateau / linear(trace.range_db) if trace.range_db else 0.0
     floors = floors + trusted
     beside = (
@@ -101,6 +101,14 @@ def signal_centre_hz(trace: Trace, centre_hz: float, mask: Mask, most_hz: float)
         edges_hz.append(distances_hz[near & (smooth > smooth[near].max() / 4)].max(initial=0))
     offset_hz = float(edges_hz[1] - edges_hz[0]) / 2
     return centre_hz + offset_hz * (mask.signal_hz / 2000 < abs(offset_hz) <= most_hz)
+
+
+def _most_floor(powers: Floats, gains_db: Floats | None, stretch: float) -> Floats:
+    """The floor is no higher than the lowest stretch that was seen at the same gain, or at less."""
+    gains_db, floors = np.zeros(powers.size) if gains_db is None else gains_db, np.empty(powers.size)
+    for gain_db in np.unique(gains_db):
+        floors[gains_db == gain_db] = traces.lowest_stretch(powers[gains_db <= gain_db], stretch)
+    return floors
 
 
 def _steadied(levels_db: Floats, scatter_db: Floats, lag: int, counted: Bools) -> tuple[Floats, Floats]:
