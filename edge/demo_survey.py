@@ -9,6 +9,7 @@ import numpy as np
 import pynmea2
 
 from edge.errors import InputError
+from edge.files.saving import save
 from edge.identifying import Listen, listener
 from edge.locating import location_of
 from edge.measuring import Progress, measure_place, system_clock
@@ -18,7 +19,6 @@ from edge.method.geodesy import course, destination
 from edge.method.verdicts import READINGS_PER_PLACE
 from edge.settings import Chain, Service, as_interferer, make_setup
 from edge.survey.archive import Archive
-from edge.survey.documents import save
 from edge.survey.logbook import Logbook
 from sdr.simulation import Echo, SimulatedReceiver, Transmission
 from sensors.nmea import Fix

@@ -7,7 +7,7 @@ from pathlib import Path
 from werkzeug.security import generate_password_hash
 
 from edge.errors import InputError
-from edge.files.text import naming, read_lines
+from edge.files.text import naming, read_text
 from edge.settings import storable
 
 _MIN_LENGTH = 8
@@ -32,9 +32,8 @@ def password_hash(path: Path | None) -> str | None:
     if path is None:
         return _hashed(password) if (password := os.environ.get("DVBFIELD_PASSWORD")) else None
     with naming(path):
-        if not _HASH.fullmatch(
-            stored := "".join(read_lines(path, "write it with `dvbfield password`")).strip()
-        ):
+        stored = read_text(path, "write it with `dvbfield password`").content.strip()
+        if not _HASH.fullmatch(stored):
             raise InputError("it is not a file that `dvbfield password` wrote; name another")
     return stored
 

@@ -1,5 +1,6 @@
 """What the user states, and the setup that it comes to on one channel."""
 
+import re
 from dataclasses import KW_ONLY, asdict, dataclass, replace
 from importlib.metadata import version
 from os import PathLike
@@ -200,12 +201,10 @@ def _antenna(chain: Chain, freq_hz: float) -> tuple[float, str] | None:
 
 def stated_decibels(correction: Correction) -> float | None:
     """The correction as a number, or None if it is a path."""
+    if isinstance(correction, PathLike):
+        return None
     try:
-        return (
-            None
-            if isinstance(correction, PathLike)
-            else float(str(correction).replace(",", ".").lower().removesuffix("db"))
-        )
+        return float(re.sub(r"(?i)(db|дб)(/[mм])?$", "", str(correction)).replace(",", ".").replace("−", "-"))
     except ValueError:
         return None
 

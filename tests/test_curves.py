@@ -25,6 +25,8 @@ def setup_at(mhz, **chain):
         ("# 30 MHz to 3 GHz\n0.6 14.5\n0.7   16.5\nEnd of table\n", "ascii"),
         ('"600000000","14,5"\n"700000000","16,5"\n', "ascii"),
         ("AF dB/m,gain dBi,freq kHz\n14.5,1,600000\n16.5,2,700000\n", "ascii"),
+        ("Antenna factor (dB/m) Frequency (GHz)\n14.5 0.6\n16.5 0.7\n", "ascii"),
+        ("Antenna factor   Frequency MHz\n14.5 600\n16.5 700\n", "ascii"),
         ("Uncertainty is 1 dB\n600;14,5\n700;16,5\n", "ascii"),
         ("MHz;dB\n600;14,5\n700;16,5\n1 000;19\n", "utf-8"),
     ],

@@ -67,19 +67,19 @@ KML = kml(("<![CDATA[Холм]]>", point("27.5,53.9,0")), ("Dale", point("\n -70
     ids=range(8),
 )
 def test_a_plan_however_it_was_saved(content):
-    assert [(site.name, *site.point) for site in parse_plan(content)] == [
+    assert [(site.name, *site.point) for site in parse_plan(content).sites] == [
         ("Холм", 53.9, 27.5),
         ("Dale", -33.25, -70.125),
     ]
 
 
 def test_western_names_in_their_code_page():
-    assert parse_plan("name,lat,lon\nZürich Süd,47,8\n".encode("cp1252"))[0].name == "Zürich Süd"
+    assert parse_plan("name,lat,lon\nZürich Süd,47,8\n".encode("cp1252")).sites[0].name == "Zürich Süd"
 
 
 def test_a_declared_encoding_is_believed():
     text = kml(("Łódź", point("19,51"))).decode().replace("?>", ' encoding="windows-1250"?>')
-    assert parse_plan(text.encode("cp1250"))[0].name == "Łódź"
+    assert parse_plan(text.encode("cp1250")).sites[0].name == "Łódź"
 
 
 @pytest.mark.parametrize(
@@ -95,7 +95,7 @@ def test_polygons():
     ring = f"<LinearRing><coordinates>{ring}</coordinates></LinearRing>"
     shape = f"<Polygon><outerBoundaryIs>{ring}</outerBoundaryIs></Polygon>"
     for content in (geojson(feature(7, "Polygon", [RING])), kml(("7", shape))):
-        (site,) = parse_plan(content)
+        (site,) = parse_plan(content).sites
         assert (site.name, site.point, len(site.outline)) == ("7", pytest.approx((53.9005, 27.501)), 5)
 
 

@@ -213,7 +213,7 @@ def test_tls_and_credentials_and_nothing_is_lost_to_a_refusal(tmp_path, monkeypa
     trials = [
         ("secret", {"ca_file": None, "tls": True}, "cannot be reached"),
         ("wrong", {}, "refuses the connection"),
-        ("secret\r\n", {"topic": "other"}, "refuses the"),
+        ("secret\r\n", {"topic": "other"}, "refuses the messages"),
         ("secret\n", {}, None),
     ]
     with broker.up():

@@ -107,6 +107,34 @@ def test_as_an_editor_saves_it(config, encoding):
 
 
 @pytest.mark.parametrize(
+    ("right", "typed"),
+    [
+        ("lat = 53.9", "LAT = 53,9  # by the map"),
+        ("lat = 53.9", "lat = 53°54'00\" N"),
+        ("lon = 27.5", 'lon = "27° 30′ в.д."'),
+        ("[receiver]", "[Receiver]"),
+        ('"Бригада 1"', "«Бригада 1»"),
+        ('"DVB-T 64-QAM 2/3"', "DVB-T 64-QAM 2/3"),
+        ('"dongle.json"', "“dongle.json”"),
+        ("freq_mhz = 634", "freq_mhz = 634,0 MHz"),
+        ("channel = 41", 'channel = "41"'),
+        ("locations_percent = 50", "locations_percent = 50 %\nreception = Fixed"),
+        ("[position]", "[panel]\nenabled = Yes\n[position]"),
+    ],
+)
+def test_as_a_person_types_it(config, right, typed):
+    clean = read_station(config).model_dump()
+    config.write_text(STATION.replace(right, typed))
+    assert read_station(config).model_dump() == clean
+
+
+def test_a_mended_line_is_named(config):
+    config.write_text(STATION.replace("percent = 50", "percent = 50,0"))
+    done = run("emed", "--config", config)
+    assert done.stderr == f'Read {config} as UTF-8, line 18 as locations_percent = "50,0".\n'
+
+
+@pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
         ("factor_db", "facter_db", 'in antenna, there is no key "facter_db"; did you mean "factor_db"?'),
@@ -117,8 +145,13 @@ def test_as_an_editor_saves_it(config, encoding):
             'in channels no. 2, there is no key "locations"; did you mean "locations_percent"?',
         ),
         ("factor_db", "loss_db", "it belongs under [cable]"),
-        ("lat = 53.9", "lat = 53,9", "lat = 53,9; write numbers with a decimal point"),
-        ("lat = 53.9", 'lat = "north"', "position lat is wrong"),
+        ("freq_mhz = 634", "freq_mhz = 634,000", "may or may not be in thousands"),
+        ("freq_mhz = 634", "freq_mhz = 634 kHz", "'634 kHz', is not a number"),
+        ("channel = 40", "channel = 40,5", "channel is wrong"),
+        ("lat = 53.9", "lat = 53.9\nLat = 54", "given twice"),
+        ("lat = 53.9\n", "lat = 53.9 ", "write each setting once"),
+        ('"North mast"', '"North mast', "line 20"),
+        ("lat = 53.9", 'lat = "north"', "the latitude, 'north', cannot be read"),
         ("lat = 53.9", "lat = 153.9", "is not a position"),
         ("lat = 53.9\n", "", "both lat and lon"),
         ("lat = 53.9", 'lat = 53.9\ngnss = "gpsd"', "both gnss and lat"),

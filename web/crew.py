@@ -47,6 +47,8 @@ class View:
     declination_deg: float | None
     level: Level | None
     measuring: Measuring | None
+    how_read: str | None
+    """Of the latest file of zones."""
     last: tuple[Wanted | Interference, Entry] | None
 
 

@@ -149,10 +149,10 @@ def _conclude(flags: Flags, inspect: Callable[[], "Inspection"]) -> None:
 
     from edge.cli.output import show_inspection
     from edge.files import cells
+    from edge.files.saving import save
     from edge.measuring import system_clock
     from edge.settings import SOFTWARE, storable
     from edge.sources import public_errors
-    from edge.survey.documents import save
     from storage.database import open_store
     from storage.inspections import add_inspection
     from storage.times import iso_time

@@ -24,10 +24,16 @@ def group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
 
 
 def _position(context: click.Context, parameter: click.Parameter, text: str | None) -> list[float] | None:
-    try:
-        return None if text is None else [float(part) for part in text.split(",")]
-    except ValueError:
-        raise click.BadParameter("write it like 53.9,27.56.") from None
+    """Semicolons leave the comma free to mark decimals."""
+    if text is None:
+        return None
+    from edge.files import cells
+
+    parts = text.split(";" if ";" in text else ",")
+    if len(parts) not in (2, 3):
+        raise click.BadParameter("write it like 53.9,27.56.")
+    altitudes_m = [cells.number(part, -500, 9000, "the altitude", "m") for part in parts[2:]]
+    return [*cells.position(*parts[:2]), *altitudes_m]
 
 
 def number(flag: str, name: str, unit: str, text: str) -> Callable[[Any], Any]:

@@ -53,9 +53,9 @@ def zones(places: str, unwanted: str | None, limit_dbuvm: float | None, as_json:
         raise InputError(f"a table of places cannot hold {system}; give --unwanted DVB-T or DVB-T2")
     if limit_dbuvm is not None:
         in_range(limit_dbuvm, 0, 120, "the limit", "dBµV/m")
-    rows, unread = read_places(Path(places))
+    rows, notes = read_places(Path(places))
     campaign = from_table(rows, channel, service, system, limit_dbuvm)
-    show_zones(assess(campaign), len(rows) - len(campaign.visits), unread, as_json)
+    show_zones(assess(campaign), len(rows) - len(campaign.visits), notes, as_json)
 
 
 @click.command()

@@ -16,7 +16,7 @@ _NOT_VERIFIED = 1
 @click.command()
 @options.source
 @options.stored
-@click.option("--zones", metavar="FILE", help="Add planned zones from CSV, GeoJSON or KML.")
+@click.option("--zones", metavar="FILE", help="Add planned zones from CSV, xlsx, GeoJSON or KML.")
 @options.chain
 @options.recording
 @options.crew
@@ -79,8 +79,9 @@ def export(form: str | None, out: str | None, as_json: bool, **flags: Any) -> No
     """Write a campaign as CSV, GeoJSON or KML."""
     from edge.cli.config import reading
     from edge.cli.output import show_json
+    from edge.files.saving import save
     from edge.survey.archive import Archive
-    from edge.survey.documents import exported, format_of, save
+    from edge.survey.documents import exported, format_of
 
     if as_json and not out:
         raise InputError("--json and the export cannot share stdout; add --out FILE")

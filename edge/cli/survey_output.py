@@ -29,9 +29,9 @@ def show_ratio(ratio: Ratio, as_json: bool) -> None:
     click.echo("\n".join([f"From {ratio.table} of annex 5: {ratio.case}.", *ratio.notes]))
 
 
-def show_zones(findings: Findings, left_out: int, unread: Sequence[str], as_json: bool) -> None:
-    notes = [f"{left_out} wanted rows are for another frequency, and are left out."] * bool(left_out)
-    notes += [f"These columns were not read: {', '.join(unread)}."] * bool(unread)
+def show_zones(findings: Findings, left_out: int, how_read: Sequence[str], as_json: bool) -> None:
+    notes = list(how_read)
+    notes += [f"{left_out} wanted rows are for another frequency, and are left out."] * bool(left_out)
     services = [
         (zone, wanted)
         for zone in findings.zones

@@ -54,7 +54,7 @@ def position(lat: str, lon: str) -> Point:
     >>> position("53°54′ N", "W 27 30 00")
     Point(lat=53.9, lon=-27.5)
     """
-    return checked_position(_degrees(lat, "latitude"), _degrees(lon, "longitude"))
+    return checked_position(degrees(lat, "latitude"), degrees(lon, "longitude"))
 
 
 def checked_position(lat: float, lon: float) -> Point:
@@ -69,12 +69,12 @@ def yes_or_no(cell: str, what: str) -> bool:
     return answer
 
 
-def _degrees(cell: str, axis: str) -> float:
+def degrees(cell: str, axis: str) -> float:
     plain, signs = _plain(cell), []
     for sign, side in zip((1, -1), _SIDES[axis], strict=True):
         plain, found = re.subn(rf"^(?:{side}) ?| ?(?:{side})$", "", plain)
         signs += [sign] * found
-    if re.fullmatch(r"[-+]?\d[.,]\d+e[-+]?\d\d?", plain, re.ASCII):
+    if re.fullmatch(r"[-+]?\d+(?:[.,]\d*)?e[-+]?\d\d?", plain, re.ASCII):
         return float(plain.replace(",", ".")) * (signs or [1])[0]
     match = _DEGREES.fullmatch(plain)
     parts = [float(part.replace(",", ".")) for part in match.groups()[1:] if part] if match else []

@@ -21,26 +21,29 @@ def heading(table: NumberTable, column: int) -> str:
 
 
 def frequency_column(table: NumberTable) -> int:
-    named = (index for index, text in enumerate(table.headings) if _FREQUENCY.search(text) or _stated(text))
+    named = (
+        index for index, text in enumerate(table.headings) if _FREQUENCY.search(text) or unit_hz_in(text)
+    )
     return next(named, 0)
 
 
-def stated_unit_hz(table: NumberTable, column: int) -> float | None:
+def _stated_unit_hz(table: NumberTable, column: int) -> float | None:
     axis = _AXIS_UNIT.search("\n".join(table.preamble))
-    return PREFIXES[found[1].lower()] if (found := axis or _stated(heading(table, column))) else None
+    return PREFIXES[axis[1].lower()] if axis else unit_hz_in(heading(table, column))
 
 
 def frequency_unit_hz(table: NumberTable, column: int) -> float:
     """As stated, or else the only one that makes sense of the range."""
     top = max(row[column] for row in table.rows)
     fitting = (unit_hz for unit_hz, (low, high) in _TOP_OF_TABLE.items() if low <= top <= high)
-    if not (unit_hz := stated_unit_hz(table, column) or next(fitting, None)):
+    if not (unit_hz := _stated_unit_hz(table, column) or next(fitting, None)):
         raise InputError(
             f"frequencies up to {top:g} could be in several units; head the column Hz, kHz, MHz or GHz"
         )
     return unit_hz
 
 
-def _stated(text: str) -> re.Match[str] | None:
+def unit_hz_in(heading: str) -> float | None:
     """A unit after a number belongs to a title such as "30 MHz to 3 GHz", not to a column."""
-    return _UNIT.search(re.sub(r"\d\s*[^\W\d]+", "", text))
+    found = _UNIT.search(re.sub(r"\d\s*[^\W\d]+", "", heading))
+    return PREFIXES[found[1].lower()] if found else None

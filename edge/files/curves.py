@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from enum import Enum
-from math import hypot, log10
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +10,8 @@ import numpy as np
 from edge.errors import InputError
 from edge.files import columns
 from edge.files.numbers import NumberTable, parse_numbers
-from edge.files.text import naming, read_lines
+from edge.files.text import naming, read_text
+from edge.files.touchstone import is_touchstone, transmission
 from edge.method.field import DIPOLE_GAIN_DBI
 
 _NOT_A_VALUE = re.compile(r"uncert|error|погрешн|return|s11|s22|swr|ксв|phase", re.IGNORECASE)
@@ -58,18 +58,18 @@ class Curve:
 def read_curve(path: Path, quantity: Quantity) -> Curve:
     """Read a table. Gain comes out in dBi, and loss positive."""
     with naming(f"{quantity} {path}"):
-        lines = read_lines(path, "give a number of decibels, or the path of a table")
-        is_touchstone = path.suffix.lower() == ".s2p"
-        table = _touchstone(lines) if is_touchstone else parse_numbers(lines)
+        text = read_text(path, "give a number of decibels, or the path of a table")
+        is_network = is_touchstone(path.suffix, text)
+        table = transmission(text) if is_network else parse_numbers(text)
         freq_column, value_column = _columns(table, quantity)
         unit_hz = columns.frequency_unit_hz(table, freq_column)
         heading = columns.heading(table, value_column)
         values_db, remark = _as_wanted([row[value_column] for row in table.rows], heading, quantity)
         points = _in_order([round(row[freq_column] * unit_hz, 3) for row in table.rows], values_db)
-    origin = "S21" if is_touchstone else f"column {value_column + 1}"
+    origin = "S21" if is_network else f"column {value_column + 1}"
     how_read = (
         f"{len(points)} rows from {min(points) / 1e6:g} to {max(points) / 1e6:g} MHz, "
-        f"read in {columns.UNIT_NAMES[unit_hz]}, {origin}{remark}"
+        f"read in {columns.UNIT_NAMES[unit_hz]}, {origin}{remark}; {table.form}"
     )
     return Curve(path.name, tuple(points), tuple(points.values()), how_read)
 
@@ -113,24 +113,3 @@ def _in_order(freqs_hz: list[float], values_db: list[float]) -> dict[float, floa
                 f"it gives {points[freq_hz]:g} and {value_db:g} dB at {freq_hz / 1e6:g} MHz; keep one"
             )
     return points
-
-
-def _touchstone(lines: list[str]) -> NumberTable:
-    """S21 of a two-port file, in decibels. With no option line, the format means GHz and magnitudes."""
-    lines = [line.partition("!")[0].strip() for line in lines]
-    options = next((line[1:].upper().split() for line in lines if line.startswith("#")), [])
-    rows = parse_numbers(lines).rows
-    if (
-        len(rows[0]) != 9
-        or {"Y", "Z", "H", "G"} & set(options)
-        or any(line.startswith("[") for line in lines)
-    ):
-        raise InputError("it is not a version 1 file of two-port S-parameters; export it as one")
-
-    def s21_db(first: float, second: float) -> float:
-        if "DB" in options:
-            return first
-        return 20 * log10(max(hypot(first, second) if "RI" in options else first, 1e-15))
-
-    unit = next((option for option in options if option.endswith("HZ")), "GHZ")
-    return NumberTable([], [f"frequency {unit}", "S21"], [[row[0], s21_db(row[3], row[4])] for row in rows])

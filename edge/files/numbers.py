@@ -3,14 +3,20 @@
 import csv
 import re
 from dataclasses import dataclass
+from itertools import islice
 
 from edge.errors import InputError
+from edge.files.decoding import Text
+from edge.files.text import DELIMITERS, form_words
 
-_DELIMITERS = [";", "\t", ",", "|", " "]
+_MAX_TITLE_LINES, _MAX_LINE = 500, 10_000
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,3})?", re.IGNORECASE | re.ASCII)
+_PLAIN = re.compile(r"-?(?:0|[1-9]\d*)(?:[.,]\d+)?")
 _GROUP_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f](?=\d{3}(?!\d))")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _STARTS_AS_DATA = re.compile(r"""["'\s,;|]*[-+−]?[.,]?\d""")
+# A word with its unit, or words in quotes; words up to a wide gap; words up to a unit's closing bracket.
+_SPACED_HEADINGS = (r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?', r"\S+(?: \S+)*", r"[^\s)\]][^)\]]*[)\]]?")
 _COMMENT = ("#", "!", "%", "//", "*")
 
 
@@ -22,18 +28,19 @@ class NumberTable:
     headings: list[str]
     """One for each column, or none."""
     rows: list[list[float]]
+    form: str
 
 
-def parse_numbers(lines: list[str]) -> NumberTable:
-    delimiter = max(_DELIMITERS, key=lambda mark: sum(_is_row(_cells(line, mark)) for line in lines[:500]))
+def parse_numbers(text: Text) -> NumberTable:
+    lines = text.content.splitlines()
+    delimiter = _delimiter(lines)
     cells = [_cells(line, delimiter) for line in lines]
-    numeric = [index for index, row in enumerate(cells) if _is_row(row)]
-    if not numeric:
-        raise InputError("it has no rows of numbers; give a frequency and a value in each row")
-    width = _count_numbers(cells[numeric[0]])
+    counts = list(map(_count_numbers, cells))
+    numeric = [index for index, count in enumerate(counts) if count >= 2]
+    width = counts[numeric[0]]
     rows: dict[int, list[str]] = {}
     for index, (line, row) in enumerate(zip(lines, cells, strict=True)):
-        if _count_numbers(row) == width:
+        if counts[index] == width:
             rows[index + 1] = [_plain(cell) for cell in row[:width]]
         elif _is_broken(line, row, among_rows=numeric[0] < index < numeric[-1], after=index > numeric[0]):
             raise InputError(
@@ -45,6 +52,23 @@ def parse_numbers(lines: list[str]) -> NumberTable:
         preamble,
         _headings(preamble, delimiter, width),
         [[float(cell.replace(",", ".")) for cell in row] for row in rows.values()],
+        form_words(text, delimiter) + ", decimal commas" * any("," in "".join(row) for row in rows.values()),
+    )
+
+
+def _delimiter(lines: list[str]) -> str:
+    """The one that gives the most rows of numbers near the top."""
+    if long := next((number for number, line in enumerate(lines, 1) if len(line) > _MAX_LINE), None):
+        raise InputError(f"line {long} is over {_MAX_LINE:,} characters; put each frequency on its own line")
+    top = list(islice(filter(str.strip, lines), _MAX_TITLE_LINES))
+    rows = {
+        mark: [row for line in top if _count_numbers(row := _cells(line, mark)) >= 2] for mark in DELIMITERS
+    }
+    if not any(rows.values()):
+        raise InputError("it has no rows of numbers at its top; give a frequency and a value in each row")
+    # `12,5 600` could also be 12 and 5,600, so among equals the plainer reading wins.
+    return max(
+        rows, key=lambda mark: (len(rows[mark]), sum(all(map(_PLAIN.fullmatch, row)) for row in rows[mark]))
     )
 
 
@@ -69,10 +93,6 @@ def _plain(cell: str) -> str:
 def _count_numbers(row: list[str]) -> int:
     """How many numbers a row starts with. A remark may follow them."""
     return next((index for index, cell in enumerate(row) if not _NUMBER.fullmatch(_plain(cell))), len(row))
-
-
-def _is_row(row: list[str]) -> bool:
-    return _count_numbers(row) >= 2
 
 
 def _is_broken(line: str, row: list[str], *, among_rows: bool, after: bool) -> bool:
@@ -107,12 +127,17 @@ def _check_decimal_marks(rows: dict[int, list[str]]) -> None:
 
 def _headings(preamble: list[str], delimiter: str, width: int) -> list[str]:
     """Join the last lines above the numbers that have a cell for each column: names, then perhaps units."""
-    lines = [_cells(line.lstrip("#!%/* "), delimiter) for line in preamble[-2:]]
-    if delimiter == " " and preamble:
-        lines = [re.findall(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?", " ".join(line)) for line in lines]
+    texts = [line.lstrip("#!%/* ") for line in preamble[-2:]]
+    lines = [_spaced(text, width) if delimiter == " " else _cells(text, delimiter) for text in texts]
     fitting = [
         line[:width] for line in lines if len(line) == width or (len(line) > width and delimiter != " ")
     ]
     # A setting such as `RBW,10` may stand above the names.
     fitting = [line for line in fitting[:-1] if not any(map(_NUMBER.fullmatch, line))] + fitting[-1:]
     return [" ".join(parts) for parts in zip(*fitting, strict=True)]
+
+
+def _spaced(line: str, width: int) -> list[str]:
+    """Headings between spaces, which may hold spaces themselves."""
+    readings = (re.findall(pattern, line) for pattern in _SPACED_HEADINGS)
+    return next((found for found in readings if len(found) == width), [])

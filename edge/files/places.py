@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from edge.errors import InputError
-from edge.files import cells
-from edge.files.sheet import LAT, LON, read_sheet, unread_headings
-from edge.files.text import naming, read_bytes, text_of
+from edge.errors import InputError, in_range
+from edge.files import cells, columns
+from edge.files.sheet import LAT, LON, read_sheet
+from edge.files.text import naming, read_text
 from edge.method.modes import mode_parts
 from edge.settings import stated_channel
 from storage.campaign import Point
@@ -20,7 +20,7 @@ _COLUMNS = {
     "e_dbuvm": r"(?:e|е|field|fieldstrength|напряж[её]нность(?:поля)?)(?:dbuvm|дбмквм)?",
     "sigma_sp_db": r"(?:sigma|σ|сигма)(?:sp)?(?:db|дб)?",
     "azimuth_deg": r"(?:azimuth|азимут)(?:deg|град)?",
-    "freq_mhz": r"(?:freq|frequency|частота)(?:mhz|мгц)?",
+    "freq_mhz": r"(?:freq|frequency|частота)(?:[kmg]?hz|[кмг]?гц)?",
     "channel": r"channel|ch|канал|твк",
     "transmitter": r"transmitter|передатчик",
     "mode": r"mode|режим",
@@ -55,24 +55,26 @@ class StatedPlace:
 
 
 def read_places(path: Path) -> tuple[list[StatedPlace], list[str]]:
-    """The rows that count, and the headings that mean nothing here. A fault in any refuses the file."""
+    """The rows that count, and notes on how they were read. A fault in any refuses the file."""
     with naming(path):
-        text = text_of(read_bytes(path, "give a CSV table of places"))
-        rows = read_sheet(text, _COLUMNS, _REQUIRED)
-        has_roles = any(row["role"] for _, row in rows)
+        sheet = read_sheet(read_text(path, "give a table of places"), _COLUMNS, _REQUIRED)
+        has_roles = any(row["role"] for _, row in sheet.rows)
+        unit_hz = columns.unit_hz_in(sheet.headings.get("freq_mhz", ""))
         places: dict[object, StatedPlace] = {}
-        for line, row in rows:
+        for line, row in sheet.rows:
             with naming(f"line {line}"):
                 if row["counted"] and not cells.yes_or_no(row["counted"], "counted"):
                     continue
-                place = _place(line, row if has_roles else row | {"role": "wanted"})
+                place = _place(line, row if has_roles else row | {"role": "wanted"}, unit_hz)
                 key = (place.zone, place.label, place.interferer, place.freq_hz, place.transmitter)
                 if (twin := places.setdefault(key, place)) is not place:
                     raise InputError(f"it repeats the zone, place and role of line {twin.line}; keep one")
-        return list(places.values()), unread_headings(text, _COLUMNS, _REQUIRED)
+    notes = [f"Read {len(places)} rows from {path.name}: {sheet.form}."]
+    notes += [f"These columns were not read: {', '.join(sheet.unread)}."] * bool(sheet.unread)
+    return list(places.values()), notes
 
 
-def _place(line: int, row: dict[str, str]) -> StatedPlace:
+def _place(line: int, row: dict[str, str], unit_hz: float | None) -> StatedPlace:
     def optional(column: str, low: float, high: float, unit: str) -> float | None:
         return cells.number(row[column], low, high, column, unit) if row[column] else None
 
@@ -80,7 +82,7 @@ def _place(line: int, row: dict[str, str]) -> StatedPlace:
         raise InputError(f"the role is {row['role'][:40]!r}; give wanted or interferer")
     upper_bound = bool(row["upper_bound"]) and cells.yes_or_no(row["upper_bound"], "upper_bound")
     sigma_sp_db, number = optional("sigma_sp_db", 0, 30, "dB"), optional("channel", 1, 99, "")
-    channel = stated_channel(optional("freq_mhz", 1, 6000, "MHz"), (number and int(number)) or None, None)
+    channel = stated_channel(_freq_mhz(row["freq_mhz"], unit_hz), (number and int(number)) or None, None)
     if sigma_sp_db is None and not (interferer or upper_bound):
         raise InputError("sigma_sp_db is missing; a wanted field cannot be normalised without it")
     return StatedPlace(
@@ -100,3 +102,12 @@ def _place(line: int, row: dict[str, str]) -> StatedPlace:
         limit_dbuvm=optional("limit_dbuvm", 0, 120, "dBµV/m"),
         alone=not row["alone"] or cells.yes_or_no(row["alone"], "alone"),
     )
+
+
+def _freq_mhz(cell: str, unit_hz: float | None) -> float | None:
+    """With no unit in the heading, only one puts it among the broadcasts."""
+    if not cell:
+        return None
+    value = cells.number(cell, 0, 1e10, "the frequency", columns.UNIT_NAMES[unit_hz or 1e6])
+    unit_hz = unit_hz or next((one for one in columns.UNIT_NAMES if 100e6 <= value * one <= 6e9), 1e6)
+    return in_range(round(value * unit_hz / 1e6, 6), 100, 6000, "the frequency", "MHz")

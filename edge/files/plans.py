@@ -1,4 +1,4 @@
-"""Planned zones, from CSV, GeoJSON, KML or KMZ. A file is taken whole or not at all."""
+"""Planned zones, from a table, GeoJSON, KML or KMZ. A file is taken whole or not at all."""
 
 import io
 import json
@@ -13,35 +13,56 @@ from xml.parsers import expat
 
 from edge.errors import InputError
 from edge.files import cells
-from edge.files.sheet import LAT, LON, read_sheet
-from edge.files.text import MAX_BYTES, naming, read_bytes, text_of
+from edge.files.decoding import Text
+from edge.files.sheet import LAT, LON, Sheet, read_sheet
+from edge.files.text import MAX_BYTES, ZIP, naming, read_bytes, text_of
 from edge.method.geodesy import is_within, middle
 from storage.campaign import Site
 
 _NAME = r"name|zone|zonename|title|имя|название|наименование|зона|малаязона"
 _MAX_ZONES, _MAX_CORNERS = 2000, 500
+_MAX_DEPTH = 100
 _MAX_REACH_M = 2000
 
 Found = Iterator[tuple[str, Site]]
 """Each zone, with where it stands in the file."""
 
 
-def read_plan(path: Path) -> list[Site]:
+@dataclass(frozen=True)
+class Plan:
+    """A file's zones, and a sentence on how they were read."""
+
+    sites: Sequence[Site] = ()
+    how_read: str | None = None
+
+
+def read_plan(path: Path) -> Plan:
     with naming(path):
         return parse_plan(read_bytes(path, "give a CSV, GeoJSON or KML file of zones"))
 
 
-def parse_plan(content: bytes) -> list[Site]:
-    text = text_of(_unzipped(content))
-    start = text.lstrip()[:1]
+def parse_plan(content: bytes) -> Plan:
+    found, form = _zones_in(text_of(_unzipped(content)))
     sites: dict[str, Site] = {}
-    for where, site in (_kml if start == "<" else _geojson if start in ("{", "[") else _csv)(text):
+    for where, site in found:
         if site.name in sites:
             raise InputError(f'{where}: an earlier zone is also named "{site.name}"; rename one')
+        if len(sites) == _MAX_ZONES:
+            raise InputError(f"it holds over {_MAX_ZONES:,} zones; split it among campaigns")
         sites[site.name] = site
-    if not 0 < len(sites) <= _MAX_ZONES:
-        raise InputError(f"it holds {len(sites)} zones; give from 1 to {_MAX_ZONES} points or polygons")
-    return list(sites.values())
+    if not sites:
+        raise InputError("it holds no zones; give points or polygons")
+    return Plan(list(sites.values()), f"Read {len(sites)} zones: {form}.")
+
+
+def _zones_in(text: Text) -> tuple[Found, str]:
+    match text.content.lstrip()[:1]:
+        case "<":
+            return _kml(text.content), f"KML, {text.form}"
+        case "{" | "[":
+            return _geojson(text.content), f"GeoJSON, {text.form}"
+    sheet = read_sheet(text, {"name": _NAME, "lat": LAT, "lon": LON}, ["name", "lat", "lon"])
+    return _table(sheet), sheet.form
 
 
 def _site(name: str, lon_lats: Sequence[Sequence[float]]) -> Site:
@@ -58,8 +79,8 @@ def _site(name: str, lon_lats: Sequence[Sequence[float]]) -> Site:
     return Site(name=name, **centre._asdict(), outline=tuple(points))
 
 
-def _csv(text: str) -> Found:
-    for line, row in read_sheet(text, {"name": _NAME, "lat": LAT, "lon": LON}, ["name", "lat", "lon"]):
+def _table(sheet: Sheet) -> Found:
+    for line, row in sheet.rows:
         with naming(where := f"line {line}"):
             site = _site(row["name"], [cells.position(row["lat"], row["lon"])[::-1]])
         yield where, site
@@ -143,6 +164,8 @@ def _placemarks(text: str) -> list[_Placemark]:
     def start(tag: str, attributes: dict[str, str]) -> None:
         path.append(tag.rpartition(":")[2])
         chunks.clear()
+        if len(path) > _MAX_DEPTH:
+            raise InputError(f"it is nested over {_MAX_DEPTH} deep; export only the zones")
         if path[-1] == "Placemark":
             marks.append(_Placemark(parser.CurrentLineNumber + skipped_lines))
 
@@ -170,7 +193,7 @@ def _placemarks(text: str) -> list[_Placemark]:
 
 def _unzipped(content: bytes) -> bytes:
     """The KML inside a KMZ. Anything else is passed on."""
-    if not content.startswith(b"PK\x03\x04"):
+    if not content.startswith(ZIP):
         return content
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:

@@ -4,60 +4,72 @@ import csv
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import islice
 
 from edge.errors import InputError
+from edge.files.decoding import Text
+from edge.files.text import DELIMITERS, form_words
 
 LAT = r"(?:lat|latitude|y|широта|шир)(?:deg|degrees|n|wgs84|град)*"
 LON = r"(?:lon|long|lng|longitude|x|долгота|долг)(?:deg|degrees|e|wgs84|град)*"
 
-_DELIMITERS = ",;\t| "
-_MAX_TITLE_ROWS, _MAX_ROWS = 50, 100_000
+_MAX_TITLE_ROWS, _MAX_TITLE_CHARACTERS, _MAX_ROWS = 50, 100_000, 100_000
 _COMMENT = re.compile(r"#(?!\d)|//")
-
-_UNIT = re.compile(r"[(\[]?(?:|-|°|deg|degrees|град|db|дб|db[uµμ]v/m|дбмкв/м|mhz|мгц)[)\]]?", re.IGNORECASE)
+_UNIT = re.compile(
+    r"[(\[]?(?:|-|°|deg|degrees|град|db|дб|db[uµμ]v/m|дбмкв/м|[kmg]?hz|[кмг]?гц)[)\]]?", re.IGNORECASE
+)
 
 Row = tuple[int, list[str]]
 
 
-def read_sheet(
-    text: str, columns: Mapping[str, str], required: Sequence[str]
-) -> list[tuple[int, dict[str, str]]]:
-    """Each row's line number, and its cells by column. An absent cell is empty.
+@dataclass(frozen=True)
+class Sheet:
+    """Each row's line number, and its cells by column. An absent cell is empty."""
 
-    `columns` gives for each a pattern that its heading fits, once lower case and without punctuation.
-    """
-    delimiter, (first, heading), places = _heading(text, columns, required)
-    found: list[tuple[int, dict[str, str]]] = []
-    for line, cells in _rows(text, delimiter):
+    rows: list[tuple[int, dict[str, str]]]
+    headings: dict[str, str]
+    """Each column's own, with the unit under it."""
+    unread: list[str]
+    form: str
+
+
+def read_sheet(text: Text, columns: Mapping[str, str], required: Sequence[str]) -> Sheet:
+    """`columns` gives for each a pattern that its heading fits, once lower case and without punctuation."""
+    delimiter, (first, heading), places = _heading(text.content, columns, required)
+    found, units = list[tuple[int, dict[str, str]]](), dict[int, str]()
+    for line, cells in _rows(text.content, delimiter):
         if line <= first or cells == heading or _COMMENT.match(cells[0]):
             continue
         if not found and all(map(_UNIT.fullmatch, cells)):
+            units = dict(enumerate(cells))
             continue
         if len(cells) > len(heading):
             raise InputError(
                 f"line {line}: it has {len(cells)} cells under {len(heading)} headings; "
                 f"put quotes round a cell that holds {delimiter!r}"
             )
+        if len(found) == _MAX_ROWS:
+            raise InputError(f"it has over {_MAX_ROWS:,} rows; split it")
         given = {name: _unguarded(cells[index]) for name, index in places.items() if index < len(cells)}
         found.append((line, dict.fromkeys(columns, "") | given))
-    if not 0 < len(found) <= _MAX_ROWS:
-        raise InputError(f"it has {len(found)} rows under its headings; give from 1 to {_MAX_ROWS}")
-    return found
-
-
-def unread_headings(text: str, columns: Mapping[str, str], required: Sequence[str]) -> list[str]:
-    _, (_, heading), places = _heading(text, columns, required)
-    return [cell for index, cell in enumerate(heading) if cell and index not in places.values()]
+    if not found:
+        raise InputError("it has 0 rows under its headings; fill it in")
+    return Sheet(
+        found,
+        {name: f"{heading[index]} {units.get(index, '')}" for name, index in places.items()},
+        [cell for index, cell in enumerate(heading) if cell and index not in places.values()],
+        form_words(text, delimiter),
+    )
 
 
 def _heading(
     text: str, columns: Mapping[str, str], required: Sequence[str]
 ) -> tuple[str, Row, dict[str, int]]:
     """The delimiter and the first row that together name the required columns."""
-    start = "".join(islice(io.StringIO(text, newline=""), _MAX_TITLE_ROWS))
+    start = "".join(islice(io.StringIO(text[:_MAX_TITLE_CHARACTERS], newline=""), _MAX_TITLE_ROWS))
     missing, nearest = list(required), ""
-    for delimiter in _DELIMITERS:
+    for delimiter in DELIMITERS:
         for line, cells in _rows(start, delimiter, strict=False):
             words = [re.sub(r"[\W_]+", "", re.sub("[µμ]", "u", cell.lower())) for cell in cells]
             fits = {
@@ -79,7 +91,7 @@ def _heading(
 
 def _rows(text: str, delimiter: str, *, strict: bool = True) -> Iterator[Row]:
     """The rows that hold anything, without empty cells at the end."""
-    trimmed = (re.sub(r"[ \u00a0]+(?=[\r\n]*$)", "", line) for line in io.StringIO(text, newline=""))
+    trimmed = (line.rstrip("\r\n").rstrip(" \u00a0") + "\n" for line in io.StringIO(text, newline=""))
     reader = csv.reader(trimmed, delimiter=delimiter, skipinitialspace=True)
     line = 1
     try:

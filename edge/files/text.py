@@ -1,50 +1,38 @@
-"""A file's text, however it was saved."""
+"""The one way in for users' files: within limits, and as text however they were saved."""
 
-import codecs
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 
 from edge.errors import InputError
+from edge.files.decoding import Text, decoded
 
-MAX_BYTES = 20 << 20
+MAX_BYTES, MAX_LINES = 20 << 20, 500_000
+DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
+ZIP = b"PK\x03\x04"
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_NO_LETTER = re.compile("[ЂЃѓ†‡‰ЉЊЌЋЏђљњќћџЈјЅѕƒˆ˜Ÿ¢£¤¥¦¨¬¯¶¸¹³¼¾]")
-_TABLES = (".csv", ".tsv", ".txt", ".xls", ".xlsx")
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_TABLES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods")
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
+_GLIMPSE_BYTES = 1 << 14
 
 
 def is_table(path: Path) -> bool:
     """Whether a file is text or a workbook, and so holds no samples."""
     try:
-        start = read_start(path)
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            text = decoded(file.read(_GLIMPSE_BYTES)).content
     except OSError:
         return False
-    text = _decoded(start)
-    is_text = (
-        len(re.findall(r"[\t-\r -~]", text)) > 0.6 * len(text) and len(re.findall(r"[\0-\x08]", text)) < 5
-    )
-    return (
-        is_text and bool(re.search(r"\d[\s,;]", text)) and "\n" in text.replace("\r", "\n")
-    ) or path.suffix.lower() in _TABLES
+    is_text = len(re.findall(r"[\t-\r -~]", text)) > 0.6 * len(text) and len(re.findall(r"[\0-\b]", text)) < 5
+    has_rows = re.search(r"\d[\s,;]", text) and re.search(r"[\r\n]", text)
+    return bool(is_text and has_rows) or path.suffix.lower() in _TABLES
 
 
-def read_start(path: Path) -> bytes:
-    if not path.is_file():
-        raise FileNotFoundError(path)
-    with path.open("rb") as file:
-        return file.read(1 << 14)
-
-
-def read_lines(path: Path, remedy: str, limit: int = MAX_BYTES) -> list[str]:
-    return text_of(read_bytes(path, remedy, limit)).splitlines()
+def read_text(path: Path, remedy: str, limit: int = MAX_BYTES) -> Text:
+    return text_of(read_bytes(path, remedy, limit))
 
 
 def read_bytes(path: Path, remedy: str, limit: int = MAX_BYTES) -> bytes:
@@ -59,10 +47,23 @@ def read_bytes(path: Path, remedy: str, limit: int = MAX_BYTES) -> bytes:
     return content
 
 
-def text_of(content: bytes) -> str:
-    if content.startswith(_WORKBOOKS):
-        raise InputError("it is a workbook; save the sheet as CSV")
-    return _decoded(content).replace("\ufeff", "").replace("\x1a", "")
+def text_of(content: bytes) -> Text:
+    """A workbook's table comes as lines of cells between tabs."""
+    if content.startswith(_OLD_WORKBOOK):
+        raise InputError("it is an old or a locked workbook; save it as .xlsx with no password, or as CSV")
+    if content.startswith(ZIP):
+        from edge.files.workbook import table_in  # its library is slow to load
+
+        return table_in(content)
+    text = decoded(content)
+    if max(map(text.content.count, "\r\n")) > MAX_LINES:
+        raise InputError(f"it has over {MAX_LINES:,} lines; keep only the rows that are needed")
+    return text
+
+
+def form_words(text: Text, delimiter: str) -> str:
+    """How a table was read."""
+    return text.form if text.form.startswith("sheet") else f"{text.form}, {DELIMITERS[delimiter]}"
 
 
 @contextmanager
@@ -72,28 +73,3 @@ def naming(what: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{what}: {error}") from None
-
-
-def _decoded(content: bytes) -> str:
-    for mark, encoding in _MARKS.items():
-        if content.startswith(mark):
-            return content.decode(encoding, errors="replace")
-    if content.count(0) > len(content) // 4:
-        return content.decode(
-            "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be", "replace"
-        )
-    if declared := re.match(rb"\s*<\?xml[^>]*encoding=.([\w-]+)", content):
-        with suppress(LookupError, ValueError):
-            if not (encoding := declared[1].decode()).lower().startswith("utf"):
-                return content.decode(encoding)
-    text = content.decode(errors="replace")
-    if 2 * text.count("\ufffd") <= len(re.findall(r"[^\0-\x7f]", text)):  # UTF-8, perhaps with a stray byte
-        return text
-    # What no word of these two code pages holds is another page's letter. Marked, it is refused in a name.
-    return _NO_LETTER.sub("\ufffd", content.decode(_code_page(content), errors="replace"))
-
-
-def _code_page(content: bytes) -> str:
-    """Cyrillic letters come in whole words, and Western accented ones among plain letters."""
-    accented = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", content))
-    return "cp1252" if accented > len(re.findall(rb"(?=[\xc0-\xff]{2})", content)) else "cp1251"

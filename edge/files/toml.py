@@ -1,18 +1,23 @@
 """TOML files that people write, checked against a model, with errors that say what to correct."""
 
 import difflib
+import logging
 import re
 import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from edge.errors import InputError
-from edge.files.text import naming, read_lines
+from edge.files.text import naming, read_text
+from edge.files.typed import as_meant, mended
 
 _MAX_BYTES = 1 << 20
+
+_log = logging.getLogger(__name__)
 
 
 class Table(BaseModel):
@@ -27,16 +32,22 @@ class Table(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _name_strange_keys(cls, table: Any) -> Any:
-        for key in table if isinstance(table, dict) else ():
-            if key not in cls.model_fields:
-                raise ValueError(f'there is no key "{key}"; {cls._suggestion(key)}')
-        return table
+    def _as_meant(cls, table: Any) -> Any:
+        if not isinstance(table, dict):
+            return table
+        meant = {}
+        for typed, value in table.items():
+            if (key := typed.lower()) not in cls.model_fields:
+                raise ValueError(f'there is no key "{typed}"; {cls._suggestion(key)}')
+            if key in meant:
+                raise ValueError(f'"{key}" is given twice, in different cases; keep one')
+            meant[key] = as_meant(value, key, cls.model_fields[key].annotation)
+        return meant
 
     @classmethod
     def _suggestion(cls, key: str) -> str:
         homes = [f"[{name}]" for name, other in cls.siblings().items() if key in other.model_fields]
-        if close := difflib.get_close_matches(key.lower(), cls.model_fields, 1, 0.8 if homes else 0.5):
+        if close := difflib.get_close_matches(key, cls.model_fields, 1, 0.8 if homes else 0.5):
             return f'did you mean "{close[0]}"?'
         return (
             f"it belongs under {' or '.join(homes)}"
@@ -56,7 +67,13 @@ Model = TypeVar("Model", bound=Table)
 def read_toml(path: Path, model: type[Model], remedy: str) -> Model:
     """The file's folder is the context of its validation."""
     with naming(path):
-        return checked(model, _parsed(read_lines(path, remedy, _MAX_BYTES)), "top level", path.parent)
+        text = read_text(path, remedy, _MAX_BYTES)
+        # A line pasted from a document brings no-break spaces with it.
+        values, remarks = _parsed(text.content.replace("\u00a0", " ").splitlines())
+        table = checked(model, values, "top level", path.parent)
+    if remarks or not text.form.startswith("UTF"):
+        _log.warning("Read %s as %s.", path, ", ".join([text.form, *remarks]))
+    return table
 
 
 def checked(model: type[Model], values: dict[str, Any], top: str, context: object = None) -> Model:
@@ -66,10 +83,22 @@ def checked(model: type[Model], values: dict[str, Any], top: str, context: objec
         raise InputError(_explained(error, top)) from None
 
 
-def _parsed(lines: list[str]) -> dict[str, Any]:
+def _parsed(lines: list[str]) -> tuple[dict[str, Any], list[str]]:
+    """The values, and a remark on each line that had to be mended."""
+    with suppress(InputError):
+        return _strictly(lines), []
+    repaired = [mended(line) for line in lines]
+    remarks = [
+        f"line {number} as {' '.join(new.split())}".replace("'''", '"')
+        for number, (old, new) in enumerate(zip(lines, repaired, strict=True), 1)
+        if new != old
+    ]
+    return _strictly(repaired), remarks
+
+
+def _strictly(lines: list[str]) -> dict[str, Any]:
     try:
-        # A line pasted from a document brings no-break spaces with it.
-        return tomllib.loads("\n".join(lines).replace("\u00a0", " ") + "\n")
+        return tomllib.loads("\n".join(lines) + "\n")
     except RecursionError:
         raise InputError("it is nested too deeply; keep to plain tables") from None
     except ValueError as error:
@@ -77,9 +106,7 @@ def _parsed(lines: list[str]) -> dict[str, Any]:
         line = (
             f": {lines[int(number[1]) - 1].strip()[:60]}" if number and int(number[1]) <= len(lines) else ""
         )
-        raise InputError(
-            f"{error}{line}; write numbers with a decimal point, text in straight quotes, and paths with /"
-        ) from None
+        raise InputError(f'{error}{line}; write each setting once, like key = 1.5 or key = "text"') from None
 
 
 def _explained(error: ValidationError, top: str) -> str:

@@ -10,7 +10,7 @@ import numpy as np
 from edge.errors import InputError, in_range
 from edge.files import columns
 from edge.files.numbers import NumberTable, parse_numbers
-from edge.files.text import is_table, naming, read_lines
+from edge.files.text import is_table, naming, read_text
 from sdr.spectrum import Floats, noise_bandwidth_hz
 from sdr.trace import Detector, Trace, Unit
 
@@ -36,8 +36,8 @@ _UNIT_LINES = (
 )
 _DETECTORS = {
     Detector.PEAK: r"detector\W+(?:\w+ ?)?peak|detector\W+pos|(?:type|mode)\W+max ?hold",
-    Detector.AVERAGE: r"(?s)(?=.*average type\W+(?:log|volt))(?=.*(?:trace type|detector)\W+average)",
-    Detector.RMS: r"detector\W+rms|(?s:(?=.*average type\W+(?:power|rms))(?=.*detector\W+average))",
+    Detector.AVERAGE: r"(?s)\A(?=.*average type\W+(?:log|volt))(?=.*(?:trace type|detector)\W+average)",
+    Detector.RMS: r"detector\W+rms|(?s:\A(?=.*average type\W+(?:power|rms))(?=.*detector\W+average))",
 }
 
 
@@ -58,17 +58,20 @@ def is_trace(source: object) -> bool:
 
 def read_trace(path: Path, stated: TraceFacts) -> Trace:
     with naming(path):
-        lines = read_lines(path, "give the path of a trace", _MAX_BYTES)
+        text = read_text(path, "give the path of a trace", _MAX_BYTES)
+        lines = text.content.splitlines()
         is_sweep = any(
             _SWEEP_ROW.match(line.lstrip()) and len(re.findall(r"[,;\t]", line)) > 5 for line in lines[:50]
         )
-        trace = (
-            _swept(path.name, lines) if is_sweep else _tabled(path.name, parse_numbers(lines), stated.column)
-        )
+        if is_sweep:
+            trace, form = _swept(path.name, lines), f"{text.form}, rows of sweeps"
+        else:
+            table = parse_numbers(text)
+            trace, form = _tabled(path.name, table, stated.column), table.form
         if trace.freqs_hz.size < _LEAST_POINTS:
             raise InputError(f"it has only {trace.freqs_hz.size} points; export the whole trace")
         trace = _as_stated(trace, stated)
-    return replace(trace, notes=(_how_read(trace), *trace.notes))
+    return replace(trace, notes=(_how_read(trace, form), *trace.notes))
 
 
 def with_rbw(trace: Trace) -> tuple[float, float]:
@@ -233,10 +236,10 @@ def _as_stated(trace: Trace, stated: TraceFacts) -> Trace:
     return replace(trace, **changes, notes=tuple(notes))  # type: ignore[arg-type]
 
 
-def _how_read(trace: Trace) -> str:
+def _how_read(trace: Trace, form: str) -> str:
     rbw = f"RBW {trace.rbw_hz / 1e3:g} kHz" if trace.rbw_hz else "no RBW stated"
     return (
-        f"Read {trace.name} as {trace.freqs_hz.size:,} points from {trace.freqs_hz[0] / 1e6:.6g} to "
+        f"Read {trace.name} ({form}) as {trace.freqs_hz.size:,} points from {trace.freqs_hz[0] / 1e6:.6g} to "
         f"{trace.freqs_hz[-1] / 1e6:.6g} MHz: {trace.unit or 'no unit stated'}, {rbw}, "
         f"{trace.detector or 'no stated'} detector."
     )

@@ -12,7 +12,7 @@ from paho.mqtt.enums import CallbackAPIVersion, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
 from edge.errors import InputError
-from edge.files.text import naming, read_lines
+from edge.files.text import naming, read_text
 from edge.station import Mqtt
 from storage.ledger import Ledger
 
@@ -48,9 +48,7 @@ class Courier:
             post_uuid, last_id, tickets = self._batch
             if not all(ticket in self._answers for ticket in tickets):
                 return  # paho sends them again by itself when the link is back
-            refusals = [self._answers[ticket] for ticket in tickets if self._answers[ticket].is_failure]
-            if refusals:
-                self.fault = f"the broker refuses the messages: {refusals[0]}"
+            if any(self._answers[ticket].is_failure for ticket in tickets):
                 self._resume_s = time.monotonic() + _MOST_RETRY_S
             elif post_uuid == ledger.post_uuid:  # a new database numbers its outbox anew
                 ledger.forget_sent(last_id)
@@ -77,11 +75,17 @@ class Courier:
         return self._client.publish(f"{self._prefix}/{topic}", payload, qos=1).mid
 
     def _on_connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, properties: Any) -> None:
-        self.fault = f"the broker refuses the connection: {reason}" if reason.is_failure else None
-        if not reason.is_failure:
-            client.publish(f"{self._prefix}/online", "true", retain=True)
+        if reason.is_failure:
+            self.fault = f"the broker refuses the connection: {reason}"
+            return
+        if "refuses the messages" not in (self.fault or ""):
+            self.fault = None
+        # A broker may hang up at its first refusal, so that must be one which it answers: QoS 1.
+        client.publish(f"{self._prefix}/online", "true", qos=1, retain=True)
 
     def _on_publish(self, client: Client, _: Any, ticket: int, reason: ReasonCode, properties: Any) -> None:
+        if reason.is_failure:
+            self.fault = f"the broker refuses the messages: {reason}"
         self._answers[ticket] = reason
 
     def _on_loss(self, *_: Any) -> None:
@@ -93,7 +97,7 @@ def _password(path: str | None) -> str | None:
     if path is None:
         return None
     with naming(path):
-        return "".join(read_lines(Path(path), "write the broker's password in it")).strip()
+        return read_text(Path(path), "write the broker's password in it").content.strip()
 
 
 def _tls_context(settings: Mqtt) -> ssl.SSLContext:

@@ -8,7 +8,7 @@ from typing import Any
 
 from edge.errors import InputError
 from edge.files import cells
-from edge.files.plans import read_plan
+from edge.files.plans import Plan, read_plan
 from edge.navigation import open_navigator
 from edge.rig import declared, open_rig
 from edge.settings import Chain
@@ -44,7 +44,7 @@ def open_kit(
     transmitters = [declared(one, station.channels) for one in station.transmitters]
     if twice := [one for one, times in Counter(one.name for one in transmitters).items() if times > 1]:
         raise InputError(f'two transmitters are named "{twice[0]}"; add the channel to their names')
-    sites = read_plan(Path(zones)) if zones else []
+    plan = read_plan(Path(zones)) if zones else Plan()
     with public_errors(), ExitStack() as stack:
         stack.enter_context(sole_writer(db))
         navigator = stack.enter_context(open_navigator(gnss, compass, position, live=is_receiver(source)))
@@ -56,12 +56,12 @@ def open_kit(
         store = stack.enter_context(open_store(db, write=True))
         with store.atomic():
             logbook = Logbook(store, name)
-            logbook.plan(transmitters, sites)
+            logbook.plan(transmitters, plan.sites)
             kit = Kit(
                 logbook,
                 rig,
                 navigator,
-                filed=sites,
+                filed=plan,
                 height_m=station.antenna.height_m,
                 lobe_deg=station.antenna.lobe_deg,
             )

@@ -5,13 +5,12 @@ from itertools import product
 from pathlib import Path
 
 from edge.errors import InputError
+from edge.files.saving import save
 from edge.survey.archive import Archive
 from storage.store import Store
 from web.exports import FORMATS
 from web.reports import KINDS, Report
 from web.reports.language import LANGUAGES
-
-_SQLITE = b"SQLite format 3"
 
 
 def write_reports(
@@ -49,21 +48,3 @@ def format_of(path: Path) -> str:
         if path.suffix.lower() == form.suffix:
             return name
     raise InputError(f"{path}: its name does not show the format; add --format")
-
-
-def save(path: Path, chunks: Iterable[str]) -> None:
-    """Whole or not at all, and never over a database."""
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a plain file; name one")
-        if path.exists():
-            with path.open("rb") as earlier:
-                if earlier.read(len(_SQLITE)) == _SQLITE:
-                    raise InputError(f"{path} is a database; name another file")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("w", encoding="utf-8", newline="") as file:
-            file.writelines(chunks)
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; name a file that can be written") from None

@@ -56,7 +56,7 @@ class Desk:
                 )
             case "import-zones" if upload:
                 with naming("nothing was imported"):
-                    kit.add_sites(parse_plan(upload))
+                    kit.add_plan(parse_plan(upload))
             case "import-zones":
                 raise InputError("no file was sent, or it is empty; choose one")
             case "add-transmitter":

@@ -6,6 +6,7 @@ from datetime import datetime
 from itertools import count
 
 from edge.errors import InputError
+from edge.files.plans import Plan
 from edge.method.azimuth import declination_deg, true_azimuth_deg
 from edge.method.geodesy import course
 from edge.method.identity import expected_at
@@ -47,11 +48,12 @@ class Kit:
         rig: Rig,
         navigator: Navigator,
         *,
-        filed: Sequence[Site],
+        filed: Plan,
         height_m: float | None,
         lobe_deg: float,
     ) -> None:
-        self._filed = {site.name: site for site in filed}
+        self._filed = {site.name: site for site in filed.sites}
+        self._how_read = filed.how_read
         self.logbook, self.rig = logbook, rig
         self._navigator, self._height_m, self._lobe_deg = navigator, height_m, lobe_deg
         transmitters = logbook.findings.campaign.transmitters_by_name
@@ -81,6 +83,7 @@ class Kit:
                 if level and level[0] is self._aimed_setup() and not self.meter.fault
                 else None,
                 measuring=Measuring(job.visit, job.done, job.seconds_left) if job else None,
+                how_read=self._how_read,
                 last=self.logbook.entry(visits[-1].serial) if visits else None,
             )
 
@@ -169,10 +172,14 @@ class Kit:
                 raise InputError(f'"{name}" has been measured already; give the new zone another name')
             if not (centre := centre or self._here()):
                 raise InputError("there is no fix; wait for one, or type the zone's position")
-            self.add_sites([Site(name=name, lat=centre.lat, lon=centre.lon)])
+            self._add_sites([Site(name=name, lat=centre.lat, lon=centre.lon)])
             self.open_zone(name)
 
-    def add_sites(self, sites: Sequence[Site]) -> None:
+    def add_plan(self, plan: Plan) -> None:
+        self._add_sites(plan.sites)
+        self._how_read = plan.how_read
+
+    def _add_sites(self, sites: Sequence[Site]) -> None:
         for site in sites:
             if self._filed.get(site.name, site) != site:  # the next start would put it back
                 raise InputError(

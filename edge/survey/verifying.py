@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from edge.errors import InputError
-from edge.files.text import naming, read_bytes, text_of
+from edge.files.decoding import decoded
+from edge.files.text import naming, read_bytes
 from edge.method.assessment import assess
 from edge.method.azimuth import true_azimuth_deg
 from edge.method.channels import Channel
@@ -163,7 +164,9 @@ def _shown(value: object) -> str:
 
 def _read(path: Path) -> tuple[str, Imprint]:
     with naming(path):
-        html = text_of(read_bytes(path, "give a report's HTML file, or its SHA-256", _MAX_REPORT_BYTES))
+        html = decoded(
+            read_bytes(path, "give a report's HTML file, or its SHA-256", _MAX_REPORT_BYTES)
+        ).content
         if not (imprint := read_imprint(html)):
             raise InputError(
                 "it is not a dvbfield report; give the HTML file as it was written, or its SHA-256"
