@@ -1,7 +1,5 @@
 """What identification gets right, and how deep it goes: `python -m benchmarks.identify [PART ...]`."""
 
-import argparse
-import sys
 import tempfile
 import time
 from collections import Counter
@@ -12,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 import dvbfield
+from benchmarks.parts import chosen, run_parts
 from tests.air import (
     FURTHER_MODES,
     L1_POST,
@@ -139,8 +138,8 @@ def depth(_, random):
     for label, view in VIEWS.items():
         for case, (some, apart_hz, levels_db) in cases.items():
             for level_db in levels_db:
-                chosen = some if level_db == -12 and view is wide else some[:: max(1, len(some) // 8)]
-                trials = [second_station(view, *pair, level_db, apart_hz, random) for pair in chosen]
+                tried = some if level_db == -12 and view is wide else some[:: max(1, len(some) // 8)]
+                trials = [second_station(view, *pair, level_db, apart_hz, random) for pair in tried]
                 errors_db = [abs(error_db) for error_db, *_ in trials if error_db is not None]
                 wrong = sum(not is_true for _, _, is_true, _ in trials)
                 print(
@@ -215,20 +214,17 @@ def speed(_, random):
 
 
 def main():
-    parts = {one.__name__: one for one in (accuracy, sensitivity, honesty, depth, emulated, speed)}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--modes", type=Path, help="keep the modulated signals here, or take them from here")
-    parser.add_argument("--seed", type=int, default=2026)
-    arguments = parser.parse_args()
+    asked = chosen(
+        __doc__,
+        [accuracy, sensitivity, honesty, depth, emulated, speed],
+        modes={"type": Path, "help": "keep the modulated signals here, or take them from here"},
+        seed={"type": int, "default": 2026},
+    )
     with tempfile.TemporaryDirectory() as folder:
         stems = REFERENCES + [
-            modulate(Path(arguments.modes or folder, name), truth) for name, truth in FURTHER_MODES.items()
+            modulate(Path(asked.modes or folder, name), truth) for name, truth in FURTHER_MODES.items()
         ]
-        missed = [
-            name for name in arguments.parts if not parts[name](stems, np.random.default_rng(arguments.seed))
-        ]
-    sys.exit(f"Missed a target: {', '.join(missed)}" if missed else 0)
+        run_parts(asked.parts, lambda: (stems, np.random.default_rng(asked.seed)))
 
 
 if __name__ == "__main__":

@@ -1,13 +1,11 @@
 """A post over time and under load: `python -m benchmarks.post [month] [pages] [clients] [kills]`."""
 
-import argparse
 import logging
 import random
 import re
 import shutil
 import sqlite3
 import statistics
-import sys
 import tempfile
 import threading
 import time
@@ -21,6 +19,7 @@ from unittest.mock import patch
 import numpy as np
 
 from benchmarks.dongle import calibrate
+from benchmarks.parts import chosen, run_parts
 from edge.method.reading import take_reading
 from sensors.nmea import Fix
 from storage.history import SPANS
@@ -223,19 +222,10 @@ def kills(_):
     return not lost
 
 
-def main():
-    parts = {"month": month, "pages": pages, "clients": clients, "kills": kills}
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("parts", nargs="*", default=list(parts))
-    parser.add_argument("--db", type=Path, help="keep the month's database here, or take it from here")
-    arguments = parser.parse_args()
+if __name__ == "__main__":
+    kept = {"type": Path, "help": "keep the month's database here, or take it from here"}
+    asked = chosen(__doc__, [month, pages, clients, kills], db=kept)
     logging.disable()
     # A month of flushes to a disk would take hours.
-    with tempfile.TemporaryDirectory(dir="/dev/shm") as folder:
-        db = arguments.db or Path(folder, "month.db")
-        missed = [name for name in arguments.parts if not parts[name](db)]
-    sys.exit(f"Missed a target: {', '.join(missed)}" if missed else 0)
-
-
-if __name__ == "__main__":
-    main()
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
+        run_parts(asked.parts, lambda: [asked.db or Path(scratch, "month.db")])

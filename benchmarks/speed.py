@@ -1,101 +1,151 @@
-"""Throughput beside scipy.signal.welch, and peak memory against the length of the file."""
+"""Speed beside the peers: `python -m benchmarks.speed [spectrum] [start] [scaling] [dongle]`."""
 
 import json
-import os
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 import scipy.signal
 
 import dvbfield
-from sdr.analyser import Analyser
+from benchmarks.parts import chosen, run_parts
+from benchmarks.sweepers import dongle
+from sdr.analyser import fft_size
 from sdr.samples import SampleFormat
+from sdr.transforms import Fftw
 from tests.scenes import FULL_SCALE_DBUV, MODES, make_recording
 
-RATE_MSPS, SECONDS, ROUNDS = 10, 8, 5
+RATE_MSPS, SECONDS, ROUNDS = 10, 8, 7
+SIZE, BATCH = fft_size(1e6 * RATE_MSPS), 64
 NAME = "dvbt2-8k"
-MIN_RATIO, MAX_MB = 6, 120
+LEAST_TIMES = {"welch": 10, "GNU Radio": 3, "bare numpy FFT": 0.7}
+MOST_HELP_S = 0.2
+FLOWGRAPH = ["/usr/bin/python3", Path(__file__).with_name("flowgraph")]
 # The child's peak is read from /proc because rusage would also count the parent that it was forked from.
-MEASURE_WITH_PEAK = """
-import atexit, re, sys
+WITH_COSTS = """
+import atexit, re, sys, time
+sys.modules["pyfftw"] = None
 from edge.cli import main
 peak = lambda: re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]
-atexit.register(lambda: print(peak(), file=sys.stderr))
+atexit.register(lambda: print(peak(), time.process_time(), file=sys.stderr))
 main()
 """
 
 
-def cpu_s(work: Callable[[], object]) -> float:
-    start_s = time.process_time()
-    work()
-    return time.process_time() - start_s
+def scene(folder, datatype, seconds=SECONDS):
+    signal = f"{NAME}@626:60,echo=1.1/-7"
+    return make_recording(Path(folder, "scene"), signal, rate=RATE_MSPS, seconds=seconds, datatype=datatype)
 
 
-def throughput(path: Path, datatype: str) -> float:
-    """Ours includes reading the file and judging; welch gets complex64 that is already in memory."""
-    sample_format = SampleFormat.named(datatype)
-    values = np.fromfile(path.with_suffix(".sigmf-data"), sample_format.dtype, count=4 * RATE_MSPS * 10**6)
-    one_reading = values.astype(np.float32).view(np.complex64)
-    size = Analyser(sample_format, RATE_MSPS * 1e6).fft_size
+def timed(work):
+    def cpu_s():
+        start_s = time.process_time()
+        work()
+        return time.process_time() - start_s
+
+    return cpu_s
+
+
+def contenders(path, datatype):
+    """Each gives its CPU seconds for the whole file. Ours and GNU Radio read it; the rest get it loaded."""
+    data = path.with_suffix(".sigmf-data")
+    samples = np.fromfile(data, SampleFormat.named(datatype).dtype).astype(np.float32).view(np.complex64)
+    batches = samples[: samples.size // (BATCH * SIZE) * BATCH * SIZE].reshape(-1, BATCH, SIZE)
     chain = dvbfield.Chain(full_scale_dbuv=FULL_SCALE_DBUV, antenna_factor_db=14)
+    bins, fftw = np.empty_like(batches[0]), Fftw(BATCH, SIZE)
 
-    def ours() -> None:
-        readings = dvbfield.measure(path, MODES[NAME], chain).readings
+    def ours():
+        readings = dvbfield.measure(path, MODES[NAME], chain, identify=False).readings
         assert sum(reading.duration_s for reading in readings) == SECONDS
 
-    def welch(detrend: str | bool) -> None:
-        scipy.signal.welch(one_reading, nperseg=size, noverlap=0, return_onesided=False, detrend=detrend)
+    def ours_plain():
+        with patch.dict(sys.modules, pyfftw=None):
+            ours()
 
-    works = [ours, lambda: welch("constant"), lambda: welch(False)]
-    times_s = np.median([[cpu_s(work) for work in works] for _ in range(ROUNDS)], axis=0)
-    our_msps, welch_msps, bare_msps = RATE_MSPS * np.array([SECONDS, 2, 2]) / times_s
-    print(
-        f"{datatype:8} {our_msps:4.0f} MS per CPU second at FFT size {size}: "
-        f"{our_msps / welch_msps:.1f} times welch ({welch_msps:.1f}), "
-        f"{our_msps / bare_msps:.1f} times welch without DC removal ({bare_msps:.1f})"
-    )
-    return our_msps / welch_msps
+    def welch(**options):
+        for reading in np.split(samples, SECONDS // 2):
+            scipy.signal.welch(reading, nperseg=SIZE, noverlap=0, return_onesided=False, **options)
 
+    def gnu_radio():
+        arguments = map(str, [data, datatype, SIZE, 2 * RATE_MSPS * 10**6 // SIZE])
+        return float(subprocess.run([*FLOWGRAPH, *arguments], stdout=subprocess.PIPE, check=True).stdout)
 
-def peak_mb(path: Path, repeats: int) -> float:
-    """Run the whole command, database included, on the recording laid end to end."""
-    long_path = path.with_name(f"long_626M_{RATE_MSPS}Msps.cs16")
-    content = path.with_suffix(".sigmf-data").read_bytes()
-    with long_path.open("wb") as file:
-        for _ in range(repeats):
-            file.write(content)
-    arguments = ["measure", long_path, "--mode", MODES[NAME], "--full-scale-dbuv=80", "--antenna-factor=14"]
-    start = os.times()
-    done = subprocess.run(
-        [sys.executable, "-c", MEASURE_WITH_PEAK, *arguments, "--db", path.with_suffix(".db"), "--json"],
-        capture_output=True,
-        check=True,
-    )
-    used_s = sum(os.times()[2:4]) - sum(start[2:4])
-    megabytes, readings = int(done.stderr) * 1024 / 1e6, len(json.loads(done.stdout)["readings"])
-    print(
-        f"{len(content) * repeats / 1e9:.2f} GB, {readings} readings: {megabytes:.0f} MB, {used_s:.1f} CPU s"
-    )
-    return megabytes
+    def bare_fftw():
+        for batch in batches:
+            fftw.work[:] = batch.view(np.float32)
+            fftw(BATCH)
+
+    return {
+        "dvbfield": timed(ours_plain),
+        "dvbfield with FFTW": timed(ours),
+        "welch": timed(welch),
+        "welch, DC left in": timed(lambda: welch(detrend=False)),
+        "GNU Radio": gnu_radio,
+        "bare numpy FFT": timed(lambda: [np.fft.fft(batch, norm="ortho", out=bins) for batch in batches]),
+        "bare FFTW": timed(bare_fftw),
+    }
 
 
-def main() -> None:
+def spectrum():
+    """The contenders take turns, and a ratio is the median of those within each round."""
+    met = True
+    for datatype in ("cu8", "ci16_le", "cf32_le"):
+        with tempfile.TemporaryDirectory() as folder:
+            works = contenders(scene(folder, datatype), datatype)
+            rounds_s = np.array([[work() for work in works.values()] for _ in range(ROUNDS)])
+        print(f"{datatype}: MS per CPU second; how many times that dvbfield is, and with FFTW")
+        for name, times_s in zip(works, rounds_s.T, strict=True):
+            plain, fast = np.median(times_s[:, None] / rounds_s[:, :2], axis=0)
+            print(f"  {name:20}{RATE_MSPS * SECONDS / np.median(times_s):5.0f}{plain:7.2f}{fast:7.2f}")
+            met &= max(plain, fast) >= LEAST_TIMES.get(name, 0)
+    return met
+
+
+def start():
+    def wall_s():
+        start_s = time.perf_counter()
+        subprocess.run(
+            [Path(sys.executable).with_name("dvbfield"), "--help"], capture_output=True, check=True
+        )
+        return time.perf_counter() - start_s
+
+    times_s = [wall_s() for _ in range(21)]
+    print(f"dvbfield --help: {statistics.median(times_s):.3f} s (median), {max(times_s):.3f} s (worst)")
+    return statistics.median(times_s) <= MOST_HELP_S
+
+
+def scaling():
+    """The whole command with its database, on one reading and on 20 and 200 more."""
     with tempfile.TemporaryDirectory() as folder:
-        ratios = []
-        for datatype in ("cu8", "cf32_le", "ci16_le"):
-            signal = f"{NAME}@626:60,echo=1.1/-7"
-            path = make_recording(
-                Path(folder, "scene"), signal, rate=RATE_MSPS, seconds=SECONDS, datatype=datatype
-            )
-            ratios.append(throughput(path, datatype))
-        peaks_mb = [peak_mb(path, repeats) for repeats in (1, 10)]
-    sys.exit("A target is missed." if min(ratios) < MIN_RATIO or max(peaks_mb) > MAX_MB else 0)
+        content = scene(folder, "cu8", 2).with_suffix(".sigmf-data").read_bytes()
+        (_, base_s), (once_mb, once_s), (tenfold_mb, tenfold_s) = (
+            costs(Path(folder, f"long_626M_{RATE_MSPS}Msps.cu8"), content, 1 + more) for more in (0, 20, 200)
+        )
+    growth = (tenfold_s - base_s) / (once_s - base_s)
+    print(f"Ten times the input: {growth:.1f} times the CPU beyond the first reading's")
+    return growth < 12 and tenfold_mb < once_mb + 1
+
+
+def costs(path, content, readings):
+    with path.open("wb") as file:
+        file.writelines([content] * readings)
+    flags = ["--mode", MODES[NAME], "--full-scale-dbuv=80", "--antenna-factor=14", "--json"]
+    found = []
+    for number in range(3):
+        db = path.with_name(f"{readings}-{number}.db")
+        command = [sys.executable, "-c", WITH_COSTS, "measure", path, *flags, "--db", db]
+        done = subprocess.run(command, capture_output=True, check=True)
+        assert len(json.loads(done.stdout)["readings"]) == readings
+        found.append(list(map(float, done.stderr.split())))
+    megabytes, cpu_s = np.median(found, axis=0) * [1024 / 1e6, 1]
+    print(f"{path.stat().st_size / 1e9:.2f} GB, {readings} readings: {megabytes:.1f} MB, {cpu_s:.1f} CPU s")
+    return megabytes, cpu_s
 
 
 if __name__ == "__main__":
-    main()
+    run_parts(chosen(__doc__, [spectrum, start, scaling, dongle]).parts)

@@ -14,6 +14,8 @@ from edge.errors import Error, HardwareError
 from edge.locating import MAX_CLOCK_ERROR_S, clock_error_s
 from edge.measuring import system_clock
 from edge.method.channels import Channel
+from edge.method.reading import READING_S
+from edge.pace import Pace, analysed_msps, live_pace
 from edge.sources import open_receiver, public_errors
 from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_belongs, load
@@ -29,6 +31,8 @@ _GNSS_WAIT_S = 16.0  # long enough to try every baud rate
 _EPOCH_S = 1.2
 _EXPIRY_NOTICE = timedelta(days=30)
 _LOW_DISK_MB, _FULL_DISK_MB = 500, 20
+_SDRPLAY_MSPS, _SPARE, _MOST_LATE_S = 4, 2.5, 0.2
+_LIGHTEN = "Stop other programs, check the supply and the cooling, and plug the receiver in with no hub."
 _CALIBRATE = "Run `dvbfield calibrate` as the manual's recipe says, and name its file in station.toml."
 _SET_CLOCK = "Connect to a network and run `sudo timedatectl set-ntp true`, or feed chrony from gpsd."
 
@@ -54,11 +58,12 @@ def examine(
     db: Path | None,
 ) -> list[Check]:
     dongles = board.usb_dongles()  # before opening, which may detach the kernel's driver
-    receiver, description = check_receiver(source, rate_msps)
+    receiver, description, pace = check_receiver(source, rate_msps)
     place, aged = check_gnss(gnss, position_stated)
     now = system_clock()
     return [
         receiver,
+        check_speed(analysed_msps(), pace),
         check_permissions(dongles),
         check_kernel_driver(dongles),
         check_calibration(calibration, description, channels, now),
@@ -68,7 +73,7 @@ def examine(
     ]
 
 
-def check_receiver(source: str, rate_msps: float | None) -> tuple[Check, Description | None]:
+def check_receiver(source: str, rate_msps: float | None) -> tuple[Check, Description | None, Pace | None]:
     try:
         with public_errors(), open_receiver(source, rate_msps) as driver:
             description, analyser = driver.description, HopAnalyser(driver.description)
@@ -76,8 +81,9 @@ def check_receiver(source: str, rate_msps: float | None) -> tuple[Check, Descrip
             low_dbfs, high_dbfs = (
                 analyser.power_dbfs(driver.capture(_TRIAL_HZ, db, _TRIAL_SAMPLES)) for db in steps
             )
+            pace = live_pace(driver, Channel(_TRIAL_HZ))
     except HardwareError as error:
-        return _from_error("receiver", "missing", error), None
+        return _from_error("receiver", "missing", error), None, None
     finding = (
         f"{description.identity}: {low_dbfs:.0f} dBFS at the lowest gain, {high_dbfs:.0f} at the highest."
     )
@@ -85,8 +91,23 @@ def check_receiver(source: str, rate_msps: float | None) -> tuple[Check, Descrip
         remedy = (
             "The level does not follow the gain. Connect an antenna, or add an attenuator, and try again."
         )
-        return Check("receiver", "warning", finding, remedy), description
-    return Check("receiver", "ok", finding), description
+        return Check("receiver", "warning", finding, remedy), description, pace
+    return Check("receiver", "ok", finding), description, pace
+
+
+def check_speed(msps: float, pace: Pace | None) -> Check:
+    """Without a receiver, only the arithmetic can be timed."""
+    finding = f"One core analyses {msps:.0f} MS/s; a dongle needs 1 and an SDRplay 4."
+    if not pace:
+        is_quick = msps >= _SPARE * _SDRPLAY_MSPS
+        return Check("speed", "ok", finding) if is_quick else Check("speed", "warning", finding, _LIGHTEN)
+    taken = f"a reading every {pace.period_s:.2f} s, on {pace.core_share:.0%} of a core"
+    if pace.lost_samples or pace.period_s > READING_S + _MOST_LATE_S:
+        lost = ", and samples are lost" * pace.lost_samples
+        return Check("speed", "failed", f"This board does not keep up: {taken}{lost}. {finding}", _LIGHTEN)
+    if pace.core_share > 1 / _SPARE:
+        return Check("speed", "warning", f"This board barely keeps up: {taken}. {finding}", _LIGHTEN)
+    return Check("speed", "ok", f"This board keeps up: {taken}. {finding}")
 
 
 def check_permissions(dongles: Sequence[board.UsbDongle]) -> Check:

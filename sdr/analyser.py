@@ -39,11 +39,11 @@ def fft_size(rate_hz: float) -> int:
 class Analyser:
     """Averages every sample into a spectrum, and a spread of them into a finer one that shows the pilots."""
 
-    def __init__(self, sample_format: SampleFormat, rate_hz: float) -> None:
+    def __init__(self, sample_format: SampleFormat, rate_hz: float, samples_to_come: int = 0) -> None:
         self._format = sample_format
         self._rate_hz = rate_hz
         self.fft_size = fft_size(rate_hz)
-        self._coarse = Averager(self.fft_size, sample_format.full_scale)
+        self._coarse = Averager(self.fft_size, sample_format.full_scale, samples_to_come)
         self._fine = Averager(self.fft_size * _FINE_FACTOR, sample_format.full_scale)
 
     @property

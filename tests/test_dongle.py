@@ -156,4 +156,5 @@ def test_doctor_with_a_dongle(calibration, tmp_path):
     checks = answer("doctor", "--config", tmp_path / "s.toml", prefix=dongle(unit=UNIT))["checks"]
     by_name = {check["name"]: check for check in checks}
     assert by_name["receiver"]["status"] == "ok"
+    assert re.search(r"a reading every \d\.\d\d s", by_name["speed"]["finding"])
     assert by_name["calibration"]["finding"] == "dongle.json does not cover 474 MHz."

@@ -1,3 +1,5 @@
+import sys
+
 import numpy as np
 import pytest
 import scipy.signal
@@ -24,10 +26,13 @@ def sweep_of(samples, rate_hz=RATE_HZ):
     )
 
 
-def test_the_average_is_welchs(random):
-    samples = scipy.signal.lfilter([1, 0.5j], 1, noise(1 << 18, random)).astype(np.complex64)
-    averager = Averager(1024, 1.0)
-    averager.add(samples.view(np.float32))
+@pytest.mark.parametrize(("samples_to_come", "has_fftw"), [(0, True), (10**9, True), (10**9, False)])
+def test_the_average_is_welchs(random, monkeypatch, samples_to_come, has_fftw):
+    if not has_fftw:
+        monkeypatch.setitem(sys.modules, "pyfftw", None)
+    samples = scipy.signal.lfilter([1, 0.5j], 1, noise(300 * 1024, random)).astype(np.complex64)
+    averager = Averager(1024, 1.0, samples_to_come)
+    averager.add(samples.view(np.float32) + 2)
     _, expected = scipy.signal.welch(samples, 1e6, "hann", 1024, 0, detrend=False, return_onesided=False)
     assert averager.take(0, 1e6).density[:-1] == pytest.approx(np.fft.fftshift(expected), rel=0.03)
 

@@ -8,6 +8,8 @@ import pytest
 from dvbfield import InputError
 from edge import doctor
 from edge.cli.config import configure
+from edge.method.channels import Channel
+from edge.pace import Pace, live_pace
 from edge.station import TABLES, read_station
 from sdr.calibration.record import Calibration, save
 from sensors.board import usb_dongles
@@ -202,3 +204,31 @@ def test_doctor_on_calibrations_and_disks(tmp_path):
     assert "expired on 2026-05-01" in doctor.check_calibration(path, description, [], NOW).finding
     assert "serial" in doctor.check_calibration(path, FakeReceiver(serial="2").description, [], NOW).finding
     assert doctor.check_disk(tmp_path / "absent").status == "failed"
+
+
+@pytest.mark.parametrize(
+    ("msps", "pace", "status"),
+    [
+        (20, None, "ok"),
+        (5, None, "warning"),
+        (20, Pace(2.0, 0.1, False), "ok"),
+        (2, Pace(2.0, 0.7, False), "warning"),
+        (20, Pace(2.6, 0.1, False), "failed"),
+        (20, Pace(2.0, 0.1, True), "failed"),
+    ],
+)
+def test_doctor_says_whether_the_board_keeps_up(msps, pace, status):
+    assert doctor.check_speed(msps, pace).status == status
+
+
+@pytest.mark.parametrize(("retune_s", "keeps_up"), [(0, True), (0.1, False)])
+def test_a_slow_bus_shows_in_the_pace(retune_s, keeps_up):
+    """Seven hops of two captures each leave 1.2 s for retuning."""
+
+    class Slow(FakeReceiver):
+        def capture(self, *setting):
+            self.sleep(retune_s)
+            return super().capture(*setting)
+
+    period_s = live_pace(receiver := Slow(), Channel(626e6), receiver).period_s
+    assert period_s == pytest.approx(2 if keeps_up else 0.8 + 14 * (0.01 + retune_s), abs=0.05)

@@ -101,7 +101,7 @@ def scan(as_json: bool, **flags: Any) -> None:
 @options.config
 @options.as_json
 def doctor(as_json: bool, **flags: Any) -> None:
-    """Check the receiver, calibration, GNSS, clock and disk."""
+    """Check the receiver, speed, calibration, GNSS, clock and disk."""
     from edge.cli import receiver_output
     from edge.cli.config import configure
     from edge.doctor import examine

@@ -32,7 +32,7 @@ class Recording:
         self._dataset = dataset
         self.rate_hz = rate_hz
         self._takes = join_captures(dataset.captures, rate_hz)
-        self._analyser = Analyser(dataset.format, rate_hz)
+        self._analyser = Analyser(dataset.format, rate_hz, sum(take.samples for take in self._takes))
 
     @property
     def centre_hz(self) -> float:

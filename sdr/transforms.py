@@ -1,0 +1,44 @@
+"""FFTs of a batch of rows: numpy's, or FFTW's where that is installed and worth loading."""
+
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from sdr.samples import Components
+
+_WORTH_LOADING_SAMPLES = 30_000_000
+
+
+class Transform:
+    """Fill the first rows of `work` with I and Q values in turn, then call it. Power grows by `gain`²."""
+
+    def __init__(self, rows: int, size: int) -> None:
+        self.work, self.gain = np.zeros((rows, 2 * size), np.float32), 1.0
+
+    def __call__(self, rows: int) -> Components:
+        bins: Components = self.work[:rows].view(np.complex64)
+        # With any other `norm`, numpy leaves single precision and runs several times slower.
+        return np.fft.fft(bins, norm="ortho", out=bins)
+
+
+class Fftw(Transform):
+    """Its plan is estimated, because a timed one could round differently from run to run."""
+
+    def __init__(self, rows: int, size: int) -> None:
+        import pyfftw
+
+        samples, self._bins = (pyfftw.zeros_aligned((rows, size), np.complex64) for _ in range(2))
+        self._plan = pyfftw.FFTW(samples, self._bins, flags=["FFTW_ESTIMATE"])
+        self.work, self.gain = samples.view(np.float32), math.sqrt(size)
+
+    def __call__(self, rows: int) -> Components:
+        self._plan.execute()
+        return np.asarray(self._bins[:rows])
+
+
+def transform_for(rows: int, size: int, samples_to_come: int) -> Transform:
+    if samples_to_come >= _WORTH_LOADING_SAMPLES:
+        with suppress(ImportError):
+            return Fftw(rows, size)
+    return Transform(rows, size)
