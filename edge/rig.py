@@ -137,11 +137,9 @@ def declared(
     stated: station.Transmitter, channels: Sequence[station.ChannelEntry], *, needs_mode: bool = True
 ) -> Transmitter:
     """A transmitter of the settings or the page, as a campaign keeps it."""
-    name, channel, is_wanted = (
-        cells.text(stated.name, "a transmitter's name"),
-        stated.tuning,
-        stated.role == "wanted",
-    )
+    name = cells.text(stated.name, "a transmitter's name")
+    channel = stated.tuning
+    is_wanted = stated.role == "wanted"
     entry = _entry_for(channel, channels)
     mode = stated.mode or (entry.mode if entry and is_wanted else None)
     mode = None if is_auto(mode) else mode

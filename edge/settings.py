@@ -17,6 +17,7 @@ from sdr.source import Certificate
 from storage.records import Setup
 
 SOFTWARE = f"dvbfield {version('dvbfield')}"
+NO_CHANNEL = "no channel is given; state its frequency (--freq) or its number (--channel)"
 
 FilePath = str | PathLike[str]
 Correction = float | FilePath
@@ -74,7 +75,7 @@ def stated_channel(freq_mhz: float | None, number: int | None, width_mhz: float 
 def required_channel(freq_mhz: float | None, number: int | None, width_mhz: float | None) -> Channel:
     channel = stated_channel(freq_mhz, number, width_mhz)
     if channel is None:
-        raise InputError("no channel is given; state its frequency (--freq) or its number (--channel)")
+        raise InputError(NO_CHANNEL)
     return channel
 
 

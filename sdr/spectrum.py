@@ -8,8 +8,10 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+WIDTH_PER_SIGMA = math.sqrt(8 * math.log(2))
+"""Of a Gaussian filter, at −3 dB."""
+
 _HANN_VARIANCE_BINS2 = 1 / 3
-_WIDTH_PER_SIGMA = math.sqrt(8 * math.log(2))
 
 
 @dataclass(frozen=True)
@@ -73,7 +75,7 @@ class Spectrum:
         The window has already blurred the bins, so the kernel adds only the rest of the filter's
         variance. That keeps the filter the same at every sample rate.
         """
-        sigma_bins = math.sqrt((rbw_hz / _WIDTH_PER_SIGMA / self.bin_hz) ** 2 - _HANN_VARIANCE_BINS2)
+        sigma_bins = math.sqrt((rbw_hz / WIDTH_PER_SIGMA / self.bin_hz) ** 2 - _HANN_VARIANCE_BINS2)
         reach = math.ceil(6 * sigma_bins)
         position = (freqs_hz - self.first_hz) / self.bin_hz
         seen = (position >= 0) & (position <= self.density.size - 1)
@@ -90,4 +92,4 @@ def noise_bandwidth_hz(rbw_hz: float) -> float:
     >>> round(noise_bandwidth_hz(30e3))
     31934
     """
-    return rbw_hz / _WIDTH_PER_SIGMA * math.sqrt(2 * math.pi)
+    return rbw_hz / WIDTH_PER_SIGMA * math.sqrt(2 * math.pi)

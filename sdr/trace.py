@@ -1,9 +1,11 @@
 """A spectrum as an analyser shows it: a level at each point, through a filter of some width."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Any, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sdr.spectrum import Floats, Spectrum
 
@@ -66,6 +68,12 @@ class Trace:
     @property
     def step_hz(self) -> float:
         return float(np.median(np.diff(self.freqs_hz)))
+
+    def only(self, kept: NDArray[np.bool_]) -> Self:
+        arrays: dict[str, Any] = {
+            name: one[kept] for name, one in vars(self).items() if isinstance(one, np.ndarray)
+        }
+        return replace(self, **arrays)
 
 
 def trace_of(name: str, spectrum: Spectrum) -> Trace:

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from edge.benches import Bench
 from edge.errors import InputError
 from edge.files.traces import TraceFacts
-from edge.inspecting import inspect_spurious
+from edge.inspection.benches import Bench
+from edge.inspection.emissions import inspect_spurious
+from edge.inspection.transmitters import Entered, inspect_transmitter
 from edge.method.channels import Channel
 from edge.method.emissions.limits import cabinet_limits, spurious_limits
 from edge.method.emissions.watching import worse_shoulder
-from edge.transmitters import Entered, inspect_transmitter
 from sdr.hopping.live import LiveSource
 from sdr.spectrum import Band
 from storage.inspections import Check

@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from edge.benches import Bench
 from edge.errors import InputError
 from edge.files.masks import mask_names, read_mask
 from edge.files.traces import TraceFacts
-from edge.inspecting import inspect_mask
+from edge.inspection.benches import Bench
+from edge.inspection.emissions import inspect_mask
 from edge.merging import merge
 from tests.command import answer, refusal, run
 from tests.scenes import dongle, make_recording

@@ -49,11 +49,11 @@ _kept = options.group(
 @_kept
 def mask(**flags: Any) -> None:
     """Hold a trace, a recording or a live sweep against a spectrum mask."""
-    from edge.benches import Bench
     from edge.cli.config import configure
     from edge.errors import in_range
     from edge.files.traces import TraceFacts
-    from edge.inspecting import inspect_mask
+    from edge.inspection.benches import Bench
+    from edge.inspection.emissions import inspect_mask
     from edge.settings import required_channel
 
     # The station's cable and channel belong to its field measurements.
@@ -84,7 +84,7 @@ def mask(**flags: Any) -> None:
 @_kept
 def spurious(traces: tuple[str, ...], standard: str, **flags: Any) -> None:
     """Hold an analyser's traces against the limits on spurious emissions."""
-    from edge.inspecting import inspect_spurious
+    from edge.inspection.emissions import inspect_spurious
 
     channel, power_w, bench, facts = _swept(flags)
     _conclude(flags, lambda: inspect_spurious(traces, channel, standard, power_w, bench, facts))
@@ -102,7 +102,7 @@ def spurious(traces: tuple[str, ...], standard: str, **flags: Any) -> None:
 @_kept
 def cabinet(traces: tuple[str, ...], distance_m: float, factor_db: str | None, **flags: Any) -> None:
     """Hold an analyser's traces against the limits on a cabinet's radiation."""
-    from edge.inspecting import inspect_cabinet
+    from edge.inspection.emissions import inspect_cabinet
 
     channel, power_w, bench, facts = _swept(flags)
     _conclude(flags, lambda: inspect_cabinet(traces, channel, power_w, distance_m, factor_db, bench, facts))
@@ -125,15 +125,15 @@ def cabinet(traces: tuple[str, ...], distance_m: float, factor_db: str | None, *
 @_kept
 def transmitter(**flags: Any) -> None:
     """Hold power, frequency, MER and BER against GOST R 55696."""
-    from edge.transmitters import Entered, inspect_transmitter
+    from edge.inspection.transmitters import Entered, inspect_transmitter
 
     entered = Entered(**options.taken(flags, Entered))
     _conclude(flags, lambda: inspect_transmitter(entered, **flags))
 
 
 def _swept(flags: Flags) -> tuple[Any, ...]:
-    from edge.benches import Bench
     from edge.files.traces import TraceFacts
+    from edge.inspection.benches import Bench
     from edge.settings import required_channel
 
     if flags["power_w"] is None:

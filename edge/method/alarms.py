@@ -85,10 +85,8 @@ def signs(outcome: Outcome, hysteresis_db: float, quiet_db: float) -> list[Sign]
         )
     elif outcome.role is Role.INTERFERER:
         exceeded = exceeds(result, outcome.setup, outcome.limit_dbuvm)
-        is_decided, found = (
-            exceeded is not None,
-            [_interference(outcome, exceeded, hysteresis_db), _unknown(outcome)],
-        )
+        is_decided = exceeded is not None
+        found = [_interference(outcome, exceeded, hysteresis_db), _unknown(outcome)]
     else:
         is_decided, found = _heard_share(outcome) is not None, [_new(outcome, hysteresis_db, quiet_db)]
     return [*found, Sign(Kind.NO_VERDICT, not is_decided, "" if is_decided else why_undecided(outcome))]

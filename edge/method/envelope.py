@@ -8,6 +8,7 @@ from sdr.spectrum import Floats, Spectrum
 
 RBW_HZ = 30e3
 STEP_HZ = 10e3
+STORED_STEP_HZ = 20e3  # still finer than the filter, and a reading then fits in a kilobyte
 
 _SIGMA_REACH_HZ = 3.8e6
 _CLIFF_DB = 15.0

@@ -14,6 +14,8 @@ from edge.method.channels import Channel
 from sdr.source import Sweep
 from sdr.spectrum import Band, Floats, Spectrum
 
+NEAR_NOISE_RATIO = 10.0
+
 _SIGNAL_REACH_HZ = 3.8e6
 _GAP_REACH_HZ = 4.1e6  # so close to the signal that a receiver's filter treats both alike
 _FLOOR_REACH_HZ = 4.7e6

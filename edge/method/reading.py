@@ -11,7 +11,7 @@ from edge.method.channels import Channel
 from edge.method.edges import signal_offset_hz
 from edge.method.field import field_dbuvm, normalised_dbuvm
 from edge.method.modes import CarrierToNoise
-from edge.method.noise import Noise, noise_under, without
+from edge.method.noise import NEAR_NOISE_RATIO, Noise, noise_under, without
 from sdr.source import Sweep
 from sdr.spectrum import Band, Floats, noise_bandwidth_hz
 from storage.flags import Flag
@@ -22,9 +22,7 @@ HARMLESS_FLAGS = frozenset({Flag.NO_SIGNAL, Flag.NEAR_NOISE, Flag.SHORT})
 """A reading with any other flag is stored, but enters no verdict."""
 
 _NO_LEVEL_FLAGS = frozenset({Flag.OVERLOAD, Flag.UNDERRANGE, Flag.PARTIAL})
-_NEAR_NOISE_RATIO = 10.0
 _MAX_SIGMA_DOUBT_DB = 0.5
-_STORED_STEP_HZ = 20e3  # still finer than the filter, and a reading then fits in a kilobyte
 
 
 @dataclass(frozen=True)
@@ -127,20 +125,20 @@ def _signal(sweep: Sweep, setup: Setup) -> _Signal:
 
 
 def _noise_flags(density: float, sigma_sp_db: float, plateau: Floats, noise: Noise) -> set[Flag]:
-    level_in_doubt = density < _NEAR_NOISE_RATIO * (noise.at_most - noise.known).mean()
+    level_in_doubt = density < NEAR_NOISE_RATIO * (noise.at_most - noise.known).mean()
     sigma_doubt_db = envelope.sigma_sp_db(without(plateau, noise.at_most)) - sigma_sp_db
     raised = {
-        Flag.NEAR_NOISE: density < _NEAR_NOISE_RATIO * noise.at_most.mean(),
+        Flag.NEAR_NOISE: density < NEAR_NOISE_RATIO * noise.at_most.mean(),
         Flag.NOISE_UNKNOWN: level_in_doubt or sigma_doubt_db > _MAX_SIGMA_DOUBT_DB,
     }
     return {flag for flag, is_raised in raised.items() if is_raised}
 
 
 def _stored_envelope(sweep: Sweep, setup: Setup) -> Envelope:
-    densities = envelope.envelope(sweep.spectrum, setup.freq_hz, setup.width_hz / 2, _STORED_STEP_HZ)
+    densities = envelope.envelope(sweep.spectrum, setup.freq_hz, setup.width_hz / 2, envelope.STORED_STEP_HZ)
     with np.errstate(divide="ignore"):
         levels_dbfs = 10 * np.log10(densities * noise_bandwidth_hz(envelope.RBW_HZ))
-    return Envelope.of(_STORED_STEP_HZ, levels_dbfs + (setup.full_scale_dbuv or 0))
+    return Envelope.of(envelope.STORED_STEP_HZ, levels_dbfs + (setup.full_scale_dbuv or 0))
 
 
 def _db(power: float) -> float | None:

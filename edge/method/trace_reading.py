@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from edge.method import envelope, traces
-from edge.method.noise import without
+from edge.method.noise import NEAR_NOISE_RATIO, without
 from edge.method.reading import signal_band, with_fields
-from sdr.spectrum import Band, Floats
+from sdr.spectrum import WIDTH_PER_SIGMA, Band, Floats
 from sdr.trace import Trace
 from storage.flags import Flag
 from storage.records import Envelope, Reading, Setup
@@ -15,8 +15,6 @@ from storage.records import Envelope, Reading, Setup
 _FLOOR_REACH_HZ, _FLOOR_STRETCH_HZ = 60e6, 100e3
 _LEAST_RISE_DB, _SURE_SIGMAS, _LEAST_FILLED = 2.0, 3.0, 0.7
 _WIDEST_RBW_HZ = 110e3  # the method allows 30 to 100 kHz
-_NEAR_NOISE_RATIO = 10.0
-_STORED_STEP_HZ = 20e3
 
 
 def floor_beside(trace: Trace, signal: Band) -> float | None:
@@ -53,7 +51,7 @@ def read_channel(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup, sta
         floor = floor_beside(trace, band) or 0
         noise_power = floor * band.width_hz / noise_hz
         power = float(without(np.array(power), np.array(noise_power)))
-        flags |= {Flag.NEAR_NOISE} if power < _NEAR_NOISE_RATIO * noise_power else set()
+        flags |= {Flag.NEAR_NOISE} if power < NEAR_NOISE_RATIO * noise_power else set()
         shape = None if is_coarse else _plateau(trace, rbw_hz, setup)
         sigma_sp_db = None if shape is None else envelope.sigma_sp_db(without(shape, np.array(floor)))
         flags |= {Flag.COARSE} if shape is None else _shape_flags(shape)
@@ -75,10 +73,8 @@ def read_channel(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup, sta
 def _smoothed(trace: Trace, rbw_hz: float, offsets_hz: Floats, setup: Setup) -> Floats:
     """Through the method's filter, of which the analyser's own is already a part."""
     kept = traces.inside(trace, Band(setup.freq_hz, 1.1 * setup.width_hz))
-    powers, sigma = (
-        trace.powers[kept],
-        np.sqrt(max(0, envelope.RBW_HZ**2 - rbw_hz**2)) / 2.355 / trace.step_hz,
-    )
+    powers = trace.powers[kept]
+    sigma = np.sqrt(max(0, envelope.RBW_HZ**2 - rbw_hz**2)) / WIDTH_PER_SIGMA / trace.step_hz
     if sigma > 0.3:
         weights = np.exp(-0.5 * (np.arange(-round(4 * sigma), round(4 * sigma) + 1) / sigma) ** 2)
         powers = np.convolve(powers, weights, "same") / np.convolve(np.ones(powers.size), weights, "same")
@@ -102,6 +98,6 @@ def _shape_flags(plateau: Floats) -> set[Flag]:
 
 
 def _envelope(trace: Trace, rbw_hz: float, scale: float, setup: Setup) -> Envelope:
-    points = int(setup.width_hz / 2 // _STORED_STEP_HZ)
-    powers = _smoothed(trace, rbw_hz, _STORED_STEP_HZ * np.arange(-points, points + 1.0), setup)
-    return Envelope.of(_STORED_STEP_HZ, traces.db(scale * powers) + (setup.full_scale_dbuv or 0))
+    points = int(setup.width_hz / 2 // envelope.STORED_STEP_HZ)
+    powers = _smoothed(trace, rbw_hz, envelope.STORED_STEP_HZ * np.arange(-points, points + 1.0), setup)
+    return Envelope.of(envelope.STORED_STEP_HZ, traces.db(scale * powers) + (setup.full_scale_dbuv or 0))

@@ -97,10 +97,8 @@ class Post:
         begun, readings, over_noise_db = None, list[Reading](), list[float | None]()
         if duty.is_auto and not ((setup := self._tuner.setups.get(duty)) and setup.mode):
             self._tuner.listen(duty)
-        began_s, wants_evidence = (
-            self._navigator.monotonic_s(),
-            bool(duty.rival) or duty.watch.role is not Role.WANTED,
-        )
+        began_s = self._navigator.monotonic_s()
+        wants_evidence = bool(duty.rival) or duty.watch.role is not Role.WANTED
         while not self._is_stopping:
             could_be_last = len(readings) >= READINGS_PER_PLACE - 1
             if not (look := self._look(duty, keep_bursts=could_be_last and wants_evidence)):

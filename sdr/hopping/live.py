@@ -98,10 +98,8 @@ class LiveSource:
     def trace(self, span: Band, rbw_hz: float) -> Trace:
         """Its resolution is that of a reading, whatever is asked."""
         response, rate_hz = self.response(span.centre_hz), self.description.identity.rate_hz
-        ranger, samples = (
-            Ranger(self._driver, self._analyser, response.gains_db),
-            16 * self._analyser.min_samples,
-        )
+        ranger = Ranger(self._driver, self._analyser, response.gains_db)
+        samples = 16 * self._analyser.min_samples
         hops = [
             self._analyser.hop(self._driver.capture(centre_hz, ranger.gain_db(centre_hz), samples))
             for centre_hz in span_tunings_hz(span, rate_hz)

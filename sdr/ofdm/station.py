@@ -103,10 +103,8 @@ def with_plps(station: Station) -> Station:
     frame_s += post.foreign_periods_per_frame * layout.period_s
     plps = list[dict[str, Any]]()
     for fields in post.plps:
-        plp, frames = (
-            l1.plp_parameters(fields),
-            fields["interval"] * (fields["length"] if fields["spread"] else 1),
-        )
+        plp = l1.plp_parameters(fields)
+        frames = fields["interval"] * (fields["length"] if fields["spread"] else 1)
         rate_mbps = bitrates.t2_mbps(
             plp["fec_frame"],
             plp["code_rate"],

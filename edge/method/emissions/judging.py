@@ -125,10 +125,8 @@ def _runs(points: Points) -> list[tuple[float, float, State]]:
         return []
     is_gap = np.diff(hz) > GAP_STEPS * points.step_hz
     reaches_hz = np.where(is_gap, points.step_hz, np.diff(hz) / 2) * (1 + 1e-9)
-    lows_hz, highs_hz = (
-        hz - [1.001 * points.step_hz, *reaches_hz],
-        hz + np.append(reaches_hz, 1.001 * points.step_hz),
-    )
+    lows_hz = hz - [1.001 * points.step_hz, *reaches_hz]
+    highs_hz = hz + np.append(reaches_hz, 1.001 * points.step_hz)
     lows_hz[1:][~is_gap] = highs_hz[:-1][~is_gap]
     firsts = np.flatnonzero(np.concatenate([[True], is_gap | (states[1:] != states[:-1])]))
     return list(zip(lows_hz[firsts], highs_hz[[*firsts[1:] - 1, -1]], states[firsts], strict=True))

@@ -10,11 +10,10 @@ from edge.method.emissions.judging import Points, judged, states_of
 from edge.method.emissions.masks import Mask
 from edge.method.emissions.skirts import Skirts, skirts_of
 from edge.method.traces import db, linear
-from sdr.spectrum import Band, Floats
+from sdr.spectrum import WIDTH_PER_SIGMA, Band, Floats
 from sdr.trace import Trace
 from storage.inspections import Check, Inspection, State, Verdict
 
-_WIDTH_PER_SIGMA = 2.355
 _MOST_BLUR_DB, _EDGE_SLACK_DB = 3.0, 1.0
 _COARSEST = 20  # times the mask's bandwidth
 _LEAST_SIGNAL_DB = 6.0
@@ -81,7 +80,7 @@ def _why_unusable(trace: Trace, centre_hz: float, mask: Mask) -> str | None:
 def _points(skirts: Skirts, mask: Mask, rbw_hz: float, step_hz: float) -> Points:
     """The mask is blurred as the filter blurs the signal. Where that changes it much, nothing can pass."""
     offsets_hz = skirts.offsets_hz
-    sigma_hz = np.sqrt(max(0, rbw_hz**2 - mask.bandwidth_hz**2)) / _WIDTH_PER_SIGMA
+    sigma_hz = np.sqrt(max(0, rbw_hz**2 - mask.bandwidth_hz**2)) / WIDTH_PER_SIGMA
     limits_db, coarse_db = (
         _blurred(mask, offsets_hz, hz) for hz in (sigma_hz, np.hypot(sigma_hz, step_hz / 12**0.5))
     )

@@ -75,9 +75,7 @@ class Mask:
         if not (power_w and analogue_w):
             return self
         # GOST 5.6: a stronger analogue neighbour eases the mask. The first corners are the plateau's.
-        correction_db, top_db = (
-            10 * log10(analogue_w / power_w),
-            max(level_db for _, level_db in self.corners),
-        )
+        correction_db = 10 * log10(analogue_w / power_w)
+        top_db = max(level_db for _, level_db in self.corners)
         corners = ((hz, db if db == top_db else min(top_db, db + correction_db)) for hz, db in self.corners)
         return replace(self, corners=tuple(corners))

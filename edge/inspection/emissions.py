@@ -1,16 +1,16 @@
-"""Inspecting a transmitter's emissions: from what the user names to a verdict."""
+"""Masks, spurious emissions and cabinet radiation."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from edge import benches
-from edge.benches import Bench
 from edge.errors import InputError, in_range
 from edge.files.curves import Quantity
 from edge.files.masks import read_mask
 from edge.files.traces import TraceFacts, is_trace, read_trace, with_rbw
+from edge.inspection import benches
+from edge.inspection.benches import Bench
 from edge.method import traces
 from edge.method.channels import Channel
 from edge.method.emissions import limits
@@ -18,7 +18,7 @@ from edge.method.emissions.mask_check import check_mask
 from edge.method.emissions.masks import Mask
 from edge.method.emissions.skirts import signal_centre_hz
 from edge.method.emissions.sweep_check import check_sweeps
-from edge.settings import Chain, Correction
+from edge.settings import NO_CHANNEL, Chain, Correction
 from edge.sources import open_source, public_errors
 from sdr.receivers import is_receiver
 from sdr.recordings import HopRecording
@@ -142,7 +142,7 @@ def _trace_about(
 ) -> tuple[Trace, float]:
     if is_trace(source):
         if centre_hz is None:
-            raise InputError("no channel is given; state its frequency (--freq) or its number (--channel)")
+            raise InputError(NO_CHANNEL)
         return read_trace(Path(source), facts), centre_hz
     channel = None if centre_hz is None else Channel(max(centre_hz, 1e6))
     with (
@@ -154,7 +154,7 @@ def _trace_about(
                 f"{opened.name} holds hops of the channel alone; check the mask on the receiver itself"
             )
         if not (centre_hz := centre_hz or getattr(opened, "centre_hz", None)):
-            raise InputError("no channel is given; state its frequency (--freq) or its number (--channel)")
+            raise InputError(NO_CHANNEL)
         reach_hz = max(abs(offset_hz) for offset_hz, _ in mask.corners)
         span = Band(centre_hz, 2 * reach_hz * 1.005 if is_receiver(source) else mask.signal_hz)
         return opened.trace(span, mask.bandwidth_hz), centre_hz

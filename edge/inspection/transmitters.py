@@ -5,7 +5,7 @@ from typing import Any
 
 from edge import api
 from edge.errors import InputError, in_range
-from edge.inspecting import checked_watts
+from edge.inspection.emissions import checked_watts
 from edge.method.emissions import limits, transmitter
 from edge.method.modes import mode_parts
 from edge.settings import required_channel
@@ -51,11 +51,9 @@ def inspect_transmitter(entered: Entered, source: str | None, **where: Any) -> I
             raise InputError(f"{source} does not state its centre frequency; give --centre in MHz")
         freq_hz, signal, notes = 1e6 * found.freq_mhz, next(iter(found.signals), Signal()), found.notes
     else:
-        freq_hz, signal, notes = (
-            required_channel(where["freq_mhz"], where["channel"], where["width_mhz"]).freq_hz,
-            Signal(),
-            (),
-        )
+        freq_hz = required_channel(where["freq_mhz"], where["channel"], where["width_mhz"]).freq_hz
+        signal = Signal()
+        notes = ()
     standard, checks = mode_parts(entered.mode or "").get("standard", signal.standard), list[Check]()
     if entered.power_w and entered.rated_w:
         checks.append(transmitter.power_check(entered.power_w, entered.rated_w, entered.power_error_percent))

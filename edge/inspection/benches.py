@@ -33,12 +33,7 @@ def within(trace: Trace, band: Band) -> Trace:
         raise InputError(
             f"{trace.name} spans {span}, and has no points in the channel; check --freq or --channel"
         )
-    return _kept(trace, kept)
-
-
-def _kept(trace: Trace, kept: traces.Bools) -> Trace:
-    floor = None if trace.floor is None else trace.floor[kept]
-    return replace(trace, freqs_hz=trace.freqs_hz[kept], powers=trace.powers[kept], floor=floor)
+    return trace.only(kept)
 
 
 def with_floor(trace: Trace, bench: Bench, facts: TraceFacts) -> Trace:
@@ -73,7 +68,7 @@ def corrected(trace: Trace, bench: Bench) -> Trace:
     if np.isnan(gains).sum() > gains.size - 2:
         raise InputError("the coupler's or the cable's table does not reach the channel; give one that does")
     floor = None if trace.floor is None else trace.floor * gains
-    return _kept(replace(trace, powers=trace.powers * gains, floor=floor), ~np.isnan(gains))
+    return replace(trace, powers=trace.powers * gains, floor=floor).only(~np.isnan(gains))
 
 
 def losses_db(bench: Bench, freqs_hz: Floats) -> Floats:
