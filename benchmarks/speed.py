@@ -71,9 +71,10 @@ def contenders(path, datatype):
         for reading in np.split(samples, SECONDS // 2):
             scipy.signal.welch(reading, nperseg=SIZE, noverlap=0, return_onesided=False, **options)
 
-    def gnu_radio():
-        arguments = map(str, [data, datatype, SIZE, 2 * RATE_MSPS * 10**6 // SIZE])
-        return float(subprocess.run([*FLOWGRAPH, *arguments], stdout=subprocess.PIPE, check=True).stdout)
+    def gnu_radio(buffer_bytes):
+        arguments = map(str, [data, datatype, SIZE, 2 * RATE_MSPS * 10**6 // SIZE, buffer_bytes])
+        done = subprocess.run([*FLOWGRAPH, *arguments], stdout=subprocess.PIPE, check=True)
+        return float(done.stdout.split()[-1])
 
     def bare_fftw():
         for batch in batches:
@@ -85,7 +86,8 @@ def contenders(path, datatype):
         "dvbfield with FFTW": timed(ours),
         "welch": timed(welch),
         "welch, DC left in": timed(lambda: welch(detrend=False)),
-        "GNU Radio": gnu_radio,
+        "GNU Radio": lambda: gnu_radio(0),
+        "GNU Radio, tuned": lambda: gnu_radio(1 << 20),
         "bare numpy FFT": timed(lambda: [np.fft.fft(batch, norm="ortho", out=bins) for batch in batches]),
         "bare FFTW": timed(bare_fftw),
     }

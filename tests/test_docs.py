@@ -12,11 +12,14 @@ import pytest
 
 import dvbfield
 from edge.cli import cli
+from edge.files.masks import MaskFile
 from edge.station import TABLES
 from storage.cautions import Concern
 from storage.flags import Flag
 from storage.health import Health
+from storage.inspections import State
 from storage.post import Cause, Event, Kind, Role
+from storage.signals import Echo, Plp, Signal
 from storage.tallies import Figures
 from tests.command import run
 from tests.records import reading, store_place
@@ -24,8 +27,9 @@ from tests.scenes import ROOT
 from web.metrics import MEANINGS
 
 
-def undocumented(names, page):
-    quoted = " ".join(re.findall(r"`([^`\n]+)`", (ROOT / "docs" / page).read_text()))
+def undocumented(names, *pages):
+    text = "\n".join((ROOT / "docs" / page).read_text() for page in pages)
+    quoted = " ".join(re.findall(r"`([^`\n]+)`", text))
     return set(names) - set(re.findall(r"[\w-]+", quoted))
 
 
@@ -43,7 +47,14 @@ def test_settings():
 
 
 def test_flags():
-    assert not undocumented([*Flag, *Concern], "method.md")
+    assert not undocumented([*Flag, *Concern], "method.md", "identify.md")
+
+
+def test_signals_and_inspections():
+    assert not undocumented(
+        [one.name for record in (Signal, Plp, Echo) for one in fields(record)], "identify.md"
+    )
+    assert not undocumented([*State, *MaskFile.model_fields], "emissions.md")
 
 
 def test_a_posts_alarms_metrics_and_json():
@@ -74,7 +85,7 @@ def test_links(page):
         target = page.parent / name if name else page
         assert target.is_file()
         if anchor:
-            assert re.search(f"(?im)^#+ {anchor.replace('-', '[ -]')}$", target.read_text()), anchor
+            assert re.search(f"(?im)^#+ {anchor.replace('-', '[ -]')}\\??$", target.read_text()), anchor
 
 
 def test_the_examples(tmp_path, monkeypatch, capsys):
@@ -86,3 +97,4 @@ def test_the_examples(tmp_path, monkeypatch, capsys):
     assert [run(*shlex.split(line)).stdout.split()[0] for line in lines] == ["Emed", "Covered:"]
     exec(re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs/interfaces.md").read_text())[1], {})
     assert capsys.readouterr().out.startswith("covered ")
+    exec(re.search(r"(?s)```python\n(.*?)```", (ROOT / "docs/receivers.md").read_text())[1], {})

@@ -1,11 +1,15 @@
 """Identification from the signal, on GNU Radio's modulators with echoes, noise and a receiver's errors."""
 
 import subprocess
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 import dvbfield
+from sdr.ofdm import analysis
+from sdr.ofdm.standards import Layout
+from sdr.ofdm.station import sighted
 from tests.air import (
     FURTHER_MODES,
     L1_POST,
@@ -170,3 +174,12 @@ def test_both_fields_come_from_one_measurement(tmp_path):
     assert (result["e_dbuvm"], result["flags"]) == (pytest.approx(71, abs=0.5), ["separated"])
     assert result["sigma_sp_db"] == pytest.approx(answers("dvbt2-8k@626:54,echo=1/-10")[1], abs=0.3)
     assert answer("verify", "--db", db)["verified"]
+
+
+def test_a_weak_twin_that_is_locked_in_only_one_slice_is_listed_once(monkeypatch):
+    guards_only = replace(sighted(Layout(8192, "1/8", 7 / 64e6)), power=0.03)
+    strong, weak = replace(guards_only, power=1, offset_hz=0), replace(guards_only, offset_hz=167e3)
+    found = iter([[strong, guards_only], [strong, weak]])
+    monkeypatch.setattr(analysis, "_stations", lambda *_: next(found))
+    stations = analysis.identify(narrow([], 0, np.random.default_rng(0), pieces=2), 8e6)
+    assert [(one.offset_hz, one.power) for one in stations] == [(0, 1), (167e3, 0.03)]

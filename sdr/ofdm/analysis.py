@@ -149,6 +149,9 @@ def _is_same(one: Station, other: Station) -> bool:
 def _ranked(seen: list[_Seen]) -> list[Station]:
     """Two stations are compared over the slices that showed both, and one that shares none has no level."""
     top = max(seen, key=lambda one: sum(one.powers.values()))
+    # A weak station may be locked in one slice, and show only its guards in another.
+    locked = {one.station.layout for one in seen if one.offsets_hz and one is not top}
+    seen = [one for one in seen if one is top or one.offsets_hz or one.station.layout not in locked]
 
     def relative(one: _Seen) -> Station:
         shared = one.powers.keys() & top.powers.keys()

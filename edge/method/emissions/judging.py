@@ -74,7 +74,7 @@ def judged(
         worst_margin_db=margin_db,
         worst_mhz=None if worst_hz is None else worst_hz / 1e6,
         stretches=tuple(stretches),
-        remedies=tuple(remedies[state] for state in hidden),
+        remedies=tuple(remedies[state] for state in hidden if verdict is Verdict.UNDECIDED),
         plot=_plot(traces, required, unit),
     )
 
