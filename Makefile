@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The tests start the command hundreds of times, and each start would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
+# BLAS's idle threads would spin on the cores that the other tests need.
+export OPENBLAS_NUM_THREADS := 1
 
 .PHONY: demo test test-install lint bench
 

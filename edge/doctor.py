@@ -19,6 +19,7 @@ from edge.pace import Pace, analysed_msps, live_pace
 from edge.sources import open_receiver, public_errors
 from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_belongs, load
+from sdr.calibration.review import unconfirmed
 from sdr.hopping.hop import HopAnalyser
 from sdr.receivers.driver import Description
 from sensors import board
@@ -151,6 +152,8 @@ def check_calibration(
         return Check("calibration", "failed", f"{path.name} has no run at a known level.", _CALIBRATE)
     if description and (gaps := _gaps_mhz(calibration, description, channels)):
         return Check("calibration", "failed", f"{path.name} does not cover {gaps} MHz.", _CALIBRATE)
+    if description and len(calibration.references) > 1 and (doubts := unconfirmed(calibration, description)):
+        return Check("calibration", "warning", f"{finding} {doubts[0]}", _CALIBRATE)
     if calibration.expires < (now + _EXPIRY_NOTICE).date():
         return Check("calibration", "warning", finding, _CALIBRATE)
     return Check("calibration", "ok", finding)

@@ -236,7 +236,9 @@ def _with_uncertainty(setup: Setup, chain: Chain) -> Setup:
     # An antenna may be calibrated together with its cable (А.6).
     needed = ["receiver", "antenna"] + ["cable"] * (chain.cable_loss_db is not None)
     if missing := [part for part in needed if part not in errors_db]:
-        raise InputError(f"the uncertainty lacks the {missing[0]}'s error; state it too, or state no errors")
+        raise InputError(
+            f"the uncertainty lacks the {missing[0]}'s error; give --{missing[0]}-error, or no errors"
+        )
     return replace(
         setup,
         receiver_error_db=errors_db["receiver"],

@@ -50,7 +50,7 @@ def check_measurable(trace: Trace, setup: Setup) -> None:
         raise InputError(f"{trace.name} does not state {', nor '.join(missing)}")
     if trace.detector not in (None, Detector.RMS):
         raise InputError(
-            f"{trace.name} has a {trace.detector} detector, which misreads a broadcast's power; use RMS"
+            f"{trace.name} comes from the {trace.detector} detector, which misreads the power; use RMS"
         )
     if not traces.inside(trace, signal_band(setup)).any():
         ends_mhz = f"{trace.freqs_hz[0] / 1e6:g} to {trace.freqs_hz[-1] / 1e6:g} MHz"

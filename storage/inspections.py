@@ -1,13 +1,9 @@
 """A transmitter's emissions, held against a standard. None always means "not known"."""
 
-import json
 from collections.abc import Iterable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from enum import StrEnum
 from uuid import uuid4
-
-from storage import rows
-from storage.store import Store
 
 
 class Verdict(StrEnum):
@@ -110,36 +106,3 @@ class Inspection:
     freq_hz: float = 0.0
     settings: dict[str, str] = field(default_factory=dict)
     software: str = ""
-
-
-_COLUMNS = ("uuid", "time", "kind", "freq_hz", "verdict", "worst_margin_db")
-
-
-def add_inspection(store: Store, inspection: Inspection) -> None:
-    rest = asdict(inspection)
-    row = {column: rest.pop(column) for column in _COLUMNS}
-    rows.insert(store.db, "inspections", row | {"findings": json.dumps(rest, allow_nan=False)})
-
-
-def inspections(store: Store, limit: int, uuid: str | None = None) -> list[Inspection]:
-    """The newest first."""
-    sql = "SELECT * FROM inspections WHERE uuid = coalesce(?, uuid) ORDER BY id DESC LIMIT ?"
-    return [_inspection_from(row) for row in store.db.query(sql, [uuid, limit])]
-
-
-def holds_inspections(store: Store) -> bool:
-    return bool(store.db.execute("SELECT 1 FROM inspections LIMIT 1").fetchone())
-
-
-def _inspection_from(row: rows.Row) -> Inspection:
-    stored = json.loads(row["findings"])
-    return rows.record(
-        Inspection,
-        row | stored,
-        verdict=Verdict(row["verdict"]),
-        stretches=tuple(Stretch(**one | {"state": State(one["state"])}) for one in stored["stretches"]),
-        checks=tuple(Check(**one) for one in stored["checks"]),
-        plot=stored["plot"] and Plot(**stored["plot"]),
-        remedies=tuple(stored["remedies"]),
-        notes=tuple(stored["notes"]),
-    )

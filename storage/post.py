@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, field
 from enum import StrEnum
-from pathlib import Path
 from uuid import uuid4
 
 from storage.records import PlaceResult, Setup
@@ -154,7 +153,3 @@ class Event:
     @property
     def title(self) -> str:
         return f"{self.kind.label} on {self.freq_hz / 1e6:.9g}\u00a0MHz" if self.freq_hz else self.kind.label
-
-
-def evidence_folder(db: Path) -> Path:
-    return db.with_name(f"{db.name}-evidence")

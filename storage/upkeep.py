@@ -8,11 +8,14 @@ from itertools import count
 from pathlib import Path
 
 from storage.database import DamagedError, StorageError, explained, open_as_stored
-from storage.post import evidence_folder
 from storage.store import Store
 
 _SIDE_FILES = ("-wal", "-shm", "-journal")
 _MOST_LOG_BYTES = 16 << 20
+
+
+def evidence_folder(db: Path) -> Path:
+    return db.with_name(f"{db.name}-evidence")
 
 
 def back_up(db: Path, copy: Path) -> None:

@@ -13,6 +13,8 @@ from urllib.request import ProxyHandler, build_opener
 
 import pytest
 
+from tests.forking import forked
+
 DVBFIELD = [sys.executable, "-m", "dvbfield"]
 _DIRECT = build_opener(ProxyHandler({}))
 MODE = ["--mode", "DVB-T 64-QAM 2/3"]
@@ -27,6 +29,8 @@ def program(name):
 
 
 def run(*arguments, prefix=(), **options):
+    if not prefix and options.keys() <= {"cwd", "input"}:
+        return forked(list(map(str, arguments)), timeout=180, **options)
     command = [*prefix, *DVBFIELD, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=180, **options)
 

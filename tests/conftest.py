@@ -20,6 +20,11 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The dongle's tests run in real time, and take as long as all the rest."""
+    items.sort(key=lambda item: item.path.name != "test_dongle.py")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item, call):
     """CI installs everything, so a skip there is a check that did not run."""

@@ -21,9 +21,10 @@ from sdr.hopping.live import LiveSource
 from sensors.board import Vitals, vitals
 from storage import history
 from storage.database import open_store
-from storage.post import SIGNAL_ALARMS, evidence_folder
+from storage.post import SIGNAL_ALARMS
 from storage.tallies import Tally
 from storage.times import iso_time
+from storage.upkeep import evidence_folder
 from tests.command import answer
 from tests.fakes import FakeReceiver
 from tests.posts import INTERFERER, START, WANTED, Board, by_minute, events_in, run_post, seconds

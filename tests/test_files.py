@@ -31,6 +31,7 @@ SWEEP = "".join(
     f"2026-01-02, 03:04:05, {mhz}000000, {mhz + 1}000000, 250000.00, 9, -20, -21, -22, -23\n"
     for mhz in (600, 601)
 )
+POINTS = "".join(f"{mhz},-60.5\n" for mhz in range(600, 606))
 TWO_PORT = "600 -30 0 -3 0 -9 0 -30 0\n700 -30 0 -4 0 -9 0 -30 0\n"
 
 read_loss = partial(read_curve, quantity=Quantity.LOSS)
@@ -111,7 +112,7 @@ def test_a_mode_in_any_case_and_order(mode, random, case):
         (read_loss, "MHz;Loss\n600;1,5\n700;2,5\n"),
         (read_loss, f"# MHz S DB R 50\n{TWO_PORT}"),
         (read_loss, workbook([[600, 1.5], [700, 2.5]])),
-        (read_levels, "RBW: 3 kHz\nMHz,dBm\n" + "".join(f"{mhz},-60.5\n" for mhz in range(600, 606))),
+        (read_levels, f"RBW: 3 kHz\nMHz,dBm\n{POINTS}"),
         (read_levels, SWEEP),
         (read_places, f"{HEADING}A,1,wanted,53.5,27,55,2\nA,1,interferer,53.5,27,45,2\n"),
         (read_plan, PLAN),
@@ -145,10 +146,23 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(saved, read, conten
         workbook([["Certificate"], ["Serial", 1042], ["Year", 2026]], [[None, 600, 3], [None, 700, 4]], []),
         workbook([[600, 9], [700, 9]], [["600", "3,0"], ["700", "4,0"]], hidden=[1]),
         workbook([["600;3"], ["700;4"]]),
+        "№;F;Потери, дБ;U, дБ\n1;2;3;4\n1;600;3;0,5\n2;700;4;0,5\n",
+        ",Freq(MHz),S21(DB),S21(DEG)\n0,600,-3,10\n1,700,-4,20\n",
+        "MHz,Loss\n500,2\n600,3\nMHz,Loss\n700,4\n",
     ],
-    ids=["noise rows", "real and imaginary", "version 2", "a cover", "a hidden sheet", "all in column A"],
+    ids=[
+        "noise rows",
+        "real and imaginary",
+        "version 2",
+        "a cover",
+        "a hidden sheet",
+        "all in column A",
+        "a form",
+        "an index",
+        "two pages",
+    ],
 )
-def test_touchstone_files_and_workbooks(saved, content):
+def test_touchstone_files_workbooks_and_forms(saved, content):
     assert read_loss(saved(content)).at(650e6) == pytest.approx(3.5, abs=1e-4)
 
 
@@ -161,12 +175,78 @@ def test_touchstone_files_and_workbooks(saved, content):
         (workbook([[600, 3]])[:-90], "damaged workbook"),
         (b"\xd0\xcf\x11\xe0" + bytes(600), "save it as .xlsx"),
         ("# MHz S DB R 50\n600 -3 0\n700 -4 0\n", "two-port"),
+        ("# MHz S DB R 50\n600 -9 0 20 0 -40 0 -9 0\n", "S21 is a gain"),
+        ("MHz,S21 Lin Mag\n600,0.7\n700,0.6\n", "not in decibels"),
+        (workbook([["MHz", "Loss"], [None, "dB/100 m"], [600, 14]]), "per length"),
+        (workbook([["F", "Loss", None], ["MHz", "A", "B"], [600, 3, 4]]), "which column"),
+        ("MHz,Loss\n470,2\n862,4\nOther cable\nMHz,Loss\n500,7\n600,8\n", "second table .* line 4"),
+        (bytes(range(256)) * 9, "not text"),
     ],
-    ids=range(6),
+    ids=range(12),
 )
 def test_a_doubtful_one_is_refused(saved, content, cause):
     with pytest.raises(InputError, match=cause):
         read_loss(saved(content))
+
+
+@pytest.mark.parametrize(
+    "head", ["Gain in dBd\nMHz,Gain", "MHz,Gain\n,dBd", "МГц,Усиление относительно полуволнового диполя"]
+)
+def test_dbd_wherever_it_is_said(saved, head):
+    assert read_curve(saved(f"{head}\n600,7.85\n700,7.85"), Quantity.GAIN).at(626e6) == pytest.approx(10)
+
+
+@pytest.mark.parametrize(
+    ("head", "facts"),
+    [
+        ("RBW: 30 000 Hz\nДетектор: пиковый\nМГц,Уровень дБмВ", (30e3, "peak", "dBmV")),
+        ("VBW/RBW: 3\nRBW: 3 kHz\nМГц,дБмВт", (3e3, None, "dBm")),
+        ("RBW: 30,000 Hz\nMHz,Max Hold (dBm)", (None, "peak", "dBm")),
+        ("Detector,AVERAGE\nRef Level,-20,dBm\ny-Unit,dBuV", (None, "average", "dBuV")),
+        ("Detector,Average\nAverage Type,Power\n! DATA UNIT dBm", (None, "rms", "dBm")),
+    ],
+)
+def test_what_a_trace_says_of_itself(saved, head, facts):
+    trace = read_levels(saved(f"{head}\n{POINTS}"))
+    assert (trace.rbw_hz, trace.detector, trace.unit) == facts
+
+
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (f"Ref Level,-20,dBm\ny-Unit,dBuA\n{POINTS}", "export the levels in dBm"),
+        (f"Ref Level,-20,dBm\ny-Unit,W,\n{POINTS}", "export the levels in dBm"),
+        (f"{POINTS}# Max hold\n{POINTS.replace('-60', '-50')}", "keep one trace"),
+    ],
+)
+def test_a_doubtful_trace(saved, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read_levels(saved(content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,lat deg,lat min,lat sec,lon deg,lon min,lon sec\nA,53,54,0,-3,12,0",
+        "Название;Широта;;;Долгота;;;Примечание\n;град;мин;сек;град;мин;сек\nA;53;54;0;-3;12;0;поле",
+        "name,lat,N/S,lon,E/W\n1,2,3,4,5\nA,53.9,N,3.2,W",
+        "name,X,Y\nA,3-12-00 W,53-54-00",
+    ],
+)
+def test_a_position_over_several_columns(saved, content):
+    assert [site.point for site in read_plan(saved(content)).sites] == [pytest.approx((53.9, -3.2))]
+
+
+def test_rows_that_are_no_places_are_named_and_a_role_is_never_lost(saved):
+    places, notes = read_places(saved("zone,place,E,sigma\nA,1,55,2\n#A,2,55,2\nA,Average,55,2"))
+    assert (len(places), notes[1:]) == (
+        1,
+        ["These lines are comments: 3.", "Line 4 is a summary, and is left out."],
+    )
+    with pytest.raises(InputError, match="no column is headed role"):
+        read_places(saved("zone,place,E,sigma,whose\nA,1,55,2,wanted\nA,2,30,2,interferer"))
+    with pytest.raises(InputError, match="X is north"):
+        read_plan(saved("Название;X;Y\nA;53,9;27,5"))
 
 
 def test_it_says_how_it_read_a_file(saved):
@@ -175,10 +255,10 @@ def test_it_says_how_it_read_a_file(saved):
         "Windows-1251, semicolons, decimal commas"
     )
     assert read_plan(saved(workbook([["name", "lat", "lon"], [7, 53, 27]]))).how_read == (
-        "Read 1 zones: sheet '1'."
+        "Zones read: 1 (sheet '1')."
     )
     assert read_places(saved(f"{HEADING}A,1,wanted,53,27,55,2".encode("utf-16")))[1] == [
-        "Read 1 rows from table.csv: UTF-16, commas."
+        "Read table.csv (UTF-16, commas); rows that count: 1."
     ]
 
 

@@ -36,6 +36,12 @@ ON_40 = [
         ([STATION], {}, [replace(THEIRS, cell_id=6699)], [("Theirs", False)]),
         ([STATION], {}, [replace(OURS, name="Twin")], [("Ours Twin", True)]),
         ([STATION, T2], {}, [THEIRS], [("Ours", True), ("Theirs", False)]),
+        (
+            [STATION, T2],
+            {"mode": "DVB-T 64-QAM 3/4"},
+            [replace(THEIRS, mode="DVB-T")],
+            [("Ours Theirs", None)] * 2,
+        ),
         ([STATION, T2], {}, [], [("Ours", True), ("", False)]),
         ([STATION, replace(STATION, cell_id=2)], {}, [], [("Ours", None), ("Ours", None)]),
     ],

@@ -123,9 +123,10 @@ def test_a_carrier_above_the_floor_fails(path):
     )
 
 
-def test_a_carrier_in_a_wide_filter_is_not_scaled_down_as_noise_would_be(path):
-    line = 10 ** ((-97.5 + 3) / 10) * 4 / 30  # 3 dB over the mask at 9 MHz
-    found = check(mask_trace(path, over_db=-20, rbw_khz=30, add=lambda mhz: line * np.isclose(mhz, 9)))
+@pytest.mark.parametrize("skirts_db", [-20, -3])
+def test_a_carrier_in_a_wide_filter_is_not_scaled_down_as_noise_would_be(path, skirts_db):
+    line = 10 ** ((-97.5 + 1) / 10) * 4 / 30  # 1 dB over the mask at 9 MHz
+    found = check(mask_trace(path, over_db=skirts_db, rbw_khz=30, add=lambda mhz: line * np.isclose(mhz, 9)))
     assert (found.verdict, states(found)) == ("undecided", {"verified", "resolution"})
 
 

@@ -5,10 +5,9 @@ from datetime import timedelta
 
 from edge.merging import merge
 from storage.campaign import Ruling
-from storage.post import evidence_folder
-from storage.upkeep import back_up
+from storage.upkeep import back_up, evidence_folder
 from tests.campaigns import OURS, campaign, store_campaign, visits
-from tests.command import answer, refusal
+from tests.command import answer, refusal, run
 from tests.posts import INTERFERER, START, Board, by_minute, events_in, run_post
 from tests.records import execute, reading, store_place
 from tests.scenes import ROOT
@@ -54,7 +53,7 @@ def test_posts_and_crews_of_any_release_join_and_their_reports_still_verify(tmp_
     answer("report", "interference", "--db", north, *event, "--out", tmp_path / "event.html")
 
     added = answer("merge", south, crew, old, north, "--db", target)
-    assert added == {"places": 17, "readings": 483, "events": 3, "files": 1, "notes": []}
+    assert added == {"places": 17, "readings": 483, "events": 3, "inspections": 0, "files": 1, "notes": []}
     before = contents(target)
     assert not any(answer("merge", north, south, crew, old, "--db", target).values())
     assert contents(target) == before
@@ -102,6 +101,15 @@ def test_refusals_change_nothing(tmp_path):
     assert "not a database" in refusal("merge", db, notes, "--db", tmp_path / "all.db")
     assert "both a source and the target" in refusal("merge", db, "--db", db)
     assert "exists already" in refusal("backup", notes, "--db", db)
+    assert "no folder" in refusal("backup", tmp_path / "stick", "--db", db)
     assert "copying to" in refusal("backup", tmp_path / "no/where.db", "--db", db)
     assert (notes.read_text()[:8], (tmp_path / "all.db").exists()) == ("somebody", False)
     assert answer("backup", tmp_path, "--db", db)["file"].startswith(f"{tmp_path}/a-20")
+
+
+def test_two_campaigns_of_one_name_are_told_apart_by_uuid(tmp_path):
+    crews = [store_campaign(tmp_path / f"{e}.db", campaign(visits(OURS, [e]))) for e in (50, 60)]
+    merge(crews, db := tmp_path / "all.db")
+    ((uuid,),) = execute(crews[0], "SELECT uuid FROM campaigns")
+    assert uuid in refusal("export", "--db", db, "--campaign", "Border")
+    assert ",50.0," in run("export", "--db", db, "--campaign", uuid).stdout

@@ -128,7 +128,7 @@ def test_a_whole_zone_from_a_phone_to_the_reports(page, tmp_path):
         page.goto(url)
         expect(page.locator("#where")).to_contain_text("Go 5.6 km at 0°")
         page.get_by_text("Import zones").click()
-        page.get_by_label("CSV, GeoJSON or KML").set_input_files(tmp_path / "plan.csv")
+        page.get_by_label("CSV, xlsx, GeoJSON or KML").set_input_files(tmp_path / "plan.csv")
         page.get_by_role("button", name="Import").click()
         page.locator("#plan select").first.select_option(zone)
         page.get_by_role("button", name="Go to this zone").click()

@@ -1,33 +1,71 @@
 """What each released format stored must open in every later release. These files are never regenerated.
 
-They come from `FakeReceiver` on a flat signal of 60 dBµV, with an antenna factor of 14 dB.
+Folder 1 comes from `FakeReceiver` on a flat signal of 60 dBµV, with an antenna factor of 14 dB. Its
+calibration and hops are in today's formats too. The database in 2 is that one upgraded, with stated values
+added: a campaign of two places at 60 and 50 dBµV/m, the second excluded, and an interferer at 50; a post's
+round of an interferer at 50, with its alarm; and a trace 2 dB over a mask.
 """
 
+import csv
+import io
 import json
 import shutil
 
 import pytest
 
 import dvbfield
+from edge.files.masks import read_mask
 from edge.station import read_station
+from edge.survey.archive import Archive
 from sdr.calibration.model import full_scales_dbuv
 from sdr.calibration.record import load
+from tests.command import answer
 from tests.fakes import FakeReceiver
 from tests.scenes import ROOT
+from web.app import create_app
+
+STORED = ROOT / "tests/stored"
+EVERY_FORMAT = pytest.mark.parametrize("stored", sorted(one.name for one in STORED.iterdir()), indirect=True)
 
 
-@pytest.fixture(params=sorted((ROOT / "tests/stored").iterdir()), ids=lambda folder: folder.name)
+@pytest.fixture
 def stored(request, tmp_path):
-    return shutil.copytree(request.param, tmp_path / "stored")
+    return shutil.copytree(STORED / getattr(request, "param", "1"), tmp_path / "stored")
 
 
+@EVERY_FORMAT
 def test_a_database_opens_and_takes_more(stored, rice):
     db = stored / "readings.sqlite"
-    (old,) = dvbfield.judge(db).places
-    assert (old.zone, old.result.verdict, old.result.valid_readings) == ("Hill", "covered", 3)
-    assert old.result.e_dbuvm == pytest.approx(74, abs=0.1)
+    first, *_ = old = dvbfield.judge(db).places
+    assert (first.zone, first.result.verdict, first.result.valid_readings) == ("Hill", "covered", 3)
+    assert first.result.e_dbuvm == pytest.approx(74, abs=0.1)
     dvbfield.measure(rice, db=db)
-    assert dvbfield.judge(db).places[:-1] == (old,)
+    assert dvbfield.judge(db).places[:-1] == old
+
+
+@pytest.mark.parametrize("stored", ["2"], indirect=True)
+def test_campaigns_posts_and_inspections_open_whole_and_signed_hashes_still_verify(stored):
+    db, hashes = stored / "readings.sqlite", (stored / "reports.sha256").read_text().split()
+    assert answer("verify", "--db", db, *hashes)["reports"] == 2
+    client = create_app(db, Archive()).test_client()
+    rows = csv.DictReader(io.StringIO(client.get("/export/csv").text))
+    assert [(float(row["e_dbuvm"]), row["standing"]) for row in rows] == [
+        (60, "counted"),
+        (50, "excluded"),
+        (50, "counted"),
+    ]
+    (channel,) = client.get("/api/status").json["channels"]
+    assert (channel["round"]["exceeded"], channel["round"]["signals"][0]["cell_id"]) == (True, 6699)
+    assert channel["day"]["e50_dbuvm"] == pytest.approx(50, abs=0.1)
+    assert [one["kind"] for one in client.get("/api/events").json["events"]] == ["gap", "interference"]
+    (inspection,) = client.get("/api/inspections").json["inspections"]
+    assert (inspection["verdict"], inspection["worst_margin_db"]) == ("fail", pytest.approx(-2, abs=0.3))
+    assert 'class="line emed"' in client.get("/inspections").text
+
+
+@pytest.mark.parametrize("stored", ["2"], indirect=True)
+def test_a_users_mask(stored):
+    assert read_mask(str(stored / "mask.toml")).corners[-1] == (12e6, -110)
 
 
 def test_a_calibration_keeps_its_meaning(stored):
@@ -35,6 +73,7 @@ def test_a_calibration_keeps_its_meaning(stored):
     assert scales_dbuv[30] == pytest.approx(FakeReceiver.full_scale_dbuv(626e6, 30), abs=0.1)
 
 
+@EVERY_FORMAT
 def test_settings(stored):
     assert read_station(stored / "station.toml").channels[0].tuning.freq_hz == 626e6
 

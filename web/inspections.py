@@ -6,7 +6,8 @@ from typing import Any
 from flask import Blueprint, Response, abort, render_template
 
 from storage.database import open_store
-from storage.inspections import Inspection, inspections
+from storage.inspection_log import inspections
+from storage.inspections import Inspection
 from storage.wording import plain
 from web.downloads import saved
 from web.reports import write_inspection

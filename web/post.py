@@ -11,10 +11,11 @@ from flask import Blueprint, Response, abort, render_template, request, send_fro
 from storage import history
 from storage.database import open_store
 from storage.history import SPANS, History
-from storage.post import Watch, evidence_folder
+from storage.post import Watch
 from storage.store import Store
 from storage.summaries import round_values
 from storage.times import iso_time
+from storage.upkeep import evidence_folder
 from storage.wording import plain
 from web import waterfall
 from web.downloads import Archive, saved

@@ -6,7 +6,7 @@ from typing import Any
 
 from storage.database import open_store
 from storage.flags import Flag
-from storage.inspections import holds_inspections
+from storage.inspection_log import holds_inspections
 from storage.records import Place, Reading, Zone
 from storage.wording import plain
 

@@ -154,7 +154,7 @@ def _conclude(flags: Flags, inspect: Callable[[], "Inspection"]) -> None:
     from edge.settings import SOFTWARE, storable
     from edge.sources import public_errors
     from storage.database import open_store
-    from storage.inspections import add_inspection
+    from storage.inspection_log import add_inspection
     from storage.times import iso_time
 
     db, report, as_json = (flags.pop(key) for key in ("db", "report", "as_json"))

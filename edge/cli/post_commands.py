@@ -1,11 +1,13 @@
 """The commands of an unattended post, and of those who collect its data."""
 
+import shlex
 from pathlib import Path
 from typing import Any
 
 import click
 
 from edge.cli import options
+from edge.errors import InputError
 
 _ADDED = ("places", "readings", "events", "inspections", "files")
 
@@ -78,7 +80,8 @@ def events(last: int, as_json: bool, **flags: Any) -> None:
         if event.evidence:
             click.echo(f"  Capture: {event.evidence}")
         if event.reportable:
-            click.echo(f"  Report: dvbfield report interference --campaign {event.uuid}")
+            db = shlex.quote(str(store.path))
+            click.echo(f"  Report: dvbfield report interference --db {db} --campaign {event.uuid}")
     if not found:
         click.echo("There are no events.")
 
@@ -100,6 +103,8 @@ def backup(out: str, as_json: bool, **flags: Any) -> None:
     db, copy = required_db(flags), Path(out)
     if copy.is_dir():
         copy /= f"{db.stem}-{system_clock():%Y%m%dT%H%M%SZ}{db.suffix}"
+    elif not copy.exists() and (out.endswith("/") or not copy.suffix):  # perhaps a disk that is not mounted
+        raise InputError(f"there is no folder {out}; make or mount it, or name a file such as backup.db")
     with public_errors():
         back_up(db, copy)
     if as_json:

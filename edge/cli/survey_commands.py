@@ -42,7 +42,7 @@ def survey(**flags: Any) -> None:
         kit = stack.enter_context(open_kit(db, station, chain, **flags))
         if station.panel.enabled:
             stack.enter_context(buttons.attached(kit, station.panel.pins))
-        archive = Archive(kit.logbook.findings.campaign.name, kit.now)
+        archive = Archive(kit.logbook.findings.campaign.uuid, kit.now)
         serving.serve(db, listener, archive, Desk(kit, [one.name for one in station.transmitters]))
 
 

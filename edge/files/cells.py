@@ -15,7 +15,7 @@ _SIDES = {
     "longitude": (r"e|в\.? ?д\.?|в|е", r"w|з\.? ?д\.?|з"),
 }
 _DEGREES = re.compile(
-    rf"([-+]?)({_NUMBER})(?: ?[°º˚: ] ?({_NUMBER})(?: ?['′’: ] ?({_NUMBER}))?)? ?[°º˚'′’\"″”]{{0,2}}",
+    rf"([-+]?)({_NUMBER})(?: ?[-°º˚: ] ?({_NUMBER})(?: ?[-'′’: ] ?({_NUMBER}))?)? ?[°º˚'′’\"″”]{{0,2}}",
     re.ASCII,
 )
 _YES_OR_NO = dict.fromkeys(("1", "true", "yes", "on", "да", "истина"), True) | dict.fromkeys(

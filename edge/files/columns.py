@@ -16,15 +16,23 @@ _TOP_OF_TABLE = {1e9: (0.17, 20), 1e6: (100, 50e3), 1e3: (170e3, 7e6), 1.0: (30e
 
 
 def heading(table: NumberTable, column: int) -> str:
-    """A column's heading or, where the columns have none of their own, the line above the numbers."""
-    return table.headings[column] if table.headings else " ".join(table.preamble[-1:])
+    """A column's heading or, where it has none of its own, the line above the numbers."""
+    return (table.headings[column] if table.headings else "") or " ".join(table.preamble[-1:])
 
 
-def frequency_column(table: NumberTable) -> int:
-    named = (
-        index for index, text in enumerate(table.headings) if _FREQUENCY.search(text) or unit_hz_in(text)
+def frequency_and_others(table: NumberTable) -> tuple[int, list[int]]:
+    """The column of frequencies, and the rest. One that only numbers the rows is neither."""
+    every, counting = list(range(len(table.rows[0]))), list(range(len(table.rows) + 1))
+    if len(every) > 2 and [row[0] for row in table.rows] in (counting[1:], counting[:-1]):
+        every = every if table.headings and _is_frequency(table.headings[0]) else every[1:]
+    freq = next(
+        (index for index in every if table.headings and _is_frequency(table.headings[index])), every[0]
     )
-    return next(named, 0)
+    return freq, [index for index in every if index != freq]
+
+
+def _is_frequency(heading: str) -> bool:
+    return bool(_FREQUENCY.search(heading) or unit_hz_in(heading))
 
 
 def _stated_unit_hz(table: NumberTable, column: int) -> float | None:

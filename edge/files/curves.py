@@ -14,8 +14,16 @@ from edge.files.text import naming, read_text
 from edge.files.touchstone import is_touchstone, transmission
 from edge.method.field import DIPOLE_GAIN_DBI
 
-_NOT_A_VALUE = re.compile(r"uncert|error|погрешн|return|s11|s22|swr|ксв|phase", re.IGNORECASE)
-_PER_LENGTH = re.compile(r"(?:db|дб)\s*(?:/|per|на)\s*\d*\s*(?:m|м|ft)", re.IGNORECASE)
+_NOT_A_VALUE = re.compile(
+    r"(?i)uncert|error|coverage|^u\b|погрешн|неопредел|охват|return|s11|s22|swr|ксв|phase|deg\b|фаза"
+)
+_PER_LENGTH = re.compile(r"(?i)(?:db|дб)\s*(?:/|per|на)\s*\d*\s*(?:m|м|ft)|погонн")
+_LINEAR = re.compile(r"(?i)\b(?:lin|linear|numeric|ratio|раз|разы|разах|1/[mм])\b|\(mag\)|%")
+_AMPLIFIER = re.compile(r"(?i)preamp|amplifier|\blna\b|усилител")
+_DECIBELS = re.compile(r"(?i)db|дб")
+_OVER_DIPOLE = re.compile(r"(?i)dbd|дбд|(?:relative to|over|относительно).{1,30}(?:dipole|дипол|вибратор)")
+_OVER_ISOTROPIC = re.compile(r"(?i)dbi|дби|isotrop|изотроп")
+_MOST_PASSIVE_S21_DB = 0.1
 
 
 class OutsideTableError(InputError):
@@ -26,7 +34,7 @@ class Quantity(Enum):
     """What a table can hold, with the words that head its column."""
 
     FACTOR = ("antenna factor", r"factor|(?<![a-z])(?:af|acf)(?![a-z])|калибров|фактор|db\(?1?/m|дб\(?1?/м")
-    GAIN = ("antenna gain", r"gain|dbi|dbd|усилен|дби|дбд")
+    GAIN = ("antenna gain", r"gain|dbi|dbd|усилен|дби|дбд|\bку\b")
     LOSS = ("loss", r"loss|atten|coupl|s21|затухан|потер|ослаблен")
 
     def __str__(self) -> str:
@@ -63,8 +71,7 @@ def read_curve(path: Path, quantity: Quantity) -> Curve:
         table = transmission(text) if is_network else parse_numbers(text)
         freq_column, value_column = _columns(table, quantity)
         unit_hz = columns.frequency_unit_hz(table, freq_column)
-        heading = columns.heading(table, value_column)
-        values_db, remark = _as_wanted([row[value_column] for row in table.rows], heading, quantity)
+        values_db, remark = _as_wanted(table, value_column, quantity)
         points = _in_order([round(row[freq_column] * unit_hz, 3) for row in table.rows], values_db)
     origin = "S21" if is_network else f"column {value_column + 1}"
     how_read = (
@@ -77,8 +84,9 @@ def read_curve(path: Path, quantity: Quantity) -> Curve:
 def _columns(table: NumberTable, quantity: Quantity) -> tuple[int, int]:
     """Which columns hold the frequency and the value."""
     headings = dict(enumerate(table.headings))
-    freq = columns.frequency_column(table)
-    others = [index for index in range(len(table.rows[0])) if index != freq]
+    freq, others = columns.frequency_and_others(table)
+    for is_unfit in (_NOT_A_VALUE.search, _is_linear):
+        others = [index for index in others if not is_unfit(headings.get(index, ""))] or others
     named = [index for index in others if quantity.heads(headings.get(index, ""))]
     # A network analyser pads its export with a column of zeros.
     choices = named or [index for index in others if any(row[index] for row in table.rows)] or others[:1]
@@ -95,14 +103,38 @@ def _columns(table: NumberTable, quantity: Quantity) -> tuple[int, int]:
     return freq, choices[0]
 
 
-def _as_wanted(values_db: list[float], heading: str, quantity: Quantity) -> tuple[list[float], str]:
-    if quantity is Quantity.GAIN and re.search("dbd|дбд", heading, re.IGNORECASE):
+def _is_linear(heading: str) -> bool:
+    return bool(_LINEAR.search(heading) and not _DECIBELS.search(heading))
+
+
+def _as_wanted(table: NumberTable, column: int, quantity: Quantity) -> tuple[list[float], str]:
+    values_db, heading = [row[column] for row in table.rows], columns.heading(table, column)
+    if table.headings and _is_linear(heading):
+        raise InputError(f"its column is headed {heading!r}, which is not in decibels; convert it")
+    if quantity is Quantity.GAIN and _is_over_dipole(heading, " ".join(table.preamble)):
         return [value + DIPOLE_GAIN_DBI for value in values_db], ", dBd"
-    if quantity is Quantity.LOSS and _PER_LENGTH.search(heading):
+    if quantity is not Quantity.LOSS:
+        return values_db, ""
+    if _PER_LENGTH.search(heading):
         raise InputError("it gives loss per length; multiply by the cable's length and head the column dB")
-    if quantity is Quantity.LOSS and np.median(values_db) < 0:
+    if np.median(values_db) < 0 and _AMPLIFIER.search(heading):
+        raise InputError("its negative loss may be an amplifier's gain; take that off the antenna factor")
+    if np.median(values_db) < 0:
         return [-value for value in values_db], ", loss written negative"
+    if re.search("(?i)s21", heading) and np.median(values_db) > _MOST_PASSIVE_S21_DB:
+        raise InputError("its S21 is a gain; take an amplifier's off the antenna factor, or head it Loss")
     return values_db, ""
+
+
+def _is_over_dipole(heading: str, titles: str) -> bool:
+    """The heading decides, and failing that the titles."""
+    for text in (heading, titles):
+        dipole, isotropic = _OVER_DIPOLE.search(text), _OVER_ISOTROPIC.search(text)
+        if dipole and isotropic:
+            raise InputError("it speaks of both dBi and dBd; head the column with one of them")
+        if dipole or isotropic:
+            return bool(dipole)
+    return False
 
 
 def _in_order(freqs_hz: list[float], values_db: list[float]) -> dict[float, float]:

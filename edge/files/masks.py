@@ -76,5 +76,6 @@ def _mask(stated: MaskFile) -> Mask:
 
 def _both_sides(corners: list[list[float]]) -> Corners:
     """Corners that all lie above the centre are mirrored."""
+    corners = [corner for corner in corners if corner[0]]  # the centre is the signal itself
     mirrored = [[-mhz, level_db] for mhz, level_db in corners] if all(mhz > 0 for mhz, _ in corners) else []
     return tuple(sorted((round(1e6 * mhz, 3), float(level_db)) for mhz, level_db in [*corners, *mirrored]))

@@ -1,12 +1,15 @@
 """A table of numbers, whatever separates its cells and marks its decimals."""
 
-import csv
 import re
+from bisect import bisect
 from dataclasses import dataclass
 from itertools import islice
 
+import numpy as np
+
 from edge.errors import InputError
 from edge.files.decoding import Text
+from edge.files.headings import headings_above, split, trimmed
 from edge.files.text import DELIMITERS, form_words
 
 _MAX_TITLE_LINES, _MAX_LINE = 500, 10_000
@@ -15,8 +18,6 @@ _PLAIN = re.compile(r"-?(?:0|[1-9]\d*)(?:[.,]\d+)?")
 _GROUP_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f](?=\d{3}(?!\d))")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _STARTS_AS_DATA = re.compile(r"""["'\s,;|]*[-+−]?[.,]?\d""")
-# A word with its unit, or words in quotes; words up to a wide gap; words up to a unit's closing bracket.
-_SPACED_HEADINGS = (r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?', r"\S+(?: \S+)*", r"[^\s)\]][^)\]]*[)\]]?")
 _COMMENT = ("#", "!", "%", "//", "*")
 
 
@@ -37,21 +38,29 @@ def parse_numbers(text: Text) -> NumberTable:
     cells = [_cells(line, delimiter) for line in lines]
     counts = list(map(_count_numbers, cells))
     numeric = [index for index, count in enumerate(counts) if count >= 2]
-    width = counts[numeric[0]]
-    rows: dict[int, list[str]] = {}
+    if len(numeric) > 1 and _numbers_the_columns(cells[numeric[0]], cells[numeric[1]]):
+        lines[numeric[0]], cells[numeric[0]], counts[numeric[0]] = "", [], 0
+        del numeric[0]
+    first, width = numeric[0], counts[numeric[0]]
+    rows, texts = dict[int, list[str]](), list[int]()
     for index, (line, row) in enumerate(zip(lines, cells, strict=True)):
         if counts[index] == width:
             rows[index + 1] = [_plain(cell) for cell in row[:width]]
-        elif _is_broken(line, row, among_rows=numeric[0] < index < numeric[-1], after=index > numeric[0]):
-            raise InputError(
-                f"line {index + 1} ({line.strip()[:40]!r}) is not {width} numbers; correct or remove it"
-            )
+        elif row and not row[0].lstrip('"').startswith(_COMMENT):
+            if _is_broken(line, row, among_rows=first < index < numeric[-1], after=index > first):
+                raise InputError(
+                    f"line {index + 1} ({line.strip()[:40]!r}) is not {width} numbers; correct or remove it"
+                )
+            texts += [index + 1] * (first < index < numeric[-1])
     _check_decimal_marks(rows)
-    preamble = [line for line in lines[: numeric[0]] if line.strip(" \t,;|")]
+    values = {number: [float(cell.replace(",", ".")) for cell in row] for number, row in rows.items()}
+    _check_one_table(values, texts)
+    preamble = [line for line in lines[:first] if line.strip(" \t,;|")]
+    lead = split(lines[first], delimiter).index(cells[first][0])
     return NumberTable(
         preamble,
-        _headings(preamble, delimiter, width),
-        [[float(cell.replace(",", ".")) for cell in row] for row in rows.values()],
+        headings_above(preamble, delimiter, slice(lead, lead + width)),
+        list(values.values()),
         form_words(text, delimiter) + ", decimal commas" * any("," in "".join(row) for row in rows.values()),
     )
 
@@ -65,7 +74,7 @@ def _delimiter(lines: list[str]) -> str:
         mark: [row for line in top if _count_numbers(row := _cells(line, mark)) >= 2] for mark in DELIMITERS
     }
     if not any(rows.values()):
-        raise InputError("it has no rows of numbers at its top; give a frequency and a value in each row")
+        raise InputError("it has no rows of numbers at its top; give each row just a frequency and a value")
     # `12,5 600` could also be 12 and 5,600, so among equals the plainer reading wins.
     return max(
         rows, key=lambda mark: (len(rows[mark]), sum(all(map(_PLAIN.fullmatch, row)) for row in rows[mark]))
@@ -73,17 +82,7 @@ def _delimiter(lines: list[str]) -> str:
 
 
 def _cells(line: str, delimiter: str) -> list[str]:
-    """A line's cells, without the empty ones at either end."""
-    try:
-        cells = (
-            line.split()
-            if delimiter == " "
-            else next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-        )
-    except csv.Error:
-        return [line]
-    filled = [index for index, cell in enumerate(cells) if cell.strip()]
-    return [cell.strip() for cell in cells[filled[0] : filled[-1] + 1]] if filled else []
+    return trimmed(split(line, delimiter))
 
 
 def _plain(cell: str) -> str:
@@ -96,12 +95,26 @@ def _count_numbers(row: list[str]) -> int:
 
 
 def _is_broken(line: str, row: list[str], *, among_rows: bool, after: bool) -> bool:
-    """Titles, comments and footers may be passed over; a row that was meant as data may not."""
-    if not row or row[0].startswith(_COMMENT):
-        return False
+    """Titles and footers may be passed over; a row that was meant as data may not."""
     if among_rows:
         return any(map(str.isdigit, line))
     return bool(_STARTS_AS_DATA.match(line)) and (after or (len(row) <= 2 and _count_numbers(row) == 1))
+
+
+def _numbers_the_columns(row: list[str], following: list[str]) -> bool:
+    """A form may do so under its headings. Two columns could also be 2 dB at 1 GHz."""
+    is_counting = row == [str(number + 1) for number in range(len(row))]
+    return is_counting and (len(row) > 2 or len(re.split("[.,]", following[0])[0]) > 2)
+
+
+def _check_one_table(rows: dict[int, list[float]], texts: list[int]) -> None:
+    """A heading may stand among the rows, as on a new page, if the first column runs on across it."""
+    if not texts:
+        return
+    numbers, steps = list(rows), np.sign(np.diff([row[0] for row in rows.values()]))
+    for text in texts:
+        if steps[bisect(numbers, text) - 1] != np.sign(steps.sum()):
+            raise InputError(f"a second table seems to begin at line {text}; keep one in the file")
 
 
 def _check_decimal_marks(rows: dict[int, list[str]]) -> None:
@@ -123,21 +136,3 @@ def _check_decimal_marks(rows: dict[int, list[str]]) -> None:
         and float(firsts[grouped[0]][:-4]) < 100
     ):
         raise InputError(f"line {grouped[0]} has {firsts[grouped[0]]}; write it with no thousands separator")
-
-
-def _headings(preamble: list[str], delimiter: str, width: int) -> list[str]:
-    """Join the last lines above the numbers that have a cell for each column: names, then perhaps units."""
-    texts = [line.lstrip("#!%/* ") for line in preamble[-2:]]
-    lines = [_spaced(text, width) if delimiter == " " else _cells(text, delimiter) for text in texts]
-    fitting = [
-        line[:width] for line in lines if len(line) == width or (len(line) > width and delimiter != " ")
-    ]
-    # A setting such as `RBW,10` may stand above the names.
-    fitting = [line for line in fitting[:-1] if not any(map(_NUMBER.fullmatch, line))] + fitting[-1:]
-    return [" ".join(parts) for parts in zip(*fitting, strict=True)]
-
-
-def _spaced(line: str, width: int) -> list[str]:
-    """Headings between spaces, which may hold spaces themselves."""
-    readings = (re.findall(pattern, line) for pattern in _SPACED_HEADINGS)
-    return next((found for found in readings if len(found) == width), [])

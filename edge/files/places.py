@@ -1,5 +1,6 @@
 """A table of places that were measured with another instrument."""
 
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,11 +14,11 @@ from storage.campaign import Point
 
 _COLUMNS = {
     "zone": r"zone|zonename|зона|малаязона",
-    "place": r"place|placeno|point|место|местоприема|местоприёма|точка",
-    "role": r"role|type|роль|сигнал",
+    "place": r"place|placeno|point|место|места|местоприема|местоприёма|точка",
+    "role": r"role|type|signal|signaltype|роль|тип|сигнал|типсигнала|видсигнала",
     "lat": LAT,
     "lon": LON,
-    "e_dbuvm": r"(?:e|е|field|fieldstrength|напряж[её]нность(?:поля)?)(?:dbuvm|дбмквм)?",
+    "e_dbuvm": r"(?:[eе](?:изм)?|field|fieldstrength|напряж[её]нность(?:поля)?)(?:dbuvm|дбмквм)?",
     "sigma_sp_db": r"(?:sigma|σ|сигма)(?:sp)?(?:db|дб)?",
     "azimuth_deg": r"(?:azimuth|азимут)(?:deg|град)?",
     "freq_mhz": r"(?:freq|frequency|частота)(?:[kmg]?hz|[кмг]?гц)?",
@@ -32,6 +33,8 @@ _COLUMNS = {
 }
 _REQUIRED = ["zone", "place", "e_dbuvm", "sigma_sp_db"]
 _IS_INTERFERER = {"wanted": False, "полезный": False, "interferer": True, "мешающий": True, "помеха": True}
+_INTERFERER_CELL = re.compile(r'(?im)(?:^|[;,\t|])[ "]*(?:interferer|мешающий|помеха)[ "]*(?:[;,\t|\r]|$)')
+_SUMMARY = re.compile(r"(?i)(?:average|mean|median|total|среднее|медиана|итого)\b")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -57,21 +60,25 @@ class StatedPlace:
 def read_places(path: Path) -> tuple[list[StatedPlace], list[str]]:
     """The rows that count, and notes on how they were read. A fault in any refuses the file."""
     with naming(path):
-        sheet = read_sheet(read_text(path, "give a table of places"), _COLUMNS, _REQUIRED)
-        has_roles = any(row["role"] for _, row in sheet.rows)
+        sheet = read_sheet(text := read_text(path, "give a table of places"), _COLUMNS, _REQUIRED)
+        has_roles, summaries = any(row["role"] for _, row in sheet.rows), list[str]()
+        if not has_roles and _INTERFERER_CELL.search(text.content):
+            raise InputError("some rows are an interferer's, but no column is headed role; head it so")
         unit_hz = columns.unit_hz_in(sheet.headings.get("freq_mhz", ""))
         places: dict[object, StatedPlace] = {}
         for line, row in sheet.rows:
             with naming(f"line {line}"):
+                if _SUMMARY.match(row["place"]) or _SUMMARY.match(row["zone"] * (not row["place"])):
+                    summaries.append(f"Line {line} is a summary, and is left out.")
+                    continue
                 if row["counted"] and not cells.yes_or_no(row["counted"], "counted"):
                     continue
                 place = _place(line, row if has_roles else row | {"role": "wanted"}, unit_hz)
                 key = (place.zone, place.label, place.interferer, place.freq_hz, place.transmitter)
                 if (twin := places.setdefault(key, place)) is not place:
                     raise InputError(f"it repeats the zone, place and role of line {twin.line}; keep one")
-    notes = [f"Read {len(places)} rows from {path.name}: {sheet.form}."]
-    notes += [f"These columns were not read: {', '.join(sheet.unread)}."] * bool(sheet.unread)
-    return list(places.values()), notes
+    how_read = f"Read {path.name} ({sheet.form}); rows that count: {len(places)}."
+    return list(places.values()), [how_read, *sheet.remarks, *summaries]
 
 
 def _place(line: int, row: dict[str, str], unit_hz: float | None) -> StatedPlace:

@@ -19,7 +19,7 @@ from edge.files.text import MAX_BYTES, ZIP, naming, read_bytes, text_of
 from edge.method.geodesy import is_within, middle
 from storage.campaign import Site
 
-_NAME = r"name|zone|zonename|title|имя|название|наименование|зона|малаязона"
+_NAME = r"name|zone|zonename|title|имя|название|наименование\w*|зона|малаязона"
 _MAX_ZONES, _MAX_CORNERS = 2000, 500
 _MAX_DEPTH = 100
 _MAX_REACH_M = 2000
@@ -42,7 +42,7 @@ def read_plan(path: Path) -> Plan:
 
 
 def parse_plan(content: bytes) -> Plan:
-    found, form = _zones_in(text_of(_unzipped(content)))
+    found, form, remarks = _zones_in(text_of(_unzipped(content)))
     sites: dict[str, Site] = {}
     for where, site in found:
         if site.name in sites:
@@ -52,17 +52,17 @@ def parse_plan(content: bytes) -> Plan:
         sites[site.name] = site
     if not sites:
         raise InputError("it holds no zones; give points or polygons")
-    return Plan(list(sites.values()), f"Read {len(sites)} zones: {form}.")
+    return Plan(list(sites.values()), " ".join([f"Zones read: {len(sites)} ({form}).", *remarks]))
 
 
-def _zones_in(text: Text) -> tuple[Found, str]:
+def _zones_in(text: Text) -> tuple[Found, str, list[str]]:
     match text.content.lstrip()[:1]:
         case "<":
-            return _kml(text.content), f"KML, {text.form}"
+            return _kml(text.content), f"KML, {text.form}", []
         case "{" | "[":
-            return _geojson(text.content), f"GeoJSON, {text.form}"
+            return _geojson(text.content), f"GeoJSON, {text.form}", []
     sheet = read_sheet(text, {"name": _NAME, "lat": LAT, "lon": LON}, ["name", "lat", "lon"])
-    return _table(sheet), sheet.form
+    return _table(sheet), sheet.form, sheet.remarks
 
 
 def _site(name: str, lon_lats: Sequence[Sequence[float]]) -> Site:

@@ -5,20 +5,19 @@ import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 
 from edge.errors import InputError
 from edge.files.decoding import Text
 from edge.files.text import DELIMITERS, form_words
 
-LAT = r"(?:lat|latitude|y|широта|шир)(?:deg|degrees|n|wgs84|град)*"
-LON = r"(?:lon|long|lng|longitude|x|долгота|долг)(?:deg|degrees|e|wgs84|град)*"
+LAT = r"(?:lat|latitude|y|широта|шир)(?:deg|degrees|n|wgs84|град|сш)*"
+LON = r"(?:lon|long|lng|longitude|x|долгота|долг)(?:deg|degrees|e|wgs84|град|вд)*"
 
 _MAX_TITLE_ROWS, _MAX_TITLE_CHARACTERS, _MAX_ROWS = 50, 100_000, 100_000
 _COMMENT = re.compile(r"#(?!\d)|//")
-_UNIT = re.compile(
-    r"[(\[]?(?:|-|°|deg|degrees|град|db|дб|db[uµμ]v/m|дбмкв/м|[kmg]?hz|[кмг]?гц)[)\]]?", re.IGNORECASE
-)
+_UNIT = re.compile(r"|deg|degrees|min|sec|град|мин|сек|db|дб|dbuvm|дбмквм|[kmg]?hz|[кмг]?гц")
+_REST_OF_ANGLE = re.compile(r"|(?:lat|lon|long|latitude|longitude)?(?:min|minutes|sec|seconds|мин|сек|ns|ew)")
 
 Row = tuple[int, list[str]]
 
@@ -30,7 +29,8 @@ class Sheet:
     rows: list[tuple[int, dict[str, str]]]
     headings: dict[str, str]
     """Each column's own, with the unit under it."""
-    unread: list[str]
+    remarks: list[str]
+    """What was passed over."""
     form: str
 
 
@@ -38,12 +38,18 @@ def read_sheet(text: Text, columns: Mapping[str, str], required: Sequence[str]) 
     """`columns` gives for each a pattern that its heading fits, once lower case and without punctuation."""
     delimiter, (first, heading), places = _heading(text.content, columns, required)
     found, units = list[tuple[int, dict[str, str]]](), dict[int, str]()
+    spans, commented = {name: _span(name, index, heading) for name, index in places.items()}, list[int]()
     for line, cells in _rows(text.content, delimiter):
-        if line <= first or cells == heading or _COMMENT.match(cells[0]):
+        if line <= first or cells == heading:
             continue
-        if not found and all(map(_UNIT.fullmatch, cells)):
+        if _COMMENT.match(cells[0]):
+            commented += [line] * (len(cells) == len(heading))
+            continue
+        if not found and all(_UNIT.fullmatch(_word(cell)) for cell in cells):
             units = dict(enumerate(cells))
             continue
+        if not found and cells == [str(number + 1) for number in range(len(heading))]:
+            continue  # a form numbers its columns
         if len(cells) > len(heading):
             raise InputError(
                 f"line {line}: it has {len(cells)} cells under {len(heading)} headings; "
@@ -51,16 +57,32 @@ def read_sheet(text: Text, columns: Mapping[str, str], required: Sequence[str]) 
             )
         if len(found) == _MAX_ROWS:
             raise InputError(f"it has over {_MAX_ROWS:,} rows; split it")
-        given = {name: _unguarded(cells[index]) for name, index in places.items() if index < len(cells)}
+        given = {
+            name: _unguarded(" ".join(cells[span.start : span.stop]).strip()) for name, span in spans.items()
+        }
         found.append((line, dict.fromkeys(columns, "") | given))
     if not found:
         raise InputError("it has 0 rows under its headings; fill it in")
+    read = {index for span in spans.values() for index in span}
+    unread = [cell for index, cell in enumerate(heading) if cell and index not in read]
+    remarks = [f"These columns were not read: {', '.join(unread)}."] * bool(unread)
+    remarks += [f"These lines are comments: {', '.join(map(str, commented[:20]))}."] * bool(commented)
     return Sheet(
         found,
         {name: f"{heading[index]} {units.get(index, '')}" for name, index in places.items()},
-        [cell for index, cell in enumerate(heading) if cell and index not in places.values()],
+        remarks,
         form_words(text, delimiter),
     )
+
+
+def _span(name: str, index: int, heading: list[str]) -> range:
+    """An angle's minutes, seconds and side may have columns of their own."""
+    rest = takewhile(_REST_OF_ANGLE.fullmatch, map(_word, heading[index + 1 :]))
+    return range(index, index + 1 + (len(list(rest)) if name in ("lat", "lon") else 0))
+
+
+def _word(cell: str) -> str:
+    return re.sub(r"[\W_]+", "", re.sub("[µμ]", "u", cell.lower()))
 
 
 def _heading(
@@ -71,12 +93,16 @@ def _heading(
     missing, nearest = list(required), ""
     for delimiter in DELIMITERS:
         for line, cells in _rows(start, delimiter, strict=False):
-            words = [re.sub(r"[\W_]+", "", re.sub("[µμ]", "u", cell.lower())) for cell in cells]
+            words = list(map(_word, cells))
             fits = {
                 name: [index for index, word in enumerate(words) if re.fullmatch(pattern, word)]
                 for name, pattern in columns.items()
             }
             if not (absent := [name for name in required if not fits[name]]):
+                if {"x", "y"} <= set(words) and re.search("[а-я]", "".join(words)):
+                    raise InputError(
+                        f"line {line}: X is north in geodesy and east in GIS; head them lat and lon"
+                    )
                 if twice := [name for name, indexes in fits.items() if len(indexes) > 1]:
                     raise InputError(f"line {line}: two columns could be {twice[0]}; keep one")
                 return (

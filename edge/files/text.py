@@ -26,7 +26,7 @@ def is_table(path: Path) -> bool:
             text = decoded(file.read(_GLIMPSE_BYTES)).content
     except OSError:
         return False
-    is_text = len(re.findall(r"[\t-\r -~]", text)) > 0.6 * len(text) and len(re.findall(r"[\0-\b]", text)) < 5
+    is_text = len(re.findall(r"[\t-\r -~]", text)) > 0.6 * len(text) and not _is_binary(text)
     has_rows = re.search(r"\d[\s,;]", text) and re.search(r"[\r\n]", text)
     return bool(is_text and has_rows) or path.suffix.lower() in _TABLES
 
@@ -55,6 +55,8 @@ def text_of(content: bytes) -> Text:
         from edge.files.workbook import table_in  # its library is slow to load
 
         return table_in(content)
+    if content.startswith(b"%PDF") or _is_binary(decoded(content[:_GLIMPSE_BYTES]).content.rstrip("\0")):
+        raise InputError("it is not text; save the table as CSV or .xlsx")
     text = decoded(content)
     if max(map(text.content.count, "\r\n")) > MAX_LINES:
         raise InputError(f"it has over {MAX_LINES:,} lines; keep only the rows that are needed")
@@ -73,3 +75,7 @@ def naming(what: object) -> Iterator[None]:
         yield
     except InputError as error:
         raise InputError(f"{what}: {error}") from None
+
+
+def _is_binary(text: str) -> bool:
+    return len(re.findall(r"[\0-\b]", text)) >= 5

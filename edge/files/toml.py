@@ -119,6 +119,7 @@ def _explained(error: ValidationError, top: str) -> str:
     where = " ".join(parts) or top
     if first["type"] == "value_error":
         return f"in {where}, {first['ctx']['error']}"
-    if first["type"] in ("list_type", "model_type"):
-        return f"{where} is the wrong kind of table; only channels and transmitters take [[two brackets]]"
+    if first["type"] in ("list_type", "model_type") and isinstance(first["input"], dict | list):
+        brackets = f"[[{where}]]" if first["type"] == "list_type" else f"[{where}]"
+        return f"{where} is the wrong kind of table; head it {brackets}"
     return f"{where} is wrong ({first['msg']}); correct it"

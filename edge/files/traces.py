@@ -10,35 +10,14 @@ import numpy as np
 from edge.errors import InputError, in_range
 from edge.files import columns
 from edge.files.numbers import NumberTable, parse_numbers
+from edge.files.preamble import described
 from edge.files.text import is_table, naming, read_text
-from sdr.spectrum import Floats, noise_bandwidth_hz
+from sdr.spectrum import Floats
 from sdr.trace import Detector, Trace, Unit
 
 _MAX_BYTES, _LEAST_POINTS = 100 << 20, 5
 _BLANK_DB = -999.0  # Keysight fills a trace that is off with −2147
 _SWEEP_ROW = re.compile(r'"?\d{1,4}[-./]\d\d?[-./]\d{1,4}"?\s*([,;\t])\s*"?\d\d?:\d\d')
-_GAP = r"""[ \t\u00a0:=,;."']*"""
-_RBW = re.compile(
-    rf"(?<![a-z])(?<!auto )(?:rbw|res(?:olution)?\.? ?(?:bw|bandwidth)|полоса (?:пропускания|разрешения))"
-    rf"(?: *[(\[]([kmкм]?)(?:hz|гц)[)\]])?{_GAP}"
-    rf"(\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?){_GAP}(?:([kmкм]?)(?:hz|гц))?",
-    re.IGNORECASE,
-)
-_UNITS = {
-    Unit.DBUVM: r"db ?\(?[uµμ]v ?/ ?m|dbuvm|дб ?\(?мкв ?/ ?м",
-    Unit.DBUV: r"db ?\(?[uµμ]v|дб ?\(?мкв",
-    Unit.DBMV: r"dbmv",
-    Unit.DBM: r"dbm|дбм",
-    Unit.RELATIVE: r"db(?:c|fs)?(?![a-z])|дб(?![а-я])",
-}
-_UNIT_LINES = (
-    r"y[- ]?(?:axis )?units?|(?:level|amplitude) units?|units?\W*$|units?\s*[:=,;]|ref(?:erence)?\.? level"
-)
-_DETECTORS = {
-    Detector.PEAK: r"detector\W+(?:\w+ ?)?peak|detector\W+pos|(?:type|mode)\W+max ?hold",
-    Detector.AVERAGE: r"(?s)\A(?=.*average type\W+(?:log|volt))(?=.*(?:trace type|detector)\W+average)",
-    Detector.RMS: r"detector\W+rms|(?s:\A(?=.*average type\W+(?:power|rms))(?=.*detector\W+average))",
-}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +46,7 @@ def read_trace(path: Path, stated: TraceFacts) -> Trace:
             trace, form = _swept(path.name, lines), f"{text.form}, rows of sweeps"
         else:
             table = parse_numbers(text)
-            trace, form = _tabled(path.name, table, stated.column), table.form
+            trace, form = _tabled(path.name, table, stated), table.form
         if trace.freqs_hz.size < _LEAST_POINTS:
             raise InputError(f"it has only {trace.freqs_hz.size} points; export the whole trace")
         trace = _as_stated(trace, stated)
@@ -142,34 +121,20 @@ def _value(cell: str) -> float:
         return np.nan
 
 
-def _tabled(name: str, table: NumberTable, column: int | None) -> Trace:
-    rows, text = np.array(table.rows), "\n".join(table.preamble)
-    freq_column = columns.frequency_column(table)
-    level_column = _level_column(rows, freq_column, column)
+def _tabled(name: str, table: NumberTable, stated: TraceFacts) -> Trace:
+    rows = np.array(table.rows)
+    freq_column, others = columns.frequency_and_others(table)
+    level_column = _level_column(rows, others, stated.column)
     freqs_hz = rows[:, freq_column] * columns.frequency_unit_hz(table, freq_column)
     trace = _merged(
         name, freqs_hz, np.where(rows[:, level_column] > _BLANK_DB, rows[:, level_column], np.nan)
     )
-    unit_lines = [line for line in table.preamble if re.search(_UNIT_LINES, line, re.IGNORECASE)]
-    unit_lines.sort(key=lambda line: "level" in line.lower())
-    places = [columns.heading(table, level_column), *unit_lines]
-    unit, place = next(((unit, one) for one in places if (unit := _unit_in(one))), (None, ""))
-    rbw_hz = _rbw_hz(text)
-    noise_hz = (
-        noise_bandwidth_hz(rbw_hz)
-        if rbw_hz and re.search(r"(?is)rbw filter\W+gaussian.*3 ?db", text)
-        else rbw_hz
-    )
-    if re.search(r"/ ?(?:hz|гц)", place, re.IGNORECASE):
-        rbw_hz, noise_hz = rbw_hz or trace.step_hz, 1.0
-    if unit is Unit.DBM and re.search(r"(?i)impedance\W+75", text):
-        unit = Unit.DBM_75
-    detector = next((one for one, sign in _DETECTORS.items() if re.search(sign, text, re.IGNORECASE)), None)
-    return replace(trace, unit=unit, rbw_hz=rbw_hz, noise_bandwidth_hz=noise_hz, detector=detector)
+    if len(np.unique(rows[:, [freq_column, level_column]], axis=0)) > 1.1 * len(np.unique(freqs_hz)):
+        raise InputError("its frequencies come again with other levels; keep one trace in the file")
+    return described(trace, table, level_column, has_own_unit=bool(stated.unit))
 
 
-def _level_column(rows: Floats, freq_column: int, stated: int | None) -> int:
-    others = [index for index in range(rows.shape[1]) if index != freq_column]
+def _level_column(rows: Floats, others: list[int], stated: int | None) -> int:
     if stated is not None:
         if stated - 1 not in others:
             raise InputError(
@@ -180,26 +145,6 @@ def _level_column(rows: Floats, freq_column: int, stated: int | None) -> int:
     if len(filled) != 1:
         raise InputError(f"{len(filled)} of its columns could be the level; choose one with --column")
     return filled[0]
-
-
-def _unit_in(text: str) -> Unit | None:
-    return next(
-        (unit for unit, sign in _UNITS.items() if re.search(f"(?<![a-zа-я])(?:{sign})", text.lower())), None
-    )
-
-
-def _rbw_hz(text: str) -> float | None:
-    """A number with no unit counts only in an export that gives every frequency in hertz."""
-    if not (match := _RBW.search(text)):
-        return None
-    prefix = match[3] if match[3] is not None else match[1]
-    if prefix is None and not re.search(r"(?i)x axis units\W+hz", text):
-        return None
-    # Where commas part the cells, one inside the number is no decimal mark.
-    number = (
-        match[2].partition(",")[0] if "," in match[0].partition(match[2])[0] else match[2].replace(",", ".")
-    )
-    return float(number) * columns.PREFIXES[(prefix or "").lower()] or None
 
 
 def _merged(name: str, freqs_hz: Floats, levels_db: Floats) -> Trace:

@@ -12,7 +12,8 @@ _QUOTED = re.compile(r"""["“”„«‘’](.*?)["“”»‘’]\s*(?:#.*)?""
 _BARE = re.compile(r"""([^"'\[{=#][^=#]*)(?:(?<=\s)#.*)?""")
 _MAY_BE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}(?!\d)")
 _AXES = {"lat": "latitude", "lon": "longitude"}
-_UNITS = {"deg": "°", "percent": "%", "db": "dB", "mhz": "MHz", "hz": "Hz", "w": "W", "m": "m", "s": "s"}
+_UNITS = {"deg": "°", "percent": "%", "db": "dB|дБ", "mhz": "MHz|МГц", "w": "W|Вт", "m": "m|м", "s": "s|с"}
+_UNITS |= {"hz": "Hz|Гц", "dbuv": "dB[uµμ]V|дБмкВ", "dbuvm": "dB[uµμ]V/m|дБмкВ/м", "msps": "MS/s", "c": "°C"}
 
 
 def mended(line: str) -> str:
@@ -21,6 +22,8 @@ def mended(line: str) -> str:
     >>> [mended(line) for line in ("loss_db = 3,5  # dry", "name = «Hill»", "port = 80")]
     ["loss_db = '''3,5'''", "name = '''Hill'''", 'port = 80']
     """
+    if "−" in line and not re.search("[\"']", line):
+        line = line.replace("−", "-")
     if not (setting := _SETTING.fullmatch(line)) or _is_toml(line):
         return line
     value = _QUOTED.fullmatch(setting[2]) or _BARE.fullmatch(setting[2])
@@ -32,6 +35,9 @@ def as_meant(value: Any, key: str, annotation: Any) -> Any:
     kinds = _kinds(annotation)
     if type(value) is int and kinds & {str, int, float} == {str}:
         return str(value)
+    if isinstance(value, str) and float in kinds:
+        unit = key.rpartition("_")[2]
+        value = re.sub(rf"(?i)(?<=\d) ?(?:{_UNITS.get(unit, unit)})$", "", value)
     if not isinstance(value, str) or str in kinds:
         return value
     if key in _AXES:
@@ -45,7 +51,7 @@ def _number(text: str, key: str, *, whole: bool) -> float:
     if _MAY_BE_THOUSANDS.match(text):
         raise InputError(f"{key}, {text}, may or may not be in thousands; write it with no comma")
     ungrouped = re.sub(r"(?<=\d) (?=\d{3}(?!\d))", "", text)
-    number = cells.number(ungrouped, -1e12, 1e12, key, _UNITS.get(key.rpartition("_")[2], "figures"))
+    number = cells.number(ungrouped, -1e12, 1e12, key, "the unit that the key names")
     return int(number) if whole and number.is_integer() else number
 
 

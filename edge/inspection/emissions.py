@@ -56,6 +56,12 @@ def inspect_mask(
         )
     if trace.detector not in (None, Detector.RMS):
         notes.append("The detector is not RMS. It is taken to read the signal and its skirts alike.")
+    if trace.range_db:
+        notes.append(
+            f"This receiver is trusted to {trace.range_db:g} dB under the plateau. A pass takes an analyser."
+        )
+    if trace.step_hz > 1.5 * rbw_hz:
+        notes.append("The points are further apart than the RBW. The detector is taken to cover the gaps.")
     if mask.low_power_w and (measured_w := _output_w(trace, centre_hz, mask, bench)) and power_w:
         notes.append(
             f"The trace gives an output of {measured_w:.3g} W, and {power_w:g} W is stated and used."

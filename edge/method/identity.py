@@ -92,9 +92,14 @@ def _candidates(signals: Signals, declared: list[Transmitter]) -> list[set[Trans
         pairing: sum(fit[one] for fit, one in zip(fits, pairing, strict=True) if one)
         for pairing in permutations([*declared, *[None] * len(signals)], len(signals))
     }
-    best = max(pairings.values())
+    best = max(pairings, key=pairings.__getitem__)
+    # Where even the best has a standard wrong, the declarations are too poor for a code rate to decide.
+    is_poor = any(
+        one and mismatch(signal, one.mode) == ("standard",) for signal, one in zip(signals, best, strict=True)
+    )
+    least = pairings[best] + is_poor * len(signals) * _OTHER_MODE
     return [
-        {pairing[index] for pairing, fit in pairings.items() if fit == best} for index in range(len(signals))
+        {pairing[index] for pairing, fit in pairings.items() if fit >= least} for index in range(len(signals))
     ]
 
 

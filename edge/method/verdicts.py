@@ -81,7 +81,7 @@ def _coverage(
     if setup.interferer:
         return Coverage.UNDECIDED, None, "An interferer is held against a limit, and has no Emed."
     if required is None:
-        return Coverage.UNDECIDED, None, "No mode was given, so there is no Emed to compare with."
+        return Coverage.UNDECIDED, None, "No mode was given, so there is no Emed. Give one, or auto."
     if setup.emed_dbuvm is None:
         return Coverage.UNDECIDED, None, "The frequency is outside the TV bands, so it has no Emed."
     if (setup.uncertainty_db or 0) > MAX_UNCERTAINTY_DB:

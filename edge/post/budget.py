@@ -4,7 +4,8 @@ import shutil
 from dataclasses import dataclass
 
 from storage.ledger import Ledger
-from storage.post import Raw, evidence_folder
+from storage.post import Raw
+from storage.upkeep import evidence_folder
 
 RESERVE_BYTES = 200e6
 

@@ -115,7 +115,9 @@ class Diary:
         self._recorder.submit(job or (lambda scribe: scribe.put(event)))
 
     def _end(self, event: Event, end: str) -> None:
-        _log.warning("%s: ended", event.title)
+        _log.warning(
+            "%s: %s", event.title, "cut short" if event.cause and event.kind is not Kind.GAP else "ended"
+        )
         self._recorder.submit(lambda scribe: scribe.end(replace(event, end=max(end, event.start))))
 
     def _read_clock(self) -> Moment:

@@ -28,9 +28,10 @@ from sdr.hopping.live import LiveSource
 from sensors import board
 from storage.campaign import Transmitter
 from storage.health import Health
-from storage.post import SIGNAL_ALARMS, Cause, Event, Kind, Raw, Role, evidence_folder
+from storage.post import SIGNAL_ALARMS, Cause, Event, Kind, Raw, Role
 from storage.records import Reading
 from storage.summaries import health_values
+from storage.upkeep import evidence_folder
 
 _RETRY_S, _WRONG_RECEIVER_RETRIES = 2.0, 30
 _LONGEST_ROUND_S = 50 * READING_S

@@ -34,9 +34,12 @@ class Archive:
         stored = campaigns(store)
         if self.name == UNPLANNED or (self.name is None and not stored):
             return unplanned.from_store(store)
-        for one in reversed(stored):
-            if one.id and self.name in (None, one.name, one.uuid):
-                return Journal(store, one.id).read()
+        named = [one for one in stored if self.name in (one.name, one.uuid)] if self.name else stored[-1:]
+        if len(named) > 1:
+            uuids = " or ".join(str(one.uuid) for one in named)
+            raise InputError(f'{store.path} has several campaigns named "{self.name}"; give {uuids}')
+        if named and named[0].id:
+            return Journal(store, named[0].id).read()
         if event := event_campaign(store, self.name or ""):
             return event
         names = ", ".join(

@@ -19,9 +19,12 @@ def write_reports(
     """Into a folder, those of each kind and language that is not narrowed; or one, into an HTML file."""
     campaign = archive.campaign(store)
     if not campaign.visits:
-        raise InputError(
-            f"{store.path}: the campaign has no places yet; measure some, or name another --campaign"
+        remedy = (
+            "give an event from `dvbfield events` as"
+            if store.holds_posts()
+            else "measure some, or name another"
         )
+        raise InputError(f"{store.path}: there are no places to report; {remedy} --campaign")
     if out.suffix.lower() in (".html", ".htm"):
         wanted = {out: (kind or KINDS[0], language or LANGUAGES[0])}
     elif out.suffix.lower() == ".pdf":

@@ -83,7 +83,7 @@ def unconfirmed(calibration: Calibration, description: Description) -> list[str]
     runs = [(run, model.run_scales(calibration, description, run).keys()) for run in calibration.references]
     return [
         f"No other run shares a gain step with that of {run.level_dbuv:g} dBµV at {run.freq_hz / 1e6:g} MHz, "
-        "so its level is unchecked."
+        "so its level is unchecked. A terminated run, or a level between, lets them be compared."
         for run, steps in runs
         if not any(
             other is not run and other.freq_hz == run.freq_hz and steps & theirs for other, theirs in runs
@@ -133,7 +133,7 @@ def _check_agreement(
             )
             raise SourceError(
                 f"the runs of {both} disagree by {gap_db:.1f} dB; check the level and any attenuator, "
-                "or start a new file if an earlier run is the wrong one"
+                "and if an earlier run is the wrong one, repeat it before the file is used"
             )
 
 

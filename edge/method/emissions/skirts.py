@@ -14,7 +14,6 @@ from sdr.trace import Trace
 _CLEAR_DB, _SURE_SIGMAS = 3.0, 4.5
 _SMOOTHED_LAGS = 25
 _FLOOR_SHARE = 1 / 80  # of the channel: the stretch over which a floor is averaged
-_LINE_RATIO = 2.0
 _DECAY_DB_PER_CHANNEL = 8.0  # a transmitter's own skirts fall faster
 
 
@@ -74,9 +73,7 @@ def skirts_of(
     is_clear = steady_db > db(floors) + np.maximum(_CLEAR_DB, _SURE_SIGMAS * scatter_db)
     # Through a wide filter, a carrier looks no narrower than noise of that width, but scales differently.
     gain = max(1.0, max(noise_hz, rbw_hz, step_hz) / mask.bandwidth_hz)
-    lines = np.maximum(
-        0, steady - _LINE_RATIO * linear(_SURE_SIGMAS * scatter_db) * traces.flanks(steady, lag)
-    )
+    lines = np.maximum(0, steady - linear(_SURE_SIGMAS * scatter_db) * traces.flanks(steady, lag))
     return Skirts(
         offsets_hz=offsets_hz,
         levels_db=np.where(is_clear, db(steady - known), steady_db),
