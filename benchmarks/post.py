@@ -31,6 +31,7 @@ from tests.records import execute
 from tests.scenes import dongle
 
 DAYS, READINGS_A_DAY, CLIENTS, UNIT = 30, 43_200, 20, 301
+PHASE_S = 66  # long enough to hold the end of a round
 MOST_MB, MOST_BYTES, MOST_MS = 150, 1200, 200
 
 
@@ -123,11 +124,11 @@ def slowest_page_ms(db):
         "metrics",
         "api/status",
         "api/events",
-        "api/events?limit=1000",
+        "api/events?limit=500",
         "api/rounds/1",
     ]
     paths += [
-        "api/rounds/1?limit=1000",
+        "api/rounds/1?limit=500",
         f"api/readings/{uuid}",
         f"events/{event.uuid}/report/ru",
         "export/csv",
@@ -184,16 +185,26 @@ def clients(db):
                 polling = [threading.Thread(target=poll, args=(url, pause_s, calls)) for _ in range(count)]
                 for thread in polling:
                     thread.start()
-                time.sleep(60)
+                time.sleep(PHASE_S)
                 for thread in polling:
                     thread.join()
-                found = execute(copy, f"SELECT time, flags FROM readings WHERE id >= {first} ORDER BY id")
-                late_ms = [1e3 * (epoch_s(b) - epoch_s(a) - 2) for (a, _), (b, _) in pairwise(found)]
+                found = execute(
+                    copy, f"SELECT time, place_id, flags FROM readings WHERE id >= {first} ORDER BY id"
+                )
+                late_ms, pauses_ms = (
+                    [
+                        1e3 * (epoch_s(b[0]) - epoch_s(a[0]) - 2)
+                        for a, b in pairwise(found)
+                        if (a[1] == b[1]) == same
+                    ]
+                    for same in (True, False)
+                )
                 worst_ms = max(worst_ms, *map(abs, late_ms))
                 print(
-                    f"{count} clients, {len(calls) / 60:.0f} calls a second: {len(found)} readings, "
+                    f"{count} clients, {len(calls) / PHASE_S:.0f} calls a second: {len(found)} readings, "
                     f"off their beat by {statistics.median(map(abs, late_ms)):.0f} ms (median) "
-                    f"and {max(late_ms):.0f} ms (worst); {sum(flags != '[]' for _, flags in found)} flagged"
+                    f"and {max(late_ms):.0f} ms (worst); {sum(row[2] != '[]' for row in found)} flagged; "
+                    f"{max(pauses_ms, default=0):.0f} ms for identifying between rounds"
                 )
             text_at(f"{url}events/{events_in(copy, 'interference')[-1].uuid}/report/ru")
             peaks_mb = [memory_mb(pid, "VmHWM") for pid in family(process.pid)[1:]]
@@ -203,7 +214,7 @@ def clients(db):
 
 def poll(url, pause_s, calls):
     end_s, paths = (
-        time.monotonic() + 60,
+        time.monotonic() + PHASE_S,
         ["", "api/status", "metrics", "", "history/1/day", "api/status", "events"],
     )
     for path in cycle(random.sample(paths, len(paths))):

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -66,13 +67,14 @@ def rounds(store: Store, watch_id: int, limit: int, before_id: int | None = None
 
 
 def rounds_where(store: Store, clauses: str, values: Sequence[object]) -> list[Round]:
+    setup = cache(store.setup)
     return [
         rows.record(
             Round,
             row,
             exceeded=None if row["exceeded"] is None else bool(row["exceeded"]),
             raw=Raw(row["raw"]),
-            setup=store.setup(row["setup_id"]),
+            setup=setup(row["setup_id"]),
             result=rows.place_result_from(row),
         )
         for row in store.db.query(f"SELECT * FROM places WHERE {clauses}", values)

@@ -1,6 +1,6 @@
 """Records in words and in JSON, the same on the page and at the command line."""
 
-from dataclasses import fields, is_dataclass
+from dataclasses import is_dataclass
 from typing import Any
 
 from storage import signals
@@ -13,15 +13,16 @@ _EXACT = ("lat", "lon", "low_mhz", "high_mhz", "worst_mhz")
 
 def plain(value: Any) -> Any:
     """Records as dictionaries for JSON, without envelopes, to a precision beyond any measurement's."""
-    if is_dataclass(value):
-        names = (field.name for field in fields(value) if field.name != "envelope")
-        return plain({name: getattr(value, name) for name in names})
-    if isinstance(value, dict):
-        return {key: item if key in _EXACT else plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
+    if value is None or isinstance(value, (str, int)):  # most values, so they come first
+        return value
     if isinstance(value, float):  # a bit error ratio is small, and must not become 0
         return float(round(value, 4) if abs(value) > 0.01 else f"{value:.3g}")
+    if isinstance(value, (list, tuple)):
+        return [plain(item) for item in value]
+    if is_dataclass(value):
+        value = {name: getattr(value, name) for name in value.__dataclass_fields__ if name != "envelope"}
+    if isinstance(value, dict):
+        return {key: item if item is None or key in _EXACT else plain(item) for key, item in value.items()}
     return value
 
 

@@ -22,7 +22,7 @@ from web.downloads import Archive, saved
 from web.overview import Running, read_overview
 from web.reports.language import LANGUAGES
 
-_EVENTS_SHOWN, _MOST_ROWS = 50, 1000
+_EVENTS_SHOWN, _MOST_ROWS = 50, 500
 _HISTORY = f"/history/<int(max={1 << 62}):watch_id>/<any({','.join(SPANS)}):span>"
 
 

@@ -15,6 +15,7 @@ from edge.errors import InputError
 from edge.passwords import password_hash
 from edge.survey.archive import Archive
 from web.crew import Crew
+from web.reports import compile_templates
 from web.server import Door, Listener, ServerError
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ def serve_beside(db: Path, listener: Listener, post: "Post") -> None:
     # The post gives up the interpreter at every numpy call, and would wait 5 ms each time behind a page.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     archive = Archive(clock=lambda: datetime.fromisoformat(post.health().time))
+    compile_templates()
     threading.Thread(target=listener.server(db, archive, running=post), daemon=True).start()
     click.echo(f"Post page: {listener.url} (Ctrl-C stops it)", err=True)
 

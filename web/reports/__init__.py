@@ -15,7 +15,7 @@ from storage.inspections import Inspection
 from storage.store import Store
 from web import charts
 from web.reports import gaps, maps
-from web.reports.language import Language
+from web.reports.language import LANGUAGES, Language
 
 KINDS = ("protocol", "interference")
 
@@ -75,6 +75,15 @@ def write_report(
 
 def write_inspection(inspection: Inspection) -> str:
     return _environment("en").get_template("inspection-report.html").render(one=inspection)
+
+
+def compile_templates() -> None:
+    """Ahead of the first report, which would otherwise wait for it."""
+    for environment in map(_environment, LANGUAGES):
+        for name in environment.list_templates(
+            filter_func=lambda name: name.startswith(("report/", "parts"))
+        ):
+            environment.get_template(name)
 
 
 def read_imprint(html: str) -> Imprint | None:

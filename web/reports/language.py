@@ -10,12 +10,12 @@ from string import Formatter
 from typing import Any
 
 from babel.messages import mofile, pofile
-from babel.numbers import get_decimal_symbol
 
 from storage.campaign import Located, Transmitter
 from storage.cautions import Caution
 
-LANGUAGES = ("en", "ru")
+_DECIMAL_MARKS = {"en": ".", "ru": ","}  # Babel knows them, but its locales take 7 MB of a post's memory
+LANGUAGES = tuple(_DECIMAL_MARKS)
 UNKNOWN = "—"
 
 
@@ -23,7 +23,7 @@ class Language(Formatter):
     """Formats as `str.format` does, with the language's decimal mark and a true minus sign."""
 
     def __init__(self, code: str) -> None:
-        self.translations, self._decimal_mark = _translations(code), get_decimal_symbol(code)
+        self.translations, self._decimal_mark = _translations(code), _DECIMAL_MARKS[code]
 
     def format_field(self, value: Any, format_spec: str) -> str:
         text = format(value, format_spec)
