@@ -158,7 +158,7 @@ def pages(db):
 
 
 def clients(db):
-    """On the emulated dongle, in real time: a minute alone, then with clients, then with restless ones."""
+    """On the emulated dongle with a 32K signal, which takes the most memory: alone, then with clients."""
     with tempfile.TemporaryDirectory() as folder:
         copy, calibration = Path(shutil.copy(db, folder)), Path(folder, "dongle.json")
         calibrate("rtlsdr", UNIT, calibration)
@@ -173,7 +173,7 @@ def clients(db):
             "--antenna-factor",
             14,
         ]
-        prefix, last = dongle("dvbt-2k@626:60", unit=UNIT), "SELECT max(id) FROM readings"
+        prefix, last = dongle("dvbt2-32k-a@626:60", unit=UNIT), "SELECT max(id) FROM readings"
         with serving("run", "rtlsdr", *flags, "--name", "Hill", "--db", copy, prefix=prefix) as (
             process,
             url,

@@ -18,8 +18,8 @@ from edge.files.traces import TraceFacts, read_trace
 from tests import scenes
 from tests.command import DVBFIELD, MODE
 
-UNIT, SIGNAL, LOAD_S = 401, "dvbt-8k-a@626", 40
-GAINS_DB = {35: 49.6, 55: 36.4, 75: 14.4}
+UNIT, SIGNAL, LOAD_S = 401, "dvbt-2k@626", 40
+GAINS_DB = {35: 49.6, 55: 32.8, 75: 14.4}
 ECHOES = ["", ",echo=1.1/-7", ",echo=0.4/-3/120,echo=1.7/-9"]
 # It runs inside the emulator, so that the emulator's own work is not counted.
 COUNT_CPU = """

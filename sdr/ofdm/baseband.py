@@ -21,7 +21,7 @@ _WIDE_REACH, _NARROW_REACH = 0.48, 0.40  # of the sample rate; a dongle aliases 
 _SKIRT_HZ = 50e3
 _LEAST_VIEW_HZ = 400e3
 _SPUR_SHARE = 0.03
-_BATCH = 1 << 17
+_BATCH = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,9 +16,11 @@ from sdr.ofdm.standards import (
     Ints,
     Layout,
     Pattern,
+    Signs,
     frame_signs,
     pilot_signs,
 )
+from sdr.samples import Components
 from sdr.spectrum import Floats
 
 _MOST_OFFSET_HZ = 600e3
@@ -202,13 +204,25 @@ def _search(
             )
             signs = pilot_signs(layout, DVB_T2, numbers) * pilot_signs(layout, DVB_T2, numbers + gap)
             template = turns * signs * (np.abs(numbers + gap / 2) <= layout.edge - gap / 2)
-            spectra = [np.fft.fft2(one, (along, size), norm="ortho") for one in (template, products)]
-            powers = power(np.fft.ifft2(spectra[0] * spectra[1].conj(), norm="ortho")[:, : shifts.size])
+            powers = power(_correlated(template, products, size)[:, : shifts.size])
             ratios += powers / (np.median(powers) / math.log(2) + 1e-38)
         turn_of_first, index = np.unravel_index((ratios * is_free).argmax(), ratios.shape)
         if (ratio := (ratios * is_free)[turn_of_first, index]) > best[0]:
             best = (ratio, pattern, int(shifts[index]), int(turn_of_first))
     return best[1:] if best[0] > 2 * _LEAST_RATIO else None
+
+
+def _correlated(template: Signs, products: Cells, size: int) -> Cells:
+    """At every turn and shift. It works in place, since this is the peak of a post's memory."""
+    both: Components = np.zeros((2, len(template), size), np.complex64)
+    ours, theirs = both
+    ours[:, : template.shape[1]], theirs[:, : products.shape[1]] = template, products
+    for axis in (1, 2):
+        np.fft.fft(both, axis=axis, norm="ortho", out=both)
+    ours *= np.conjugate(theirs, out=theirs)
+    for axis in (0, 1):
+        np.fft.ifft(ours, axis=axis, norm="ortho", out=ours)
+    return np.asarray(ours)
 
 
 def _numbered(grid: Grid, pattern: Pattern, turn_of_first: int, symbols: int) -> Lock | None:
