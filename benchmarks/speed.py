@@ -24,7 +24,7 @@ RATE_MSPS, SECONDS, ROUNDS = 10, 8, 7
 SIZE, BATCH = fft_size(1e6 * RATE_MSPS), 64
 NAME = "dvbt2-8k"
 LEAST_TIMES = {"welch": 10, "GNU Radio": 3, "bare numpy FFT": 0.7}
-MOST_HELP_S = 0.2
+MOST_HELP_S, MOST_MB = 0.2, 120
 FLOWGRAPH = ["/usr/bin/python3", Path(__file__).with_name("flowgraph")]
 # The child's peak is read from /proc because rusage would also count the parent that it was forked from.
 WITH_COSTS = """
@@ -130,7 +130,7 @@ def scaling():
         )
     growth = (tenfold_s - base_s) / (once_s - base_s)
     print(f"Ten times the input: {growth:.1f} times the CPU beyond the first reading's")
-    return growth < 12 and tenfold_mb < once_mb + 1
+    return growth < 12 and tenfold_mb < min(MOST_MB, once_mb + 1)
 
 
 def costs(path, content, readings):

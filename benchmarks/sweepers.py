@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from benchmarks.dongle import calibrate
+from benchmarks.dongle import SIGMA_LIMIT_DB, U_LIMIT_DB, calibrate
 from edge.files.traces import TraceFacts, read_trace
 from tests import scenes
 from tests.command import DVBFIELD, MODE
@@ -105,4 +105,4 @@ def dongle():
             f"{tool.__name__:11} level {median_db[0]:.2f} dB (median), {worst_db[tool][0]:.2f} (worst); "
             f"σsp {median_db[1]:.2f}, {worst_db[tool][1]:.2f}; {100 * cpu_s / LOAD_S:.1f} % of a core"
         )
-    return all((worst_db[Ours] <= theirs_db).all() for theirs_db in worst_db.values())
+    return all(worst_db[Ours] <= (U_LIMIT_DB, SIGMA_LIMIT_DB))

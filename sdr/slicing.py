@@ -1,8 +1,8 @@
 """Samples as slices for identification."""
 
 from sdr.converter import ConverterWatch
-from sdr.samples import Components, SampleFormat
-from sdr.source import Slice
+from sdr.samples import SampleFormat
+from sdr.source import Slice, Values
 
 SLICE_S = 0.3
 """Longer than any T2 frame, so that a slice holds a preamble."""
@@ -11,7 +11,7 @@ _BLOCK_VALUES = 1 << 18
 
 
 def sliced(
-    components: Components,
+    components: Values,
     sample_format: SampleFormat,
     rate_hz: float,
     offset_hz: float,

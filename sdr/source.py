@@ -73,11 +73,20 @@ class Sweep:
     location: Location | None = None
 
 
+class Values(Protocol):
+    """I and Q values in turn: an array, or a part of a file that is read only as it is asked for."""
+
+    @property
+    def size(self) -> int: ...
+
+    def __getitem__(self, part: slice, /) -> Components: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Slice:
     """Unbroken samples at one tuning, from which stations are identified."""
 
-    components: Components
+    components: Values
     rate_hz: float
     offset_hz: float
     """The tuning, less the channel's centre."""

@@ -26,7 +26,7 @@ Tap = Callable[[Burst, float], None]
 
 _LEAST_BURSTS = 7  # so that even one tuning is ranged, and its samples handed over, several times a sweep
 _DWELL = 0.4  # of a slot; the rest is for the retune, the ranging, and a slow board's arithmetic
-_MAX_LAG_S = 0.3
+_MAX_LAG_S, _MOST_TRIES = 0.3, 5
 # Allowances, not measurements: aliases and products under a strong signal, and a gain label's error.
 _RTL_RANGE_DB, _OTHER_RANGE_DB, _LABEL_ERROR_DB = 35.0, 45.0, 3.0
 
@@ -99,11 +99,7 @@ class LiveSource:
         """Its resolution is that of a reading, whatever is asked."""
         response, rate_hz = self.response(span.centre_hz), self.description.identity.rate_hz
         ranger = Ranger(self._driver, self._analyser, response.gains_db)
-        samples = 16 * self._analyser.min_samples
-        hops = [
-            self._analyser.hop(self._driver.capture(centre_hz, ranger.gain_db(centre_hz), samples))
-            for centre_hz in span_tunings_hz(span, rate_hz)
-        ]
+        hops = [self._unclipped_hop(ranger, centre_hz) for centre_hz in span_tunings_hz(span, rate_hz)]
         spectrum, noise = joined(hops, response, span)
         distances_hz = np.abs(spectrum.freqs_hz[:, None] - [hop.centre_hz for hop in hops])
         may_be_from = distances_hz < distances_hz.min(axis=1, keepdims=True) + spectrum.bin_hz
@@ -117,6 +113,17 @@ class LiveSource:
             error_db=0.0 if response.certificate else _LABEL_ERROR_DB,
             clipped=any(hop.look.clipped or hop.look.dropped for hop in hops),
         )
+
+    def _unclipped_hop(self, ranger: Ranger, centre_hz: float) -> Hop:
+        """A trace has no beat to keep, so it can try again with less gain."""
+        for _ in range(_MOST_TRIES):
+            burst = self._driver.capture(
+                centre_hz, ranger.gain_db(centre_hz), 16 * self._analyser.min_samples
+            )
+            ranger.learn(hop := self._analyser.hop(burst))
+            if not (hop.look.clipped or hop.look.dropped):
+                break
+        return hop
 
     def _wait_until(self, due_s: float) -> None:
         self._clock.sleep(max(0, due_s - self._clock.monotonic_s()))

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from statistics import median
 
 from sdr.ofdm.baseband import Baseband, cut_out
-from sdr.ofdm.cancelling import without_pilots
+from sdr.ofdm.cancelling import cancel_pilots
 from sdr.ofdm.guards import Correlator, Sighting
 from sdr.ofdm.standards import DVB_T, Layout, layouts
 from sdr.ofdm.station import Station, examine, sighted, with_plps
@@ -64,6 +64,7 @@ def identify(slices: Iterable[Slice], width_hz: float, *, thorough: bool = False
         is_read = any("cell_id" in one.station.parameters for one in seen)
         if samples > _MOST_SAMPLES or (seconds > _MOST_FRUITLESS_S and not is_read):
             break
+        del baseband, correlator  # or two slices would be in memory at once
     if seen:
         return _ranked(seen)
     scores = {layout: excesses[layout] / math.sqrt(count) for layout, count in blocks.items()}
@@ -104,7 +105,7 @@ def _stations(
             correlator.blank(sighting, [echo.delay_s for echo in station.echoes or ()])
         else:
             tried.add(sighting.layout)
-        correlator.carry_on_in(baseband := without_pilots(lock, station.parameters.get("data_symbols")))
+        cancel_pilots(lock, station.parameters.get("data_symbols"))
         sightings = correlator.sightings(every, found[0][0].stretch)
     return [station for station, _ in found]
 

@@ -8,8 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from sdr.ofdm.standards import Ints
-from sdr.samples import Components
-from sdr.source import Slice
+from sdr.source import Slice, Values
 from sdr.spectrum import Floats
 
 Cells = NDArray[np.complex64]
@@ -61,13 +60,13 @@ def cut_out(piece: Slice, width_hz: float) -> Baseband | None:
         * math.sqrt(kept / size)
     )
 
-    pairs, step = piece.components[: 2 * count].reshape(-1, 2), size - 2 * margin
-    mean = pairs[:: max(1, count >> 18)].mean(axis=0, dtype=np.float64).astype(np.float32)
+    step = size - 2 * margin
+    mean = piece.components[: 1 << 19].reshape(-1, 2).mean(axis=0, dtype=np.float64).astype(np.float32)
     blocks = np.empty((math.ceil(count / step), kept * 7 // 8), np.complex64)
     at_once = max(1, _BATCH // size)
     for first in range(0, len(blocks), at_once):
         rows = blocks[first : first + at_once]
-        stretch = _padded(pairs, first * step - margin, len(rows) * step + 2 * margin, mean)
+        stretch = _padded(piece.components, first * step - margin, len(rows) * step + 2 * margin, mean)
         spectra = np.fft.fft(sliding_window_view(stretch, size)[::step], norm="ortho").take(
             bins + middle, axis=1, mode="wrap"
         )
@@ -150,9 +149,9 @@ def _raised(share: Floats) -> Floats:
     return np.sin(np.pi / 2 * np.clip(share, 0, 1)) ** 2
 
 
-def _padded(pairs: Components, first: int, count: int, mean: NDArray[np.float32]) -> Cells:
+def _padded(values: Values, first: int, count: int, mean: NDArray[np.float32]) -> Cells:
     stretch = np.zeros((count, 2), np.float32)
-    inside = pairs[max(0, first) : first + count]
+    inside = values[2 * max(0, first) : 2 * (first + count)].reshape(-1, 2)
     stretch[max(0, -first) :][: len(inside)] = inside
     cells = stretch.view(np.complex64)[:, 0]
     cells[max(0, -first) :][: len(inside)] -= mean.view(np.complex64)[0]

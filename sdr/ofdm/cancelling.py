@@ -1,11 +1,10 @@
 """Taking a station's pilots out of the samples. The rest of it is like noise, and misleads no search."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from sdr.ofdm.baseband import Baseband, Cells, fast_size, power, turn
+from sdr.ofdm.baseband import Cells, fast_size, power, turn
 from sdr.ofdm.lock import Lock
 from sdr.ofdm.standards import DVB_T2, Ints, frame_signs
 from sdr.spectrum import Floats
@@ -14,7 +13,7 @@ _OVERSAMPLING = 12  # the nearest point of a waveform is then 27 dB from the tru
 _LEAST_RATIO, _MOST_COHERENCE = 5.0, 0.75
 
 
-def without_pilots(lock: Lock, data_symbols: int | None) -> Baseband:
+def cancel_pilots(lock: Lock, data_symbols: int | None) -> None:
     """Each symbol loses as much of its pilots' waveform as it holds, which settles their sign and phase."""
     grid, along = lock.grid, lock.pattern.along
     baseband, guard_s = grid.baseband, grid.layout.guard_s * grid.stretch
@@ -22,7 +21,7 @@ def without_pilots(lock: Lock, data_symbols: int | None) -> Baseband:
     waveforms = [np.fft.ifft(cells, size, norm="ortho") for cells in _recurring(lock)]
     lowest_hz = grid.centre_hz + grid.in_view.start * grid.spacing_hz
     times_s = np.arange(math.ceil(grid.symbol_s * baseband.rate_hz)) / baseband.rate_hz
-    carrier, samples = turn(lowest_hz * times_s), baseband.samples.copy()
+    carrier, samples = turn(lowest_hz * times_s), baseband.samples
     for symbol, start_s in zip(*_symbols(lock, data_symbols), strict=True):
         first, end = (math.ceil((start_s - guard_s + s) * baseband.rate_hz) for s in (0, grid.symbol_s))
         if (stretch := samples[max(0, first) : max(0, end)]).size:
@@ -30,16 +29,16 @@ def without_pilots(lock: Lock, data_symbols: int | None) -> Baseband:
             points = np.rint(since_s * (grid.spacing_hz * size)).astype(np.int32)
             pilots = waveforms[symbol % along].take(points, mode="wrap") * carrier[: stretch.size]
             stretch -= np.vdot(pilots, stretch) / (np.vdot(pilots, pilots).real + 1e-30) * pilots
-    return replace(baseband, samples=samples)
 
 
 def _recurring(lock: Lock) -> list[Cells]:
     """For each turn of the pattern, the cells that are the same each time: scattered and continual pilots."""
-    cells, means = lock.grid.cells(lock.symbols, lock.grid.in_view), []
-    if lock.standard == DVB_T2:
-        cells *= frame_signs()[lock.symbols, None]
+    means = []
     for one in range(lock.pattern.along):
-        some = cells[lock.symbols % lock.pattern.along == one]
+        symbols = lock.symbols[lock.symbols % lock.pattern.along == one]
+        some = lock.grid.cells(symbols, lock.grid.in_view)
+        if lock.standard == DVB_T2:
+            some *= frame_signs()[symbols, None]
         mean = some.sum(axis=0) / max(1, len(some))
         least = min(_LEAST_RATIO / max(1, len(some)), _MOST_COHERENCE)
         means.append(mean * (len(some) * power(mean) > least * power(some).sum(axis=0)))

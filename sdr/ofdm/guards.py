@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import groupby
+from operator import attrgetter
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -15,6 +17,7 @@ CLOCK_ERROR = 70e-6
 _BLOCK_SYMBOLS, _LEAST_SYMBOLS = 64, 16  # over more, a crystal's error would smear the shortest guard
 _SHORT_BLOCK_SYMBOLS = 20
 _USUAL_CLOCK_ERROR = 30e-6
+_USEFUL_S = attrgetter("useful_s")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,21 +54,12 @@ class Correlator:
 
     def sightings(self, layouts: Iterable[Layout], stretch: float | None = None) -> list[Sighting]:
         """The best first. Until the clock's `stretch` is known, each lag that a crystal allows is tried."""
-        found = []
-        for layout in layouts:
-            lag = layout.useful_s * self._baseband.rate_hz
-            steps = 0 if stretch else round(lag * CLOCK_ERROR)
-            symbols = _BLOCK_SYMBOLS * (layout.per_8k_symbol if stretch else 1)
-            tries = [
-                self._sighting(layout, stretch or 1 + step / lag, symbols)
-                for step in range(-steps, steps + 1)
-            ]
-            found += sorted(filter(None, tries), key=lambda one: one.excess)[-1:]
+        found = list[Sighting]()
+        for _, alike in groupby(sorted(layouts, key=_USEFUL_S), _USEFUL_S):
+            # Those of another FFT size only take memory, and a station's pilots may have gone since.
+            self._products.clear()
+            found += filter(None, (self._best_sighting(layout, stretch) for layout in alike))
         return sorted(found, key=lambda one: (one.score > 7) * one.strength + one.score / 1e3, reverse=True)
-
-    def carry_on_in(self, baseband: Baseband) -> None:
-        """The same samples with something taken out. What was blanked stays so."""
-        self._baseband, self._products = baseband, {}
 
     def shortened(self, sighting: Sighting) -> Sighting:
         """In a shorter run, since a long one may span two preambles of short frames."""
@@ -110,6 +104,15 @@ class Correlator:
         trust = 1 / (1 + (spread / (lag * _USUAL_CLOCK_ERROR)) ** 2)
         best = lag + trust * (fine[power(curve).argmax()] - lag)
         return replace(sighting, stretch=best / lag, correlation=complex(np.sinc(best - lags) @ sums))
+
+    def _best_sighting(self, layout: Layout, stretch: float | None) -> Sighting | None:
+        lag = layout.useful_s * self._baseband.rate_hz
+        steps = 0 if stretch else round(lag * CLOCK_ERROR)
+        symbols = _BLOCK_SYMBOLS * (layout.per_8k_symbol if stretch else 1)
+        tries = (
+            self._sighting(layout, stretch or 1 + step / lag, symbols) for step in range(-steps, steps + 1)
+        )
+        return max(filter(None, tries), key=lambda one: one.excess, default=None)
 
     def _bin(self, layout: Layout) -> int:
         """Half the shortest guard of this FFT size."""

@@ -199,12 +199,9 @@ def _search(
         for gap in (pattern.spacing, 2 * pattern.spacing):
             if gap >= len(columns) / 2:
                 continue
-            products = np.stack(
-                [np.vecdot(cells[n::along, :-gap].T, cells[n::along, gap:].T) for n in range(along)]
-            )
             signs = pilot_signs(layout, DVB_T2, numbers) * pilot_signs(layout, DVB_T2, numbers + gap)
-            template = turns * signs * (np.abs(numbers + gap / 2) <= layout.edge - gap / 2)
-            powers = power(_correlated(template, products, size)[:, : shifts.size])
+            signs *= np.abs(numbers + gap / 2) <= layout.edge - gap / 2
+            powers = power(_correlated(turns * signs, cells, gap, size)[:, : shifts.size])
             ratios += powers / (np.median(powers) / math.log(2) + 1e-38)
         turn_of_first, index = np.unravel_index((ratios * is_free).argmax(), ratios.shape)
         if (ratio := (ratios * is_free)[turn_of_first, index]) > best[0]:
@@ -212,11 +209,13 @@ def _search(
     return best[1:] if best[0] > 2 * _LEAST_RATIO else None
 
 
-def _correlated(template: Signs, products: Cells, size: int) -> Cells:
-    """At every turn and shift. It works in place, since this is the peak of a post's memory."""
+def _correlated(template: Signs, cells: Cells, gap: int, size: int) -> Cells:
+    """With the products of cells `gap` apart, at every turn and shift. In place, to spare memory."""
     both: Components = np.zeros((2, len(template), size), np.complex64)
     ours, theirs = both
-    ours[:, : template.shape[1]], theirs[:, : products.shape[1]] = template, products
+    ours[:, : template.shape[1]], along = template, len(template)
+    for n in range(along):
+        theirs[n, : cells.shape[1] - gap] = np.vecdot(cells[n::along, :-gap].T, cells[n::along, gap:].T)
     for axis in (1, 2):
         np.fft.fft(both, axis=axis, norm="ortho", out=both)
     ours *= np.conjugate(theirs, out=theirs)
@@ -238,13 +237,14 @@ def _numbered(grid: Grid, pattern: Pattern, turn_of_first: int, symbols: int) ->
     )
     numbers, pilots = plain.pilots()
     # A clock that is still slightly wrong turns the upper carriers against the lower.
-    spectra = np.fft.fft(pilots[along:] * pilots[:-along].conj(), size := fast_size(16 * numbers.shape[1]))
+    size = fast_size(16 * numbers.shape[1])
+    spectra = np.fft.fft(pilots[along:] * pilots[:-along].conj(), size, norm="ortho")
     reach = min(16 * along, size // 2 - 1)
     bins = np.arange(-reach, reach + 1)
     chosen = bins[power(spectra[:, bins % size]).sum(axis=0).argmax()]
     slope = chosen / size / pattern.spacing
     repeats = spectra[:, chosen % size] * turn(-slope * (numbers[along:, 0] - numbers.mean()))
-    noise = np.median(power(spectra)) / math.log(2) * repeats.size
+    noise = np.median(power(spectra[:, ::4])) / math.log(2) * repeats.size
 
     firsts = np.arange(turn_of_first - symbols // along * along, LONGEST_FRAME_PERIODS // layout.size, along)
     counted = firsts[:, None] + np.arange(symbols)

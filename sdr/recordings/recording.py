@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sdr.analyser import Analyser
 from sdr.errors import SourceError, blaming
 from sdr.recordings.dataset import Dataset
-from sdr.recordings.takes import Take, TakeReader, join_captures
+from sdr.recordings.takes import Take, TakePart, TakeReader, join_captures
 from sdr.recordings.tracing import trace_from
 from sdr.slicing import SLICE_S, sliced
 from sdr.source import Request, Slice, Sweep
@@ -84,7 +84,7 @@ class Recording:
                 count = samples // max(1, size)
                 for first in ((count // 2 + number) % count * size for number in range(count)):
                     if not take.lost_within(first, size):
-                        values = TakeReader(file, take, sample_format, first).read(size)
+                        values = TakePart(file, take, sample_format, first, 2 * size)
                         yield sliced(values, sample_format, rate_hz, take.span.centre_hz - channel.centre_hz)
 
     def trace(self, band: Band, rbw_hz: float) -> Trace:

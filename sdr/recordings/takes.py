@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import IO
 
@@ -86,3 +87,19 @@ class TakeReader:
             count -= samples
         block = np.frombuffer(b"".join(parts), self._format.dtype)
         return block if block.dtype.isnative else block.astype(block.dtype.newbyteorder())
+
+
+@dataclass(frozen=True)
+class TakePart:
+    """Some of a take's values, left in the file until a stretch of them is wanted."""
+
+    file: IO[bytes]
+    take: Take
+    format: SampleFormat
+    first_sample: int
+    size: int
+
+    def __getitem__(self, part: slice) -> Components:
+        start, stop, _ = part.indices(self.size)
+        reader = TakeReader(self.file, self.take, self.format, self.first_sample + start // 2)
+        return reader.read(max(0, stop - start) // 2)
