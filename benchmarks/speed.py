@@ -1,6 +1,7 @@
 """Speed beside the peers: `python -m benchmarks.speed [spectrum] [start] [scaling] [dongle]`."""
 
 import json
+import os
 import statistics
 import subprocess
 import sys
@@ -122,31 +123,30 @@ def start():
 
 
 def scaling():
-    """The whole command with its database, on one reading and on 20 and 200 more."""
+    """The whole command with its database, on 1, 21 and 201 readings. The best of four turns counts."""
     with tempfile.TemporaryDirectory() as folder:
         content = scene(folder, "cu8", 2).with_suffix(".sigmf-data").read_bytes()
-        (_, base_s), (once_mb, once_s), (tenfold_mb, tenfold_s) = (
-            costs(Path(folder, f"long_626M_{RATE_MSPS}Msps.cu8"), content, 1 + more) for more in (0, 20, 200)
-        )
+        paths = {readings: Path(folder, f"{readings}_626M_{RATE_MSPS}Msps.cu8") for readings in (1, 21, 201)}
+        for readings, path in paths.items():
+            with path.open("wb") as file:
+                file.writelines([content] * readings)
+        os.sync()
+        best = np.min([[costs(path, readings) for readings, path in paths.items()] for _ in range(4)], axis=0)
+    for readings, (megabytes, cpu_s) in zip(paths, best, strict=True):
+        print(f"{readings * len(content) / 1e9:.2f} GB: {megabytes:.1f} MB, {cpu_s:.1f} CPU s")
+    (_, base_s), (once_mb, once_s), (tenfold_mb, tenfold_s) = best
     growth = (tenfold_s - base_s) / (once_s - base_s)
     print(f"Ten times the input: {growth:.1f} times the CPU beyond the first reading's")
     return growth < 12 and tenfold_mb < min(MOST_MB, once_mb + 1)
 
 
-def costs(path, content, readings):
-    with path.open("wb") as file:
-        file.writelines([content] * readings)
+def costs(path, readings):
     flags = ["--mode", MODES[NAME], "--full-scale-dbuv=80", "--antenna-factor=14", "--json"]
-    found = []
-    for number in range(3):
-        db = path.with_name(f"{readings}-{number}.db")
-        command = [sys.executable, "-c", WITH_COSTS, "measure", path, *flags, "--db", db]
-        done = subprocess.run(command, capture_output=True, check=True)
-        assert len(json.loads(done.stdout)["readings"]) == readings
-        found.append(list(map(float, done.stderr.split())))
-    megabytes, cpu_s = np.median(found, axis=0) * [1024 / 1e6, 1]
-    print(f"{path.stat().st_size / 1e9:.2f} GB, {readings} readings: {megabytes:.1f} MB, {cpu_s:.1f} CPU s")
-    return megabytes, cpu_s
+    command = [sys.executable, "-c", WITH_COSTS, "measure", path, *flags, "--db", path.with_suffix(".db")]
+    done = subprocess.run(command, capture_output=True, check=True)
+    assert len(json.loads(done.stdout)["readings"]) == readings
+    kilobytes, cpu_s = map(float, done.stderr.split())
+    return kilobytes * 1024 / 1e6, cpu_s
 
 
 if __name__ == "__main__":
