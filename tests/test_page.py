@@ -99,6 +99,7 @@ def printed(page, path):
     """The text of each A4 page of a report, which must have loaded nothing and overflowed nowhere."""
     if not shutil.which("pdftotext"):
         pytest.skip("poppler's pdftotext is not on PATH")
+    page.goto("about:blank")  # a live page would go on asking for itself
     requested = []
     page.on("request", lambda request: requested.append(request.url))
     page.set_viewport_size({"width": round(178 / 25.4 * 96), "height": 1000})
