@@ -80,12 +80,14 @@ def test_1_db_inside_passes_and_1_db_outside_fails(path, name, rbw_khz, filtered
 
 
 @pytest.mark.parametrize(("over_db", "verdict"), [(-1, "pass"), (1, "fail")])
-def test_drm(path, over_db, verdict):
-    offsets_hz = np.arange(-16e3, 16e3, 5)
-    levels_db = np.where(
-        abs(offsets_hz) <= 4500, 0, np.interp(abs(offsets_hz), [5400, 14580], [-30, -60]) + over_db
+@pytest.mark.parametrize("khz", DRM_KHZ)
+def test_drm(path, khz, over_db, verdict):
+    offsets_hz, corners_hz = np.arange(-1800 * khz, 1800 * khz, 5), [600 * khz, 1620 * khz]
+    skirts_db = np.interp(abs(offsets_hz), corners_hz, [-30, -60]) + over_db
+    levels_db = np.where(abs(offsets_hz) <= 500 * khz, 0, skirts_db)
+    found = check(
+        write_trace(path, CENTRE_HZ + offsets_hz, levels_db, "RBW 5 Hz\nHz,dBm"), f"norms-drm-{khz}"
     )
-    found = check(write_trace(path, CENTRE_HZ + offsets_hz, levels_db, "RBW 5 Hz\nHz,dBm"), "norms-drm-9")
     assert (found.verdict, found.worst_margin_db) == (verdict, pytest.approx(-over_db, abs=0.3))
 
 

@@ -41,11 +41,11 @@ def inspect_mask(
     calibration: str | None = None,
     **file_facts: Any,
 ) -> Inspection:
-    mask = read_mask(name)
-    mask.for_power(checked_watts(power_w), checked_watts(analogue_w))  # a slip need not wait for the receiver
-    trace, centre_hz = _trace_about(source, centre_hz, mask, facts, calibration, file_facts)
+    stated_mask = read_mask(name)
+    mask = stated_mask.for_power(checked_watts(power_w), checked_watts(analogue_w))
+    trace, centre_hz = _trace_about(source, centre_hz, stated_mask, facts, calibration, file_facts)
     rbw_hz, noise_hz = with_rbw(trace)
-    reach_hz = 1.1 * max(abs(offset_hz) for offset_hz, _ in mask.corners)
+    reach_hz = 1.1 * stated_mask.reach_hz
     trace = benches.corrected(
         benches.with_floor(benches.within(trace, Band(centre_hz, 2 * reach_hz)), bench, facts), bench
     )
@@ -67,7 +67,6 @@ def inspect_mask(
             f"The trace gives an output of {measured_w:.3g} W, and {power_w:g} W is stated and used."
         )
     filter_db = benches.added_filter_db(bench.filter_db, trace.freqs_hz, Band(centre_hz, mask.signal_hz))
-    mask = mask.for_power(power_w, analogue_w)
     inspection = check_mask(
         trace, found_hz, mask, rbw_hz, noise_hz, filter_db, conducted=bench.coupler_db is not None
     )
@@ -161,8 +160,7 @@ def _trace_about(
             )
         if not (centre_hz := centre_hz or getattr(opened, "centre_hz", None)):
             raise InputError(NO_CHANNEL)
-        reach_hz = max(abs(offset_hz) for offset_hz, _ in mask.corners)
-        span = Band(centre_hz, 2 * reach_hz * 1.005 if is_receiver(source) else mask.signal_hz)
+        span = Band(centre_hz, 2 * mask.reach_hz * 1.005 if is_receiver(source) else mask.signal_hz)
         return opened.trace(span, mask.bandwidth_hz), centre_hz
 
 

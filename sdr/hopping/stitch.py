@@ -43,7 +43,7 @@ def stitch(hops: Sequence[Hop], response: Response, request: Request, duration_s
     by_tuning = groupby(sorted(hops, key=lambda hop: hop.centre_hz), lambda hop: hop.centre_hz)
     parts = [_referred(list(repeats), response, rate_hz) for _, repeats in by_tuning]
     view = plan.view(request.channel, [one.centre_hz for one in parts], rate_hz)
-    seams_hz = [(below.centre_hz + above.centre_hz) / 2 for below, above in pairwise(parts)]
+    seams_hz = _seams_hz(parts)
     shares = {
         one.centre_hz: Band((low_hz + high_hz) / 2, high_hz - low_hz).shared_with(request.band)
         for one, (low_hz, high_hz) in zip(
@@ -71,10 +71,14 @@ def stitch(hops: Sequence[Hop], response: Response, request: Request, duration_s
 def joined(hops: Sequence[Hop], response: Response, view: Band) -> tuple[Spectrum, Spectrum]:
     """The spectrum and the noise of rising tunings, over any span."""
     parts = [_referred([hop], response, hop.look.spectrum.span.width_hz) for hop in hops]
-    seams_hz = [(below.centre_hz + above.centre_hz) / 2 for below, above in pairwise(parts)]
+    seams_hz = _seams_hz(parts)
     return _joined([one.spectrum for one in parts], seams_hz, view), _joined(
         [one.noise for one in parts], seams_hz, view
     )
+
+
+def _seams_hz(parts: Sequence[_Part]) -> list[float]:
+    return [(below.centre_hz + above.centre_hz) / 2 for below, above in pairwise(parts)]
 
 
 def _referred(repeats: Sequence[Hop], response: Response, rate_hz: float) -> _Part:

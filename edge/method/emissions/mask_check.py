@@ -120,7 +120,7 @@ def _blurred(mask: Mask, offsets_hz: Floats, sigma_hz: float) -> Floats:
 def _remedies(points: Points, mask: Mask) -> dict[State, str]:
     hidden = (points.states == State.FLOOR) & ~np.isnan(points.limits_db)
     short_db = np.max((points.floors_db - points.limits_db)[hidden], initial=0) + 3
-    reach_mhz = max(abs(offset_hz) for offset_hz, _ in mask.corners) / 1e6
+    reach_mhz = mask.reach_hz / 1e6
     return {
         State.SPAN: f"Sweep ±{reach_mhz:g} MHz without a gap, and give any filter's response over as much.",
         State.FLOOR: (

@@ -38,6 +38,10 @@ class Mask:
         return 0.0 if self.from_plateau else 10 * log10(self.bandwidth_hz / self.signal_hz)
 
     @property
+    def reach_hz(self) -> float:
+        return max(abs(offset_hz) for offset_hz, _ in self.corners)
+
+    @property
     def sides(self) -> list[tuple[float, float]]:
         offsets_hz = [offset_hz for offset_hz, _ in self.corners]
         return [
