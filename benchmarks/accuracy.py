@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 import dvbfield
-from tests.scenes import FULL_SCALE_DBUV, MODES, answers, make_recording
+from tests.support.scenes import FULL_SCALE_DBUV, MODES, answers, make_recording
 
 RATES_MSPS = [8, 64 / 7, 10, 12.5, 20]
 DATATYPES = ["cu8", "ci16_le", "cf32_le"]

@@ -14,8 +14,8 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.command import answer
-from tests.scenes import MODES, answers, dongle
+from tests.support.command import answer
+from tests.support.scenes import MODES, answers, dongle
 
 CALIBRATED_MHZ, BETWEEN_MHZ = (610, 642), (618, 626, 634)
 LEVELS_DBUV = (30, 41, 52, 63, 74, 85)

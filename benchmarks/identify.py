@@ -12,7 +12,7 @@ import numpy as np
 
 import dvbfield
 from benchmarks.parts import chosen, run_parts
-from tests.air import (
+from tests.support.air import (
     FURTHER_MODES,
     L1_POST,
     Sender,
@@ -25,9 +25,9 @@ from tests.air import (
     truth_of,
     wide,
 )
-from tests.command import answer
-from tests.moving_air import faults, in_moving_air
-from tests.scenes import MODES, SHARED, dongle, make_recording
+from tests.support.command import answer
+from tests.support.moving_air import faults, in_moving_air
+from tests.support.scenes import MODES, SHARED, dongle, make_recording
 
 REFERENCES = [SHARED / "reference" / name for name in MODES]
 VIEWS = {"full width": wide, "2.4 MS/s, 8 bits": narrow}

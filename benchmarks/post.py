@@ -20,15 +20,15 @@ import numpy as np
 
 from benchmarks.dongle import calibrate
 from benchmarks.parts import chosen, run_parts
-from edge.method.reading import take_reading
+from core.method.rcc.reading import take_reading
+from core.model.times import epoch_s, iso_time
 from sensors.nmea import Fix
 from storage.history import SPANS
-from storage.times import epoch_s, iso_time
-from tests.command import MODE, serving, text_at, wait_for
-from tests.kills import REHEARSAL, check_wound_up, kill_and_check
-from tests.posts import INTERFERER, WANTED, Board, Trial, events_in
-from tests.records import execute
-from tests.scenes import dongle
+from tests.support.command import MODE, serving, text_at, wait_for
+from tests.support.kills import REHEARSAL, check_wound_up, kill_and_check
+from tests.support.posts import INTERFERER, WANTED, Board, Trial, events_in
+from tests.support.records import execute
+from tests.support.scenes import dongle
 
 DAYS, READINGS_A_DAY, CLIENTS, UNIT = 30, 43_200, 20, 301
 PHASE_S = 66  # long enough to hold the end of a round
@@ -83,7 +83,7 @@ def month(db):
 
     settings = {"channels": [WANTED, WANTED | {"channel": 42}], "transmitters": [INTERFERER]}
     with (
-        patch("edge.measuring.take_reading", remembered),
+        patch("edge.instrument.measuring.take_reading", remembered),
         Trial(db, air, board=board, gnss=Sky(board), **settings) as trial,
     ):
         client = trial.client()

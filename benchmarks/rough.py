@@ -13,9 +13,9 @@ import numpy as np
 
 import dvbfield
 from benchmarks.parts import chosen, run_parts
-from tests import rough
-from tests.command import answer
-from tests.scenes import FULL_SCALE_DBUV, MODES, dongle, make_recording
+from tests.support import rough
+from tests.support.command import answer
+from tests.support.scenes import FULL_SCALE_DBUV, MODES, dongle, make_recording
 
 DONGLES = 6
 CALIBRATED_MHZ, CALIBRATED_C = (570, 602, 634), (5, 55)

@@ -15,10 +15,10 @@ import scipy.signal
 import dvbfield
 from benchmarks.parts import chosen, run_parts
 from benchmarks.sweepers import dongle
-from sdr.analyser import fft_size
 from sdr.samples import SampleFormat
-from sdr.transforms import Fftw
-from tests.scenes import FULL_SCALE_DBUV, MODES, make_recording
+from sdr.spectrum.analyser import fft_size
+from sdr.spectrum.fft import Fftw
+from tests.support.scenes import FULL_SCALE_DBUV, MODES, make_recording
 
 RATE_MSPS, SECONDS, ROUNDS = 10, 8, 7
 SIZE, BATCH = fft_size(1e6 * RATE_MSPS), 64

@@ -14,9 +14,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from benchmarks.dongle import SIGMA_LIMIT_DB, U_LIMIT_DB, calibrate
-from edge.files.traces import TraceFacts, read_trace
-from tests import scenes
-from tests.command import DVBFIELD, MODE
+from edge.importers.traces import TraceOptions, read_trace
+from tests.support import scenes
+from tests.support.command import DVBFIELD, MODE
 
 UNIT, SIGNAL, LOAD_S = 401, "dvbt-2k@626", 40
 GAINS_DB = {35: 49.6, 55: 32.8, 75: 14.4}
@@ -67,7 +67,7 @@ class RtlPower:
 
     def _read(self, signal, level_dbuv):
         self._trace.write_text(emulated(signal, self.command(GAINS_DB[level_dbuv], 2))[0])
-        trace = read_trace(self._trace, TraceFacts())
+        trace = read_trace(self._trace, TraceOptions())
         offsets_hz = np.abs(trace.freqs_hz - 626e6)
         envelope = gaussian_filter1d(trace.powers, np.sqrt((30e3 / 2.355 / trace.step_hz) ** 2 - 1 / 3))
         level_db = 10 * np.log10(trace.powers[offsets_hz <= 3.805e6].mean())

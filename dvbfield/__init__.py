@@ -1,12 +1,12 @@
 """dvbfield's public Python API. Every other package of the distribution is private."""
 
+from core.model.errors import Error, HardwareError, InputError
+from core.model.signal import Signal
+from core.model.transmitter import Transmitter
 from edge.api import Verdicts, demo, emed_dbuvm, identify, judge, measure
-from edge.errors import Error, HardwareError, InputError
-from edge.identifying import Identification
-from edge.measuring import BrokenOffError, Measurement
-from edge.settings import Chain, Service
-from storage.campaign import Transmitter
-from storage.signals import Signal
+from edge.config.setup import Chain, Service
+from edge.instrument.identification import Identification
+from edge.instrument.measuring import BrokenOffError, Measurement
 
 __all__ = [
     "BrokenOffError",

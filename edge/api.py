@@ -8,35 +8,35 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from edge.errors import InputError
-from edge.files.traces import TraceFacts, is_trace, read_trace
-from edge.identifying import Identification, from_the_air, identify_channel, listener, on_channel
-from edge.locating import locator, stated_location
-from edge.logs import Log, PlaceLog, RecordingLog
-from edge.measuring import Measurement, Progress, measure_place, request_for
-from edge.method.identity import Expected, attributed
-from edge.method.modes import is_auto
-from edge.method.reading import with_fields
-from edge.method.verdicts import judge_place, judge_zone
-from edge.settings import (
-    Chain,
-    FilePath,
-    Service,
-    make_setup,
-    required_channel,
-    service_emed_dbuvm,
-    stated_channel,
-    storable,
+from core.method.estimators.identity import ExpectedStations, match_to_transmitters
+from core.method.rcc.reading import with_fields
+from core.method.rcc.verdicts import judge_place, judge_zone
+from core.model.channel import required_channel, stated_channel
+from core.model.errors import InputError
+from core.model.mode import is_auto
+from core.model.position import stated_location
+from core.model.results import Place, PlaceResult, Zone
+from core.model.setup import Setup
+from core.model.transmitter import Transmitter
+from edge.config.setup import Chain, FilePath, Service, make_setup, service_emed_dbuvm, valid_utf8
+from edge.importers.traces import TraceOptions, is_trace, read_trace
+from edge.instrument.analyser_trace import check_measurable, measure_trace, trace_setup
+from edge.instrument.identification import (
+    Identification,
+    from_the_air,
+    identify_channel,
+    listener,
+    on_channel,
 )
-from edge.sources import chain_notes, open_source, own_channel, public_errors, setup_for
-from edge.tracing import check_measurable, measure_trace, trace_setup
-from sdr.hopping.live import LiveSource
+from edge.instrument.locating import locator
+from edge.instrument.measuring import Measurement, Progress, measure_place, request_for
+from edge.instrument.sources import chain_notes, open_source, own_channel, setup_for
+from edge.instrument.writers import HopRecordingWriter, PlaceWriter, ReadingWriter
+from sdr.live import LiveSource
 from sdr.receivers import is_receiver
 from sdr.recordings import Recording
 from sdr.recordings.hops import HopWriter
-from storage.campaign import Transmitter
 from storage.database import open_store
-from storage.records import Place, PlaceResult, Setup, Zone
 
 
 @dataclass(frozen=True)
@@ -104,18 +104,18 @@ def measure(
         raise InputError("the mode cannot come from the air without identifying; leave out --no-identify")
     if live and stated:  # a typing error need not wait for the receiver
         make_setup(stated, None if auto else stated_service, replace(chain, full_scale_dbuv=None))
-    facts = TraceFacts(rbw_khz=rbw_khz, unit=unit, detector=detector, column=column)
+    facts = TraceOptions(rbw_khz=rbw_khz, unit=unit, detector=detector, column=column)
     if not sample_format and is_trace(source):
         if auto:
             raise InputError("a trace does not show the mode; state it with --mode")
         trace = read_trace(Path(source), facts)
         setup = trace_setup(trace, stated or required_channel(None, None, None), stated_service, chain)
-        check_measurable(trace, setup := replace(setup, operator=operator and storable(operator)))
-        with public_errors(), ExitStack() as stack:
+        check_measurable(trace, setup := replace(setup, operator=operator and valid_utf8(operator)))
+        with ExitStack() as stack:
             location = stated_location(position) if position else None
             logs = _place_logs(stack, db, setup, trace.name, zone)
             return measure_trace(trace, setup, location, logs, sorted(chain_notes(setup, chain)))
-    with public_errors(), ExitStack() as stack:
+    with ExitStack() as stack:
         opened = stack.enter_context(
             open_source(
                 source, chain, stated, rate_msps=rate_msps, centre_mhz=centre_mhz, sample_format=sample_format
@@ -127,7 +127,7 @@ def measure(
         if stated_service and auto:
             stated_service = from_the_air(stated_service, listen(math.inf), notes)
         setup = setup_for(opened, tuning, stated_service, chain)
-        setup = replace(setup, operator=operator and storable(operator))
+        setup = replace(setup, operator=operator and valid_utf8(operator))
         notes |= chain_notes(setup, chain)
         locate = stack.enter_context(locator(position, gnss, notes, live=live))
         logs = _place_logs(stack, db, setup, opened.name, zone)
@@ -136,7 +136,7 @@ def measure(
                 Path(record), opened.description, request_for(setup).channel, opened.calibration
             )
             opened.tap = stack.enter_context(closing(writer)).add_burst
-            logs.append(RecordingLog(writer))
+            logs.append(HopRecordingWriter(writer))
         return measure_place(
             opened,
             setup,
@@ -166,10 +166,10 @@ def identify(
     stated = (required_channel if is_receiver(source) else stated_channel)(freq_mhz, channel, width_mhz)
     facts: dict[str, Any] = {"rate_msps": rate_msps, "centre_mhz": centre_mhz, "sample_format": sample_format}
     chain = Chain(calibration=calibration)
-    with public_errors(), open_source(source, chain, stated, any_centre=True, **facts) as opened:
+    with open_source(source, chain, stated, any_centre=True, **facts) as opened:
         tuning = stated or own_channel(opened, width_mhz)
         found = identify_channel(opened, tuning, thorough=True)
-    named = attributed(found.signals, Expected(on_channel(transmitters, tuning)))
+    named = match_to_transmitters(found.signals, ExpectedStations(on_channel(transmitters, tuning)))
     is_centred = stated or not isinstance(opened, Recording) or opened.states_centre
     return replace(
         found,
@@ -181,7 +181,7 @@ def identify(
 def judge(db: FilePath) -> Verdicts:
     """Compute every verdict again from the stored U, σsp, flags and settings. Nothing is written."""
     places, results = [], defaultdict[int | None, list[PlaceResult]](list)
-    with public_errors(), open_store(Path(db)) as store, store.atomic():
+    with open_store(Path(db)) as store, store.atomic():
         for place in store.places_with_readings():
             readings = [with_fields(reading, place.setup) for reading in store.readings(place.id)]
             places.append(replace(place, result=judge_place(readings, place.setup, place.result.signals)))
@@ -192,10 +192,9 @@ def judge(db: FilePath) -> Verdicts:
 
 def demo(folder: FilePath, *, progress: Progress | None = None) -> Path:
     """Survey three simulated zones into `demo.db` in the folder, and return that file's path."""
-    from edge import demo_survey  # it brings in the reports, which `measure` need not wait for
+    from edge.demo import run  # it brings in the reports, which `measure` need not wait for
 
-    with public_errors():
-        return demo_survey.run(Path(folder), progress)
+    return run(Path(folder), progress)
 
 
 def _service(service: Service | str) -> Service:
@@ -204,11 +203,11 @@ def _service(service: Service | str) -> Service:
 
 def _place_logs(
     stack: ExitStack, db: FilePath | None, setup: Setup, name: str, zone: str | None
-) -> list[Log]:
+) -> list[ReadingWriter]:
     if db is None:
         return []
     store = stack.enter_context(open_store(Path(db), write=True))
-    return [PlaceLog(store, setup, storable(name), zone and storable(zone.strip()))]
+    return [PlaceWriter(store, setup, valid_utf8(name), zone and valid_utf8(zone.strip()))]
 
 
 def _check_place(readings: int | None, db: FilePath | None, zone: str | None) -> None:

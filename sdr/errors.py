@@ -3,12 +3,18 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from core.model.errors import Error, HardwareError, InputError
 
-class SourceError(Exception):
+
+class SourceError(Error):
     """A source cannot give what was asked. The message is one line: the cause, then the remedy."""
 
 
-class ReceiverError(SourceError):
+class SourceInputError(SourceError, InputError):
+    """A file, or a setting for a receiver, cannot be used."""
+
+
+class ReceiverError(SourceError, HardwareError):
     """A receiver is absent, has stopped answering, or cannot be driven rightly."""
 
 
@@ -30,7 +36,7 @@ def blaming(name: str) -> Iterator[None]:
     try:
         yield
     except SourceError as error:
-        raise SourceError(f"{name}: {error}") from None
+        raise SourceInputError(f"{name}: {error}") from None
     except OSError as error:
         remedy = "check the path, its permissions and the disk"
-        raise SourceError(f"{name}: {error.strerror or error}; {remedy}") from None
+        raise SourceInputError(f"{name}: {error.strerror or error}; {remedy}") from None

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from sdr.errors import SourceError
+from sdr.errors import SourceInputError
 
 Components = NDArray[Any]
 """I and Q values in turn, as stored."""
@@ -28,10 +28,12 @@ class SampleFormat:
         """
         match = re.fullmatch(r"([cr])([uis](?:8|16|32)|f(?:32|64))(_le|_be)?", name.strip().lower())
         if not match:
-            raise SourceError(f"unknown sample format {name!r}; use cu8, ci8, ci16_le, cf32_le or the like")
+            raise SourceInputError(
+                f"unknown sample format {name!r}; use cu8, ci8, ci16_le, cf32_le or the like"
+            )
         domain, kind, order = match.groups()
         if domain == "r":
-            raise SourceError(f"{name} samples are real, not IQ; record complex baseband")
+            raise SourceInputError(f"{name} samples are real, not IQ; record complex baseband")
         code = kind[0].replace("s", "i")
         return cls(np.dtype(f"{'>' if order == '_be' else '<'}{code}{int(kind[1:]) // 8}"))
 

@@ -8,17 +8,18 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from sdr.analyser import Analyser
+from core.model.spectrum import Band
+from core.model.sweep import Sweep, SweepRequest
 from sdr.recordings import Recording, open_recording
 from sdr.samples import Components, SampleFormat
-from sdr.source import Request, Slice, Sweep
-from sdr.spectrum import Band
+from sdr.source import IqSlice
+from sdr.spectrum.analyser import Analyser
 
 _LOOP_SAMPLES = 1 << 17
 
 
 @dataclass(frozen=True)
-class Echo:
+class SimulatedEcho:
     """A copy of the signal, relative to the direct path."""
 
     delay_s: float
@@ -36,7 +37,7 @@ class Transmission:
         self._lines = np.fft.fft(recording.samples(samples), norm="ortho")
         self._offsets_hz = np.fft.fftfreq(self._lines.size, 1 / self.rate_hz).astype(np.float32)
 
-    def through(self, echoes: Sequence[Echo]) -> NDArray[np.complex64]:
+    def through(self, echoes: Sequence[SimulatedEcho]) -> NDArray[np.complex64]:
         """One loop with the echoes added, at a power of 1."""
         response = np.ones_like(self._lines)
         for echo in echoes:
@@ -52,7 +53,7 @@ class SimulatedReceiver:
     def __init__(
         self,
         transmission: Transmission,
-        echoes: Sequence[Echo],
+        echoes: Sequence[SimulatedEcho],
         *,
         level_dbfs: float,
         noise_dbfs: float,
@@ -67,13 +68,13 @@ class SimulatedReceiver:
         self._noise = random.standard_normal(self._loop.size, np.float32) * (self._noise_power / 2) ** 0.5
         self._random = random
 
-    def count(self, request: Request) -> None:
+    def count(self, request: SweepRequest) -> None:
         return None
 
-    def notes(self, request: Request) -> list[str]:
+    def notes(self, request: SweepRequest) -> list[str]:
         return []
 
-    def sweeps(self, request: Request) -> Iterator[Sweep]:
+    def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
         analyser = Analyser(SampleFormat.named("cf32"), self._rate_hz)
         while True:
             count = round(request.duration_s * self._rate_hz)
@@ -81,10 +82,10 @@ class SimulatedReceiver:
             noise = np.full_like(sweep.spectrum.density, self._noise_power / self._rate_hz)
             yield replace(sweep, noise=replace(sweep.spectrum, density=noise))
 
-    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[Slice]:
+    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[IqSlice]:
         """A loop and a half. It can be identified only if the loop is the whole recording."""
         values = 10 ** (self._level_dbfs / 20) * self._loop + self._noise
-        yield Slice(np.resize(values, values.size // 4 * 6), self._rate_hz, 0)
+        yield IqSlice(np.resize(values, values.size // 4 * 6), self._rate_hz, 0)
 
     def _read(self, samples: int) -> Components:
         amplitude = 10 ** (self._random.normal(self._level_dbfs, self._fading_db) / 20)

@@ -40,18 +40,18 @@ class UsbDongle:
 
 
 @dataclass(frozen=True)
-class Vitals:
+class BoardHealth:
     """None where the board has no such sensor."""
 
     temperature_c: float | None = None
     under_voltage: bool | None = None
 
 
-def vitals(root: Path = Path("/")) -> Vitals:
+def board_health(root: Path = Path("/")) -> BoardHealth:
     millidegrees = _number(root / "sys/class/thermal/thermal_zone0/temp")
     monitors = (path.parent for path in root.glob("sys/class/hwmon/*/name") if _text(path) == "rpi_volt")
     alarm = next((_number(monitor / "in0_lcrit_alarm") for monitor in monitors), None)
-    return Vitals(
+    return BoardHealth(
         None if millidegrees is None else millidegrees / 1000, None if alarm is None else bool(alarm)
     )
 

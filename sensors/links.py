@@ -13,7 +13,7 @@ from urllib.parse import urlsplit
 
 import serial
 
-from sensors.errors import SensorAbsentError, SensorError
+from sensors.errors import SensorAbsentError, SensorInputError
 
 _POLL_S = 0.2
 _BAUDS = (9600, 4800, 38400, 115200, 57600, 19200)
@@ -82,7 +82,9 @@ class _Gpsd:
             parts = urlsplit(f"//{source.partition(':')[2]}")
             address = (parts.hostname or "localhost", parts.port or _GPSD_PORT)
         except ValueError:
-            raise SensorError(f"{source} is no address; write gpsd, gpsd:HOST or gpsd:HOST:PORT") from None
+            raise SensorInputError(
+                f"{source} is no address; write gpsd, gpsd:HOST or gpsd:HOST:PORT"
+            ) from None
         self._absent = f"gpsd does not answer at {address[0]}:{address[1]}; start it, or give the serial port"
         try:
             self._socket = socket.create_connection(address, timeout=3)

@@ -9,7 +9,7 @@ from datetime import UTC, date, datetime, time, timedelta
 
 import pynmea2
 
-from sensors.position import is_position
+from core.model.position import is_position
 
 _SENTENCE = re.compile(rb"\$[A-OQ-Z][A-Z0-9][A-Z]{3},[ -#%-)+-~]{0,200}\*[0-9A-Fa-f]{2}")
 _LONGEST_BYTES = 256

@@ -6,7 +6,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from sensors.errors import SensorAbsentError, SensorError
+from sensors.errors import SensorAbsentError, SensorError, SensorInputError
 
 _ONE_WIRE_DEVICES = Path("/sys/bus/w1/devices")
 _POLL_S, _MAX_AGE_S = 1.0, 10.0
@@ -39,7 +39,7 @@ def read_celsius(path: Path) -> float:
             f"the thermometer {path} gives no temperature; check its wires and its supply"
         )
     if not re.fullmatch(r"[-+]?[0-9]+", text) or _looks_like_degrees(int(text)):
-        raise SensorError(
+        raise SensorInputError(
             f"the thermometer {path} holds {text[:20]!r}; it must hold millidegrees: 23500 for 23.5 °C"
         )
     if not _LEAST_C <= (celsius := int(text) / 1000) <= _MOST_C:

@@ -7,7 +7,7 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 
-from sensors.errors import SensorError
+from sensors.errors import SensorInputError
 from sensors.nmea import Decoder, Fix, Heading, Report, dated
 
 ROLLOVER = timedelta(weeks=1024)
@@ -69,9 +69,9 @@ def read_log(path: Path) -> Track:
                 for report in decoder.feed(block.replace(b"\0", b"")):
                     track.take(report)
     except OSError as error:
-        raise SensorError(f"{path}: {error.strerror}; give an NMEA log, a serial port or gpsd") from None
+        raise SensorInputError(f"{path}: {error.strerror}; give an NMEA log, a serial port or gpsd") from None
     if not decoder.sentences:
-        raise SensorError(
+        raise SensorInputError(
             f"{path}: it holds no NMEA sentence with a right checksum; log the receiver's NMEA output"
         )
     track.finish()

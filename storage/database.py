@@ -9,14 +9,15 @@ from pathlib import Path
 
 from sqlite_utils import Database
 
+from core.model.errors import InputError
+from storage.readings import Store
 from storage.schema import APPLICATION_ID, LATEST, migrations
-from storage.store import Store
 
 _BUSY_TIMEOUT_S = 10
 _DISK_ERRNOS = (errno.EROFS, errno.ENOSPC, errno.EDQUOT, errno.EIO)
 
 
-class StorageError(Exception):
+class StorageError(InputError):
     """The database cannot be used. The message is one line: the cause, then the remedy."""
 
 
@@ -44,7 +45,10 @@ def open_store(
 ) -> Iterator[Store]:
     """Open a database. Writing creates or upgrades it; a file that is not ours is left untouched."""
     if write:
-        with explained(path), _connected(f"{path.resolve().as_uri()}?mode=rwc", busy_timeout_s) as db:
+        with (
+            translate_sqlite_errors(path),
+            _connected(f"{path.resolve().as_uri()}?mode=rwc", busy_timeout_s) as db,
+        ):
             _check_ours(db, path)
             _prepare(db)
             yield Store(db, path)
@@ -66,13 +70,16 @@ def open_as_stored(path: Path) -> Iterator[Database]:
     """For reading, in whatever format it has."""
     if not path.is_file():
         raise StorageError(f"{path}: no such database; make one with `dvbfield measure --db`")
-    with explained(path), _connected(f"{path.resolve().as_uri()}?mode=ro", _BUSY_TIMEOUT_S) as db:
+    with (
+        translate_sqlite_errors(path),
+        _connected(f"{path.resolve().as_uri()}?mode=ro", _BUSY_TIMEOUT_S) as db,
+    ):
         _check_ours(db, path)
         yield db
 
 
 @contextmanager
-def explained(path: Path | str) -> Iterator[None]:
+def translate_sqlite_errors(path: Path | str) -> Iterator[None]:
     """Turn SQLite's errors into ours."""
     try:
         yield

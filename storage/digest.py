@@ -10,9 +10,10 @@ from collections.abc import Iterator
 from dataclasses import fields
 from typing import Any
 
-from storage.campaign import Campaign
-from storage.records import Envelope, Setup
-from storage.store import Store
+from core.model.campaign import Campaign
+from core.model.reading import Envelope
+from core.model.setup import Setup
+from storage.readings import Store
 
 
 def sha256(store: Store, campaign: Campaign) -> str:

@@ -1,108 +1,49 @@
-"""A transmitter's emissions, held against a standard. None always means "not known"."""
+"""The queries and writes of inspections."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, field
-from enum import StrEnum
-from uuid import uuid4
+import json
+from dataclasses import asdict
 
+from core.model.inspection import (
+    Inspection,
+    InspectionPlot,
+    InspectionVerdict,
+    ParameterCheck,
+    Stretch,
+    StretchState,
+)
+from storage import rows
+from storage.readings import Store
 
-class Verdict(StrEnum):
-    """`PASS` is given only to what was really checked, and `FAIL` only to what stands above the floor."""
-
-    PASS = "pass"
-    FAIL = "fail"
-    UNDECIDED = "undecided"
-
-    @classmethod
-    def of_all(cls, verdicts: Iterable["Verdict"]) -> "Verdict":
-        found = set(verdicts)
-        return cls.FAIL if cls.FAIL in found else cls.PASS if found == {cls.PASS} else cls.UNDECIDED
+_COLUMNS = ("uuid", "time", "kind", "freq_hz", "verdict", "worst_margin_db")
 
 
-class State(StrEnum):
-    """What became of a stretch of frequencies. All but the first two hide the answer."""
-
-    VERIFIED = "verified"
-    OVER = "over"
-    SPAN = "span"
-    FLOOR = "floor"
-    RESOLUTION = "resolution"
-    NEIGHBOUR = "neighbour"
-    SCATTER = "scatter"
-
-    @property
-    def verdict(self) -> Verdict:
-        return {State.VERIFIED: Verdict.PASS, State.OVER: Verdict.FAIL}.get(self, Verdict.UNDECIDED)
-
-    @property
-    def label(self) -> str:
-        return _LABELS[self]
+def add_inspection(store: Store, inspection: Inspection) -> None:
+    rest = asdict(inspection)
+    row = {column: rest.pop(column) for column in _COLUMNS}
+    rows.insert(store.db, "inspections", row | {"findings": json.dumps(rest, allow_nan=False)})
 
 
-_LABELS = {
-    State.VERIFIED: "Within the limit",
-    State.OVER: "Over the limit",
-    State.SPAN: "Not seen",
-    State.FLOOR: "Under the floor",
-    State.RESOLUTION: "Not resolved",
-    State.NEIGHBOUR: "Under a neighbour",
-    State.SCATTER: "Too close to call",
-}
+def inspections(store: Store, limit: int, uuid: str | None = None) -> list[Inspection]:
+    """The newest first."""
+    sql = "SELECT * FROM inspections WHERE uuid = coalesce(?, uuid) ORDER BY id DESC LIMIT ?"
+    return [_inspection_from(row) for row in store.db.query(sql, [uuid, limit])]
 
 
-@dataclass(frozen=True)
-class Stretch:
-    """A mask's are offsets from the centre."""
-
-    low_mhz: float
-    high_mhz: float
-    state: State
+def holds_inspections(store: Store) -> bool:
+    return bool(store.db.execute("SELECT 1 FROM inspections LIMIT 1").fetchone())
 
 
-@dataclass(frozen=True, kw_only=True)
-class Check:
-    """One figure. With no limit it has no verdict."""
-
-    name: str
-    value: float | None
-    unit: str
-    at_least: bool = False
-    """The value is only a lower bound."""
-    limit: str | None = None
-    verdict: Verdict | None = None
-    remark: str | None = None
-
-
-@dataclass(frozen=True)
-class Plot:
-    """The highest level of each step, with the limit and the floor there."""
-
-    unit: str
-    mhz: list[float]
-    levels: list[float | None]
-    limits: list[float | None]
-    floors: list[float | None]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Inspection:
-    """`kind` is the command that made it. A mask's verdict is the mask's alone, and not its checks'."""
-
-    kind: str
-    title: str
-    verdict: Verdict
-    reason: str
-    worst_margin_db: float | None = None
-    """The limit less the level: at the worst failure, or else the least over what was verified."""
-    worst_mhz: float | None = None
-    stretches: tuple[Stretch, ...] = ()
-    remedies: tuple[str, ...] = ()
-    checks: tuple[Check, ...] = ()
-    plot: Plot | None = None
-    notes: tuple[str, ...] = ()
-
-    uuid: str = field(default_factory=lambda: str(uuid4()))
-    time: str = ""
-    freq_hz: float = 0.0
-    settings: dict[str, str] = field(default_factory=dict)
-    software: str = ""
+def _inspection_from(row: rows.Row) -> Inspection:
+    stored = json.loads(row["findings"])
+    return rows.record(
+        Inspection,
+        row | stored,
+        verdict=InspectionVerdict(row["verdict"]),
+        stretches=tuple(
+            Stretch(**one | {"state": StretchState(one["state"])}) for one in stored["stretches"]
+        ),
+        checks=tuple(ParameterCheck(**one) for one in stored["checks"]),
+        plot=stored["plot"] and InspectionPlot(**stored["plot"]),
+        remedies=tuple(stored["remedies"]),
+        notes=tuple(stored["notes"]),
+    )

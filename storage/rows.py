@@ -1,14 +1,15 @@
 """Records to rows and back. A column has the name of its field."""
 
 import json
-from dataclasses import fields
+from dataclasses import asdict, fields
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from sqlite_utils import Database
 
-from storage import signals
-from storage.flags import Flag
-from storage.records import Coverage, Envelope, PlaceResult, Reading, Served, ZoneResult
+from core.model.flags import Flag
+from core.model.reading import Envelope, Reading
+from core.model.results import Coverage, PlaceResult, Served, ZoneResult
+from core.model.signal import Signals, signal_from
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
@@ -33,13 +34,11 @@ def reading_from(row: Row) -> Reading:
 
 
 def place_result_row(result: PlaceResult) -> Row:
-    return vars(result) | {"signals": signals.packed(result.signals)}
+    return vars(result) | {"signals": pack_signals(result.signals)}
 
 
 def place_result_from(row: Row) -> PlaceResult:
-    return record(
-        PlaceResult, row, verdict=Coverage(row["verdict"]), signals=signals.unpacked(row["signals"])
-    )
+    return record(PlaceResult, row, verdict=Coverage(row["verdict"]), signals=unpack_signals(row["signals"]))
 
 
 def zone_result_from(row: Row) -> ZoneResult:
@@ -87,3 +86,16 @@ def _insertion(table: str, row: Row) -> str:
 
 def matching(key: Row) -> str:
     return " AND ".join(f"{column} IS ?" for column in key)
+
+
+def pack_signals(signals: Signals | None) -> str | None:
+    """JSON, without what is not known, since a post stores it every minute."""
+    known = [
+        asdict(one, dict_factory=lambda pairs: {k: v for k, v in pairs if v is not None})
+        for one in signals or ()
+    ]
+    return None if signals is None else json.dumps(known, separators=(",", ":"))
+
+
+def unpack_signals(text: str | None) -> Signals | None:
+    return None if text is None else tuple(map(signal_from, json.loads(text)))

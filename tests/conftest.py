@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.scenes import SHARED, make_recording
+from tests.support.scenes import SHARED, make_recording
 
 # The same examples on every run. Each overwrites the last one's file.
 settings.register_profile(

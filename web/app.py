@@ -8,16 +8,17 @@ from flask import Flask, Response, render_template, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from storage import inspection_wording, post_wording, signal_wording, signals, wording
+from core.model import signal
+from core.text import inspection_wording, post_wording, result_wording, signal_wording
 from storage.database import StorageError
 from web import charts
 from web.access import FormGuard
-from web.crew import Crew
-from web.downloads import Archive, downloads
-from web.inspections import inspection_routes
-from web.overview import Running, read_overview, report_damage
-from web.post import post_routes
-from web.status import read_status
+from web.pages.downloads import ReportSource, downloads
+from web.pages.inspections import inspection_routes
+from web.pages.overview import RunningPost, read_overview, report_damage
+from web.pages.post import post_routes
+from web.pages.status import read_status
+from web.pages.survey import RunningSurvey
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -32,19 +33,19 @@ Guard = Callable[[], Response | None]
 
 def create_app(
     db: Path,
-    archive: Archive | None = None,
-    crew: Crew | None = None,
+    archive: ReportSource | None = None,
+    crew: RunningSurvey | None = None,
     *guards: Guard,
-    running: Running | None = None,
+    running: RunningPost | None = None,
 ) -> Flask:
     """A view of a database that may be growing. `/` leads a crew's survey, or shows a running post."""
     app = Flask(__name__)
     app.jinja_env.globals.update(
-        wording=wording,
+        wording=result_wording,
         post_wording=post_wording,
         inspection_wording=inspection_wording,
         signal_wording=signal_wording,
-        air_cautions=signals.cautions,
+        air_cautions=signal.signal_warnings,
         charts=charts,
         has_crew=bool(crew),
         has_archive=bool(archive),
@@ -93,8 +94,8 @@ def create_app(
     return app
 
 
-def _add_metrics(app: Flask, db: Path, running: Running) -> None:
-    from web import metrics  # only a post needs the library
+def _add_metrics(app: Flask, db: Path, running: RunningPost) -> None:
+    from web.pages import metrics  # only a post needs the library
 
     @app.get("/metrics")
     def scrape() -> Response:
@@ -104,7 +105,7 @@ def _add_metrics(app: Flask, db: Path, running: Running) -> None:
         )
 
 
-def _add_survey(app: Flask, crew: Crew) -> None:
+def _add_survey(app: Flask, crew: RunningSurvey) -> None:
     forms = FormGuard()
     app.before_request(forms.check)
 

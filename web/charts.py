@@ -5,14 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from storage.flags import Flag
+from core.model.flags import Flag
+from core.model.inspection import InspectionPlot
+from core.model.monitoring import Round
+from core.model.percentiles import DAY_S
+from core.model.reading import Envelope, Reading
+from core.model.setup import Setup
+from core.model.signal import Echo, Signal
+from core.model.times import epoch_s
 from storage.history import History
-from storage.inspections import Plot
-from storage.post import Round
-from storage.records import Envelope, Reading, Setup
-from storage.signals import Echo, Signal
-from storage.tallies import DAY_S
-from storage.times import epoch_s
 
 _MAX_TICKS = 5
 _ENVELOPE_DEPTH_DB = 60
@@ -99,7 +100,7 @@ def echo_chart(signal: Signal) -> Chart | None:
     return Chart(x_axis.ticks(), y_axis.ticks(), paths)
 
 
-def inspection_chart(plot: Plot) -> Chart | None:
+def inspection_chart(plot: InspectionPlot) -> Chart | None:
     lines = {"bound": plot.floors, "emed": plot.limits, "envelope": plot.levels}
     if len(plot.mhz) < 2 or not (
         levels := [one for line in (plot.levels, plot.limits) for one in line if one is not None]

@@ -8,21 +8,18 @@ from pathlib import Path
 
 from waitress.server import create_server
 
+from core.model.errors import InputError
 from web.access import HostGuard, PasswordGate, is_loopback
 from web.app import create_app
-from web.crew import Crew
-from web.downloads import Archive
-from web.overview import Running
+from web.pages.downloads import ReportSource
+from web.pages.overview import RunningPost
+from web.pages.survey import RunningSurvey
 
 _MAX_BODY_BYTES, _MAX_UPLOAD_BYTES = 1 << 16, 4 << 20
 
 
-class ServerError(Exception):
-    """The page cannot be served. The message is one line: the cause, then the remedy."""
-
-
 @dataclass(frozen=True)
-class Door:
+class ListenAddress:
     """Where the pages listen, and who is let in."""
 
     host: str
@@ -32,7 +29,7 @@ class Door:
 
     def __post_init__(self) -> None:
         if not self.password_hash and not is_loopback(self.host):
-            raise ServerError(
+            raise InputError(
                 f"others could read the page on {self.host}; run `dvbfield password FILE` and give "
                 "--password-file, or set DVBFIELD_PASSWORD"
             )
@@ -41,20 +38,25 @@ class Door:
 class Listener:
     """A port that is held, though nothing answers on it yet."""
 
-    def __init__(self, door: Door) -> None:
+    def __init__(self, door: ListenAddress) -> None:
         self._door, host, is_ipv6 = door, door.host, ":" in door.host
         try:
             self._socket = socket.create_server(
                 (host, door.port), family=socket.AF_INET6 if is_ipv6 else socket.AF_INET
             )
         except OSError as error:
-            raise ServerError(
+            raise InputError(
                 f"cannot listen on {host}: {error.strerror}; choose another --port or --host"
             ) from None
         self.url = f"http://{f'[{host}]' if is_ipv6 else host}:{self._socket.getsockname()[1]}/"
 
     def server(
-        self, db: Path, archive: Archive, *, crew: Crew | None = None, running: Running | None = None
+        self,
+        db: Path,
+        archive: ReportSource,
+        *,
+        crew: RunningSurvey | None = None,
+        running: RunningPost | None = None,
     ) -> Callable[[], None]:
         """Gives the call that answers requests until it is interrupted."""
         door = self._door

@@ -7,6 +7,7 @@ from typing import NoReturn
 
 import click
 
+from core.model.errors import Error, HardwareError
 from edge.cli.commands import demo, identify, measure, record, serve
 from edge.cli.emission_commands import cabinet, mask, spurious, transmitter
 from edge.cli.options import BAD_INPUT, NO_HARDWARE
@@ -15,7 +16,6 @@ from edge.cli.post_commands import backup, events, merge, run
 from edge.cli.receiver_commands import calibrate, doctor, gnss, init, scan
 from edge.cli.selftest_command import selftest
 from edge.cli.survey_commands import export, password, report, survey, verify
-from edge.errors import Error, HardwareError
 
 _INTERRUPTED = 130
 

@@ -60,8 +60,8 @@ def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
     from edge import api
     from edge.cli import output
     from edge.cli.config import configure, declared_in
-    from edge.measuring import BrokenOffError, Stopped
-    from edge.settings import Chain, Service
+    from edge.config.setup import Chain, Service
+    from edge.instrument.measuring import BrokenOffError, Stopped
 
     flags["transmitters"] = declared_in(configure(flags))
     stated, chain = options.taken(flags, Service), Chain(**options.taken(flags, Chain))
@@ -84,7 +84,7 @@ def demo(data: str | None, no_serve: bool, as_json: bool, **flags: Any) -> None:
     """Survey three simulated zones, write the reports, then serve the status page."""
     from edge import api
     from edge.cli import output, serving
-    from edge.survey.archive import Archive
+    from edge.reporting.campaign_reader import CampaignReader
     from storage.database import open_store
 
     door = None if no_serve else serving.taken_door(flags)
@@ -94,9 +94,9 @@ def demo(data: str | None, no_serve: bool, as_json: bool, **flags: Any) -> None:
         with output.progress_bar("Surveying (demo data)") as progress:
             db = api.demo(folder, progress=progress)
         with open_store(db) as store:
-            output.show_demo(Archive().findings(store), db if data else None, as_json)
+            output.show_demo(CampaignReader().findings(store), db if data else None, as_json)
         if door:
-            serving.serve(db, stack.enter_context(serving.listening(door)), Archive())
+            serving.serve(db, stack.enter_context(serving.listening(door)), CampaignReader())
 
 
 @click.command()
@@ -107,10 +107,10 @@ def serve(**flags: Any) -> None:
     """Serve the status page of a database, which may be growing."""
     from edge.cli import serving
     from edge.cli.config import reading
-    from edge.survey.archive import Archive
+    from edge.reporting.campaign_reader import CampaignReader
 
     with reading(flags) as store:
-        if (archive := Archive(flags["campaign"])).name:
+        if (archive := CampaignReader(flags["campaign"])).name:
             archive.campaign(store)
     with serving.listening(serving.taken_door(flags)) as listener:
         serving.serve(store.path, listener, archive)

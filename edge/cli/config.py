@@ -5,22 +5,22 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
+from core.model.channel import Channel, required_channel, stated_channel
+from core.model.errors import InputError
+from core.model.spectrum import Band
+from core.model.transmitter import Transmitter
 from edge.cli.options import taken
-from edge.errors import InputError
-from edge.files.traces import is_trace
-from edge.method.channels import Channel
-from edge.rig import declared
-from edge.settings import Chain, Service, required_channel, stated_channel
-from edge.sources import open_source, public_errors
-from edge.station import Station, read_station
+from edge.config.settings import Settings, load_settings
+from edge.config.setup import Chain, Service
+from edge.config.transmitters import declared_transmitter
+from edge.importers.traces import is_trace
+from edge.instrument.sources import open_source
 from sdr.errors import SourceError
-from sdr.hopping.live import LiveSource
+from sdr.live import LiveSource
 from sdr.receivers import is_receiver
 from sdr.recordings import HopRecording, Recording
-from sdr.spectrum import Band
-from storage.campaign import Transmitter
 from storage.database import open_store
-from storage.store import Store
+from storage.readings import Store
 
 Flags = dict[str, Any]
 
@@ -28,13 +28,13 @@ Flags = dict[str, Any]
 _RIVALS = [{"antenna_factor_db", "antenna_gain_dbi"}, {"position", "gnss"}]
 
 
-def configure(flags: Flags, *, here_and_now: bool = False) -> Station:
+def configure(flags: Flags, *, here_and_now: bool = False) -> Settings:
     """Replace `config` among the flags with what its file gives for those that are None.
 
     A recording was made somewhere else, perhaps by others, unless it is rehearsed `here_and_now`.
     """
     path = flags.pop("config")
-    station = Station() if path is None else read_station(Path(path))
+    station = Settings() if path is None else load_settings(Path(path))
     _fill(flags, {"source": station.receiver.source})
     if flags.get("source", "") is None:
         raise InputError("no source is given; name a recording, rtlsdr or soapy:ARGS")
@@ -66,8 +66,8 @@ def planned(flags: Flags) -> tuple[Channel, Service]:
     )
 
 
-def declared_in(station: Station) -> list[Transmitter]:
-    return [declared(one, station.channels, needs_mode=False) for one in station.transmitters]
+def declared_in(station: Settings) -> list[Transmitter]:
+    return [declared_transmitter(one, station.channels, needs_mode=False) for one in station.transmitters]
 
 
 def required_db(flags: Flags) -> Path:
@@ -80,11 +80,11 @@ def required_db(flags: Flags) -> Path:
 def reading(flags: Flags) -> Iterator[Store]:
     """Configure a command that reads a database, and give that as it stands at one moment."""
     configure(flags)
-    with public_errors(), open_store(required_db(flags)) as store, store.atomic():
+    with open_store(required_db(flags)) as store, store.atomic():
         yield store
 
 
-def _chain(station: Station) -> Flags:
+def _chain(station: Settings) -> Flags:
     parts = (station.receiver, station.antenna, station.cable, station.position)
     return {
         "equipment": "; ".join(part.name for part in parts if part.name) or None,
@@ -99,7 +99,7 @@ def _chain(station: Station) -> Flags:
     }
 
 
-def _fill_channel(flags: Flags, station: Station) -> None:
+def _fill_channel(flags: Flags, station: Settings) -> None:
     channel = stated_channel(flags["freq_mhz"], flags["channel"], flags["width_mhz"])
     entries = [entry for entry in station.channels if channel is None or _same(entry.tuning, channel)]
     if channel is None and entries and (recording := _recording(flags)):

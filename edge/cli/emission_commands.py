@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from core.model.errors import InputError
 from edge.cli import options
-from edge.errors import InputError
 
 if TYPE_CHECKING:
-    from storage.inspections import Inspection
+    from core.model.inspection import Inspection
 
 Flags = dict[str, Any]
 
@@ -49,12 +49,12 @@ _kept = options.group(
 @_kept
 def mask(**flags: Any) -> None:
     """Hold a trace, a recording or a live sweep against a spectrum mask."""
+    from core.model.channel import required_channel
+    from core.model.errors import in_range
     from edge.cli.config import configure
-    from edge.errors import in_range
-    from edge.files.traces import TraceFacts
-    from edge.inspection.benches import Bench
-    from edge.inspection.emissions import inspect_mask
-    from edge.settings import required_channel
+    from edge.emissions.inspections import inspect_mask
+    from edge.emissions.measuring_path import MeasuringPath
+    from edge.importers.traces import TraceOptions
 
     # The station's cable and channel belong to its field measurements.
     own = {key: flags.pop(key) for key in ("cable_loss_db", "channel", "freq_mhz")}
@@ -65,7 +65,10 @@ def mask(**flags: Any) -> None:
     else:
         centre_hz = required_channel(mhz, number, None).freq_hz
     flags["cable_loss_db"] = own["cable_loss_db"]
-    bench, facts = Bench(**options.taken(flags, Bench)), TraceFacts(**options.taken(flags, TraceFacts))
+    bench, facts = (
+        MeasuringPath(**options.taken(flags, MeasuringPath)),
+        TraceOptions(**options.taken(flags, TraceOptions)),
+    )
     _conclude(
         flags,
         lambda: inspect_mask(flags.pop("source"), centre_hz, flags.pop("mask_name"), bench, facts, **flags),
@@ -84,7 +87,7 @@ def mask(**flags: Any) -> None:
 @_kept
 def spurious(traces: tuple[str, ...], standard: str, **flags: Any) -> None:
     """Hold an analyser's traces against the limits on spurious emissions."""
-    from edge.inspection.emissions import inspect_spurious
+    from edge.emissions.inspections import inspect_spurious
 
     channel, power_w, bench, facts = _swept(flags)
     _conclude(flags, lambda: inspect_spurious(traces, channel, standard, power_w, bench, facts))
@@ -102,7 +105,7 @@ def spurious(traces: tuple[str, ...], standard: str, **flags: Any) -> None:
 @_kept
 def cabinet(traces: tuple[str, ...], distance_m: float, factor_db: str | None, **flags: Any) -> None:
     """Hold an analyser's traces against the limits on a cabinet's radiation."""
-    from edge.inspection.emissions import inspect_cabinet
+    from edge.emissions.inspections import inspect_cabinet
 
     channel, power_w, bench, facts = _swept(flags)
     _conclude(flags, lambda: inspect_cabinet(traces, channel, power_w, distance_m, factor_db, bench, facts))
@@ -125,37 +128,36 @@ def cabinet(traces: tuple[str, ...], distance_m: float, factor_db: str | None, *
 @_kept
 def transmitter(**flags: Any) -> None:
     """Hold power, frequency, MER and BER against GOST R 55696."""
-    from edge.inspection.transmitters import Entered, inspect_transmitter
+    from edge.emissions.transmitters import EnteredValues, inspect_transmitter
 
-    entered = Entered(**options.taken(flags, Entered))
+    entered = EnteredValues(**options.taken(flags, EnteredValues))
     _conclude(flags, lambda: inspect_transmitter(entered, **flags))
 
 
 def _swept(flags: Flags) -> tuple[Any, ...]:
-    from edge.files.traces import TraceFacts
-    from edge.inspection.benches import Bench
-    from edge.settings import required_channel
+    from core.model.channel import required_channel
+    from edge.emissions.measuring_path import MeasuringPath
+    from edge.importers.traces import TraceOptions
 
     if flags["power_w"] is None:
         raise InputError("the limits depend on the transmitter's power; give --power in watts")
     channel = required_channel(flags["freq_mhz"], flags["channel"], flags["width_mhz"])
-    bench = Bench(**{key: flags.get(key) for key in ("coupler_db", "cable_loss_db", "floor")})
-    return channel, flags["power_w"], bench, TraceFacts(**options.taken(flags, TraceFacts))
+    bench = MeasuringPath(**{key: flags.get(key) for key in ("coupler_db", "cable_loss_db", "floor")})
+    return channel, flags["power_w"], bench, TraceOptions(**options.taken(flags, TraceOptions))
 
 
 def _conclude(flags: Flags, inspect: Callable[[], "Inspection"]) -> None:
     """Take the flags for keeping a result out of the rest, inspect, then show, store and report."""
     from datetime import datetime
 
+    from core.model.times import iso_time
     from edge.cli.output import show_inspection
-    from edge.files import cells
-    from edge.files.saving import save
-    from edge.measuring import system_clock
-    from edge.settings import SOFTWARE, storable
-    from edge.sources import public_errors
+    from edge.config.setup import SOFTWARE, valid_utf8
+    from edge.importers import cells
+    from edge.instrument.measuring import system_clock
+    from edge.reporting.saving import save
     from storage.database import open_store
-    from storage.inspection_log import add_inspection
-    from storage.times import iso_time
+    from storage.inspections import add_inspection
 
     db, report, as_json = (flags.pop(key) for key in ("db", "report", "as_json"))
     labels = {"Transmitter": "name", "Operator": "operator", "Equipment": "equipment"}
@@ -170,12 +172,12 @@ def _conclude(flags: Flags, inspect: Callable[[], "Inspection"]) -> None:
     inspection = replace(
         found,
         time=iso_time(datetime.fromisoformat(found.time) if found.time else system_clock()),
-        settings=stated | {label: storable(text) for label, text in found.settings.items()},
-        notes=tuple(map(storable, found.notes)),
+        settings=stated | {label: valid_utf8(text) for label, text in found.settings.items()},
+        notes=tuple(map(valid_utf8, found.notes)),
         software=SOFTWARE,
     )
     if db:
-        with public_errors(), open_store(Path(db), write=True) as store, store.atomic():
+        with open_store(Path(db), write=True) as store, store.atomic():
             add_inspection(store, inspection)
     if report:
         from web.reports import write_inspection

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 
 import click
 
-from edge.method.channels import NUMBERS
+from core.model.channel import NUMBERS
 
 BAD_INPUT, NO_HARDWARE = 2, 3
 
@@ -27,7 +27,7 @@ def _position(context: click.Context, parameter: click.Parameter, text: str | No
     """Semicolons leave the comma free to mark decimals."""
     if text is None:
         return None
-    from edge.files import cells
+    from edge.importers import cells
 
     parts = text.split(";" if ";" in text else ",")
     if len(parts) not in (2, 3):

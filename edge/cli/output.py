@@ -9,14 +9,14 @@ from pathlib import Path
 
 import click
 
-from edge.identifying import Identification
-from edge.measuring import Measurement, Progress
-from storage import inspection_wording, signal_wording, wording
-from storage.findings import Findings
-from storage.inspections import Inspection
-from storage.records import Setup
-from storage.signals import Signals
-from storage.summaries import air_values, interference_values
+from core.model.campaign_results import CampaignResults
+from core.model.inspection import Inspection
+from core.model.setup import Setup
+from core.model.signal import Signals
+from core.text import inspection_wording, result_wording, signal_wording
+from edge.instrument.identification import Identification
+from edge.instrument.measuring import Measurement, Progress
+from web.exports.json_values import air_values, interference_values, json_value
 
 
 @contextmanager
@@ -42,22 +42,22 @@ def progress_bar(label: str, unit: str = "readings") -> Iterator[Progress | None
 def show_measurement(measurement: Measurement, as_json: bool) -> None:
     setup, count = measurement.setup, len(measurement.readings)
     if as_json:
-        show_json(
-            {"emed_dbuvm": measurement.emed_dbuvm} | wording.plain(measurement) | air_values(measurement)
-        )
+        show_json({"emed_dbuvm": measurement.emed_dbuvm} | json_value(measurement) | air_values(measurement))
         return
-    headline = filter(None, [wording.verdict_words(measurement.verdict), wording.margin_words(measurement)])
+    headline = filter(
+        None, [result_wording.verdict_words(measurement.verdict), result_wording.margin_words(measurement)]
+    )
     click.secho(": ".join(headline), bold=True)
-    show_lines([measurement.reason, *wording.caveats(measurement, setup)])
+    show_lines([measurement.reason, *result_wording.caveats(measurement, setup)])
     show_table(
-        wording.figures(measurement, setup)
+        result_wording.figures(measurement, setup)
         | {
             "Readings": f"{measurement.valid_readings} valid of {count}",
-            "Position": wording.position_words(measurement.readings[-1]),
+            "Position": result_wording.position_words(measurement.readings[-1]),
         }
     )
     _show_signals(measurement.signals or ())
-    show_table(wording.service_settings(setup) | wording.chain_settings(setup))
+    show_table(result_wording.service_settings(setup) | result_wording.chain_settings(setup))
     flags = Counter(flag for reading in measurement.readings for flag in reading.flags)
     show_lines([f"{flag} ({times} of {count}): {flag.meaning}" for flag, times in flags.items()])
     click.echo("\n".join(measurement.notes))
@@ -94,11 +94,11 @@ def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:
     if as_json:
         show_json({"emed_dbuvm": emed_dbuvm, "setup": setup})
         return
-    click.secho(f"Emed {wording.decibels(emed_dbuvm, 'dBµV/m')}\n", bold=True)
-    show_table(wording.service_settings(setup))
+    click.secho(f"Emed {result_wording.decibels(emed_dbuvm, 'dBµV/m')}\n", bold=True)
+    show_table(result_wording.service_settings(setup))
 
 
-def show_demo(findings: Findings, kept_db: Path | None, as_json: bool) -> None:
+def show_demo(findings: CampaignResults, kept_db: Path | None, as_json: bool) -> None:
     services = {zone.site.name: one for zone in findings.zones for one in zone.wanted if one.entries}
     interference = {zone.site.name: one for zone in findings.zones for one in zone.interferers if one.entries}
     if as_json:
@@ -112,19 +112,19 @@ def show_demo(findings: Findings, kept_db: Path | None, as_json: bool) -> None:
     click.secho("Demo data: simulated places and shortened readings.\n", bold=True)
     show_table(
         {
-            name: f"{wording.verdict_words(one.result.verdict)}. {one.result.reason}"
+            name: f"{result_wording.verdict_words(one.result.verdict)}. {one.result.reason}"
             for name, one in services.items()
         }
     )
     for name, one in interference.items():
-        verdict = wording.limit_words(one.exceeded).lower()
-        show_lines([f"Interferer in {name}: {verdict}. {wording.series_figures(one)}."])
+        verdict = result_wording.limit_words(one.exceeded).lower()
+        show_lines([f"Interferer in {name}: {verdict}. {result_wording.series_figures(one)}."])
     if kept_db:
         click.echo(f"Stored in {kept_db}, with the reports and the GNSS track beside it.")
 
 
 def show_json(document: dict[str, object]) -> None:
-    json.dump(wording.plain(document), sys.stdout, allow_nan=False)
+    json.dump(json_value(document), sys.stdout, allow_nan=False)
     click.echo()
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
+from core.model.errors import InputError, in_range
 from edge.cli import options
-from edge.errors import InputError, in_range
 
 
 def _one_of(*words: str) -> click.Choice[str]:
@@ -22,7 +22,7 @@ def emed(as_json: bool, **flags: Any) -> None:
     """Print the least median field strength that a mode needs."""
     from edge.cli import output
     from edge.cli.config import planned
-    from edge.settings import Chain, make_setup, service_emed_dbuvm
+    from edge.config.setup import Chain, make_setup, service_emed_dbuvm
 
     channel, service = planned(flags)
     output.show_emed(service_emed_dbuvm(service, channel), make_setup(channel, service, Chain()), as_json)
@@ -38,13 +38,13 @@ def emed(as_json: bool, **flags: Any) -> None:
 @options.as_json
 def zones(places: str, unwanted: str | None, limit_dbuvm: float | None, as_json: bool, **flags: Any) -> None:
     """Judge zones from a table of places that another instrument measured."""
+    from core.method.protection import parse_system
+    from core.method.rcc.assessment import assess
     from edge.cli.config import planned
     from edge.cli.survey_output import show_zones
-    from edge.files.places import read_places
-    from edge.method.assessment import assess
-    from edge.method.protection import parse_system
-    from edge.settings import service_emed_dbuvm
-    from edge.survey.unplanned import from_table
+    from edge.config.setup import service_emed_dbuvm
+    from edge.importers.places import read_places
+    from edge.reporting.unplanned import from_table
 
     channel, service = planned(flags)
     service_emed_dbuvm(service, channel)
@@ -82,8 +82,10 @@ def zones(places: str, unwanted: str | None, limit_dbuvm: float | None, as_json:
 @options.as_json
 def protection(wanted: str, unwanted: str, as_json: bool, **flags: Any) -> None:
     """Print the protection ratio between two broadcasting systems."""
+    from core.method.protection import ProtectionCase, parse_system, protection_ratio
     from edge.cli.survey_output import show_ratio
-    from edge.method.protection import Case, parse_system, protection_ratio
 
     stated = {name: value for name, value in flags.items() if value is not None}
-    show_ratio(protection_ratio(Case(parse_system(wanted), parse_system(unwanted), **stated)), as_json)
+    show_ratio(
+        protection_ratio(ProtectionCase(parse_system(wanted), parse_system(unwanted), **stated)), as_json
+    )

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
+from core.model.errors import InputError
 from edge.cli import options
-from edge.errors import InputError
 
 _ADDED = ("places", "readings", "events", "inspections", "files")
 
@@ -34,15 +34,18 @@ _ADDED = ("places", "readings", "events", "inspections", "files")
 @options.as_json
 def run(readings: int | None, as_json: bool, **flags: Any) -> None:
     """Watch the channels for ever, with alarms, a page and metrics."""
+    from core.model.channel import stated_channel
     from edge.cli import serving
     from edge.cli.config import configure, required_db
     from edge.cli.output import show_json
+    from edge.config.settings import ChannelSettings
+    from edge.config.setup import Chain
     from edge.post.assembly import open_post
-    from edge.settings import Chain, stated_channel
-    from edge.station import ChannelEntry
-    from web.overview import read_overview
+    from web.pages.overview import read_overview
 
-    block = {key: value for key in ChannelEntry.model_fields if (value := flags.pop(key, None)) is not None}
+    block = {
+        key: value for key in ChannelSettings.model_fields if (value := flags.pop(key, None)) is not None
+    }
     channel = stated_channel(
         block.pop("freq_mhz", None), block.pop("channel", None), block.pop("width_mhz", None)
     )
@@ -64,9 +67,10 @@ def run(readings: int | None, as_json: bool, **flags: Any) -> None:
 @options.as_json
 def events(last: int, as_json: bool, **flags: Any) -> None:
     """List posts' alarms, gaps and other events."""
+    from core.text import post_wording
     from edge.cli.config import reading
     from edge.cli.output import show_json
-    from storage import history, post_wording
+    from storage import history
 
     with reading(flags) as store:
         found = history.events(store, last)[::-1]
@@ -95,9 +99,8 @@ def backup(out: str, as_json: bool, **flags: Any) -> None:
     """Copy a database and its evidence, even while a post writes to it."""
     from edge.cli.config import configure, required_db
     from edge.cli.output import show_json
-    from edge.measuring import system_clock
-    from edge.sources import public_errors
-    from storage.upkeep import back_up
+    from edge.instrument.measuring import system_clock
+    from storage.maintenance import back_up
 
     configure(flags)
     db, copy = required_db(flags), Path(out)
@@ -105,8 +108,7 @@ def backup(out: str, as_json: bool, **flags: Any) -> None:
         copy /= f"{db.stem}-{system_clock():%Y%m%dT%H%M%SZ}{db.suffix}"
     elif not copy.exists() and (out.endswith("/") or not copy.suffix):  # perhaps a disk that is not mounted
         raise InputError(f"there is no folder {out}; make or mount it, or name a file such as backup.db")
-    with public_errors():
-        back_up(db, copy)
+    back_up(db, copy)
     if as_json:
         show_json({"file": str(copy)})
     else:
@@ -120,12 +122,12 @@ def backup(out: str, as_json: bool, **flags: Any) -> None:
 @options.as_json
 def merge(sources: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Add the databases of posts and crews to the one of --db. It is safe to repeat."""
-    from edge import merging
     from edge.cli.config import configure, required_db
     from edge.cli.output import show_json
+    from edge.tools.merge import merge
 
     configure(flags)
-    merged = merging.merge([Path(source) for source in sources], required_db(flags))
+    merged = merge([Path(source) for source in sources], required_db(flags))
     added = {kind: merged.added[kind] for kind in _ADDED}
     if as_json:
         show_json({**added, "notes": merged.notes})

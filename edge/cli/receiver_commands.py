@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
+from core.model.errors import HardwareError, InputError
 from edge.cli import options
-from edge.errors import HardwareError, InputError
 
 
 @click.command()
@@ -16,7 +16,7 @@ from edge.errors import HardwareError, InputError
 def init(file: str, as_json: bool) -> None:
     """Write a settings file with comments."""
     from edge.cli.output import show_json
-    from edge.station import write_template
+    from edge.config.settings import write_template
 
     write_template(Path(file))
     if as_json:
@@ -47,10 +47,10 @@ def init(file: str, as_json: bool) -> None:
 @options.as_json
 def calibrate(terminated: bool, as_json: bool, **flags: Any) -> None:
     """Learn a receiver's gain steps, passband and noise."""
-    from edge import calibrating
+    from core.model.channel import required_channel
     from edge.cli import output, receiver_output
     from edge.cli.config import configure
-    from edge.settings import required_channel
+    from edge.tools.calibrate import calibrate
 
     configure(flags)
     if terminated == (flags["level_dbuv"] is not None):
@@ -59,7 +59,7 @@ def calibrate(terminated: bool, as_json: bool, **flags: Any) -> None:
         raise InputError("there is nowhere to keep the calibration; give --calibration FILE")
     channel = required_channel(flags.pop("freq_mhz"), flags.pop("channel"), flags.pop("width_mhz"))
     with output.progress_bar("Calibrating", "steps") as progress:
-        outcome = calibrating.calibrate(channel=channel, path=Path(path), progress=progress, **flags)
+        outcome = calibrate(channel=channel, path=Path(path), progress=progress, **flags)
     receiver_output.show_calibration(outcome, as_json)
 
 
@@ -82,17 +82,17 @@ def calibrate(terminated: bool, as_json: bool, **flags: Any) -> None:
 @options.as_json
 def scan(as_json: bool, **flags: Any) -> None:
     """List the occupied TV channels with their levels."""
-    from edge import scanning
     from edge.cli import output, receiver_output
     from edge.cli.config import configure
-    from edge.files.traces import TraceFacts
-    from edge.settings import Chain
+    from edge.config.setup import Chain
+    from edge.importers.traces import TraceOptions
+    from edge.tools.scan import scan
 
     station = configure(flags)
     chain = Chain(**options.taken(flags, Chain))
     with output.progress_bar("Scanning", "channels") as progress:
-        facts = TraceFacts(**options.taken(flags, TraceFacts))
-        result = scanning.scan(chain=chain, facts=facts, progress=progress, **flags)
+        facts = TraceOptions(**options.taken(flags, TraceOptions))
+        result = scan(chain=chain, facts=facts, progress=progress, **flags)
     receiver_output.show_scan(result, station.transmitters, as_json)
 
 
@@ -110,7 +110,7 @@ def doctor(as_json: bool, **flags: Any) -> None:
     """Check the receiver, speed, calibration, thermometer, GNSS, clock, disk, supply and panel."""
     from edge.cli import receiver_output
     from edge.cli.config import configure
-    from edge.doctor import examine
+    from edge.tools.doctor import examine
 
     if flags["source"] is None and flags["config"] is None:
         flags["source"] = "rtlsdr"
@@ -149,23 +149,21 @@ def gnss(source: str, seconds: float, as_json: bool) -> None:
     from contextlib import closing, suppress
 
     from edge.cli import receiver_output
-    from edge.sources import public_errors
     from sensors.gnss import Gnss
     from sensors.links import is_live
     from sensors.track import Track, read_log
 
-    with public_errors():
-        if is_live(source):
-            track = Track(None if as_json else receiver_output.show_fix)
-            with closing(Gnss(source, track.take)) as receiver, suppress(KeyboardInterrupt):
-                time.sleep(seconds)
-            track.finish()
-            if not receiver.sentences:
-                raise HardwareError(
-                    f"{source} sent no NMEA in {seconds:g} s; check the port, or allow 16 --seconds"
-                )
-        else:
-            track = read_log(Path(source))
-            for fix in () if as_json else track.fixes:
-                receiver_output.show_fix(fix)
+    if is_live(source):
+        track = Track(None if as_json else receiver_output.show_fix)
+        with closing(Gnss(source, track.take)) as receiver, suppress(KeyboardInterrupt):
+            time.sleep(seconds)
+        track.finish()
+        if not receiver.sentences:
+            raise HardwareError(
+                f"{source} sent no NMEA in {seconds:g} s; check the port, or allow 16 --seconds"
+            )
+    else:
+        track = read_log(Path(source))
+        for fix in () if as_json else track.fixes:
+            receiver_output.show_fix(fix)
     receiver_output.show_track(track, as_json)

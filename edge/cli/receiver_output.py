@@ -4,20 +4,21 @@ from collections.abc import Sequence
 
 import click
 
-from edge.calibrating import Outcome
+from core.model.flags import Flag
+from core.model.times import iso_time
+from core.text.result_wording import decibels
 from edge.cli.output import show_json, show_lines, show_table
-from edge.doctor import Check
-from edge.scanning import Found, Scan
-from edge.station import Transmitter
-from sdr.calibration.review import Covered
+from edge.config.settings import TransmitterSettings
+from edge.tools.calibrate import CalibrationStatus
+from edge.tools.doctor import Diagnosis
+from edge.tools.scan import OccupiedChannel, Scan
+from sdr.calibration.review import CalibratedFrequency
 from sensors.nmea import Fix
 from sensors.track import Track
-from storage.flags import Flag
-from storage.times import iso_time
-from storage.wording import decibels, plain
+from web.exports.json_values import json_value
 
 
-def show_calibration(outcome: Outcome, as_json: bool) -> None:
+def show_calibration(outcome: CalibrationStatus, as_json: bool) -> None:
     calibration = outcome.calibration
     if as_json:
         head = calibration.model_dump(mode="json", exclude={"references", "terminations"})
@@ -35,14 +36,14 @@ def show_calibration(outcome: Outcome, as_json: bool) -> None:
     click.echo("\n".join([*outcome.notes, *(outcome.next_steps or ["Every gain step is calibrated."])]))
 
 
-def show_scan(scan: Scan, transmitters: Sequence[Transmitter], as_json: bool) -> None:
-    def names(found: Found) -> list[str]:
+def show_scan(scan: Scan, transmitters: Sequence[TransmitterSettings], as_json: bool) -> None:
+    def names(found: OccupiedChannel) -> list[str]:
         return [one.name for one in transmitters if one.tuning.freq_hz / 1e6 == found.freq_mhz]
 
     if as_json:
         show_json(
-            plain(scan)
-            | {"channels": [plain(found) | {"transmitters": names(found)} for found in scan.channels]}
+            json_value(scan)
+            | {"channels": [json_value(found) | {"transmitters": names(found)} for found in scan.channels]}
         )
         return
     occupied = f"{len(scan.channels)} of {len(scan.scanned_mhz)} channels are occupied"
@@ -53,7 +54,7 @@ def show_scan(scan: Scan, transmitters: Sequence[Transmitter], as_json: bool) ->
     show_lines([*(f"{flag}: {flag.meaning}" for flag in sorted(flags)), *scan.notes])
 
 
-def show_checks(checks: Sequence[Check], as_json: bool) -> None:
+def show_checks(checks: Sequence[Diagnosis], as_json: bool) -> None:
     if as_json:
         show_json({"checks": checks})
         return
@@ -86,7 +87,7 @@ def show_track(track: Track, as_json: bool) -> None:
         click.echo(f"Last heading: {last.heading_deg:.1f}° {'true' if last.true_north else 'magnetic'}.")
 
 
-def _covered_words(one: Covered) -> str:
+def _covered_words(one: CalibratedFrequency) -> str:
     runs = [f"{level:g} dBµV" for level in one.levels_dbuv] + ["terminated"] * one.terminated
     reach = f"{one.low_dbuv:.0f} to {one.high_dbuv:.0f} dBµV" if one.steps else "no level yet"
     return f"{reach}, {one.steps} of {one.all_steps} gain steps (runs: {', '.join(runs)})"
@@ -101,7 +102,7 @@ def _how_to_measure(scan: Scan) -> list[str]:
     return lines
 
 
-def _found_words(found: Found) -> str:
+def _found_words(found: OccupiedChannel) -> str:
     relative = "dB" if found.broadcast is None else "dBFS"
     level = decibels(found.level_dbfs, relative) if found.u_dbuv is None else decibels(found.u_dbuv, "dBµV")
     field = "" if found.e_dbuvm is None else decibels(found.e_dbuvm, "dBµV/m")

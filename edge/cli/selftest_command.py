@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from core.model.errors import InputError
 from edge.cli import options
-from edge.errors import InputError
 
 if TYPE_CHECKING:
-    from edge.selftesting import Answer
+    from edge.tools.selftest import Answer
     from sdr.selftest.record import SelfTest
 
 
@@ -31,15 +31,15 @@ def selftest(source: str, out: str | None, as_json: bool, **flags: Any) -> None:
 
     With an earlier self-test's file as SOURCE, show its findings.
     """
-    from edge import selftesting
+    from edge.tools.selftest import replay, selftest
     from sdr.receivers import is_receiver
 
     if is_receiver(source):
         if not out:
             raise InputError("there is nowhere to keep the observations; give --out FILE")
-        test = selftesting.selftest(source, Path(out), _Terminal(), **flags)
+        test = selftest(source, Path(out), _Terminal(), **flags)
     else:
-        test = selftesting.replay(Path(source))
+        test = replay(Path(source))
         if any(value is not None for value in (out, *flags.values())):
             raise InputError(f"{source} is a file, so nothing is measured; give no option other than --json")
     _show(test, as_json)
@@ -52,7 +52,7 @@ class _Terminal:
         click.echo(text, err=True)
 
     def ask(self) -> "Answer":
-        from edge.selftesting import Answer
+        from edge.tools.selftest import Answer
 
         answers = {"": Answer.MEASURE, "s": Answer.SKIP, "q": Answer.STOP}
         answers |= {"skip": Answer.SKIP, "quit": Answer.STOP}
@@ -85,9 +85,9 @@ def _forget_typing() -> None:
 
 
 def _show(test: "SelfTest", as_json: bool) -> None:
+    from core.text.result_wording import verdict_words
     from edge.cli.output import show_json, show_lines, show_table
     from sdr.selftest.findings import findings
-    from storage.wording import verdict_words
 
     found = findings(test)
     if as_json:

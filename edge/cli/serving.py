@@ -3,20 +3,18 @@
 import signal
 import sys
 import threading
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from edge.errors import InputError
-from edge.passwords import password_hash
-from edge.survey.archive import Archive
-from web.crew import Crew
+from edge.config.passwords import password_hash
+from edge.reporting.campaign_reader import CampaignReader
+from web.pages.survey import RunningSurvey
 from web.reports import compile_templates
-from web.server import Door, Listener, ServerError
+from web.server import ListenAddress, Listener
 
 if TYPE_CHECKING:
     from edge.post.loop import Post
@@ -24,22 +22,20 @@ if TYPE_CHECKING:
 _SWITCH_INTERVAL_S = 0.0005
 
 
-def taken_door(flags: dict[str, Any]) -> Door:
+def taken_door(flags: dict[str, Any]) -> ListenAddress:
     """Move the address's flags out of the rest, and check them."""
     path = flags.pop("password_file")
-    with _as_input_error():
-        return Door(
-            flags.pop("host"), flags.pop("port"), password_hash(path and Path(path)), flags.pop("hosts") or ()
-        )
+    return ListenAddress(
+        flags.pop("host"), flags.pop("port"), password_hash(path and Path(path)), flags.pop("hosts") or ()
+    )
 
 
-def listening(door: Door) -> closing[Listener]:
+def listening(door: ListenAddress) -> closing[Listener]:
     """A port that is taken is refused here, before anything is measured or stored."""
-    with _as_input_error():
-        return closing(Listener(door))
+    return closing(Listener(door))
 
 
-def serve(db: Path, listener: Listener, archive: Archive, crew: Crew | None = None) -> None:
+def serve(db: Path, listener: Listener, archive: CampaignReader, crew: RunningSurvey | None = None) -> None:
     answer = listener.server(db, archive, crew=crew)
     click.echo(f"{'Survey' if crew else 'Status'} page: {listener.url} (Ctrl-C stops it)", err=True)
     answer()
@@ -51,7 +47,7 @@ def serve_beside(db: Path, listener: Listener, post: "Post") -> None:
         signal.signal(number, lambda *_: post.stop())
     # The post gives up the interpreter at every numpy call, and would wait 5 ms each time behind a page.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    archive = Archive(clock=lambda: datetime.fromisoformat(post.health().time))
+    archive = CampaignReader(clock=lambda: datetime.fromisoformat(post.health().time))
     compile_templates()
     threading.Thread(target=listener.server(db, archive, running=post), daemon=True).start()
     click.echo(f"Post page: {listener.url} (Ctrl-C stops it)", err=True)
@@ -60,11 +56,3 @@ def serve_beside(db: Path, listener: Listener, post: "Post") -> None:
 def exit_on_sigterm() -> None:
     """So that whatever is open is closed."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
-
-
-@contextmanager
-def _as_input_error() -> Iterator[None]:
-    try:
-        yield
-    except ServerError as error:
-        raise InputError(str(error)) from None

@@ -7,8 +7,8 @@ from typing import Any
 
 import click
 
+from core.model.errors import InputError
 from edge.cli import options
-from edge.errors import InputError
 
 _NOT_VERIFIED = 1
 
@@ -28,11 +28,11 @@ def survey(**flags: Any) -> None:
     """Lead a crew through a campaign, from a phone or one button."""
     from edge.cli import serving
     from edge.cli.config import configure, required_db
-    from edge.settings import Chain
+    from edge.config.setup import Chain
+    from edge.reporting.campaign_reader import CampaignReader
     from edge.survey import buttons
-    from edge.survey.archive import Archive
     from edge.survey.assembly import open_kit
-    from edge.survey.forms import Desk
+    from edge.survey.forms import SurveyForms
 
     station = configure(flags, here_and_now=True)
     door, db, chain = serving.taken_door(flags), required_db(flags), Chain(**options.taken(flags, Chain))
@@ -42,8 +42,8 @@ def survey(**flags: Any) -> None:
         kit = stack.enter_context(open_kit(db, station, chain, **flags))
         if station.panel.enabled:
             stack.enter_context(buttons.attached(kit, station.panel.pins))
-        archive = Archive(kit.logbook.findings.campaign.uuid, kit.now)
-        serving.serve(db, listener, archive, Desk(kit, [one.name for one in station.transmitters]))
+        archive = CampaignReader(kit.logbook.findings.campaign.uuid, kit.now)
+        serving.serve(db, listener, archive, SurveyForms(kit, [one.name for one in station.transmitters]))
 
 
 @click.command()
@@ -57,11 +57,11 @@ def report(kind: str | None, lang: str | None, out: str, as_json: bool, **flags:
     """Write the measurement protocol and the interference report."""
     from edge.cli.config import reading
     from edge.cli.survey_output import show_reports
-    from edge.survey.archive import Archive
-    from edge.survey.documents import write_reports
+    from edge.reporting.campaign_reader import CampaignReader
+    from edge.reporting.documents import write_reports
 
     with reading(flags) as store:
-        show_reports(write_reports(store, Archive(flags["campaign"]), Path(out), kind, lang), as_json)
+        show_reports(write_reports(store, CampaignReader(flags["campaign"]), Path(out), kind, lang), as_json)
 
 
 @click.command()
@@ -79,15 +79,15 @@ def export(form: str | None, out: str | None, as_json: bool, **flags: Any) -> No
     """Write a campaign as CSV, GeoJSON or KML."""
     from edge.cli.config import reading
     from edge.cli.output import show_json
-    from edge.files.saving import save
-    from edge.survey.archive import Archive
-    from edge.survey.documents import exported, format_of
+    from edge.reporting.campaign_reader import CampaignReader
+    from edge.reporting.documents import exported, format_of
+    from edge.reporting.saving import save
 
     if as_json and not out:
         raise InputError("--json and the export cannot share stdout; add --out FILE")
     form = form or (format_of(Path(out)) if out else "csv")
     with reading(flags) as store:
-        chunks = exported(store, Archive(flags["campaign"]), form)
+        chunks = exported(store, CampaignReader(flags["campaign"]), form)
         if not out:
             sys.stdout.buffer.writelines(chunk.encode() for chunk in chunks)
             return
@@ -107,12 +107,12 @@ def verify(reports: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Compute every verdict again, and check reports against the rows. Exits with 1 if anything differs."""
     from edge.cli.config import reading
     from edge.cli.survey_output import show_audit
-    from edge.survey.verifying import audit_database, audit_report
+    from edge.reporting.verify import verify_database, verify_report
 
     with reading(flags) as store:
-        audit = audit_database(store)
+        audit = verify_database(store)
         for one in reports:
-            audit_report(store, one, audit)
+            verify_report(store, one, audit)
     show_audit(audit, len(reports), as_json)
     if audit.faults:
         sys.exit(_NOT_VERIFIED)
@@ -124,7 +124,7 @@ def verify(reports: tuple[str, ...], as_json: bool, **flags: Any) -> None:
 def password(file: str, as_json: bool) -> None:
     """Keep a hash of the pages' password in a file. It is asked for, or read from stdin."""
     from edge.cli.output import show_json
-    from edge.passwords import write_password
+    from edge.config.passwords import write_password
 
     if sys.stdin.isatty():
         typed = click.prompt("Password", hide_input=True, confirmation_prompt=True, err=True)

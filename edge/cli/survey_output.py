@@ -6,30 +6,30 @@ from typing import TYPE_CHECKING
 
 import click
 
+from core.method.protection import ProtectionRatio
+from core.model.campaign_results import CampaignResults, InterfererSeries, WantedSeries, ZoneAssessment
+from core.model.warnings import WarningCode
+from core.text import result_wording
 from edge.cli.output import show_json, show_lines
-from edge.method.protection import Ratio
-from storage import wording
-from storage.cautions import Concern
-from storage.findings import Findings, Interference, Wanted, ZoneFindings
-from storage.summaries import Values, interference_values, place_values, wanted_values
+from web.exports.json_values import Values, interference_values, place_values, wanted_values
 
 if TYPE_CHECKING:
-    from edge.survey.verifying import Audit
+    from edge.reporting.verify import Verification
     from web.reports import Report
 
 _MOST_FAULTS_SHOWN = 20
-_NOT_IN_A_TABLE = {Concern.NO_AZIMUTH, Concern.NO_HEIGHT, Concern.NO_POSITION}
+_NOT_IN_A_TABLE = {WarningCode.NO_AZIMUTH, WarningCode.NO_HEIGHT, WarningCode.NO_POSITION}
 
 
-def show_ratio(ratio: Ratio, as_json: bool) -> None:
+def show_ratio(ratio: ProtectionRatio, as_json: bool) -> None:
     if as_json:
         show_json(vars(ratio))
         return
-    click.secho(f"Protection ratio {wording.decibels(ratio.ratio_db, 'dB')}", bold=True)
+    click.secho(f"Protection ratio {result_wording.decibels(ratio.ratio_db, 'dB')}", bold=True)
     click.echo("\n".join([f"From {ratio.table} of annex 5: {ratio.case}.", *ratio.notes]))
 
 
-def show_zones(findings: Findings, left_out: int, how_read: Sequence[str], as_json: bool) -> None:
+def show_zones(findings: CampaignResults, left_out: int, how_read: Sequence[str], as_json: bool) -> None:
     notes = list(how_read)
     notes += [f"{left_out} wanted rows are for another frequency, and are left out."] * bool(left_out)
     services = [
@@ -44,7 +44,7 @@ def show_zones(findings: Findings, left_out: int, how_read: Sequence[str], as_js
         return
     for zone, wanted in services:
         name = f"{zone.site.name}, {wanted.transmitter.name}" if len(zone.wanted) > 1 else zone.site.name
-        click.secho(f"{name}: {wording.verdict_words(wanted.result.verdict)}", bold=True)
+        click.secho(f"{name}: {result_wording.verdict_words(wanted.result.verdict)}", bold=True)
         show_lines(
             [
                 *(_series_words(one) for one in zone.measured if one is wanted or one.transmitter.interferer),
@@ -63,7 +63,7 @@ def show_reports(reports: Mapping[Path, "Report"], as_json: bool) -> None:
     click.echo(f"SHA-256 {report.imprint.sha256}")
 
 
-def show_audit(audit: "Audit", reports: int, as_json: bool) -> None:
+def show_audit(audit: "Verification", reports: int, as_json: bool) -> None:
     if as_json:
         show_json({"verified": not audit.faults, "reports": reports} | vars(audit))
         return
@@ -79,16 +79,16 @@ def _about(report: "Report") -> Values:
     }
 
 
-def _series_words(series: Wanted | Interference) -> str:
+def _series_words(series: WantedSeries | InterfererSeries) -> str:
     lead = (
-        f"Interferer, {series.transmitter.name}: {wording.limit_words(series.exceeded).lower()}. "
-        if isinstance(series, Interference)
+        f"Interferer, {series.transmitter.name}: {result_wording.limit_words(series.exceeded).lower()}. "
+        if isinstance(series, InterfererSeries)
         else ""
     )
-    return f"{lead}{wording.needs(series)} {wording.series_figures(series)}."
+    return f"{lead}{result_wording.needs(series)} {result_wording.series_figures(series)}."
 
 
-def _zone_values(zone: ZoneFindings, wanted: Wanted) -> Values:
+def _zone_values(zone: ZoneAssessment, wanted: WantedSeries) -> Values:
     measured = [series for series in zone.interferers if series.entries]
     interferers = [interference_values(one) for one in sorted(measured, key=lambda one: one.margin_db or 0)]
     return {
@@ -109,7 +109,7 @@ def _zone_values(zone: ZoneFindings, wanted: Wanted) -> Values:
     }
 
 
-def _warnings(zone: ZoneFindings) -> list[str]:
+def _warnings(zone: ZoneAssessment) -> list[str]:
     of_places = (
         f"Place {', '.join(labels)}: {caution}"
         for series in zone.series

@@ -8,27 +8,28 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from edge.errors import HardwareError, InputError
-from edge.files import cells
-from edge.method.channels import Channel
-from edge.navigation import open_navigator
-from edge.post.courier import Courier
+from core.model.channel import Channel
+from core.model.errors import HardwareError, InputError
+from edge.config.settings import Settings
+from edge.config.setup import Chain, make_setup
+from edge.config.transmitters import service_for
+from edge.importers import cells
+from edge.instrument.instrument import open_rig
+from edge.instrument.navigation import open_navigator
+from edge.instrument.sources import open_source, own_channel
+from edge.post.event_snapshot import PostSite
 from edge.post.loop import Post
+from edge.post.mqtt_publisher import MqttPublisher
 from edge.post.plan import channels_of, duty_on
-from edge.post.recorder import Recorder
-from edge.post.reports import Mast
-from edge.post.tuner import Tuner
-from edge.rig import open_rig, service_for
-from edge.settings import Chain, make_setup
-from edge.sources import open_source, own_channel, public_errors
-from edge.station import Station
+from edge.post.receiver_session import ReceiverSession
+from edge.post.write_queue import WriteQueue
 from sdr.receivers import is_receiver
 
 
 @contextmanager
 def open_post(
     db: Path,
-    station: Station,
+    station: Settings,
     chain: Chain,
     channel: Channel | None,
     block: Mapping[str, Any],
@@ -48,8 +49,8 @@ def open_post(
     name = cells.text(name or station.post.name or socket.gethostname(), "the post's name")
     # Under a name of its own, a rehearsal never enters a real post's summaries.
     name = name if is_receiver(source) else f"{name} (rehearsal)"
-    mast = Mast(name, station.antenna.height_m, station.antenna.azimuth_deg)
-    with public_errors(), ExitStack() as stack:
+    mast = PostSite(name, station.antenna.height_m, station.antenna.azimuth_deg)
+    with ExitStack() as stack:
         channels = [channel] if channel else channels_of(station) or [_own_channel(source, chain, file_facts)]
         duties = [duty_on(one, station, block) for one in channels]
         entries = [duty.entry for duty in duties]
@@ -59,11 +60,13 @@ def open_post(
             open_navigator(gnss, None, position, live=is_receiver(source), wait=True)
         )
         opening = partial(open_rig, source, chain, entries, operator, navigator, speed, **file_facts)
-        tuner = stack.enter_context(closing(Tuner(opening, duties, navigator)))
+        tuner = stack.enter_context(closing(ReceiverSession(opening, duties, navigator)))
         with suppress(HardwareError):
             tuner.rig()
-        courier = stack.enter_context(closing(Courier(station.mqtt, mast.post))) if station.mqtt else None
-        recorder = Recorder(
+        courier = (
+            stack.enter_context(closing(MqttPublisher(station.mqtt, mast.post))) if station.mqtt else None
+        )
+        recorder = WriteQueue(
             db, mast.post, [duty.watch for duty in duties], station.storage.budget_mb * 1e6, courier
         )
         recorder.start()

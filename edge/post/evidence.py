@@ -5,24 +5,24 @@ from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
-from edge.logs import RecordingLog
-from edge.measuring import request_for
-from edge.post.tuner import Look
+from core.model.monitoring import Event
+from edge.instrument.measuring import request_for
+from edge.instrument.writers import HopRecordingWriter
+from edge.post.receiver_session import Look
 from sdr.errors import blaming
-from sdr.hopping.live import LiveSource
+from sdr.live import LiveSource
 from sdr.recordings.hops import HopWriter
-from storage.post import Event
 
 
 @dataclass(frozen=True)
-class Evidence:
+class EvidenceFile:
     """A recording's stem, and the SHA-256 of its samples."""
 
     name: str
     sha256: str
 
 
-def keep(folder: Path, event: Event, look: Look, source: LiveSource) -> Evidence:
+def keep(folder: Path, event: Event, look: Look, source: LiveSource) -> EvidenceFile:
     name = f"{event.start[:10]}-{event.uuid[:8]}"
     with blaming(str(folder)):
         folder.mkdir(exist_ok=True)
@@ -32,5 +32,5 @@ def keep(folder: Path, event: Event, look: Look, source: LiveSource) -> Evidence
             for burst, offset_s in look.bursts:
                 writer.add_burst(burst, offset_s)
                 digest.update(burst.data)
-            RecordingLog(writer).add(look.reading)
-    return Evidence(name, digest.hexdigest())
+            HopRecordingWriter(writer).add(look.reading)
+    return EvidenceFile(name, digest.hexdigest())

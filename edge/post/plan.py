@@ -4,29 +4,28 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from edge import station
-from edge.errors import InputError
-from edge.files.text import naming
-from edge.method.channels import Channel
-from edge.method.emissions.transmitter import offset_doubt_hz
-from edge.method.identity import Expected
-from edge.method.interference import ge06_limit_dbuvm
-from edge.method.modes import is_auto
-from edge.rig import declared
-from storage.campaign import Transmitter
-from storage.post import Role, Watch
+from core.method.emissions.transmitter import offset_doubt_hz
+from core.method.estimators.identity import ExpectedStations
+from core.method.rcc.interference import ge06_limit_dbuvm
+from core.model.channel import Channel
+from core.model.errors import InputError, errors_prefixed_with
+from core.model.mode import is_auto
+from core.model.monitoring import ChannelRole, WatchedChannel
+from core.model.transmitter import Transmitter
+from edge.config.settings import ChannelSettings, Settings, typed
+from edge.config.transmitters import declared_transmitter
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Duty:
+class ChannelTask:
     """One channel to watch. `transmitter` stands for all that are declared on it."""
 
-    watch: Watch
+    watch: WatchedChannel
     transmitter: Transmitter
-    entry: station.ChannelEntry
+    entry: ChannelSettings
     limit_dbuvm: float | None
     note: str | None
-    expected: Expected
+    expected: ExpectedStations
     is_auto: bool
     """The mode is taken from the air."""
     rival: Transmitter | None
@@ -36,7 +35,7 @@ class Duty:
     """How far the post itself may be off in frequency."""
 
 
-def channels_of(settings: station.Station) -> list[Channel]:
+def channels_of(settings: Settings) -> list[Channel]:
     """Those of the channel blocks, then any other that a transmitter is on."""
     found: dict[float, Channel] = {}
     for block in [*settings.channels, *settings.transmitters]:
@@ -45,25 +44,27 @@ def channels_of(settings: station.Station) -> list[Channel]:
     return list(found.values())
 
 
-def duty_on(channel: Channel, settings: station.Station, flags: Mapping[str, Any]) -> Duty:
+def duty_on(channel: Channel, settings: Settings, flags: Mapping[str, Any]) -> ChannelTask:
     """`flags` are keys of a channel block, which override the settings."""
-    with naming(f"{channel.freq_hz / 1e6:.9g} MHz"):
+    with errors_prefixed_with(f"{channel.freq_hz / 1e6:.9g} MHz"):
         block = next((one for one in settings.channels if one.tuning == channel), None)
         stated = block.model_dump() if block else {"freq_mhz": channel.freq_hz / 1e6}
-        entry = station.typed(station.ChannelEntry, {**stated, "width_mhz": channel.width_hz / 1e6, **flags})
+        entry = typed(ChannelSettings, {**stated, "width_mhz": channel.width_hz / 1e6, **flags})
         on_air = [
-            declared(one, [entry], needs_mode=False) for one in settings.transmitters if one.tuning == channel
+            declared_transmitter(one, [entry], needs_mode=False)
+            for one in settings.transmitters
+            if one.tuning == channel
         ]
-        role = Role(entry.role or _role(entry, on_air))
-        ours = [one for one in on_air if one.interferer == (role is not Role.WANTED)]
+        role = ChannelRole(entry.role or _role(entry, on_air))
+        ours = [one for one in on_air if one.interferer == (role is not ChannelRole.WANTED)]
         others = [one for one in on_air if one not in ours]
         transmitter = _standing_for(ours, channel, entry, role, flags.get("mode"))
-        limit_dbuvm = _limit_dbuvm(transmitter, channel) if role is Role.INTERFERER else None
-        rival = _together(others, channel, interferer=True) if others and role is Role.WANTED else None
+        limit_dbuvm = _limit_dbuvm(transmitter, channel) if role is ChannelRole.INTERFERER else None
+        rival = _together(others, channel, interferer=True) if others and role is ChannelRole.WANTED else None
         rival_limit_dbuvm = _limit_dbuvm(rival, channel) if rival else None
         doubt_hz = _offset_doubt_hz(entry, settings.receiver.reference_ppm)
     own = [replace(one, mode=transmitter.mode or one.mode) for one in ours] or [replace(transmitter, name="")]
-    watch = Watch(
+    watch = WatchedChannel(
         freq_hz=channel.freq_hz,
         width_hz=channel.width_hz,
         channel=channel.number,
@@ -72,13 +73,15 @@ def duty_on(channel: Channel, settings: station.Station, flags: Mapping[str, Any
     )
     names = ", ".join(one.name for one in others)
     note = f"{watch.label} is shared with {names}. A station that is much weaker than the other is not seen."
-    return Duty(
+    return ChannelTask(
         watch=watch,
         transmitter=transmitter,
         entry=entry,
         limit_dbuvm=limit_dbuvm,
         note=note if others else None,
-        expected=Expected(tuple(own), tuple(others), strangers_are_own=role is not Role.WANTED),
+        expected=ExpectedStations(
+            tuple(own), tuple(others), strangers_are_own=role is not ChannelRole.WANTED
+        ),
         is_auto=is_auto(entry.mode) and not transmitter.mode,
         rival=rival,
         rival_limit_dbuvm=rival_limit_dbuvm,
@@ -86,7 +89,7 @@ def duty_on(channel: Channel, settings: station.Station, flags: Mapping[str, Any
     )
 
 
-def _offset_doubt_hz(entry: station.ChannelEntry, reference_ppm: float | None) -> float:
+def _offset_doubt_hz(entry: ChannelSettings, reference_ppm: float | None) -> float:
     if entry.offset_hz is None:
         return 0.0
     if reference_ppm is None:
@@ -96,27 +99,27 @@ def _offset_doubt_hz(entry: station.ChannelEntry, reference_ppm: float | None) -
     return doubt_hz
 
 
-def _role(entry: station.ChannelEntry, on_air: list[Transmitter]) -> Role:
+def _role(entry: ChannelSettings, on_air: list[Transmitter]) -> ChannelRole:
     if any(not one.interferer for one in on_air):
-        return Role.WANTED
+        return ChannelRole.WANTED
     if on_air or entry.limit_dbuvm is not None:
-        return Role.INTERFERER
-    return Role.WANTED if entry.mode else Role.QUIET
+        return ChannelRole.INTERFERER
+    return ChannelRole.WANTED if entry.mode else ChannelRole.QUIET
 
 
 def _standing_for(
-    ours: list[Transmitter], channel: Channel, entry: station.ChannelEntry, role: Role, mode: str | None
+    ours: list[Transmitter], channel: Channel, entry: ChannelSettings, role: ChannelRole, mode: str | None
 ) -> Transmitter:
     if entry.limit_dbuvm is not None:
         ours = [replace(one, limit_dbuvm=None) for one in ours]
-    transmitter = _together(ours, channel, interferer=role is not Role.WANTED)
+    transmitter = _together(ours, channel, interferer=role is not ChannelRole.WANTED)
     mode = mode or transmitter.mode or entry.mode
-    if role is Role.WANTED and not mode:
+    if role is ChannelRole.WANTED and not mode:
         raise InputError('a wanted channel needs one mode; add one like "DVB-T 64-QAM 2/3", or "auto"')
     transmitter = replace(transmitter, mode=None if is_auto(mode) else mode)
     if entry.limit_dbuvm is None:
         return transmitter
-    if role is not Role.INTERFERER:
+    if role is not ChannelRole.INTERFERER:
         raise InputError(f"only an interferer has a limit, and this channel is {role}; set its role")
     return replace(transmitter, limit_dbuvm=entry.limit_dbuvm, agreement=None)
 

@@ -6,17 +6,17 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
-from edge.errors import InputError
-from edge.files import cells
-from edge.files.plans import Plan, read_plan
-from edge.navigation import open_navigator
-from edge.rig import declared, open_rig
-from edge.settings import Chain
-from edge.sources import public_errors
-from edge.station import Station
-from edge.survey.archive import UNPLANNED
-from edge.survey.kit import Kit
-from edge.survey.logbook import Logbook
+from core.model.errors import InputError
+from edge.config.settings import Settings
+from edge.config.setup import Chain
+from edge.config.transmitters import declared_transmitter
+from edge.importers import cells
+from edge.importers.plans import ZonePlan, read_plan
+from edge.instrument.instrument import open_rig
+from edge.instrument.navigation import open_navigator
+from edge.reporting.campaign_reader import UNPLANNED
+from edge.survey.campaign_editor import CampaignEditor
+from edge.survey.session import SurveySession
 from sdr.receivers import is_receiver
 from storage.database import open_store, sole_writer
 
@@ -24,7 +24,7 @@ from storage.database import open_store, sole_writer
 @contextmanager
 def open_kit(
     db: Path,
-    station: Station,
+    station: Settings,
     chain: Chain,
     *,
     source: str,
@@ -36,16 +36,16 @@ def open_kit(
     compass: str | None = None,
     speed: float | None = None,
     **file_facts: Any,
-) -> Iterator[Kit]:
+) -> Iterator[SurveySession]:
     """Everything is read and opened before anything is stored, so a refusal leaves the campaign as it was."""
     if campaign == UNPLANNED:
         raise InputError(f"{UNPLANNED} stands for places of no campaign; give the campaign another name")
     name = None if campaign is None else cells.text(campaign, "the campaign's name")
-    transmitters = [declared(one, station.channels) for one in station.transmitters]
+    transmitters = [declared_transmitter(one, station.channels) for one in station.transmitters]
     if twice := [one for one, times in Counter(one.name for one in transmitters).items() if times > 1]:
         raise InputError(f'two transmitters are named "{twice[0]}"; add the channel to their names')
-    plan = read_plan(Path(zones)) if zones else Plan()
-    with public_errors(), ExitStack() as stack:
+    plan = read_plan(Path(zones)) if zones else ZonePlan()
+    with ExitStack() as stack:
         stack.enter_context(sole_writer(db))
         navigator = stack.enter_context(open_navigator(gnss, compass, position, live=is_receiver(source)))
         rig = stack.enter_context(
@@ -55,9 +55,9 @@ def open_kit(
             rig.setup(transmitter)
         store = stack.enter_context(open_store(db, write=True))
         with store.atomic():
-            logbook = Logbook(store, name)
+            logbook = CampaignEditor(store, name)
             logbook.plan(transmitters, plan.sites)
-            kit = Kit(
+            kit = SurveySession(
                 logbook,
                 rig,
                 navigator,

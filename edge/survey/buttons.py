@@ -6,22 +6,22 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import closing, contextmanager
 
-from edge.errors import Error
-from edge.survey.kit import Kit
+from core.model.campaign_results import InterfererSeries, VisitStatus
+from core.model.errors import Error
+from core.model.results import Coverage, Served
+from edge.survey.session import SurveySession
 from sensors.errors import SensorAbsentError
 from sensors.panel import Lamp, Panel, open_panel
-from storage.findings import Interference, Standing
-from storage.records import Coverage, Served
-from web.crew import View
+from web.pages.survey import SurveyView
 
 _PERIOD_S = 0.1
 _REFUSAL_S = 3.0
 
 
-def lamps(view: View, *, refused: bool = False) -> dict[str, Lamp]:
+def lamps(view: SurveyView, *, refused: bool = False) -> dict[str, Lamp]:
     green, red = (Lamp.OFF, Lamp.OFF) if view.measuring else _verdict(view)
     is_outside = view.to_go is not None and not view.inside
-    is_interferer = isinstance(view.target, Interference)
+    is_interferer = isinstance(view.target, InterfererSeries)
     return {
         "fix": Lamp.OFF if not view.fix else Lamp.BLINK if is_outside else Lamp.ON,
         "measuring": Lamp.ON if view.measuring else Lamp.BLINK if is_interferer else Lamp.OFF,
@@ -31,17 +31,17 @@ def lamps(view: View, *, refused: bool = False) -> dict[str, Lamp]:
     }
 
 
-def _verdict(view: View) -> tuple[Lamp, Lamp]:
+def _verdict(view: SurveyView) -> tuple[Lamp, Lamp]:
     """Green and red: steady for the last place, and blinking once the zone needs no more."""
     if not (view.last and view.zone and view.last[1].visit.zone == view.zone.site.name):
         return Lamp.OFF, Lamp.OFF
     series, entry = view.last
-    if entry.standing is not Standing.COUNTED or not entry.visit.place:
+    if entry.standing is not VisitStatus.COUNTED or not entry.visit.place:
         return Lamp.ON, Lamp.ON
     result = entry.visit.place.result
     if view.zone.wanted and not any(one.missing for one in view.zone.series):
         is_good, lit = all(one.result.verdict is Served.SERVED for one in view.zone.wanted), Lamp.BLINK
-    elif isinstance(series, Interference):
+    elif isinstance(series, InterfererSeries):
         is_good, lit = series.exceeded is False, Lamp.ON
     else:
         is_good, lit = result.verdict is Coverage.COVERED, Lamp.ON
@@ -49,7 +49,7 @@ def _verdict(view: View) -> tuple[Lamp, Lamp]:
 
 
 @contextmanager
-def attached(kit: Kit, pins: Mapping[str, int]) -> Iterator[None]:
+def attached(kit: SurveySession, pins: Mapping[str, int]) -> Iterator[None]:
     """Work the kit from the panel for a while, if there is one."""
     refused_until_s, stop = 0.0, threading.Event()
 

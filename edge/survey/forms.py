@@ -4,26 +4,25 @@ import re
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from edge.errors import Error, InputError
-from edge.files import cells
-from edge.files.plans import parse_plan
-from edge.files.text import naming
-from edge.rig import declared
-from edge.station import Transmitter, typed
-from edge.survey.kit import Kit, Observation
-from storage.signals import IDENTIFIERS
-from web.crew import View
+from core.model.errors import Error, InputError, errors_prefixed_with
+from core.model.signal import IDENTIFIERS
+from edge.config.settings import TransmitterSettings, typed
+from edge.config.transmitters import declared_transmitter
+from edge.importers import cells
+from edge.importers.plans import parse_plan
+from edge.survey.session import Observation, SurveySession
+from web.pages.survey import SurveyView
 
 Form = Mapping[str, str]
 
 
-class Desk:
+class SurveyForms:
     """The `Crew` that the page is handed. `configured` names the transmitters that the settings file owns."""
 
-    def __init__(self, kit: Kit, configured: Collection[str]) -> None:
+    def __init__(self, kit: SurveySession, configured: Collection[str]) -> None:
         self._kit, self._configured = kit, configured
 
-    def view(self) -> View:
+    def view(self) -> SurveyView:
         return self._kit.view()
 
     def act(self, form: Form, upload: bytes | None) -> str | None:
@@ -55,12 +54,14 @@ class Desk:
                     cells.text(name, "the zone's name"), cells.position(lat, lon) if lat or lon else None
                 )
             case "import-zones" if upload:
-                with naming("nothing was imported"):
+                with errors_prefixed_with("nothing was imported"):
                     kit.add_plan(parse_plan(upload))
             case "import-zones":
                 raise InputError("no file was sent, or it is empty; choose one")
             case "add-transmitter":
-                transmitter = declared(typed(Transmitter, _transmitter(form)), kit.rig.channels)
+                transmitter = declared_transmitter(
+                    typed(TransmitterSettings, _transmitter(form)), kit.rig.channels
+                )
                 if transmitter.name in self._configured:
                     raise InputError(f'"{transmitter.name}" comes from the settings file; correct it there')
                 kit.add_transmitter(transmitter)

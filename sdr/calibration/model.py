@@ -7,25 +7,25 @@ from math import hypot, log10
 
 import numpy as np
 
+from core.model.spectrum import Floats
+from core.model.sweep import Certificate
 from sdr.calibration import scales
 from sdr.calibration.record import Calibration, Run
 from sdr.calibration.scales import BLIND_RANGE_DB, CHANNEL_HZ, SAME_HZ, interpolated, middle_of
 from sdr.calibration.switches import Switch, find_switch
 from sdr.calibration.temperature import fit_heat
-from sdr.hopping.response import Response, labelled
-from sdr.receivers.driver import Description
-from sdr.source import Certificate
-from sdr.spectrum import Floats
+from sdr.hopping.response import ReceiverResponse, labelled
+from sdr.receivers.driver import ReceiverDescription
 
 # Allowances, not measurements.
 _INTERPOLATION_DB_PER_HZ = 0.01 / 1e6
 INFERRED_SWITCH_DB = 0.3
 
 
-class Model:
+class CalibrationModel:
     """A calibration's runs, each brought to one temperature and to one side of every filter switch."""
 
-    def __init__(self, calibration: Calibration, description: Description) -> None:
+    def __init__(self, calibration: Calibration, description: ReceiverDescription) -> None:
         self._calibration, self._description = calibration, description
         self.runs = scales.scales_by_run(calibration, description)
         self.heat = fit_heat(self.runs)
@@ -34,7 +34,7 @@ class Model:
             for freq_hz in description.filter_switches_hz
         ]
 
-    def response(self, freq_hz: float) -> Response:
+    def response(self, freq_hz: float) -> ReceiverResponse:
         """The calibrated response or, with a note on why, the labelled one."""
         calibration, description = self._calibration, self._description
         scales_dbuv, passband_db = self.full_scales_dbuv(freq_hz), self._passband_db(freq_hz)
@@ -49,7 +49,7 @@ class Model:
         errors_db = [calibration.uncertainty_db or 0, _INTERPOLATION_DB_PER_HZ * distance_hz]
         errors_db += [INFERRED_SWITCH_DB for _ in inferred]
         spurs_hz = {hz for run in calibration.terminations for hz in run.spurs_hz if abs(hz - freq_hz) < 5e6}
-        response = Response(
+        response = ReceiverResponse(
             centre_hz=freq_hz,
             gains_db={step: full_scale_dbuv - dbuv for step, dbuv in scales_dbuv.items()},
             passband_db=passband_db,
@@ -122,20 +122,24 @@ class Model:
         return f"{gap} It has levels at {known} MHz." if known else gap
 
 
-def response_at(calibration: Calibration | None, description: Description, freq_hz: float) -> Response:
+def response_at(
+    calibration: Calibration | None, description: ReceiverDescription, freq_hz: float
+) -> ReceiverResponse:
     if calibration is None:
         return labelled(description, freq_hz, "The receiver is not calibrated; see `dvbfield calibrate`.")
-    return Model(calibration, description).response(freq_hz)
+    return CalibrationModel(calibration, description).response(freq_hz)
 
 
 def full_scales_dbuv(
-    calibration: Calibration, description: Description, freq_hz: float
+    calibration: Calibration, description: ReceiverDescription, freq_hz: float
 ) -> dict[float, float]:
-    return Model(calibration, description).full_scales_dbuv(freq_hz)
+    return CalibrationModel(calibration, description).full_scales_dbuv(freq_hz)
 
 
 def level_range_dbuv(
-    scales_dbuv: Mapping[float, float], noise_db: Mapping[float, Floats] | None, description: Description
+    scales_dbuv: Mapping[float, float],
+    noise_db: Mapping[float, Floats] | None,
+    description: ReceiverDescription,
 ) -> tuple[float, float]:
     """From 10 dB over the noise at the highest gain, to the ceiling at the lowest."""
     rate_hz = description.identity.rate_hz

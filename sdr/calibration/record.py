@@ -9,9 +9,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from sdr.documents import read_json, validated, write_whole
-from sdr.errors import SourceError, blaming
-from sdr.receivers.driver import Identity
+from sdr.errors import SourceInputError, blaming
+from sdr.json_files import read_json, validated, write_whole
+from sdr.receivers.driver import ReceiverIdentity
 
 FORMAT = 2
 
@@ -60,7 +60,7 @@ class Calibration(_Frozen):
 
     format: Literal[1, 2] = 1
     """Its default must stay, because the identity leaves defaults out."""
-    receiver: Identity
+    receiver: ReceiverIdentity
     date: datetime.date
     expires: datetime.date
     uncertainty_db: Annotated[float, Field(ge=0, le=31)] | None = None
@@ -86,7 +86,7 @@ class Calibration(_Frozen):
 
 def load(path: Path) -> Calibration:
     if not path.exists():
-        raise SourceError(f"{path}: no such calibration; make it with `dvbfield calibrate`")
+        raise SourceInputError(f"{path}: no such calibration; make it with `dvbfield calibrate`")
     with blaming(str(path)), path.open("rb") as file:
         document = read_json(file, "the calibration")
         if (
@@ -94,7 +94,7 @@ def load(path: Path) -> Calibration:
             and isinstance(stated := document.get("format"), int)
             and stated > FORMAT
         ):
-            raise SourceError("a newer dvbfield wrote it; upgrade this one")
+            raise SourceInputError("a newer dvbfield wrote it; upgrade this one")
         return validated(Calibration, document, "the calibration")
 
 
@@ -103,10 +103,10 @@ def save(calibration: Calibration, path: Path) -> None:
         write_whole(path, calibration.model_dump_json(indent=1) + "\n")
 
 
-def check_belongs(calibration: Calibration, receiver: Identity) -> None:
+def check_belongs(calibration: Calibration, receiver: ReceiverIdentity) -> None:
     theirs, ours = asdict(calibration.receiver), asdict(receiver)
     if differing := [name.removesuffix("_hz") for name in ours if ours[name] != theirs[name]]:
-        raise SourceError(
+        raise SourceInputError(
             f"the calibration does not match this receiver's {' and '.join(differing)}: it is for "
             f"{calibration.receiver}, and this is {receiver}; name the right file, or start a new one"
         )

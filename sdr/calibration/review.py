@@ -7,8 +7,8 @@ from math import hypot, log10
 from sdr.calibration import model, scales
 from sdr.calibration.record import FORMAT, Calibration, Reference, Run, Termination
 from sdr.calibration.temperature import LEAST_SPAN_C
-from sdr.errors import SourceError
-from sdr.receivers.driver import Description
+from sdr.errors import SourceInputError
+from sdr.receivers.driver import ReceiverDescription
 
 LEVELS_DBUV = (35, 55, 75)
 """Runs at these levels, with a terminated one, reach every gain step."""
@@ -24,7 +24,7 @@ _MAX_NOISE_FIGURE_DB = 25.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Covered:
+class CalibratedFrequency:
     """What the calibration holds at one frequency."""
 
     freq_mhz: float
@@ -36,7 +36,9 @@ class Covered:
     high_dbuv: float | None
 
 
-def with_run(calibration: Calibration, description: Description, run: Reference | Termination) -> Calibration:
+def with_run(
+    calibration: Calibration, description: ReceiverDescription, run: Reference | Termination
+) -> Calibration:
     """Add a run. It replaces one of the same frequency, level and warmth, and must agree with the rest."""
     references, terminations = calibration.references, calibration.terminations
     if isinstance(run, Termination):
@@ -56,12 +58,12 @@ def with_run(calibration: Calibration, description: Description, run: Reference 
     return calibration
 
 
-def coverage(calibration: Calibration, description: Description) -> list[Covered]:
+def coverage(calibration: Calibration, description: ReceiverDescription) -> list[CalibratedFrequency]:
     runs: list[Reference | Termination] = [*calibration.references, *calibration.terminations]
     return [_covered(calibration, description, freq_hz) for freq_hz in sorted({run.freq_hz for run in runs})]
 
 
-def next_steps(covered: list[Covered]) -> list[str]:
+def next_steps(covered: list[CalibratedFrequency]) -> list[str]:
     steps = []
     for one in covered:
         missing = [level for level in LEVELS_DBUV if all(abs(level - done) > 5 for done in one.levels_dbuv)]
@@ -81,7 +83,7 @@ def next_steps(covered: list[Covered]) -> list[str]:
     return steps
 
 
-def unconfirmed(calibration: Calibration, description: Description) -> list[str]:
+def unconfirmed(calibration: Calibration, description: ReceiverDescription) -> list[str]:
     """A note for each run whose level no other run on its channel bears out."""
     runs = [(run, own.keys()) for run, own in scales.scales_by_run(calibration, description)]
     return [
@@ -94,9 +96,9 @@ def unconfirmed(calibration: Calibration, description: Description) -> list[str]
     ]
 
 
-def heat_note(calibration: Calibration, description: Description) -> str:
+def heat_note(calibration: Calibration, description: ReceiverDescription) -> str:
     """What the calibration can do about the receiver's temperature, and how to improve on that."""
-    heat = model.Model(calibration, description).heat.response
+    heat = model.CalibrationModel(calibration, description).heat.response
     if heat and heat.db_per_c is not None:
         return (
             f"The gain changes by {heat.db_per_c:+.3f} dB for each °C, "
@@ -129,13 +131,15 @@ def _most_apart_c(run: Run, other: Run) -> float:
     return abs(known_c[0] - known_c[1]) if known_c else 0.0
 
 
-def _covered(calibration: Calibration, description: Description, freq_hz: float) -> Covered:
+def _covered(
+    calibration: Calibration, description: ReceiverDescription, freq_hz: float
+) -> CalibratedFrequency:
     scales_dbuv = model.full_scales_dbuv(calibration, description, freq_hz)
     noise_db = model.response_at(calibration, description, freq_hz).noise_db
     low_dbuv, high_dbuv = (
         model.level_range_dbuv(scales_dbuv, noise_db, description) if scales_dbuv else (None, None)
     )
-    return Covered(
+    return CalibratedFrequency(
         freq_mhz=freq_hz / 1e6,
         levels_dbuv=sorted({run.level_dbuv for run in calibration.references if run.freq_hz == freq_hz}),
         terminated=bool(scales.noise_at(calibration, freq_hz)),
@@ -147,7 +151,7 @@ def _covered(calibration: Calibration, description: Description, freq_hz: float)
 
 
 def _check_agreement(
-    calibration: Calibration, description: Description, new: Reference | Termination
+    calibration: Calibration, description: ReceiverDescription, new: Reference | Termination
 ) -> None:
     """A mistyped level, or a pad left in the line, shows only against the other runs."""
     for (run, own), (other_run, other) in combinations(scales.scales_by_run(calibration, description), 2):
@@ -160,13 +164,13 @@ def _check_agreement(
             both = " and ".join(
                 f"{one.level_dbuv:g} dBµV at {one.freq_hz / 1e6:g} MHz" for one in (run, other_run)
             )
-            raise SourceError(
+            raise SourceInputError(
                 f"the runs of {both} disagree by {gap_db:.1f} dB; check the level and any attenuator, "
                 "and if an earlier run is the wrong one, repeat it before the file is used"
             )
 
 
-def _check_noise(calibration: Calibration, description: Description, freq_hz: float) -> None:
+def _check_noise(calibration: Calibration, description: ReceiverDescription, freq_hz: float) -> None:
     """A noise source left on for the terminated run shows only against a reference."""
     runs = [own for run, own in scales.scales_by_run(calibration, description) if run.freq_hz == freq_hz]
     noise_db, top = scales.noise_at(calibration, freq_hz), description.gains_db[-1]
@@ -176,7 +180,7 @@ def _check_noise(calibration: Calibration, description: Description, freq_hz: fl
         floor_dbuv = top_dbuv + 10 * log10(scales.middle_of(noise_db[top], calibration.receiver.rate_hz))
         drowned = not all(runs)
         if drowned or floor_dbuv - _THERMAL_DBUV_PER_HZ > _MAX_NOISE_FIGURE_DB:
-            raise SourceError(
+            raise SourceInputError(
                 "the terminated run's noise is too high beside the reference; switch the reference off and "
                 "repeat --terminated, or check the level"
             )

@@ -9,18 +9,18 @@ from statistics import fmean
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from core.model.spectrum import Band, Floats, Spectrum
+from core.model.sweep import Sweep, SweepRequest
 from sdr.calibration.record import Reference, Termination
 from sdr.calibration.scales import BLIND_RANGE_DB, CHANNEL_HZ, MAX_SPACING_HZ, middle_hz, middle_of
-from sdr.errors import SourceError
+from sdr.errors import SourceInputError
+from sdr.hopping.correction import correct_hop
 from sdr.hopping.hop import Hop, HopAnalyser
 from sdr.hopping.plan import reach_hz, tunings_hz
-from sdr.hopping.referred import referred
-from sdr.hopping.response import Response, curve_offsets_hz, labelled
+from sdr.hopping.response import ReceiverResponse, curve_offsets_hz, labelled
 from sdr.hopping.stitch import stitch
-from sdr.pilots import has_pilots
 from sdr.receivers.driver import Driver
-from sdr.source import Request, Sweep
-from sdr.spectrum import Band, Floats, Spectrum
+from sdr.spectrum.pilots import has_pilots
 
 _STEP_S, _SWEEP_S, _NOISE_S = 0.08, 0.15, 0.2
 # Uneven, so that no ripple on the reference falls alike on every tuning and passes for the passband.
@@ -36,7 +36,7 @@ _LEAST_TUNER_NOISE = 0.1  # of the converter's, for a step in it to be seen
 _SPUR_FACTOR, _SPUR_SURROUND_BINS = 1.6, 21
 
 
-class Bench:
+class CalibrationRunner:
     """A receiver with a steady signal, or a load, on one channel."""
 
     def __init__(self, driver: Driver, channel: Band, progress: Callable[[int, int], None]) -> None:
@@ -60,7 +60,7 @@ class Bench:
         falling = self._ladder(steps[::-1], _STEP_S)[::-1]
         self._check_steady([*rising, *sweep], [*falling, *twin])
         if any(hop.look.clipped for hop in sweep + twin):
-            raise SourceError(
+            raise SourceInputError(
                 "the reference is clipped on part of the channel; use a flat signal with no neighbour"
             )
         densities_db = {
@@ -69,7 +69,7 @@ class Bench:
             if self._is_sound(up) and self._is_sound(down)
         }
         if best_db not in densities_db:
-            raise SourceError("the receiver lost samples or left its range during the run; repeat it")
+            raise SourceInputError("the receiver lost samples or left its range during the run; repeat it")
         switches_db = self._switches_in(sweep + twin)
         as_taken = replace(
             self._labelled, centre_hz=self._ladder_hz, gains_db={best_db: 0.0}, switches_db=switches_db
@@ -96,7 +96,9 @@ class Bench:
         ladder = self._ladder(steps, _NOISE_S)
         stitched = self._stitched(sweep, self._labelled)
         if stitched.broadcast or not all(map(self._is_in_range, sweep + ladder)):
-            raise SourceError("there is a signal on the input; put a 50 Ω load on it, away from transmitters")
+            raise SourceInputError(
+                "there is a signal on the input; put a 50 Ω load on it, away from transmitters"
+            )
         spurs_hz = _spurs_hz(stitched.spectrum)
         known_hz = [*spurs_hz, *self._labelled.spurs_hz]
         steps_db = {hz: self._step_in_noise_db(hz, ladder[0]) for hz in switches_hz}
@@ -121,7 +123,7 @@ class Bench:
         self._progress(self._done, self._total)
         hop = self._analyser.hop(burst)
         if not hop.look.spectrum.density.all():
-            raise SourceError(
+            raise SourceInputError(
                 "the receiver gives constant samples; plug it in again, and run `dvbfield doctor`"
             )
         return hop
@@ -184,7 +186,7 @@ class Bench:
         """The strongest look with room to spare, if the ladder shows a signal and a working gain control."""
         clear = [hop for hop in rising if self._is_in_range(hop)]
         if not clear:
-            raise SourceError("the reference is clipped even at the lowest gain; lower it by 20 dB")
+            raise SourceInputError("the reference is clipped even at the lowest gain; lower it by 20 dB")
         strong = [hop for hop in clear if self._is_sound(hop) and self._headroom_db(hop) <= BLIND_RANGE_DB]
         if not strong:
             # Pilots prove that a weaker look is more than the receiver's own noise.
@@ -193,13 +195,13 @@ class Bench:
                 [(top.look.fine, middle)], self._channel.width_hz
             ):
                 return top
-            raise SourceError(
+            raise SourceInputError(
                 "the reference is absent or too weak; check its cable and frequency, or raise it"
             )
         nominal_db = self._labelled.gains_db
         labelled_db = nominal_db[strong[-1].gain_db] - nominal_db[strong[0].gain_db]
         if self._density_db(strong[-1]) - self._density_db(strong[0]) < _LEAST_FOLLOWING * labelled_db:
-            raise SourceError(
+            raise SourceInputError(
                 "the level does not follow the receiver's gain, so an AGC is running or the input is "
                 "overloaded; lower the reference, or use another driver or receiver"
             )
@@ -212,17 +214,17 @@ class Bench:
             (abs(self._density_db(hop) - self._density_db(twin)) for hop, twin in pairs), default=0
         )
         if drift_db > _MAX_DRIFT_DB:
-            raise SourceError(
+            raise SourceInputError(
                 f"the reference is unsteady: it moved by {drift_db:.1f} dB during the run; "
                 "tighten the connectors, or use a generator"
             )
 
-    def _passband_db(self, hops: Sequence[Hop], as_taken: Response) -> Floats:
+    def _passband_db(self, hops: Sequence[Hop], as_taken: ReceiverResponse) -> Floats:
         """The mean of the looks, over the parts of them that lie on the reference's plateau."""
         plateau = self._band(_PLATEAU_HZ)
         grid = hops[0].look.spectrum
         offsets_hz = grid.freqs_hz - hops[0].centre_hz
-        levels_db = 10 * np.log10([referred(hop, as_taken).spectrum.density for hop in hops])
+        levels_db = 10 * np.log10([correct_hop(hop, as_taken).spectrum.density for hop in hops])
         on_plateau = (
             np.array([np.abs(hop.look.spectrum.freqs_hz - plateau.centre_hz) for hop in hops])
             <= plateau.width_hz / 2
@@ -234,7 +236,7 @@ class Bench:
         # Only where aliases are negligible can the looks be expected to agree.
         compared = on_plateau & (np.abs(offsets_hz) <= 0.3 * self._rate_hz)
         if (ripple_db := (levels_db - mean_db)[compared].std()) > _MAX_RIPPLE_DB:
-            raise SourceError(
+            raise SourceInputError(
                 f"the reference is not flat: it ripples by {ripple_db:.1f} dB; check its frequency, "
                 "and use a generator or a signal without echoes"
             )
@@ -246,13 +248,13 @@ class Bench:
         freqs_hz = spectrum.span.centre_hz + curve_offsets_hz(points, self._rate_hz)
         return 10 * np.log10(spectrum.resolved(freqs_hz, _SMOOTHING_HZ))
 
-    def _channel_dbfs(self, hops: Sequence[Hop], as_taken: Response) -> float:
+    def _channel_dbfs(self, hops: Sequence[Hop], as_taken: ReceiverResponse) -> float:
         """The reference's power: all of a broadcast, whichever its bandwidth, or 7.61 MHz of noise."""
         sweep = self._stitched(hops, as_taken)
         return 10 * log10(sweep.spectrum.power(self._band(_BROADCAST_HZ if sweep.broadcast else CHANNEL_HZ)))
 
-    def _stitched(self, hops: Sequence[Hop], response: Response) -> Sweep:
-        return stitch(hops, response, Request(self._band(CHANNEL_HZ), self._channel.width_hz, 0), 0)
+    def _stitched(self, hops: Sequence[Hop], response: ReceiverResponse) -> Sweep:
+        return stitch(hops, response, SweepRequest(self._band(CHANNEL_HZ), self._channel.width_hz, 0), 0)
 
     def _band(self, at_8_mhz_hz: float) -> Band:
         """The middle of the channel, by its width in a channel of 8 MHz."""

@@ -7,10 +7,10 @@ from statistics import median
 
 import numpy as np
 
+from core.model.spectrum import Floats
 from sdr.calibration.record import Calibration, Reference, Run
 from sdr.hopping.response import curve_offsets_hz, shifted_noise_db
-from sdr.receivers.driver import Description
-from sdr.spectrum import Floats
+from sdr.receivers.driver import ReceiverDescription
 
 MAX_SPACING_HZ = 200e6
 SAME_HZ = 0.5e6
@@ -35,7 +35,9 @@ def middle_of(curve_db: Floats, rate_hz: float) -> float:
     return float(np.mean(10 ** (curve_db[inside] / 10)))
 
 
-def scales_by_run(calibration: Calibration, description: Description) -> list[tuple[Reference, Scales]]:
+def scales_by_run(
+    calibration: Calibration, description: ReceiverDescription
+) -> list[tuple[Reference, Scales]]:
     """Each has the steps at which its signal stood clear of the noise."""
     frequencies_hz = {run.freq_hz for run in calibration.references}
     noises_db = {freq_hz: noise_at(calibration, freq_hz) for freq_hz in frequencies_hz}
@@ -87,7 +89,7 @@ def interpolated(points: Mapping[float, Floats], freq_hz: float) -> Floats | Non
     return None
 
 
-def _scales(run: Reference, noise_db: Mapping[float, Floats], description: Description) -> Scales:
+def _scales(run: Reference, noise_db: Mapping[float, Floats], description: ReceiverDescription) -> Scales:
     rate_hz = description.identity.rate_hz
     least_blind_db = description.ceiling_dbfs - BLIND_RANGE_DB - 10 * log10(min(rate_hz, CHANNEL_HZ))
     scales = {}

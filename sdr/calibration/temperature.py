@@ -7,7 +7,7 @@ from statistics import fmean
 
 from sdr.calibration.record import Reference, Run
 from sdr.calibration.scales import Scales, scale_gap_db
-from sdr.heat import HeatResponse
+from sdr.hopping.heat import HeatResponse
 
 LEAST_SPAN_C = 10.0
 

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sdr.hopping.referred import Referred
-from sdr.snapshots import SNAPSHOT_SEGMENTS, Columns
+from core.model.snapshots import SNAPSHOT_SEGMENTS, Columns
+from sdr.hopping.correction import CorrectedHop
 
 PROBE_SNAPSHOTS = 4
 
@@ -38,7 +38,7 @@ class Comparison:
 
 
 def compare(
-    probe: Referred, burst: Referred, bins: Columns, apart_s: float, unknown_noise: float
+    probe: CorrectedHop, burst: CorrectedHop, bins: Columns, apart_s: float, unknown_noise: float
 ) -> Comparison:
     """Hold a probe against the start of the burst that began `apart_s` after it, in these bins.
 
@@ -73,7 +73,7 @@ def compare(
     )
 
 
-def troughs_of(burst: Referred, bins: Columns) -> Columns:
+def troughs_of(burst: CorrectedHop, bins: Columns) -> Columns:
     """The weakest third of the bins. Clipping moves power into an echo's nulls, and keeps the total."""
     # Not chosen by the snapshots that are compared, whose scatter would then pass for a difference.
     later = burst.snapshots.densities[PROBE_SNAPSHOTS:, bins].sum(axis=0)
@@ -81,7 +81,7 @@ def troughs_of(burst: Referred, bins: Columns) -> Columns:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class MeanComparison:
     """The mean of some comparisons."""
 
     difference: float
@@ -101,7 +101,7 @@ class Evidence:
         return float(10 ** (limit_db / 10) - 1) * self.signal
 
 
-def weigh(comparisons: Sequence[Comparison], usual_motion: float) -> Evidence:
+def weigh(comparisons: Sequence[Comparison], usual_motion: float) -> MeanComparison:
     """`usual_motion` comes from many bursts, as one may have met the air at a turning point and seen none.
 
     It is a share of the signal's square.
@@ -114,7 +114,7 @@ def weigh(comparisons: Sequence[Comparison], usual_motion: float) -> Evidence:
     if count > 1:  # their own spread counts too, so that one click or gust proves nothing
         variance = max(variance, sum((one.difference - difference) ** 2 for one in comparisons) / (count - 1))
     signal, noise = sum(one.signal for one in comparisons), sum(one.noise for one in comparisons)
-    return Evidence(
+    return MeanComparison(
         difference=difference,
         # On an empty channel the level is the noise, and an error is held against that.
         signal=max(signal, _NOISE_AT_HIGHER_GAIN * noise) / count,

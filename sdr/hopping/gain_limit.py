@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from math import inf, log10
 from statistics import fmean
 
-from sdr.hopping.comparison import Comparison, Evidence, compare, troughs_of, weigh
+from core.model.spectrum import Band
+from sdr.hopping.auto_range import AutoRange
+from sdr.hopping.comparison import Comparison, MeanComparison, compare, troughs_of, weigh
+from sdr.hopping.correction import CorrectedHop
 from sdr.hopping.hop import Hop
-from sdr.hopping.ranging import Ranger
-from sdr.hopping.referred import Referred
-from sdr.hopping.response import Response
-from sdr.receivers.driver import Description
-from sdr.spectrum import Band
+from sdr.hopping.response import ReceiverResponse
+from sdr.receivers.driver import ReceiverDescription
 
 HOP_STANDARD_ERRORS = 4.0
 
@@ -52,9 +52,9 @@ class GainLimit:
         self,
         centre_hz: float,
         band: Band,
-        description: Description,
-        response: Response,
-        ranger: Ranger,
+        description: ReceiverDescription,
+        response: ReceiverResponse,
+        ranger: AutoRange,
         air: deque[Comparison],
         remembered: int,
     ) -> None:
@@ -149,7 +149,7 @@ class GainLimit:
         self._unchecked += 1
         return not hop.look.clipped and abs(self._power_db(hop) - self._powers_db[-1]) < _SAME_LEVEL_DB
 
-    def learn(self, probe: Referred, burst: Referred, apart_s: float) -> None:
+    def learn(self, probe: CorrectedHop, burst: CorrectedHop, apart_s: float) -> None:
         self.burst_db, self.probe_db = burst.hop.gain_db, probe.hop.gain_db
         self._powers_db.append(self._power_db(burst.hop))
         self._unchecked = 0
@@ -200,14 +200,14 @@ class GainLimit:
             self._signals.clear()  # they held the products too
         self.limit_db = min(self.limit_db, limit_db)
 
-    def weigh(self, comparisons: Sequence[Comparison]) -> Evidence:
+    def weigh(self, comparisons: Sequence[Comparison]) -> MeanComparison:
         return weigh(comparisons, self._usual_motion())
 
     @property
     def _allowed_db(self) -> float:
         return min(self._ranger.chosen_db(self.centre_hz), self.limit_db)
 
-    def _noise_is_compressed(self, probe: Referred, burst: Referred) -> bool:
+    def _noise_is_compressed(self, probe: CorrectedHop, burst: CorrectedHop) -> bool:
         """Whether half of the tuner's own noise is missing. A weak signal would then be missing too."""
         tuner_share = self._tuner_shares[self.burst_db]
         if tuner_share < _LEAST_SHORTFALL or self.burst_db < self.probe_db:
@@ -235,7 +235,9 @@ class GainLimit:
         return max((step for step in self._steps_db if step <= gain_db), default=self._steps_db[0])
 
 
-def _noise(description: Description, response: Response, step_db: float, centre_hz: float) -> float:
+def _noise(
+    description: ReceiverDescription, response: ReceiverResponse, step_db: float, centre_hz: float
+) -> float:
     """The density that is calibrated, or else the most that it is taken to be."""
     if (curve_db := response.noise_curve_db(step_db, centre_hz)) is None:
         noise_db = description.ceiling_dbfs + _UNKNOWN_NOISE_DB - 10 * log10(description.identity.rate_hz)

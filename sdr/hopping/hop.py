@@ -8,14 +8,14 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from sdr.analyser import Analyser, Look
-from sdr.hopping.response import Response
-from sdr.receivers.driver import Burst, Description
+from core.model.snapshots import Snapshots
+from core.model.spectrum import Floats, Spectrum
+from sdr.hopping.response import ReceiverResponse
+from sdr.receivers.driver import Burst, ReceiverDescription
 from sdr.samples import Components, SampleFormat
-from sdr.slicing import sliced
-from sdr.snapshots import Snapshots
-from sdr.source import Slice
-from sdr.spectrum import Floats, Spectrum
+from sdr.source import IqSlice
+from sdr.spectrum.analyser import Analyser, BlockSpectrum
+from sdr.spectrum.slicing import sliced
 
 _SPUR_BINS = 2.6  # the Hann window's main lobe, and the crest of its first side lobe
 _DC_BINS = 1.5
@@ -29,7 +29,7 @@ class Hop:
 
     centre_hz: float
     gain_db: float
-    look: Look
+    look: BlockSpectrum
 
     def without_spurs(self, spurs_hz: Iterable[float]) -> Spectrum:
         """The spectrum with its centre and these frequencies bridged. A spur drifts too much to subtract."""
@@ -57,7 +57,7 @@ class Hop:
 class HopAnalyser:
     """Analyses one receiver's bursts, live or recorded."""
 
-    def __init__(self, description: Description) -> None:
+    def __init__(self, description: ReceiverDescription) -> None:
         self._description = description
         self._format = SampleFormat.named(description.datatype)
         self._analyser = Analyser(self._format, description.identity.rate_hz)
@@ -75,7 +75,7 @@ class HopAnalyser:
             burst.centre_hz, burst.gain_db, replace(look, clipped=clipped, dropped=look.dropped or burst.lost)
         )
 
-    def slice(self, burst: Burst, response: Response, channel_hz: float) -> Slice:
+    def slice(self, burst: Burst, response: ReceiverResponse, channel_hz: float) -> IqSlice:
         curve_db = response.noise_curve_db(burst.gain_db, burst.centre_hz)
         noise_db = -inf if curve_db is None else np.median(curve_db)
         return sliced(
@@ -87,7 +87,7 @@ class HopAnalyser:
             10 ** (float(noise_db) / 10),
         )
 
-    def _is_overloaded(self, look: Look) -> bool:
+    def _is_overloaded(self, look: BlockSpectrum) -> bool:
         """A strong carrier's values pile up at their extremes too, so clipping must also reach the rails."""
         most_power = 10 ** ((self._description.ceiling_dbfs + _OVER_CEILING_DB) / 10)
         return (

@@ -9,15 +9,15 @@ from collections.abc import Callable, Mapping, Sequence
 from math import inf
 from statistics import fmean, median
 
+from core.model.spectrum import Band
+from core.model.sweep import Linearity
+from sdr.hopping.auto_range import MAX_PROBES, AutoRange
 from sdr.hopping.comparison import PROBE_SNAPSHOTS, Comparison
+from sdr.hopping.correction import correct_hop
 from sdr.hopping.gain_limit import HOP_STANDARD_ERRORS, GainLimit
 from sdr.hopping.hop import Hop, HopAnalyser
-from sdr.hopping.ranging import MAX_PROBES, Ranger
-from sdr.hopping.referred import referred
-from sdr.hopping.response import Response
+from sdr.hopping.response import ReceiverResponse
 from sdr.receivers.driver import Burst, Driver
-from sdr.source import Linearity
-from sdr.spectrum import Band
 
 _TRIAL_SNAPSHOTS = 16
 _REMEMBERED_HOPS = 70  # ten readings
@@ -28,20 +28,20 @@ _CHECKED_DB, _GROSS_DB = 0.6, 1.0
 _LEAST_SIGNAL_TO_NOISE = 0.5
 
 
-class LinearRanger:
+class LinearAutoRange:
     """Belongs to one set of tunings, each with its band, on a calibrated receiver."""
 
     def __init__(
         self,
         driver: Driver,
         analyser: HopAnalyser,
-        response: Response,
+        response: ReceiverResponse,
         bands: Mapping[float, Band],
         monotonic_s: Callable[[], float],
     ) -> None:
         self.response = response
         self._driver, self._analyser, self._monotonic_s = driver, analyser, monotonic_s
-        self._ranger = Ranger(driver, analyser, response.gains_db)
+        self._ranger = AutoRange(driver, analyser, response.gains_db)
         air, each = deque[Comparison](maxlen=_REMEMBERED_HOPS), max(2, _REMEMBERED_HOPS // len(bands))
         self._tunings = {
             centre_hz: GainLimit(centre_hz, band, driver.description, response, self._ranger, air, each)
@@ -113,8 +113,8 @@ class LinearRanger:
         hop = self._analyser.hop(burst)
         self._ranger.learn(hop)
         if not (hop.look.dropped or probe.lost):
-            probed = referred(self._analyser.hop(probe), self.response)
-            tuning.learn(probed, referred(hop, self.response), apart_s)
+            probed = correct_hop(self._analyser.hop(probe), self.response)
+            tuning.learn(probed, correct_hop(hop, self.response), apart_s)
         return burst, hop
 
     def _settle_one(self, tuning: GainLimit) -> None:

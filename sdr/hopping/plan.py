@@ -4,9 +4,9 @@ import math
 from collections.abc import Sequence
 from itertools import pairwise
 
-from sdr.analyser import fft_size
-from sdr.errors import SourceError
-from sdr.spectrum import Band
+from core.model.spectrum import Band
+from sdr.errors import SourceInputError
+from sdr.spectrum.analyser import fft_size
 
 MIN_RATE_HZ = 2e6
 _ASIDE_BINS = 4  # a tuning is blind at its own centre, and the channel's is where a test carrier sits
@@ -40,7 +40,7 @@ def tunings_hz(channel: Band, rate_hz: float) -> list[float]:
     [626035156.25]
     """
     if rate_hz < MIN_RATE_HZ:
-        raise SourceError(
+        raise SourceInputError(
             f"{rate_hz / 1e6:g} MS/s is too slow to cover a channel in time; use 2 MS/s or more"
         )
     scale, bin_hz = channel.width_hz / 8e6, rate_hz / fft_size(rate_hz)
@@ -99,5 +99,5 @@ def view(channel: Band, centres_hz: Sequence[float], rate_hz: float) -> Band:
     if outer_hz < -_ASIDE_BINS * 10e3 or any(
         above - below > rate_hz / 2 for below, above in pairwise(centres_hz)
     ):
-        raise SourceError("a reading lacks some of its hops; restore the metadata")
+        raise SourceInputError("a reading lacks some of its hops; restore the metadata")
     return Band(channel.centre_hz, 2 * min(outer_hz + reach_hz(rate_hz), _VIEW_HZ * channel.width_hz / 8e6))

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sdr.heat import HeatResponse
+from core.model.spectrum import Floats
+from core.model.sweep import Certificate
+from sdr.hopping.heat import HeatResponse
 from sdr.hopping.plan import reach_hz
-from sdr.receivers.driver import Description
-from sdr.source import Certificate
-from sdr.spectrum import Floats
+from sdr.receivers.driver import ReceiverDescription
 
 
 @dataclass(frozen=True, kw_only=True)
-class Response:
+class ReceiverResponse:
     """Gain steps, passband and noise. A curve's points lie evenly across the used part of the passband."""
 
     centre_hz: float
@@ -55,10 +55,10 @@ class Response:
         return shift_db
 
 
-def labelled(description: Description, centre_hz: float, *notes: str) -> Response:
+def labelled(description: ReceiverDescription, centre_hz: float, *notes: str) -> ReceiverResponse:
     """All that is known without a calibration."""
     step_hz = description.spur_step_hz
-    return Response(
+    return ReceiverResponse(
         centre_hz=centre_hz,
         gains_db=description.nominal_gains_db(centre_hz),
         spurs_hz=(step_hz * round(centre_hz / step_hz),) if step_hz else (),

@@ -7,10 +7,10 @@ from statistics import median
 
 import numpy as np
 
+from core.model.spectrum import Band, Floats
+from sdr.hopping.correction import CorrectedHop
 from sdr.hopping.hop import Hop
-from sdr.hopping.referred import Referred
-from sdr.pilots import fine_ripple
-from sdr.spectrum import Band, Floats
+from sdr.spectrum.pilots import fine_ripple
 
 # A seam's width, and the change within a burst that is only scatter. The first sees an echo's ripple, and
 # the second mostly does not.
@@ -29,7 +29,7 @@ _TUNING_ERROR_BINS = 3
 
 
 def hops_agree(
-    parts: Sequence[Referred], strips: Sequence[Band], times_s: Sequence[float], signal: Band
+    parts: Sequence[CorrectedHop], strips: Sequence[Band], times_s: Sequence[float], signal: Band
 ) -> bool:
     """If not, a tuning or a gain failed or a transmitter switched, and the spectrum's shape is false."""
     is_moving = False
@@ -49,7 +49,7 @@ def hops_agree(
     return not (is_moving and _tuning_stuck([part.hop for part in parts]))
 
 
-def _levels_agree(below: Referred, above: Referred, seam: Band, allowed_db: float) -> bool:
+def _levels_agree(below: CorrectedHop, above: CorrectedHop, seam: Band, allowed_db: float) -> bool:
     lower, higher = sorted([below.signal_in(seam), above.signal_in(seam)])
     slack = max(
         _NOISE_SLACK * part.noise_in(seam) + _ALIAS_SLACK * part.spectrum.density.max()
@@ -58,7 +58,7 @@ def _levels_agree(below: Referred, above: Referred, seam: Band, allowed_db: floa
     return bool(higher <= 10 ** (allowed_db / 10) * max(lower, 0) + slack)
 
 
-def _drift_db_per_s(part: Referred, watched: Band, width_hz: float, scatter_db: float) -> float:
+def _drift_db_per_s(part: CorrectedHop, watched: Band, width_hz: float, scatter_db: float) -> float:
     """How fast the power in any band of this width changed, rms, from a burst's first third to its last."""
     snapshots = part.snapshots.within(watched)
     densities, third = snapshots.densities, len(snapshots.densities) // 3

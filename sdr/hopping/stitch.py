@@ -8,30 +8,32 @@ from statistics import median_low
 
 import numpy as np
 
-from sdr.analyser import Look
-from sdr.heat import heat_allowance
+from core.model.snapshots import Snapshots
+from core.model.spectrum import Band, Floats, Spectrum
+from core.model.sweep import Sweep, SweepRequest
 from sdr.hopping import plan
+from sdr.hopping.correction import CorrectedHop, correct_hop
+from sdr.hopping.heat import heat_allowance
 from sdr.hopping.hop import Hop
-from sdr.hopping.referred import Referred, referred
-from sdr.hopping.response import Response
+from sdr.hopping.response import ReceiverResponse
 from sdr.hopping.seams import hops_agree
-from sdr.pilots import has_pilots
-from sdr.snapshots import Snapshots
-from sdr.source import Request, Sweep
-from sdr.spectrum import Band, Floats, Spectrum
+from sdr.spectrum.analyser import BlockSpectrum
+from sdr.spectrum.pilots import has_pilots
 
 _EMPTY = 2.0  # times the noise
 _LEAST_RMS_STEPS = 0.55  # rounding then changes a level by 0.2 dB at most
 
 
-def stitch(hops: Sequence[Hop], response: Response, request: Request, duration_s: float) -> Sweep:
+def stitch(
+    hops: Sequence[Hop], response: ReceiverResponse, request: SweepRequest, duration_s: float
+) -> Sweep:
     """The hops are in the order of time. Each frequency comes from the nearest tuning.
 
     Repeats of a tuning are averaged in the spectrum. In the snapshots each has a strip of its own, as an
     analyser would have reached that strip at that time.
     """
     slots = sorted(range(len(hops)), key=lambda slot: hops[slot].centre_hz)
-    parts = [referred(hops[slot], response) for slot in slots]
+    parts = [correct_hop(hops[slot], response) for slot in slots]
     times_s = [slot * duration_s / len(hops) for slot in slots]
     repeats = {hz: list(same) for hz, same in groupby(parts, lambda part: part.hop.centre_hz)}
     view = plan.view(request.channel, list(repeats), parts[0].spectrum.span.width_hz)
@@ -66,15 +68,15 @@ def stitch(hops: Sequence[Hop], response: Response, request: Request, duration_s
     )
 
 
-def joined(hops: Sequence[Hop], response: Response, view: Band) -> tuple[Spectrum, Spectrum]:
+def joined(hops: Sequence[Hop], response: ReceiverResponse, view: Band) -> tuple[Spectrum, Spectrum]:
     """The spectrum and the noise of rising tunings, over any span."""
-    parts = [referred(hop, response) for hop in hops]
+    parts = [correct_hop(hop, response) for hop in hops]
     shares = plan.shares(view, [hop.centre_hz for hop in hops])
     spectrum = _joined([part.spectrum for part in parts], shares, view)
     return spectrum, _joined([part.noise for part in parts], shares, view)
 
 
-def _is_underrange(look: Look, response: Response) -> bool:
+def _is_underrange(look: BlockSpectrum, response: ReceiverResponse) -> bool:
     """A calibrated noise has been through the same rounding, so a little less will do."""
     if not (look.underrange and response.noise_db and look.rounding_density):
         return look.underrange
@@ -104,7 +106,7 @@ def _joined(spectra: Sequence[Spectrum], shares: Sequence[Band], view: Band) -> 
     return Spectrum(float(freqs_hz[0]), bin_hz, np.concatenate(density))
 
 
-def _joined_snapshots(parts: Sequence[Referred], strips: Sequence[Band], grid: Spectrum) -> Snapshots:
+def _joined_snapshots(parts: Sequence[CorrectedHop], strips: Sequence[Band], grid: Spectrum) -> Snapshots:
     rows = min(len(part.snapshots.densities) for part in parts)
     pieces = zip(_split(grid.freqs_hz, strips), (part.snapshots for part in parts), strict=True)
     densities = [snapshots.densities[:rows, snapshots.columns_at(own_hz)] for own_hz, snapshots in pieces]

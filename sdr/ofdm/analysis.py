@@ -7,12 +7,12 @@ from dataclasses import dataclass, field, replace
 from statistics import median
 
 from sdr.ofdm.baseband import Baseband, cut_out
-from sdr.ofdm.cancelling import cancel_pilots
-from sdr.ofdm.guards import Correlator, Sighting
+from sdr.ofdm.pilot_cancellation import cancel_pilots
 from sdr.ofdm.standards import DVB_T, Layout, layouts
-from sdr.ofdm.station import ALONE, Station, examine, sighted, with_plps
+from sdr.ofdm.station import ALONE, OfdmStation, examine, sighted, with_plps
+from sdr.ofdm.symbol_sync import Correlator, SymbolMatch
 from sdr.ofdm.tps import CELL_ID_BYTES, with_cell_id
-from sdr.source import Slice
+from sdr.source import IqSlice
 
 _WORTH_A_LOCK, _CERTAIN = 7.0, 25.0
 _MOST_STATIONS, _MOST_TRIES = 3, 3
@@ -28,7 +28,7 @@ _MOST_SAMPLES, _MOST_FRUITLESS_S = 4e6, 1.2  # they bound the time spent; the fi
 class _Seen:
     """One station, over all slices."""
 
-    station: Station
+    station: OfdmStation
     slices: set[int] = field(default_factory=set)
     powers: dict[int, float] = field(default_factory=dict)
     offsets_hz: list[float] = field(default_factory=list)
@@ -36,7 +36,7 @@ class _Seen:
     is_fading: bool = False
 
 
-def identify(slices: Iterable[Slice], width_hz: float, *, thorough: bool = False) -> list[Station]:
+def identify(slices: Iterable[IqSlice], width_hz: float, *, thorough: bool = False) -> list[OfdmStation]:
     """The strongest first, each with its power as a share of that one's. It takes only the slices it needs.
 
     Without `thorough`, a narrow receiver is not retuned for L1-post or for a second station.
@@ -75,10 +75,10 @@ def identify(slices: Iterable[Slice], width_hz: float, *, thorough: bool = False
 
 
 def _stations(
-    baseband: Baseband, correlator: Correlator, every: list[Layout], sightings: list[Sighting], most: int
-) -> list[Station]:
+    baseband: Baseband, correlator: Correlator, every: list[Layout], sightings: list[SymbolMatch], most: int
+) -> list[OfdmStation]:
     """Once one is locked, the clock is known and its guards and pilots can go, so that weaker ones show."""
-    found, tried = list[tuple[Station, Sighting]](), set[Layout]()
+    found, tried = list[tuple[OfdmStation, SymbolMatch]](), set[Layout]()
     failures = 0
     while len(found) < most and failures < _MOST_TRIES:
         sighting = next((one for one in sightings if one.layout not in tried), None)
@@ -112,7 +112,7 @@ def _stations(
     return [station for station, _ in found]
 
 
-def _twin(sighting: Sighting, first: Station, its_sighting: Sighting) -> Station | None:
+def _twin(sighting: SymbolMatch, first: OfdmStation, its_sighting: SymbolMatch) -> OfdmStation | None:
     """Another in the same mode on the same frequency. The first's pilots hide its own, but not its guards."""
     if sighting.score < _CERTAIN or first.echoes is None or not first.power:
         return None
@@ -125,7 +125,7 @@ def _twin(sighting: Sighting, first: Station, its_sighting: Sighting) -> Station
     )
 
 
-def _add(seen: list[_Seen], station: Station, number: int) -> None:
+def _add(seen: list[_Seen], station: OfdmStation, number: int) -> None:
     same = next((one for one in seen if number not in one.slices and _is_same(one.station, station)), None)
     if not same:
         seen.append(same := _Seen(station))
@@ -143,7 +143,7 @@ def _add(seen: list[_Seen], station: Station, number: int) -> None:
         same.offsets_hz += [station.offset_hz] if station.is_offset_sure else []
 
 
-def _is_same(one: Station, other: Station) -> bool:
+def _is_same(one: OfdmStation, other: OfdmStation) -> bool:
     if (one.offset_hz is None) != (other.offset_hz is None):
         return False
     fixed = ("standard", "fft", "guard_interval", "pilot_pattern", "cell_id", "network_id", "t2_system_id")
@@ -152,14 +152,14 @@ def _is_same(one: Station, other: Station) -> bool:
     return is_near and all(one.parameters[key] == other.parameters[key] for key in shared)
 
 
-def _ranked(seen: list[_Seen]) -> list[Station]:
+def _ranked(seen: list[_Seen]) -> list[OfdmStation]:
     """Two stations are compared over the slices that showed both, and one that shares none has no level."""
     top = max(seen, key=lambda one: sum(one.powers.values()))
     # A weak station may be locked in one slice, and show only its guards in another.
     locked = {one.station.layout for one in seen if one.is_locked and one is not top}
     seen = [one for one in seen if one is top or one.is_locked or one.station.layout not in locked]
 
-    def relative(one: _Seen) -> Station:
+    def relative(one: _Seen) -> OfdmStation:
         shared = one.powers.keys() & top.powers.keys()
         ours, theirs = (sum(some.powers[number] for number in shared) for some in (one, top))
         offset_hz = median(one.offsets_hz) if one.offsets_hz else None
@@ -175,14 +175,14 @@ def _ranked(seen: list[_Seen]) -> list[Station]:
     ]
 
 
-def _share(station: Station, strongest: Station) -> float | None:
+def _share(station: OfdmStation, strongest: OfdmStation) -> float | None:
     """None if either fades, since a moment's share would then be taken for that of a whole measurement."""
     if not station.power or not strongest.power or station.is_fading or strongest.is_fading:
         return None
     return float(station.power / strongest.power)
 
 
-def _is_complete(station: Station, *, needs_plps: bool) -> bool:
+def _is_complete(station: OfdmStation, *, needs_plps: bool) -> bool:
     known = station.parameters
     if known.get("standard") == DVB_T:
         return "cell_id" in known or known.get("has_cell_id") is False

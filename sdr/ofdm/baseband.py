@@ -7,9 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from core.model.spectrum import Floats
 from sdr.ofdm.standards import Ints
-from sdr.source import Slice, Values
-from sdr.spectrum import Floats
+from sdr.source import IqSlice, Values
 
 Cells = NDArray[np.complex64]
 
@@ -39,7 +39,7 @@ class Baseband:
         return self.samples.size / self.rate_hz
 
 
-def cut_out(piece: Slice, width_hz: float) -> Baseband | None:
+def cut_out(piece: IqSlice, width_hz: float) -> Baseband | None:
     """Filter by overlapping FFTs, and lower the rate to suit. None if too little of the channel is seen."""
     reach_hz = piece.rate_hz * (_WIDE_REACH if piece.rate_hz > 0.95 * width_hz else _NARROW_REACH)
     low_hz = max(-reach_hz, -_CHANNEL_SHARE * width_hz - piece.offset_hz)

@@ -11,8 +11,8 @@ from operator import xor
 
 import numpy as np
 
+from core.model.spectrum import Floats
 from sdr.ofdm.standards import constants
-from sdr.spectrum import Floats
 
 _FRAME_BITS, _GROUP_BITS, _BCH_BITS = 16_200, 360, 168
 _CRC32 = 0x1_04C1_1DB7

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from core.model.spectrum import Floats
 from sdr.ofdm.baseband import power, turn
-from sdr.ofdm.lock import Lock
+from sdr.ofdm.channel_estimate import ChannelEstimate, response_of
+from sdr.ofdm.impulse_response import seen_share, steering
 from sdr.ofdm.motion import noise_peak
-from sdr.ofdm.paths import seen_share, steering
-from sdr.ofdm.response import Response, response_of
+from sdr.ofdm.pilot_sync import PilotLock
 from sdr.ofdm.standards import DVB_T
-from sdr.spectrum import Floats
 
 _UNRESOLVED_S = 0.13e-6  # by the whole channel
 _STEADY_DB, _STEADY_DB_PER_S = 0.6, 0.5
@@ -28,7 +28,7 @@ class Levels:
     errors: Floats
 
 
-def levels_of(lock: Lock, response: Response, delays_s: Floats) -> Levels:
+def levels_of(lock: PilotLock, response: ChannelEstimate, delays_s: Floats) -> Levels:
     """Paths beat in a narrow view. In the whole channel only the closest do, so only their beats count."""
     vectors = steering(lock.grid.freqs_hz(response.numbers), delays_s).astype(np.complex128)
     overlaps = vectors.conj().T @ vectors
@@ -43,7 +43,7 @@ def levels_of(lock: Lock, response: Response, delays_s: Floats) -> Levels:
     return Levels(response.moments_s, np.maximum(powers - noise, powers / 4 + 1e-30), np.sqrt(variances))
 
 
-def revisited(lock: Lock, delays_s: Floats, data_symbols: int | None) -> list[Levels]:
+def revisited(lock: PilotLock, delays_s: Floats, data_symbols: int | None) -> list[Levels]:
     """At both ends of the slice, if the symbols there are known. A run is too short to show a slow fade."""
     grid, along = lock.grid, lock.pattern.along
     if lock.standard == DVB_T:
@@ -81,7 +81,7 @@ def is_fading(parts: list[Levels]) -> bool:
     return bool(abs(slope_db_per_s) > _STEADY_DB_PER_S + 3 * scatter_db / np.linalg.norm(times_s))
 
 
-def _slip_s(lock: Lock, response: Response, delays_s: Floats) -> float:
+def _slip_s(lock: PilotLock, response: ChannelEstimate, delays_s: Floats) -> float:
     """How far the clock has slipped since the run."""
     freqs_hz = lock.grid.freqs_hz(response.numbers)
     basis, slips_s = np.linalg.qr(steering(freqs_hz, delays_s))[0].conj(), _SLIPS / np.ptp(freqs_hz)

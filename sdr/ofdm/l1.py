@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from core.model.spectrum import Floats
 from sdr.ofdm import codes
 from sdr.ofdm.baseband import Cells, power
 from sdr.ofdm.preamble import Signalling
 from sdr.ofdm.standards import constants, scrambler
-from sdr.spectrum import Floats
 
 Fields = dict[str, int]
 
@@ -35,7 +35,7 @@ _VERSIONS = ("1.1.1", "1.2.1", "1.3.1")
 
 
 @dataclass(frozen=True, eq=False)
-class Pre:
+class L1Pre:
     """L1-pre, its cells' MER, and what the same frame showed of L1-post."""
 
     fields: Fields
@@ -56,14 +56,14 @@ class Pre:
 
 
 @dataclass(frozen=True)
-class Post:
+class L1Post:
     """Each PLP's fields, and how long and how often a part for other systems stands between the frames."""
 
     plps: list[Fields]
     foreign_periods_per_frame: float
 
 
-def read_pre(signalling: Signalling) -> Pre | None:
+def read_pre(signalling: Signalling) -> L1Pre | None:
     symbols = len(signalling.cells)
     cells, weights = _taken(signalling, 0, _PRE_CELLS // symbols)
     sums = codes.equations("l1_pre", 1, _PRE_BITS, _PRE_CELLS)
@@ -74,10 +74,10 @@ def read_pre(signalling: Signalling) -> Pre | None:
     mer_db = -10 * math.log10(power(cells - codes.signs_sent(sums, bits))[seen].mean())
     cells, weights = _taken(signalling, _PRE_CELLS // symbols, fields["post_cells"] // symbols)
     cell_bits = _L1_CONSTELLATIONS.get(_named(list(_L1_CONSTELLATIONS), fields["modulation"]) or "", 1)
-    return Pre(fields, mer_db, _soft_bits(cells, cell_bits) * weights[:, None])
+    return L1Pre(fields, mer_db, _soft_bits(cells, cell_bits) * weights[:, None])
 
 
-def read_post(frames: Sequence[Pre]) -> Post | None:
+def read_post(frames: Sequence[L1Pre]) -> L1Post | None:
     """A narrow receiver sees too few cells in one frame. Frames of one index repeat, so they are summed."""
     *earlier, last = frames
     alike = [one for one in earlier[-_MOST_COMBINED:] if one.fields == last.fields]
@@ -122,7 +122,7 @@ def _post_bits(pre: Fields, soft: Floats) -> str | None:
     return bits[:length] if codes.passes_crc(bits[:length]) else None
 
 
-def _parsed_post(pre: Fields, bits: str) -> Post | None:
+def _parsed_post(pre: Fields, bits: str) -> L1Post | None:
     reader = _Reader(bits)
     head = reader.fields(f"_:15 plps:8 streams:4 _:8 _:{35 * pre['channels']}")
     foreign = reader.fields("_:4 periods:22 interval:8") if pre["mixed"] else {"periods": 0, "interval": 1}
@@ -132,7 +132,7 @@ def _parsed_post(pre: Fields, bits: str) -> Post | None:
     if reader.is_overrun or [one["id"] for one in now] != [one["id"] for one in plps]:
         return None
     periods = foreign["periods"] / max(1, foreign["interval"]) if pre["mixed"] else 0
-    return Post([one | other for one, other in zip(plps, now, strict=True)], periods)
+    return L1Post([one | other for one, other in zip(plps, now, strict=True)], periods)
 
 
 def _taken(signalling: Signalling, first: int, count: int) -> tuple[Cells, Floats]:

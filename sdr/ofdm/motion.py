@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from core.model.spectrum import Floats
 from sdr.ofdm.baseband import Cells, fast_size, power
-from sdr.spectrum import Floats
 
 SNAPSHOT_S = 0.02
 

@@ -6,9 +6,10 @@ from functools import cache
 
 import numpy as np
 
+from core.model.spectrum import Floats
 from sdr.ofdm.baseband import Cells, carriers, power
-from sdr.ofdm.lock import Grid
-from sdr.ofdm.paths import gains_of, steering
+from sdr.ofdm.impulse_response import gains_of, steering
+from sdr.ofdm.pilot_sync import Grid
 from sdr.ofdm.standards import (
     DVB_T2,
     Ints,
@@ -20,7 +21,6 @@ from sdr.ofdm.standards import (
     scrambler,
     signs_of,
 )
-from sdr.spectrum import Floats
 
 MISO_S1 = (1, 4)
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from core.model.spectrum import Floats
 from sdr.ofdm import bitrates, fading, l1, motion
 from sdr.ofdm.baseband import Baseband, Cells, power
-from sdr.ofdm.guards import Sighting
-from sdr.ofdm.lock import Grid, Lock, lock_on
-from sdr.ofdm.paths import Paths, best_early_s, find_paths, gains_of, seen_share
+from sdr.ofdm.channel_estimate import ChannelEstimate, response_of, tracked
+from sdr.ofdm.impulse_response import ImpulseResponse, best_early_s, find_paths, gains_of, seen_share
+from sdr.ofdm.pilot_sync import Grid, PilotLock, lock_on
 from sdr.ofdm.preamble import MISO_S1, find_frames, read_p2
-from sdr.ofdm.response import Response, response_of, tracked
 from sdr.ofdm.standards import DVB_T, Layout
+from sdr.ofdm.symbol_sync import SymbolMatch
 from sdr.ofdm.tps import CELL_ID_BYTES, read_tps, with_cell_id
-from sdr.spectrum import Floats
 
 ALONE = 300.0  # at this clarity anything else is 25 dB down, which is too deep to find
 
@@ -25,7 +25,7 @@ _MOST_SMEAR = 0.1  # of the error that an MER counts, which is 0.5 dB
 
 
 @dataclass(frozen=True)
-class Echo:
+class EchoPath:
     """A path, against the main one."""
 
     delay_s: float
@@ -37,7 +37,7 @@ class Echo:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Station:
+class OfdmStation:
     """None is what could not be established. The parameters are all certain, and hold only what is known."""
 
     layout: Layout
@@ -50,21 +50,25 @@ class Station:
     is_offset_sure: bool = True
     """Not if an echo that turns is too close to the main path to be told from it."""
     stretch: float | None = None
-    echoes: tuple[Echo, ...] | None = None
+    echoes: tuple[EchoPath, ...] | None = None
     mer_db: float | None = None
     mer_limit_db: float | None = None
     clarity: float = 0.0
     """Its power over the noise and the other stations."""
-    frames: list[l1.Pre] = field(default_factory=list)
+    frames: list[l1.L1Pre] = field(default_factory=list)
 
 
-def sighted(layout: Layout) -> Station:
+def sighted(layout: Layout) -> OfdmStation:
     """One that is known only by its guard interval."""
     standard = {"standard": layout.standards[0]} if len(layout.standards) == 1 else {}
-    return Station(layout=layout, parameters={**standard, "fft": layout.fft, "guard_interval": layout.guard})
+    return OfdmStation(
+        layout=layout, parameters={**standard, "fft": layout.fft, "guard_interval": layout.guard}
+    )
 
 
-def examine(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> tuple[Station, Lock] | None:
+def examine(
+    baseband: Baseband, sighting: SymbolMatch, taken_hz: list[float]
+) -> tuple[OfdmStation, PilotLock] | None:
     """None if no pilots bear the sighting out."""
     if sighting.layout.is_dab or not (lock := lock_on(baseband, sighting, taken_hz)):
         return None
@@ -86,7 +90,7 @@ def examine(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> tu
     # A weak lock that drifts reads low, and the guards then show more.
     is_level_sure = carrier_power * len(grid.in_view) > _LEAST_AGREEMENT * abs(sighting.correlation)
     own_noise = baseband.noise_density * grid.spacing_hz
-    station = Station(
+    station = OfdmStation(
         layout=layout,
         parameters=sighted(layout).parameters | {"standard": lock.standard},
         power=float(carrier_power * (2 * layout.edge + 1)) if is_level_sure else None,
@@ -111,7 +115,7 @@ def examine(baseband: Baseband, sighting: Sighting, taken_hz: list[float]) -> tu
     return station, lock
 
 
-def with_plps(station: Station) -> Station:
+def with_plps(station: OfdmStation) -> OfdmStation:
     """Add L1-post, if the frames so far hold enough of it."""
     if "plps" in station.parameters or not station.frames or not (post := l1.read_post(station.frames)):
         return station
@@ -139,7 +143,9 @@ def with_plps(station: Station) -> Station:
     return replace(station, parameters=station.parameters | headline | whole)
 
 
-def _on_main_path(lock: Lock, response: Response, paths: Paths) -> tuple[Lock, Response]:
+def _on_main_path(
+    lock: PilotLock, response: ChannelEstimate, paths: ImpulseResponse
+) -> tuple[PilotLock, ChannelEstimate]:
     """With the main path's timing and frequency, and the window that suits all paths."""
     grid = lock.grid
     lock = replace(
@@ -151,7 +157,7 @@ def _on_main_path(lock: Lock, response: Response, paths: Paths) -> tuple[Lock, R
     return lock, response_of(lock, *lock.pilots())
 
 
-def _still_power(response: Response, paths: Paths, seen: Cells, gains: Cells) -> float:
+def _still_power(response: ChannelEstimate, paths: ImpulseResponse, seen: Cells, gains: Cells) -> float:
     """Of a data cell, with what the window misses and without another station's pilots."""
     cell_power = (power(response.gains) - response.errors).mean() + (power(gains) - power(seen)).sum()
     cell_power = max(cell_power - paths.foreign_power, power(gains).max())
@@ -160,7 +166,7 @@ def _still_power(response: Response, paths: Paths, seen: Cells, gains: Cells) ->
     return float(cell_power)
 
 
-def _steady_gains(gains: Cells, response: Response) -> Cells:
+def _steady_gains(gains: Cells, response: ChannelEstimate) -> Cells:
     """Each path's rms gain, less the noise if it moves, with its phase in the middle of the run."""
     if not response.is_moving:
         return gains[:, 0]
@@ -169,19 +175,19 @@ def _steady_gains(gains: Cells, response: Response) -> Cells:
     return np.asarray(np.sqrt(powers) * np.exp(1j * np.angle(gains[:, gains.shape[1] // 2])))
 
 
-def _moves_plainly(response: Response) -> bool:
+def _moves_plainly(response: ChannelEstimate) -> bool:
     """By as much as the faintest echo that is listed."""
     moved = (response.gains.var(axis=0).mean() - response.errors.mean()) / power(response.gains).mean()
     return bool(moved > 10 ** (_FAINTEST_ECHO_DB / 10))
 
 
-def _inverse_gain(response: Response) -> Floats:
+def _inverse_gain(response: ChannelEstimate) -> Floats:
     """What an equaliser multiplies each carrier's noise by."""
     powers = power(response.gains) - response.errors
     return np.asarray((1 / np.maximum(powers, 0.01 * abs(powers.mean()))).mean(axis=0))
 
 
-def _smear(lock: Lock, response: Response) -> float:
+def _smear(lock: PilotLock, response: ChannelEstimate) -> float:
     """The error that motion adds to a cell within the time that one estimate of the channel serves.
 
     Most of it leaks from the other carriers, and no equaliser of one tap can take that away.
@@ -191,11 +197,13 @@ def _smear(lock: Lock, response: Response) -> float:
     return float(response.change_per_s2 * held_s**2 / 12 * _inverse_gain(response).mean())
 
 
-def _echoes(grid: Grid, delays_s: Floats, gains: np.typing.NDArray[np.complexfloating]) -> tuple[Echo, ...]:
+def _echoes(
+    grid: Grid, delays_s: Floats, gains: np.typing.NDArray[np.complexfloating]
+) -> tuple[EchoPath, ...]:
     """A receiver's uneven passband looks like faint echoes close to the main path."""
     main, close_s = int(np.abs(gains).argmax()), 1.5 / (len(grid.in_view) * grid.spacing_hz)
     every = (
-        Echo(float(delay_s - delays_s[main]), complex(gain / gains[main]))
+        EchoPath(float(delay_s - delays_s[main]), complex(gain / gains[main]))
         for delay_s, gain in zip(delays_s, gains, strict=True)
     )
     found = (
@@ -207,7 +215,9 @@ def _echoes(grid: Grid, delays_s: Floats, gains: np.typing.NDArray[np.complexflo
     return tuple(sorted(found, key=lambda echo: echo.delay_s))
 
 
-def _with_tps(station: Station, grid: Grid, response: Response, paths: tuple[Floats, Cells]) -> Station:
+def _with_tps(
+    station: OfdmStation, grid: Grid, response: ChannelEstimate, paths: tuple[Floats, Cells]
+) -> OfdmStation:
     """The MER is the pilots', because wrong decisions would flatter that of a dense constellation's data."""
     if not (tps := with_cell_id(read_tps(grid, *paths))):
         return station
@@ -219,7 +229,7 @@ def _with_tps(station: Station, grid: Grid, response: Response, paths: tuple[Flo
     return replace(station, parameters=parameters, mer_db=mer_db if station.clarity > 1 else None)
 
 
-def _with_l1(station: Station, lock: Lock, delays_s: Floats) -> Station:
+def _with_l1(station: OfdmStation, lock: PilotLock, delays_s: Floats) -> OfdmStation:
     parameters = station.parameters | {"pilot_pattern": lock.pattern.name}
     for frame in find_frames(lock.grid):
         if frame.s1 in MISO_S1:  # its two transmitters' pilots would pass for an echo

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from core.model.spectrum import Floats
 from sdr.ofdm.baseband import Cells
 from sdr.ofdm.codes import remainder
-from sdr.ofdm.lock import Grid
-from sdr.ofdm.paths import steering
+from sdr.ofdm.impulse_response import steering
+from sdr.ofdm.pilot_sync import Grid
 from sdr.ofdm.standards import DVB_T, constants, pilot_signs
-from sdr.spectrum import Floats
 
 CELL_ID_BYTES = ("high_byte", "low_byte")
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sdr.errors import ReceiverError, ReceiverStuckError, SourceError
+from sdr.errors import ReceiverError, ReceiverStuckError, SourceInputError
 from sdr.receivers.driver import RTL_RATE_HZ
 
 RETUNE_SETTLE_S = 0.025
@@ -69,5 +69,5 @@ class Dongle:
 
 def dongle_rate_hz(asked_hz: float | None) -> float:
     if asked_hz and asked_hz > RTL_RATE_HZ:
-        raise SourceError("an RTL-SDR loses samples above 2.4 MS/s; leave out --rate")
+        raise SourceInputError("an RTL-SDR loses samples above 2.4 MS/s; leave out --rate")
     return asked_hz or RTL_RATE_HZ

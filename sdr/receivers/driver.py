@@ -15,7 +15,7 @@ _R820T_IF_HZ, _R820T_LEAST_VCO_HZ = 1.6e6, 1.77e9
 
 
 @dataclass(frozen=True)
-class Identity:
+class ReceiverIdentity:
     """What a calibration belongs to. Another library or rate sets other filters."""
 
     model: str
@@ -37,10 +37,10 @@ class Identity:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Description:
+class ReceiverDescription:
     """What the code above a driver needs to know of it."""
 
-    identity: Identity
+    identity: ReceiverIdentity
     datatype: str
     gains_db: tuple[float, ...]
     """The steps in use, rising. These are labels, which may be wrong by decibels."""
@@ -87,7 +87,7 @@ class Driver(Protocol):
     """A receiver with every AGC off. After an error it is not used again."""
 
     @property
-    def description(self) -> Description: ...
+    def description(self) -> ReceiverDescription: ...
 
     def capture(self, centre_hz: float, gain_db: float, samples: int) -> Burst:
         """Take a multiple of 256 samples, none of them from before this call or from another setting."""

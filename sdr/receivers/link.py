@@ -9,7 +9,7 @@ from contextlib import suppress
 from typing import Any
 
 from sdr.errors import ReceiverStuckError, SettingLostError, SourceError
-from sdr.receivers.printed import Printout, lost_setting, quoting
+from sdr.receivers.driver_output import DriverOutput, lost_setting, quoting
 
 _CLOSE_DEADLINE_S = 2.0
 _BURST_BYTES = 1 << 20
@@ -25,7 +25,7 @@ class WorkerLink:
     """The other end is `sdr.receivers.worker`. Any failure closes the link."""
 
     def __init__(self) -> None:
-        self._printout = Printout()
+        self._printout = DriverOutput()
         self._socket, theirs = socket.socketpair()
         theirs.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BURST_BYTES)  # fewer wakings for each burst
         with theirs:

@@ -5,7 +5,7 @@ from functools import partial
 from typing import TypeVar, cast
 
 from sdr.errors import ReceiverError, ReceiverStuckError, SettingLostError
-from sdr.receivers.driver import Burst, Description
+from sdr.receivers.driver import Burst, ReceiverDescription
 from sdr.receivers.link import WorkerLink
 
 _OPEN_DEADLINE_S = 20.0
@@ -54,11 +54,11 @@ class ReceiverProcess:
                 if not self._needs_reset or self._was_reset or self._has_captured:
                     raise
 
-    def _open(self) -> Description:
+    def _open(self) -> ReceiverDescription:
         self._was_reset, self._needs_reset, self._has_captured = self._needs_reset, False, False
         self._link = WorkerLink()
         opening = (self._source, self._rate_hz, self._was_reset, self._serial)
-        description: Description = self._link.ask(opening, _OPEN_DEADLINE_S)[0]
+        description: ReceiverDescription = self._link.ask(opening, _OPEN_DEADLINE_S)[0]
         return description
 
     def _burst(self, method: str, centre_hz: float, gain_db: float, samples: int) -> Burst:

@@ -8,8 +8,8 @@ from sdr.receivers.driver import (
     RTL_CEILING_DBFS,
     RTL_CRYSTAL_HZ,
     RTL_UNBROKEN_SAMPLES,
-    Description,
-    Identity,
+    ReceiverDescription,
+    ReceiverIdentity,
     spread,
 )
 from sdr.receivers.librtlsdr import Library, LibraryError
@@ -44,8 +44,8 @@ class RtlDriver(SettlingDriver):
         self._prepare(rate_hz)
         self._steps = _steps(spread(library.gains_db()), dongle)
         self._tuner_db = self._if_db = math.nan
-        description = Description(
-            identity=Identity(f"RTL-SDR {dongle.tuner}", serial, library.name, rate_hz),
+        description = ReceiverDescription(
+            identity=ReceiverIdentity(f"RTL-SDR {dongle.tuner}", serial, library.name, rate_hz),
             datatype="cu8",
             gains_db=tuple(sorted(self._steps)),
             ceiling_dbfs=RTL_CEILING_DBFS,

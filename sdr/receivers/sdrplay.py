@@ -3,7 +3,7 @@
 from functools import cached_property
 
 from sdr.errors import ReceiverError
-from sdr.receivers.soapy_models import RX, Model, if_offered
+from sdr.receivers.soapy_models import RX, DeviceModel, if_offered
 
 _SWITCHES_OFF = ("dabnotch_ctrl", "rfnotch_ctrl", "biasT_ctrl")  # the DAB notch cuts Band III
 _IF_WIDTHS_HZ = (1.536e6, 5e6, 6e6, 7e6, 8e6)
@@ -41,7 +41,7 @@ _OWN_STEPS = {
 _UNUSED_STATES = {"RSP1": 1}  # under 420 MHz it has less gain than the next
 
 
-class Sdrplay(Model):
+class Sdrplay(DeviceModel):
     """Both of its gain controls are reductions, and it does not report overload."""
 
     datatype = "ci16_le"

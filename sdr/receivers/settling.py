@@ -2,13 +2,13 @@
 
 from abc import ABC, abstractmethod
 
-from sdr.receivers.driver import Burst, Description
+from sdr.receivers.driver import Burst, ReceiverDescription
 
 
 class SettlingDriver(ABC):
     """A `Driver` made of three steps: tune, set the gain, and read."""
 
-    def __init__(self, description: Description) -> None:
+    def __init__(self, description: ReceiverDescription) -> None:
         self.description = description
         self._centre_hz = self._gain_db = float("nan")
         self._unsettled_s = 0.0

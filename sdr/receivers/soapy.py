@@ -7,11 +7,11 @@ from contextlib import suppress
 from typing import Any
 
 from sdr.errors import ReceiverError, ReceiverMissingError, ReceiverStuckError
-from sdr.receivers.driver import Description, Identity
-from sdr.receivers.printed import printed_to
+from sdr.receivers.driver import ReceiverDescription, ReceiverIdentity
+from sdr.receivers.driver_output import printed_to
 from sdr.receivers.sdrplay import Sdrplay
 from sdr.receivers.settling import SettlingDriver
-from sdr.receivers.soapy_models import RX, Model, Pluto, Rtl, if_offered
+from sdr.receivers.soapy_models import RX, DeviceModel, Pluto, Rtl, if_offered
 from sdr.receivers.soapy_stream import Stream
 from sdr.receivers.usb import find_libusb, reset_dongle
 
@@ -23,14 +23,14 @@ _RATE_TOLERANCE = 1e-5  # for a divider's rounding
 
 
 class SoapyDriver(SettlingDriver):
-    """What differs between devices is left to their `Model`."""
+    """What differs between devices is left to their `DeviceModel`."""
 
     def __init__(self, keys: dict[str, str], rate_hz: float | None) -> None:
         _check_local(keys)
         soapy = _load()
         found = _only_device(soapy, keys)
         self._device = device = _opened(soapy, keys, found)
-        self._model = model = _MODELS.get(found["driver"].lower(), Model)(device, found)
+        self._model = model = _MODELS.get(found["driver"].lower(), DeviceModel)(device, found)
         port = model.select_port(keys.get("antenna"))
         rate_hz = _set_rate(device, model.rate_hz(rate_hz), model.name)
         if device.hasGainMode(RX, 0):
@@ -43,8 +43,8 @@ class SoapyDriver(SettlingDriver):
         library = f"SoapySDR {soapy.getAPIVersion()} {found['driver']}"
         if width_hz:
             library += f" with a filter of {width_hz / 1e6:g} MHz"
-        description = Description(
-            identity=Identity(name, found.get("serial", ""), library, rate_hz),
+        description = ReceiverDescription(
+            identity=ReceiverIdentity(name, found.get("serial", ""), library, rate_hz),
             datatype=model.datatype,
             gains_db=model.gains_db(),
             ceiling_dbfs=model.ceiling_dbfs,

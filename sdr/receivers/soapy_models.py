@@ -3,10 +3,10 @@
 import re
 from typing import Any, ClassVar
 
-from sdr.errors import ReceiverError, SourceError
+from sdr.errors import ReceiverError, SourceInputError
 from sdr.receivers import dongles
 from sdr.receivers.driver import RTL_CEILING_DBFS, RTL_CRYSTAL_HZ
-from sdr.receivers.printed import printed_to
+from sdr.receivers.driver_output import printed_to
 
 RX = 1
 
@@ -16,7 +16,7 @@ _GAIN_STEP_DB = 4.0
 _BIAS_TEES = ("biastee", "biastee_rx", "bias_tx")
 
 
-class Model:
+class DeviceModel:
     """A device that is known only by what it reports."""
 
     datatype = "cf32_le"  # the one format that every driver scales to its full scale
@@ -44,7 +44,7 @@ class Model:
         port = next((port for port in ports if port.lower() == asked.lower()), None)
         if not port:
             remedy = f"give antenna= one of {', '.join(ports)}" if len(ports) > 1 else "leave out antenna="
-            raise SourceError(f"the {self.name} has no port {asked!r}; {remedy}")
+            raise SourceInputError(f"the {self.name} has no port {asked!r}; {remedy}")
         default = self._device.getAntenna(RX, 0)
         self._device.setAntenna(RX, 0, port)
         if (kept := self._device.getAntenna(RX, 0)) != port:
@@ -110,7 +110,7 @@ class Model:
             )
 
 
-class Rtl(Model):
+class Rtl(DeviceModel):
     """A dongle under the system's librtlsdr."""
 
     datatype = "ci8"
@@ -154,7 +154,7 @@ class Rtl(Model):
         return self._dongle.filter_switches_hz(dongles.SYSTEM_IFS_HZ, rate_hz)
 
 
-class Pluto(Model):
+class Pluto(DeviceModel):
     """Its reads ignore their time-out, so its queue is never seen to be empty. A restart empties it."""
 
     restarts_stream = True

@@ -4,7 +4,7 @@ import ctypes
 import time
 from typing import Any
 
-from sdr.receivers.soapy_models import RX, Model
+from sdr.receivers.soapy_models import RX, DeviceModel
 
 # For each datatype: SoapySDR's name, numpy's for one value, and a sample's bytes.
 _FORMATS = {"ci8": ("CS8", "i1", 2), "ci16_le": ("CS16", "<i2", 4), "cf32_le": ("CF32", "<f4", 8)}
@@ -17,7 +17,7 @@ _MAX_OVERFLOWS = 3
 class Stream:
     """Runs for each burst alone if the model allows it. Otherwise it runs on, and is drained before each."""
 
-    def __init__(self, device: Any, model: Model, rate_hz: float) -> None:
+    def __init__(self, device: Any, model: DeviceModel, rate_hz: float) -> None:
         self._device, self._rate_hz, self._restarts = device, rate_hz, model.restarts_stream
         self._longest_nap_s, self._reads_into_arrays = model.longest_nap_s, model.reads_into_arrays
         stream_format, self._dtype, self._sample_bytes = _FORMATS[model.datatype]

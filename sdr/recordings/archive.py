@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 from typing import IO
 
-from sdr.errors import SourceError
+from sdr.errors import SourceInputError
 from sdr.recordings import sigmf
 from sdr.recordings.dataset import Dataset
 from sdr.samples import SampleFormat
@@ -23,11 +23,13 @@ def read_archive(path: Path, stated: SampleFormat | None) -> Dataset:
         # macOS adds a ._NAME twin of every file.
         metas = [name for name in sizes if name.suffix == sigmf.META and not name.name.startswith("._")]
         if len(metas) != 1:
-            raise SourceError(f"the archive holds {len(metas)} SigMF recordings; unpack it and name one file")
+            raise SourceInputError(
+                f"the archive holds {len(metas)} SigMF recordings; unpack it and name one file"
+            )
         metadata = sigmf.parse_metadata(open_member(metas[0]))
     data = metas[0].parent / sigmf.data_name(metadata, metas[0].name)
     if data not in sizes:
-        raise SourceError(f"the archive lacks {data.name}; pack both files of the recording")
+        raise SourceInputError(f"the archive lacks {data.name}; pack both files of the recording")
 
     @contextmanager
     def open_data() -> Iterator[IO[bytes]]:
@@ -45,7 +47,7 @@ def _members(path: Path) -> Iterator[tuple[dict[PurePosixPath, int], Callable[[P
             with zipfile.ZipFile(path) as zipped:
                 entries = {PurePosixPath(entry.filename): entry for entry in zipped.infolist()}
                 if any(entry.flag_bits & 1 for entry in entries.values()):
-                    raise SourceError("the archive is encrypted; unpack it first")
+                    raise SourceInputError("the archive is encrypted; unpack it first")
                 sizes = {name: entry.file_size for name, entry in entries.items()}
                 yield sizes, lambda name: zipped.open(entries[name])
         else:
@@ -54,4 +56,6 @@ def _members(path: Path) -> Iterator[tuple[dict[PurePosixPath, int], Callable[[P
                 sizes = {name: member.size for name, member in files.items()}
                 yield sizes, lambda name: tar.fileobject(tar, files[name])
     except _DAMAGE:
-        raise SourceError("it is not a whole SigMF archive; copy it again, or check its extension") from None
+        raise SourceInputError(
+            "it is not a whole SigMF archive; copy it again, or check its extension"
+        ) from None

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import IO
 
+from core.model.position import Location
 from sdr.samples import SampleFormat
-from sdr.source import Location
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 

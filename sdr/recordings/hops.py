@@ -11,24 +11,26 @@ from typing import IO, Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveFloat
 
+from core.model.position import Location
+from core.model.spectrum import Band
+from core.model.sweep import Linearity, Sweep, SweepRequest
 from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_belongs
-from sdr.documents import validated, write_whole
-from sdr.errors import SourceError, blaming
+from sdr.errors import SourceInputError, blaming
 from sdr.hopping.hop import HopAnalyser
-from sdr.hopping.response import Response, labelled
+from sdr.hopping.response import ReceiverResponse, labelled
 from sdr.hopping.stitch import stitch
-from sdr.receivers.driver import Burst, Description
+from sdr.json_files import validated, write_whole
+from sdr.receivers.driver import Burst, ReceiverDescription
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.sigmf import DATA, META
 from sdr.samples import SampleFormat
-from sdr.source import Linearity, Location, Request, Slice, Sweep
-from sdr.spectrum import Band
+from sdr.source import IqSlice
 
 _EXTENSION = {"name": "dvbfield", "version": "1.1.0", "optional": True}
 
 
-class _Ours(BaseModel):
+class _ExtensionModel(BaseModel):
     model_config = ConfigDict(
         defer_build=True,
         alias_generator=lambda name: f"{'core' if name.startswith('sample_') else 'dvbfield'}:{name}",
@@ -40,20 +42,20 @@ class _Ours(BaseModel):
         return self.model_dump(mode="json", by_alias=True, exclude_none=True)
 
 
-class _Global(_Ours):
-    receiver: Description
+class _HopGlobal(_ExtensionModel):
+    receiver: ReceiverDescription
     channel: Band
     calibration_identity: str | None = None
     calibration: Calibration | None = None
 
 
-class _Setting(_Ours):
+class _Setting(_ExtensionModel):
     sample_start: NonNegativeInt
     gain_db: float
     lost: bool = False
 
 
-class _Reading(_Ours):
+class _ReadingAnnotation(_ExtensionModel):
     sample_start: NonNegativeInt
     sample_count: NonNegativeInt
     time: datetime
@@ -64,8 +66,8 @@ class _Reading(_Ours):
     """The probes that it rests on are not kept."""
 
 
-class _Metadata(BaseModel, defer_build=True):
-    head: Annotated[_Global, Field(alias="global")]
+class _HopMetadata(BaseModel, defer_build=True):
+    head: Annotated[_HopGlobal, Field(alias="global")]
     captures: list[_Setting]
     annotations: list[dict[str, Any]]
 
@@ -78,14 +80,14 @@ class HopWriter:
     """Appends bursts to the data, and renews the metadata after each reading, so a power cut costs one."""
 
     def __init__(
-        self, stem: Path, description: Description, channel: Band, calibration: Calibration | None
+        self, stem: Path, description: ReceiverDescription, channel: Band, calibration: Calibration | None
     ) -> None:
         name = stem.name.removesuffix(META).removesuffix(DATA)
         self.meta_path, self._data_path = stem.parent / (name + META), stem.parent / (name + DATA)
         if self.meta_path.exists() or self._data_path.exists():
-            raise SourceError(f"{stem}: that recording exists already; give another name")
+            raise SourceInputError(f"{stem}: that recording exists already; give another name")
         identity = calibration.identity if calibration else None
-        ours = _Global(
+        ours = _HopGlobal(
             receiver=description, channel=channel, calibration_identity=identity, calibration=calibration
         )
         self._head = {
@@ -133,7 +135,7 @@ class HopWriter:
                 setting.as_json() | {"core:frequency": centre_hz, "core:datetime": stamp} | where
             )
         count = self._samples - self._kept_samples
-        reading = _Reading(
+        reading = _ReadingAnnotation(
             sample_start=self._kept_samples,
             sample_count=count,
             time=time,
@@ -162,11 +164,11 @@ class HopRecording:
 
     def __init__(self, name: str, dataset: Dataset, calibration: Calibration | None) -> None:
         self.name, self._dataset = name, dataset
-        metadata = validated(_Metadata, dataset.document, "the metadata")
+        metadata = validated(_HopMetadata, dataset.document, "the metadata")
         self._head, self._settings = metadata.head, metadata.captures
         self.description, self.channel = self._head.receiver, self._head.channel
         ours = [note for note in metadata.annotations if "dvbfield:duration_s" in note]
-        self._readings = [validated(_Reading, note, "an annotation") for note in ours]
+        self._readings = [validated(_ReadingAnnotation, note, "an annotation") for note in ours]
         self._calibration = calibration or self._head.calibration
         if self._calibration:
             check_belongs(self._calibration, self.description.identity)
@@ -175,7 +177,7 @@ class HopRecording:
             dataset.format.name,
             dataset.rate_hz,
         ):
-            raise SourceError("its metadata has been altered; restore it")
+            raise SourceInputError("its metadata has been altered; restore it")
         self._analyser = HopAnalyser(self.description)
 
     @property
@@ -185,7 +187,7 @@ class HopRecording:
     def holds(self, band: Band) -> bool:
         return band.centre_hz == self.centre_hz
 
-    def response(self, centre_hz: float) -> Response:
+    def response(self, centre_hz: float) -> ReceiverResponse:
         response = response_at(self._calibration, self.description, centre_hz)
         if {setting.gain_db for setting in self._settings} <= response.gains_db.keys():
             return response
@@ -193,10 +195,10 @@ class HopRecording:
             self.description, centre_hz, "The calibration lacks a gain step that the recording used."
         )
 
-    def count(self, request: Request) -> int:
+    def count(self, request: SweepRequest) -> int:
         return len(self._readings)
 
-    def notes(self, request: Request) -> list[str]:
+    def notes(self, request: SweepRequest) -> list[str]:
         notes = [f"Replayed from {self.description.identity}.", *self.response(self.centre_hz).notes]
         if self._calibration and self._calibration.identity != self._head.calibration_identity:
             notes.append(
@@ -204,19 +206,19 @@ class HopRecording:
             )
         return notes
 
-    def sweeps(self, request: Request) -> Iterator[Sweep]:
+    def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
         with blaming(self.name), self._dataset.open() as file:
             response = self._response_on(request.channel)
             for reading in self._readings:
                 if not (hops := [self._analyser.hop(burst) for burst in self._bursts(file, reading)]):
-                    raise SourceError("a reading has no captures; restore the metadata")
+                    raise SourceInputError("a reading has no captures; restore the metadata")
                 as_warm = replace(response, temperature_c=reading.temperature_c)
                 sweep = stitch(hops, as_warm, request, reading.duration_s)
                 yield replace(
                     sweep, linearity=reading.linearity, time=reading.time, location=reading.location
                 )
 
-    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[Slice]:
+    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[IqSlice]:
         """Each reading's bursts, in an order that spreads the first few across the channel."""
         with blaming(self.name), self._dataset.open() as file:
             response = self._response_on(channel)
@@ -226,23 +228,23 @@ class HopRecording:
                 for burst in [*bursts[1::2], *bursts[::2]]:
                     yield self._analyser.slice(burst, as_warm, channel.centre_hz)
 
-    def _response_on(self, channel: Band) -> Response:
+    def _response_on(self, channel: Band) -> ReceiverResponse:
         if channel != self.channel:
-            raise SourceError(
+            raise SourceInputError(
                 f"the channel is outside the recording, which holds {self.channel}; check --freq"
             )
         return self.response(self.centre_hz)
 
-    def _bursts(self, file: IO[bytes], reading: _Reading) -> Iterator[Burst]:
+    def _bursts(self, file: IO[bytes], reading: _ReadingAnnotation) -> Iterator[Burst]:
         end, captures = reading.sample_start + reading.sample_count, self._dataset.captures
         for index, setting in enumerate(self._settings):
             if reading.sample_start <= setting.sample_start < end:
                 following = self._settings[index + 1].sample_start if index + 1 < len(self._settings) else end
                 samples = min(following, end) - setting.sample_start
                 if index >= len(captures) or captures[index].samples < samples:
-                    raise SourceError("it is cut off inside a reading; copy it again")
+                    raise SourceInputError("it is cut off inside a reading; copy it again")
                 if samples < self._analyser.min_samples or setting.gain_db not in self.description.gains_db:
-                    raise SourceError("one of its captures has been altered; restore the metadata")
+                    raise SourceInputError("one of its captures has been altered; restore the metadata")
                 file.seek(captures[index].first_byte)
                 data = file.read(samples * self._dataset.format.sample_bytes)
                 yield Burst(captures[index].centre_hz or 0, setting.gain_db, data, setting.lost)

@@ -13,7 +13,7 @@ _MAX_RATE_HZ = 62e6
 
 
 @dataclass(frozen=True)
-class Named:
+class NameMetadata:
     """What the name states."""
 
     centre_hz: float | None = None
@@ -21,14 +21,14 @@ class Named:
     time: datetime | None = None
 
 
-def read_name(stem: str) -> Named:
+def read_name(stem: str) -> NameMetadata:
     """Read the names that rtl_433, gqrx, SDR#, SDRuno and SDR++ give.
 
     >>> read_name("dvbt-8k_626M_1000k")
-    Named(centre_hz=626000000.0, rate_hz=1000000.0, time=None)
+    NameMetadata(centre_hz=626000000.0, rate_hz=1000000.0, time=None)
     """
     if gqrx := _GQRX.search(stem):
-        return Named(float(gqrx[2]), float(gqrx[3]), _utc(gqrx[1]))
+        return NameMetadata(float(gqrx[2]), float(gqrx[3]), _utc(gqrx[1]))
     centres_hz, rates_hz = set(), set()
     for digits, prefix, unit in _QUANTITY.findall(stem):
         value = float(digits.replace(",", ".")) * _MULTIPLIERS[prefix.lower()]
@@ -39,7 +39,7 @@ def read_name(stem: str) -> Named:
         elif value > _MAX_RATE_HZ:
             centres_hz.add(value)
     stamp = _UTC_STAMP.search(stem)
-    return Named(_only(centres_hz), _only(rates_hz), _utc(stamp[1]) if stamp else None)
+    return NameMetadata(_only(centres_hz), _only(rates_hz), _utc(stamp[1]) if stamp else None)
 
 
 def _only(values: set[float]) -> float | None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from sdr.errors import SourceError
+from sdr.errors import SourceInputError
 from sdr.recordings.dataset import Capture, Dataset, whole_samples
 from sdr.recordings.names import read_name
 from sdr.samples import SampleFormat
@@ -36,7 +36,7 @@ def _format_by_suffix(name: str) -> SampleFormat:
     for suffix, format_name in _SUFFIXES.items():
         if name.endswith(suffix):
             return SampleFormat.named(format_name)
-    raise SourceError(
+    raise SourceInputError(
         "the name does not tell the sample format; give --format (cu8, ci8, ci16_le, cf32_le), "
         "or use a SigMF, WAV, .cu8, .cs8, .cs16, .cf32 or .cfile recording"
     )

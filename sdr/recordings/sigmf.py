@@ -10,11 +10,11 @@ from typing import IO, Annotated
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, field_validator
 
-from sdr.documents import read_json, validated
-from sdr.errors import SourceError
+from core.model.position import Location
+from sdr.errors import SourceInputError
+from sdr.json_files import read_json, validated
 from sdr.recordings.dataset import Capture, Dataset, Opener, whole_samples
 from sdr.samples import SampleFormat
-from sdr.source import Location
 
 META, DATA = ".sigmf-meta", ".sigmf-data"
 
@@ -27,7 +27,7 @@ class _Core(BaseModel):
     )
 
 
-class _Point(BaseModel):
+class _GeoPoint(BaseModel):
     coordinates: Annotated[list[float], Field(min_length=2)]
 
 
@@ -39,16 +39,16 @@ class _Global(_Core):
     dataset: str | None = None
     trailing_bytes: NonNegativeInt = 0
     sha512: str | None = None
-    geolocation: _Point | None = None
+    geolocation: _GeoPoint | None = None
 
 
-class _Segment(_Core):
+class _CaptureEntry(_Core):
     sample_start: _Index = 0
     frequency: float | None = None
     time: Annotated[datetime | None, Field(alias="core:datetime")] = None
     global_index: _Index | None = None
     header_bytes: _Index = 0
-    geolocation: _Point | None = None
+    geolocation: _GeoPoint | None = None
 
     @field_validator("time")
     @classmethod
@@ -63,7 +63,7 @@ class Metadata(BaseModel, defer_build=True):
     """The parts of a `.sigmf-meta` file that bear on a measurement."""
 
     core: Annotated[_Global, Field(alias="global")]
-    captures: list[_Segment] = []
+    captures: list[_CaptureEntry] = []
     document: object = None
 
 
@@ -71,12 +71,12 @@ def read_pair(path: Path, stated: SampleFormat | None) -> Dataset:
     """Read a recording, given either of its two files."""
     meta_path = path.with_suffix(META)
     if not meta_path.is_file():
-        raise SourceError(f"{meta_path.name} is missing; put it beside the data file")
+        raise SourceInputError(f"{meta_path.name} is missing; put it beside the data file")
     with meta_path.open("rb") as file:
         metadata = parse_metadata(file)
     data_path = meta_path.parent / data_name(metadata, meta_path.name)
     if not data_path.is_file():
-        raise SourceError(f"{data_path.name} is missing; put it beside the metadata")
+        raise SourceInputError(f"{data_path.name} is missing; put it beside the metadata")
     return describe(metadata, lambda: data_path.open("rb"), data_path.stat().st_size, stated)
 
 
@@ -93,7 +93,7 @@ def parse_metadata(file: IO[bytes]) -> Metadata:
 def describe(metadata: Metadata, opener: Opener, size_bytes: int, stated: SampleFormat | None) -> Dataset:
     core = metadata.core
     if core.num_channels != 1:
-        raise SourceError(f"it interleaves {core.num_channels} receivers; save one of them on its own")
+        raise SourceInputError(f"it interleaves {core.num_channels} receivers; save one of them on its own")
     sample_format = stated or SampleFormat.named(core.datatype)
     captures, cut_off = _captures(metadata, sample_format, size_bytes - core.trailing_bytes)
     return Dataset(
@@ -110,7 +110,7 @@ def describe(metadata: Metadata, opener: Opener, size_bytes: int, stated: Sample
 def _captures(
     metadata: Metadata, sample_format: SampleFormat, end_byte: int
 ) -> tuple[list[Capture], str | None]:
-    segments = sorted(metadata.captures, key=lambda segment: segment.sample_start) or [_Segment()]
+    segments = sorted(metadata.captures, key=lambda segment: segment.sample_start) or [_CaptureEntry()]
     # Writers disagree on whether `sample_start` counts from the file's start or from `offset`.
     origin = metadata.core.offset if metadata.core.offset <= segments[0].sample_start else 0
     captures: list[Capture] = []

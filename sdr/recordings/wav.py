@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO
 
-from sdr.errors import SourceError
+from sdr.errors import SourceInputError
 from sdr.recordings.dataset import Capture, Dataset, whole_samples
 from sdr.recordings.names import read_name
 from sdr.samples import SampleFormat
@@ -33,7 +33,9 @@ def read_wav(path: Path, stated: SampleFormat | None) -> Dataset:
             first_byte = file.tell()
         format_name, rate_hz = _format(chunks.get(b"fmt ", b""))
     except struct.error:
-        raise SourceError("the WAV header is cut off or damaged; copy or record the file again") from None
+        raise SourceInputError(
+            "the WAV header is cut off or damaged; copy or record the file again"
+        ) from None
     sample_format = stated or SampleFormat.named(format_name)
     present_bytes = path.stat().st_size - first_byte
     # A recorder that was killed leaves no size, and one that passes 4 GiB wraps it round.
@@ -82,9 +84,11 @@ def _format(chunk: bytes) -> tuple[str, float]:
     if code == _EXTENSIBLE:
         (code,) = struct.unpack_from("<H", chunk, 24)
     if channels != 2:
-        raise SourceError(f"IQ needs two channels and this WAV has {channels}; record baseband, not audio")
+        raise SourceInputError(
+            f"IQ needs two channels and this WAV has {channels}; record baseband, not audio"
+        )
     if (code, bits) not in _FORMATS:
-        raise SourceError(
+        raise SourceInputError(
             f"WAV coding {code} with {bits} bits is not read; save 8-, 16- or 32-bit PCM, or float"
         )
     return _FORMATS[code, bits], float(rate_hz)

@@ -6,7 +6,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from sdr.calibration.model import INFERRED_SWITCH_DB
-from sdr.receivers.driver import Description
+from sdr.receivers.driver import ReceiverDescription
 from sdr.selftest.finding import Assumption, Finding
 from sdr.selftest.record import Crossing, FilterScan, Load, SelfTest
 
@@ -49,11 +49,11 @@ def jumps(densities_db: Mapping[float, float]) -> list[Jump]:
     return sorted(large, key=lambda jump: -abs(jump.step_db))
 
 
-def assumed_switches_hz(description: Description, centre_hz: float) -> list[float]:
+def assumed_switches_hz(description: ReceiverDescription, centre_hz: float) -> list[float]:
     return [hz for hz in description.filter_switches_hz if abs(hz - centre_hz) < REACH_HZ]
 
 
-def switch_hz(scan: FilterScan, description: Description) -> float | None:
+def switch_hz(scan: FilterScan, description: ReceiverDescription) -> float | None:
     """Where the largest step was found, or else where one is assumed."""
     found_hz = [jump.middle_hz for jump in jumps(scan.densities_db) if jump.is_found]
     return next(iter(found_hz + assumed_switches_hz(description, scan.centre_hz)), None)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 
-class Verdict(StrEnum):
+class FindingVerdict(StrEnum):
     HOLDS = "holds"
     DOES_NOT_HOLD = "does_not_hold"
     NOT_MEASURED = "not_measured"
@@ -16,7 +16,7 @@ class Finding:
 
     name: str
     title: str
-    verdict: Verdict
+    verdict: FindingVerdict
     measured: str
     assumed: str
     remedy: str | None
@@ -35,14 +35,14 @@ class Assumption:
 
     def judged(self, holds: bool, measured: str, **values: float | None) -> Finding:
         if holds:
-            return self._finding(Verdict.HOLDS, measured, None, values)
-        return self._finding(Verdict.DOES_NOT_HOLD, measured, self.remedy, values)
+            return self._finding(FindingVerdict.HOLDS, measured, None, values)
+        return self._finding(FindingVerdict.DOES_NOT_HOLD, measured, self.remedy, values)
 
     def not_measured(self, why: str, remedy: str | None, **values: float | None) -> Finding:
-        return self._finding(Verdict.NOT_MEASURED, why, remedy, values)
+        return self._finding(FindingVerdict.NOT_MEASURED, why, remedy, values)
 
     def _finding(
-        self, verdict: Verdict, measured: str, remedy: str | None, values: dict[str, float | None]
+        self, verdict: FindingVerdict, measured: str, remedy: str | None, values: dict[str, float | None]
     ) -> Finding:
         return Finding(
             name=self.name,

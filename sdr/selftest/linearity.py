@@ -12,7 +12,7 @@ from statistics import fmean
 
 from sdr.hopping.gain_limit import LEAST_GAP_DB, LOWER_GAIN_ERRS_LESS
 from sdr.selftest.finding import Assumption, Finding
-from sdr.selftest.record import Ladder, Level, Load, SelfTest
+from sdr.selftest.record import Ladder, Load, MeasuredLevel, SelfTest
 
 _LINEAR_DB = 0.15  # half of a calibration's allowance for carrying a level to other steps
 _LEAST_SIGNAL_TO_NOISE = 4.0
@@ -40,7 +40,7 @@ _CONVERTER = Assumption(
 class Loss:
     """How far a rung lies under the level that a weaker signal predicts for it."""
 
-    rung: Level
+    rung: MeasuredLevel
     loss_db: float
 
 
@@ -76,7 +76,7 @@ def losses(strong: Ladder, weak: Ladder, load: Load, ceiling_dbfs: float) -> lis
     return [Loss(rung, linear_db - gap_db) for rung, gap_db in zip(shared, gaps_db, strict=True)]
 
 
-def _signals_db(rungs: Sequence[Level], noise_db: Mapping[float, float]) -> dict[float, float]:
+def _signals_db(rungs: Sequence[MeasuredLevel], noise_db: Mapping[float, float]) -> dict[float, float]:
     """For each gain at which the signal is clear of the noise: its density without the noise."""
     signals_db = {}
     for rung in rungs:

@@ -7,14 +7,14 @@ from typing import Protocol
 
 import numpy as np
 
-from sdr.errors import SourceError
+from core.model.spectrum import Band, Floats
+from sdr.clock import Clock
+from sdr.errors import SourceInputError
 from sdr.hopping.hop import HopAnalyser
-from sdr.hopping.live import Clock
 from sdr.hopping.response import labelled
 from sdr.receivers.driver import Burst, Driver
 from sdr.samples import SampleFormat
-from sdr.selftest.record import Level
-from sdr.spectrum import Band, Floats
+from sdr.selftest.record import MeasuredLevel
 
 MIDDLE = Band(0.0, 1.2e6)
 """The offsets from a tuning that are looked at, unless others are named."""
@@ -25,16 +25,16 @@ _LEAST_SAMPLES = 256
 _TRIES = 3
 
 
-class Receiver(Driver, Protocol):
+class SettlingReceiver(Driver, Protocol):
     """A driver that can also show how a change settles."""
 
     def capture_unsettled(self, centre_hz: float, gain_db: float, samples: int) -> Burst: ...
 
 
-class Meter:
+class LevelMeter:
     """Waits after every change, so that slow settling spoils no other finding."""
 
-    def __init__(self, receiver: Receiver, clock: Clock) -> None:
+    def __init__(self, receiver: SettlingReceiver, clock: Clock) -> None:
         self.receiver, self.clock, self.description = receiver, clock, receiver.description
         self.rate_hz = self.description.identity.rate_hz
         self._analyser = HopAnalyser(self.description)
@@ -45,12 +45,12 @@ class Meter:
 
     def level(
         self, tuning_hz: float, gain_db: float, offsets: Band = MIDDLE, duration_s: float = _LOOK_S
-    ) -> Level:
+    ) -> MeasuredLevel:
         return self.look(tuning_hz, gain_db, offsets, duration_s)[0]
 
     def look(
         self, tuning_hz: float, gain_db: float, offsets: Band = MIDDLE, duration_s: float = _LOOK_S
-    ) -> tuple[Level, Floats]:
+    ) -> tuple[MeasuredLevel, Floats]:
         """The level, and the densities that it is the mean of."""
         self.settle(tuning_hz, gain_db)
         burst = self._unbroken(lambda: self.receiver.capture(tuning_hz, gain_db, self._samples(duration_s)))
@@ -58,10 +58,10 @@ class Meter:
         spectrum = hop.without_spurs(labelled(self.description, tuning_hz).spurs_hz)
         densities = spectrum.within(Band(tuning_hz + offsets.centre_hz, offsets.width_hz))
         if not densities.all():
-            raise SourceError(
+            raise SourceInputError(
                 "the receiver gives constant samples; plug it in again, and run `dvbfield doctor`"
             )
-        level = Level(
+        level = MeasuredLevel(
             gain_db=gain_db,
             density_db=round(10 * log10(densities.mean()), 3),
             power_dbfs=round(10 * log10(spectrum.power(spectrum.span)), 2),
@@ -93,10 +93,10 @@ class Meter:
         for _ in range(_TRIES):
             if not (burst := capture()).lost:
                 return burst
-        raise SourceError("the receiver loses samples; stop other programs, or use another USB port")
+        raise SourceInputError("the receiver loses samples; stop other programs, or use another USB port")
 
 
-def best_rung(rungs: Sequence[Level], most_dbfs: float) -> Level:
+def best_rung(rungs: Sequence[MeasuredLevel], most_dbfs: float) -> MeasuredLevel:
     """The highest gain that keeps the signal under this power, or else the lowest gain."""
     fitting = [rung for rung in rungs if rung.is_in_range(most_dbfs)]
     return fitting[-1] if fitting else rungs[0]

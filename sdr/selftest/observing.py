@@ -6,14 +6,23 @@ from math import log10
 
 import numpy as np
 
-from sdr.calibration.runs import Bench
+from core.model.spectrum import Band, Floats
+from sdr.calibration.runs import CalibrationRunner
 from sdr.calibration.scales import CHANNEL_HZ
-from sdr.hopping.live import ReadTemperature
 from sdr.hopping.response import curve_offsets_hz
+from sdr.live import ReadTemperature
 from sdr.selftest import checks, filter_step
-from sdr.selftest.meter import MIDDLE, Meter, best_rung
-from sdr.selftest.record import Change, Crossing, FilterScan, Ladder, Level, Load, Transient, WarmUpPoint
-from sdr.spectrum import Band, Floats
+from sdr.selftest.meter import MIDDLE, LevelMeter, best_rung
+from sdr.selftest.record import (
+    Change,
+    Crossing,
+    FilterScan,
+    Ladder,
+    Load,
+    MeasuredLevel,
+    Transient,
+    WarmUpPoint,
+)
 
 Progress = Callable[[int, int], None]
 
@@ -28,7 +37,7 @@ _SCAN_STEP_HZ, _MOST_HALVINGS = 1e6, 24
 _BESIDE_SWITCH_HZ = 30e3
 
 
-def rising_rungs(meter: Meter, centre_hz: float, progress: Progress) -> list[Level]:
+def rising_rungs(meter: LevelMeter, centre_hz: float, progress: Progress) -> list[MeasuredLevel]:
     """Step up through the gains, and check that the signal is there."""
     rungs = _climb(meter, centre_hz + _ASIDE_HZ, MIDDLE, progress)
     checks.check_range(rungs, meter.description.ceiling_dbfs)
@@ -38,7 +47,7 @@ def rising_rungs(meter: Meter, centre_hz: float, progress: Progress) -> list[Lev
 
 
 def ladder(
-    meter: Meter, centre_hz: float, level_dbuv: float, earlier: Sequence[Ladder], progress: Progress
+    meter: LevelMeter, centre_hz: float, level_dbuv: float, earlier: Sequence[Ladder], progress: Progress
 ) -> Ladder:
     if nearest := checks.comparable(level_dbuv, earlier):
         # The right change of level proves that the signal is there, even a weak one with no edges.
@@ -52,7 +61,7 @@ def ladder(
     return Ladder(level_dbuv=level_dbuv, beside_edge=False, rungs=rungs)
 
 
-def edge_ladder(meter: Meter, centre_hz: float, level_dbuv: float, progress: Progress) -> Ladder:
+def edge_ladder(meter: LevelMeter, centre_hz: float, level_dbuv: float, progress: Progress) -> Ladder:
     """Tuned below the signal, so that the IF holds much of it and the samples little."""
     tuning_hz = centre_hz - CHANNEL_HZ / 2 - _BEYOND_EDGE * meter.rate_hz
     offsets = _edge_offsets(meter.rate_hz)
@@ -60,14 +69,14 @@ def edge_ladder(meter: Meter, centre_hz: float, level_dbuv: float, progress: Pro
     return Ladder(level_dbuv=level_dbuv, beside_edge=True, rungs=rungs)
 
 
-def working_rungs(meter: Meter, rungs: Sequence[Level]) -> tuple[Level, Level]:
+def working_rungs(meter: LevelMeter, rungs: Sequence[MeasuredLevel]) -> tuple[MeasuredLevel, MeasuredLevel]:
     """A rung well under the best one, and the best."""
     best = best_rung(rungs, meter.description.ceiling_dbfs - _SPARE_DB)
     return best_rung(rungs, best.power_dbfs - _LOWER_DB), best
 
 
 def warm_up(
-    meter: Meter,
+    meter: LevelMeter,
     centre_hz: float,
     gain_db: float,
     minutes: float,
@@ -89,7 +98,7 @@ def warm_up(
 
 
 def transients(
-    meter: Meter, centre_hz: float, low: Level, high: Level, progress: Progress
+    meter: LevelMeter, centre_hz: float, low: MeasuredLevel, high: MeasuredLevel, progress: Progress
 ) -> list[Transient]:
     """A retune is left out if no frequency is empty, since the samples from before it would look the same."""
     tuning_hz = centre_hz + _ASIDE_HZ
@@ -106,7 +115,7 @@ def transients(
     return found
 
 
-def filter_scan(meter: Meter, centre_hz: float, gain_db: float, progress: Progress) -> FilterScan:
+def filter_scan(meter: LevelMeter, centre_hz: float, gain_db: float, progress: Progress) -> FilterScan:
     """Tune across the channel, then halve each gap that holds a jump until the jump is found or gone."""
     steps = round(filter_step.REACH_HZ / _SCAN_STEP_HZ)
     tunings_hz = [centre_hz + step * _SCAN_STEP_HZ for step in range(-steps, steps + 1)]
@@ -125,7 +134,7 @@ def filter_scan(meter: Meter, centre_hz: float, gain_db: float, progress: Progre
     return FilterScan(centre_hz=centre_hz, densities_db=dict(sorted(densities_db.items())))
 
 
-def with_crossing(meter: Meter, scan: FilterScan, gain_db: float) -> FilterScan:
+def with_crossing(meter: LevelMeter, scan: FilterScan, gain_db: float) -> FilterScan:
     """Add the step's size at this gain. Both tunings see the same part of the signal, ripple and all."""
     if (switch_hz := filter_step.switch_hz(scan, meter.description)) is None:
         return scan
@@ -144,9 +153,11 @@ def with_crossing(meter: Meter, scan: FilterScan, gain_db: float) -> FilterScan:
     return scan.model_copy(update={"crossings": [*scan.crossings, crossing]})
 
 
-def load(meter: Meter, centres_hz: Sequence[float], today: date, progress: Progress) -> Load:
+def load(meter: LevelMeter, centres_hz: Sequence[float], today: date, progress: Progress) -> Load:
     """A calibration's own terminated run on each channel. The ladders were taken on the first."""
-    runs = [Bench(meter.receiver, Band(hz, 8e6), progress).termination(today) for hz in centres_hz]
+    runs = [
+        CalibrationRunner(meter.receiver, Band(hz, 8e6), progress).termination(today) for hz in centres_hz
+    ]
     noise_db, rate_hz = runs[0].noise_db, meter.rate_hz
     return Load(
         middle_db={step: _mean_in(MIDDLE, curve, rate_hz) for step, curve in noise_db.items()},
@@ -160,7 +171,7 @@ def _edge_offsets(rate_hz: float) -> Band:
     return Band.between((_BEYOND_EDGE + 0.02) * rate_hz, min(0.43 * rate_hz, _BEYOND_EDGE * rate_hz + 1e6))
 
 
-def _climb(meter: Meter, tuning_hz: float, offsets: Band, progress: Progress) -> list[Level]:
+def _climb(meter: LevelMeter, tuning_hz: float, offsets: Band, progress: Progress) -> list[MeasuredLevel]:
     rungs, gains_db = [], meter.description.gains_db
     for gain_db in gains_db:
         rungs.append(meter.level(tuning_hz, gain_db, offsets))
@@ -171,10 +182,10 @@ def _climb(meter: Meter, tuning_hz: float, offsets: Band, progress: Progress) ->
 
 
 def _with_descent(
-    meter: Meter, tuning_hz: float, offsets: Band, rising: Sequence[Level], progress: Progress
-) -> list[Level]:
+    meter: LevelMeter, tuning_hz: float, offsets: Band, rising: Sequence[MeasuredLevel], progress: Progress
+) -> list[MeasuredLevel]:
     """Step back down. In the mean of both looks, a slow drift is the same for every rung."""
-    rungs: list[Level] = []
+    rungs: list[MeasuredLevel] = []
     for first in reversed(rising):
         second = meter.level(tuning_hz, first.gain_db, offsets)
         checks.check_steady(first, second)
@@ -183,8 +194,8 @@ def _with_descent(
     return rungs
 
 
-def _mean(first: Level, second: Level) -> Level:
-    return Level(
+def _mean(first: MeasuredLevel, second: MeasuredLevel) -> MeasuredLevel:
+    return MeasuredLevel(
         gain_db=first.gain_db,
         density_db=round((first.density_db + second.density_db) / 2, 3),
         power_dbfs=round((first.power_dbfs + second.power_dbfs) / 2, 2),
@@ -193,7 +204,7 @@ def _mean(first: Level, second: Level) -> Level:
 
 
 def _transient(
-    meter: Meter, change: Change, before: tuple[float, float], after: tuple[float, float]
+    meter: LevelMeter, change: Change, before: tuple[float, float], after: tuple[float, float]
 ) -> Transient:
     def mean_powers(start: tuple[float, float], duration_s: float, discard: bool) -> Floats:
         repeats = [

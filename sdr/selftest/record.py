@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
-from sdr.documents import read_json, validated, write_whole
-from sdr.errors import SourceError, blaming
-from sdr.receivers.driver import Description
+from sdr.errors import SourceInputError, blaming
+from sdr.json_files import read_json, validated, write_whole
+from sdr.receivers.driver import ReceiverDescription
 
 FORMAT = 1
 
@@ -21,7 +21,7 @@ class _Frozen(BaseModel):
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="forbid")
 
 
-class Level(_Frozen):
+class MeasuredLevel(_Frozen):
     """What the receiver gave at one setting."""
 
     gain_db: _Decibels
@@ -61,7 +61,7 @@ class Ladder(_Frozen):
     level_dbuv: _Decibels
     """What the user was asked to set."""
     beside_edge: bool
-    rungs: Annotated[list[Level], Field(min_length=1)]
+    rungs: Annotated[list[MeasuredLevel], Field(min_length=1)]
 
 
 class Crossing(_Frozen):
@@ -99,7 +99,7 @@ class SelfTest(_Frozen):
     format: Literal[1]
     software: str
     note: str = ""
-    receiver: Description
+    receiver: ReceiverDescription
     warm_up: list[WarmUpPoint] = []
     transients: list[Transient] = []
     ladders: list[Ladder] = []
@@ -125,11 +125,11 @@ def load(path: Path) -> SelfTest:
     with blaming(str(path)), path.open("rb") as file:
         document = read_json(file, "the self-test")
         if not isinstance(document, dict) or not {"format", "software"} & document.keys():
-            raise SourceError("it is not a self-test; name a file that `dvbfield selftest --out` wrote")
+            raise SourceInputError("it is not a self-test; name a file that `dvbfield selftest --out` wrote")
         if "expires" in document:
-            raise SourceError("it is a calibration; name a file that `dvbfield selftest --out` wrote")
+            raise SourceInputError("it is a calibration; name a file that `dvbfield selftest --out` wrote")
         if isinstance(stated := document.get("format"), int) and stated > FORMAT:
-            raise SourceError("a newer dvbfield wrote it; upgrade this one")
+            raise SourceInputError("a newer dvbfield wrote it; upgrade this one")
         return validated(SelfTest, document, "the self-test")
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from statistics import fmean, linear_regression
 
-from sdr.heat import ALLOWED_DB_PER_C
+from sdr.hopping.heat import ALLOWED_DB_PER_C
 from sdr.selftest.finding import Assumption, Finding
 from sdr.selftest.record import SelfTest, WarmUpPoint
 

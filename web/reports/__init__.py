@@ -8,14 +8,15 @@ from html import unescape
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from storage import digest, inspection_wording
-from storage.campaign import Extent
-from storage.findings import Findings, Series, counted
-from storage.inspections import Inspection
-from storage.store import Store
-from web import charts
-from web.reports import gaps, maps
-from web.reports.language import LANGUAGES, Language
+from core.model.campaign import RowCounts
+from core.model.campaign_results import CampaignResults, Series, counted_visits
+from core.model.inspection import Inspection
+from core.text import inspection_wording
+from core.text.language import LANGUAGES, Language
+from storage import digest
+from storage.readings import Store
+from web import charts, maps
+from web.reports import missing_items
 
 KINDS = ("protocol", "interference")
 
@@ -23,7 +24,7 @@ _IMPRINT = re.compile(r'<meta name="dvbfield" content="([^"]*)"')
 
 
 @dataclass(frozen=True, kw_only=True)
-class Imprint:
+class ReportMetadata:
     """What a report says of itself. With the database, it is enough to write the same report again."""
 
     kind: str
@@ -31,7 +32,7 @@ class Imprint:
     issued: str
     software: str
     campaign: str | None
-    extent: Extent
+    extent: RowCounts
     sha256: str
 
 
@@ -40,15 +41,15 @@ class Report:
     """`gaps` are the required items that it lacks, in English."""
 
     html: str
-    imprint: Imprint
+    imprint: ReportMetadata
     gaps: list[str]
 
 
 def write_report(
-    store: Store, findings: Findings, *, kind: str, language: str, issued: str, software: str
+    store: Store, findings: CampaignResults, *, kind: str, language: str, issued: str, software: str
 ) -> Report:
     campaign, words = findings.campaign, Language(language)
-    imprint = Imprint(
+    imprint = ReportMetadata(
         kind=kind,
         language=language,
         issued=issued,
@@ -57,7 +58,11 @@ def write_report(
         extent=campaign.extent,
         sha256=digest.sha256(store, campaign),
     )
-    lacking = gaps.in_protocol(findings) if kind == "protocol" else gaps.in_interference_report(findings)
+    lacking = (
+        missing_items.in_protocol(findings)
+        if kind == "protocol"
+        else missing_items.in_interference_report(findings)
+    )
     html = (
         _environment(language)
         .get_template(f"report/{kind}.html")
@@ -86,18 +91,20 @@ def compile_templates() -> None:
             environment.get_template(name)
 
 
-def read_imprint(html: str) -> Imprint | None:
+def read_metadata(html: str) -> ReportMetadata | None:
     try:
         stated = json.loads(unescape(found[1])) if (found := _IMPRINT.search(html)) else {}
         texts = {key: str(stated[key]) for key in ("kind", "language", "issued", "software", "sha256")}
-        return Imprint(**texts, campaign=stated["campaign"], extent=Extent(*map(int, stated["extent"])))
+        return ReportMetadata(
+            **texts, campaign=stated["campaign"], extent=RowCounts(*map(int, stated["extent"]))
+        )
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         return None
 
 
 def _envelopes(store: Store, series: Series) -> charts.Chart | None:
     """Each counted place's median reading, with the zone's median place drawn last."""
-    places = [entry.visit.place for entry in counted(series.entries) if entry.visit.place]
+    places = [entry.visit.place for entry in counted_visits(series.entries) if entry.visit.place]
     places.sort(key=lambda place: abs((place.result.e_dbuvm or 0) - (series.e_dbuvm or 0)), reverse=True)
     lines = {
         "envelope" if place is places[-1] else f"faint n{number}": store.median_envelope(place)
@@ -119,6 +126,8 @@ def _environment(language: str) -> Environment:
     words = Language(language)
     environment.policies["ext.i18n.trimmed"] = True
     environment.install_gettext_translations(words.translations, newstyle=True)  # type: ignore[attr-defined]
-    environment.globals.update(words=words, maps=maps, items=gaps.ITEMS, victims=gaps.victims)
+    environment.globals.update(
+        words=words, maps=maps, items=missing_items.ITEMS, victims=missing_items.victims
+    )
     environment.globals.update(charts=charts, inspection_wording=inspection_wording)
     return environment

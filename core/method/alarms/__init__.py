@@ -1,0 +1,1 @@
+"""When an unattended post raises an alarm."""

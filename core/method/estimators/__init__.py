@@ -1,0 +1,1 @@
+"""Our own ways to estimate what the standards take as given."""

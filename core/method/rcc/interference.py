@@ -1,0 +1,50 @@
+"""The limit on an interfering field, and what such a field costs a service (1.2.1, 10.3)."""
+
+from collections.abc import Iterable
+from math import inf, log10
+
+from core.model.channel import Channel, TvBand
+
+# ITU-R BT.419: the angle up to which the viewer's antenna rejects nothing, and what it rejects from 60°.
+_DIRECTIVITY = {TvBand.III: (27, 12), TvBand.IV: (20, 16), TvBand.V: (20, 16)}
+_FULL_REJECTION_DEG = 60
+
+
+def ge06_limit_dbuvm(channel: Channel) -> float | None:
+    """At an allotment's boundary. There is none outside the TV bands.
+
+    >>> ge06_limit_dbuvm(Channel(200e6)), ge06_limit_dbuvm(Channel(650e6))
+    (35.0, 46.0)
+    """
+    if channel.tv_band is None:
+        return None
+    base_dbuvm, reference_hz = (35, 200e6) if channel.tv_band is TvBand.III else (46, 650e6)
+    return base_dbuvm + 30 * log10(channel.freq_hz / reference_hz)
+
+
+def discrimination_db(angle_deg: float | None, channel: Channel) -> float:
+    """What a roof antenna rejects of a signal from aside. An unknown angle earns nothing.
+
+    >>> [discrimination_db(angle_deg, Channel(626e6)) for angle_deg in (20, 40, 180)]
+    [0.0, 8.0, 16.0]
+    """
+    if angle_deg is None or channel.tv_band is None:
+        return 0.0
+    from_deg, most_db = _DIRECTIVITY[channel.tv_band]
+    return most_db * min(max((angle_deg - from_deg) / (_FULL_REJECTION_DEG - from_deg), 0.0), 1.0)
+
+
+def power_sum_db(levels_db: Iterable[float]) -> float:
+    """
+    >>> round(power_sum_db([50, 50]), 2)
+    53.01
+    """
+    return _decibels(sum(10 ** (level_db / 10) for level_db in levels_db))
+
+
+def power_less_db(total_db: float, part_db: float) -> float:
+    return _decibels(10 ** (total_db / 10) - 10 ** (part_db / 10)) if part_db > -inf else total_db
+
+
+def _decibels(power: float) -> float:
+    return 10 * log10(power) if power > 0 else -inf

@@ -1,0 +1,26 @@
+"""What the receiver's temperature adds to a place's uncertainty."""
+
+from dataclasses import replace
+from math import sqrt
+
+from core.model.setup import Setup
+from core.model.sweep import HeatAllowance
+
+
+def with_heat(setup: Setup, heat: HeatAllowance | None) -> Setup:
+    """A place carries the largest allowance that any of its readings needs."""
+    before_db = setup.heat_error_db
+    if heat is None or (before_db is not None and before_db >= heat.error_db):
+        return setup
+    added_db2 = heat.error_db**2 - (before_db or 0) ** 2
+
+    def widened(error_db: float | None) -> float | None:
+        return None if error_db is None else round(sqrt(error_db**2 + added_db2), 4)
+
+    return replace(
+        setup,
+        heat_error_db=heat.error_db,
+        heat_cause=heat.cause,
+        receiver_error_db=widened(setup.receiver_error_db),
+        uncertainty_db=widened(setup.uncertainty_db),
+    )

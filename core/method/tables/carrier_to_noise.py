@@ -1,0 +1,43 @@
+"""The C/N that each transmission mode needs (RCC method, tables Б.2 to Б.10)."""
+
+from dataclasses import dataclass
+
+from core.method.tables import table
+from core.model.errors import InputError
+from core.model.mode import Mode, mode_parts, part_name
+
+
+@dataclass(frozen=True)
+class CarrierToNoise:
+    """The C/N that a mode needs in the two limiting channels (tables Б.2 to Б.10)."""
+
+    gauss_db: float
+    rayleigh_db: float
+
+
+def parse_mode(text: str) -> Mode:
+    """Read a mode's name, whatever its case and order.
+
+    >>> str(parse_mode("pp7 32ke 2/3 256qam dvb-t2"))
+    'DVB-T2 256-QAM 2/3 32K-ext PP7'
+    """
+    mode = Mode(**mode_parts(text))
+    carrier_to_noise(mode)  # refuses a mode that the method does not tabulate
+    return mode
+
+
+def carrier_to_noise(mode: Mode) -> CarrierToNoise:
+    """Look the mode up. The table is narrowed part by part, so that a miss can name what would fit."""
+    wanted = {"constellation": mode.constellation}
+    if mode.is_t2:
+        wanted |= {"pilot_pattern": mode.pilot_pattern, "fec_frame": mode.fec_frame or "64800"}
+    else:
+        wanted |= {"alpha": mode.alpha, "stream": mode.stream}
+    rows = table("cn_dvbt2" if mode.is_t2 else "cn_dvbt")
+    for part, value in (wanted | {"code_rate": mode.code_rate}).items():
+        choices = dict.fromkeys(row[part] for row in rows)
+        if value not in choices:
+            offered = ", ".join(filter(None, choices)) or "none"
+            raise InputError(f'the method has no mode "{mode}"; for its {part_name(part)} give {offered}')
+        rows = tuple(row for row in rows if row[part] == value)
+    return CarrierToNoise(float(rows[0]["gauss_db"]), float(rows[0]["rayleigh_db"]))

@@ -1,0 +1,220 @@
+"""What a campaign's rows come to: the records that pages, reports and exports show."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from statistics import median
+
+from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
+from core.model.position import Located
+from core.model.results import ZoneResult
+from core.model.setup import Setup
+from core.model.signal import Signal, Signals, excludes_others
+from core.model.transmitter import Transmitter
+from core.model.warnings import MethodWarning
+
+
+class VisitStatus(StrEnum):
+    """Whether a visit enters its zone's verdict, or why not."""
+
+    COUNTED = "counted"
+    EXCLUDED = "excluded"
+    ANOMALOUS = "anomalous"
+    INCOMPLETE = "incomplete"
+    UNDECIDED = "undecided"
+
+
+@dataclass(frozen=True, kw_only=True)
+class CheckedVisit:
+    """A visit, checked against the plan."""
+
+    visit: Visit
+    standing: VisitStatus
+    bearing_deg: float | None
+    distance_m: float | None
+    deviation_deg: float | None
+    """The azimuth of arrival less the bearing."""
+    rulings: tuple[Exclusion, ...]
+    cautions: tuple[MethodWarning, ...]
+
+    @property
+    def signals(self) -> Signals:
+        return (self.visit.place and self.visit.place.result.signals) or ()
+
+    @property
+    def is_alone(self) -> bool:
+        """The other stations were switched off, or their share has been taken out."""
+        return self.visit.alone or excludes_others(self.signals)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Series(Located):
+    """One transmitter in one zone. The figures are medians over the counted places."""
+
+    transmitter: Transmitter
+    entries: tuple[CheckedVisit, ...]
+    counted: int
+    alt_m: float | None
+    e_dbuvm: float | None
+    upper_bound: bool
+    e_norm_dbuvm: float | None
+    azimuth_deg: float | None
+    bearing_deg: float | None
+    distance_m: float | None
+    cautions: tuple[MethodWarning, ...]
+
+    @property
+    def arrival_deg(self) -> float | None:
+        return self.bearing_deg if self.azimuth_deg is None else self.azimuth_deg
+
+    @property
+    def setups(self) -> list[Setup]:
+        return list(dict.fromkeys(entry.visit.place.setup for entry in self.entries if entry.visit.place))
+
+    @property
+    def place_cautions(self) -> list[tuple[MethodWarning, list[str]]]:
+        """Each caution on the places that were not set aside, once, with the places that it holds for."""
+        grouped: dict[str, tuple[MethodWarning, list[str]]] = {}
+        for entry in admitted_visits(self.entries):
+            for caution in entry.cautions:
+                grouped.setdefault(str(caution), (caution, []))[1].append(entry.visit.label)
+        return list(grouped.values())
+
+    @property
+    def stations(self) -> list[tuple[Signal, list[str]]]:
+        """Each identity that was read at those places, with its median field, and where it was read."""
+        grouped = defaultdict[object, list[tuple[Signal, str]]](list)
+        for entry in admitted_visits(self.entries):
+            for signal in entry.signals:
+                grouped[str(signal), signal.transmitters].append((signal, entry.visit.label))
+        stations = []
+        for pairs in grouped.values():
+            fields_dbuvm = [signal.e_dbuvm for signal, _ in pairs if signal.e_dbuvm is not None]
+            signal = replace(pairs[0][0], e_dbuvm=median(fields_dbuvm) if fields_dbuvm else None)
+            stations.append((signal, [label for _, label in pairs]))
+        return stations
+
+
+@dataclass(frozen=True, kw_only=True)
+class InterfererSeries(Series):
+    """An interferer's field against its limit."""
+
+    limit_dbuvm: float | None
+    exceeded: bool | None
+    margin_db: float | None
+    """The limit less the field."""
+    share_above_percent: float | None
+    missing: int
+    """How many more places the method asks for."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Nuisance:
+    """What one interferer costs one wanted service. With no ratio for the pair there is no field."""
+
+    interferer: str
+    e_dbuvm: float
+    upper_bound: bool
+    ratio_db: float | None
+    table: str | None
+    angle_deg: float | None
+    discrimination_db: float
+    nuisance_dbuvm: float | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class WantedSeries(Series):
+    """A wanted transmitter's service in a zone."""
+
+    result: ZoneResult
+    emed_dbuvm: float | None
+    missing: int
+    """The fewest further places that could decide it."""
+    nuisances: tuple[Nuisance, ...]
+    usable_dbuvm: float | None
+    margin_db: float | None
+    """Enorm less the usable field."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ZoneAssessment:
+    """A zone, with a series for each of the campaign's transmitters, measured there or not."""
+
+    site: PlannedZone
+    wanted: tuple[WantedSeries, ...]
+    interferers: tuple[InterfererSeries, ...]
+    cautions: tuple[MethodWarning, ...]
+
+    @property
+    def series(self) -> tuple[WantedSeries | InterfererSeries, ...]:
+        return (*self.wanted, *self.interferers)
+
+    @property
+    def measured(self) -> list[WantedSeries | InterfererSeries]:
+        return [series for series in self.series if series.entries]
+
+    @property
+    def interfered(self) -> bool:
+        """Whether an interferer was measured here."""
+        return any(series.entries for series in self.interferers)
+
+
+@dataclass(frozen=True)
+class CampaignResults:
+    """Every zone of a campaign, in the plan's order."""
+
+    campaign: Campaign
+    zones: tuple[ZoneAssessment, ...]
+
+    @property
+    def setups(self) -> list[Setup]:
+        return list(dict.fromkeys(visit.place.setup for visit in self.campaign.visits if visit.place))
+
+    @property
+    def chains(self) -> list[Setup]:
+        """One setup for each set of instruments and corrections."""
+        return list({_chain(setup): setup for setup in self.setups}.values())
+
+    def chain_number(self, setup: Setup) -> int:
+        return [_chain(one) for one in self.chains].index(_chain(setup)) + 1
+
+    @property
+    def services(self) -> list[Setup]:
+        """One setup for each Emed."""
+        return list({(one.freq_hz, one.emed_dbuvm): one for one in self.setups if one.emed_dbuvm}.values())
+
+    @property
+    def demo(self) -> bool:
+        return any(setup.demo for setup in self.setups)
+
+    def entries(self) -> Iterator[tuple[WantedSeries | InterfererSeries, CheckedVisit]]:
+        return ((series, entry) for zone in self.zones for series in zone.series for entry in series.entries)
+
+
+def counted_visits(entries: Sequence[CheckedVisit]) -> list[CheckedVisit]:
+    return [entry for entry in entries if entry.standing is VisitStatus.COUNTED]
+
+
+def admitted_visits(entries: Sequence[CheckedVisit]) -> list[CheckedVisit]:
+    """Those that belong to the zone, whether or not they came to a verdict."""
+    return [entry for entry in entries if entry.standing not in (VisitStatus.EXCLUDED, VisitStatus.ANOMALOUS)]
+
+
+def _chain(setup: Setup) -> tuple[object, ...]:
+    instruments = (setup.equipment, setup.receiver, setup.calibration, setup.full_scale_dbuv, setup.software)
+    corrections = (setup.freq_hz, setup.antenna_factor_db, setup.cable_loss_db, setup.uncertainty_db)
+    return (
+        *instruments,
+        *corrections,
+        setup.heat_error_db,
+        setup.heat_cause,
+        setup.bandwidth_hz,
+        setup.reading_s,
+    )
+
+
+def zone_verdict(zone: ZoneAssessment) -> str:
+    """One word for a zone: the verdict that its measured services share."""
+    verdicts = {wanted.result.verdict for wanted in zone.wanted if wanted.entries}
+    return "mixed" if len(verdicts) > 1 else next(iter(verdicts), "unmeasured")

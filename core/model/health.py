@@ -1,0 +1,36 @@
+"""A running post's state. It is kept in memory, so that it can be told when the disk has failed."""
+
+from dataclasses import dataclass
+
+from core.model.monitoring import Event, WatchedChannel
+
+
+@dataclass(frozen=True, kw_only=True)
+class Health:
+    """None means that there is no such sensor, or nothing to tell."""
+
+    post: str
+    software: str
+    time: str
+    time_source: str
+    uptime_s: float
+    readings: int
+    """Taken since the start."""
+    reading_age_s: float | None
+    receiver_fault: str | None
+    gnss_fix: bool | None
+    temperature_c: float | None
+    under_voltage: bool | None
+    calibration_expires: str | None
+    storage_fault: str | None
+    waiting_writes: int
+    used_bytes: int | None
+    budget_bytes: float | None
+    free_bytes: int | None
+    mqtt_fault: str | None
+    mqtt_unsent: int | None
+    watches: tuple[WatchedChannel, ...]
+    alarms: tuple[Event, ...]
+    recent_rounds: frozenset[str]
+    """The UUIDs of those that still speak for their channels."""
+    notes: tuple[str, ...]

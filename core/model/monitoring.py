@@ -1,0 +1,174 @@
+"""The records of an unattended post."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+from uuid import uuid4
+
+from core.model.channel import Channel
+from core.model.results import PlaceResult
+from core.model.setup import Setup
+from core.model.signal import Signals
+
+
+class ChannelRole(StrEnum):
+    """What a post expects on a channel."""
+
+    WANTED = "wanted"
+    INTERFERER = "interferer"
+    QUIET = "quiet"
+
+
+class Retention(StrEnum):
+    """What becomes of a round's readings when the disk budget is spent."""
+
+    OPEN = "open"
+    PLAIN = "plain"
+    EVENT = "event"
+    KEPT = "kept"
+    THINNED = "thinned"
+
+
+class EventKind(StrEnum):
+    """What happened. All but the last three are alarms."""
+
+    INTERFERENCE = "interference"
+    UNDER_EMED = "under_emed"
+    SIGNAL_LOST = "signal_lost"
+    NEW_SIGNAL = "new_signal"
+    UNKNOWN_IDENTITY = "unknown_identity"
+    SHOULDERS = "shoulders"
+    FREQUENCY = "frequency"
+    NO_VERDICT = "no_verdict"
+    RECEIVER = "receiver"
+    GNSS = "gnss"
+    DISK = "disk"
+    UNDER_VOLTAGE = "under_voltage"
+    TEMPERATURE = "temperature"
+    CALIBRATION = "calibration"
+    GAP = "gap"
+    CLOCK_STEP = "clock_step"
+    DATABASE = "database"
+
+    @property
+    def label(self) -> str:
+        return _LABELS.get(self) or self.replace("_", " ").capitalize()
+
+
+_TRANSMITTER_ALARMS = (EventKind.UNKNOWN_IDENTITY, EventKind.SHOULDERS, EventKind.FREQUENCY)
+SIGNAL_ALARMS = (
+    EventKind.INTERFERENCE,
+    EventKind.UNDER_EMED,
+    EventKind.SIGNAL_LOST,
+    EventKind.NEW_SIGNAL,
+    *_TRANSMITTER_ALARMS,
+)
+POST_ALARMS = (
+    EventKind.RECEIVER,
+    EventKind.GNSS,
+    EventKind.DISK,
+    EventKind.UNDER_VOLTAGE,
+    EventKind.TEMPERATURE,
+    EventKind.CALIBRATION,
+)
+ALARMS_OF = {
+    ChannelRole.WANTED: (
+        EventKind.UNDER_EMED,
+        EventKind.SIGNAL_LOST,
+        EventKind.INTERFERENCE,
+        *_TRANSMITTER_ALARMS,
+        EventKind.NO_VERDICT,
+    ),
+    ChannelRole.INTERFERER: (EventKind.INTERFERENCE, *_TRANSMITTER_ALARMS, EventKind.NO_VERDICT),
+    ChannelRole.QUIET: (EventKind.NEW_SIGNAL, EventKind.NO_VERDICT),
+}
+
+_LABELS = {
+    EventKind.INTERFERENCE: "Interference over the limit",
+    EventKind.UNDER_EMED: "Wanted field under Emed",
+    EventKind.SHOULDERS: "Shoulders too high",
+    EventKind.FREQUENCY: "Frequency off",
+    EventKind.RECEIVER: "Receiver fault",
+    EventKind.GNSS: "No GNSS fix",
+    EventKind.DISK: "Disk fault",
+    EventKind.UNDER_VOLTAGE: "Under-voltage",
+    EventKind.TEMPERATURE: "Overheating",
+    EventKind.CALIBRATION: "Calibration expiry",
+    EventKind.DATABASE: "Database set aside",
+}
+
+
+class GapCause(StrEnum):
+    """Why there are no readings."""
+
+    STOPPED = "stopped"
+    POWER = "power"
+    RECEIVER = "receiver"
+    DISK = "disk"
+    SLOW = "slow"
+
+
+@dataclass(frozen=True, kw_only=True)
+class WatchedChannel:
+    """One channel of one post."""
+
+    id: int = 0
+    post: str = ""
+    freq_hz: float
+    width_hz: float
+    channel: int | None
+    role: ChannelRole
+    transmitter: str | None = None
+    active: bool = True
+
+    @property
+    def tuning(self) -> Channel:
+        return Channel(self.freq_hz, self.width_hz)
+
+    @property
+    def label(self) -> str:
+        frequency = f"{self.freq_hz / 1e6:.9g}\u00a0MHz"
+        return f"Channel {self.channel}, {frequency}" if self.channel else frequency
+
+
+@dataclass(frozen=True, kw_only=True)
+class Round:
+    """A post's 30 readings of one channel. It is stored as a place."""
+
+    id: int
+    uuid: str
+    watch_id: int
+    time: str
+    limit_dbuvm: float | None
+    exceeded: bool | None
+    raw: Retention
+    fault: str | None
+    shoulder_db: float | None
+    shoulder_is_bound: bool
+    setup: Setup
+    result: PlaceResult
+
+
+@dataclass(frozen=True, kw_only=True)
+class Event:
+    """An alarm, a gap, or something that took no time. It has no end while it lasts."""
+
+    uuid: str = field(default_factory=lambda: str(uuid4()))
+    post: str = ""
+    kind: EventKind
+    freq_hz: float | None = None
+    start: str
+    end: str | None = None
+    time_source: str
+    cause: GapCause | None = None
+    """Of a gap; or why an alarm ended without having cleared."""
+    value: float | None = None
+    threshold: float | None = None
+    detail: str
+    evidence: str | None = None
+    """The stem of a SigMF recording in the database's evidence folder."""
+    reportable: bool = False
+    signals: Signals | None = None
+
+    @property
+    def title(self) -> str:
+        return f"{self.kind.label} on {self.freq_hz / 1e6:.9g}\u00a0MHz" if self.freq_hz else self.kind.label

@@ -1,0 +1,133 @@
+"""Summaries of readings. They add up without loss, so any span's percentiles come from a few rows."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from math import ceil, inf
+from typing import Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from core.model.reading import Envelope
+
+PERCENTS = (1, 10, 50)
+SPANS_S = MINUTE_S, HOUR_S, DAY_S = (60, 3600, 86_400)
+
+_BIN = np.dtype([("code", "<i2"), ("count", "<u4")])
+_RANGE_DB = 1000
+_COARSER = 5
+
+
+@dataclass(frozen=True)
+class LevelHistogram:
+    """How many readings had each level, to 0.1 dB."""
+
+    packed: bytes = b""
+    """Bins, highest first. A code is 20 times the level, plus 1 if that is only an upper bound."""
+
+    @classmethod
+    def of(cls, levels: Iterable[tuple[float, bool]]) -> Self:
+        """Each is (decibels, is_bound). An infinite one ranks beyond the rest, and has no level."""
+        codes = [2 * round(10 * min(max(db, -_RANGE_DB), _RANGE_DB)) + is_bound for db, is_bound in levels]
+        return cls.total([cls(np.array([(code, 1) for code in codes], _BIN).tobytes())])
+
+    @classmethod
+    def total(cls, tallies: Iterable["LevelHistogram"]) -> Self:
+        bins = np.frombuffer(b"".join(tally.packed for tally in tallies), _BIN)
+        codes, which = np.unique(bins["code"], return_inverse=True)
+        summed = np.empty(codes.size, _BIN)
+        summed["code"], summed["count"] = codes, np.bincount(which, bins["count"])
+        return cls(summed[::-1].tobytes())
+
+    def exceeded(self, percents: Iterable[float]) -> list[tuple[float | None, bool]]:
+        """The highest level that so many per cent of the readings reach, and whether it is only a bound.
+
+        There is none for a share that is less than one reading. 0 gives the highest of all.
+
+        >>> LevelHistogram.of([(50, False)] * 2 + [(40, True)] * 8).exceeded([0, 1, 10, 50])
+        [(50.0, False), (None, False), (50.0, False), (40.0, True)]
+        """
+        bins = np.frombuffer(self.packed, _BIN)
+        codes, ranks = bins["code"].tolist(), bins["count"].cumsum()
+        first_bound = next((index for index, code in enumerate(codes) if code % 2), inf)
+
+        def level(percent: float) -> tuple[float | None, bool]:
+            if not codes or 0 < (rank := percent * int(ranks[-1]) / 100) < 1:
+                return None, False
+            index = int(ranks.searchsorted(ceil(rank)))
+            level_db = codes[index] // 2 / 10
+            # A bound that ranks higher may in truth be lower, and would take this level down with it.
+            return (level_db, index >= first_bound) if abs(level_db) < _RANGE_DB else (None, False)
+
+        return [level(percent) for percent in percents]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Percentiles:
+    """What a summary comes to. `upper_bounds` names the fields that can only be lower than stated."""
+
+    readings: int
+    valid: int
+    overloaded: int
+    unconfirmed: int
+    e_max_dbuvm: float | None
+    e1_dbuvm: float | None
+    e10_dbuvm: float | None
+    e50_dbuvm: float | None
+    e_min_dbuvm: float | None
+    e_norm_dbuvm: float | None
+    upper_bounds: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Summary:
+    """Any number of one channel's readings."""
+
+    readings: int
+    valid: int
+    overloaded: int
+    unconfirmed: int
+    """Readings whose time neither GNSS nor a time service had confirmed."""
+    e_tally: LevelHistogram
+    e_norm_tally: LevelHistogram
+    peaks: Envelope | None
+
+    @classmethod
+    def total(cls, parts: Sequence["Summary"]) -> Self:
+        return cls(
+            readings=sum(part.readings for part in parts),
+            valid=sum(part.valid for part in parts),
+            overloaded=sum(part.overloaded for part in parts),
+            unconfirmed=sum(part.unconfirmed for part in parts),
+            e_tally=LevelHistogram.total(part.e_tally for part in parts),
+            e_norm_tally=LevelHistogram.total(part.e_norm_tally for part in parts),
+            peaks=peaks_of([part.peaks for part in parts if part.peaks]),
+        )
+
+    def figures(self) -> Percentiles:
+        names = ("e_max_dbuvm", *(f"e{percent}_dbuvm" for percent in PERCENTS), "e_min_dbuvm")
+        levels = dict(zip(names, self.e_tally.exceeded((0, *PERCENTS, 100)), strict=True))
+        (levels["e_norm_dbuvm"],) = self.e_norm_tally.exceeded([50])
+        return Percentiles(
+            readings=self.readings,
+            valid=self.valid,
+            overloaded=self.overloaded,
+            unconfirmed=self.unconfirmed,
+            **{name: level_dbuvm for name, (level_dbuvm, _) in levels.items()},
+            upper_bounds=tuple(name for name, (_, is_bound) in levels.items() if is_bound),
+        )
+
+
+def peaks_of(envelopes: Sequence[Envelope]) -> Envelope | None:
+    """The highest level that each frequency had."""
+    if not envelopes:
+        return None
+    codes = np.frombuffer(b"".join(one.packed for one in envelopes), "<i2").reshape(len(envelopes), -1)
+    return Envelope(envelopes[0].step_hz, codes.max(axis=0).tobytes())
+
+
+def coarser(envelope: Envelope) -> Envelope:
+    """A fifth as many points, each the highest of its five, so that a narrow carrier still shows."""
+    codes = np.frombuffer(envelope.packed, "<i2")
+    highest = sliding_window_view(np.pad(codes, _COARSER // 2, "edge"), _COARSER).max(axis=1)
+    return Envelope(_COARSER * envelope.step_hz, highest[codes.size // 2 % _COARSER :: _COARSER].tobytes())

@@ -1,0 +1,57 @@
+"""The settings and calibration behind a reading."""
+
+from dataclasses import dataclass
+
+from core.model.channel import Channel
+
+
+@dataclass(frozen=True, kw_only=True)
+class Setup:
+    """The settings and calibration that readings were taken with, resolved for one channel."""
+
+    freq_hz: float
+    channel: int | None
+    width_hz: float
+    bandwidth_hz: float
+    reading_s: float
+    rbw_hz: float
+
+    mode: str | None = None
+    reception: str | None = None
+    locations_percent: float | None = None
+    cn_gauss_db: float | None = None
+    cn_rayleigh_db: float | None = None
+    budget_noise_figure_db: float | None = None
+    budget_gain_dbd: float | None = None
+    budget_feeder_loss_db: float | None = None
+    emed_dbuvm: float | None = None
+
+    receiver: str | None = None
+    calibration: str | None = None
+    calibration_date: str | None = None
+    calibration_expires: str | None = None
+    full_scale_dbuv: float | None = None
+    """For a receiver that ranges its gain: at the lowest step, to which its spectra are referred."""
+    antenna_factor_db: float | None = None
+    antenna_origin: str | None = None
+    cable_loss_db: float = 0.0
+    cable_origin: str | None = None
+    receiver_error_db: float | None = None
+    antenna_error_db: float | None = None
+    cable_error_db: float | None = None
+    uncertainty_db: float | None = None
+    heat_error_db: float | None = None
+    """The allowance for the receiver's temperature. It is part of the receiver's error."""
+    heat_cause: str | None = None
+    """`within_range`, `outside_range`, `no_thermometer` or `not_calibrated`."""
+
+    interferer: bool = False
+    """The signal is held against a limit, so it has no Emed."""
+    equipment: str | None = None
+    operator: str | None = None
+    software: str = ""
+    demo: bool = False
+
+    @property
+    def tuning(self) -> Channel:
+        return Channel(self.freq_hz, self.width_hz)

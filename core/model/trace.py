@@ -1,0 +1,90 @@
+"""A spectrum as an analyser shows it: a level at each point, through a filter of some width."""
+
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.model.spectrum import Floats, Spectrum
+
+_HANN_WIDTH_BINS, _HANN_NOISE_BINS = 1.44, 1.5
+
+
+class Unit(StrEnum):
+    """What a level of 0 dB is."""
+
+    DBM = "dBm"
+    DBM_75 = "dBm75"
+    DBUV = "dBuV"
+    DBMV = "dBmV"
+    DBUVM = "dBuV/m"
+    RELATIVE = "dB"
+
+    @property
+    def dbuv(self) -> float | None:
+        """What refers it to a voltage. dBm are in 50 Ω, unless they say 75."""
+        return {Unit.DBM: 107.0, Unit.DBM_75: 108.75, Unit.DBUV: 0.0, Unit.DBMV: 60.0}.get(self)
+
+    @property
+    def dbm(self) -> float | None:
+        return 0.0 if self is Unit.DBM_75 else None if self.dbuv is None else self.dbuv - 107
+
+
+class Detector(StrEnum):
+    """Only the first reads a noise-like signal's power truly."""
+
+    RMS = "rms"
+    PEAK = "peak"
+    AVERAGE = "average"
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Trace:
+    """Points in rising order. None is what nobody has stated."""
+
+    name: str
+    freqs_hz: Floats
+    powers: Floats
+    unit: Unit | None
+    rbw_hz: float | None
+    noise_bandwidth_hz: float | None
+    detector: Detector | None = None
+    time: str | None = None
+    notes: tuple[str, ...] = ()
+
+    floor: Floats | None = None
+    """The instrument's own noise at each point."""
+    gains_db: Floats | None = None
+    """A ranging receiver's gain at each point. Its noise counts for more where that is low."""
+    range_db: float | None = None
+    """How far under a strong signal the receiver's own images and products may begin."""
+    error_db: float = 0.0
+    """Of one point against another."""
+    is_exact_in_frequency: bool = True
+    clipped: bool = False
+
+    @property
+    def step_hz(self) -> float:
+        return float(np.median(np.diff(self.freqs_hz)))
+
+    def only(self, kept: NDArray[np.bool_]) -> Self:
+        arrays: dict[str, Any] = {
+            name: one[kept] for name, one in vars(self).items() if isinstance(one, np.ndarray)
+        }
+        return replace(self, **arrays)
+
+
+def trace_of(name: str, spectrum: Spectrum) -> Trace:
+    noise_bandwidth_hz = _HANN_NOISE_BINS * spectrum.bin_hz
+    return Trace(
+        name=name,
+        freqs_hz=spectrum.freqs_hz,
+        powers=spectrum.density * noise_bandwidth_hz + 1e-30,
+        unit=Unit.RELATIVE,
+        rbw_hz=_HANN_WIDTH_BINS * spectrum.bin_hz,
+        noise_bandwidth_hz=noise_bandwidth_hz,
+        detector=Detector.RMS,
+        is_exact_in_frequency=False,
+    )

@@ -1,0 +1,35 @@
+"""A transmitter, as the user declares it."""
+
+from dataclasses import dataclass
+
+from core.model.channel import Channel
+from core.model.position import Located
+
+
+@dataclass(frozen=True, kw_only=True)
+class Transmitter(Located):
+    """A station, as declared. A later row of the same name corrects it."""
+
+    name: str
+    interferer: bool = False
+    freq_hz: float
+    width_hz: float = 8e6
+    channel: int | None = None
+    mode: str | None = None
+    erp_w: float | None = None
+    polarisation: str | None = None
+    aperture_m: float | None = None
+    limit_dbuvm: float | None = None
+    """An agreed limit on an interferer's field, in place of GE06's."""
+    agreement: str | None = None
+    cell_id: int | None = None
+    network_id: int | None = None
+    t2_system_id: int | None = None
+
+    @property
+    def role(self) -> str:
+        return "interferer" if self.interferer else "wanted"
+
+    @property
+    def tuning(self) -> Channel:
+        return Channel(self.freq_hz, self.width_hz)

@@ -1,0 +1,1 @@
+"""The settings, and the setup that they come to on a channel."""

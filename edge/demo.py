@@ -1,0 +1,253 @@
+"""The demo: three zones surveyed from the packaged recordings, through the real pipeline."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime, timedelta
+from pathlib import Path
+
+import numpy as np
+import pynmea2
+
+from core.method.estimators.geodesy import course, destination
+from core.method.rcc.azimuth import declination_deg, true_azimuth_deg
+from core.method.rcc.verdicts import READINGS_PER_PLACE
+from core.model.campaign import Exclusion, PlannedZone, Visit
+from core.model.channel import Channel, channel_centre_hz
+from core.model.errors import InputError
+from core.model.position import Point
+from core.model.setup import Setup
+from core.model.times import iso_time
+from core.model.transmitter import Transmitter
+from edge.config.setup import Chain, Service, as_interferer, make_setup
+from edge.instrument.identification import Listen, listener
+from edge.instrument.locating import location_of
+from edge.instrument.measuring import Progress, measure_place, system_clock
+from edge.reporting.campaign_reader import CampaignReader
+from edge.reporting.saving import save
+from edge.survey.campaign_editor import CampaignEditor
+from sdr.simulation import SimulatedEcho, SimulatedReceiver, Transmission
+from sensors.nmea import Fix
+from sensors.track import read_log
+from storage.campaigns import campaigns
+from storage.database import open_store
+from web.reports import KINDS
+
+_READING_S = 0.007168  # two segments of the FFT that finds the pilots
+_FULL_SCALE_DBUV, _ANTENNA_FACTOR_DB, _CABLE_LOSS_DB = 80.0, 14.0, 3.0
+_NOISE_DBUV = 10.0
+_FADING_DB = 0.5
+_CHAIN = Chain(
+    full_scale_dbuv=_FULL_SCALE_DBUV,
+    antenna_factor_db=_ANTENNA_FACTOR_DB,
+    cable_loss_db=_CABLE_LOSS_DB,
+    receiver_error_db=1.0,
+    antenna_error_db=2.0,
+    cable_error_db=0.5,
+    equipment="Simulated receiver, antenna, GNSS and compass",
+)
+_DVBT, _DVBT2 = "DVB-T 64-QAM 1/2 2K", "DVB-T2 64-QAM 3/4 8K-ext PP5"
+_RECORDINGS = {_DVBT: "dvbt-2k", _DVBT2: "dvbt2-8k"}
+_CAMPAIGN = "Demo"
+_WHOLE = 1 << 30
+_PLACE_TIME = timedelta(minutes=4)
+
+
+def _mast(name: str, channel: int, mode: str, point: Point, erp_w: float) -> Transmitter:
+    return Transmitter(
+        name=name,
+        freq_hz=channel_centre_hz(channel),
+        channel=channel,
+        mode=mode,
+        lat=point.lat,
+        lon=point.lon,
+        erp_w=erp_w,
+        polarisation="horizontal",
+    )
+
+
+_RELAY = _mast("Valley relay", 37, _DVBT, Point(53.86, 27.38), 20)
+_MAIN = _mast("North mast", 40, _DVBT2, Point(54.05, 27.50), 5000)
+_FOREIGN = replace(_mast("Far mast", 40, _DVBT2, Point(53.72, 28.30), 50_000), interferer=True)
+
+
+@dataclass(frozen=True)
+class _DemoZone:
+    site: PlannedZone
+    echo_db: float
+    fields_dbuvm: dict[Transmitter, tuple[float, ...]]
+    """Each transmitter's true field at each place."""
+
+
+ZONES = [
+    _DemoZone(
+        PlannedZone(name="Valley", lat=53.90, lon=27.47),
+        -3,
+        {_RELAY: (45, 42, 47, 56, 44, 41, 46, 57, 43, 45)},
+    ),
+    _DemoZone(PlannedZone(name="Forest edge", lat=53.95, lon=27.60), -7, {_MAIN: (57, 47, 56)}),
+    _DemoZone(
+        PlannedZone(name="Hilltop", lat=53.89, lon=27.66),
+        -9,
+        {_FOREIGN: (52, 50, 54, 44, 51, 53, 49, 52, 55, 50), _MAIN: (61, 63, 59, 47, 62, 64, 60, 58, 61, 57)},
+    ),
+]
+_EXCLUDED = Exclusion(serial=12, counts=False, reason="A lorry stopped in front of the antenna")
+
+
+@dataclass(frozen=True)
+class _Stop:
+    zone: _DemoZone
+    number: int
+    transmitter: Transmitter
+    field_dbuvm: float
+
+    @property
+    def point(self) -> Point:
+        """The places wind outward from the zone's centre."""
+        assert self.zone.site.point
+        return destination(self.zone.site.point, 137.5 * self.number, 15 * self.number**0.5)
+
+
+def run(folder: Path, progress: Progress | None) -> Path:
+    """Survey into a fresh `demo.db`, and put the track and the reports beside it."""
+    path, stops, random = _cleared(folder / "demo.db"), list(_stops()), np.random.default_rng(1)
+    fixes = _driven(folder / "demo.nmea", stops)
+    transmissions = {mode: Transmission(_recordings() / name) for mode, name in _RECORDINGS.items()}
+    with open_store(path, write=True) as store, store.atomic():  # one commit spares a slow card 1,000 flushes
+        logbook = CampaignEditor(store, _CAMPAIGN)
+        logbook.plan([_RELAY, _MAIN, _FOREIGN], [zone.site for zone in ZONES])
+        for serial, (stop, fix) in enumerate(zip(stops, fixes, strict=True), 1):
+            # Identifying takes most of a second, so only the place that the page shows has it done.
+            mode, is_last = str(stop.transmitter.mode), stop is stops[-1]
+            transmission = (
+                Transmission(_recordings() / _RECORDINGS[mode], _WHOLE) if is_last else transmissions[mode]
+            )
+            receiver = _receiver(transmission, stop.field_dbuvm, stop.zone.echo_db, random)
+            listen = (
+                listener(receiver, Channel(_MAIN.freq_hz), mode, [_MAIN], set(), thorough=False)
+                if is_last
+                else None
+            )
+            _measure(logbook, _visit(serial, stop, fix, random), stop.transmitter, receiver, fix, listen)
+            if progress:
+                progress(serial * READINGS_PER_PLACE, len(stops) * READINGS_PER_PLACE)
+        logbook.close_visits()
+        logbook.rule(_EXCLUDED)
+        for kind in KINDS:
+            save(folder / f"demo-{kind}.html", [CampaignReader().report(store, kind, "en").html])
+    return path
+
+
+def _stops() -> Iterator[_Stop]:
+    for zone in ZONES:
+        for number, fields_dbuvm in enumerate(zip(*zone.fields_dbuvm.values(), strict=True), 1):
+            yield from (
+                _Stop(zone, number, *pair) for pair in zip(zone.fields_dbuvm, fields_dbuvm, strict=True)
+            )
+
+
+def _driven(path: Path, stops: list[_Stop]) -> list[Fix]:
+    """A fix for each stop, by way of a real NMEA log."""
+    start, sentences = system_clock() - _PLACE_TIME * len(stops), []
+    for index, stop in enumerate(stops):
+        time, (lat, lon) = start + index * _PLACE_TIME, stop.point
+        where = (f"{lat // 1:02.0f}{lat % 1 * 60:08.5f}", "N", f"{lon // 1:03.0f}{lon % 1 * 60:08.5f}", "E")
+        alt_m = f"{200 - 8 * stop.zone.echo_db:.1f}"
+        sentences += [
+            pynmea2.RMC(
+                "GN", "RMC", (f"{time:%H%M%S}", "A", *where, "0.0", "", f"{time:%d%m%y}", "", "", "A")
+            ),
+            pynmea2.GGA(
+                "GN", "GGA", (f"{time:%H%M%S}", *where, "1", "11", "0.9", alt_m, "M", "", "M", "", "")
+            ),
+        ]
+    save(path, (f"{sentence}\r\n" for sentence in sentences))
+    return read_log(path).fixes
+
+
+def _visit(serial: int, stop: _Stop, fix: Fix, random: np.random.Generator) -> Visit:
+    assert fix.time
+    assert stop.transmitter.point
+    declination = declination_deg(stop.point, 0, fix.time) or 0.0
+    compass_deg = (
+        round(course(stop.point, stop.transmitter.point)[1] - declination + random.uniform(-5, 5)) % 360
+    )
+    return Visit(
+        serial=serial,
+        zone=stop.zone.site.name,
+        label=str(stop.number),
+        transmitter=stop.transmitter.name,
+        time=iso_time(fix.time),
+        compass_deg=compass_deg,
+        compass="typed",
+        declination_deg=declination,
+        azimuth_deg=true_azimuth_deg(compass_deg, declination, 0),
+        height_m=10,
+        obstructed=True,
+        alone=len(stop.zone.fields_dbuvm) > 1,
+        finished=False,
+    )
+
+
+def _measure(
+    logbook: CampaignEditor,
+    visit: Visit,
+    transmitter: Transmitter,
+    receiver: SimulatedReceiver,
+    fix: Fix,
+    listen: Listen | None,
+) -> None:
+    setup, location = _setup(transmitter), location_of(fix, 0)
+    measure_place(
+        receiver,
+        setup,
+        limit=READINGS_PER_PLACE,
+        locate=lambda sweep: location,
+        logs=[logbook.visit_log(visit, setup, receiver.name)],
+        listen=listen,
+        clock=lambda: datetime.fromisoformat(str(visit.time)),
+    )
+
+
+def _setup(transmitter: Transmitter) -> Setup:
+    setup = make_setup(Channel(transmitter.freq_hz), Service(str(transmitter.mode)), _CHAIN)
+    setup = replace(setup, reading_s=_READING_S, demo=True, operator="Demo crew")
+    return as_interferer(setup) if transmitter.interferer else setup
+
+
+def _receiver(
+    transmission: Transmission, field_dbuvm: float, echo_db: float, random: np.random.Generator
+) -> SimulatedReceiver:
+    echoes = [
+        SimulatedEcho(random.uniform(0.3e-6, 2e-6), level_db, random.uniform(0, 2 * np.pi))
+        for level_db in (echo_db, echo_db - 8)
+    ]
+    return SimulatedReceiver(
+        transmission,
+        echoes,
+        level_dbfs=field_dbuvm - _ANTENNA_FACTOR_DB - _CABLE_LOSS_DB - _FULL_SCALE_DBUV,
+        noise_dbfs=_NOISE_DBUV - _FULL_SCALE_DBUV,
+        fading_db=_FADING_DB,
+        random=random,
+    )
+
+
+def _recordings() -> Path:
+    """A wheel carries the recordings inside this package; a checkout has them beside it."""
+    packaged = Path(__file__).parent / "recordings"
+    return packaged if packaged.is_dir() else Path(__file__).parent.parent / "recordings"
+
+
+def _cleared(path: Path) -> Path:
+    """Make room for the database, replacing nothing but an earlier demo."""
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        if path.exists():
+            with open_store(path, write=True) as store:
+                if store.holds(demo=False) or {one.name for one in campaigns(store)} - {_CAMPAIGN}:
+                    raise InputError(f"{path} holds real readings or plans; name another folder for the demo")
+            for suffix in ("", "-wal", "-shm"):
+                Path(f"{path}{suffix}").unlink(missing_ok=True)
+    except OSError as error:
+        raise InputError(f"{path.parent}: {error.strerror}; name a folder that can be written") from None
+    return path

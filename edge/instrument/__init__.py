@@ -1,0 +1,1 @@
+"""Receivers, recordings and traces behind one interface, and the loop that measures with them."""

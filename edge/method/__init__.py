@@ -1,1 +1,0 @@
-"""The RCC field-strength method as pure functions. Clause numbers are the method's own."""

@@ -1,0 +1,120 @@
+"""MQTT. Messages leave the database's outbox in order, and only when the broker has taken them."""
+
+import json
+import threading
+import time
+from collections import deque
+from contextlib import closing
+from dataclasses import dataclass
+from typing import Any
+from urllib.parse import quote
+
+from edge.config.settings import MqttSettings
+from edge.post.mqtt_connection import Broker, Connection, LinkError, MqttMessage, RefusedError
+from storage.monitoring import MonitoringStore
+
+_BATCH = 100
+_FIRST_RETRY_S, _MOST_RETRY_S = 1, 30
+
+
+@dataclass
+class _Batch:
+    """Rows of the outbox on their way. Until `is_finished`, they belong to the network's thread."""
+
+    post_uuid: str
+    last_id: int
+    undelivered: deque[MqttMessage]
+    is_finished: bool = False
+
+
+class MqttPublisher:
+    """Carries one batch at a time. Only `exchange` touches the database, in the writer's own thread."""
+
+    def __init__(self, settings: MqttSettings, post: str) -> None:
+        self._broker = Broker(settings)
+        self._prefix = f"{settings.topic}/{''.join(quote(c, '') if c in '/+#%' else c for c in post)}"
+        self._link_fault: str | None = "not connected yet"
+        self._refusal: str | None = None  # it outlasts connections, until a batch is accepted
+        self._batch: _Batch | None = None
+        self._health: deque[MqttMessage] = deque(maxlen=1)
+        self._resume_s = 0.0
+        self._retry_s = _FIRST_RETRY_S
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._keep_connected, daemon=True)
+        self._thread.start()
+
+    @property
+    def fault(self) -> str | None:
+        """Why messages do not get through, with the broker's or the network's own words."""
+        return ". Also, ".join(filter(None, [self._refusal, self._link_fault])) or None
+
+    def exchange(self, ledger: MonitoringStore) -> None:
+        """Strike off a batch that has been delivered, and hand over the next."""
+        if batch := self._batch:
+            if not batch.is_finished:
+                return
+            if batch.undelivered:
+                self._resume_s = time.monotonic() + _MOST_RETRY_S
+            elif batch.post_uuid == ledger.post_uuid:  # a new database numbers its outbox anew
+                ledger.forget_sent(batch.last_id)
+            self._batch = None
+        is_ready = self._link_fault is None and time.monotonic() >= self._resume_s
+        if is_ready and (unsent := ledger.unsent(_BATCH)):
+            self._batch = _Batch(
+                ledger.post_uuid, unsent[-1][0], deque(self._message(*row) for row in unsent)
+            )
+
+    def tell_health(self, message: dict[str, Any]) -> None:
+        """It bypasses the outbox, so that it goes out even when the disk has failed."""
+        if self._link_fault is None:
+            self._health.append(MqttMessage(f"{self._prefix}/health", json.dumps(message), retain=True))
+
+    def close(self) -> None:
+        self._stop.set()
+        self._thread.join()
+
+    def _message(self, sequence: int, topic: str, message: str) -> MqttMessage:
+        return MqttMessage(
+            f"{self._prefix}/{topic}", json.dumps({"sequence": sequence} | json.loads(message))
+        )
+
+    def _online(self, is_online: bool) -> MqttMessage:
+        return MqttMessage(f"{self._prefix}/online", json.dumps(is_online), retain=True)
+
+    def _keep_connected(self) -> None:
+        while not self._stop.is_set():
+            try:
+                with closing(Connection(self._broker, self._online(False), self._stop)) as connection:
+                    connection.open()
+                    self._serve(connection)
+            except LinkError as error:
+                self._link_fault = str(error)
+            self._stop.wait(self._retry_s)
+            self._retry_s = min(2 * self._retry_s, _MOST_RETRY_S)
+
+    def _serve(self, connection: Connection) -> None:
+        # A broker may hang up at its first refusal, so that must be one which it answers: QoS 1.
+        self._deliver(connection, deque([self._online(True)]))
+        self._link_fault = None
+        while not self._stop.is_set():
+            if (batch := self._batch) and not batch.is_finished:
+                self._deliver(connection, batch.undelivered)
+                if not batch.undelivered:
+                    self._refusal = None
+                batch.is_finished = True
+            self._tell_health(connection)
+            connection.poll()
+            # Only now, so that the pauses still grow when a broker hangs up at each batch.
+            self._retry_s = _FIRST_RETRY_S
+        self._tell_health(connection)
+        connection.tell(self._online(False))
+
+    def _deliver(self, connection: Connection, messages: deque[MqttMessage]) -> None:
+        try:
+            connection.deliver(messages)
+        except RefusedError as error:
+            self._refusal = str(error)
+
+    def _tell_health(self, connection: Connection) -> None:
+        if self._health:
+            connection.tell(self._health.popleft())

@@ -1,0 +1,1 @@
+"""Stored campaigns and events, read back for reports, exports and verification."""

@@ -1,0 +1,1 @@
+"""Commands that look after a station: calibrate, scan, self-test, doctor and merge."""

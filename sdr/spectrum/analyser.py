@@ -1,0 +1,128 @@
+"""From a stream of samples to spectra."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.model.snapshots import SNAPSHOT_SEGMENTS, Rows, Snapshots
+from core.model.spectrum import Band, Spectrum
+from core.model.sweep import Sweep, SweepRequest
+from sdr.samples import Components, SampleFormat
+from sdr.spectrum.adc_monitor import AdcMonitor
+from sdr.spectrum.averager import Averager
+from sdr.spectrum.pilots import has_pilots
+
+_MAX_BIN_HZ = 10e3  # three bins to the 30 kHz filter that is built from them
+_FINE_FACTOR = 32
+_FINE_S = 0.05
+_FINE_SAMPLES_ALONE = 1 << 19
+
+
+@dataclass(frozen=True, kw_only=True)
+class BlockSpectrum:
+    """What one stretch of samples at one tuning shows."""
+
+    spectrum: Spectrum
+    snapshots: Snapshots
+    fine: Callable[[], Spectrum]
+    """Works out a spectrum fine enough to show the pilots. Most hops are never asked for it."""
+    rounding_density: float
+    peak: float
+    """The largest I or Q value, as a share of full scale."""
+    clipped: bool
+    underrange: bool
+    dropped: bool
+
+
+def fft_size(rate_hz: float) -> int:
+    return max(16, 1 << math.ceil(math.log2(max(1, rate_hz / _MAX_BIN_HZ))))
+
+
+class Analyser:
+    """Averages every sample into a spectrum, and a spread of them into a finer one that shows the pilots."""
+
+    def __init__(self, sample_format: SampleFormat, rate_hz: float, samples_to_come: int = 0) -> None:
+        self._format = sample_format
+        self._rate_hz = rate_hz
+        self.fft_size = fft_size(rate_hz)
+        self._coarse = Averager(self.fft_size, sample_format.full_scale, samples_to_come)
+        self._fine = Averager(self.fft_size * _FINE_FACTOR, sample_format.full_scale, samples_to_come)
+
+    @property
+    def min_samples(self) -> int:
+        return self._fine.size
+
+    def look(
+        self,
+        read: Callable[[int], Components],
+        count: int,
+        centre_hz: float,
+        fine_samples: int = 0,
+        snapshots_of: Band | None = None,
+    ) -> BlockSpectrum:
+        """Analyse the next `count` samples; `read(n)` gives n of them at a time."""
+        bins = self._bins_in(snapshots_of, centre_hz)
+        snapshots = []
+        watch = AdcMonitor(self._format)
+        block_size = min(self._fine.batch_samples, count)
+        blocks, left_over = divmod(count, block_size)
+        fine_every = math.ceil(count / max(fine_samples, _FINE_S * self._rate_hz))
+        kept = []
+        for number in range(blocks):
+            block = read(block_size + (left_over if number == blocks - 1 else 0))
+            watch.see(block)
+            snapshots.append(self._snapshot_powers(self._coarse.add(block), bins))
+            if number % fine_every == 0:
+                kept.append(block[: 2 * block_size])
+        spectrum = self._coarse.take(centre_hz, self._rate_hz)
+        densities = np.concatenate(snapshots)
+        densities /= SNAPSHOT_SEGMENTS * self._rate_hz
+        return BlockSpectrum(
+            spectrum=spectrum,
+            snapshots=Snapshots(centre_hz + float(bins[0]) * spectrum.bin_hz, spectrum.bin_hz, densities),
+            fine=cache(lambda: self._fine_spectrum(kept, centre_hz)),
+            rounding_density=watch.rounding_power / self._rate_hz,
+            peak=watch.peak,
+            clipped=watch.clipped,
+            underrange=watch.underrange(spectrum.power(spectrum.span)),
+            dropped=watch.dead,
+        )
+
+    def sweep(
+        self, read: Callable[[int], Components], count: int, centre_hz: float, request: SweepRequest
+    ) -> Sweep:
+        """Make a sweep of a single look."""
+        look = self.look(read, count, centre_hz, _FINE_SAMPLES_ALONE, request.span)
+        return Sweep(
+            spectrum=look.spectrum,
+            snapshots=look.snapshots.swept(request.span),
+            duration_s=count / self._rate_hz,
+            broadcast=has_pilots([(look.fine, request.band)], request.channel_width_hz),
+            rounding_density=look.rounding_density,
+            clipped=look.clipped,
+            underrange=look.underrange,
+            dropped=look.dropped,
+        )
+
+    def _bins_in(self, band: Band | None, centre_hz: float) -> NDArray[np.intp]:
+        """Their numbers, counted from the tuning."""
+        bins = np.arange(-self.fft_size // 2, self.fft_size // 2)
+        if band is None:
+            return bins
+        freqs_hz = centre_hz + bins * self._rate_hz / self.fft_size
+        return bins[np.abs(freqs_hz - band.centre_hz) <= band.width_hz / 2]
+
+    def _snapshot_powers(self, sums: list[Rows], bins: NDArray[np.intp]) -> Rows:
+        parts = sums[0] if len(sums) == 1 else np.concatenate(sums)
+        if (groups := SNAPSHOT_SEGMENTS // self._coarse.group) > 1:
+            parts = parts[: len(parts) // groups * groups].reshape(-1, groups, parts.shape[1]).sum(axis=1)
+        return (parts[:, 0::2] + parts[:, 1::2]).take(bins, axis=1)
+
+    def _fine_spectrum(self, blocks: list[Components], centre_hz: float) -> Spectrum:
+        for block in blocks:
+            self._fine.add(block)
+        return self._fine.take(centre_hz, self._rate_hz)

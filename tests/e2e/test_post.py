@@ -1,0 +1,132 @@
+"""`dvbfield run` as a process: its pages, its signals, and being killed."""
+
+import os
+import re
+import resource
+import socket
+from contextlib import closing
+
+import pytest
+
+from tests.support.command import answer, refusal, serving, text_at, wait_for
+from tests.support.kills import REHEARSAL, check_wound_up, kill_and_check, status_at
+from tests.support.pages import client_for
+from tests.support.posts import INTERFERER, WANTED, Trial, events_in
+from tests.support.records import execute
+from tests.support.scenes import ROOT
+
+
+def test_kills_lose_nothing(tmp_path):
+    """benchmarks/post.py does this 100 times."""
+    assert [kill_and_check(tmp_path / "a.db", wait_s) for wait_s in (0.3, 0, 0.1, 0.5, 0.2)] == [0] * 5
+    check_wound_up(tmp_path / "a.db")
+    assert {event.cause for event in events_in(tmp_path / "a.db", "gap")} == {"power", "stopped"}
+
+
+def test_it_feeds_the_watchdog_can_be_backed_up_and_stops_cleanly(tmp_path):
+    db = tmp_path / "a.db"
+    with closing(socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)) as systemd:
+        systemd.bind(str(tmp_path / "notify"))
+        systemd.settimeout(30)
+        environment = os.environ | {"NOTIFY_SOCKET": str(tmp_path / "notify")}
+        with serving(*REHEARSAL, "--speed", 50, "--db", db, env=environment) as (process, url):
+            assert [systemd.recv(99) for _ in range(5)] == [b"READY=1\nWATCHDOG=1"] * 5
+            assert "another dvbfield is measuring" in refusal(*REHEARSAL, "--db", db, "--port", 0)
+            answer("backup", tmp_path / "b.db", "--db", db)
+            assert "Demo data" in text_at(url)
+            process.terminate()
+            assert process.wait() == 0
+    assert answer("verify", "--db", tmp_path / "b.db")["readings"] >= 4
+    assert [(event.cause, event.end) for event in events_in(db, "gap")] == [("stopped", None)]
+
+
+def test_writes_that_the_kernel_refuses_are_made_up_for(tmp_path):
+    with serving(*REHEARSAL, "--speed", 100, "--db", tmp_path / "a.db") as (process, url):
+        wait_for(lambda: status_at(url)["readings"])
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (1, resource.RLIM_INFINITY))
+        wait_for(lambda: re.search(r"(?m)^dvbfield_storage_up.* 0.0", text_at(f"{url}metrics")))
+        resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (resource.RLIM_INFINITY,) * 2)
+        wait_for(lambda: re.search(r"(?m)^dvbfield_storage_up.* 1.0", text_at(f"{url}metrics")))
+        taken = status_at(url)["health"]["readings"]
+    assert execute(tmp_path / "a.db", "SELECT count(*) FROM readings")[0][0] >= taken
+    assert [event.cause for event in events_in(tmp_path / "a.db", "gap")] == ["stopped"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        (["rtlsdr"], "no channel is given"),
+        (["rtlsdr", "--channel", 40, "--antenna-factor", 400], "antenna factor is 400"),
+        (["rtlsdr", "--channel", 40, "--calibration", "absent.json"], "absent.json"),
+        (["rtlsdr", "--channel", 40, "--speed", 2], "cannot be hurried"),
+        ([ROOT / "recordings/dvbt-2k", "--channel", 21], "outside the recording"),
+    ],
+)
+def test_bad_input_stores_nothing(tmp_path, flags, cause):
+    assert cause in refusal("run", *flags, "--db", "a.db", "--port", 0, cwd=tmp_path)
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.fixture(scope="module")
+def trial(tmp_path_factory):
+    def air(channel, time_s):
+        return {40: 60, 41: 50, 44: None}[channel]
+
+    settings = {"channels": [WANTED, {"channel": 44}], "post": {"name": '<b>Холм"\\'}}
+    theirs = INTERFERER | {"name": "<script>"}
+    with Trial(tmp_path_factory.mktemp("post") / "a.db", air, transmitters=[theirs], **settings) as trial:
+        trial.post.run(30 * 12)
+        yield trial
+
+
+def test_the_json(trial):
+    client = trial.client()
+    status = client.get("/api/status").json
+    assert [alarm["kind"] for alarm in status["alarms"]] == ["interference"]
+    assert [(one["role"], one["day"]["e50_dbuvm"]) for one in status["channels"]] == [
+        ("wanted", 60),
+        ("interferer", 50),
+        ("quiet", 10),
+    ]
+    watch_id = status["channels"][1]["id"]
+    past = client.get(f"/api/history/{watch_id}/hour?until=2026-06-01T03:07%2B03:00").json
+    assert [(step["time"][11:16], step["e50_dbuvm"]) for step in past["steps"]] == [
+        ("00:02", 50),
+        ("00:05", 50),
+    ]
+    newest, second = client.get(f"/api/rounds/{watch_id}?limit=2").json["rounds"]
+    assert client.get(f"/api/rounds/{watch_id}?before={newest['id']}").json["rounds"][0] == second
+    assert len(client.get(f"/api/readings/{newest['uuid']}").json["readings"]) == 30
+    first, *rest = client.get("/api/events").json["events"]
+    assert client.get(f"/api/events?before={first['uuid']}").json["events"] == rest
+
+
+def test_users_text_stays_text_on_every_page_live_or_not(trial):
+    spans = [f"/history/{n}/{span}" for n in (1, 2, 3) for span in ("hour", "day", "week", "month", "year")]
+    for client, first in ((trial.client(), "/"), (client_for(trial.db), "/post")):
+        for path in (first, "/events", *spans):
+            page = client.get(path).text
+            assert ("&lt;b&gt;Холм" in page, "<b>" in page, "<script>" in page) == (True, False, False)
+
+
+@pytest.mark.parametrize(
+    ("path", "code"),
+    [
+        ("/api/history/9/day", 404),
+        (f"/api/history/{10**30}/day", 404),
+        ("/api/history/1/day?until=yesterday", 400),
+        ("/api/history/1/year?until=0001-01-01", 400),
+        ("/api/events?limit=0", 400),
+        ("/api/rounds/1?before=²", 400),
+        ("/api/readings/';--", 404),
+    ],
+)
+def test_a_bad_request_gets_its_reason(trial, path, code):
+    response = trial.client().get(path)
+    assert (response.status_code, bool(response.json["error"])) == (code, True)
+
+
+def test_only_evidence_is_served_as_evidence(trial):
+    assert [trial.client().get(path).status_code for path in ("/evidence/..%2fa.db", "/evidence/a.db")] == [
+        404
+    ] * 2

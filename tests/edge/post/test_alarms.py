@@ -1,0 +1,251 @@
+"""A post's rounds, summaries and alarms, on a fast clock."""
+
+import hashlib
+import random
+from dataclasses import replace
+from datetime import timedelta
+
+import numpy as np
+import pytest
+import sigmf
+
+import dvbfield
+from core.model.channel import Channel
+from core.model.errors import InputError
+from core.model.monitoring import SIGNAL_ALARMS
+from core.model.percentiles import LevelHistogram
+from core.model.times import iso_time
+from edge.config.settings import Settings
+from edge.config.setup import Chain
+from edge.instrument.instrument import Instrument
+from edge.post.plan import channels_of, duty_on
+from sdr.calibration.record import load
+from sdr.live import LiveSource
+from sensors.board import BoardHealth, board_health
+from storage import history
+from storage.database import open_store
+from storage.maintenance import evidence_folder
+from tests.support.command import answer
+from tests.support.fakes import FakeReceiver
+from tests.support.posts import INTERFERER, START, WANTED, Board, by_minute, events_in, run_post, seconds
+from tests.support.records import execute
+from tests.support.scenes import ROOT
+
+LIMIT_DBUVM = 46 + 30 * np.log10(634 / 650)
+FLAT_CREDIT_DB = 1.8 * 3  # half of the Rayleigh C/N less the Gauss, times 3 dB of σsp
+OVER, BETWEEN, UNDER = LIMIT_DBUVM + 0.2, LIMIT_DBUVM - 0.8, LIMIT_DBUVM - 1.2
+
+
+@pytest.fixture
+def db(tmp_path):
+    return tmp_path / "post.db"
+
+
+def test_it_goes_round_the_channels_with_a_verdict_for_each_30_readings(db):
+    channels = [WANTED, WANTED | {"channel": 42}, {"channel": 44}]
+    fields_dbuvm = {40: 60, 41: 50, 42: 40, 44: None}
+    run_post(db, lambda channel, _: fields_dbuvm[channel], 8, channels=channels, transmitters=[INTERFERER])
+    sql = """SELECT channel, role, valid_readings, round(e_dbuvm, 1), verdict, exceeded
+        FROM places JOIN watches ON watches.id = watch_id ORDER BY places.id"""
+    assert execute(db, sql) == 2 * [
+        (40, "wanted", 30, 60, "covered", None),
+        (42, "wanted", 30, 40, "not_covered", None),
+        (44, "quiet", 30, 10, "undecided", None),
+        (41, "interferer", 30, 50, "undecided", 1),
+    ]
+    assert answer("verify", "--db", db)["verified"]
+
+
+def test_a_few_invalid_readings_are_made_up_for(db):
+    run_post(db, lambda _, time_s: {"e_dbuvm": 60, "unsteady": time_s % 20 == 0}, 34 / 30)
+    assert execute(db, "SELECT valid_readings, complete, fault FROM places") == [(30, 1, None)]
+
+
+def test_the_field_exceeded_for_a_share_of_the_time(db):
+    levels_dbuvm = np.random.default_rng(2).normal(60, 5, 3000)
+    run_post(
+        db, lambda _, time_s: levels_dbuvm[int(time_s // 2)], 100, board=Board(START - timedelta(minutes=20))
+    )
+    for first, last in ((-20, 80), (-3, 65), (7, 11)):
+        with open_store(db) as store:
+            found = history.figures(
+                store, 1, *(iso_time(START + timedelta(minutes=n)) for n in (first, last))
+            )
+        some = levels_dbuvm[30 * (first + 20) : 30 * (last + 20)]
+        expected = -np.percentile(-some, [0, 1, 10, 50, 100], method="inverted_cdf")
+        names = ("e_max_dbuvm", "e1_dbuvm", "e10_dbuvm", "e50_dbuvm", "e_min_dbuvm")
+        assert [getattr(found, name) for name in names] == pytest.approx(expected, abs=0.06)
+    sql = "SELECT span_s, count(*), sum(readings) FROM summaries GROUP BY span_s"
+    assert execute(db, sql) == [(60, 100, 3000), (3600, 3, 3000), (86400, 2, 3000)]
+
+
+def test_overloads_rank_highest_and_bounds_stay_bounds(db):
+    run_post(db, lambda _, s: {"e_dbuvm": 90, "clipped": True} if s < 4 else 60 if s < 40 else None, 122 / 30)
+    sql = "SELECT e1_dbuvm, e10_dbuvm, e50_dbuvm, overloaded, upper_bounds FROM summaries WHERE span_s = 3600"
+    assert execute(db, sql) == [(None, 60, 10, 2, '["e50_dbuvm", "e_min_dbuvm"]')]
+    assert LevelHistogram.of([(50, True), (40, False), (40, False)]).exceeded([50]) == [(40, True)]
+
+
+def test_tallies_add_up_in_any_order():
+    levels = [(random.Random(n).uniform(-20, 90), n % 7 == 0) for n in range(500)]
+    assert LevelHistogram.total(
+        [LevelHistogram.of(levels[200:]), LevelHistogram(), LevelHistogram.of(levels[:200])]
+    ) == LevelHistogram.of(levels)
+
+
+def test_interference_waits_for_the_hold_time_and_clears_past_the_hysteresis(db):
+    levels = (UNDER, OVER, BETWEEN, OVER, OVER, BETWEEN, BETWEEN, UNDER, OVER, UNDER, UNDER, BETWEEN)
+    run_post(db, by_minute(*levels), 14, transmitters=[INTERFERER])
+    (event,) = events_in(db, *SIGNAL_ALARMS)
+    assert (event.kind, seconds(event), event.cause) == ("interference", (180, 540), None)
+    assert (event.value, event.threshold) == pytest.approx((OVER, LIMIT_DBUVM), abs=0.01)
+
+
+def test_a_bound_over_the_limit_is_no_interference_and_no_all_clear(db):
+    run_post(db, by_minute({"e_dbuvm": 60, "broadcast": False}), 3, transmitters=[INTERFERER])
+    assert [event.kind for event in events_in(db, *SIGNAL_ALARMS, "no_verdict")] == ["no_verdict"]
+
+
+def test_a_wanted_field_that_sinks_and_then_vanishes(db):
+    edge_dbuvm = 55.2 - FLAT_CREDIT_DB
+    levels = (
+        [edge_dbuvm + 0.2] * 2 + [edge_dbuvm - 0.2] * 2 + [edge_dbuvm + 0.8] * 2 + [60, 60, None, None, 60]
+    )
+    run_post(db, by_minute(*levels), 12)
+    found = [(event.kind, *seconds(event)) for event in events_in(db, *SIGNAL_ALARMS)]
+    assert found == [("under_emed", 120, 360), ("signal_lost", 480, 600)]
+
+
+@pytest.mark.parametrize(
+    ("heard", "words"),
+    [(12, "broadcast is found"), ({"e_dbuvm": 30, "broadcast": False}, "20.0 dB over the noise")],
+)
+def test_a_new_signal_on_a_quiet_channel(db, heard, words):
+    faint = {"e_dbuvm": 15, "broadcast": False}
+    run_post(db, by_minute(None, faint, faint, heard, heard, None), 7, channels=[{"channel": 44}])
+    (event,) = events_in(db, *SIGNAL_ALARMS)
+    assert (event.kind, seconds(event), words in event.detail) == ("new_signal", (180, 300), True)
+
+
+def test_an_overloaded_channel_raises_its_own_alarm_and_no_other(db):
+    run_post(db, by_minute({"e_dbuvm": 90, "clipped": True, "broadcast": False}), 3)
+    (event,) = events_in(db, *SIGNAL_ALARMS, "no_verdict")
+    assert (event.kind, "overloaded" in event.detail) == ("no_verdict", True)
+
+
+def test_the_boards_own_alarms(db):
+    board = Board()
+
+    def air(_, time_s):
+        temperature_c = 81 if 100 <= time_s < 300 else 77 if time_s < 500 else 70
+        board.vitals = BoardHealth(temperature_c, under_voltage=time_s == 20)
+        return 60
+
+    run_post(db, air, 11, board=board)
+    found = [(event.kind, *seconds(event)) for event in events_in(db, "temperature", "under_voltage")]
+    assert found == [("under_voltage", 22, 24), ("temperature", 102, 502)]
+
+
+def test_the_sensors_of_a_pi(tmp_path):
+    assert board_health(tmp_path) == BoardHealth(None, None)
+    files = {"thermal/thermal_zone0/temp": "61250", "hwmon/hwmon0/name": "cpu_thermal"}
+    for name, text in (
+        files | {"hwmon/hwmon1/name": "rpi_volt", "hwmon/hwmon1/in0_lcrit_alarm": "1"}
+    ).items():
+        (path := tmp_path / "sys/class" / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(f"{text}\n")
+    assert board_health(tmp_path) == BoardHealth(61.25, True)
+
+
+@pytest.mark.parametrize(
+    ("expires", "alarms", "valid"), [("2026-07-02", 0, 30), ("2026-07-01", 1, 30), ("2026-05-31", 1, 0)]
+)
+def test_calibration_expiry(db, expires, alarms, valid):
+    run_post(db, by_minute(60), 1, expires=expires)
+    assert (len(events_in(db, "calibration")), execute(db, "SELECT valid_readings FROM places")) == (
+        alarms,
+        [(valid,)],
+    )
+
+
+def test_an_events_report_holds_the_seven_items_and_verifies_before_and_after_its_end(db, tmp_path):
+    def air(channel, time_s):
+        if time_s == 400:
+            (event,) = events_in(db, "interference")
+            answer(
+                "report",
+                "interference",
+                "--db",
+                db,
+                "--campaign",
+                event.uuid,
+                "--out",
+                tmp_path / "early.html",
+            )
+        return 65 if channel == 40 else 52 if time_s < 600 else 40
+
+    run_post(db, air, 16, channels=[WANTED], transmitters=[INTERFERER], antenna={"azimuth_deg": 93})
+    (event,) = answer("events", "--db", db)["events"][:1]
+    late = tmp_path / "late.html"
+    (report,) = answer("report", "interference", "--db", db, "--campaign", event["uuid"], "--out", late)[
+        "reports"
+    ]
+    assert report["lacks"] == ["Ten valid places: Hill, Theirs"]
+    for words in ("52.0&nbsp;dBµV/m", "65.0&nbsp;dBµV/m", "93°", "210\u00a0m", "00:01 – 2026-06-01 00:11"):
+        assert words in late.read_text()
+    assert "not ended" in (tmp_path / "early.html").read_text()
+    assert answer("verify", "--db", db, tmp_path / "early.html", late, report["sha256"])["verified"]
+
+
+def test_an_antenna_that_points_elsewhere_gives_no_azimuth(db, tmp_path):
+    run_post(db, by_minute(52), 2, transmitters=[INTERFERER], antenna={"azimuth_deg": 0})
+    (event,) = events_in(db, "interference")
+    (report,) = answer(
+        "report", "interference", "--db", db, "--campaign", event.uuid, "--out", tmp_path / "a.html"
+    )["reports"]
+    assert any(gap.startswith("(6)") for gap in report["lacks"])
+
+
+def test_the_evidence_replays_to_the_reading_that_raised_the_alarm(db):
+    receiver, calibration = FakeReceiver("dvbt-2k@626:60"), ROOT / "tests/stored/1/calibration.json"
+    receiver.synchronised, receiver.vitals = True, BoardHealth()
+    source = LiveSource(receiver, load(calibration), receiver)
+    rig = Instrument(source, source, Chain(calibration=calibration, antenna_factor_db=14), [], None)
+    settings = {"transmitters": [INTERFERER | {"channel": 40}], "alarms": {"hold_s": 0}}
+    trial = run_post(db, None, 1, board=receiver, rig=rig, **settings)
+    (event,) = events_in(db, "interference")
+    stem = evidence_folder(db) / event.evidence
+    sigmf.fromfile(f"{stem}.sigmf-meta").validate()
+    (replayed,) = dvbfield.measure(stem, None, Chain(antenna_factor_db=14)).readings
+    with open_store(db) as store:
+        assert replace(store.readings(1)[-1], envelope=None, time_source="recording") == replayed
+    assert replayed.e_dbuvm == pytest.approx(74, abs=0.1)
+    samples = trial.client().get(f"/evidence/{event.evidence}.sigmf-data").data
+    assert hashlib.sha256(samples).hexdigest() in trial.client().get(f"/events/{event.uuid}/report/ru").text
+
+
+def duties(flags=(), **settings):
+    station = Settings.model_validate(settings)
+    return [duty_on(channel, station, dict(flags)) for channel in channels_of(station)]
+
+
+def test_a_channel_shared_with_our_own_transmitter_is_not_blamed_on_theirs():
+    ours = WANTED | {"name": "Ours", "channel": 41, "lat": 54.0, "lon": 27.5}
+    (duty,) = duties(transmitters=[ours, INTERFERER])
+    assert (duty.watch.role, duty.limit_dbuvm, "shared with Theirs" in duty.note) == ("wanted", None, True)
+    (duty,) = duties({"role": "interferer", "limit_dbuvm": 50.0}, transmitters=[ours, INTERFERER])
+    assert (duty.watch.transmitter, duty.limit_dbuvm) == ("Theirs", 50)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ({"role": "wanted"}, "needs one mode"),
+        ({"role": "quiet", "limit_dbuvm": 40.0}, "only an interferer has a limit"),
+        ({"role": "interferer"}, "no limit outside the TV bands"),
+        ({"limit_dbuvm": float("nan")}, "limit_dbuvm is wrong"),
+    ],
+)
+def test_a_duty_that_makes_no_sense(flags, cause):
+    with pytest.raises(InputError, match=cause):
+        duty_on(Channel(400e6), Settings(), flags)

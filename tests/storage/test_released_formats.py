@@ -1,0 +1,129 @@
+"""What each released format stored must open in every later release. These files are never regenerated.
+
+Folder 1 comes from `FakeReceiver` on a flat signal of 60 dBµV, with an antenna factor of 14 dB. Its
+calibration and hops are in today's formats too. The database in 2 is that one upgraded, with stated values
+added: a campaign of two places at 60 and 50 dBµV/m, the second excluded, and an interferer at 50; a post's
+round of an interferer at 50, with its alarm; and a trace 2 dB over a mask.
+
+Folder 3 comes from `RoughDongle` 3, calibrated on channel 35 at 25 and 45 °C. At 50 °C it measured a flat
+signal of 60 dBµV there, under two of 95 dBµV. That place is added to the database of folder 2.
+"""
+
+import csv
+import io
+import json
+import math
+import shutil
+
+import pytest
+
+import dvbfield
+from edge.config.settings import load_settings
+from edge.importers.masks import read_mask
+from sdr.calibration.model import full_scales_dbuv
+from sdr.calibration.record import load
+from storage.database import open_store
+from tests.support.command import answer
+from tests.support.fakes import FakeReceiver
+from tests.support.pages import client_for
+from tests.support.scenes import ROOT
+
+STORED = ROOT / "tests/stored"
+EVERY_FORMAT = pytest.mark.parametrize("stored", sorted(one.name for one in STORED.iterdir()), indirect=True)
+
+
+@pytest.fixture
+def stored(request, tmp_path):
+    return shutil.copytree(STORED / getattr(request, "param", "1"), tmp_path / "stored")
+
+
+@EVERY_FORMAT
+def test_a_database_opens_and_takes_more(stored, rice):
+    db = stored / "readings.sqlite"
+    first, *_ = old = dvbfield.judge(db).places
+    assert (first.zone, first.result.verdict, first.result.valid_readings) == ("Hill", "covered", 3)
+    assert first.result.e_dbuvm == pytest.approx(74, abs=0.1)
+    dvbfield.measure(rice, db=db)
+    assert dvbfield.judge(db).places[:-1] == old
+
+
+@pytest.mark.parametrize("stored", ["2"], indirect=True)
+def test_campaigns_posts_and_inspections_open_whole_and_signed_hashes_still_verify(stored):
+    db, hashes = stored / "readings.sqlite", (stored / "reports.sha256").read_text().split()
+    assert answer("verify", "--db", db, *hashes)["reports"] == 2
+    client = client_for(db)
+    rows = csv.DictReader(io.StringIO(client.get("/export/csv").text))
+    assert [(float(row["e_dbuvm"]), row["standing"]) for row in rows] == [
+        (60, "counted"),
+        (50, "excluded"),
+        (50, "counted"),
+    ]
+    (channel,) = client.get("/api/status").json["channels"]
+    assert (channel["round"]["exceeded"], channel["round"]["signals"][0]["cell_id"]) == (True, 6699)
+    assert channel["day"]["e50_dbuvm"] == pytest.approx(50, abs=0.1)
+    assert [one["kind"] for one in client.get("/api/events").json["events"]] == ["gap", "interference"]
+    (inspection,) = client.get("/api/inspections").json["inspections"]
+    assert (inspection["verdict"], inspection["worst_margin_db"]) == ("fail", pytest.approx(-2, abs=0.3))
+    assert 'class="line emed"' in client.get("/inspections").text
+
+
+@pytest.mark.parametrize("stored", ["2"], indirect=True)
+def test_a_users_mask(stored):
+    assert read_mask(str(stored / "mask.toml")).corners[-1] == (12e6, -110)
+
+
+def test_a_calibration_keeps_its_meaning(stored):
+    scales_dbuv = full_scales_dbuv(load(stored / "calibration.json"), FakeReceiver().description, 626e6)
+    assert scales_dbuv[30] == pytest.approx(FakeReceiver.full_scale_dbuv(626e6, 30), abs=0.1)
+
+
+@pytest.mark.parametrize("stored", ["3"], indirect=True)
+def test_heat_linearity_and_the_filter_switch_keep_their_meaning(stored):
+    replayed = dvbfield.measure(
+        stored / "hops", None, dvbfield.Chain(calibration=stored / "calibration.json")
+    )
+    assert not any("another calibration" in note for note in replayed.notes)
+    place = dvbfield.judge(stored / "readings.sqlite").places[-1]
+    with open_store(stored / "readings.sqlite") as store:
+        (kept,) = store.readings(place.id)
+    for reading, setup in [(replayed.readings[0], replayed.setup), (kept, place.setup)]:
+        assert (reading.u_dbuv, reading.sigma_sp_db < 0.3) == (pytest.approx(60, abs=0.3), True)
+        assert (reading.temperature_c, reading.linearity) == (50, "reduced")
+        assert (setup.heat_error_db, setup.heat_cause) == (0.2, "outside_range")
+    assert load_settings(stored / "station.toml").receiver.thermometer == "auto"
+
+
+@EVERY_FORMAT
+def test_settings(stored):
+    assert load_settings(stored / "station.toml").channels[0].tuning.freq_hz == 626e6
+
+
+def test_a_recording_of_hops_replays_and_knows_its_calibration(stored):
+    result = dvbfield.measure(stored / "hops", None, dvbfield.Chain(calibration=stored / "calibration.json"))
+    assert (result.u_dbuv, result.readings[0].alt_m) == (pytest.approx(60, abs=0.1), 210)
+    assert not any("another calibration" in note for note in result.notes)
+
+
+@pytest.mark.parametrize(
+    ("spoil", "cause"),
+    [
+        (lambda meta: meta["captures"].pop(3), "lacks some of its hops"),
+        (lambda meta: meta["captures"][2].update({"dvbfield:gain_db": 1.5}), "altered"),
+        (lambda meta: meta["captures"][2].pop("dvbfield:gain_db"), "gain_db is wrong"),
+        (lambda meta: meta["global"].update({"core:sample_rate": 2e6}), "altered"),
+        (lambda meta: meta["annotations"].clear(), "altered"),
+    ],
+)
+def test_altered_hops_are_refused(stored, spoil, cause):
+    spoil(meta := json.loads((stored / "hops.sigmf-meta").read_text()))
+    (stored / "hops.sigmf-meta").write_text(json.dumps(meta))
+    with pytest.raises(dvbfield.InputError, match=cause):
+        dvbfield.measure(stored / "hops")
+
+
+def test_a_full_scale_kept_for_other_files_does_not_hide_the_calibrations_error(stored):
+    chain = dvbfield.Chain(full_scale_dbuv=80, antenna_factor_db=14, antenna_error_db=2)
+    result = dvbfield.measure(stored / "hops", None, chain, channel=40, readings=1.0)
+    reference, transfer, no_thermometer, antenna = 0.4, 0.3, 1.4, 2
+    expected_db = math.hypot(reference, transfer, no_thermometer, antenna)
+    assert result.setup.uncertainty_db == pytest.approx(expected_db, abs=0.01)

@@ -1,0 +1,35 @@
+"""Readings and databases with stated values, for tests that need no signal."""
+
+import sqlite3
+from contextlib import closing
+from dataclasses import replace
+
+from core.method.rcc.reading import with_fields
+from core.method.rcc.verdicts import judge_place
+from core.model.channel import Channel
+from core.model.reading import Reading
+from edge.config.setup import Chain, Service, make_setup
+from edge.instrument.writers import PlaceWriter
+from storage.database import open_store
+
+# With no corrections E equals U, and at σsp = 3 dB so does Enorm. Emed is 55.2 dBµV/m.
+SETUP = make_setup(
+    Channel(626e6), Service("DVB-T 64-QAM 2/3"), Chain(full_scale_dbuv=80, antenna_factor_db=0)
+)
+
+
+def reading(e_dbuvm, sigma_sp_db=3.0, flags=(), **fields):
+    stamp = Reading(time="2026-06-01T09:00:00.000Z", time_source="recording", duration_s=2)
+    return with_fields(replace(stamp, u_dbuv=e_dbuvm, sigma_sp_db=sigma_sp_db, flags=flags, **fields), SETUP)
+
+
+def store_place(db, readings, *, zone=None, source="made up"):
+    with open_store(db, write=True) as store, store.atomic():
+        log = PlaceWriter(store, SETUP, source, zone)
+        for count in range(1, len(readings) + 1):
+            log.add(readings[count - 1], judge_place(readings[:count], SETUP))
+
+
+def execute(db, sql):
+    with closing(sqlite3.connect(db)) as connection, connection:
+        return connection.execute(sql).fetchall()

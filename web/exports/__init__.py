@@ -1,0 +1,1 @@
+"""Records as JSON, CSV, GeoJSON and KML."""

@@ -1,0 +1,49 @@
+"""Reports and exports as files to save."""
+
+from pathlib import Path
+from typing import Protocol
+
+from flask import Blueprint, Response
+
+from core.model.campaign_results import CampaignResults
+from core.text.language import LANGUAGES
+from storage.database import open_store
+from storage.readings import Store
+from web.exports.formats import FORMATS
+from web.reports import KINDS, Report
+
+
+class ReportSource(Protocol):
+    """Judges the stored campaign, and dates and signs off its reports."""
+
+    def findings(self, store: Store) -> CampaignResults: ...
+
+    def report(self, store: Store, kind: str, language: str) -> Report: ...
+
+    def named(self, name: str) -> "ReportSource":
+        """The same for another campaign, or for an event."""
+
+
+def downloads(db: Path, archive: ReportSource) -> Blueprint:
+    routes = Blueprint("downloads", __name__)
+
+    @routes.get(f"/report/<any({','.join(KINDS)}):kind>/<any({','.join(LANGUAGES)}):language>")
+    def report(kind: str, language: str) -> Response:
+        with open_store(db) as store, store.atomic():
+            return saved(archive.report(store, kind, language).html, f"{kind}-{language}.html", "text/html")
+
+    @routes.get(f"/export/<any({','.join(FORMATS)}):name>")
+    def export(name: str) -> Response:
+        form = FORMATS[name]
+        with open_store(db) as store, store.atomic():
+            return saved(
+                "".join(form.write(store, archive.findings(store))), f"survey{form.suffix}", form.media_type
+            )
+
+    return routes
+
+
+def saved(text: str, name: str, media_type: str) -> Response:
+    return Response(
+        text, mimetype=media_type, headers={"Content-Disposition": f"attachment; filename={name}"}
+    )
