@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from core.model.channel import Channel
 
+READING_S = 2.0
+"""How long a reading lasts (RCC method, 9.1)."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Setup:

@@ -7,12 +7,11 @@ from os import PathLike
 from pathlib import Path
 
 from core.method.rcc import emed, field
-from core.method.rcc.reading import READING_S
 from core.method.tables.carrier_to_noise import carrier_to_noise, parse_mode
 from core.model.channel import Channel
 from core.model.errors import InputError, in_range
 from core.model.mode import DEFAULT_BANDWIDTH_HZ
-from core.model.setup import Setup
+from core.model.setup import READING_S, Setup
 from core.model.spectrum import RBW_HZ
 from core.model.sweep import Certificate
 from edge.importers.curves import Quantity, read_curve

@@ -10,12 +10,11 @@ from typing import Any
 
 from core.method.alarms.transmitter_alarms import SHOULDER_SPAN, worse_shoulder
 from core.method.estimators.identity import ExpectedStations, match_to_transmitters
-from core.method.rcc.reading import READING_S
 from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.channel import Channel
 from core.model.errors import InputError, errors_prefixed_with, in_range
 from core.model.inspection import ParameterCheck
-from core.model.setup import Setup
+from core.model.setup import READING_S, Setup
 from core.model.signal import Signals
 from core.model.spectrum import RBW_HZ, Band
 from core.model.sweep import Sweep, SweepRequest

@@ -5,8 +5,8 @@ from collections import defaultdict
 from dataclasses import dataclass, replace
 
 from core.method.alarms.latch import AlarmCondition, AlarmLatch
-from core.method.rcc.reading import READING_S
 from core.model.monitoring import Event, EventKind, GapCause
+from core.model.setup import READING_S
 from core.model.times import UNCONFIRMED, epoch_s, iso_time, time_after
 from edge.post.write_queue import WriteJob, WriteQueue
 from sdr.clock import Clock

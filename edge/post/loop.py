@@ -8,13 +8,13 @@ from itertools import cycle
 from core.method.alarms import signal_alarms
 from core.method.alarms.transmitter_alarms import frequency_sign, shoulder_sign
 from core.method.rcc.co_channel import without_other_stations
-from core.method.rcc.reading import READING_S
 from core.method.rcc.uncertainty import with_heat
 from core.method.rcc.verdicts import READINGS_PER_PLACE, is_finished, judge_place
 from core.model.errors import Error
 from core.model.health import Health
 from core.model.monitoring import SIGNAL_ALARMS, ChannelRole, Event, EventKind, GapCause, Retention
 from core.model.reading import Reading
+from core.model.setup import READING_S
 from core.model.transmitter import Transmitter
 from edge.config.settings import AlarmSettings
 from edge.config.setup import SOFTWARE

@@ -6,13 +6,12 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from core.method.rcc.reading import READING_S
 from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.campaign import Visit
 from core.model.errors import Error, HardwareError
 from core.model.position import Location
 from core.model.reading import Reading
-from core.model.setup import Setup
+from core.model.setup import READING_S, Setup
 from core.model.sweep import Sweep
 from edge.instrument import watchdog
 from edge.instrument.backoff import TICK_S, Backoff

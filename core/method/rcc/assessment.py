@@ -20,7 +20,7 @@ from core.method.rcc.interference import discrimination_db, ge06_limit_dbuvm, po
 from core.method.rcc.series import field_of, make_series, results
 from core.method.rcc.siting import spacing_cautions
 from core.method.rcc.verdicts import PLACES_PER_ZONE, judge_zone
-from core.model.campaign import Campaign, PlannedZone, Visit
+from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
 from core.model.campaign_results import (
     CampaignResults,
     InterfererSeries,
@@ -39,27 +39,38 @@ _HARMLESS_LEAK_DB = 10.0  # a signal this far down adds 0.4 dB
 
 
 def assess(campaign: Campaign) -> CampaignResults:
-    visits = defaultdict[tuple[str, str], list[Visit]](list)
+    """Judge every zone of a campaign."""
+    visits_by_zone = defaultdict[str, list[Visit]](list)
     for visit in campaign.visits:
-        visits[visit.zone, visit.transmitter].append(visit)
-    sites, transmitters = campaign.sites_by_name.values(), campaign.transmitters_by_name.values()
+        visits_by_zone[visit.zone].append(visit)
+    plan = list(campaign.sites_by_name.values())
+    transmitters = list(campaign.transmitters_by_name.values())
+    zones = [
+        assess_zone(zone, transmitters, visits_by_zone[zone.name], campaign.rulings, plan) for zone in plan
+    ]
+    return CampaignResults(campaign, tuple(zones))
 
-    def zone(site: PlannedZone) -> ZoneAssessment:
-        every = [
-            make_series(site, one, visits[site.name, one.name], campaign.rulings) for one in transmitters
-        ]
-        wanted = [series for series in every if not series.transmitter.interferer]
-        interferers = tuple(
-            _interference(series, wanted) for series in every if series.transmitter.interferer
-        )
-        return ZoneAssessment(
-            site=site,
-            wanted=tuple(_wanted(series, interferers) for series in wanted),
-            interferers=interferers,
-            cautions=tuple(spacing_cautions(site, sites)),
-        )
 
-    return CampaignResults(campaign, tuple(map(zone, sites)))
+def assess_zone(
+    zone: PlannedZone,
+    transmitters: Sequence[Transmitter],
+    visits: Sequence[Visit],
+    exclusions: Sequence[Exclusion] = (),
+    plan: Sequence[PlannedZone] = (),
+) -> ZoneAssessment:
+    """Judge each transmitter in one zone. Its distance from the other zones of the `plan` is checked."""
+    every_series = []
+    for transmitter in transmitters:
+        own_visits = [visit for visit in visits if visit.transmitter == transmitter.name]
+        every_series.append(make_series(zone, transmitter, own_visits, exclusions))
+    wanted = [series for series in every_series if not series.transmitter.interferer]
+    interferers = [_interference(series, wanted) for series in every_series if series.transmitter.interferer]
+    return ZoneAssessment(
+        site=zone,
+        wanted=tuple(_wanted(series, interferers) for series in wanted),
+        interferers=tuple(interferers),
+        cautions=tuple(spacing_cautions(zone, plan)),
+    )
 
 
 def _interference(series: Series, wanted: Sequence[Series]) -> InterfererSeries:

@@ -15,7 +15,6 @@ from core.model.setup import Setup
 from core.model.spectrum import RBW_HZ, Band, Spectrum, noise_bandwidth_hz
 from core.model.sweep import Linearity, Sweep
 
-READING_S = 2.0
 _FAINT = 5.0  # times the noise
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from core.method.rcc.reading import READING_S
 from core.model.channel import Channel
 from core.model.errors import HardwareError
+from core.model.setup import READING_S
 from edge.instrument.sources import open_receiver
 from edge.tools.doctor.diagnosis import Diagnosis, from_error
 from edge.tools.throughput import Throughput, live_throughput
