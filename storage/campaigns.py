@@ -2,76 +2,72 @@
 
 import json
 import uuid
-from dataclasses import asdict, fields, replace
+from collections.abc import Iterator
+from dataclasses import replace
 
 from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
 from core.model.position import Point
 from core.model.results import ZoneResult
 from core.model.transmitter import Transmitter
 from storage import rows
-from storage.readings import Store
+from storage.readings import Store, select_places
 
 
 class CampaignStore:
     """One campaign of an open database."""
 
     def __init__(self, store: Store, campaign_id: int) -> None:
-        self.store, self._db, self._id = store, store.db, campaign_id
+        self._store, self._db, self._id = store, store.db, campaign_id
 
     def read(self) -> Campaign:
-        """Everything but a visit that is under way."""
-        (head,) = self._db.query("SELECT * FROM campaigns WHERE id = ?", [self._id])
+        """Read the whole campaign, except a visit that is under way."""
+        (identity,) = rows.query(self._db, "SELECT * FROM campaigns WHERE id = ?", self._id)
         return Campaign(
-            **head,
+            **identity,
             transmitters=tuple(rows.record(Transmitter, row) for row in self._rows("transmitters")),
-            sites=tuple(
-                rows.record(
-                    PlannedZone, row, outline=tuple(Point(*pair) for pair in json.loads(row["outline"]))
-                )
-                for row in self._rows("sites")
-            ),
+            sites=tuple(map(_planned_zone_from, self._rows("sites"))),
             visits=tuple(self.visits(finished=True)),
             rulings=tuple(rows.record(Exclusion, row) for row in self._rows("rulings")),
         )
 
     def visits(self, *, finished: bool) -> list[Visit]:
-        chosen = f"SELECT place_id FROM visits WHERE campaign_id = {self._id:d} AND finished = {finished:d}"
-        places = {place.id: place for place in self.store.places(f"places.id IN ({chosen})")}
-        found = (row for row in self._rows("visits") if row["finished"] == finished)
-        return [rows.record(Visit, row, place=places.get(row["place_id"])) for row in found]
+        visited = "WHERE places.id IN (SELECT place_id FROM visits WHERE campaign_id = ? AND finished = ?)"
+        places = {place.id: place for place in select_places(self._store, visited, self._id, finished)}
+        visits = (row for row in self._rows("visits") if row["finished"] == finished)
+        return [rows.record(Visit, row, place=places.get(row["place_id"])) for row in visits]
 
     def add_transmitter(self, transmitter: Transmitter) -> None:
-        self._add("transmitters", asdict(transmitter))
+        self._add("transmitters", rows.columns_of(transmitter))
 
-    def add_site(self, site: PlannedZone) -> None:
-        self._add("sites", asdict(site) | {"outline": json.dumps(site.outline)})
+    def add_planned_zone(self, zone: PlannedZone) -> None:
+        self._add("sites", rows.columns_of(zone) | {"outline": json.dumps(zone.outline)})
 
     def add_visit(self, visit: Visit, place_id: int | None) -> None:
-        self._add("visits", _visit_row(visit) | {"place_id": place_id})
+        self._add("visits", rows.columns_of(visit, without=["place"]) | {"place_id": place_id})
 
     def finish_visit(self, visit: Visit) -> None:
-        row = _visit_row(replace(visit, finished=True))
+        row = rows.columns_of(replace(visit, finished=True), without=["place"])
         rows.update(self._db, "visits", row, campaign_id=self._id, serial=visit.serial)
 
-    def add_ruling(self, ruling: Exclusion) -> None:
-        self._add("rulings", asdict(ruling))
+    def add_exclusion(self, exclusion: Exclusion) -> None:
+        self._add("rulings", rows.columns_of(exclusion))
 
     def open_zone(self, name: str) -> None:
         rows.update(self._db, "campaigns", {"open_zone": name}, id=self._id)
 
     def set_zone(self, visits: list[Visit], members: set[int], result: ZoneResult) -> None:
         """Store the verdict on a transmitter's visits to a zone. It rests on the serials in `members`."""
+        name = visits[0].zone
+        owner = {"campaign_id": self._id, "transmitter": visits[0].transmitter}
         for visit in visits:
             if visit.place and visit.serial in members:
-                owner = {"campaign_id": self._id, "transmitter": visit.transmitter}
-                self.store.join_zone(visit.place.id, visit.zone, visit.place.setup, result, **owner)
+                self._store.join_zone(visit.place.id, name, visit.place.setup, result, **owner)
             elif visit.place:
                 rows.update(self._db, "places", {"zone_id": None}, id=visit.place.id)
-        key = {"campaign_id": self._id, "name": visits[0].zone, "transmitter": visits[0].transmitter}
-        rows.update(self._db, "zones", asdict(result), **key)
+        rows.update(self._db, "zones", rows.columns_of(result), name=name, **owner)
 
-    def _rows(self, table: str) -> list[rows.Row]:
-        return list(self._db.query(f"SELECT * FROM {table} WHERE campaign_id = ? ORDER BY id", [self._id]))
+    def _rows(self, table: str) -> Iterator[rows.Row]:
+        return rows.query(self._db, f"SELECT * FROM {table} WHERE campaign_id = ? ORDER BY id", self._id)
 
     def _add(self, table: str, row: rows.Row) -> None:
         rows.insert(self._db, table, {"campaign_id": self._id} | row)
@@ -79,12 +75,19 @@ class CampaignStore:
 
 def campaigns(store: Store) -> list[Campaign]:
     """Each campaign's identity, without its rows. The newest is last."""
-    return [Campaign(**row) for row in store.db.query("SELECT * FROM campaigns ORDER BY id")]
+    return [Campaign(**row) for row in rows.query(store.db, "SELECT * FROM campaigns ORDER BY id")]
+
+
+def read_campaign(store: Store, identity: Campaign) -> Campaign:
+    """Read the whole of a campaign that `campaigns` has listed."""
+    assert identity.id is not None
+    return CampaignStore(store, identity.id).read()
 
 
 def new_campaign(store: Store, name: str) -> CampaignStore:
     return CampaignStore(store, rows.insert(store.db, "campaigns", {"uuid": str(uuid.uuid4()), "name": name}))
 
 
-def _visit_row(visit: Visit) -> rows.Row:
-    return {field.name: getattr(visit, field.name) for field in fields(visit) if field.name != "place"}
+def _planned_zone_from(row: rows.Row) -> PlannedZone:
+    outline = tuple(Point(lat, lon) for lat, lon in json.loads(row["outline"]))
+    return rows.record(PlannedZone, row, outline=outline)

@@ -12,7 +12,7 @@ from typing import Any
 
 from core.model.campaign import Campaign
 from core.model.reading import Envelope
-from core.model.setup import Setup
+from storage import rows
 from storage.readings import Store
 
 
@@ -31,16 +31,17 @@ def lines(store: Store, campaign: Campaign) -> Iterator[str]:
         yield from (_line("site", _columns(one)) for one in campaign.sites)
         yield from (_line("ruling", _columns(one)) for one in campaign.rulings)
         yield from (_line("notice", _columns(one)) for one in campaign.notices)
-    setups: list[Setup] = []
+    setups: list[rows.Row] = []
     for visit in campaign.visits:
         if campaign.uuid:
             yield _line("visit", _columns(visit) | {"place": None})
         if place := visit.place:
-            if place.setup not in setups:
-                setups.append(place.setup)
+            setup = rows.packed(_columns(place.setup))
+            if setup not in setups:
+                setups.append(setup)
                 yield _line("setup", _columns(place.setup))
             origin = {"uuid": place.uuid, "zone": visit.zone, "source": place.source, "fault": place.fault}
-            yield _line("place", origin | {"setup": setups.index(place.setup) + 1} | _columns(place.result))
+            yield _line("place", origin | {"setup": setups.index(setup) + 1} | _columns(place.result))
             yield from (_line("reading", _columns(reading)) for reading in store.readings(place.id))
 
 
@@ -49,7 +50,12 @@ def _columns(record: Any) -> dict[str, Any]:
 
 
 def _line(kind: str, columns: dict[str, Any]) -> str:
-    return json.dumps({kind: _known(columns)}, sort_keys=True, separators=(",", ":"), default=_nested) + "\n"
+    return (
+        json.dumps(
+            {kind: _known(rows.packed(columns))}, sort_keys=True, separators=(",", ":"), default=_nested
+        )
+        + "\n"
+    )
 
 
 def _known(columns: dict[str, Any]) -> dict[str, Any]:

@@ -69,7 +69,8 @@ class Merger:
         }
         rows.upsert(self._to, "places", {"uuid": row["uuid"]}, _without(row, "uuid") | references)
         place_id = self._place_id(row["uuid"])
-        rows.insert_many(self._to, "readings", [reading | {"place_id": place_id} for reading in fresh])
+        for reading in fresh:
+            rows.insert(self._to, "readings", reading | {"place_id": place_id})
         self.added.update(places=not known, readings=len(fresh))
         if references["zone_id"]:
             self.zones.add(references["zone_id"])
@@ -110,7 +111,7 @@ class Merger:
         for column, owner in (("post_id", "posts"), ("campaign_id", "campaigns")):
             row |= {column: self._id_of(owner, row[column])} if column in row else {}
         row |= {"own": False} if table == "posts" else {}
-        return rows.id_of(self._to, table, {column: row[column] for column in _KEYS[table]}, row)
+        return rows.find_or_insert(self._to, table, {column: row[column] for column in _KEYS[table]}, row)
 
     def _place_id(self, uuid: str | None) -> int | None:
         found = self._to.execute("SELECT id FROM places WHERE uuid = ?", [uuid]).fetchone()

@@ -19,7 +19,9 @@ class MonitoringStore:
 
     def __init__(self, store: Store, name: str, watches: Iterable[WatchedChannel]) -> None:
         self.store, self._db = store, store.db
-        self.post_id = rows.id_of(self._db, "posts", {"name": name, "own": True}, {"uuid": str(uuid4())})
+        self.post_id = rows.find_or_insert(
+            self._db, "posts", {"name": name, "own": True}, {"uuid": str(uuid4())}
+        )
         self.post_uuid: str = self._db.table("posts").get(self.post_id)["uuid"]
         self._db.execute("UPDATE watches SET active = 0 WHERE post_id IN (SELECT id FROM posts WHERE own)")
         self.watch_ids = {watch.freq_hz: self._watch_id(watch) for watch in watches}
@@ -27,7 +29,7 @@ class MonitoringStore:
     def _watch_id(self, watch: WatchedChannel) -> int:
         key = {"post_id": self.post_id, "freq_hz": watch.freq_hz, "width_hz": watch.width_hz}
         rest = {name: getattr(watch, name) for name in ("channel", "role", "transmitter", "active")}
-        watch_id = rows.id_of(self._db, "watches", key, rest)
+        watch_id = rows.find_or_insert(self._db, "watches", key, rest)
         rows.update(self._db, "watches", rest, id=watch_id)
         return watch_id
 

@@ -4,9 +4,9 @@ import hashlib
 import json
 import uuid
 from collections.abc import Iterator
-from contextlib import AbstractContextManager
-from dataclasses import asdict
-from functools import cache
+from contextlib import contextmanager
+from dataclasses import fields
+from functools import lru_cache
 from pathlib import Path
 
 from sqlite_utils import Database
@@ -18,18 +18,39 @@ from core.model.results import Place, PlaceResult, Zone, ZoneResult
 from core.model.setup import Setup
 from storage import rows
 
+SETUPS_CACHED = 64
+UNPLANNED = "watch_id IS NULL AND places.id NOT IN (SELECT place_id FROM visits WHERE place_id NOT NULL)"
+"""The condition for a place of no post and no campaign."""
+
 _PLACES = "SELECT places.*, zones.name AS zone FROM places LEFT JOIN zones ON zones.id = zone_id"
+_READING_COLUMNS = ", ".join(field.name for field in fields(Reading) if field.name != "envelope")
 
 
 class Store:
-    """An open database, spoken to in records."""
+    """An open database, which takes and gives records."""
 
-    def __init__(self, db: Database, path: Path) -> None:
+    def __init__(self, db: Database, path: Path, *, writable: bool = False) -> None:
         self.db, self.path = db, path
+        self._writable = writable
 
-    def atomic(self) -> AbstractContextManager[object]:
+    @contextmanager
+    def atomic(self) -> Iterator[None]:
         """Make several writes all or nothing, or several queries see one moment."""
-        return self.db.atomic()
+        if not self._writable or self.db.conn.in_transaction:
+            with self.db.atomic():
+                yield
+            return
+        # SQLite waits for another writer only at the start. After a first query it would fail at once.
+        self.db.conn.execute("BEGIN IMMEDIATE")
+        try:
+            yield
+            self.db.conn.commit()
+        finally:
+            self.db.conn.rollback()
+
+    def set_busy_timeout(self, timeout_s: float) -> None:
+        """Set how long a write waits for another program's."""
+        self.db.execute(f"PRAGMA busy_timeout = {round(1000 * timeout_s)}")
 
     def add_place(self, setup: Setup, source: str, result: PlaceResult, **more: object) -> int:
         # The UUID is how a place will be known when it is copied to another database.
@@ -52,73 +73,86 @@ class Store:
         """Put a place in the zone of this name, channel, Emed and campaign. `result` starts a new one."""
         service = {"freq_hz": setup.freq_hz, "mode": setup.mode, "emed_dbuvm": setup.emed_dbuvm}
         key = {"name": name, **service, "campaign_id": None, **owner}
-        zone_id = rows.id_of(self.db, "zones", key, asdict(result))
+        zone_id = rows.find_or_insert(self.db, "zones", key, rows.columns_of(result))
         rows.update(self.db, "places", {"zone_id": zone_id}, id=place_id)
         return zone_id
 
     def set_zone_result(self, zone_id: int, result: ZoneResult) -> None:
-        rows.update(self.db, "zones", asdict(result), id=zone_id)
+        rows.update(self.db, "zones", rows.columns_of(result), id=zone_id)
 
-    def places(self, where: str = "true") -> Iterator[Place]:
-        return self._places(f"WHERE {where} ORDER BY places.id")
+    def places(self) -> Iterator[Place]:
+        return select_places(self, "ORDER BY places.id")
 
     def places_with_readings(self) -> Iterator[Place]:
-        return self.places(f"raw IS NOT '{Retention.THINNED}'")
+        return select_places(self, "WHERE raw IS NOT ? ORDER BY places.id", Retention.THINNED)
 
-    def unplanned_places(self) -> list[Place]:
-        """Those of no campaign and no post."""
-        planned = "SELECT place_id FROM visits WHERE place_id NOT NULL"
-        return list(self.places(f"watch_id IS NULL AND places.id NOT IN ({planned})"))
+    def places_in_zone(self, zone_id: int) -> Iterator[Place]:
+        return select_places(self, "WHERE zone_id = ? ORDER BY places.id", zone_id)
+
+    def unplanned_places(self) -> Iterator[Place]:
+        """The places of no campaign and no post."""
+        return select_places(self, f"WHERE {UNPLANNED} ORDER BY places.id")
 
     def place(self, uuid: str) -> Place | None:
-        return next(self._places("WHERE uuid = ?", uuid), None)
+        return next(select_places(self, "WHERE uuid = ?", uuid), None)
 
     def latest_place(self) -> Place | None:
-        return next(self._places("ORDER BY places.id DESC LIMIT 1"), None)
+        return next(select_places(self, "ORDER BY places.id DESC LIMIT 1"), None)
 
     def results_in(self, zone_id: int) -> list[PlaceResult]:
-        found = self.db.query("SELECT * FROM places WHERE zone_id = ?", [zone_id])
-        return [rows.place_result_from(row) for row in found]
+        places = rows.query(self.db, "SELECT * FROM places WHERE zone_id = ?", zone_id)
+        return [rows.place_result_from(row) for row in places]
 
     def readings(self, place_id: int, last: int = -1) -> list[Reading]:
         """A place's readings in order: all, or only the `last` so many."""
         sql = "SELECT * FROM readings WHERE place_id = ? ORDER BY id DESC LIMIT ?"
-        return [rows.reading_from(row) for row in self.db.query(sql, [place_id, last])][::-1]
+        return [rows.reading_from(row) for row in rows.query(self.db, sql, place_id, last)][::-1]
+
+    def each_reading(self, place_id: int, *, envelopes: bool = True) -> Iterator[Reading]:
+        """A place's readings in order, one at a time. Their envelopes are nine tenths of their size."""
+        columns = "*" if envelopes else f"{_READING_COLUMNS}, NULL AS envelope"
+        sql = f"SELECT {columns} FROM readings WHERE place_id = ? ORDER BY id"
+        return map(rows.reading_from, rows.query(self.db, sql, place_id))
 
     def median_envelope(self, place: Place) -> Envelope | None:
-        """That of the reading nearest the place's median."""
+        """The envelope of the reading that is nearest the place's median."""
         sql = "SELECT * FROM readings WHERE place_id = ? ORDER BY abs(e_dbuvm - ?) NULLS LAST, id LIMIT 1"
-        return next(
-            (rows.reading_from(row).envelope for row in self.db.query(sql, [place.id, place.result.e_dbuvm])),
-            None,
-        )
+        row = next(rows.query(self.db, sql, place.id, place.result.e_dbuvm), None)
+        return rows.envelope_from("envelope", row) if row else None
 
     def flag_counts(self, place_id: int) -> dict[Flag, int]:
+        """How many of a place's readings have each flag."""
         sql = "SELECT value, count(*) FROM readings, json_each(flags) WHERE place_id = ? GROUP BY value"
         counts = dict(self.db.execute(sql, [place_id]).fetchall())
         return {flag: counts[flag] for flag in Flag if flag in counts}
 
     def zones(self) -> list[Zone]:
-        found = self.db.query("SELECT * FROM zones ORDER BY id")
-        return [rows.record(Zone, row, result=rows.zone_result_from(row)) for row in found]
+        return list(self.each_zone())
+
+    def each_zone(self) -> Iterator[Zone]:
+        for row in rows.query(self.db, "SELECT * FROM zones ORDER BY id"):
+            yield rows.record(Zone, row, result=rows.zone_result_from(row))
 
     def holds(self, *, demo: bool) -> bool:
         """Whether there is any demo data, or any real data."""
-        return bool(self.db.table("setups").count_where("demo = ?", [demo]))
+        return bool(rows.scalar(self.db, "SELECT 1 FROM setups WHERE demo = ? LIMIT 1", demo))
 
     def holds_posts(self) -> bool:
-        return bool(self.db.execute("SELECT 1 FROM posts LIMIT 1").fetchone())
+        return bool(rows.scalar(self.db, "SELECT 1 FROM posts LIMIT 1"))
 
     def setup(self, setup_id: int) -> Setup:
-        (row,) = self.db.query("SELECT * FROM setups WHERE id = ?", [setup_id])
+        (row,) = rows.query(self.db, "SELECT * FROM setups WHERE id = ?", setup_id)
         return rows.record(Setup, row)
 
-    def _places(self, clauses: str, *values: object) -> Iterator[Place]:
-        setup = cache(self.setup)
-        for row in self.db.query(f"{_PLACES} {clauses}", values):
-            yield rows.record(Place, row, setup=setup(row["setup_id"]), result=rows.place_result_from(row))
-
     def _setup_id(self, setup: Setup) -> int:
-        row = asdict(setup)
+        """A setup is stored once. It is known by the hash of its stored columns."""
+        row = rows.packed(rows.columns_of(setup))
         digest = hashlib.sha256(json.dumps(row, sort_keys=True).encode()).hexdigest()
-        return rows.id_of(self.db, "setups", {"digest": digest}, row)
+        return rows.find_or_insert(self.db, "setups", {"digest": digest}, row)
+
+
+def select_places(store: Store, clauses: str, *values: object) -> Iterator[Place]:
+    """The places that some SQL clauses choose, one at a time. It is for `storage` alone."""
+    setup = lru_cache(SETUPS_CACHED)(store.setup)
+    for row in rows.query(store.db, f"{_PLACES} {clauses}", *values):
+        yield rows.record(Place, row, setup=setup(row["setup_id"]), result=rows.place_result_from(row))

@@ -3,7 +3,7 @@
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = int.from_bytes(b"DVBF")
-LATEST = "006_heat_and_linearity"
+LATEST = "007_message_codes"
 """Names sort in order of release, so a database with a later one comes from a newer version."""
 
 migrations = Migrations("dvbfield")
@@ -298,3 +298,8 @@ def _heat_and_linearity(db: Database) -> None:
     db.execute("ALTER TABLE readings ADD COLUMN temperature_c REAL")
     db.execute("ALTER TABLE setups ADD COLUMN heat_error_db REAL")
     db.execute("ALTER TABLE setups ADD COLUMN heat_cause TEXT")
+
+
+@migrations(name="007_message_codes")
+def _message_codes(db: Database) -> None:
+    """No table changes. It keeps out earlier releases, which would show a message's code as its text."""

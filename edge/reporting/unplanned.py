@@ -29,7 +29,7 @@ _NO_CORRECTIONS = Chain(full_scale_dbuv=0, antenna_factor_db=0)
 def from_store(store: Store, limit: int | None = None) -> Campaign:
     """The first so many places. One that is in no zone is given a zone of its own."""
     transmitters, visits = dict[str, Transmitter](), []
-    for serial, place in enumerate(store.unplanned_places()[:limit], 1):
+    for serial, place in enumerate(list(store.unplanned_places())[:limit], 1):
         transmitter, readings = _transmitter(place.setup), store.readings(place.id)
         transmitters[transmitter.name] = transmitter
         visit = Visit(

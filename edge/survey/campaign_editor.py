@@ -59,7 +59,7 @@ class CampaignEditor:
                     self._journal.add_transmitter(transmitter)
             for site in sites:
                 if known_sites.get(site.name) != site:
-                    self._journal.add_site(site)
+                    self._journal.add_planned_zone(site)
 
     def open_zone(self, name: str) -> None:
         if name not in self.findings.campaign.sites_by_name:
@@ -111,7 +111,7 @@ class CampaignEditor:
             twins = (one for one in series.entries if one.visit.label == entry.visit.label)
             if ruling.counts and any(one.standing is VisitStatus.COUNTED for one in twins):
                 raise InputError(f"place {entry.visit.label} has been repeated; exclude the repeat first")
-            self._journal.add_ruling(ruling)
+            self._journal.add_exclusion(ruling)
 
     def entry(self, serial: int) -> tuple[WantedSeries | InterfererSeries, CheckedVisit]:
         for series, entry in self.findings.entries():

@@ -11,6 +11,7 @@ from core.model.reading import Reading
 from edge.config.setup import Chain, Service, make_setup
 from edge.instrument.writers import PlaceWriter
 from storage.database import open_store
+from storage.messages import unpack_message
 
 # With no corrections E equals U, and at σsp = 3 dB so does Enorm. Emed is 55.2 dBµV/m.
 SETUP = make_setup(
@@ -25,11 +26,20 @@ def reading(e_dbuvm, sigma_sp_db=3.0, flags=(), **fields):
 
 def store_place(db, readings, *, zone=None, source="made up"):
     with open_store(db, write=True) as store, store.atomic():
-        log = PlaceWriter(store, SETUP, source, zone)
+        writer = PlaceWriter(store, SETUP, source, zone)
         for count in range(1, len(readings) + 1):
-            log.add(readings[count - 1], judge_place(readings[:count], SETUP))
+            writer.add(readings[count - 1], judge_place(readings[:count], SETUP))
 
 
 def execute(db, sql):
+    """The rows of a statement, with each stored message in English."""
+    return [tuple(map(_in_english, row)) for row in as_stored(db, sql)]
+
+
+def as_stored(db, sql):
     with closing(sqlite3.connect(db)) as connection, connection:
         return connection.execute(sql).fetchall()
+
+
+def _in_english(value):
+    return unpack_message(value) if isinstance(value, str) else value
