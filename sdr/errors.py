@@ -1,9 +1,10 @@
-"""What a source raises."""
+"""The errors that receivers and recordings raise."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 from core.model.errors import Error, HardwareError, InputError
+from core.model.message import Message
 
 
 class SourceError(Error):
@@ -30,13 +31,19 @@ class SettingLostError(ReceiverError):
     """A change of gain or tuning did not reach the hardware. Only opening the receiver again cures that."""
 
 
+def with_remedy(cause: Message, remedy: Message | None = None) -> Message:
+    """A receiver's error message. By default the remedy is the entry `NAME_remedy` beside the cause."""
+    remedy = remedy or Message(f"receiver.{cause.code.removeprefix('receiver.')}_remedy")
+    return Message("receiver.cause_and_remedy", cause=cause, remedy=remedy)
+
+
 @contextmanager
 def blaming(name: str) -> Iterator[None]:
-    """Put a file's name before whatever goes wrong with it."""
+    """Put a file's name before whatever goes wrong with it, and raise that as bad input."""
     try:
         yield
     except SourceError as error:
-        raise SourceInputError(f"{name}: {error}") from None
+        raise SourceInputError(Message("error.prefixed", where=name, error=error)) from None
     except OSError as error:
-        remedy = "check the path, its permissions and the disk"
-        raise SourceInputError(f"{name}: {error.strerror or error}; {remedy}") from None
+        message = Message("recording.file_error", name=name, reason=error.strerror or error)
+        raise SourceInputError(message) from None

@@ -7,6 +7,7 @@ from typing import IO, TypeVar
 
 from pydantic import BaseModel, ValidationError
 
+from core.model.message import Message
 from sdr.errors import SourceInputError
 
 _MAX_BYTES = 16 << 20
@@ -15,29 +16,31 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_json(file: IO[bytes], what: str) -> object:
+    """Parse a file in any of JSON's encodings. `what` names the file in errors."""
     content = file.read(_MAX_BYTES + 1)
     if len(content) > _MAX_BYTES:
-        raise SourceInputError(
-            f"{what} is over {_MAX_BYTES >> 20} MB; check that it is the right file, or trim it"
-        )
+        raise SourceInputError(Message("json.too_large", what=what, max_megabytes=_MAX_BYTES >> 20))
     try:
         # Only free text can be in a legacy code page, and no result depends on it.
         return json.loads(content.decode(json.detect_encoding(content), errors="replace"))
     except (ValueError, RecursionError) as error:
-        raise SourceInputError(f"{what} is cut off or is not JSON ({error}); restore or correct it") from None
+        raise SourceInputError(Message("json.not_json", what=what, error=error)) from None
 
 
 def validated(model: type[Model], document: object, what: str) -> Model:
+    """Build the model from parsed JSON. The error names the first value that is wrong."""
     try:
         return model.model_validate(document)
     except ValidationError as error:
-        first = error.errors()[0]
-        where = "/".join(map(str, first["loc"])) or "top level"
-        raise SourceInputError(f"{what}'s {where} is wrong ({first['msg']}); correct it") from None
+        problem = error.errors()[0]
+        path, reason = "/".join(map(str, problem["loc"])), problem["msg"]
+        if not path:
+            raise SourceInputError(Message("json.wrong_top_level", what=what, reason=reason)) from None
+        raise SourceInputError(Message("json.wrong_value", what=what, path=path, reason=reason)) from None
 
 
 def write_whole(path: Path, text: str) -> None:
-    """After a power cut the file is either the old one or the new."""
+    """Replace a file in one step, so that after a power cut it is either the old one or the new."""
     draft = path.with_name(f".{path.name}.part")
     with draft.open("w", encoding="utf-8") as file:
         file.write(text)

@@ -7,6 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from core.model.message import Message
 from sdr.errors import SourceInputError
 
 Components = NDArray[Any]
@@ -28,14 +29,14 @@ class SampleFormat:
         """
         match = re.fullmatch(r"([cr])([uis](?:8|16|32)|f(?:32|64))(_le|_be)?", name.strip().lower())
         if not match:
-            raise SourceInputError(
-                f"unknown sample format {name!r}; use cu8, ci8, ci16_le, cf32_le or the like"
-            )
+            raise SourceInputError(Message("recording.unknown_format", name=name))
         domain, kind, order = match.groups()
         if domain == "r":
-            raise SourceInputError(f"{name} samples are real, not IQ; record complex baseband")
-        code = kind[0].replace("s", "i")
-        return cls(np.dtype(f"{'>' if order == '_be' else '<'}{code}{int(kind[1:]) // 8}"))
+            raise SourceInputError(Message("recording.real_samples", name=name))
+        byte_order = ">" if order == "_be" else "<"
+        numpy_kind = kind[0].replace("s", "i")
+        value_bytes = int(kind[1:]) // 8
+        return cls(np.dtype(f"{byte_order}{numpy_kind}{value_bytes}"))
 
     @property
     def name(self) -> str:

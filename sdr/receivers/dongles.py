@@ -1,9 +1,10 @@
-"""What holds for an RTL-SDR dongle under any build of librtlsdr."""
+"""An RTL-SDR dongle's tuners, filters and timing, which are the same under any build of librtlsdr."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sdr.errors import ReceiverError, ReceiverStuckError, SourceInputError
+from core.model.message import Message
+from sdr.errors import ReceiverError, ReceiverStuckError, SourceInputError, with_remedy
 from sdr.receivers.driver import RTL_RATE_HZ
 
 RETUNE_SETTLE_S = 0.025
@@ -44,15 +45,11 @@ class Dongle:
         return (self.maker, self.product) == ("RTLSDRBlog", "Blog V4L")
 
     def check_tuner(self) -> None:
-        remedy = "use a dongle with an R820T, R860 or R828D tuner"
-        if self.tuner.lower() == "unknown":  # as is any tuner whose bus has hung
-            raise ReceiverStuckError(
-                f"this RTL-SDR's tuner is unknown or does not answer; plug it in again, or {remedy}"
-            )
+        """Refuse a tuner whose gain cannot be held fixed."""
+        if self.tuner.lower() == "unknown":  # a tuner whose bus has hung is unknown too
+            raise ReceiverStuckError(with_remedy(Message("receiver.tuner_unknown")))
         if self.tuner not in ("R820T", "R828D"):
-            raise ReceiverError(
-                f"this RTL-SDR has the {self.tuner} tuner, whose AGC is not known to stay off; {remedy}"
-            )
+            raise ReceiverError(with_remedy(Message("receiver.tuner_unsupported", tuner=self.tuner)))
 
     def filter_switches_hz(self, ifs_hz: Mapping[int, int], rate_hz: float) -> tuple[float, ...]:
         """The lowest tuning of each input filter, from 100 to 900 MHz.
@@ -69,5 +66,6 @@ class Dongle:
 
 def dongle_rate_hz(asked_hz: float | None) -> float:
     if asked_hz and asked_hz > RTL_RATE_HZ:
-        raise SourceInputError("an RTL-SDR loses samples above 2.4 MS/s; leave out --rate")
+        cause = Message("receiver.dongle_rate_too_high", max_rate_msps=RTL_RATE_HZ / 1e6)
+        raise SourceInputError(with_remedy(cause))
     return asked_hz or RTL_RATE_HZ

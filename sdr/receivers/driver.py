@@ -10,13 +10,26 @@ RTL_CRYSTAL_HZ = 28.8e6
 RTL_CEILING_DBFS = -10.0
 RTL_UNBROKEN_SAMPLES = 1 << 19  # one read's worth; some may be lost between reads
 
-_LEAST_STEP_DB = 3.0
-_R820T_IF_HZ, _R820T_LEAST_VCO_HZ = 1.6e6, 1.77e9
+_MIN_STEP_DB = 3.0
+_R820T_IF_HZ = 1.6e6
+_R820T_MIN_VCO_HZ = 1.77e9
+
+
+@dataclass(frozen=True)
+class OpenRequest:
+    """What a driver is asked to open. `kind` and `arguments` are SOURCE before and after its colon."""
+
+    kind: str
+    arguments: str
+    rate_hz: float | None
+    reset_first: bool
+    known_serial: str
+    """The serial of the receiver that was open before, or empty."""
 
 
 @dataclass(frozen=True)
 class ReceiverIdentity:
-    """What a calibration belongs to. Another library or rate sets other filters."""
+    """The receiver that a calibration belongs to. Another library or rate sets other filters."""
 
     model: str
     serial: str
@@ -24,21 +37,25 @@ class ReceiverIdentity:
     rate_hz: float
 
     def __str__(self) -> str:
+        """The receiver's name as it is stored with readings, so it is not translated."""
         return f"{self.model} {self.serial or 'with no serial'}, {self.library}, {self.rate_hz / 1e6:g} MS/s"
 
     def tuned_hz(self, asked_hz: float) -> float:
-        """Where the synthesiser's steps put a tuning, for the one tuner and library whose steps are known."""
-        is_known = (self.model, self.rate_hz) == ("RTL-SDR R820T", RTL_RATE_HZ)
-        if not (is_known and self.library.startswith("pyrtlsdrlib")):
+        """The frequency really tuned to. The synthesiser's steps are known for one tuner and library only."""
+        is_r820t = self.model == "RTL-SDR R820T" and self.rate_hz == RTL_RATE_HZ
+        if not (is_r820t and self.library.startswith("pyrtlsdrlib")):
             return asked_hz
-        oscillator_hz, if_step_hz = round(asked_hz) + _R820T_IF_HZ, RTL_CRYSTAL_HZ / 2**22
-        step_hz = RTL_CRYSTAL_HZ / 2 ** (15 + math.ceil(math.log2(_R820T_LEAST_VCO_HZ / oscillator_hz)))
-        return float(step_hz * round(oscillator_hz / step_hz) - _R820T_IF_HZ // if_step_hz * if_step_hz)
+        oscillator_hz = round(asked_hz) + _R820T_IF_HZ
+        divider_bits = math.ceil(math.log2(_R820T_MIN_VCO_HZ / oscillator_hz))
+        step_hz = RTL_CRYSTAL_HZ / 2 ** (15 + divider_bits)
+        if_step_hz = RTL_CRYSTAL_HZ / 2**22
+        actual_if_hz = _R820T_IF_HZ // if_step_hz * if_step_hz
+        return float(step_hz * round(oscillator_hz / step_hz) - actual_if_hz)
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReceiverDescription:
-    """What the code above a driver needs to know of it."""
+    """A receiver's identity, gain steps and limits."""
 
     identity: ReceiverIdentity
     datatype: str
@@ -66,9 +83,9 @@ class ReceiverDescription:
     def nominal_gains_db(self, centre_hz: float) -> dict[float, float]:
         """Each step's gain over the lowest, as far as it is known without a calibration."""
         gains_db = self.gains_db
-        for from_hz, own_db in self.band_gains_db:
+        for from_hz, band_gains_db in self.band_gains_db:
             if centre_hz >= from_hz:
-                gains_db = own_db
+                gains_db = band_gains_db
         return {step: gain_db - gains_db[0] for step, gain_db in zip(self.gains_db, gains_db, strict=True)}
 
 
@@ -95,14 +112,14 @@ class Driver(Protocol):
     def close(self) -> None: ...
 
 
-def spread(gains_db: Iterable[float]) -> tuple[float, ...]:
+def thin_out_gains(gains_db: Iterable[float]) -> tuple[float, ...]:
     """Thin out gain steps, since each one has to be calibrated.
 
-    >>> spread([0.0, 0.9, 1.4, 2.7, 3.7, 7.7, 8.7])
+    >>> thin_out_gains([0.0, 0.9, 1.4, 2.7, 3.7, 7.7, 8.7])
     (0.0, 3.7, 7.7)
     """
     kept: list[float] = []
     for gain_db in sorted(gains_db):
-        if not kept or gain_db - kept[-1] >= _LEAST_STEP_DB:
+        if not kept or gain_db - kept[-1] >= _MIN_STEP_DB:
             kept.append(gain_db)
     return tuple(kept)

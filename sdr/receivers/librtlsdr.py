@@ -4,49 +4,50 @@ import ctypes
 from importlib import import_module
 from importlib.metadata import version
 
-from sdr.errors import ReceiverError
+from core.model.message import Message
+from sdr.errors import ReceiverError, with_remedy
 
 _TUNERS = ("unknown", "E4000", "FC0012", "FC0013", "FC2580", "R820T", "R828D")
 
 
 class LibraryError(OSError):
-    """A call failed. `errno` is libusb's code."""
+    """A call to librtlsdr failed. `errno` is libusb's code."""
 
-    def __str__(self) -> str:
-        return f"{self.strerror} gave {self.errno}"
+    def __init__(self, function: str, result: int) -> None:
+        super().__init__(Message("receiver.library_call_failed", function=function, result=result))
+        self.errno = result
 
 
-class Library:
-    """Holds one dongle at most."""
+class RtlLibrary:
+    """The loaded library, with one open dongle at most."""
 
     def __init__(self) -> None:
         try:
             loaded: ctypes.CDLL | None = import_module("pyrtlsdrlib").load_librtlsdr()
             if not loaded:
-                raise ImportError("no build of it fits this system")
+                raise ImportError(Message("receiver.no_library_build"))
             self.name = f"pyrtlsdrlib {version('pyrtlsdrlib')}"
         except ImportError as error:
-            raise ReceiverError(
-                f"the RTL-SDR library does not load ({error}); it needs a 64-bit system"
-            ) from None
+            cause = Message("receiver.library_does_not_load", error=error)
+            raise ReceiverError(with_remedy(cause)) from None
         self.functions = loaded
         self._device = ctypes.c_void_p()
 
     def usb_strings(self) -> list[list[str]]:
         """Each dongle's maker, product and serial."""
-        found = []
+        dongles = []
         for index in range(self.functions.rtlsdr_get_device_count()):
             texts = [ctypes.create_string_buffer(256) for _ in range(3)]
-            self._checked("rtlsdr_get_device_usb_strings", index, *texts)
-            found.append([text.value.decode("latin-1") for text in texts])
-        return found
+            self._call_or_raise("rtlsdr_get_device_usb_strings", index, *texts)
+            dongles.append([text.value.decode("latin-1") for text in texts])
+        return dongles
 
     def open(self, index: int) -> None:
-        self._checked("rtlsdr_open", ctypes.byref(self._device), index)
+        self._call_or_raise("rtlsdr_open", ctypes.byref(self._device), index)
 
     def call(self, name: str, *arguments: object) -> int:
         """Call a function on the open dongle."""
-        return self._checked(name, self._device, *arguments)
+        return self._call_or_raise(name, self._device, *arguments)
 
     def tuner(self) -> str:
         return _TUNERS[self.call("rtlsdr_get_tuner_type")]
@@ -57,15 +58,15 @@ class Library:
         return [tenth / 10 for tenth in tenths]
 
     def read(self, size: int) -> bytes:
-        """So many bytes of samples, which must be a multiple of 512."""
+        """Read `size` bytes of samples. The size must be a multiple of 512."""
         buffer, count = ctypes.create_string_buffer(size), ctypes.c_int()
         self.call("rtlsdr_read_sync", buffer, size, ctypes.byref(count))
         if count.value != size:
-            raise OSError(f"a read gave {count.value} bytes of {size}")
+            raise OSError(Message("receiver.short_read", read_bytes=count.value, wanted_bytes=size))
         return buffer.raw
 
-    def _checked(self, name: str, *arguments: object) -> int:
+    def _call_or_raise(self, name: str, *arguments: object) -> int:
         result: int = getattr(self.functions, name)(*arguments)
         if result < 0:
-            raise LibraryError(result, name)
+            raise LibraryError(name, result)
         return result

@@ -2,17 +2,19 @@
 
 import math
 
-from sdr.errors import ReceiverError, ReceiverMissingError, ReceiverStuckError
+from core.model.message import Message
+from sdr.errors import ReceiverError, ReceiverMissingError, ReceiverStuckError, with_remedy
 from sdr.receivers.dongles import BUNDLED_IFS_HZ, GAIN_SETTLE_S, RETUNE_SETTLE_S, Dongle, dongle_rate_hz
 from sdr.receivers.driver import (
     RTL_CEILING_DBFS,
     RTL_CRYSTAL_HZ,
     RTL_UNBROKEN_SAMPLES,
+    OpenRequest,
     ReceiverDescription,
     ReceiverIdentity,
-    spread,
+    thin_out_gains,
 )
-from sdr.receivers.librtlsdr import Library, LibraryError
+from sdr.receivers.librtlsdr import LibraryError, RtlLibrary
 from sdr.receivers.settling import SettlingDriver
 from sdr.receivers.usb import find_libusb, reset_dongle
 
@@ -21,28 +23,27 @@ from sdr.receivers.usb import find_libusb, reset_dongle
 _IF_MODES_BY_DB = {-3.5: 10007, 0.0: 10008, 3.5: 10009, 7.0: 10010, 10.5: 10011}
 _FIRST_TUNING_HZ = 80_000_000  # setting the rate tunes again, which fails with no frequency
 _MAX_READ_BYTES = 2 * RTL_UNBROKEN_SAMPLES
-_ACCESS, _BUSY = -3, -6
-_REMEDIES = {
-    _ACCESS: "this user may not open it; `dvbfield doctor` gives the udev rule",
-    _BUSY: "it is in use; stop the other program, or let `dvbfield doctor` look for the kernel's TV driver",
-}
+_LIBUSB_ERROR_ACCESS, _LIBUSB_ERROR_BUSY = -3, -6
+
+
+def open_driver(request: OpenRequest) -> "RtlDriver":
+    if request.reset_first:
+        reset(request.known_serial or request.arguments)
+    return RtlDriver(request.arguments, request.rate_hz)
 
 
 class RtlDriver(SettlingDriver):
-    """Opened once: reopening wedges a dongle within days."""
+    """Drives one dongle. It is opened once, because frequent reopening hangs a dongle within days."""
 
     def __init__(self, serial: str, rate_hz: float | None) -> None:
         rate_hz = dongle_rate_hz(rate_hz)
-        self._library = library = Library()
-        dongle, serial = _open(library, serial)
+        self._library = library = RtlLibrary()
+        dongle, serial = _open_dongle(library, serial)
         dongle.check_tuner()
         if dongle.is_v4l:
-            raise ReceiverError(
-                "the bundled library would tune an RTL-SDR Blog V4L to the wrong frequency; use a Blog V3 or "
-                "V4, or give soapy:driver=rtlsdr with RTL-SDR Blog's current librtlsdr installed"
-            )
+            raise ReceiverError(with_remedy(Message("receiver.bundled_library_mistunes_v4l")))
         self._prepare(rate_hz)
-        self._steps = _steps(spread(library.gains_db()), dongle)
+        self._steps = _gain_steps(thin_out_gains(library.gains_db()), dongle)
         self._tuner_db = self._if_db = math.nan
         description = ReceiverDescription(
             identity=ReceiverIdentity(f"RTL-SDR {dongle.tuner}", serial, library.name, rate_hz),
@@ -90,10 +91,11 @@ class RtlDriver(SettlingDriver):
 
 
 def reset(serial: str) -> None:
-    reset_dongle(find_libusb(Library().functions), serial)
+    """Give a dongle a USB reset."""
+    reset_dongle(find_libusb(RtlLibrary().functions), serial)
 
 
-def _steps(tuner_gains_db: tuple[float, ...], dongle: Dongle) -> dict[float, tuple[float, float]]:
+def _gain_steps(tuner_gains_db: tuple[float, ...], dongle: Dongle) -> dict[float, tuple[float, float]]:
     """The tuner's gain and the IF gain for each step."""
     steps = {tuner_db: (tuner_db, 0.0) for tuner_db in tuner_gains_db}
     if dongle.is_v4:  # the library pins its IF gain at one value, whatever the mode
@@ -104,31 +106,28 @@ def _steps(tuner_gains_db: tuple[float, ...], dongle: Dongle) -> dict[float, tup
     return steps
 
 
-def _open(library: Library, wanted_serial: str) -> tuple[Dongle, str]:
+def _open_dongle(library: RtlLibrary, wanted_serial: str) -> tuple[Dongle, str]:
     """Open a dongle, and give what it is and its serial."""
     try:
         strings = library.usb_strings()
-        index = _chosen([serial for _, _, serial in strings], wanted_serial)
+        index = _choose_dongle([serial for _, _, serial in strings], wanted_serial)
         library.open(index)
     except LibraryError as error:
-        if error.errno in _REMEDIES:
-            raise ReceiverError(f"the RTL-SDR cannot be opened: {_REMEDIES[error.errno]}") from None
-        raise ReceiverStuckError(f"the RTL-SDR cannot be opened: {error}; plug it in again") from None
+        if error.errno == _LIBUSB_ERROR_ACCESS:
+            raise ReceiverError(with_remedy(Message("receiver.dongle_forbidden"))) from None
+        if error.errno == _LIBUSB_ERROR_BUSY:
+            raise ReceiverError(with_remedy(Message("receiver.dongle_busy"))) from None
+        raise ReceiverStuckError(with_remedy(Message("receiver.dongle_does_not_open", error=error))) from None
     maker, product, serial = strings[index]
     return Dongle(library.tuner(), maker, product), serial
 
 
-def _chosen(serials: list[str], wanted: str) -> int:
-    """The one dongle that is meant. Guessing between two would pair it with the other's calibration."""
-    matches = [index for index, serial in enumerate(serials) if wanted in ("", serial)]
+def _choose_dongle(serials: list[str], wanted: str) -> int:
+    """The index of the wanted dongle. A guess between two could pair it with the other's calibration."""
     if not serials:
-        raise ReceiverMissingError(
-            "no RTL-SDR is connected; check its plug, cable and power, then run `dvbfield doctor`"
-        )
-    if len(matches) != 1:
-        kind = ReceiverError if matches else ReceiverMissingError
-        raise kind(
-            f"the dongles connected have serials {', '.join(serials)}; name one as rtlsdr:SERIAL "
-            "(`rtl_eeprom -s`, from Debian's rtl-sdr package, changes a serial)"
-        )
-    return matches[0]
+        raise ReceiverMissingError(with_remedy(Message("receiver.no_dongle")))
+    matches = [index for index, serial in enumerate(serials) if wanted in ("", serial)]
+    if len(matches) == 1:
+        return matches[0]
+    error_type = ReceiverError if matches else ReceiverMissingError
+    raise error_type(with_remedy(Message("receiver.dongle_serials", serials=serials)))

@@ -2,14 +2,15 @@
 
 from functools import cached_property
 
-from sdr.errors import ReceiverError
-from sdr.receivers.soapy_models import RX, DeviceModel, if_offered
+from core.model.message import Message
+from sdr.errors import ReceiverError, with_remedy
+from sdr.receivers.soapy_models import RX, DeviceModel, call_if_offered
 
 _SWITCHES_OFF = ("dabnotch_ctrl", "rfnotch_ctrl", "biasT_ctrl")  # the DAB notch cuts Band III
 _IF_WIDTHS_HZ = (1.536e6, 5e6, 6e6, 7e6, 8e6)
 _LAST_COMMON_STATE = 5
 _NOMINAL_STATE_DB = 6
-_MIDDLE_IFGR, _MOST_IFGR = 40, 59
+_MIDDLE_IFGR, _MAX_IFGR = 40, 59
 
 # Each LNA state's gain reduction, from each frequency upward, as SoapySDRPlay3 quotes SDRplay's API.
 _ByBand = dict[float, tuple[int, ...]]
@@ -32,7 +33,7 @@ _REDUCTIONS_DB: dict[str, _ByBand] = {
 # Calibrations know a step by its label, so a label never gets another state or IFGR. These steps fill
 # the gaps between an RSP1's and an RSP2's states, and carry on where an RSPdx's small ones stop short.
 _RSPDX_STEPS = {-4.0: (6, 59), -8.0: (7, 59), -12.0: (8, 59), -18.0: (10, 59)}
-_OWN_STEPS = {
+_EXTRA_STEPS = {
     "RSP1": {34.0: (2, 25), 30.0: (2, 30), 27.0: (2, 35), 22.0: (2, 44)},
     "RSP2": {23.0: (4, 44), 21.0: (4, 48)},
     "RSPdx": _RSPDX_STEPS,
@@ -42,7 +43,10 @@ _UNUSED_STATES = {"RSP1": 1}  # under 420 MHz it has less gain than the next
 
 
 class Sdrplay(DeviceModel):
-    """Both of its gain controls are reductions, and it does not report overload."""
+    """An SDRplay RSP, which does not report overload.
+
+    Both of its gain controls are reductions: RFGR is the LNA's state, and IFGR is in decibels.
+    """
 
     datatype = "ci16_le"
     ceiling_dbfs = -25.0
@@ -52,17 +56,17 @@ class Sdrplay(DeviceModel):
     def select_port(self, asked: str | None) -> str | None:
         super().select_port(asked)
         # An RSPduo may have opened on another port than its first.
-        port: str | None = if_offered(self._device, "getAntenna", RX, 0)
-        ports = if_offered(self._device, "listAntennas", RX, 0)
+        port: str | None = call_if_offered(self._device, "getAntenna", RX, 0)
+        ports = call_if_offered(self._device, "listAntennas", RX, 0)
         if port and "Hi-Z" in port:
-            raise ReceiverError(f"the {self.name}'s Hi-Z port is for short waves; name another with antenna=")
+            raise ReceiverError(with_remedy(Message("receiver.hi_z_port", name=self.name)))
         return port if ports and port != ports[0] else None
 
     def rate_hz(self, asked_hz: float | None) -> float:
         return asked_hz or 9e6  # at 10 MS/s the converter has only 8 bits
 
     def set_filter(self, rate_hz: float) -> float | None:
-        """The widest that does not alias. Setting the rate has reset it."""
+        """Set the widest IF filter that does not alias. Setting the rate has reset it."""
         width_hz = max((hz for hz in _IF_WIDTHS_HZ if hz <= rate_hz), default=_IF_WIDTHS_HZ[0])
         self._device.setBandwidth(RX, 0, width_hz)
         self._check_filter(rate_hz)
@@ -80,12 +84,12 @@ class Sdrplay(DeviceModel):
         bands = []
         for from_hz, lna_db in _REDUCTIONS_DB.get(self.name, {}).items():
             reductions_db = [float(lna_db[state] + ifgr) for state, ifgr in steps]
-            bands.append((from_hz, tuple(reductions_db[0] - own_db for own_db in reductions_db)))
+            bands.append((from_hz, tuple(reductions_db[0] - step_db for step_db in reductions_db)))
         return tuple(bands)
 
     def front_end_bottom_db(self) -> float:
-        last = max(state for state, _ in self._steps.values())
-        return max(label for label, (state, _) in self._steps.items() if state == last)
+        last_state = max(state for state, _ in self._steps.values())
+        return max(label for label, (state, _) in self._steps.items() if state == last_state)
 
     def front_end_top_db(self) -> float:
         return next(label for label, step in self._steps.items() if step == (0, _MIDDLE_IFGR))
@@ -102,12 +106,13 @@ class Sdrplay(DeviceModel):
     @cached_property
     def _steps(self) -> dict[float, tuple[int, int]]:
         """RFGR and IFGR for each step. The LNA gives way early, because its overload would go unseen."""
-        last = min(int(self._device.getGainRange(RX, 0, "RFGR").maximum()), _LAST_COMMON_STATE)
-        steps = [(0, ifgr) for ifgr in range(28, _MIDDLE_IFGR, 4)]
-        steps += [(state, _MIDDLE_IFGR) for state in range(last) if state != _UNUSED_STATES.get(self.name)]
-        steps += [(last, ifgr) for ifgr in (_MIDDLE_IFGR, 45, 50, 55, _MOST_IFGR)]
-        common = {
-            float(_MOST_IFGR - ifgr + _NOMINAL_STATE_DB * (last - state)): (state, ifgr)
-            for state, ifgr in steps
-        }
-        return common | _OWN_STEPS.get(self.name, {})
+        last_state = min(int(self._device.getGainRange(RX, 0, "RFGR").maximum()), _LAST_COMMON_STATE)
+        middle_states = [state for state in range(last_state) if state != _UNUSED_STATES.get(self.name)]
+        settings = [(0, ifgr) for ifgr in range(28, _MIDDLE_IFGR, 4)]
+        settings += [(state, _MIDDLE_IFGR) for state in middle_states]
+        settings += [(last_state, ifgr) for ifgr in (_MIDDLE_IFGR, 45, 50, 55, _MAX_IFGR)]
+        steps = {}
+        for state, ifgr in settings:
+            label_db = float(_MAX_IFGR - ifgr + _NOMINAL_STATE_DB * (last_state - state))
+            steps[label_db] = (state, ifgr)
+        return steps | _EXTRA_STEPS.get(self.name, {})

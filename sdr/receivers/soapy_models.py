@@ -3,15 +3,17 @@
 import re
 from typing import Any, ClassVar
 
-from sdr.errors import ReceiverError, SourceInputError
+from core.model.message import Message
+from sdr.errors import ReceiverError, SourceInputError, with_remedy
 from sdr.receivers import dongles
 from sdr.receivers.driver import RTL_CEILING_DBFS, RTL_CRYSTAL_HZ
-from sdr.receivers.driver_output import printed_to
+from sdr.receivers.driver_output import STDERR, printed_to
 
-RX = 1
+RX = 1  # SoapySDR's number for the receiving direction
 
-_WHOLE_CHANNEL_HZ = 9e6
-_CHANNEL_HZ, _HOP_SHARE = 8e6, 0.6
+_WHOLE_CHANNEL_RATE_HZ = 9e6
+_CHANNEL_HZ = 8e6
+_HOP_SHARE = 0.6
 _GAIN_STEP_DB = 4.0
 _BIAS_TEES = ("biastee", "biastee_rx", "bias_tx")
 
@@ -26,13 +28,13 @@ class DeviceModel:
     stream_arguments: ClassVar[dict[str, str]] = {}
     restarts_stream = False
     """Whether its stream starts quickly, and with no old samples."""
-    longest_nap_s = 0.0
+    max_sleep_s = 0.0
     """How long its queue may safely be left unread."""
     reads_into_arrays = True
-    """numpy's, as the bindings expect. They take a bare address too, which saves loading numpy."""
+    """Whether reads go into numpy arrays. The bindings take a bare address too, which saves loading numpy."""
     retune_settle_s = gain_settle_s = 0.05
 
-    def __init__(self, device: Any, found: dict[str, str]) -> None:
+    def __init__(self, device: Any, listing: dict[str, str]) -> None:
         self._device = device
         self.name: str = device.getHardwareKey()
 
@@ -40,40 +42,48 @@ class DeviceModel:
         """Connect an antenna port, and give its name unless it is the default."""
         if not asked:
             return None
-        ports: list[str] = list(if_offered(self._device, "listAntennas", RX, 0) or ())
+        ports: list[str] = list(call_if_offered(self._device, "listAntennas", RX, 0) or ())
         port = next((port for port in ports if port.lower() == asked.lower()), None)
         if not port:
-            remedy = f"give antenna= one of {', '.join(ports)}" if len(ports) > 1 else "leave out antenna="
-            raise SourceInputError(f"the {self.name} has no port {asked!r}; {remedy}")
+            cause = Message("receiver.no_such_port", name=self.name, port=asked)
+            if len(ports) > 1:
+                raise SourceInputError(with_remedy(cause, Message("receiver.choose_port", ports=ports)))
+            raise SourceInputError(with_remedy(cause, Message("receiver.leave_out_port")))
         default = self._device.getAntenna(RX, 0)
         self._device.setAntenna(RX, 0, port)
-        if (kept := self._device.getAntenna(RX, 0)) != port:
-            raise ReceiverError(f"the {self.name} stays on {kept} when asked for {port}; use that port")
+        actual = self._device.getAntenna(RX, 0)
+        if actual != port:
+            cause = Message("receiver.port_not_switched", name=self.name, actual=actual, asked=port)
+            raise ReceiverError(with_remedy(cause))
         return None if port == default else port
 
     def rate_hz(self, asked_hz: float | None) -> float:
-        """Unless one is asked for: the lowest rate that holds a channel, or else the highest."""
+        """The rate asked for. By default, the lowest rate that holds a channel, or else the highest."""
         if asked_hz:
             return asked_hz
-        ranges = self._device.getSampleRateRange(RX, 0)
-        rates_hz: list[float] = [min(max(_WHOLE_CHANNEL_HZ, one.minimum()), one.maximum()) for one in ranges]
-        return min((rate_hz for rate_hz in rates_hz if rate_hz >= _WHOLE_CHANNEL_HZ), default=max(rates_hz))
+        nearest_rates_hz: list[float] = [
+            min(max(_WHOLE_CHANNEL_RATE_HZ, limits.minimum()), limits.maximum())
+            for limits in self._device.getSampleRateRange(RX, 0)
+        ]
+        wide_rates_hz = [rate_hz for rate_hz in nearest_rates_hz if rate_hz >= _WHOLE_CHANNEL_RATE_HZ]
+        return min(wide_rates_hz, default=max(nearest_rates_hz))
 
     def set_filter(self, rate_hz: float) -> float | None:
         """Widen a filter that is narrow or, like a HackRF's, left to the hardware. Gives the width if so."""
-        least_hz, width_hz = _least_width_hz(rate_hz), self._width_hz()
-        listed_hz = if_offered(self._device, "listBandwidths", RX, 0) or ()
+        min_width_hz = _min_width_hz(rate_hz)
+        width_hz = self._width_hz()
+        listed_hz = call_if_offered(self._device, "listBandwidths", RX, 0) or ()
         has_filter = width_hz > 0 or len(listed_hz) > 0
-        if width_hz >= least_hz or not has_filter:
+        if width_hz >= min_width_hz or not has_filter:
             return None
-        wanted_hz: float = min((hz for hz in listed_hz if hz >= least_hz), default=least_hz)
+        wanted_hz: float = min((hz for hz in listed_hz if hz >= min_width_hz), default=min_width_hz)
         self._device.setBandwidth(RX, 0, wanted_hz)
         self._check_filter(rate_hz)
         return wanted_hz
 
     def switch_off(self) -> None:
-        """Whatever must be off besides the AGC. A bias tee would feed a generator."""
-        for setting in if_offered(self._device, "getSettingInfo") or ():
+        """Switch off whatever must be off besides the AGC. A bias tee would feed a generator."""
+        for setting in call_if_offered(self._device, "getSettingInfo") or ():
             if setting.key in _BIAS_TEES:
                 self._device.writeSetting(setting.key, "false")
 
@@ -89,7 +99,7 @@ class DeviceModel:
         return self.gains_db()[0]
 
     def front_end_top_db(self) -> float:
-        """With the stages unknown, every step may load the mixer."""
+        """The highest step: with the stages unknown, every step may load the mixer."""
         return self.gains_db()[-1]
 
     def filter_switches_hz(self, rate_hz: float) -> tuple[float, ...]:
@@ -100,17 +110,23 @@ class DeviceModel:
 
     def _width_hz(self) -> float:
         """The filter's width, or 0 if the device does not say."""
-        return float(if_offered(self._device, "getBandwidth", RX, 0) or 0)
+        return float(call_if_offered(self._device, "getBandwidth", RX, 0) or 0)
 
     def _check_filter(self, rate_hz: float) -> None:
-        if 0 < (width_hz := self._width_hz()) < (least_hz := _least_width_hz(rate_hz)):
-            raise ReceiverError(
-                f"the {self.name} keeps a filter of {width_hz / 1e6:g} MHz, and {rate_hz / 1e6:g} MS/s needs "
-                f"{least_hz / 1e6:g} MHz; try another --rate, or use another receiver"
+        width_hz = self._width_hz()
+        min_width_hz = _min_width_hz(rate_hz)
+        if 0 < width_hz < min_width_hz:
+            cause = Message(
+                "receiver.narrow_filter",
+                name=self.name,
+                width_mhz=width_hz / 1e6,
+                rate_msps=rate_hz / 1e6,
+                needed_mhz=min_width_hz / 1e6,
             )
+            raise ReceiverError(with_remedy(cause))
 
 
-class Rtl(DeviceModel):
+class SoapyDongle(DeviceModel):
     """A dongle under the system's librtlsdr."""
 
     datatype = "ci8"
@@ -120,31 +136,27 @@ class Rtl(DeviceModel):
     stream_arguments: ClassVar[dict[str, str]] = {"bufflen": "49152", "asyncBuffs": "6", "buffers": "40"}
     restarts_stream = True
     reads_into_arrays = False
-    longest_nap_s = 0.1  # a quarter of those buffers
+    max_sleep_s = 0.1  # a quarter of those buffers
     retune_settle_s, gain_settle_s = dongles.RETUNE_SETTLE_S, dongles.GAIN_SETTLE_S
 
-    def __init__(self, device: Any, found: dict[str, str]) -> None:
-        super().__init__(device, found)
-        self._dongle = dongles.Dongle(self.name, found.get("manufacturer", ""), found.get("product", ""))
+    def __init__(self, device: Any, listing: dict[str, str]) -> None:
+        super().__init__(device, listing)
+        self._dongle = dongles.Dongle(self.name, listing.get("manufacturer", ""), listing.get("product", ""))
         self._dongle.check_tuner()
         # A librtlsdr that knows these models says so as it opens one.
-        printed = printed_to(2)
+        printed = printed_to(STDERR)
         if self._dongle.is_v4 and "Blog V4 Detected" not in printed:
-            raise ReceiverError(
-                "the system's librtlsdr is too old for an RTL-SDR Blog V4, and would mistune it; "
-                "give rtlsdr as the source, whose own library knows the V4"
-            )
+            cause = Message("receiver.system_library_mistunes", product=self._dongle.product)
+            raise ReceiverError(with_remedy(cause, Message("receiver.system_library_v4_remedy")))
         if self._dongle.is_v4l and not re.search("Blog V4(L| Lite) Detected", printed):
-            raise ReceiverError(
-                "the system's librtlsdr is too old for an RTL-SDR Blog V4L, and would mistune it; "
-                "install RTL-SDR Blog's current librtlsdr, or use a Blog V3 or V4"
-            )
+            cause = Message("receiver.system_library_mistunes", product=self._dongle.product)
+            raise ReceiverError(with_remedy(cause, Message("receiver.system_library_v4l_remedy")))
 
     def rate_hz(self, asked_hz: float | None) -> float:
         return dongles.dongle_rate_hz(asked_hz)
 
     def set_filter(self, rate_hz: float) -> None:
-        """The library sets it with the rate."""
+        """Do nothing: the library sets the filter with the rate."""
 
     def switch_off(self) -> None:
         self._device.writeSetting("digital_agc", "false")
@@ -155,16 +167,16 @@ class Rtl(DeviceModel):
 
 
 class Pluto(DeviceModel):
-    """Its reads ignore their time-out, so its queue is never seen to be empty. A restart empties it."""
+    """An ADALM-Pluto. Its reads ignore their time-out, so only a restart can empty its queue."""
 
     restarts_stream = True
 
 
-def if_offered(owner: Any, name: str, *arguments: object) -> Any:
+def call_if_offered(owner: Any, name: str, *arguments: object) -> Any:
     """Make a call that some bindings lack. Without it, the result is None."""
     return getattr(owner, name)(*arguments) if hasattr(owner, name) else None
 
 
-def _least_width_hz(rate_hz: float) -> float:
+def _min_width_hz(rate_hz: float) -> float:
     """The part of the passband that readings use: a whole channel, or the middle of a hop."""
     return _CHANNEL_HZ if rate_hz > _CHANNEL_HZ else _HOP_SHARE * rate_hz

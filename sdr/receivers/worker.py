@@ -5,15 +5,20 @@ import pickle
 import socket
 import sys
 import threading
+from importlib import import_module
 
-from sdr.errors import ReceiverStuckError, SourceError
+from core.model.message import Message
+from sdr.errors import ReceiverStuckError, SourceError, with_remedy
+from sdr.receivers import RECEIVER_KINDS
+from sdr.receivers.driver import OpenRequest
 from sdr.receivers.settling import SettlingDriver
 
 
 def serve(link: socket.socket) -> None:
+    """Open a driver, and answer requests until the link closes. An error is the last answer."""
     requests = link.makefile("rb")
     try:
-        driver = _open(*pickle.load(requests))
+        driver = _open(pickle.load(requests))
         link.sendall(pickle.dumps(driver.description))
         while requests.peek(1):
             method, *arguments = pickle.load(requests)
@@ -22,31 +27,19 @@ def serve(link: socket.socket) -> None:
     except SourceError as error:
         link.sendall(pickle.dumps(error))
     except Exception as error:  # drivers raise whatever they like
-        message = f"the receiver failed ({error}); check its plug, cable and power"
-        link.sendall(pickle.dumps(ReceiverStuckError(message)))
+        failure = ReceiverStuckError(with_remedy(Message("receiver.failed", error=error)))
+        link.sendall(pickle.dumps(failure))
 
 
-def _open(source: str, rate_hz: float | None, reset_first: bool, known_serial: str) -> SettlingDriver:
-    """Each driver is imported only when it is needed, to keep this process small."""
-    kind, _, arguments = source.partition(":")
-    if kind == "rtlsdr":
-        from sdr.receivers import rtl
-
-        if reset_first:
-            rtl.reset(known_serial or arguments)
-        return rtl.RtlDriver(arguments, rate_hz)
-    from sdr.receivers import soapy
-
-    if kind != "soapy":
-        raise soapy.network_refusal(kind)
-    keys = soapy.parsed(arguments)
-    if reset_first:
-        soapy.reset(known_serial or keys.get("serial", ""))
-    return soapy.SoapyDriver(keys, rate_hz)
+def _open(request: OpenRequest) -> SettlingDriver:
+    """Open the receiver. Only its own driver is imported, to keep this process small."""
+    module = import_module(RECEIVER_KINDS[request.kind].driver_module)
+    driver: SettlingDriver = module.open_driver(request)
+    return driver
 
 
 def _exit_with_parent() -> None:
-    """Otherwise a hung read would keep the receiver after the parent was killed."""
+    """End this process when its parent ends. Otherwise a hung read would keep the receiver."""
     os.read(sys.stdin.fileno(), 1)
     os._exit(1)
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+from core.model.message import Message
 from sdr.calibration.record import load
 from sdr.errors import SourceInputError, blaming
 from sdr.recordings import archive, format_check, raw, sigmf, wav
@@ -34,86 +35,78 @@ def open_recording(
     with blaming(str(path)):
         dataset = _read_dataset(path, SampleFormat.named(format_name) if format_name else None)
         if not any(capture.samples for capture in dataset.captures) and not dataset.cut_off:
-            raise SourceInputError("it is empty; record it again")
+            raise SourceInputError(Message("recording.no_samples"))
         if not dataset.captures:
-            raise SourceInputError(f"it is cut off: {dataset.cut_off}; copy it again")
+            raise SourceInputError(Message("recording.cut_off_before_samples", evidence=dataset.cut_off))
         if holds_hops(dataset):
             if rate_hz or centre_hz or format_name:
-                raise SourceInputError("it is a recording of hops; leave out --rate, --centre and --format")
+                raise SourceInputError(Message("recording.hops_take_no_overrides"))
             return HopRecording(path.name, dataset, load(calibration) if calibration else None)
         if not format_name:
-            with dataset.open() as file:
-                first = dataset.captures[0]
-                file.seek(first.first_byte)
-                excerpt = file.read(
-                    min(format_check.EXCERPT_BYTES, first.samples * dataset.format.sample_bytes)
-                )
-            format_check.check_label(excerpt, dataset.format)
+            format_check.check_label(dataset)
         states_centre = bool(centre_hz or dataset.captures[0].centre_hz)
         dataset = _with_centre(_with_rate(dataset, rate_hz), centre_hz, channel_hz)
-        return Recording(path.name, dataset, _checked_rate(dataset.rate_hz), states_centre=states_centre)
+        return Recording(path.name, dataset, _require_rate(dataset.rate_hz), states_centre=states_centre)
 
 
-def _read_dataset(path: Path, stated: SampleFormat | None) -> Dataset:
+def _read_dataset(path: Path, stated_format: SampleFormat | None) -> Dataset:
     if not path.exists() and Path(f"{path}{sigmf.META}").exists():
         path = Path(f"{path}{sigmf.META}")
     if not path.exists():
-        raise SourceInputError("no such file; give the path of a SigMF, WAV or raw IQ recording")
+        raise SourceInputError(Message("recording.no_such_file"))
     if not path.is_file():
-        raise SourceInputError("it is not a file; give the path of a SigMF, WAV or raw IQ recording")
+        raise SourceInputError(Message("recording.not_a_file"))
     with path.open("rb") as file:
         head = file.read(12)
     suffix = path.suffix.lower()
     if not head:
-        raise SourceInputError("it is empty; copy or record it again")
+        raise SourceInputError(Message("recording.empty_file"))
     if suffix in (sigmf.META, sigmf.DATA):
-        return sigmf.read_pair(path, stated)
+        return sigmf.read_pair(path, stated_format)
     if wav.is_wav(head):
-        return wav.read_wav(path, stated)
+        return wav.read_wav(path, stated_format)
     if suffix in archive.SUFFIXES:
-        return archive.read_archive(path, stated)
-    if suffix in (".wav", ".rf64") and not stated:
-        raise SourceInputError(
-            "it has no WAV header; if it holds bare samples, state their format with --format"
-        )
-    return raw.read_raw(path, stated)
+        return archive.read_archive(path, stated_format)
+    if suffix in (".wav", ".rf64") and not stated_format:
+        raise SourceInputError(Message("recording.no_wav_header"))
+    return raw.read_raw(path, stated_format)
 
 
 def _with_rate(dataset: Dataset, rate_hz: float | None) -> Dataset:
     if rate_hz is None:
         return dataset
-    return replace(
-        dataset, rate_hz=rate_hz, notes=dataset.notes + _overruled("MS/s", dataset.rate_hz, rate_hz)
-    )
+    notes = _override_notes("MS/s", dataset.rate_hz, rate_hz)
+    return replace(dataset, rate_hz=rate_hz, notes=dataset.notes + notes)
 
 
 def _with_centre(dataset: Dataset, centre_hz: float | None, channel_hz: float | None) -> Dataset:
-    own_hz = {capture.centre_hz for capture in dataset.captures}
+    """Use the stated centre frequency, or the channel's if neither the user nor the file states one."""
+    file_centres_hz = {capture.centre_hz for capture in dataset.captures}
     if centre_hz is not None:
-        if len(own_hz) > 1:
-            raise SourceInputError("its captures state several centre frequencies; leave out --centre")
-        notes = _overruled("MHz", own_hz.pop(), centre_hz)
-    elif own_hz == {None} and channel_hz is not None:
+        if len(file_centres_hz) > 1:
+            raise SourceInputError(Message("recording.several_centres"))
+        notes = _override_notes("MHz", file_centres_hz.pop(), centre_hz)
+    elif file_centres_hz == {None} and channel_hz is not None:
         centre_hz = channel_hz
-        notes = ("The file states no centre frequency; taken as the channel's. If not, give --centre.",)
+        notes = (Message("recording.centre_assumed"),)
     else:
         return dataset
     captures = [replace(capture, centre_hz=centre_hz) for capture in dataset.captures]
     return replace(dataset, captures=captures, notes=dataset.notes + notes)
 
 
-def _overruled(unit: str, own_hz: float | None, stated_hz: float) -> tuple[str, ...]:
-    if own_hz is None or math.isclose(own_hz, stated_hz, rel_tol=1e-6):
+def _override_notes(unit: str, file_hz: float | None, stated_hz: float) -> tuple[Message, ...]:
+    """A note if the user's value replaces a different one in the file."""
+    if file_hz is None or math.isclose(file_hz, stated_hz, rel_tol=1e-6):
         return ()
-    return (f"The file says {own_hz / 1e6:g} {unit}; used {stated_hz / 1e6:g} {unit} as stated.",)
+    return (Message("recording.overridden", in_file=file_hz / 1e6, stated=stated_hz / 1e6, unit=unit),)
 
 
-def _checked_rate(rate_hz: float | None) -> float:
+def _require_rate(rate_hz: float | None) -> float:
     if rate_hz is None:
-        raise SourceInputError("it does not state its sample rate; give --rate in MS/s")
+        raise SourceInputError(Message("recording.no_rate"))
     if not _MIN_RATE_HZ <= rate_hz <= _MAX_RATE_HZ:
-        raise SourceInputError(
-            f"a rate of {rate_hz / 1e6:g} MS/s is not between {_MIN_RATE_HZ / 1e6:g} and "
-            f"{_MAX_RATE_HZ / 1e6:g}; give --rate in MS/s"
-        )
+        rate_msps, low, high = rate_hz / 1e6, _MIN_RATE_HZ / 1e6, _MAX_RATE_HZ / 1e6
+        message = Message("recording.rate_out_of_range", rate_msps=rate_msps, min_msps=low, max_msps=high)
+        raise SourceInputError(message)
     return rate_hz

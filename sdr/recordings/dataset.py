@@ -1,4 +1,4 @@
-"""What every file format boils down to: runs of samples at known places in a byte stream."""
+"""What every file format is read into: runs of samples at known places in a byte stream."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import IO
 
+from core.model.message import Message
 from core.model.position import Location
 from sdr.samples import SampleFormat
 
@@ -22,26 +23,28 @@ class Capture:
     time: datetime | None = None
     location: Location | None = None
     lost_before: int = 0
-    """Samples that the recorder lost between the previous capture and this one."""
+    """Samples that the recording program lost between the previous capture and this one."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Dataset:
-    """A file's own account of itself."""
+    """Where a file's samples are, and what the file says of them."""
 
     open: Opener
     format: SampleFormat
     rate_hz: float | None
     captures: list[Capture]
-    cut_off: str | None = None
-    """How it shows that the end is missing, if it is."""
+    cut_off: Message | None = None
+    """The evidence that the file's end is missing, if it is."""
     sha512: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Message, ...] = ()
     document: object = None
     """SigMF's whole metadata, for the extensions in it."""
 
 
-def whole_samples(size_bytes: int, sample_format: SampleFormat) -> tuple[int, str | None]:
-    """How many samples the bytes hold, and how they are cut off if some are left over."""
+def whole_samples(size_bytes: int, sample_format: SampleFormat) -> tuple[int, Message | None]:
+    """How many samples the bytes hold, and the evidence of a cut if some bytes are left over."""
     samples, left_over = divmod(size_bytes, sample_format.sample_bytes)
-    return samples, f"it ends inside a {sample_format.name} sample" if left_over else None
+    if left_over:
+        return samples, Message("recording.ends_inside_sample", format=sample_format.name)
+    return samples, None

@@ -2,22 +2,24 @@
 
 import numpy as np
 
+from core.model.message import Message
 from sdr.errors import SourceInputError
+from sdr.recordings.dataset import Dataset
 from sdr.samples import SampleFormat
 
-EXCERPT_BYTES = 1 << 16
-
+_EXCERPT_BYTES = 1 << 16
 _CANDIDATES = [
     SampleFormat.named(name) for name in ("cu8", "ci8", "ci16_le", "ci16_be", "cf32_le", "cf32_be")
 ]
+# By offset and bytes, the other kinds of file. Each has a `content_` message.
 _SIGNATURES = {
-    (0, b"PK\x03\x04"): "a zip archive",
-    (0, b"\x1f\x8b\x08"): "a gzip file",
-    (0, b"\xfd7zXZ\x00"): "an xz file",
-    (0, b"SQLite format"): "a database",
-    (0, b"%PDF-"): "a PDF",
-    (0, b"\x89PNG"): "a picture",
-    (257, b"ustar"): "a tar archive",
+    (0, b"PK\x03\x04"): "zip",
+    (0, b"\x1f\x8b\x08"): "gzip",
+    (0, b"\xfd7zXZ\x00"): "xz",
+    (0, b"SQLite format"): "database",
+    (0, b"%PDF-"): "pdf",
+    (0, b"\x89PNG"): "picture",
+    (257, b"ustar"): "tar",
 }
 _GROUP_BYTES = 16  # a whole number of samples in every format
 _WINDOW = 64
@@ -26,15 +28,18 @@ _MARGIN_BITS = 0.4
 _FLOAT_BITS = 6.6  # a mantissa and a few bits of spread, over four bytes
 
 
-def check_label(excerpt: bytes, label: SampleFormat) -> None:
-    """Raise if the start of the samples is plainly something else."""
-    if kind := _foreign_kind(excerpt):
-        raise SourceInputError(f"it holds {kind}, not {label.name} samples; name the IQ recording itself")
-    whole, excerpt = excerpt, _without_rails(excerpt, label)
+def check_label(dataset: Dataset) -> None:
+    """Raise if the start of the samples is plainly not of the dataset's format."""
+    label = dataset.format
+    whole_excerpt = _read_excerpt(dataset)
+    if kind := _foreign_kind(whole_excerpt):
+        content = Message(f"recording.content_{kind}")
+        raise SourceInputError(Message("recording.not_samples", content=content, label=label.name))
+    excerpt = _without_rails(whole_excerpt, label)
     candidates = _CANDIDATES
     if len(excerpt) < _MIN_BYTES and not label.is_float:
         # Floats made from integers are full of zero bytes, which are also an unsigned format's rail.
-        excerpt = whole[: len(whole) // _GROUP_BYTES * _GROUP_BYTES]
+        excerpt = _whole_groups(whole_excerpt)
         candidates = [candidate for candidate in _CANDIDATES if candidate.is_float]
     if len(excerpt) < _MIN_BYTES:
         return
@@ -43,13 +48,22 @@ def check_label(excerpt: bytes, label: SampleFormat) -> None:
         return
     best = min(candidates, key=lambda candidate: _bits_per_byte(excerpt, candidate))
     if _bits_per_byte(excerpt, best) < labelled_bits - _MARGIN_BITS:
-        raise SourceInputError(
-            f"it is labelled {label.name} but its samples look like {best.name}; "
-            "correct the label, or state the format with --format"
-        )
+        raise SourceInputError(Message("recording.wrong_label", label=label.name, likely=best.name))
+
+
+def _read_excerpt(dataset: Dataset) -> bytes:
+    capture = dataset.captures[0]
+    with dataset.open() as file:
+        file.seek(capture.first_byte)
+        return file.read(min(_EXCERPT_BYTES, capture.samples * dataset.format.sample_bytes))
+
+
+def _whole_groups(excerpt: bytes) -> bytes:
+    return excerpt[: len(excerpt) // _GROUP_BYTES * _GROUP_BYTES]
 
 
 def _foreign_kind(excerpt: bytes) -> str | None:
+    """The kind of file that the bytes are, if they are plainly not samples."""
     for (offset, signature), kind in _SIGNATURES.items():
         if excerpt.startswith(signature, offset):
             return kind
@@ -61,10 +75,8 @@ def _foreign_kind(excerpt: bytes) -> str | None:
 
 def _without_rails(excerpt: bytes, label: SampleFormat) -> bytes:
     """Leave out clipped and NaN values: they are faults of their own, and mimic other formats."""
-    groups = np.frombuffer(
-        excerpt, label.dtype, len(excerpt) // _GROUP_BYTES * _GROUP_BYTES // label.dtype.itemsize
-    )
-    groups = groups.reshape(-1, _GROUP_BYTES // label.dtype.itemsize)
+    values = np.frombuffer(_whole_groups(excerpt), label.dtype)
+    groups = values.reshape(-1, _GROUP_BYTES // label.dtype.itemsize)
     faulty = ~np.isfinite(groups) if label.is_float else np.isin(groups, label.rails)
     return groups[~faulty.any(axis=1)].tobytes()
 
@@ -81,7 +93,7 @@ def _bits_per_byte(excerpt: bytes, candidate: SampleFormat) -> float:
 
 
 def _like_float_samples(values: np.typing.NDArray[np.floating]) -> bool:
-    """Other bytes, read as floats, scatter over dozens of orders of magnitude."""
+    """Whether the values can be samples. Other bytes, read as floats, span dozens of orders of magnitude."""
     magnitudes = np.abs(values[np.isfinite(values)])
     magnitudes = magnitudes[magnitudes > 0]
     if magnitudes.size == 0:

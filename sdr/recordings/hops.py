@@ -11,6 +11,7 @@ from typing import IO, Annotated, Any
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, PositiveFloat
 
+from core.model.message import Message
 from core.model.position import Location
 from core.model.spectrum import Band
 from core.model.sweep import Linearity, Sweep, SweepRequest
@@ -30,12 +31,14 @@ from sdr.source import IqSlice
 _EXTENSION = {"name": "dvbfield", "version": "1.1.0", "optional": True}
 
 
+def _sigmf_key(field_name: str) -> str:
+    namespace = "core" if field_name.startswith("sample_") else "dvbfield"
+    return f"{namespace}:{field_name}"
+
+
 class _ExtensionModel(BaseModel):
     model_config = ConfigDict(
-        defer_build=True,
-        alias_generator=lambda name: f"{'core' if name.startswith('sample_') else 'dvbfield'}:{name}",
-        populate_by_name=True,
-        allow_inf_nan=False,
+        defer_build=True, alias_generator=_sigmf_key, populate_by_name=True, allow_inf_nan=False
     )
 
     def as_json(self) -> dict[str, Any]:
@@ -49,7 +52,7 @@ class _HopGlobal(_ExtensionModel):
     calibration: Calibration | None = None
 
 
-class _Setting(_ExtensionModel):
+class _BurstSetting(_ExtensionModel):
     sample_start: NonNegativeInt
     gain_db: float
     lost: bool = False
@@ -63,12 +66,12 @@ class _ReadingAnnotation(_ExtensionModel):
     location: Location | None = None
     temperature_c: Annotated[float, Field(ge=-55, le=125)] | None = None
     linearity: Linearity | None = None
-    """The probes that it rests on are not kept."""
+    """The linearity check's result. The bursts that it rests on are not recorded."""
 
 
 class _HopMetadata(BaseModel, defer_build=True):
     head: Annotated[_HopGlobal, Field(alias="global")]
-    captures: list[_Setting]
+    captures: list[_BurstSetting]
     annotations: list[dict[str, Any]]
 
 
@@ -77,17 +80,18 @@ def holds_hops(dataset: Dataset) -> bool:
 
 
 class HopWriter:
-    """Appends bursts to the data, and renews the metadata after each reading, so a power cut costs one."""
+    """Records bursts. The metadata is renewed after each reading, so a power cut loses only one."""
 
     def __init__(
         self, stem: Path, description: ReceiverDescription, channel: Band, calibration: Calibration | None
     ) -> None:
         name = stem.name.removesuffix(META).removesuffix(DATA)
-        self.meta_path, self._data_path = stem.parent / (name + META), stem.parent / (name + DATA)
+        self.meta_path = stem.parent / (name + META)
+        self._data_path = stem.parent / (name + DATA)
         if self.meta_path.exists() or self._data_path.exists():
-            raise SourceInputError(f"{stem}: that recording exists already; give another name")
+            raise SourceInputError(Message("recording.exists", name=stem))
         identity = calibration.identity if calibration else None
-        ours = _HopGlobal(
+        extension = _HopGlobal(
             receiver=description, channel=channel, calibration_identity=identity, calibration=calibration
         )
         self._head = {
@@ -97,17 +101,17 @@ class HopWriter:
             "core:hw": str(description.identity),
             "core:recorder": "dvbfield",
             "core:extensions": [_EXTENSION],
-        } | ours.as_json()
+        } | extension.as_json()
         self._sample_bytes = SampleFormat.named(description.datatype).sample_bytes
         self._captures: list[dict[str, Any]] = []
         self._annotations: list[dict[str, Any]] = []
-        self._pending: list[tuple[_Setting, float, float]] = []
+        self._pending: list[tuple[_BurstSetting, float, float]] = []
         self._samples = self._kept_samples = 0
         with blaming(str(self._data_path)):
             self._file = self._data_path.open("xb", buffering=0)
 
     def add_burst(self, burst: Burst, offset_s: float) -> None:
-        setting = _Setting(sample_start=self._samples, gain_db=burst.gain_db, lost=burst.lost)
+        setting = _BurstSetting(sample_start=self._samples, gain_db=burst.gain_db, lost=burst.lost)
         self._pending.append((setting, burst.centre_hz, offset_s))
         with blaming(str(self._data_path)):
             left = memoryview(burst.data)
@@ -123,21 +127,12 @@ class HopWriter:
         temperature_c: float | None = None,
         linearity: Linearity | None = None,
     ) -> None:
-        # SigMF's third coordinate is height over the ellipsoid, which ours is not.
-        where = (
-            {"core:geolocation": {"type": "Point", "coordinates": [location.lon, location.lat]}}
-            if location
-            else {}
-        )
         for setting, centre_hz, offset_s in self._pending:
-            stamp = (time + timedelta(seconds=offset_s)).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
-            self._captures.append(
-                setting.as_json() | {"core:frequency": centre_hz, "core:datetime": stamp} | where
-            )
-        count = self._samples - self._kept_samples
+            burst_time = time + timedelta(seconds=offset_s)
+            self._captures.append(_capture_entry(setting, centre_hz, burst_time, location))
         reading = _ReadingAnnotation(
             sample_start=self._kept_samples,
-            sample_count=count,
+            sample_count=self._samples - self._kept_samples,
             time=time,
             duration_s=duration_s,
             location=location,
@@ -149,14 +144,27 @@ class HopWriter:
             os.fsync(self._file.fileno())
             document = {"global": self._head, "captures": self._captures, "annotations": self._annotations}
             write_whole(self.meta_path, json.dumps(document) + "\n")
-        self._pending, self._kept_samples = [], self._samples
+        self._pending = []
+        self._kept_samples = self._samples
 
     def close(self) -> None:
-        """Drop an unfinished reading."""
+        """Close the file, without the bursts of an unfinished reading."""
         self._file.truncate(self._kept_samples * self._sample_bytes)
         self._file.close()
         if not self._kept_samples:
             self._data_path.unlink()
+
+
+def _capture_entry(
+    setting: _BurstSetting, centre_hz: float, time: datetime, location: Location | None
+) -> dict[str, Any]:
+    entry = setting.as_json()
+    entry["core:frequency"] = centre_hz
+    entry["core:datetime"] = time.strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+    if location:
+        # SigMF's third coordinate is height over the ellipsoid, which ours is not.
+        entry["core:geolocation"] = {"type": "Point", "coordinates": [location.lon, location.lat]}
+    return entry
 
 
 class HopRecording:
@@ -164,20 +172,21 @@ class HopRecording:
 
     def __init__(self, name: str, dataset: Dataset, calibration: Calibration | None) -> None:
         self.name, self._dataset = name, dataset
-        metadata = validated(_HopMetadata, dataset.document, "the metadata")
+        metadata = validated(_HopMetadata, dataset.document, Message("recording.the_metadata"))
         self._head, self._settings = metadata.head, metadata.captures
         self.description, self.channel = self._head.receiver, self._head.channel
-        ours = [note for note in metadata.annotations if "dvbfield:duration_s" in note]
-        self._readings = [validated(_ReadingAnnotation, note, "an annotation") for note in ours]
+        self._readings = [
+            validated(_ReadingAnnotation, annotation, Message("recording.an_annotation"))
+            for annotation in metadata.annotations
+            if "dvbfield:duration_s" in annotation
+        ]
         self._calibration = calibration or self._head.calibration
         if self._calibration:
             check_belongs(self._calibration, self.description.identity)
-        stated = (self.description.datatype, self.description.identity.rate_hz)
-        if not (self._readings and self.description.gains_db) or stated != (
-            dataset.format.name,
-            dataset.rate_hz,
-        ):
-            raise SourceInputError("its metadata has been altered; restore it")
+        same_format = self.description.datatype == dataset.format.name
+        same_rate = self.description.identity.rate_hz == dataset.rate_hz
+        if not (self._readings and self.description.gains_db and same_format and same_rate):
+            raise SourceInputError(Message("recording.hops_metadata_altered"))
         self._analyser = HopAnalyser(self.description)
 
     @property
@@ -191,29 +200,31 @@ class HopRecording:
         response = response_at(self._calibration, self.description, centre_hz)
         if {setting.gain_db for setting in self._settings} <= response.gains_db.keys():
             return response
-        return labelled(
-            self.description, centre_hz, "The calibration lacks a gain step that the recording used."
-        )
+        return labelled(self.description, centre_hz, Message("recording.calibration_lacks_step"))
 
     def count(self, request: SweepRequest) -> int:
         return len(self._readings)
 
     def notes(self, request: SweepRequest) -> list[str]:
-        notes = [f"Replayed from {self.description.identity}.", *self.response(self.centre_hz).notes]
-        if self._calibration and self._calibration.identity != self._head.calibration_identity:
-            notes.append(
-                f"It was recorded with another calibration: {self._head.calibration_identity or 'none'}."
-            )
+        notes: list[str] = [Message("recording.replayed", receiver=self.description.identity)]
+        notes += self.response(self.centre_hz).notes
+        recorded_with = self._head.calibration_identity
+        if self._calibration and self._calibration.identity != recorded_with:
+            if recorded_with:
+                notes.append(Message("recording.recorded_with_other_calibration", calibration=recorded_with))
+            else:
+                notes.append(Message("recording.recorded_without_calibration"))
         return notes
 
     def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
         with blaming(self.name), self._dataset.open() as file:
             response = self._response_on(request.channel)
             for reading in self._readings:
-                if not (hops := [self._analyser.hop(burst) for burst in self._bursts(file, reading)]):
-                    raise SourceInputError("a reading has no captures; restore the metadata")
-                as_warm = replace(response, temperature_c=reading.temperature_c)
-                sweep = stitch(hops, as_warm, request, reading.duration_s)
+                hops = [self._analyser.hop(burst) for burst in self._bursts(file, reading)]
+                if not hops:
+                    raise SourceInputError(Message("recording.hops_reading_empty"))
+                at_temperature = replace(response, temperature_c=reading.temperature_c)
+                sweep = stitch(hops, at_temperature, request, reading.duration_s)
                 yield replace(
                     sweep, linearity=reading.linearity, time=reading.time, location=reading.location
                 )
@@ -224,27 +235,28 @@ class HopRecording:
             response = self._response_on(channel)
             for reading in self._readings:
                 bursts = [burst for burst in self._bursts(file, reading) if not burst.lost]
-                as_warm = replace(response, temperature_c=reading.temperature_c)
+                at_temperature = replace(response, temperature_c=reading.temperature_c)
                 for burst in [*bursts[1::2], *bursts[::2]]:
-                    yield self._analyser.slice(burst, as_warm, channel.centre_hz)
+                    yield self._analyser.slice(burst, at_temperature, channel.centre_hz)
 
     def _response_on(self, channel: Band) -> ReceiverResponse:
         if channel != self.channel:
-            raise SourceInputError(
-                f"the channel is outside the recording, which holds {self.channel}; check --freq"
-            )
+            raise SourceInputError(Message("recording.hops_other_channel", channel=str(self.channel)))
         return self.response(self.centre_hz)
 
     def _bursts(self, file: IO[bytes], reading: _ReadingAnnotation) -> Iterator[Burst]:
-        end, captures = reading.sample_start + reading.sample_count, self._dataset.captures
+        end = reading.sample_start + reading.sample_count
+        captures = self._dataset.captures
         for index, setting in enumerate(self._settings):
-            if reading.sample_start <= setting.sample_start < end:
-                following = self._settings[index + 1].sample_start if index + 1 < len(self._settings) else end
-                samples = min(following, end) - setting.sample_start
-                if index >= len(captures) or captures[index].samples < samples:
-                    raise SourceInputError("it is cut off inside a reading; copy it again")
-                if samples < self._analyser.min_samples or setting.gain_db not in self.description.gains_db:
-                    raise SourceInputError("one of its captures has been altered; restore the metadata")
-                file.seek(captures[index].first_byte)
-                data = file.read(samples * self._dataset.format.sample_bytes)
-                yield Burst(captures[index].centre_hz or 0, setting.gain_db, data, setting.lost)
+            if not reading.sample_start <= setting.sample_start < end:
+                continue
+            is_last = index + 1 == len(self._settings)
+            burst_end = end if is_last else min(self._settings[index + 1].sample_start, end)
+            samples = burst_end - setting.sample_start
+            if index >= len(captures) or captures[index].samples < samples:
+                raise SourceInputError(Message("recording.hops_cut_off"))
+            if samples < self._analyser.min_samples or setting.gain_db not in self.description.gains_db:
+                raise SourceInputError(Message("recording.hops_capture_altered"))
+            file.seek(captures[index].first_byte)
+            data = file.read(samples * self._dataset.format.sample_bytes)
+            yield Burst(captures[index].centre_hz or 0, setting.gain_db, data, setting.lost)

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 
 _GQRX = re.compile(r"gqrx_(\d{8}_\d{6})_(\d+)_(\d+)_fc", re.IGNORECASE)
 _UTC_STAMP = re.compile(r"(\d{8}_\d{6})Z")
+# A number that stands as a word of its own, with perhaps a prefix and a unit: 626M, 2,4Msps.
 _QUANTITY = re.compile(r"(?<![^\W_])(?<!\d[.,])(\d+(?:[.,]\d+)?)([kmg]?)(hz|sps)?(?![^\W_])", re.IGNORECASE)
 _MULTIPLIERS = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9}
 _MIN_RATE_HZ = 100e3  # keeps the 8k and 32k of a mode's name from passing as rates
@@ -28,7 +29,7 @@ def read_name(stem: str) -> NameMetadata:
     NameMetadata(centre_hz=626000000.0, rate_hz=1000000.0, time=None)
     """
     if gqrx := _GQRX.search(stem):
-        return NameMetadata(float(gqrx[2]), float(gqrx[3]), _utc(gqrx[1]))
+        return NameMetadata(float(gqrx[2]), float(gqrx[3]), _parse_utc(gqrx[1]))
     centres_hz, rates_hz = set(), set()
     for digits, prefix, unit in _QUANTITY.findall(stem):
         value = float(digits.replace(",", ".")) * _MULTIPLIERS[prefix.lower()]
@@ -39,15 +40,16 @@ def read_name(stem: str) -> NameMetadata:
         elif value > _MAX_RATE_HZ:
             centres_hz.add(value)
     stamp = _UTC_STAMP.search(stem)
-    return NameMetadata(_only(centres_hz), _only(rates_hz), _utc(stamp[1]) if stamp else None)
+    time = _parse_utc(stamp[1]) if stamp else None
+    return NameMetadata(_only_value(centres_hz), _only_value(rates_hz), time)
 
 
-def _only(values: set[float]) -> float | None:
-    """Two candidates are as good as none."""
+def _only_value(values: set[float]) -> float | None:
+    """The value if there is exactly one. Two candidates are as good as none."""
     return values.pop() if len(values) == 1 else None
 
 
-def _utc(stamp: str) -> datetime | None:
+def _parse_utc(stamp: str) -> datetime | None:
     try:
         return datetime.strptime(stamp, "%Y%m%d_%H%M%S").replace(tzinfo=UTC)
     except ValueError:

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from core.model.message import Message
 from sdr.errors import SourceInputError
 from sdr.recordings.dataset import Capture, Dataset, whole_samples
 from sdr.recordings.names import read_name
@@ -19,15 +20,15 @@ _SUFFIXES = {
 }
 
 
-def read_raw(path: Path, stated: SampleFormat | None) -> Dataset:
-    sample_format = stated or _format_by_suffix(path.name.lower())
-    named = read_name(path.stem)
+def read_raw(path: Path, stated_format: SampleFormat | None) -> Dataset:
+    sample_format = stated_format or _format_by_suffix(path.name.lower())
+    from_name = read_name(path.stem)
     samples, cut_off = whole_samples(path.stat().st_size, sample_format)
     return Dataset(
         open=lambda: path.open("rb"),
         format=sample_format,
-        rate_hz=named.rate_hz,
-        captures=[Capture(first_byte=0, samples=samples, centre_hz=named.centre_hz, time=named.time)],
+        rate_hz=from_name.rate_hz,
+        captures=[Capture(first_byte=0, samples=samples, centre_hz=from_name.centre_hz, time=from_name.time)],
         cut_off=cut_off,
     )
 
@@ -36,7 +37,4 @@ def _format_by_suffix(name: str) -> SampleFormat:
     for suffix, format_name in _SUFFIXES.items():
         if name.endswith(suffix):
             return SampleFormat.named(format_name)
-    raise SourceInputError(
-        "the name does not tell the sample format; give --format (cu8, ci8, ci16_le, cf32_le), "
-        "or use a SigMF, WAV, .cu8, .cs8, .cs16, .cf32 or .cfile recording"
-    )
+    raise SourceInputError(Message("recording.no_format_in_name"))

@@ -4,25 +4,34 @@ import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import IO
+from typing import IO, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from core.model.message import Message
 from core.model.spectrum import Band
 from core.model.sweep import Sweep, SweepRequest
 from core.model.trace import Trace
 from sdr.errors import SourceError, SourceInputError, blaming
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.segments import Segment, SegmentPart, SegmentReader, join_captures
-from sdr.recordings.trace import trace_from
+from sdr.recordings.trace import read_trace
 from sdr.source import IqSlice
 from sdr.spectrum.analyser import Analyser
 from sdr.spectrum.slicing import SLICE_S, sliced
 
-_MOST_SLICE_SAMPLES = 8_000_000
+_MAX_SLICE_SAMPLES = 8_000_000
 _NARROW_SLICE_SAMPLES = 1 << 19
 _SIGNAL_SHARE = 0.95
+
+
+class _SegmentPlan(NamedTuple):
+    """How a segment is divided into sweeps."""
+
+    segment: Segment
+    sweeps: int
+    sweep_samples: int
 
 
 class Recording:
@@ -32,127 +41,130 @@ class Recording:
         self.name, self.states_centre = name, states_centre
         self._dataset = dataset
         self.rate_hz = rate_hz
-        self._takes = join_captures(dataset.captures, rate_hz)
-        self._analyser = Analyser(dataset.format, rate_hz, sum(take.samples for take in self._takes))
+        self._segments = join_captures(dataset, rate_hz)
+        self._total_samples = sum(segment.samples for segment in self._segments)
+        self._analyser = Analyser(dataset.format, rate_hz, self._total_samples)
 
     @property
     def centre_hz(self) -> float:
         """The first capture's tuning."""
-        return self._takes[0].span.centre_hz
+        return self._segments[0].span.centre_hz
 
     def samples(self, limit: int) -> NDArray[np.complex64]:
         """The first samples, with full scale at 1."""
-        take, sample_format = self._takes[0], self._dataset.format
+        segment, sample_format = self._segments[0], self._dataset.format
         with blaming(self.name), self._dataset.open() as file:
-            values = (
-                SegmentReader(file, take, sample_format).read(min(limit, take.samples)).astype(np.float32)
-            )
+            values = SegmentReader(file, segment).read(min(limit, segment.samples)).astype(np.float32)
         return ((values - sum(sample_format.rails) / 2) / sample_format.full_scale).view(np.complex64)
 
     def holds(self, band: Band) -> bool:
-        return any(take.span.holds(band) for take in self._takes)
+        return any(segment.span.holds(band) for segment in self._segments)
 
     def count(self, request: SweepRequest) -> int:
-        return sum(sweeps for _, sweeps, _ in self._plan(request))
+        return sum(plan.sweeps for plan in self._plan(request))
 
     def notes(self, request: SweepRequest) -> list[str]:
-        plan = self._plan(request)
-        total_s = sum(take.samples for take in self._takes) / self.rate_hz
-        left_out_s = total_s - sum(sweeps * size for _, sweeps, size in plan) / self.rate_hz
-        notes = [
-            f"Read {total_s:.4g} s of {self._dataset.format.name} at {self.rate_hz / 1e6:.7g} MS/s, "
-            f"centred on {plan[0][0].span.centre_hz / 1e6:.9g} MHz.",
-            *self._dataset.notes,
-        ]
-        if left_out_s >= 0.001:
-            notes.append(f"Left out {left_out_s:.4g} s that is tuned elsewhere or makes no whole reading.")
+        plans = self._plan(request)
+        total_s = self._total_samples / self.rate_hz
+        used_s = sum(plan.sweeps * plan.sweep_samples for plan in plans) / self.rate_hz
+        summary = Message(
+            "recording.read",
+            duration_s=total_s,
+            format=self._dataset.format.name,
+            rate_msps=self.rate_hz / 1e6,
+            centre_mhz=plans[0].segment.span.centre_hz / 1e6,
+        )
+        notes: list[str] = [summary, *self._dataset.notes]
+        if total_s - used_s >= 0.001:
+            notes.append(Message("recording.left_out", duration_s=total_s - used_s))
         return notes
 
     def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
-        plan = self._plan(request)
+        plans = self._plan(request)
         with blaming(self.name), self._dataset.open() as file:
-            for take, sweeps, size in plan:
-                reader = SegmentReader(file, take, self._dataset.format)
+            for segment, sweeps, size in plans:
+                reader = SegmentReader(file, segment)
                 for first in range(0, sweeps * size, size):
-                    yield self._sweep(reader, take, first, size, request)
-            self._check_whole(file)
+                    yield self._sweep(reader, segment, first, size, request)
+            self._check_complete(file)
 
     def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[IqSlice]:
-        """From the middle on, and then from the start."""
+        """Each segment's slices from its middle on, and then from its start."""
         sample_format, rate_hz = self._dataset.format, self.rate_hz
+        wanted_size = max(round(SLICE_S * rate_hz), _NARROW_SLICE_SAMPLES)
         with blaming(self.name), self._dataset.open() as file:
-            for take in self._takes_showing(Band(channel.centre_hz, _SIGNAL_SHARE * channel.width_hz)):
-                samples = int(min(take.samples, within_s * rate_hz))
-                size = min(samples, max(round(SLICE_S * rate_hz), _NARROW_SLICE_SAMPLES), _MOST_SLICE_SAMPLES)
+            for segment in self._segments_showing(Band(channel.centre_hz, _SIGNAL_SHARE * channel.width_hz)):
+                offset_hz = segment.span.centre_hz - channel.centre_hz
+                samples = int(min(segment.samples, within_s * rate_hz))
+                size = min(samples, wanted_size, _MAX_SLICE_SAMPLES)
                 count = samples // max(1, size)
-                for first in ((count // 2 + number) % count * size for number in range(count)):
-                    if not take.lost_within(first, size):
-                        values = SegmentPart(file, take, sample_format, first, 2 * size)
-                        yield sliced(values, sample_format, rate_hz, take.span.centre_hz - channel.centre_hz)
+                for number in range(count):
+                    first = (count // 2 + number) % count * size
+                    if not segment.lost_within(first, size):
+                        values = SegmentPart(file, segment, first, 2 * size)
+                        yield sliced(values, sample_format, rate_hz, offset_hz)
 
     def trace(self, band: Band, rbw_hz: float) -> Trace:
-        """Of the longest take that shows the band's middle."""
+        """The spectrum of the longest segment that shows the band's middle."""
         with blaming(self.name), self._dataset.open() as file:
-            take = max(self._takes_showing(band), key=lambda one: one.samples)
-            reader = SegmentReader(file, take, self._dataset.format)
-            return trace_from(self.name, reader, take, self._dataset.format, rbw_hz)
+            segment = max(self._segments_showing(band), key=lambda segment: segment.samples)
+            return read_trace(self.name, file, segment, rbw_hz)
 
     def _sweep(
-        self, reader: SegmentReader, take: Segment, first: int, size: int, request: SweepRequest
+        self, reader: SegmentReader, segment: Segment, first: int, size: int, request: SweepRequest
     ) -> Sweep:
         try:
-            sweep = self._analyser.sweep(reader.read, size, take.span.centre_hz, request)
+            sweep = self._analyser.sweep(reader.read, size, segment.span.centre_hz, request)
         except SourceError as error:
-            when = f"{first / self.rate_hz:g}–{(first + size) / self.rate_hz:g} s"
-            raise SourceInputError(f"it {error} at {when}; cut that part out, or record again") from None
+            start_s, end_s = first / self.rate_hz, (first + size) / self.rate_hz
+            message = Message("recording.bad_stretch", error=error, start_s=start_s, end_s=end_s)
+            raise SourceInputError(message) from None
         return replace(
             sweep,
-            dropped=sweep.dropped or take.lost_within(first, size),
-            short=size < self._whole_size(request),
-            time=take.time_at(first),
-            location=take.captures[take.index_at(first)].location,
+            dropped=sweep.dropped or segment.lost_within(first, size),
+            short=size < self._samples_per_sweep(request),
+            time=segment.time_at(first),
+            location=segment.captures[segment.index_at(first)].location,
         )
 
-    def _whole_size(self, request: SweepRequest) -> int:
+    def _samples_per_sweep(self, request: SweepRequest) -> int:
         return int(request.duration_s * self.rate_hz)
 
-    def _plan(self, request: SweepRequest) -> list[tuple[Segment, int, int]]:
-        """Each take to read, with the number of its sweeps and their size in samples."""
-        whole, plan = self._whole_size(request), []
+    def _plan(self, request: SweepRequest) -> list[_SegmentPlan]:
+        """Divide the segments into sweeps. A short segment makes one short sweep, unless it is cut off."""
+        sweep_samples = self._samples_per_sweep(request)
+        plans = []
         with blaming(self.name):
-            for take in self._takes_showing(request.band):
-                cut = self._dataset.cut_off and take is self._takes[-1]
-                if take.samples >= whole:
-                    plan.append((take, take.samples // whole, whole))
-                elif take.samples >= self._analyser.min_samples and not cut:
-                    plan.append((take, 1, take.samples))
-            if not plan:
+            for segment in self._segments_showing(request.band):
+                is_cut_off = self._dataset.cut_off and segment is self._segments[-1]
+                if segment.samples >= sweep_samples:
+                    plans.append(_SegmentPlan(segment, segment.samples // sweep_samples, sweep_samples))
+                elif segment.samples >= self._analyser.min_samples and not is_cut_off:
+                    plans.append(_SegmentPlan(segment, 1, segment.samples))
+            if not plans:
                 self._check_not_cut()
-                least_ms = 1e3 * self._analyser.min_samples / self.rate_hz
-                raise SourceInputError(
-                    f"it is cut off or too short, under {least_ms:.1f} ms; record 2 s or more"
-                )
-        return plan
+                min_ms = 1e3 * self._analyser.min_samples / self.rate_hz
+                raise SourceInputError(Message("recording.too_short", min_ms=min_ms))
+        return plans
 
-    def _takes_showing(self, band: Band) -> list[Segment]:
-        """The takes that hold the whole channel or, failing any, a fair part of it."""
-        fair_hz = min(band.width_hz, self.rate_hz) / 2
-        takes = [take for take in self._takes if take.span.holds(band)]
-        takes = takes or [take for take in self._takes if take.span.overlap_hz(band) >= fair_hz]
-        if not takes:
-            raise SourceInputError(
-                f"the channel at {band.centre_hz / 1e6:g} MHz is outside the recording, which spans "
-                f"{self._takes[0].span}; check --freq, --channel and --centre"
-            )
-        return takes
+    def _segments_showing(self, band: Band) -> list[Segment]:
+        """The segments that hold the whole channel or, if none does, a large part of it."""
+        min_overlap_hz = min(band.width_hz, self.rate_hz) / 2
+        segments = [segment for segment in self._segments if segment.span.holds(band)]
+        if not segments:
+            segments = [
+                segment for segment in self._segments if segment.span.overlap_hz(band) >= min_overlap_hz
+            ]
+        if not segments:
+            centre_mhz, span = band.centre_hz / 1e6, self._segments[0].span
+            raise SourceInputError(Message("recording.channel_outside", centre_mhz=centre_mhz, span=span))
+        return segments
 
     def _check_not_cut(self) -> None:
         if self._dataset.cut_off:
-            raise SourceInputError(
-                f"it is cut off: {self._dataset.cut_off}; copy it again, or check its format"
-            )
+            raise SourceInputError(Message("recording.cut_off", evidence=self._dataset.cut_off))
 
-    def _check_whole(self, file: IO[bytes]) -> None:
+    def _check_complete(self, file: IO[bytes]) -> None:
         self._check_not_cut()
         if self._dataset.sha512:
             file.seek(0)
@@ -160,4 +172,4 @@ class Recording:
             while block := file.read(1 << 20):
                 digest.update(block)
             if digest.hexdigest() != self._dataset.sha512.lower():
-                raise SourceInputError("it is cut off or altered: its SHA-512 does not match; copy it again")
+                raise SourceInputError(Message("recording.wrong_checksum"))

@@ -1,16 +1,16 @@
-"""Takes: stretches of a recording that can be averaged through, across the borders of its captures."""
+"""Segments: stretches of a recording that can be averaged through, across the borders of its captures."""
 
 from bisect import bisect_right
-from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import IO
 
 import numpy as np
 
+from core.model.message import Message
 from core.model.spectrum import Band
 from sdr.errors import SourceInputError
-from sdr.recordings.dataset import Capture
+from sdr.recordings.dataset import Capture, Dataset
 from sdr.samples import Components, SampleFormat
 
 _CLOCK_JITTER_S = 0.25  # a capture stamped further from its expected time follows a pause
@@ -19,8 +19,8 @@ _CLOCK_JITTER_S = 0.25  # a capture stamped further from its expected time follo
 class Segment:
     """Consecutive captures at one tuning, with no pause between them."""
 
-    def __init__(self, first: Capture, span: Band) -> None:
-        self.span = span
+    def __init__(self, first: Capture, span: Band, sample_format: SampleFormat) -> None:
+        self.span, self.format = span, sample_format
         self.captures = [first]
         self.starts = [0]
         self._times = [first.time]
@@ -29,13 +29,12 @@ class Segment:
     def samples(self) -> int:
         return self.starts[-1] + self.captures[-1].samples
 
-    def extend(self, capture: Capture, span: Band) -> bool:
-        """Add the capture if it carries on from this take, and say whether it did."""
+    def try_append(self, capture: Capture, span: Band) -> bool:
+        """Add the capture if it carries on from this segment, and say whether it did."""
         expected = self.time_at(self.samples + capture.lost_before)
-        paused = (
-            capture.time and expected and abs((capture.time - expected).total_seconds()) > _CLOCK_JITTER_S
-        )
-        if paused or span != self.span:
+        if span != self.span:
+            return False
+        if capture.time and expected and abs((capture.time - expected).total_seconds()) > _CLOCK_JITTER_S:
             return False
         self.starts.append(self.samples)
         self.captures.append(capture)
@@ -43,46 +42,51 @@ class Segment:
         return True
 
     def index_at(self, sample: int) -> int:
+        """The index of the capture that holds a sample."""
         return bisect_right(self.starts, sample) - 1
 
     def time_at(self, sample: int) -> datetime | None:
         index = self.index_at(sample)
         start = self._times[index]
-        return start and start + timedelta(seconds=(sample - self.starts[index]) / self.span.width_hz)
+        if start is None:
+            return None
+        return start + timedelta(seconds=(sample - self.starts[index]) / self.span.width_hz)
 
     def lost_within(self, first: int, count: int) -> bool:
+        """Whether the recording program lost samples inside this stretch."""
         later = self.captures[self.index_at(first) + 1 : self.index_at(first + count - 1) + 1]
         return any(capture.lost_before for capture in later)
 
 
-def join_captures(captures: Iterable[Capture], rate_hz: float) -> list[Segment]:
-    takes: list[Segment] = []
-    for capture in captures:
+def join_captures(dataset: Dataset, rate_hz: float) -> list[Segment]:
+    segments: list[Segment] = []
+    for capture in dataset.captures:
         if capture.centre_hz is None:
-            raise SourceInputError("it does not state its centre frequency; give --centre in MHz")
+            raise SourceInputError(Message("recording.no_centre"))
         span = Band(capture.centre_hz, rate_hz)
-        if not (takes and takes[-1].extend(capture, span)):
-            takes.append(Segment(capture, span))
-    return takes
+        if not segments or not segments[-1].try_append(capture, span):
+            segments.append(Segment(capture, span, dataset.format))
+    return segments
 
 
 class SegmentReader:
-    """Reads a take from one of its samples on, block by block."""
+    """Reads a segment from one of its samples on, block by block."""
 
-    def __init__(self, file: IO[bytes], take: Segment, sample_format: SampleFormat, first: int = 0) -> None:
-        self._file, self._take, self._format = file, take, sample_format
+    def __init__(self, file: IO[bytes], segment: Segment, first: int = 0) -> None:
+        self._file, self._segment, self._format = file, segment, segment.format
         self._position = first
 
     def read(self, count: int) -> Components:
         parts = []
         while count:
-            index = self._take.index_at(self._position)
-            capture, done = self._take.captures[index], self._position - self._take.starts[index]
+            index = self._segment.index_at(self._position)
+            capture = self._segment.captures[index]
+            done = self._position - self._segment.starts[index]
             samples = min(count, capture.samples - done)
             self._file.seek(capture.first_byte + done * self._format.sample_bytes)
             parts.append(self._file.read(samples * self._format.sample_bytes))
             if len(parts[-1]) < samples * self._format.sample_bytes:
-                raise SourceInputError("shrank while it was being read")
+                raise SourceInputError(Message("recording.shrank"))
             self._position += samples
             count -= samples
         block = np.frombuffer(b"".join(parts), self._format.dtype)
@@ -91,15 +95,14 @@ class SegmentReader:
 
 @dataclass(frozen=True)
 class SegmentPart:
-    """Some of a take's values, left in the file until a stretch of them is wanted."""
+    """Some of a segment's values, left in the file until a stretch of them is wanted."""
 
     file: IO[bytes]
-    take: Segment
-    format: SampleFormat
+    segment: Segment
     first_sample: int
     size: int
 
     def __getitem__(self, part: slice) -> Components:
         start, stop, _ = part.indices(self.size)
-        reader = SegmentReader(self.file, self.take, self.format, self.first_sample + start // 2)
+        reader = SegmentReader(self.file, self.segment, self.first_sample + start // 2)
         return reader.read(max(0, stop - start) // 2)

@@ -10,6 +10,7 @@ from typing import IO, Annotated
 
 from pydantic import BaseModel, ConfigDict, Field, NonNegativeInt, field_validator
 
+from core.model.message import Message
 from core.model.position import Location
 from sdr.errors import SourceInputError
 from sdr.json_files import read_json, validated
@@ -21,7 +22,7 @@ META, DATA = ".sigmf-meta", ".sigmf-data"
 _Index = Annotated[int, Field(ge=0, lt=2**63)]
 
 
-class _Core(BaseModel):
+class _CoreFields(BaseModel):
     model_config = ConfigDict(
         defer_build=True, alias_generator=lambda name: f"core:{name}", allow_inf_nan=False
     )
@@ -30,8 +31,12 @@ class _Core(BaseModel):
 class _GeoPoint(BaseModel):
     coordinates: Annotated[list[float], Field(min_length=2)]
 
+    def location(self) -> Location:
+        lon, lat = self.coordinates[:2]
+        return Location(lat, lon, "recording")
 
-class _Global(_Core):
+
+class _Global(_CoreFields):
     datatype: str
     sample_rate: float | None = None
     num_channels: int = 1
@@ -42,7 +47,7 @@ class _Global(_Core):
     geolocation: _GeoPoint | None = None
 
 
-class _CaptureEntry(_Core):
+class _CaptureEntry(_CoreFields):
     sample_start: _Index = 0
     frequency: float | None = None
     time: Annotated[datetime | None, Field(alias="core:datetime")] = None
@@ -53,13 +58,15 @@ class _CaptureEntry(_Core):
     @field_validator("time")
     @classmethod
     def _in_utc(cls, time: datetime | None) -> datetime | None:
-        """SigMF allows no zone but UTC, so a time without one is UTC."""
-        if time and not 1970 <= time.year < 9999:
-            raise ValueError("the year is out of range")
-        return time and time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
+        """Convert a time to UTC. SigMF allows no other zone, so a time without one is UTC."""
+        if time is None:
+            return None
+        if not 1970 <= time.year < 9999:
+            raise ValueError(Message("recording.year_out_of_range"))
+        return time.replace(tzinfo=time.tzinfo or UTC).astimezone(UTC)
 
 
-class Metadata(BaseModel, defer_build=True):
+class SigmfMetadata(BaseModel, defer_build=True):
     """The parts of a `.sigmf-meta` file that bear on a measurement."""
 
     core: Annotated[_Global, Field(alias="global")]
@@ -67,35 +74,38 @@ class Metadata(BaseModel, defer_build=True):
     document: object = None
 
 
-def read_pair(path: Path, stated: SampleFormat | None) -> Dataset:
+def read_pair(path: Path, stated_format: SampleFormat | None) -> Dataset:
     """Read a recording, given either of its two files."""
     meta_path = path.with_suffix(META)
     if not meta_path.is_file():
-        raise SourceInputError(f"{meta_path.name} is missing; put it beside the data file")
+        raise SourceInputError(Message("recording.metadata_missing", name=meta_path.name))
     with meta_path.open("rb") as file:
         metadata = parse_metadata(file)
     data_path = meta_path.parent / data_name(metadata, meta_path.name)
     if not data_path.is_file():
-        raise SourceInputError(f"{data_path.name} is missing; put it beside the metadata")
-    return describe(metadata, lambda: data_path.open("rb"), data_path.stat().st_size, stated)
+        raise SourceInputError(Message("recording.data_missing", name=data_path.name))
+    return build_dataset(metadata, lambda: data_path.open("rb"), data_path.stat().st_size, stated_format)
 
 
-def data_name(metadata: Metadata, meta_name: str) -> str:
+def data_name(metadata: SigmfMetadata, meta_name: str) -> str:
     """The data file's name; it always lies in the metadata's own folder."""
     return Path(metadata.core.dataset or meta_name.removesuffix(META) + DATA).name
 
 
-def parse_metadata(file: IO[bytes]) -> Metadata:
-    document = read_json(file, "the metadata")
-    return validated(Metadata, document, "the metadata").model_copy(update={"document": document})
+def parse_metadata(file: IO[bytes]) -> SigmfMetadata:
+    what = Message("recording.the_metadata")
+    document = read_json(file, what)
+    return validated(SigmfMetadata, document, what).model_copy(update={"document": document})
 
 
-def describe(metadata: Metadata, opener: Opener, size_bytes: int, stated: SampleFormat | None) -> Dataset:
+def build_dataset(
+    metadata: SigmfMetadata, opener: Opener, size_bytes: int, stated_format: SampleFormat | None
+) -> Dataset:
     core = metadata.core
     if core.num_channels != 1:
-        raise SourceInputError(f"it interleaves {core.num_channels} receivers; save one of them on its own")
-    sample_format = stated or SampleFormat.named(core.datatype)
-    captures, cut_off = _captures(metadata, sample_format, size_bytes - core.trailing_bytes)
+        raise SourceInputError(Message("recording.several_receivers", receivers=core.num_channels))
+    sample_format = stated_format or SampleFormat.named(core.datatype)
+    captures, cut_off = _locate_captures(metadata, sample_format, size_bytes - core.trailing_bytes)
     return Dataset(
         open=opener,
         format=sample_format,
@@ -107,34 +117,37 @@ def describe(metadata: Metadata, opener: Opener, size_bytes: int, stated: Sample
     )
 
 
-def _captures(
-    metadata: Metadata, sample_format: SampleFormat, end_byte: int
-) -> tuple[list[Capture], str | None]:
-    segments = sorted(metadata.captures, key=lambda segment: segment.sample_start) or [_CaptureEntry()]
+def _locate_captures(
+    metadata: SigmfMetadata, sample_format: SampleFormat, end_byte: int
+) -> tuple[list[Capture], Message | None]:
+    """Where each capture lies in the data file, and the evidence that the file is cut off, if it is."""
+    entries = sorted(metadata.captures, key=lambda entry: entry.sample_start) or [_CaptureEntry()]
     # Writers disagree on whether `sample_start` counts from the file's start or from `offset`.
-    origin = metadata.core.offset if metadata.core.offset <= segments[0].sample_start else 0
+    origin = metadata.core.offset if metadata.core.offset <= entries[0].sample_start else 0
     captures: list[Capture] = []
-    header_bytes, centre_hz, cut_off = 0, None, None
+    header_bytes = 0
+    centre_hz = cut_off = None
     lead = 0  # how far the receiver's own sample count runs ahead of the file's
-    for segment, following in zip_longest(segments, segments[1:]):
-        header_bytes += segment.header_bytes
-        first_byte = header_bytes + (segment.sample_start - origin) * sample_format.sample_bytes
+    for entry, following in zip_longest(entries, entries[1:]):
+        header_bytes += entry.header_bytes
+        first_byte = header_bytes + (entry.sample_start - origin) * sample_format.sample_bytes
         if first_byte > end_byte:
-            return captures, f"a capture starts at sample {segment.sample_start:,}, beyond its end"
+            return captures, Message("recording.capture_beyond_end", sample=entry.sample_start)
         samples, cut_off = whole_samples(end_byte - first_byte, sample_format)
         if following:
-            samples = min(samples, following.sample_start - segment.sample_start)
+            samples = min(samples, following.sample_start - entry.sample_start)
         previous_lead = lead
-        lead = lead if segment.global_index is None else segment.global_index - segment.sample_start
-        centre_hz = segment.frequency or centre_hz
-        point = segment.geolocation or metadata.core.geolocation
+        if entry.global_index is not None:
+            lead = entry.global_index - entry.sample_start
+        centre_hz = entry.frequency or centre_hz
+        point = entry.geolocation or metadata.core.geolocation
         captures.append(
             Capture(
                 first_byte=first_byte,
                 samples=samples,
                 centre_hz=centre_hz,
-                time=segment.time,
-                location=Location(point.coordinates[1], point.coordinates[0], "recording") if point else None,
+                time=entry.time,
+                location=point.location() if point else None,
                 lost_before=max(0, lead - previous_lead) if captures else 0,
             )
         )

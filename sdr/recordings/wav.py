@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import IO
 
+from core.model.message import Message
 from sdr.errors import SourceInputError
 from sdr.recordings.dataset import Capture, Dataset, whole_samples
 from sdr.recordings.names import read_name
@@ -26,32 +27,32 @@ def is_wav(head: bytes) -> bool:
     return head[:4] in (b"RIFF", b"RF64", b"BW64") and head[8:12] == b"WAVE"
 
 
-def read_wav(path: Path, stated: SampleFormat | None) -> Dataset:
+def read_wav(path: Path, stated_format: SampleFormat | None) -> Dataset:
     try:
         with path.open("rb") as file:
-            chunks, promised_bytes = _header(file)
+            chunks, stated_bytes = _read_header(file)
             first_byte = file.tell()
-        format_name, rate_hz = _format(chunks.get(b"fmt ", b""))
+        format_name, rate_hz = _parse_fmt(chunks.get(b"fmt ", b""))
     except struct.error:
-        raise SourceInputError(
-            "the WAV header is cut off or damaged; copy or record the file again"
-        ) from None
-    sample_format = stated or SampleFormat.named(format_name)
+        raise SourceInputError(Message("recording.wav_header_damaged")) from None
+    sample_format = stated_format or SampleFormat.named(format_name)
     present_bytes = path.stat().st_size - first_byte
-    # A recorder that was killed leaves no size, and one that passes 4 GiB wraps it round.
-    unfinished = promised_bytes in (0, _SIZE_IN_DS64)
-    if unfinished or (present_bytes - promised_bytes) % 2**32 == 0:
-        promised_bytes = present_bytes
-    samples, cut_off = whole_samples(min(promised_bytes, present_bytes), sample_format)
-    if present_bytes < promised_bytes:
-        cut_off = f"its header promises {promised_bytes:,} bytes of samples and {present_bytes:,} are there"
-    named = read_name(path.stem)
-    centre_hz, time = _auxi(chunks.get(b"auxi", b""))
+    # A program that was killed leaves no size, and one that passes 4 GiB wraps it round.
+    unfinished = stated_bytes in (0, _SIZE_IN_DS64)
+    if unfinished or (present_bytes - stated_bytes) % 2**32 == 0:
+        stated_bytes = present_bytes
+    samples, cut_off = whole_samples(min(stated_bytes, present_bytes), sample_format)
+    if present_bytes < stated_bytes:
+        cut_off = Message(
+            "recording.fewer_bytes_than_header", stated_bytes=stated_bytes, present_bytes=present_bytes
+        )
+    from_name = read_name(path.stem)
+    centre_hz, time = _parse_auxi(chunks.get(b"auxi", b""))
     capture = Capture(
         first_byte=first_byte,
         samples=samples,
-        centre_hz=centre_hz or named.centre_hz,
-        time=named.time or time,
+        centre_hz=centre_hz or from_name.centre_hz,
+        time=from_name.time or time,
     )
     return Dataset(
         open=lambda: path.open("rb"),
@@ -59,11 +60,11 @@ def read_wav(path: Path, stated: SampleFormat | None) -> Dataset:
         rate_hz=rate_hz,
         captures=[capture],
         cut_off=cut_off,
-        notes=("The WAV header was never finished; read to the end of the file.",) if unfinished else (),
+        notes=(Message("recording.wav_header_unfinished"),) if unfinished else (),
     )
 
 
-def _header(file: IO[bytes]) -> tuple[dict[bytes, bytes], int]:
+def _read_header(file: IO[bytes]) -> tuple[dict[bytes, bytes], int]:
     """The start of each chunk before the samples, and the samples' stated size. Stops at the samples."""
     chunks: dict[bytes, bytes] = {}
     file.seek(12)
@@ -79,22 +80,19 @@ def _header(file: IO[bytes]) -> tuple[dict[bytes, bytes], int]:
     raise struct.error
 
 
-def _format(chunk: bytes) -> tuple[str, float]:
+def _parse_fmt(chunk: bytes) -> tuple[str, float]:
+    """The name of the sample format, and the sample rate."""
     code, channels, rate_hz, _, _, bits = struct.unpack_from("<HHIIHH", chunk)
     if code == _EXTENSIBLE:
         (code,) = struct.unpack_from("<H", chunk, 24)
     if channels != 2:
-        raise SourceInputError(
-            f"IQ needs two channels and this WAV has {channels}; record baseband, not audio"
-        )
+        raise SourceInputError(Message("recording.wav_not_two_channels", channels=channels))
     if (code, bits) not in _FORMATS:
-        raise SourceInputError(
-            f"WAV coding {code} with {bits} bits is not read; save 8-, 16- or 32-bit PCM, or float"
-        )
+        raise SourceInputError(Message("recording.wav_coding_unknown", coding=code, bits=bits))
     return _FORMATS[code, bits], float(rate_hz)
 
 
-def _auxi(chunk: bytes) -> tuple[float | None, datetime | None]:
+def _parse_auxi(chunk: bytes) -> tuple[float | None, datetime | None]:
     """The centre and start from SpectraVue's chunk: two Windows SYSTEMTIMEs, then the frequency."""
     try:
         year, month, _, day, hour, minute, second, ms, centre_hz = struct.unpack_from("<8H16xI", chunk)

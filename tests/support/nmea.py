@@ -26,7 +26,8 @@ def rmc(clock, day="010626", where=HERE, status="A", tail="A"):
 
 def gsa(numbers="04,05,09,11,36", mode="3", system=""):
     slots = [*numbers.split(","), *[""] * 12][:12]
-    return sentence(f"GNGSA,A,{mode},{','.join(slots)},1.5,0.9,1.0{system and ','}{system}")
+    ending = f",{system}" if system else ""
+    return sentence(f"GNGSA,A,{mode},{','.join(slots)},1.5,0.9,1.0{ending}")
 
 
 def gns(clock, modes="NAA", used="11"):
@@ -47,7 +48,8 @@ def plugged_in(link, where=HERE, frozen=False, quality="1"):
             clock = f"{now:%H%M%S}.00"
             os.write(ours, rmc(clock, f"{now:%d%m%y}", where) + gga(clock, where, quality))
 
-    (thread := threading.Thread(target=talk)).start()
+    thread = threading.Thread(target=talk)
+    thread.start()
     try:
         yield
     finally:

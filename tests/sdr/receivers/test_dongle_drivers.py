@@ -172,7 +172,7 @@ def tuner_after_reset(serial, busy=False):
         os.environ["VIRTUAL_DONGLE_BUSY"] = "1"
     rtl.reset(serial)
     os.environ.pop("VIRTUAL_DONGLE_BUSY", None)
-    library = librtlsdr.Library()
+    library = librtlsdr.RtlLibrary()
     library.open(0)
     return library.tuner()
 

@@ -66,8 +66,8 @@ def test_ctrl_c_prints_the_readings_so_far(tmp_path):
         bench.send_signal(SIGINT)
         printed = json.load(bench.stdout)["readings"]
     assert bench.returncode == 130
-    assert [one["level_dbfs"] for one in answer("measure", tmp_path / "a")["readings"]] == [
-        one["level_dbfs"] for one in printed
+    assert [reading["level_dbfs"] for reading in answer("measure", tmp_path / "a")["readings"]] == [
+        reading["level_dbfs"] for reading in printed
     ]
 
 

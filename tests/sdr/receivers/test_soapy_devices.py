@@ -29,13 +29,13 @@ def opened(monkeypatch, events):
     monkeypatch.syspath_prepend(ROOT / "tests/support/fake_sdrplay")
     with ExitStack() as stack:
 
-        def open_one(arguments="driver=sdrplay", rate_hz=None, **variables):
+        def open_device(arguments="driver=sdrplay", rate_hz=None, **variables):
             for name, value in ({"signals": "dvbt-2k@626:42"} | variables).items():
                 monkeypatch.setenv(f"FAKE_{name.upper()}", str(value))
             monkeypatch.setenv("FAKE_EVENTS", str(events))
             return stack.enter_context(closing(ReceiverProcess(f"soapy:{arguments}", rate_hz)))
 
-        yield open_one
+        yield open_device
 
 
 def samples_of(receiver, centre_hz, gain_db):

@@ -61,7 +61,7 @@ def getAPIVersion():
     return "0.8.0"
 
 
-def parsed(arguments):
+def parse_arguments(arguments):
     return dict(pair.split("=") for pair in arguments.split(","))
 
 
@@ -71,14 +71,15 @@ class Device:
 
     @staticmethod
     def enumerate(arguments):
-        keys, found = parsed(arguments), {"driver": DRIVER, "serial": "1234", "label": MODEL}
+        keys = parse_arguments(arguments)
+        listing = {"driver": DRIVER, "serial": "1234", "label": MODEL}
         if FAULT == "service":
             log(ERROR, "sdrplay_api_Open() Error: sdrplay_api_ServiceNotResponding")
         if keys["driver"] != DRIVER or FAULT == "service":
             return []
         if MODEL == "RSPduo":
-            return [found | {"mode": mode} for mode in ("DT", "ST", "MA") if keys.get("mode", mode) == mode]
-        return [found]
+            return [listing | {"mode": mode} for mode in ("DT", "ST", "MA") if keys.get("mode", mode) == mode]
+        return [listing]
 
     def __init__(self, arguments):
         if FAULT == "busy":
@@ -90,8 +91,8 @@ class Device:
         self.failing = FAULT if note("opened") <= int(os.environ.get("FAKE_FAILURES", 1)) else None
         self.port = PORTS[0]
         if MODEL == "RSPduo":
-            assert parsed(arguments)["mode"] == "ST"
-            self.port = parsed(arguments).get("antenna", self.port)
+            assert parse_arguments(arguments)["mode"] == "ST"
+            self.port = parse_arguments(arguments).get("antenna", self.port)
         self.agc, self.gains = True, {"RFGR": 0, "IFGR": 50}
         self.rate_hz, self.width_hz, self.centre_hz = 2e6, 0, 200e6
         self.cached = {}
@@ -140,7 +141,7 @@ class Device:
     def setGain(self, direction, channel, name, value):
         assert name == "RFGR" or 20 <= value <= 59
         self._pause()
-        if self.agc or not self._is_news(name, value):
+        if self.agc or not self._is_new_value(name, value):
             return
         if self.failing == "gain" and self.time_s > 0.03:
             log(WARNING, "sdrplay_api_Update(Tuner_Gr) Error: sdrplay_api_GainUpdateError")
@@ -151,17 +152,18 @@ class Device:
         self._pause()
         if FAULT == "pll":
             os.write(2, b"[R82XX] PLL not locked!\n")
-        if not self._is_news("RF", centre_hz):
+        if not self._is_new_value("RF", centre_hz):
             return
         if self.failing == "tune":
             log(WARNING, "RF center frequency update timeout.")
         else:
             self.centre_hz = centre_hz
 
-    def _is_news(self, name, value):
+    def _is_new_value(self, name, value):
         """The driver skips a value that it has seen, whether or not the hardware took it."""
-        is_news, self.cached[name] = self.cached.get(name) != value, value
-        return is_news
+        is_new = self.cached.get(name) != value
+        self.cached[name] = value
+        return is_new
 
     def writeSetting(self, key, value):
         self.switches[key] = value
@@ -202,11 +204,9 @@ class Device:
         """While a setting changes nobody reads, and samples of the old one pile up."""
         if not self.overflowed:
             old = self._block()
-            self.queue, self.in_flight, self.overflowed = (
-                deque([old] * QUEUED),
-                deque([old] * IN_FLIGHT),
-                True,
-            )
+            self.queue = deque([old] * QUEUED)
+            self.in_flight = deque([old] * IN_FLIGHT)
+            self.overflowed = True
 
     def _block(self):
         count = MTU - 1024  # reads come back short
@@ -217,7 +217,8 @@ class Device:
         self.time_s += count / self.rate_hz
         lna_db = VHF_REDUCTIONS_DB if self.centre_hz < 420e6 else UHF_REDUCTIONS_DB
         reduction_db = self.gains["IFGR"] + lna_db[self.gains["RFGR"]] + 10 * PORTS.index(self.port)
-        reduction_db += 30 * (self.switches.get("dabnotch_ctrl") == "true" and self.centre_hz < 240e6)
+        if self.switches.get("dabnotch_ctrl") == "true" and self.centre_hz < 240e6:
+            reduction_db += 30
         block *= np.float32(0.1 / block.std() if self.agc else 10 ** (-(35 + reduction_db) / 20))
         # The converter overloads well under full scale, and says nothing.
         values = 0.6 * np.tanh(block.view(np.float32) / 0.6) if block.std() > 0.1 else block.view(np.float32)
