@@ -6,26 +6,13 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-DONGLE_IDS = {
-    "0413": ("6680", "6f0f"),
-    "0458": ("707f",),
-    "0bda": ("2832", "2838"),
-    "0ccd": ("00a9", "00b3", "00b4", "00b5", "00b7", "00b8", "00b9", "00c0", "00c6", "00d3", "00d7", "00e0"),
-    "1209": ("2832",),
-    "1554": ("5020",),
-    "15f4": ("0131", "0133"),
-    "185b": ("0620", "0650", "0680"),
-    "1b80": ("d393", "d394", "d395", "d397", "d398", "d39d", "d3a4", "d3a8", "d3af", "d3b0"),
-    "1d19": ("1101", "1102", "1103", "1104"),
-    "1f4d": ("a803", "b803", "c803", "d286", "d803"),
-}
-"""By vendor, the USB products that the bundled librtlsdr opens. The udev rule in deploy/ has the same."""
+from core.model.usb_ids import DONGLE_IDS
 
 _ADJTIMEX = getattr(ctypes.CDLL(None), "adjtimex", None)
-_TIME_ERROR = 5
+_TIME_ERROR = 5  # adjtimex's result for a clock that is not synchronised
 _TIMEX_BYTES = 512  # more than any architecture's struct timex
 _LOG_RECORD_BYTES = 8192
-_DIP = re.compile(rb"Under-?voltage detected")  # older kernels have the hyphen
+_UNDER_VOLTAGE = re.compile(rb"Under-?voltage detected")  # older kernels have the hyphen
 
 
 @dataclass(frozen=True)
@@ -41,19 +28,24 @@ class UsbDongle:
 
 @dataclass(frozen=True)
 class BoardHealth:
-    """None where the board has no such sensor."""
+    """The board's temperature and supply. None where it has no such sensor."""
 
     temperature_c: float | None = None
     under_voltage: bool | None = None
 
 
 def board_health(root: Path = Path("/")) -> BoardHealth:
-    millidegrees = _number(root / "sys/class/thermal/thermal_zone0/temp")
-    monitors = (path.parent for path in root.glob("sys/class/hwmon/*/name") if _text(path) == "rpi_volt")
-    alarm = next((_number(monitor / "in0_lcrit_alarm") for monitor in monitors), None)
-    return BoardHealth(
-        None if millidegrees is None else millidegrees / 1000, None if alarm is None else bool(alarm)
-    )
+    millidegrees = _read_integer(root / "sys/class/thermal/thermal_zone0/temp")
+    temperature_c = None if millidegrees is None else millidegrees / 1000
+    return BoardHealth(temperature_c, _under_voltage(root))
+
+
+def _under_voltage(root: Path) -> bool | None:
+    for name_path in root.glob("sys/class/hwmon/*/name"):
+        if _read_text(name_path) == "rpi_volt":
+            alarm = _read_integer(name_path.parent / "in0_lcrit_alarm")
+            return None if alarm is None else bool(alarm)
+    return None
 
 
 def supply_dips(root: Path = Path("/")) -> int | None:
@@ -69,7 +61,7 @@ def supply_dips(root: Path = Path("/")) -> int | None:
                 log += record
     except OSError:
         return None
-    if dips := len(_DIP.findall(log)):
+    if dips := len(_UNDER_VOLTAGE.findall(log)):
         return dips
     # A record begins with its priority and its number. The oldest are overwritten.
     return 0 if re.match(rb"\d+,0,", log) else None
@@ -94,12 +86,13 @@ def clock_is_synchronised() -> bool:
     return _ADJTIMEX is not None and 0 <= _ADJTIMEX(ctypes.create_string_buffer(_TIMEX_BYTES)) < _TIME_ERROR
 
 
-def _text(path: Path) -> str:
+def _read_text(path: Path) -> str:
     try:
         return path.read_text().strip()
     except OSError:
         return ""
 
 
-def _number(path: Path) -> int | None:
-    return int(text) if (text := _text(path)).removeprefix("-").isdecimal() else None
+def _read_integer(path: Path) -> int | None:
+    text = _read_text(path)
+    return int(text) if text.removeprefix("-").isdecimal() else None

@@ -1,4 +1,4 @@
-"""What a sensor raises. The message is one line: the cause, then the remedy."""
+"""The errors that sensors raise. The message is one line: the cause, then the remedy."""
 
 from core.model.errors import Error, HardwareError, InputError
 

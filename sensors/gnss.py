@@ -8,19 +8,19 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from sensors.errors import SensorAbsentError
-from sensors.links import Link, open_link
+from sensors.links import NmeaLink, open_link
 from sensors.nmea import Decoder, Fix, Heading, Report
 from sensors.track import MAX_AGE_S, ROLLOVER
 
 _RETRY_S = 0.5
 _LAST_ROLLOVER = datetime(2019, 4, 7, tzinfo=UTC)
-_CLOCK_WITHIN = timedelta(days=365)
+_MAX_CLOCK_ERROR = timedelta(days=365)
 
 
 class Gnss:
     """Keeps the latest fix, and opens the link again whenever it breaks.
 
-    It must be there at the start, unless it is to be waited for.
+    The receiver must be there at the start, unless `wait` is set.
     """
 
     def __init__(
@@ -28,6 +28,7 @@ class Gnss:
     ) -> None:
         self.sentences = 0
         self._source, self._listener = source, listener
+        # Each of these is kept with the monotonic time at which it came.
         self._latest: tuple[Fix, float] | None = None
         self._earlier: tuple[Fix, float] | None = None  # the latest, before the epoch under way
         self._heading: tuple[Heading, float] | None = None
@@ -43,15 +44,19 @@ class Gnss:
 
     def fix(self) -> tuple[Fix, float] | None:
         """The latest fix and its age in seconds, unless it is stale or has been withdrawn."""
-        if latest := self._latest:
-            age_s = time.monotonic() - latest[1]
-            return (latest[0], age_s) if age_s <= MAX_AGE_S else None
-        return None
+        latest = self._latest  # the thread may change it
+        if latest is None:
+            return None
+        fix, received_s = latest
+        age_s = time.monotonic() - received_s
+        return (fix, age_s) if age_s <= MAX_AGE_S else None
 
     def heading(self) -> Heading | None:
         """The latest heading, unless it is stale."""
-        latest = self._heading
-        return latest[0] if latest and time.monotonic() - latest[1] <= MAX_AGE_S else None
+        if self._heading is None:
+            return None
+        heading, received_s = self._heading
+        return heading if time.monotonic() - received_s <= MAX_AGE_S else None
 
     def wait(self, timeout_s: float) -> None:
         """Give the receiver time to say whether it has a fix."""
@@ -61,26 +66,27 @@ class Gnss:
         self._stop.set()
         self._thread.join()
 
-    def _run(self, link: Link | None) -> None:
+    def _run(self, link: NmeaLink | None) -> None:
         while True:
             try:
-                with closing(link or open_link(self._source)) as open_one:
-                    self._follow(open_one)
+                with closing(link or open_link(self._source)) as open_stream:
+                    self._follow(open_stream)
             except SensorAbsentError:
                 link = None
             if self._stop.wait(_RETRY_S):
                 return
 
-    def _follow(self, link: Link) -> None:
-        decoder, understood = Decoder(), False
+    def _follow(self, link: NmeaLink) -> None:
+        decoder = Decoder()
+        understood = False
         while not self._stop.is_set():
             before = decoder.sentences
             for report in decoder.feed(link.read(understood)):
-                self._take(report)
+                self._handle_report(report)
             understood = decoder.sentences > before
             self.sentences += decoder.sentences - before
 
-    def _take(self, report: Report) -> None:
+    def _handle_report(self, report: Report) -> None:
         if isinstance(report, Heading):
             self._heading = (report, time.monotonic())
             self._listener(report)
@@ -90,9 +96,11 @@ class Gnss:
         if not is_repeated:
             self._earlier = latest
         if isinstance(report, Fix):
-            report = replace(report, time=report.time and believable(report.time, datetime.now(UTC)))
+            if report.time:
+                report = replace(report, time=correct_live_time(report.time, datetime.now(UTC)))
             # A fix ages from its first sentence, so a receiver that repeats one epoch goes stale.
-            self._latest = (report, latest[1] if latest and is_repeated else time.monotonic())
+            received_s = latest[1] if latest and is_repeated else time.monotonic()
+            self._latest = (report, received_s)
         elif report.provisional:
             # The last good fix stands, and ages, so that there is no gap between GGA and GSA.
             self._latest = self._earlier
@@ -103,9 +111,9 @@ class Gnss:
             self._changed.set()
 
 
-def believable(moment: datetime, now: datetime) -> datetime | None:
-    """A live receiver's time. One from before the last week rollover is corrected if the clock agrees."""
+def correct_live_time(moment: datetime, now: datetime) -> datetime | None:
+    """Correct a time from before the last GPS week rollover. None if the system's clock does not agree."""
     if moment >= _LAST_ROLLOVER:
         return moment
     corrected = moment + ROLLOVER * round((now - moment) / ROLLOVER)
-    return corrected if corrected >= _LAST_ROLLOVER and abs(corrected - now) < _CLOCK_WITHIN else None
+    return corrected if corrected >= _LAST_ROLLOVER and abs(corrected - now) < _MAX_CLOCK_ERROR else None

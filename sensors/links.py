@@ -13,20 +13,16 @@ from urllib.parse import urlsplit
 
 import serial
 
+from core.model.message import Message
 from sensors.errors import SensorAbsentError, SensorInputError
 
 _POLL_S = 0.2
 _BAUDS = (9600, 4800, 38400, 115200, 57600, 19200)
 _BAUD_TRIAL_S = 2.5
 _GPSD_PORT = 2947
-_PORT_REMEDIES = {
-    errno.EACCES: "add this user to the dialout group",
-    errno.EBUSY: "another program holds it; if that is gpsd, give gpsd in place of the port",
-    errno.EAGAIN: "another program holds it; stop that one",
-}
 
 
-class Link(Protocol):
+class NmeaLink(Protocol):
     """An open stream. Any failure is a `SensorAbsentError`."""
 
     def read(self, understood: bool) -> bytes:
@@ -37,57 +33,68 @@ class Link(Protocol):
 
 def is_live(source: str) -> bool:
     """Whether a source is a port or gpsd rather than a log."""
-    return source.partition(":")[0] == "gpsd" or source.startswith("/dev/") or Path(source).is_char_device()
+    return _is_gpsd(source) or source.startswith("/dev/") or Path(source).is_char_device()
 
 
-def open_link(source: str) -> Link:
-    return _Gpsd(source) if source.partition(":")[0] == "gpsd" else _Port(source)
+def open_link(source: str) -> NmeaLink:
+    return _GpsdLink(source) if _is_gpsd(source) else _SerialLink(source)
 
 
-class _Port:
-    """Tries each usual baud rate in turn for as long as nothing is understood."""
+def _is_gpsd(source: str) -> bool:
+    return source.partition(":")[0] == "gpsd"
+
+
+class _SerialLink:
+    """A serial port. It tries each usual baud rate in turn for as long as nothing is understood."""
 
     def __init__(self, path: str) -> None:
-        self._path, self._bauds, self._heard_s = path, itertools.cycle(_BAUDS), time.monotonic()
-        with self._failures():
+        self._path = path
+        self._bauds = itertools.cycle(_BAUDS)
+        self._trial_start_s = time.monotonic()
+        with self._translate_errors():
             self._port = serial.Serial(path, next(self._bauds), timeout=_POLL_S, exclusive=True)
 
     def read(self, understood: bool) -> bytes:
-        with self._failures():
+        with self._translate_errors():
             if understood:
-                self._heard_s = time.monotonic()
-            elif time.monotonic() - self._heard_s > _BAUD_TRIAL_S:
-                self._port.baudrate, self._heard_s = next(self._bauds), time.monotonic()
+                self._trial_start_s = time.monotonic()
+            elif time.monotonic() - self._trial_start_s > _BAUD_TRIAL_S:
+                self._trial_start_s = time.monotonic()
+                self._port.baudrate = next(self._bauds)
             return self._port.read(4096)
 
     def close(self) -> None:
         self._port.close()
 
     @contextmanager
-    def _failures(self) -> Iterator[None]:
+    def _translate_errors(self) -> Iterator[None]:
         try:
             yield
         except (OSError, termios.error) as error:  # the second is no OSError
-            remedy = _PORT_REMEDIES.get(
-                getattr(error, "errno", 0), "check its plug, and its name in /dev/serial/by-id"
-            )
-            raise SensorAbsentError(f"the GNSS port {self._path} cannot be read; {remedy}") from None
+            raise SensorAbsentError(self._error_message(getattr(error, "errno", None))) from None
+
+    def _error_message(self, error_number: int | None) -> Message:
+        if error_number == errno.EACCES:
+            return Message("gnss.port_forbidden", path=self._path)
+        if error_number == errno.EBUSY:
+            return Message("gnss.port_busy", path=self._path)
+        if error_number == errno.EAGAIN:
+            return Message("gnss.port_locked", path=self._path)
+        return Message("gnss.port_unreadable", path=self._path)
 
 
-class _Gpsd:
-    """gpsd passes a receiver's sentences on, and makes them for one that speaks binary."""
+class _GpsdLink:
+    """A connection to gpsd, which passes NMEA on, and makes it for a receiver that speaks binary."""
 
     def __init__(self, source: str) -> None:
         try:
             parts = urlsplit(f"//{source.partition(':')[2]}")
-            address = (parts.hostname or "localhost", parts.port or _GPSD_PORT)
+            host, port = parts.hostname or "localhost", parts.port or _GPSD_PORT
         except ValueError:
-            raise SensorInputError(
-                f"{source} is no address; write gpsd, gpsd:HOST or gpsd:HOST:PORT"
-            ) from None
-        self._absent = f"gpsd does not answer at {address[0]}:{address[1]}; start it, or give the serial port"
+            raise SensorInputError(Message("gnss.bad_gpsd_address", source=source)) from None
+        self._absent = Message("gnss.gpsd_absent", host=host, port=port)
         try:
-            self._socket = socket.create_connection(address, timeout=3)
+            self._socket = socket.create_connection((host, port), timeout=3)
             self._socket.sendall(b'?WATCH={"enable":true,"nmea":true};\n')
         except OSError:
             raise SensorAbsentError(self._absent) from None

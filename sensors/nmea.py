@@ -1,5 +1,7 @@
-"""From NMEA 0183 bytes to fixes and headings. pynmea2 checks and splits a sentence; its values are read here,
-because it turns an empty position into 0, 0 and takes dead reckoning for a fix.
+"""From NMEA 0183 bytes to fixes and headings.
+
+pynmea2 checks and splits a sentence. The values are read here, because pynmea2 turns an empty position
+into 0, 0 and takes dead reckoning for a fix.
 """
 
 import re
@@ -11,8 +13,9 @@ import pynmea2
 
 from core.model.position import is_position
 
+# A standard sentence with its checksum. Makers' own sentences begin with P, and are left out.
 _SENTENCE = re.compile(rb"\$[A-OQ-Z][A-Z0-9][A-Z]{3},[ -#%-)+-~]{0,200}\*[0-9A-Fa-f]{2}")
-_LONGEST_BYTES = 256
+_MAX_SENTENCE_BYTES = 256
 MANUAL = "manual"
 """The quality of a position that was surveyed or typed in, and is held. Only the time is from satellites."""
 
@@ -25,8 +28,9 @@ _GGA_QUALITIES = {
     "7": MANUAL,
     "9": "dgnss",
 }
+# The mode letters of RMC, GLL and GNS. GNS has one for each system, and the first listed here counts.
 _MODES = {"M": MANUAL, "R": "rtk", "F": "rtk_float", "D": "dgnss", "P": "gnss", "A": "gnss"}
-_LEAST_SATELLITES = 3  # for a position; one is enough for the time at a known position
+_MIN_SATELLITES = 3  # for a position; one is enough for the time at a known position
 _MAX_DATE_CARRY = timedelta(hours=1)
 
 
@@ -65,7 +69,7 @@ class Heading:
 Report = Fix | NoFix | Heading
 
 
-def dated(time_of_day: time, near: datetime | None) -> datetime | None:
+def nearest_moment(time_of_day: time, near: datetime | None) -> datetime | None:
     """The moment with this time of day that is close to a known one, across midnight too."""
     if near is None:
         return None
@@ -97,8 +101,8 @@ class _Epoch:
             return replace(self.fix, satellites=self.counted)
         if not self.needs_satellites:
             return self.fix
-        least = 1 if self.fix.quality == MANUAL else _LEAST_SATELLITES
-        if len(self.listed) >= least:
+        min_satellites = 1 if self.fix.quality == MANUAL else _MIN_SATELLITES
+        if len(self.listed) >= min_satellites:
             return replace(self.fix, satellites=len(self.listed))
         return NoFix(self.time_of_day, provisional=True)
 
@@ -108,51 +112,51 @@ class Decoder:
 
     def __init__(self) -> None:
         self.sentences = 0
-        self._rest = b""
+        self._unparsed = b""
         self._epoch = _Epoch(None)
         # What the last GGA or GNS said. It stands until the next, since RMC often comes first and hides it.
-        self._counts_none = self._is_manual = False
+        self._counts_no_satellites = self._is_manual = False
         self._last_time: datetime | None = None
 
     def feed(self, data: bytes) -> Iterator[Report]:
         """Take any piece of the stream. Binary, and cut or damaged sentences, are passed over."""
-        data, end = self._rest + data, 0
+        data = self._unparsed + data
+        end = 0
         for match in _SENTENCE.finditer(data):
             end = match.end()
             try:
                 sentence = pynmea2.parse(match[0].decode(), check=True)
                 self.sentences += 1
-                report = self._report(sentence.talker, sentence.sentence_type, sentence.data)
+                report = self._decode(sentence.talker, sentence.sentence_type, sentence.data)
             except (ValueError, IndexError):
                 continue
             if report:
                 yield report
-        self._rest = data[end:][-_LONGEST_BYTES:]
+        self._unparsed = data[end:][-_MAX_SENTENCE_BYTES:]
 
-    def _report(self, talker: str, kind: str, cells: list[str]) -> Report | None:
+    def _decode(self, talker: str, kind: str, cells: list[str]) -> Report | None:
         match kind, cells:
-            case "GGA", [clock, lat, ns, lon, ew, quality, used, hdop, alt, *_]:
-                return self._position(
-                    clock, (lat, ns, lon, ew), _GGA_QUALITIES.get(quality), (used, hdop, alt)
-                )
+            case "GGA", [clock, lat, ns, lon, ew, code, used, hdop, alt, *_]:
+                return self._position(clock, (lat, ns, lon, ew), _GGA_QUALITIES.get(code), (used, hdop, alt))
             case "GNS", [clock, lat, ns, lon, ew, modes, used, hdop, alt, *_]:
                 best = next((name for mode, name in _MODES.items() if mode in modes), None)
                 return self._position(clock, (lat, ns, lon, ew), best, (used, hdop, alt))
             case "GLL", [lat, ns, lon, ew, clock, status, *more]:
-                return self._position(clock, (lat, ns, lon, ew), _quality(status, more))
+                return self._position(clock, (lat, ns, lon, ew), _status_quality(status, more))
             case "RMC", [clock, status, lat, ns, lon, ew, _, _, day, _, _, *more]:
-                report = self._position(clock, (lat, ns, lon, ew), _quality(status, more))
-                return self._on(clock, _short_date(day)) if day and self._epoch.fix else report
+                report = self._position(clock, (lat, ns, lon, ew), _status_quality(status, more))
+                if day and self._epoch.fix:
+                    return self._set_date(clock, _parse_date(day))
+                return report
             case "GSA", [_, "2" | "3", *more]:
-                return self._in_use(talker, more)
+                return self._add_satellites(talker, more)
             case "ZDA", [clock, day, month, year, *_]:
-                return self._on(clock, date(int(year), int(month), int(day)))
+                return self._set_date(clock, date(int(year), int(month), int(day)))
             case (("HDT" | "HDM"), [degrees, *_]):
-                return Heading(_number(degrees) % 360, kind == "HDT")
+                return Heading(_parse_number(degrees) % 360, true_north=kind == "HDT")
             case "HDG", [degrees, deviation, side, *_]:
-                return Heading(
-                    (_number(degrees) + _number(deviation or "0") * (-1 if side == "W" else 1)) % 360, False
-                )
+                deviation_deg = _parse_number(deviation or "0") * (-1 if side == "W" else 1)
+                return Heading((_parse_number(degrees) + deviation_deg) % 360, true_north=False)
         return None
 
     def _position(
@@ -162,40 +166,48 @@ class Decoder:
         quality: str | None,
         detail: tuple[str, str, str] | None = None,
     ) -> Fix | NoFix:
-        time_of_day = _time_of_day(clock) if clock else None
+        """Add a position to its epoch. `detail` is the satellites in use, the HDOP and the altitude."""
+        time_of_day = _parse_time(clock) if clock else None
         epoch = self._epoch
         if epoch.time_of_day != time_of_day:
             epoch = _Epoch(time_of_day, follows_manual=epoch.is_manual)
         # One sentence that denies an epoch's fix outweighs the others.
         if not (quality and time_of_day and all(cells)) or epoch.is_denied:
-            self._epoch, self._last_time = _Epoch(time_of_day, is_denied=True), None
-            return self._epoch.report()
-        lat, lon = _degrees(*cells[:2], "NS"), _degrees(*cells[2:], "EW")
+            return self._deny_fix(time_of_day)
+        lat = _parse_degrees(*cells[:2], positive="N", negative="S")
+        lon = _parse_degrees(*cells[2:], positive="E", negative="W")
         if not is_position(lat, lon):
-            return self._position(clock, cells, None)
+            return self._deny_fix(time_of_day)
         fix = epoch.fix or Fix(
             time_of_day=time_of_day,
-            time=dated(time_of_day, self._last_time),
+            time=nearest_moment(time_of_day, self._last_time),
             lat=lat,
             lon=lon,
             quality=quality,
         )
         if detail:
-            used, hdop, alt_m = (_number(cell) if cell else None for cell in detail)
+            used, hdop, alt_m = (_parse_number(cell) if cell else None for cell in detail)
             fix = replace(fix, quality=quality, hdop=hdop, alt_m=alt_m)
             # Furuno's GGA counts only GPS satellites, and its GNS all of them.
             epoch.counted = max(epoch.counted, int(used or 0))
-            self._counts_none = used == 0 and not epoch.counted
+            self._counts_no_satellites = used == 0 and not epoch.counted
             self._is_manual = quality == MANUAL
         epoch.is_manual = epoch.is_manual or quality == MANUAL
         if epoch.is_manual or epoch.follows_manual or self._is_manual:
             fix = replace(fix, quality=MANUAL)
-        epoch.fix, epoch.needs_satellites = fix, self._counts_none or fix.quality == MANUAL
-        self._epoch, self._last_time = epoch, fix.time
+        epoch.fix = fix
+        epoch.needs_satellites = self._counts_no_satellites or fix.quality == MANUAL
+        self._epoch = epoch
+        self._last_time = fix.time
         return epoch.report()
 
-    def _in_use(self, talker: str, cells: list[str]) -> Fix | NoFix | None:
-        """GSA has no time, so it belongs to the epoch under way. Each system numbers its own satellites."""
+    def _deny_fix(self, time_of_day: time | None) -> NoFix:
+        self._epoch = _Epoch(time_of_day, is_denied=True)
+        self._last_time = None
+        return NoFix(time_of_day)
+
+    def _add_satellites(self, talker: str, cells: list[str]) -> Fix | NoFix | None:
+        """Add a GSA's satellites to the epoch under way, as GSA has no time. Each system numbers its own."""
         numbers, system = cells[:12], "".join(cells[15:])
         before = self._epoch.report()
         for number in numbers:
@@ -204,38 +216,45 @@ class Decoder:
         after = self._epoch.report()
         return None if after == before else after
 
-    def _on(self, clock: str, day: date) -> Fix | NoFix | None:
+    def _set_date(self, clock: str, day: date) -> Fix | NoFix | None:
         """Date the current fix. Without one, a receiver's date is often its factory default."""
-        if not (fix := self._epoch.fix):
+        fix = self._epoch.fix
+        if fix is None:
             return None
-        self._last_time = dated(fix.time_of_day, datetime.combine(day, _time_of_day(clock)))
+        self._last_time = nearest_moment(fix.time_of_day, datetime.combine(day, _parse_time(clock)))
         self._epoch.fix = replace(fix, time=self._last_time)
         return self._epoch.report()
 
 
-def _quality(status: str, more: list[str]) -> str | None:
-    """The mode letter came with NMEA 2.3. What follows it is for ships, and is `V` in most good fixes."""
-    quality = _MODES.get(more[0] if more and more[0] else "A")
+def _status_quality(status: str, more: list[str]) -> str | None:
+    """The quality that an RMC or GLL gives its position, or None if that is no fix.
+
+    The mode letter came with NMEA 2.3. What follows it is for ships, and is `V` in most good fixes.
+    """
+    mode = more[0] if more else ""
+    quality = _MODES.get(mode or "A")
     # A held position is no measurement, so a receiver may give it the status V.
     return quality if status == "A" or quality == MANUAL else None
 
 
-def _number(cell: str) -> float:
+def _parse_number(cell: str) -> float:
     if not re.fullmatch(r"[-+]?\d{1,6}(\.\d*)?", cell):
         raise ValueError(cell)
     return float(cell)
 
 
-def _degrees(cell: str, side: str, sides: str) -> float:
-    degrees, minutes = divmod(_number(cell), 100)
-    if degrees < 0 or minutes >= 60:
+def _parse_degrees(cell: str, side: str, *, positive: str, negative: str) -> float:
+    """Signed degrees from NMEA's dddmm.mmmm and the letter of its hemisphere."""
+    degrees, minutes = divmod(_parse_number(cell), 100)
+    if degrees < 0 or minutes >= 60 or side not in (positive, negative):
         raise ValueError(cell)
-    return (degrees + minutes / 60) * (1, -1)[list(sides).index(side)]
+    magnitude_deg = degrees + minutes / 60
+    return magnitude_deg if side == positive else -magnitude_deg
 
 
-def _time_of_day(clock: str) -> time:
+def _parse_time(clock: str) -> time:
     return time.fromisoformat(clock).replace(tzinfo=UTC)
 
 
-def _short_date(cell: str) -> date:
+def _parse_date(cell: str) -> date:
     return datetime.strptime(cell, "%d%m%y").replace(tzinfo=UTC).date()

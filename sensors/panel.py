@@ -10,6 +10,7 @@ from typing import Any
 
 import gpiozero
 
+from core.model.message import Message
 from sensors import header
 from sensors.errors import SensorAbsentError
 
@@ -28,7 +29,7 @@ class Lamp(Enum):
 
 
 class Panel:
-    """`pins` are GPIO numbers: that of the `button`, and one for each LED by its name."""
+    """The open button and LEDs. `pins` gives the GPIO number of the `button`, and of each LED by name."""
 
     def __init__(
         self,
@@ -38,51 +39,51 @@ class Panel:
         on_hold: Callable[[], None],
     ) -> None:
         self._on_press, self._on_hold = on_press, on_hold
-        self._is_short = False
+        self._is_short_press = False
         self._shown: dict[str, Lamp] = {}
-        with _explained(), ExitStack() as stack:
+        with _translate_gpio_errors(), ExitStack() as stack:
             factory = stack.enter_context(_pin_factory(chip))
             self._leds = {
                 name: stack.enter_context(gpiozero.LED(pin, pin_factory=factory))
                 for name, pin in pins.items()
                 if name != "button"
             }
-            button = stack.enter_context(
-                gpiozero.Button(
-                    pins["button"], bounce_time=_BOUNCE_S, hold_time=LONG_PRESS_S, pin_factory=factory
-                )
+            button = gpiozero.Button(
+                pins["button"], bounce_time=_BOUNCE_S, hold_time=LONG_PRESS_S, pin_factory=factory
             )
-            button.when_pressed, button.when_held, button.when_released = (
-                self._pressed,
-                self._held,
-                self._released,
-            )
+            stack.enter_context(button)
+            button.when_pressed = self._pressed
+            button.when_held = self._held
+            button.when_released = self._released
             self.close = stack.pop_all().close
 
     def show(self, lamps: Mapping[str, Lamp]) -> None:
+        """Set the LEDs whose state has changed."""
         for name, lamp in lamps.items() - self._shown.items():
             if lamp is Lamp.BLINK:
                 self._leds[name].blink(_BLINK_S, _BLINK_S)
+            elif lamp is Lamp.ON:
+                self._leds[name].on()
             else:
-                (self._leds[name].on if lamp is Lamp.ON else self._leds[name].off)()
+                self._leds[name].off()
         self._shown |= lamps
 
     def _pressed(self) -> None:
-        self._is_short = True
+        self._is_short_press = True
 
     def _held(self) -> None:
-        self._is_short = False
+        self._is_short_press = False
         self._on_hold()
 
     def _released(self) -> None:
-        if self._is_short:
+        if self._is_short_press:
             self._on_press()
 
 
 def open_panel(
     pins: Mapping[str, int], on_press: Callable[[], None], on_hold: Callable[[], None]
 ) -> Panel | None:
-    """None on a machine that has no such header. On a Pi, whatever goes wrong is raised."""
+    """Open the panel, or give None on a machine with no header. On a Pi, whatever goes wrong is raised."""
     if _is_factory_chosen():
         return Panel(None, pins, on_press, on_hold)
     chip = header.find_chip()
@@ -90,7 +91,7 @@ def open_panel(
 
 
 @dataclass(frozen=True)
-class Probe:
+class PanelProbe:
     """What can be learnt of a panel without driving its pins."""
 
     holders: Mapping[int, str]
@@ -98,19 +99,20 @@ class Probe:
     is_pressed: bool = False
 
 
-def probe_panel(pins: Mapping[str, int]) -> Probe | None:
-    """Claim each pin as an input, since on a post something else may be wired to it. None with no header."""
+def probe_panel(pins: Mapping[str, int]) -> PanelProbe | None:
+    """Try the pins as inputs only, since on a post something else may be wired there. None if no header."""
     chip = None
     if not _is_factory_chosen():
-        if (chip := header.find_chip()) is None:
+        chip = header.find_chip()
+        if chip is None:
             return None
-        if holders := header.holders(chip, pins.values()):
-            return Probe(holders)
-    with _explained(), _pin_factory(chip) as factory:
+        if holders := header.pin_holders(chip, pins.values()):
+            return PanelProbe(holders)
+    with _translate_gpio_errors(), _pin_factory(chip) as factory:
         for pin in pins.values():
             factory.pin(pin)
         with gpiozero.InputDevice(pins["button"], pull_up=True, pin_factory=factory) as button:
-            return Probe({}, bool(button.is_active))
+            return PanelProbe({}, bool(button.is_active))
 
 
 def _is_factory_chosen() -> bool:
@@ -120,28 +122,26 @@ def _is_factory_chosen() -> bool:
 
 @contextmanager
 def _pin_factory(chip: int | None) -> Iterator[Any]:
-    """lgpio on this chip. Left to itself, gpiozero guesses the chip, and hides why each library failed."""
+    """Open lgpio on this chip. By itself, gpiozero guesses the chip, and hides why each library failed."""
     if chip is None:
         gpiozero.Device.ensure_pin_factory()
         yield gpiozero.Device.pin_factory
         return
     with closing(import_module("gpiozero.pins.lgpio").LGPIOFactory(chip=chip)) as factory:
         if factory.chip != chip:  # before 2.0.1.post3 it ignores the argument
-            raise ImportError(f"this gpiozero opens GPIO chip {factory.chip} in place of {chip}")
+            raise ImportError(Message("panel.wrong_chip_opened", opened=factory.chip, wanted=chip))
         yield factory
 
 
 @contextmanager
-def _explained() -> Iterator[None]:
+def _translate_gpio_errors() -> Iterator[None]:
     try:
         yield
     except Exception as error:  # each pin library has errors of its own
         if isinstance(error, ImportError):
-            remedy = "install lgpio and the latest gpiozero"
+            message = Message("panel.library_missing", error=error)
         elif isinstance(error, OSError) and not os.access(os.curdir, os.W_OK):
-            remedy = "start in a folder that can be written, as lgpio needs"
+            message = Message("panel.folder_read_only", error=error)
         else:
-            remedy = "free its pins"
-        raise SensorAbsentError(
-            f"the panel cannot be used ({error}); {remedy}, or set enabled = false under [panel]"
-        ) from None
+            message = Message("panel.pins_in_use", error=error)
+        raise SensorAbsentError(message) from None

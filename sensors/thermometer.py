@@ -6,14 +6,15 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from core.model.message import Message
 from sensors.errors import SensorAbsentError, SensorError, SensorInputError
 
 _ONE_WIRE_DEVICES = Path("/sys/bus/w1/devices")
 _POLL_S, _MAX_AGE_S = 1.0, 10.0
-_MOST_BYTES = 256
-_LEAST_C, _MOST_C = -55.0, 125.0  # a DS18B20's range
+_MAX_BYTES = 256
+_MIN_C, _MAX_C = -55.0, 125.0  # a DS18B20's range
 _POWER_ON_MILLIDEGREES = 85_000  # what a DS18B20 holds until it has measured
-_LEAST_STEPS = (0, 62, 63, 125)  # the only values so near 0 °C that it can give
+_MILLIDEGREES_NEAR_ZERO = (0, 62, 63, 125)  # the only values so near 0 °C that it can give
 
 
 def found_thermometers(devices: Path = _ONE_WIRE_DEVICES) -> list[Path]:
@@ -22,45 +23,40 @@ def found_thermometers(devices: Path = _ONE_WIRE_DEVICES) -> list[Path]:
 
 
 def read_celsius(path: Path) -> float:
+    """Read the temperature once, and refuse a value that cannot be one."""
     try:
         with path.open("rb") as file:
-            content = file.read(_MOST_BYTES)
+            content = file.read(_MAX_BYTES)
     except OSError as error:
-        raise SensorAbsentError(
-            f"the thermometer {path} cannot be read ({error.strerror}); check its wires and its name"
-        ) from None
+        raise SensorAbsentError(Message("thermometer.unreadable", path=path, reason=error.strerror)) from None
     encoding = "utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     text = content.decode(encoding, errors="replace").strip()
     # The older file, w1_slave, has a line with the checksum's verdict before the value.
-    if older := re.fullmatch(r"[^\n]*crc=\w\w (YES|NO)\s+[^\n]* t=(-?\d+)", text):
-        text = older[2] if older[1] == "YES" else ""
+    if w1_slave := re.fullmatch(r"[^\n]*crc=\w\w (YES|NO)\s+[^\n]* t=(-?\d+)", text):
+        text = w1_slave[2] if w1_slave[1] == "YES" else ""
     if text in ("", str(_POWER_ON_MILLIDEGREES)):
-        raise SensorAbsentError(
-            f"the thermometer {path} gives no temperature; check its wires and its supply"
-        )
+        raise SensorAbsentError(Message("thermometer.no_temperature", path=path))
     if not re.fullmatch(r"[-+]?[0-9]+", text) or _looks_like_degrees(int(text)):
-        raise SensorInputError(
-            f"the thermometer {path} holds {text[:20]!r}; it must hold millidegrees: 23500 for 23.5 °C"
-        )
-    if not _LEAST_C <= (celsius := int(text) / 1000) <= _MOST_C:
-        raise SensorAbsentError(
-            f"the thermometer {path} gives {celsius:g} °C; check its wires and its supply"
-        )
+        raise SensorInputError(Message("thermometer.not_millidegrees", path=path, text=text[:20]))
+    celsius = int(text) / 1000
+    if not _MIN_C <= celsius <= _MAX_C:
+        raise SensorAbsentError(Message("thermometer.out_of_range", path=path, temperature_c=celsius))
     return celsius
 
 
 def _looks_like_degrees(value: int) -> bool:
-    return abs(value) <= _MOST_C and abs(value) not in _LEAST_STEPS
+    return abs(value) <= _MAX_C and abs(value) not in _MILLIDEGREES_NEAR_ZERO
 
 
 class Thermometer:
-    """Is read in the background, because a DS18B20 takes three quarters of a second to answer.
+    """Reads the temperature in the background, because a DS18B20 takes three quarters of a second to answer.
 
-    It must answer at the start, unless it is to be waited for.
+    It must answer at the start, unless `wait` is set.
     """
 
     def __init__(self, path: Path, *, wait: bool = False) -> None:
-        self._path, self._stop = path, threading.Event()
+        self._path = path
+        self._stop = threading.Event()
         self._latest: tuple[float, float] | None = None
         try:
             self._read()
@@ -71,8 +67,10 @@ class Thermometer:
 
     def celsius(self) -> float | None:
         """The latest temperature, unless it is stale."""
-        latest = self._latest
-        return latest[0] if latest and time.monotonic() - latest[1] <= _MAX_AGE_S else None
+        if self._latest is None:
+            return None
+        celsius, read_at_s = self._latest
+        return celsius if time.monotonic() - read_at_s <= _MAX_AGE_S else None
 
     def close(self) -> None:
         self._stop.set()

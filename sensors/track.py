@@ -7,10 +7,11 @@ from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 
+from core.model.message import Message
 from sensors.errors import SensorInputError
-from sensors.nmea import Decoder, Fix, Heading, Report, dated
+from sensors.nmea import Decoder, Fix, Heading, Report, nearest_moment
 
-ROLLOVER = timedelta(weeks=1024)
+ROLLOVER = timedelta(weeks=1024)  # of the GPS week number
 MAX_AGE_S = 3.0
 
 _OLDEST_LOG = datetime(2006, 1, 1, tzinfo=UTC)
@@ -26,33 +27,35 @@ class Track:
         self.heading_with: dict[int, Heading] = {}
         """By the index of the fix in whose epoch it came."""
         self._on_fix = on_fix
-        self._open: Fix | None = None
+        self._current: Fix | None = None
 
     def take(self, report: Report) -> None:
+        """Add a report. A later one of the same epoch replaces an earlier one."""
         if isinstance(report, Heading):
             self.headings.append(report)
             self.heading_with[len(self.fixes)] = report
             return
-        if self._open and self._open.time_of_day != report.time_of_day:
+        if self._current and self._current.time_of_day != report.time_of_day:
             self.finish()
-        self._open = report if isinstance(report, Fix) else None
+        self._current = report if isinstance(report, Fix) else None
 
     def finish(self) -> None:
         """End the epoch that is under way."""
-        if self._open:
-            self.fixes.append(self._open)
+        if self._current:
+            self.fixes.append(self._current)
             if self._on_fix:
-                self._on_fix(self._open)
-        self._open = None
+                self._on_fix(self._current)
+        self._current = None
 
     def fix_at(self, moment: datetime) -> tuple[Fix, float] | None:
         """The nearest fix of a finished track and its distance in seconds, unless it is too far."""
         index = bisect_left(self._by_time, moment, key=lambda pair: pair[0])
-        near = [
-            (fix, abs((moment - then).total_seconds()))
-            for then, fix in self._by_time[max(0, index - 1) : index + 1]
-        ]
-        return min((pair for pair in near if pair[1] <= MAX_AGE_S), key=lambda pair: pair[1], default=None)
+        neighbours = self._by_time[max(0, index - 1) : index + 1]
+        if not neighbours:
+            return None
+        fix_time, fix = min(neighbours, key=lambda pair: abs(moment - pair[0]))
+        distance_s = abs((moment - fix_time).total_seconds())
+        return (fix, distance_s) if distance_s <= MAX_AGE_S else None
 
     @cached_property
     def _by_time(self) -> list[tuple[datetime, Fix]]:
@@ -60,6 +63,7 @@ class Track:
 
 
 def read_log(path: Path) -> Track:
+    """Read a file of NMEA sentences."""
     decoder, track = Decoder(), Track()
     try:
         saved = datetime.fromtimestamp(path.stat().st_mtime, UTC)
@@ -69,28 +73,27 @@ def read_log(path: Path) -> Track:
                 for report in decoder.feed(block.replace(b"\0", b"")):
                     track.take(report)
     except OSError as error:
-        raise SensorInputError(f"{path}: {error.strerror}; give an NMEA log, a serial port or gpsd") from None
+        raise SensorInputError(Message("gnss.log_unreadable", path=path, reason=error.strerror)) from None
     if not decoder.sentences:
-        raise SensorInputError(
-            f"{path}: it holds no NMEA sentence with a right checksum; log the receiver's NMEA output"
-        )
+        raise SensorInputError(Message("gnss.log_without_sentences", path=path))
     track.finish()
-    track.fixes = [
-        replace(fix, time=fix.time and _unrolled(fix.time, saved)) for fix in _dated_back(track.fixes)
-    ]
+    track.fixes = [_correct_rollover(fix, saved) for fix in _fill_dates_backwards(track.fixes)]
     return track
 
 
-def _dated_back(fixes: list[Fix]) -> list[Fix]:
+def _fill_dates_backwards(fixes: list[Fix]) -> list[Fix]:
     """Give the fixes before a receiver's first date that date."""
-    following, result = None, []
+    following = None
+    result = []
     for fix in reversed(fixes):
-        following = fix.time or dated(fix.time_of_day, following)
+        following = fix.time or nearest_moment(fix.time_of_day, following)
         result.append(replace(fix, time=following))
     return result[::-1]
 
 
-def _unrolled(moment: datetime, saved: datetime) -> datetime:
-    """Old receivers are 1,024 weeks early. An old log is not, so the date moves only on evidence."""
-    is_early = moment < _OLDEST_LOG or abs(saved - ROLLOVER - moment) < _SAVED_WITHIN
-    return moment + ROLLOVER if is_early else moment
+def _correct_rollover(fix: Fix, saved: datetime) -> Fix:
+    """Add the 1,024 weeks that old receivers lose. An old log is right, so this needs evidence."""
+    if fix.time is None:
+        return fix
+    is_early = fix.time < _OLDEST_LOG or abs(saved - ROLLOVER - fix.time) < _SAVED_WITHIN
+    return replace(fix, time=fix.time + ROLLOVER) if is_early else fix

@@ -65,7 +65,7 @@ def pi(tmp_path, monkeypatch):
     pi = Pi(tmp_path)
     monkeypatch.setattr(fcntl, "ioctl", pi.ioctl)
     monkeypatch.setattr(header, "find_chip", partial(header.find_chip, tmp_path))
-    monkeypatch.setattr(header, "holders", partial(header.holders, root=tmp_path))
+    monkeypatch.setattr(header, "pin_holders", partial(header.pin_holders, root=tmp_path))
     monkeypatch.setattr(gpiozero.Device, "pin_factory", None)
     monkeypatch.setattr("gpiozero.pins.local.get_pi_revision", lambda: PI_5)
     # gpiozero keeps these for the whole process, and a device that failed to open keeps its pin in them.
