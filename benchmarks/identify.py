@@ -75,7 +75,7 @@ def accuracy(stems, random):
                 cn_db = random.uniform(15, 30)
                 (clean,) = identified(view([somewhere(stem, random)], cn_db, random), thorough=False)
                 errors["dB of MER"].append(clean.mer_db - mer_db_at(cn_db, truth_of(stem)))
-        worst = {unit: np.abs(some).max() for unit, some in errors.items()}
+        worst = {unit: np.abs(values).max() for unit, values in errors.items()}
         print(
             f"{label}: {len(stems) - len(wrong)} of {len(stems)} modes right, {whole} with L1-post or TPS",
             *wrong,
@@ -115,39 +115,36 @@ def honesty(stems, random):
         signals = identified(
             view(senders, random.uniform(-20, 2), random, pieces=1, ppm=random.uniform(-50, 50))
         )
-        if not is_never_wrong(signals, *(truth_of(one.stem) for one in senders)) or len(signals) > 1:
+        if not is_never_wrong(signals, *(truth_of(sender.stem) for sender in senders)) or len(signals) > 1:
             counts["wrong"] += 1
             print("  wrong:", senders, signals)
-        counts[
-            "identified"
-            if signals and signals[0].cell_id is not None
-            else "in part"
-            if signals
-            else "nothing"
-        ] += 1
+        if not signals:
+            counts["nothing"] += 1
+        else:
+            counts["in part" if signals[0].cell_id is None else "identified"] += 1
     print(f"{TRIALS} trials: {dict(counts)}")
     return not counts["wrong"]
 
 
 def depth(_, random):
     """A second station under one at 30 dB C/N."""
-    pairs = list(permutations(REFERENCES, 2))
+    twins = [(stem, stem) for stem in REFERENCES]
     cases = {
-        "another mode": (pairs, 0, (-12, -15, -18)),
-        "the same mode": ([(one, one) for one in REFERENCES], 0, (-6, -12)),
-        "the same mode, 167 kHz off": ([(one, one) for one in REFERENCES], 166_667, (-12, -15)),
+        "another mode": (list(permutations(REFERENCES, 2)), 0, (-12, -15, -18)),
+        "the same mode": (twins, 0, (-6, -12)),
+        "the same mode, 167 kHz off": (twins, 166_667, (-12, -15)),
     }
     met = True
     for label, view in VIEWS.items():
-        for case, (some, apart_hz, levels_db) in cases.items():
+        for case, (pairs, apart_hz, levels_db) in cases.items():
             for level_db in levels_db:
-                tried = some if level_db == -12 and view is wide else some[:: max(1, len(some) // 8)]
+                tried = pairs if level_db == -12 and view is wide else pairs[:: max(1, len(pairs) // 8)]
                 trials = [second_station(view, *pair, level_db, apart_hz, random) for pair in tried]
                 errors_db = [abs(error_db) for error_db, *_ in trials if error_db is not None]
                 wrong = sum(not is_true for _, _, is_true, _ in trials)
                 print(
                     f"{label}, {case}, {level_db} dB: "
-                    f"{sum(one[3] for one in trials)} of {len(trials)} found; "
+                    f"{sum(is_found for *_, is_found in trials)} of {len(trials)} found; "
                     f"{len(errors_db)} with a level, within "
                     f"{max(errors_db, default=0):.1f} dB; {sum(read for _, read, *_ in trials)} identified; "
                     f"{wrong} wrong"
@@ -168,10 +165,10 @@ def second_station(view, first, second, level_db, apart_hz, random):
     ]
     signals = identified(view(senders, 30, random, ppm=offset_hz / 626))
     is_true = len(signals) <= 2 and all(
-        map(is_never_wrong, ([one] for one in signals), map(truth_of, (first, second)))
+        map(is_never_wrong, ([signal] for signal in signals), map(truth_of, (first, second)))
     )
     if not is_true:
-        print("  wrong:", first.name, second.name, [(str(one), one.relative_db) for one in signals])
+        print("  wrong:", first.name, second.name, [(str(signal), signal.relative_db) for signal in signals])
     if len(signals) < 2 or signals[1].relative_db is None:
         return None, False, is_true, len(signals) > 1
     return signals[1].relative_db - level_db, signals[1].cell_id is not None, is_true, True
@@ -185,11 +182,11 @@ def moving(_, random):
         for stem in np.repeat(REFERENCES, alone):
             sender, cn_db = in_moving_air(stem, random), random.uniform(15, 35)
             signals = identified(view([sender], cn_db, random, ppm=random.uniform(-50, 50)), thorough=False)
-            found = faults(signals, sender, cn_db, RESOLUTION_US[view])
-            counts.update(found or ["right"])
+            wrong = faults(signals, sender, cn_db, RESOLUTION_US[view])
+            counts.update(wrong or ["right"])
             counts["MER withheld"] += bool(signals) and signals[0].mer_db is None
-            if found:
-                print("  wrong:", found, sender)
+            if wrong:
+                print("  wrong:", wrong, sender)
         print(f"{label}, {alone * len(REFERENCES)} stations alone: {dict(counts)}")
         outcomes = Counter(moving_pair(view, random, is_fading=number % 2) for number in range(pairs))
         print(f"{label}, {pairs} pairs: {dict(outcomes)}")
@@ -209,7 +206,7 @@ def moving_pair(view, random, *, is_fading):
     share_db = signals[1].relative_db if len(signals) > 1 else None
     is_true = len(signals) <= 2 and is_never_wrong(signals, truth_of(first), truth_of(second))
     if not is_true or (share_db is not None and abs(share_db - level_db) > 1.5):
-        print("  wrong:", senders, [(str(one), one.relative_db) for one in signals])
+        print("  wrong:", senders, [(str(signal), signal.relative_db) for signal in signals])
         return "wrong"
     if len(signals) < 2:
         return "not found"

@@ -1,4 +1,4 @@
-"""A recorded transmission as it would arrive at some place: with echoes, at a level, in noise."""
+"""A simulated receiver: a recorded transmission through a multipath channel, at some level, in noise."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from core.model.message import Message
 from core.model.spectrum import Band
 from core.model.sweep import Sweep, SweepRequest
 from sdr.recordings import Recording, open_recording
@@ -34,21 +35,21 @@ class Transmission:
         recording = open_recording(path)
         assert isinstance(recording, Recording)
         self.name, self.rate_hz = recording.name, recording.rate_hz
-        self._lines = np.fft.fft(recording.samples(samples), norm="ortho")
-        self._offsets_hz = np.fft.fftfreq(self._lines.size, 1 / self.rate_hz).astype(np.float32)
+        self._spectrum = np.fft.fft(recording.samples(samples), norm="ortho")
+        self._offsets_hz = np.fft.fftfreq(self._spectrum.size, 1 / self.rate_hz).astype(np.float32)
 
-    def through(self, echoes: Sequence[SimulatedEcho]) -> NDArray[np.complex64]:
+    def with_echoes(self, echoes: Sequence[SimulatedEcho]) -> NDArray[np.complex64]:
         """One loop with the echoes added, at a power of 1."""
-        response = np.ones_like(self._lines)
+        response = np.ones_like(self._spectrum)
         for echo in echoes:
             phase_rad = echo.phase_rad - 2 * np.pi * echo.delay_s * self._offsets_hz
             response += 10 ** (echo.level_db / 20) * (np.cos(phase_rad) + 1j * np.sin(phase_rad))
-        loop = np.fft.ifft(self._lines * response, norm="ortho")
+        loop = np.fft.ifft(self._spectrum * response, norm="ortho")
         return np.asarray(loop / np.sqrt(np.mean(np.abs(loop) ** 2)), np.complex64)
 
 
 class SimulatedReceiver:
-    """A calibrated source that is tuned to whatever is asked, and hears the transmission there for ever."""
+    """A calibrated source that receives the transmission on any channel, without end."""
 
     def __init__(
         self,
@@ -60,9 +61,9 @@ class SimulatedReceiver:
         fading_db: float,
         random: np.random.Generator,
     ) -> None:
-        self.name = f"{transmission.name} with simulated echoes and noise"
+        self.name = Message("sweep.simulated", name=transmission.name)
         self._rate_hz = transmission.rate_hz
-        self._loop = transmission.through(echoes).view(np.float32)
+        self._loop = transmission.with_echoes(echoes).view(np.float32)
         self._level_dbfs, self._fading_db = level_dbfs, fading_db
         self._noise_power = 10 ** (noise_dbfs / 10)
         self._noise = random.standard_normal(self._loop.size, np.float32) * (self._noise_power / 2) ** 0.5
@@ -71,7 +72,7 @@ class SimulatedReceiver:
     def count(self, request: SweepRequest) -> None:
         return None
 
-    def notes(self, request: SweepRequest) -> list[str]:
+    def notes(self, request: SweepRequest) -> list[Message]:
         return []
 
     def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
@@ -89,7 +90,7 @@ class SimulatedReceiver:
 
     def _read(self, samples: int) -> Components:
         amplitude = 10 ** (self._random.normal(self._level_dbfs, self._fading_db) / 20)
-        return amplitude * self._anywhere_in(self._loop, samples) + self._anywhere_in(self._noise, samples)
+        return amplitude * self._random_part(self._loop, samples) + self._random_part(self._noise, samples)
 
-    def _anywhere_in(self, values: Components, samples: int) -> Components:
+    def _random_part(self, values: Components, samples: int) -> Components:
         return values[2 * self._random.integers(_LOOP_SAMPLES - samples) :][: 2 * samples]

@@ -1,4 +1,4 @@
-"""The one protocol behind which every source of spectra sits."""
+"""The interface of every source of sweeps and IQ slices: a receiver, a recording or a simulation."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ from core.model.sweep import Sweep, SweepRequest
 from sdr.samples import Components
 
 
-class Values(Protocol):
+class IqValues(Protocol):
     """I and Q values in turn: an array, or a part of a file that is read only as it is asked for."""
 
     @property
@@ -23,14 +23,14 @@ class Values(Protocol):
 class IqSlice:
     """Unbroken samples at one tuning, from which stations are identified."""
 
-    components: Values
+    components: IqValues
     rate_hz: float
     offset_hz: float
     """The tuning, less the channel's centre."""
     scale: float = 1.0
-    """What refers a stored value to the full scale that all slices share."""
+    """The factor that brings a stored value to the full scale that all slices share."""
     noise_density: float = 0.0
-    """The receiver's own, as far as it is known, on that scale."""
+    """The receiver's own noise, as far as it is known, on that scale."""
     clipped: bool = False
 
 
@@ -51,4 +51,4 @@ class Source(Protocol):
         """Each sweep in turn. A `SourceError` comes after the last good one."""
 
     def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[IqSlice]:
-        """A few, the most telling first. A recording takes them from its first `within_s`."""
+        """A few slices, the most useful first. A recording takes them from its first `within_s`."""

@@ -1,1 +1,1 @@
-"""A whole channel from a receiver that may see only part of it: tune, range the gain, and stitch."""
+"""A whole channel from a receiver that may see only part of it: retune, set the gain, and stitch."""

@@ -1,4 +1,4 @@
-"""A hop with the receiver's gain, passband and spurs taken out."""
+"""Correction of a hop for the receiver's gain, passband and spurs."""
 
 from dataclasses import dataclass, replace
 
@@ -12,7 +12,7 @@ from sdr.hopping.response import ReceiverResponse, curve_at
 
 @dataclass(frozen=True)
 class CorrectedHop:
-    """Densities referred to the lowest gain and a flat passband. Unknown noise is zero."""
+    """Densities as they would be at the lowest gain, through a flat passband. Unknown noise is zero."""
 
     hop: Hop
     spectrum: Spectrum

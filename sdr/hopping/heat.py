@@ -11,7 +11,7 @@ _UNKNOWN_C = 35.0
 
 @dataclass(frozen=True, kw_only=True)
 class HeatResponse:
-    """What a calibration knows of heat."""
+    """The calibrated range of temperatures, and the gain's temperature coefficient."""
 
     coldest_c: float
     warmest_c: float
@@ -26,21 +26,23 @@ class HeatResponse:
 
 
 def heat_allowance(known: HeatResponse | None, temperature_c: float | None) -> HeatAllowance:
-    """
+    """The error to allow for temperature, which grows with the distance from what was calibrated.
+
     >>> known = HeatResponse(coldest_c=10, warmest_c=40, db_per_c=-0.03)
     >>> [heat_allowance(known, temperature_c).error_db for temperature_c in (30, 50, None)]
     [0.0, 0.4, 1.4]
     """
     if temperature_c is None:
-        return _allowed(_UNKNOWN_C, "no_thermometer")
+        return _allowance(_UNKNOWN_C, "no_thermometer")
     if known is None:
-        return _allowed(_UNKNOWN_C, "not_calibrated")
+        return _allowance(_UNKNOWN_C, "not_calibrated")
     if known.db_per_c is None:
         farthest_c = max(abs(temperature_c - known.coldest_c), abs(temperature_c - known.warmest_c))
-        return _allowed(farthest_c, "outside_range")
-    return _allowed(max(0, known.coldest_c - temperature_c, temperature_c - known.warmest_c), "outside_range")
+        return _allowance(farthest_c, "outside_range")
+    outside_c = max(0, known.coldest_c - temperature_c, temperature_c - known.warmest_c)
+    return _allowance(outside_c, "outside_range")
 
 
-def _allowed(degrees_c: float, cause: str) -> HeatAllowance:
+def _allowance(degrees_c: float, cause: str) -> HeatAllowance:
     error_db = round(ALLOWED_DB_PER_C * degrees_c, 1)
     return HeatAllowance(error_db, cause if error_db else "within_range")

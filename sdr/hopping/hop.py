@@ -1,4 +1,4 @@
-"""One burst, analysed."""
+"""A hop: the spectrum of one burst of samples, at one tuning and one gain."""
 
 import io
 from collections.abc import Iterable
@@ -19,39 +19,39 @@ from sdr.spectrum.slicing import sliced
 
 _SPUR_BINS = 2.6  # the Hann window's main lobe, and the crest of its first side lobe
 _DC_BINS = 1.5
-_AT_RAIL = 0.95
+_AT_RAIL = 0.95  # of full scale
 _OVER_CEILING_DB = 5.0  # for receivers whose filters round clipped peaks off
 
 
 @dataclass(frozen=True)
 class Hop:
-    """A look, with the setting that it was taken at."""
+    """A burst's analysis, with the tuning and the gain that it was taken at."""
 
     centre_hz: float
     gain_db: float
     look: BlockSpectrum
 
     def without_spurs(self, spurs_hz: Iterable[float]) -> Spectrum:
-        """The spectrum with its centre and these frequencies bridged. A spur drifts too much to subtract."""
+        """The spectrum, interpolated across its centre and these spurs, which drift too much to subtract."""
         spectrum = self.look.spectrum
         freqs_hz = spectrum.freqs_hz
-        good = self._clear_of(spurs_hz, freqs_hz)
-        return replace(spectrum, density=np.interp(freqs_hz, freqs_hz[good], spectrum.density[good]))
+        is_clear = self._clear_of(spurs_hz, freqs_hz)
+        return replace(spectrum, density=np.interp(freqs_hz, freqs_hz[is_clear], spectrum.density[is_clear]))
 
     def snapshots_without_spurs(self, spurs_hz: Iterable[float]) -> Snapshots:
-        """Likewise, with each spoilt bin taken from the nearest clear one."""
+        """The snapshots, with each bin near a spur taken from the nearest clear one."""
         snapshots = self.look.snapshots
-        good = self._clear_of(spurs_hz, snapshots.freqs_hz)
-        clear = np.flatnonzero(good)
-        nearest = np.rint(np.interp(np.arange(good.size), clear, np.arange(clear.size))).astype(np.intp)
+        is_clear = self._clear_of(spurs_hz, snapshots.freqs_hz)
+        clear = np.flatnonzero(is_clear)
+        nearest = np.rint(np.interp(np.arange(is_clear.size), clear, np.arange(clear.size))).astype(np.intp)
         return replace(snapshots, densities=snapshots.densities[:, clear[nearest]])
 
     def _clear_of(self, spurs_hz: Iterable[float], freqs_hz: Floats) -> NDArray[np.bool_]:
         bin_hz = self.look.spectrum.bin_hz
-        good: NDArray[np.bool_] = np.abs(freqs_hz - self.centre_hz) > _DC_BINS * bin_hz
+        is_clear: NDArray[np.bool_] = np.abs(freqs_hz - self.centre_hz) > _DC_BINS * bin_hz
         for spur_hz in spurs_hz:
-            good &= np.abs(freqs_hz - spur_hz) > _SPUR_BINS * bin_hz
-        return good
+            is_clear &= np.abs(freqs_hz - spur_hz) > _SPUR_BINS * bin_hz
+        return is_clear
 
 
 class HopAnalyser:
@@ -69,11 +69,9 @@ class HopAnalyser:
         def read(count: int) -> Components:
             return np.frombuffer(stream.read(count * sample_bytes), self._format.dtype)
 
-        look = self._analyser.look(read, len(burst.data) // sample_bytes, burst.centre_hz)
-        clipped = self._is_overloaded(look)
-        return Hop(
-            burst.centre_hz, burst.gain_db, replace(look, clipped=clipped, dropped=look.dropped or burst.lost)
-        )
+        block = self._analyser.look(read, len(burst.data) // sample_bytes, burst.centre_hz)
+        block = replace(block, clipped=self._is_overloaded(block), dropped=block.dropped or burst.lost)
+        return Hop(burst.centre_hz, burst.gain_db, block)
 
     def slice(self, burst: Burst, response: ReceiverResponse, channel_hz: float) -> IqSlice:
         curve_db = response.noise_curve_db(burst.gain_db, burst.centre_hz)
@@ -87,13 +85,13 @@ class HopAnalyser:
             10 ** (float(noise_db) / 10),
         )
 
-    def _is_overloaded(self, look: BlockSpectrum) -> bool:
-        """A strong carrier's values pile up at their extremes too, so clipping must also reach the rails."""
+    def _is_overloaded(self, block: BlockSpectrum) -> bool:
+        """Whether the ADC clipped. A strong carrier's values pile up too, so they must be at the rails."""
         most_power = 10 ** ((self._description.ceiling_dbfs + _OVER_CEILING_DB) / 10)
         return (
-            (look.clipped and look.peak > _AT_RAIL)
-            or look.peak > (self._description.peak_limit or inf)
-            or look.spectrum.power(look.spectrum.span) > most_power
+            (block.clipped and block.peak > _AT_RAIL)
+            or block.peak > (self._description.peak_limit or inf)
+            or block.spectrum.power(block.spectrum.span) > most_power
         )
 
     def power_dbfs(self, burst: Burst) -> float:

@@ -1,21 +1,22 @@
-"""Take each hop at a gain at which the receiver is linear.
+"""AGC with a check of linearity: each hop is taken at a gain that is free of overload.
 
 A hop is a short probe at one gain and then the burst at another. Where their levels differ, the
-tuning's gain is limited. Moving air hides a small difference until many hops are averaged.
+tuning's gain is limited. Fading hides a small difference until many hops are averaged.
 """
 
 from collections import deque
 from collections.abc import Callable, Mapping, Sequence
+from itertools import chain
 from math import inf
 from statistics import fmean, median
 
 from core.model.spectrum import Band
 from core.model.sweep import Linearity
 from sdr.hopping.auto_range import MAX_PROBES, AutoRange
-from sdr.hopping.comparison import PROBE_SNAPSHOTS, Comparison
-from sdr.hopping.correction import correct_hop
+from sdr.hopping.comparison import PROBE_SNAPSHOTS, Comparison, MeanComparison
+from sdr.hopping.correction import CorrectedHop, correct_hop
 from sdr.hopping.gain_limit import HOP_STANDARD_ERRORS, GainLimit
-from sdr.hopping.hop import Hop, HopAnalyser
+from sdr.hopping.hop import HopAnalyser
 from sdr.hopping.response import ReceiverResponse
 from sdr.receivers.driver import Burst, Driver
 
@@ -23,13 +24,13 @@ _TRIAL_SNAPSHOTS = 16
 _REMEMBERED_HOPS = 70  # ten readings
 _CHANNEL_STANDARD_ERRORS = 3.0
 _SUSPECT_STANDARD_ERRORS = 2.0  # once the mixer is known to overload
-_INVALID_CHANNEL_DB, _INVALID_HOP_DB = 0.5, 1.5
-_CHECKED_DB, _GROSS_DB = 0.6, 1.0
+_INVALID_CHANNEL_DB, _INVALID_HOP_DB = 0.5, 1.5  # proven errors that make a reading invalid
+_CHECKED_DB, _GROSS_DB = 0.6, 1.0  # an error must be shown under the first; the second need only be likely
 _LEAST_SIGNAL_TO_NOISE = 0.5
 
 
 class LinearAutoRange:
-    """Belongs to one set of tunings, each with its band, on a calibrated receiver."""
+    """Takes the hops of one set of tunings, each with its band, on a calibrated receiver."""
 
     def __init__(
         self,
@@ -41,10 +42,11 @@ class LinearAutoRange:
     ) -> None:
         self.response = response
         self._driver, self._analyser, self._monotonic_s = driver, analyser, monotonic_s
-        self._ranger = AutoRange(driver, analyser, response.gains_db)
-        air, each = deque[Comparison](maxlen=_REMEMBERED_HOPS), max(2, _REMEMBERED_HOPS // len(bands))
+        self._agc = AutoRange(driver, analyser, response.gains_db)
+        recent = deque[Comparison](maxlen=_REMEMBERED_HOPS)
+        per_tuning = max(2, _REMEMBERED_HOPS // len(bands))
         self._tunings = {
-            centre_hz: GainLimit(centre_hz, band, driver.description, response, self._ranger, air, each)
+            centre_hz: GainLimit(centre_hz, band, driver.description, response, self._agc, recent, per_tuning)
             for centre_hz, band in bands.items()
         }
 
@@ -52,24 +54,25 @@ class LinearAutoRange:
     def limits_db(self) -> dict[float, float]:
         return {centre_hz: tuning.limit_db for centre_hz, tuning in self._tunings.items()}
 
-    def take(self, centre_hz: float, samples: int) -> tuple[Burst, Hop]:
-        """An overload that begins changes the level, so most probes are left out while that stands still."""
+    def take(self, centre_hz: float, samples: int) -> tuple[Burst, CorrectedHop]:
+        """Take a hop. An overload that begins changes the level, so a steady one needs few probes."""
         tuning = self._tunings[centre_hz]
         if tuning.is_steady():
             burst = self._driver.capture(centre_hz, tuning.burst_db, samples)
-            if tuning.is_unchanged(hop := self._analyser.hop(burst)):
-                return burst, hop
+            hop = self._analyser.hop(burst)
+            if tuning.is_unchanged(hop):
+                return burst, correct_hop(hop, self.response)
         return self._take_with_probe(tuning, samples)
 
     def settle(self) -> None:
-        """Look again wherever the last look left a doubt, and lower the gain until none is left."""
+        """Check again wherever the last check left a doubt, and lower the gain until none is left."""
         middle_hz = median(self._tunings)
         middle, *others = sorted(self._tunings.values(), key=lambda tuning: abs(tuning.centre_hz - middle_hz))
-        for _ in self._ranger.steps_db:
-            self._settle_one(middle)
+        for _ in self._agc.steps_db:
+            self._settle_tuning(middle)
             for tuning in others:
                 tuning.limit_to(middle.limit_db)  # what overloads the mixer does so at every tuning
-                self._settle_one(tuning)
+                self._settle_tuning(tuning)
             mixer_limit_db = min(tuning.mixer_limit_db for tuning in self._tunings.values())
             if above := [tuning for tuning in self._tunings.values() if tuning.limit_db > mixer_limit_db]:
                 for tuning in above:
@@ -82,13 +85,13 @@ class LinearAutoRange:
             errors = _SUSPECT_STANDARD_ERRORS if self._mixer_overloads() else _CHANNEL_STANDARD_ERRORS
             if not _differ_together(compared, highest.tolerance_db, errors):
                 return
-            highest.lower()
+            highest.reduce_gain()
             for tuning in self._tunings.values():
                 tuning.limit_to(highest.limit_db)
                 tuning.comparisons.clear()
 
     def verdict(self) -> Linearity:
-        """On the last hop of each tuning."""
+        """How linear the receiver was in the last hop of each tuning."""
         tunings = self._tunings.values()
         if self._last_hops_erred() or all(tuning.is_exhausted for tuning in tunings):
             return Linearity.NONLINEAR
@@ -98,61 +101,63 @@ class LinearAutoRange:
             return Linearity.REDUCED
         return Linearity.NONLINEAR if any(tuning.is_blocked for tuning in tunings) else Linearity.TOO_WEAK
 
-    def _take_with_probe(self, tuning: GainLimit, samples: int) -> tuple[Burst, Hop]:
+    def _take_with_probe(self, tuning: GainLimit, samples: int) -> tuple[Burst, CorrectedHop]:
         centre_hz, probe_samples = tuning.centre_hz, PROBE_SNAPSHOTS * self._analyser.min_samples
         for _ in range(MAX_PROBES):
-            probe_db, burst_db = tuning.plan()
+            probe_db, burst_db = tuning.choose_gains()
             probe = self._driver.capture(centre_hz, probe_db, probe_samples)
-            probed_s, chosen_db = self._monotonic_s(), self._ranger.chosen_db(centre_hz)
-            self._ranger.see(probe)
-            if self._ranger.chosen_db(centre_hz) == chosen_db or tuning.plan() == (probe_db, burst_db):
+            probed_s, chosen_db = self._monotonic_s(), self._agc.chosen_db(centre_hz)
+            self._agc.see_probe(probe)
+            if self._agc.chosen_db(centre_hz) == chosen_db or tuning.choose_gains() == (probe_db, burst_db):
                 break
         burst = self._driver.capture(centre_hz, burst_db, samples)
         rate_hz = self._driver.description.identity.rate_hz
         apart_s = self._monotonic_s() - probed_s - (samples - probe_samples) / rate_hz
         hop = self._analyser.hop(burst)
-        self._ranger.learn(hop)
+        self._agc.see_hop(hop)
+        corrected = correct_hop(hop, self.response)
         if not (hop.look.dropped or probe.lost):
             probed = correct_hop(self._analyser.hop(probe), self.response)
-            tuning.learn(probed, correct_hop(hop, self.response), apart_s)
-        return burst, hop
+            tuning.add_comparison(probed, corrected, apart_s)
+        return burst, corrected
 
-    def _settle_one(self, tuning: GainLimit) -> None:
-        for _ in range(3 * len(self._ranger.steps_db)):  # two looks and a step down, from the very top
+    def _settle_tuning(self, tuning: GainLimit) -> None:
+        for _ in range(3 * len(self._agc.steps_db)):  # two checks and a step down, from the very top
             if tuning.is_overloaded():
-                tuning.lower()
+                tuning.reduce_gain()
                 continue
             if not tuning.is_in_doubt():
                 return
             _, trial = self._take_with_probe(tuning, _TRIAL_SNAPSHOTS * self._analyser.min_samples)
-            if trial.look.dropped:
+            if trial.hop.look.dropped:
                 return
 
     def _last_hops_erred(self) -> bool:
         compared = self._compared()
         for tuning in compared:
-            limit_db = _INVALID_HOP_DB * tuning.leeway
-            for some in ([tuning.comparisons[-1]], tuning.comparisons):
-                if tuning.weigh(some).proves_over(limit_db, HOP_STANDARD_ERRORS):
+            limit_db = _INVALID_HOP_DB * tuning.sensitivity
+            for comparisons in ([tuning.comparisons[-1]], tuning.comparisons):
+                if tuning.average(comparisons).proves_over(limit_db, HOP_STANDARD_ERRORS):
                     return True
         if not compared:
             return False
-        leeway = max(1.0, min(tuning.leeway for tuning in compared))
-        if _differ_together(compared, _INVALID_CHANNEL_DB * leeway, _CHANNEL_STANDARD_ERRORS):
+        sensitivity = max(1.0, min(tuning.sensitivity for tuning in compared))
+        if _differ_together(compared, _INVALID_CHANNEL_DB * sensitivity, _CHANNEL_STANDARD_ERRORS):
             return True
-        return _differ_together(compared, _GROSS_DB * leeway, 1.0)  # so large an error need only be likely
+        return _differ_together(compared, _GROSS_DB * sensitivity, 1.0)
 
     def _is_checked(self) -> bool:
         """Whether an error that is left at the lower gain would have shown."""
         tunings, compared = self._tunings.values(), self._compared()
-        signal, noise = sum(one.signal for one in tunings), sum(one.burst_noise for one in tunings)
+        signal = sum(tuning.signal for tuning in tunings)
+        noise = sum(tuning.burst_noise for tuning in tunings)
         # The mixer is compressed alike at every tuning, so one that can be checked speaks for all.
         if signal < _LEAST_SIGNAL_TO_NOISE * noise or not any(tuning.can_be_checked for tuning in compared):
             return False
         if not self._mixer_overloads():
             return True
-        evidence = compared[0].weigh([one for tuning in compared for one in tuning.comparisons])
-        return evidence.proves_under(_CHECKED_DB * max(1.0, fmean(tuning.leeway for tuning in compared)), 1.0)
+        sensitivity = max(1.0, fmean(tuning.sensitivity for tuning in compared))
+        return _average_all(compared).proves_under(_CHECKED_DB * sensitivity, 1.0)
 
     def _mixer_overloads(self) -> bool:
         return all(tuning.limit_db < inf for tuning in self._tunings.values())
@@ -162,9 +167,12 @@ class LinearAutoRange:
 
 
 def _differ_together(tunings: Sequence[GainLimit], limit_db: float, standard_errors: float) -> bool:
-    """By the last sweep, which shows a transmitter coming on, or by all that are remembered."""
-    latest = tunings[0].weigh([tuning.comparisons[-1] for tuning in tunings])
-    remembered = tunings[0].weigh([one for tuning in tunings for one in tuning.comparisons])
+    """Whether the gains differ in the last sweep, as when a transmitter comes on, or in all of them."""
+    latest = tunings[0].average([tuning.comparisons[-1] for tuning in tunings])
     if latest.proves_over(limit_db, _CHANNEL_STANDARD_ERRORS):
         return True
-    return remembered.proves_over(limit_db, standard_errors)
+    return _average_all(tunings).proves_over(limit_db, standard_errors)
+
+
+def _average_all(tunings: Sequence[GainLimit]) -> MeanComparison:
+    return tunings[0].average(list(chain.from_iterable(tuning.comparisons for tuning in tunings)))

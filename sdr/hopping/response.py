@@ -1,4 +1,4 @@
-"""What is known of a receiver on one channel."""
+"""A receiver's response on one channel: its gains, passband, noise floor and spurs."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ class ReceiverResponse:
     """For each tuning at which the input filter changes: the gain above it, less that below."""
     heat: HeatResponse | None = None
     temperature_c: float | None = None
-    """The receiver's, at present."""
+    """The receiver's present temperature."""
     certificate: Certificate | None = None
     """Without it, the gains are only their labels, and the passband is not known."""
     notes: tuple[str, ...] = ()
@@ -37,13 +37,13 @@ class ReceiverResponse:
         return self.gains_db[step_db] + self._shift_db(tuning_hz)
 
     def noise_curve_db(self, step_db: float, tuning_hz: float) -> Floats | None:
-        """A step's noise, likewise."""
+        """A step's noise at this tuning and the present temperature."""
         if not self.noise_db:
             return None
         return shifted_noise_db(self.noise_db, step_db, self._shift_db(tuning_hz))
 
     def tuner_noise_share(self, step_db: float, tuning_hz: float) -> float:
-        """How much of that is the tuner's, and not the converter's."""
+        """The share of a step's noise that is the tuner's, and not the ADC's."""
         if not self.noise_db or (curve_db := self.noise_curve_db(step_db, tuning_hz)) is None:
             return 0.0
         return float(1 - 10 ** (np.median(self.noise_db[min(self.noise_db)] - curve_db) / 10))
@@ -51,12 +51,15 @@ class ReceiverResponse:
     def _shift_db(self, tuning_hz: float) -> float:
         shift_db = self.heat.gain_db(self.temperature_c) if self.heat else 0.0
         for switch_hz, step_db in self.switches_db.items():
-            shift_db += step_db * ((tuning_hz >= switch_hz) - (self.centre_hz >= switch_hz))
+            if self.centre_hz < switch_hz <= tuning_hz:
+                shift_db += step_db
+            elif tuning_hz < switch_hz <= self.centre_hz:
+                shift_db -= step_db
         return shift_db
 
 
 def labelled(description: ReceiverDescription, centre_hz: float, *notes: str) -> ReceiverResponse:
-    """All that is known without a calibration."""
+    """The nominal response: all that is known without a calibration."""
     step_hz = description.spur_step_hz
     return ReceiverResponse(
         centre_hz=centre_hz,
@@ -67,7 +70,7 @@ def labelled(description: ReceiverDescription, centre_hz: float, *notes: str) ->
 
 
 def shifted_noise_db(noise_db: Mapping[float, Floats], step_db: float, shift_db: float) -> Floats:
-    """A step's noise once the tuner's gain has moved. The converter's, seen at the lowest step, stays."""
+    """A step's noise once the tuner's gain has moved. The ADC's noise, seen at the lowest step, stays."""
     converter, total = 10 ** (noise_db[min(noise_db)] / 10), 10 ** (noise_db[step_db] / 10)
     tuner = np.maximum(total - converter, 0)
     return 10 * np.log10(total + tuner * (10 ** (shift_db / 10) - 1))

@@ -1,4 +1,8 @@
-"""From slices of a channel to the stations on it."""
+"""Identification of the stations on a channel, from IQ slices of it.
+
+In each slice the strongest station is received and then cancelled, to uncover the next. What the slices show
+of one station is merged, and the stations are ranked by power.
+"""
 
 import math
 from collections import Counter
@@ -6,27 +10,35 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from statistics import median
 
-from sdr.ofdm.baseband import Baseband, cut_out
+from sdr.ofdm.baseband import Baseband, downconvert
 from sdr.ofdm.pilot_cancellation import cancel_pilots
 from sdr.ofdm.standards import DVB_T, Layout, layouts
-from sdr.ofdm.station import ALONE, OfdmStation, examine, sighted, with_plps
-from sdr.ofdm.symbol_sync import Correlator, SymbolMatch
+from sdr.ofdm.station import (
+    ALONE_SINR,
+    LEAST_AGREEMENT,
+    OfdmStation,
+    measure_station,
+    station_from_layout,
+    with_plps,
+)
+from sdr.ofdm.symbol_sync import LEAST_SCORE, GuardCorrelator, SymbolMatch
 from sdr.ofdm.tps import CELL_ID_BYTES, with_cell_id
 from sdr.source import IqSlice
 
-_WORTH_A_LOCK, _CERTAIN = 7.0, 25.0
-_MOST_STATIONS, _MOST_TRIES = 3, 3
+_CERTAIN_SCORE = 25.0  # a guard-interval match that needs no pilots to confirm it
+_MOST_STATIONS, _MOST_FAILURES = 3, 3
 _SAME_CENTRE_HZ = 2e3  # a dongle's synthesiser is off by a different few hundred hertz at each tuning
 _CLEAR_GUARDS = 600.0  # a block this strong shows each symbol's guard well enough to blank it
-_LEAST_TO_GO_ON = 0.1  # a third station is sought only under a second that is this clear
-_LEAST_AGREEMENT = 0.7
+_LEAST_SECOND_SINR = 0.1  # a third station is sought only under a second that is this clear
+_WIDE_REACH = 0.45  # of the channel's width
 _NARROW_VIEWS = 3
 _MOST_SAMPLES, _MOST_FRUITLESS_S = 4e6, 1.2  # they bound the time spent; the first is two wide slices
+_FIXED_KEYS = {"standard", "fft", "guard_interval", "pilot_pattern", "cell_id", "network_id", "t2_system_id"}
 
 
 @dataclass
-class _Seen:
-    """One station, over all slices."""
+class _Track:
+    """One station, over all slices. They are known by their numbers."""
 
     station: OfdmStation
     slices: set[int] = field(default_factory=set)
@@ -35,144 +47,161 @@ class _Seen:
     is_locked: bool = False
     is_fading: bool = False
 
+    def relative_to(self, reference: "_Track") -> OfdmStation:
+        """The station, with its power as a share of the reference's over the slices that showed both."""
+        power = None
+        if shared := self.powers.keys() & reference.powers.keys():
+            power = sum(self.powers[n] for n in shared) / sum(reference.powers[n] for n in shared)
+        offset_hz = median(self.offsets_hz) if self.offsets_hz else None
+        return replace(self.station, power=power, offset_hz=offset_hz, is_fading=self.is_fading)
+
 
 def identify(slices: Iterable[IqSlice], width_hz: float, *, thorough: bool = False) -> list[OfdmStation]:
-    """The strongest first, each with its power as a share of that one's. It takes only the slices it needs.
+    """The stations, strongest first, each with its power as a share of that one's.
 
-    Without `thorough`, a narrow receiver is not retuned for L1-post or for a second station.
+    It takes only the slices it needs. Without `thorough`, a narrow receiver is not retuned for L1-post or
+    for a second station.
     """
-    seen, excesses, blocks = list[_Seen](), Counter[Layout](), Counter[Layout]()
-    every, samples, seconds = layouts(width_hz), 0, 0.0
-    for number, piece in enumerate(slices, 1):
-        if not (baseband := cut_out(piece, width_hz)):
+    tracks: list[_Track] = []
+    all_matches: list[SymbolMatch] = []
+    candidates = layouts(width_hz)
+    samples, seconds = 0, 0.0
+    for number, iq_slice in enumerate(slices, 1):
+        if not (baseband := downconvert(iq_slice, width_hz)):
             continue
-        correlator = Correlator(baseband)
-        sightings = correlator.sightings(every)
-        for one in sightings:
-            excesses[one.layout] += round(one.excess)
-            blocks[one.layout] += one.blocks
-        is_wide = baseband.reach_hz > 0.45 * width_hz
-        most = 1 if is_wide and seen else _MOST_STATIONS
-        for station in _stations(baseband, correlator, every, sightings, most):
-            _add(seen, station, number)
-        has_enough = is_wide or number >= _NARROW_VIEWS or not (thorough or len(seen) > 1)
-        if (
-            seen
-            and has_enough
-            and _is_complete(_ranked(seen)[0], needs_plps=(is_wide or thorough) and len(seen) == 1)
-        ):
+        correlator = GuardCorrelator(baseband)
+        matches = correlator.search(candidates)
+        all_matches += matches
+        is_wide = baseband.reach_hz > _WIDE_REACH * width_hz
+        most = 1 if is_wide and tracks else _MOST_STATIONS
+        for station in _stations(baseband, correlator, candidates, matches, most):
+            _add_to_tracks(tracks, station, number)
+        wants_more_views = not is_wide and number < _NARROW_VIEWS and (thorough or len(tracks) > 1)
+        needs_plps = (is_wide or thorough) and len(tracks) == 1
+        if tracks and not wants_more_views and _is_complete(_rank(tracks)[0], needs_plps=needs_plps):
             break
         samples, seconds = samples + baseband.samples.size, seconds + baseband.duration_s
-        is_read = any("cell_id" in one.station.parameters for one in seen)
-        if samples > _MOST_SAMPLES or (seconds > _MOST_FRUITLESS_S and not is_read):
+        has_identity = any("cell_id" in track.station.parameters for track in tracks)
+        if samples > _MOST_SAMPLES or (seconds > _MOST_FRUITLESS_S and not has_identity):
             break
         del baseband, correlator  # or two slices would be in memory at once
-    if seen:
-        return _ranked(seen)
-    scores = {layout: excesses[layout] / math.sqrt(count) for layout, count in blocks.items()}
-    best = max(scores, key=lambda layout: excesses[layout] * (scores[layout] > _CERTAIN), default=None)
-    return [replace(sighted(best), power=1.0)] if best and scores[best] > _CERTAIN else []
+    return _rank(tracks) if tracks else _from_guards_alone(all_matches)
+
+
+def _from_guards_alone(matches: list[SymbolMatch]) -> list[OfdmStation]:
+    """With no pilots anywhere: the layout that matches best over all slices, if it is certain."""
+    excesses, blocks = Counter[Layout](), Counter[Layout]()
+    for match in matches:
+        excesses[match.layout] += round(match.excess)
+        blocks[match.layout] += match.blocks
+    certain = [layout for layout in blocks if excesses[layout] / math.sqrt(blocks[layout]) > _CERTAIN_SCORE]
+    if not certain:
+        return []
+    return [replace(station_from_layout(max(certain, key=excesses.__getitem__)), power=1.0)]
 
 
 def _stations(
-    baseband: Baseband, correlator: Correlator, every: list[Layout], sightings: list[SymbolMatch], most: int
+    baseband: Baseband,
+    correlator: GuardCorrelator,
+    candidates: list[Layout],
+    matches: list[SymbolMatch],
+    most: int,
 ) -> list[OfdmStation]:
-    """Once one is locked, the clock is known and its guards and pilots can go, so that weaker ones show."""
-    found, tried = list[tuple[OfdmStation, SymbolMatch]](), set[Layout]()
+    """The stations in one slice. Each one's guards and pilots are cancelled, so that weaker ones show."""
+    received: list[tuple[OfdmStation, SymbolMatch]] = []
+    tried: set[Layout] = set()
     failures = 0
-    while len(found) < most and failures < _MOST_TRIES:
-        sighting = next((one for one in sightings if one.layout not in tried), None)
-        if not sighting or sighting.score < _WORTH_A_LOCK:
+    while len(received) < most and failures < _MOST_FAILURES:
+        match = next((match for match in matches if match.layout not in tried), None)
+        if not match or match.score < LEAST_SCORE:
             break
-        twins = [pair for pair in found if pair[0].layout == sighting.layout]
-        taken_hz = [
-            station.offset_hz - baseband.offset_hz for station, _ in twins if station.offset_hz is not None
-        ]
-        sighting = sighting if found else correlator.refined(sighting)
-        locked = examine(baseband, sighting, taken_hz)
-        if not locked and not twins and sighting.strength > _CLEAR_GUARDS:
-            sighting = correlator.refined(correlator.shortened(sighting))
-            locked = examine(baseband, sighting, taken_hz)
-        if not locked:
-            tried.add(sighting.layout)
+        twins = [pair for pair in received if pair[0].layout == match.layout]
+        taken_hz = [twin.offset_hz - baseband.offset_hz for twin, _ in twins if twin.offset_hz is not None]
+        if not received:  # after the first, the clock is known
+            match = correlator.refine_clock(match)
+        measured = measure_station(baseband, match, taken_hz)
+        if not measured and not twins and match.strength > _CLEAR_GUARDS:
+            match = correlator.refine_clock(correlator.match_in_short_run(match))
+            measured = measure_station(baseband, match, taken_hz)
+        if not measured:
+            tried.add(match.layout)
             failures += 1
-            if twin := twins and _twin(sighting, *twins[0]):
-                found.append((twin, sighting))
+            if twins and (twin := _hidden_twin(match, *twins[0])):
+                received.append((twin, match))
             continue
-        station, lock = locked
-        found.append((station, sighting))
-        if not _LEAST_TO_GO_ON * (len(found) > 1) < station.clarity < ALONE or len(found) == most:
+        station, lock = measured
+        received.append((station, match))
+        least_sinr = _LEAST_SECOND_SINR if len(received) > 1 else 0.0
+        if len(received) == most or not least_sinr < station.sinr < ALONE_SINR:
             break
-        if sighting.strength > _CLEAR_GUARDS:
-            correlator.blank(sighting, [echo.delay_s for echo in station.echoes or ()])
+        if match.strength > _CLEAR_GUARDS:
+            correlator.blank_guards(match, [echo.delay_s for echo in station.echoes or ()])
         else:
-            tried.add(sighting.layout)
+            tried.add(match.layout)
         cancel_pilots(lock, station.parameters.get("data_symbols"))
-        sightings = correlator.sightings(every, found[0][0].stretch)
-    return [station for station, _ in found]
+        matches = correlator.search(candidates, received[0][0].clock_ratio)
+    return [station for station, _ in received]
 
 
-def _twin(sighting: SymbolMatch, first: OfdmStation, its_sighting: SymbolMatch) -> OfdmStation | None:
+def _hidden_twin(match: SymbolMatch, first: OfdmStation, first_match: SymbolMatch) -> OfdmStation | None:
     """Another in the same mode on the same frequency. The first's pilots hide its own, but not its guards."""
-    if sighting.score < _CERTAIN or first.echoes is None or not first.power:
+    if match.score < _CERTAIN_SCORE or first.echoes is None or not first.power:
         return None
-    share = abs(sighting.correlation / its_sighting.correlation)
+    share = abs(match.correlation / first_match.correlation)
     # To the first, a real twin is noise. Its guards may be partly blanked, so both must give one level.
-    if (agreement := share * first.clarity) > 2:
+    agreement = share * first.sinr
+    if agreement > 2:
         return None
-    return replace(
-        sighted(sighting.layout), power=first.power * share if agreement > _LEAST_AGREEMENT else None
-    )
+    power = first.power * share if agreement > LEAST_AGREEMENT else None
+    return replace(station_from_layout(match.layout), power=power)
 
 
-def _add(seen: list[_Seen], station: OfdmStation, number: int) -> None:
-    same = next((one for one in seen if number not in one.slices and _is_same(one.station, station)), None)
-    if not same:
-        seen.append(same := _Seen(station))
+def _add_to_tracks(tracks: list[_Track], station: OfdmStation, number: int) -> None:
+    for track in tracks:
+        if number not in track.slices and _is_same(track.station, station):
+            track.station = _merge(track.station, station)
+            break
     else:
-        worse, better = sorted([same.station, station], key=lambda one: (one.mer_db is not None, one.clarity))
-        parameters = with_cell_id(worse.parameters | better.parameters)
-        echoes = None if parameters.get("miso") else better.echoes
-        frames = same.station.frames + station.frames
-        same.station = with_plps(replace(better, parameters=parameters, echoes=echoes, frames=frames))
-    same.slices.add(number)
-    same.is_fading |= station.is_fading
-    same.powers |= {number: station.power} if station.power else {}
+        track = _Track(station)
+        tracks.append(track)
+    track.slices.add(number)
+    track.is_fading |= station.is_fading
+    if station.power:
+        track.powers[number] = station.power
     if station.offset_hz is not None:
-        same.is_locked = True
-        same.offsets_hz += [station.offset_hz] if station.is_offset_sure else []
+        track.is_locked = True
+        if station.is_offset_sure:
+            track.offsets_hz.append(station.offset_hz)
 
 
-def _is_same(one: OfdmStation, other: OfdmStation) -> bool:
-    if (one.offset_hz is None) != (other.offset_hz is None):
+def _merge(old: OfdmStation, new: OfdmStation) -> OfdmStation:
+    """The better reception's figures, with the signalling of both."""
+    worse, better = sorted([old, new], key=lambda station: (station.mer_db is not None, station.sinr))
+    parameters = with_cell_id(worse.parameters | better.parameters)
+    echoes = None if parameters.get("miso") else better.echoes
+    return with_plps(replace(better, parameters=parameters, echoes=echoes, frames=old.frames + new.frames))
+
+
+def _is_same(old: OfdmStation, new: OfdmStation) -> bool:
+    if (old.offset_hz is None) != (new.offset_hz is None):
         return False
-    fixed = ("standard", "fft", "guard_interval", "pilot_pattern", "cell_id", "network_id", "t2_system_id")
-    shared = one.parameters.keys() & other.parameters.keys() & {*fixed, *CELL_ID_BYTES}
-    is_near = abs((one.offset_hz or 0) - (other.offset_hz or 0)) < _SAME_CENTRE_HZ
-    return is_near and all(one.parameters[key] == other.parameters[key] for key in shared)
+    shared = old.parameters.keys() & new.parameters.keys() & {*_FIXED_KEYS, *CELL_ID_BYTES}
+    is_near = abs((old.offset_hz or 0) - (new.offset_hz or 0)) < _SAME_CENTRE_HZ
+    return is_near and all(old.parameters[key] == new.parameters[key] for key in shared)
 
 
-def _ranked(seen: list[_Seen]) -> list[OfdmStation]:
-    """Two stations are compared over the slices that showed both, and one that shares none has no level."""
-    top = max(seen, key=lambda one: sum(one.powers.values()))
+def _rank(tracks: list[_Track]) -> list[OfdmStation]:
+    """The stations, strongest first. One that shares no slice with the strongest has no level."""
+    top = max(tracks, key=lambda track: sum(track.powers.values()))
     # A weak station may be locked in one slice, and show only its guards in another.
-    locked = {one.station.layout for one in seen if one.is_locked and one is not top}
-    seen = [one for one in seen if one is top or one.is_locked or one.station.layout not in locked]
-
-    def relative(one: _Seen) -> OfdmStation:
-        shared = one.powers.keys() & top.powers.keys()
-        ours, theirs = (sum(some.powers[number] for number in shared) for some in (one, top))
-        offset_hz = median(one.offsets_hz) if one.offsets_hz else None
-        power = ours / theirs if shared else None
-        return replace(one.station, power=power, offset_hz=offset_hz, is_fading=one.is_fading)
-
-    first, *others = sorted(map(relative, seen), key=lambda one: one.power or 0, reverse=True)
-    if not others:
-        return [replace(first, power=1.0)]
-    return [
-        replace(first, power=first.power and 1.0),
-        *(replace(one, power=_share(one, first)) for one in others),
+    locked = {track.station.layout for track in tracks if track.is_locked and track is not top}
+    kept = [
+        track for track in tracks if track is top or track.is_locked or track.station.layout not in locked
     ]
+    stations = [track.relative_to(top) for track in kept]
+    first, *others = sorted(stations, key=lambda station: station.power or 0, reverse=True)
+    others = [replace(station, power=_share(station, first)) for station in others]
+    return [replace(first, power=1.0 if first.power or not others else None), *others]
 
 
 def _share(station: OfdmStation, strongest: OfdmStation) -> float | None:
@@ -183,7 +212,9 @@ def _share(station: OfdmStation, strongest: OfdmStation) -> float | None:
 
 
 def _is_complete(station: OfdmStation, *, needs_plps: bool) -> bool:
+    """Whether all the signalling that is wanted has been read."""
     known = station.parameters
     if known.get("standard") == DVB_T:
         return "cell_id" in known or known.get("has_cell_id") is False
-    return bool(known.get("miso")) or ("plps" if needs_plps else "cell_id") in known
+    last_key = "plps" if needs_plps else "cell_id"
+    return bool(known.get("miso")) or last_key in known

@@ -1,4 +1,8 @@
-"""The channel that a station's pilots show, whether it stands still or moves."""
+"""Channel estimation from the scattered pilots.
+
+The pilots of a locked run give a gain and a noise power for each carrier that has them. A static channel is
+averaged over time, and a time-varying one is followed by Wiener interpolation.
+"""
 
 import math
 from collections.abc import Iterator
@@ -9,30 +13,31 @@ import numpy as np
 
 from core.model.spectrum import Floats
 from sdr.ofdm import motion
-from sdr.ofdm.baseband import Cells, power, turn
+from sdr.ofdm.baseband import Cells, phasor, power
 from sdr.ofdm.pilot_sync import PilotLock
 from sdr.ofdm.standards import Ints
 
-Values = TypeVar("Values", Cells, Floats)
+_Array = TypeVar("_Array", Cells, Floats)
 
-_TRACKABLE_RATIO = 300.0
+_TRACKABLE_RATIO = 300.0  # the SNR of one symbol's pilots together, from which its phase can be measured
 _MOST_STEPS, _SETTLED_CYCLES = 12, 0.01  # a weak lock settles slowly
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ChannelEstimate:
-    """The channel on every carrier that has pilots, in rising order."""
+    """The channel's frequency response on every carrier that has pilots, in rising order."""
 
-    numbers: Ints
+    carriers: Ints
     gains: Cells
     """A row for each snapshot if the channel moves, or else one row with the mean."""
     noise: Floats
-    """The power by which one data cell strays."""
+    """The noise power in one data cell."""
     errors: Floats
-    """The power by which each gain may be wrong."""
+    """The error variance of each gain."""
     moments_s: Floats
     """When each snapshot stands in the baseband."""
     snapshots: Cells
+    """The gains at each of those moments, even if the channel is static."""
     snapshot_error: float
     change_per_s2: float = 0.0
     """The mean power of the gains' derivative."""
@@ -43,90 +48,95 @@ class ChannelEstimate:
 
     @property
     def times_s(self) -> Floats:
-        """Of each row of gains, from the middle of the run."""
+        """The time of each row of gains, from the middle of the run."""
         return self.moments_s - self.moments_s.mean() if self.is_moving else np.zeros(1)
 
 
-def tracked(lock: PilotLock) -> tuple[PilotLock, ChannelEstimate]:
-    """Fit the frequency and the clock to the whole run, and drop any symbol that is of another frame.
+def track_channel(lock: PilotLock) -> tuple[PilotLock, ChannelEstimate]:
+    """Fit the frequency and clock offsets to the whole run, and drop any symbol of another frame.
 
-    Paths that turn pull both, which only a fit of the paths can undo.
+    Echoes with a Doppler shift bias both, which only a fit of the paths can undo.
     """
-    numbers, pilots = lock.pilots()
-    fits = np.vecdot(_averaged(lock, pilots), pilots).real
-    if (~(kept := fits > np.median(fits) / 2)).any() and kept.sum() > 2 * lock.pattern.along:
-        lock, numbers, pilots = replace(lock, symbols=lock.symbols[kept]), numbers[kept], pilots[kept]
-    steps, middle = lock.symbols - lock.symbols.mean(), float(numbers.mean())
-    terms = np.array(np.broadcast_arrays(steps[:, None], steps[:, None] * (numbers - middle)), np.float32)
+    carriers, pilots = lock.pilots()
+    fits = np.vecdot(_time_average(lock, pilots), pilots).real
+    kept = fits > np.median(fits) / 2
+    if not kept.all() and kept.sum() > 2 * lock.pattern.dy:
+        lock, carriers, pilots = replace(lock, symbols=lock.symbols[kept]), carriers[kept], pilots[kept]
+    steps, middle = lock.symbols - lock.symbols.mean(), float(carriers.mean())
+    # A frequency offset adds phase with time; a clock offset, with time × carrier.
+    terms = np.array(np.broadcast_arrays(steps[:, None], steps[:, None] * (carriers - middle)), np.float32)
     flat = terms.reshape(2, -1)
     for _ in range(_MOST_STEPS):
-        gains = _averaged(lock, pilots)
-        strays = (pilots * gains.conj()).imag.ravel() / (2 * np.pi)
-        normal = flat * (power(gains) / power(gains).mean()).ravel() @ flat.T
-        at_middle, slope = np.linalg.lstsq(normal.astype(float), flat @ strays / power(gains).mean(), 1e-15)[
-            0
-        ]
+        gains = _time_average(lock, pilots)
+        powers = power(gains)
+        phase_errors = (pilots * gains.conj()).imag.ravel() / (2 * np.pi)
+        normal = (flat * (powers / powers.mean()).ravel() @ flat.T).astype(float)
+        at_middle, slope = np.linalg.lstsq(normal, flat @ phase_errors / powers.mean(), 1e-15)[0]
         cycles = float(at_middle) * terms[0] + float(slope) * terms[1]
-        pilots = pilots * turn(-cycles)
-        lock = lock.turned(at_middle - slope * middle, slope)
+        pilots = pilots * phasor(-cycles)
+        lock = lock.corrected(at_middle - slope * middle, slope)
         if np.abs(cycles).max() < _SETTLED_CYCLES:
             break
-    return lock, response_of(lock, numbers, pilots)
+    return lock, estimate_channel(lock, carriers, pilots)
 
 
-def response_of(lock: PilotLock, numbers: Ints, pilots: Cells) -> ChannelEstimate:
-    still = _still(lock, numbers, _steadied(pilots, _averaged(lock, pilots)))
-    if not motion.has_moved(still.snapshots, still.gains[0]):
-        return still
-    return _moving(lock, numbers, _steadied(pilots, _smoothed(lock, pilots)))
+def estimate_channel(lock: PilotLock, carriers: Ints, pilots: Cells) -> ChannelEstimate:
+    """The static estimate, unless the pilots show that the channel varies."""
+    static = _static_estimate(lock, carriers, _remove_common_phase(pilots, _time_average(lock, pilots)))
+    if not motion.has_moved(static.snapshots, static.gains[0]):
+        return static
+    return _varying_estimate(lock, carriers, _remove_common_phase(pilots, _wiener_smooth(lock, pilots)))
 
 
-def _still(lock: PilotLock, numbers: Ints, pilots: Cells) -> ChannelEstimate:
-    gains = _averaged(lock, pilots)
+def _static_estimate(lock: PilotLock, carriers: Ints, pilots: Cells) -> ChannelEstimate:
+    gains = _time_average(lock, pilots)
     known, firsts, which, counts = np.unique(
-        numbers, return_index=True, return_inverse=True, return_counts=True
+        carriers, return_index=True, return_inverse=True, return_counts=True
     )
-    strays = np.bincount(which.ravel(), power(pilots - gains).ravel())
+    residuals = np.bincount(which.ravel(), power(pilots - gains).ravel())
     # A carrier that was seen once shows no scatter, and takes the others'.
-    noise = np.where(
-        counts > 1, strays / np.maximum(counts - 1, 1), strays.sum() / max(1, (counts - 1).sum())
-    )
-    moments_s, waves = _moments_s(lock), _interpolator(lock)
-    weights = [(rows, waves.waves(moments_s) @ waves.fit(lock.times_s[rows])) for rows in _turns(lock)]
-    # They must sum to 1, or rare pilots would show motion in still air.
-    weights = [(rows, one + (1 - one.sum(axis=1, keepdims=True)) / rows.size) for rows, one in weights]
+    pooled_noise = residuals.sum() / max(1, (counts - 1).sum())
+    noise = np.where(counts > 1, residuals / np.maximum(counts - 1, 1), pooled_noise)
+    moments_s, wiener = _moments_s(lock), _interpolator(lock)
+    snapshots, noise_gains = [], []
+    for rows in _rows_by_phase(lock):
+        weights = wiener.basis(moments_s) @ wiener.fit(lock.times_s[rows])
+        # They must sum to 1, or rare pilots would show motion in a static channel.
+        weights = weights + (1 - weights.sum(axis=1, keepdims=True)) / rows.size
+        snapshots.append(_real_product(weights, pilots[rows]))
+        noise_gains.append(np.square(weights).sum(axis=1))
     return ChannelEstimate(
-        numbers=known,
+        carriers=known,
         gains=gains.ravel()[None, firsts],
         noise=noise * lock.pattern.boost**2,
         errors=noise / counts,
         moments_s=moments_s,
-        snapshots=_interleaved([_weighted(one, pilots[rows]) for rows, one in weights]),
-        snapshot_error=float(noise.mean() * np.mean([np.square(one).sum(axis=1) for _, one in weights])),
+        snapshots=_interleave(snapshots),
+        snapshot_error=float(noise.mean() * np.mean(noise_gains)),
     )
 
 
-def _moving(lock: PilotLock, numbers: Ints, pilots: Cells) -> ChannelEstimate:
-    moments_s, waves = _moments_s(lock), _interpolator(lock)
-    at_moments, instant_s = waves.waves(moments_s), 1e-4
-    derivatives = (waves.waves(moments_s + instant_s) - at_moments) / instant_s
+def _varying_estimate(lock: PilotLock, carriers: Ints, pilots: Cells) -> ChannelEstimate:
+    moments_s, wiener = _moments_s(lock), _interpolator(lock)
+    at_moments, instant_s = wiener.basis(moments_s), 1e-4
+    derivatives = (wiener.basis(moments_s + instant_s) - at_moments) / instant_s
     snapshots, noises, errors, changes = [], [], [], []
-    for rows in _turns(lock):
-        at_pilots, fit = waves.waves(lock.times_s[rows]), waves.fit(lock.times_s[rows])
-        weights = _weighted(fit, pilots[rows])
-        # The fit takes up some of the noise, so the strays hold that of fewer pilots.
+    for rows in _rows_by_phase(lock):
+        at_pilots, fit = wiener.basis(lock.times_s[rows]), wiener.fit(lock.times_s[rows])
+        coefficients = _real_product(fit, pilots[rows])
+        # The fit takes up some of the noise, so the residuals hold that of fewer pilots.
         freedom = np.square(np.eye(rows.size) - at_pilots @ fit).sum()
-        noise = power(pilots[rows] - _weighted(at_pilots, weights)).sum(axis=0) / freedom
-        snapshots.append(_weighted(at_moments, weights))
+        noise = power(pilots[rows] - _real_product(at_pilots, coefficients)).sum(axis=0) / freedom
+        snapshots.append(_real_product(at_moments, coefficients))
         noises.append(noise)
         errors.append(noise * np.square(at_moments @ fit).sum(axis=1).mean())
-        changes.append(power(_weighted(derivatives, weights)).mean())
-    gains = _interleaved(snapshots)
+        changes.append(power(_real_product(derivatives, coefficients)).mean())
+    gains = _interleave(snapshots)
     return ChannelEstimate(
-        numbers=np.unique(numbers),
+        carriers=np.unique(carriers),
         gains=gains,
-        noise=_interleaved(noises) * lock.pattern.boost**2,
-        errors=_interleaved(errors),
+        noise=_interleave(noises) * lock.pattern.boost**2,
+        errors=_interleave(errors),
         moments_s=moments_s,
         snapshots=gains,
         snapshot_error=float(np.mean(errors)),
@@ -134,52 +144,53 @@ def _moving(lock: PilotLock, numbers: Ints, pilots: Cells) -> ChannelEstimate:
     )
 
 
-def _steadied(pilots: Cells, gains: Cells) -> Cells:
-    """An oscillator's phase wanders, and every receiver follows that from symbol to symbol."""
+def _remove_common_phase(pilots: Cells, gains: Cells) -> Cells:
+    """Remove each symbol's common phase error, which oscillators cause and every receiver tracks."""
     if power(gains).mean() * pilots.shape[1] > _TRACKABLE_RATIO * power(pilots - gains).mean():
-        return pilots * turn(-np.angle(np.vecdot(gains, pilots)) / (2 * np.pi))[:, None]
+        return pilots * phasor(-np.angle(np.vecdot(gains, pilots)) / (2 * np.pi))[:, None]
     return pilots
 
 
-def _averaged(lock: PilotLock, pilots: Cells) -> Cells:
+def _time_average(lock: PilotLock, pilots: Cells) -> Cells:
     """Each pilot's mean over the symbols that share its carrier."""
     means = np.empty_like(pilots)
-    for rows in _turns(lock):
+    for rows in _rows_by_phase(lock):
         means[rows] = pilots[rows].mean(axis=0)
     return means
 
 
-def _smoothed(lock: PilotLock, pilots: Cells) -> Cells:
-    smoothed, waves = np.empty_like(pilots), _interpolator(lock)
-    for rows in _turns(lock):
+def _wiener_smooth(lock: PilotLock, pilots: Cells) -> Cells:
+    smoothed, wiener = np.empty_like(pilots), _interpolator(lock)
+    for rows in _rows_by_phase(lock):
         times_s = lock.times_s[rows]
-        smoothed[rows] = _weighted(waves.waves(times_s), _weighted(waves.fit(times_s), pilots[rows]))
+        coefficients = _real_product(wiener.fit(times_s), pilots[rows])
+        smoothed[rows] = _real_product(wiener.basis(times_s), coefficients)
     return smoothed
 
 
-def _turns(lock: PilotLock) -> Iterator[Ints]:
-    """For each turn of the pattern, the rows of its symbols."""
-    turns = lock.symbols % lock.pattern.along
-    return (np.flatnonzero(turns == one) for one in np.unique(turns))
+def _rows_by_phase(lock: PilotLock) -> Iterator[Ints]:
+    """For each phase of the pilot pattern, the rows of its symbols."""
+    phases = lock.symbols % lock.pattern.dy
+    return (np.flatnonzero(phases == phase) for phase in np.unique(phases))
 
 
-def _interpolator(lock: PilotLock) -> motion.Interpolator:
-    return motion.interpolator(float(np.ptp(lock.times_s)), lock.pilot_interval_s)
+def _interpolator(lock: PilotLock) -> motion.WienerInterpolator:
+    return motion.design_interpolator(float(np.ptp(lock.times_s)), lock.pilot_interval_s)
 
 
 def _moments_s(lock: PilotLock) -> Floats:
-    """Where every carrier has a pilot before and after, as far as the run allows."""
+    """The snapshots' times: where every carrier has a pilot before and after, as far as the run allows."""
     first_s, last_s = lock.times_s[[0, -1]]
     margin_s = min(lock.pilot_interval_s - lock.grid.symbol_s, (last_s - first_s) / 4)
     steps = max(1, math.floor((last_s - first_s - 2 * margin_s) / motion.SNAPSHOT_S))
     return np.linspace(first_s + margin_s, last_s - margin_s, steps + 1)
 
 
-def _weighted(weights: Floats, cells: Cells) -> Cells:
-    """A real matrix takes half the work of a complex one."""
+def _real_product(weights: Floats, cells: Cells) -> Cells:
+    """`weights @ cells`, in real numbers, which takes half the work."""
     return (weights.astype(np.float32) @ cells.view(np.float32)).view(np.complex64)
 
 
-def _interleaved(turns: list[Values]) -> Values:
-    """The carriers of all turns, in rising order."""
-    return np.stack(turns, axis=-1).reshape(*turns[0].shape[:-1], -1)
+def _interleave(phases: list[_Array]) -> _Array:
+    """Merge the carriers of all pattern phases, in rising order."""
+    return np.stack(phases, axis=-1).reshape(*phases[0].shape[:-1], -1)

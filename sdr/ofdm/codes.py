@@ -1,4 +1,4 @@
-"""The codes of T2's L1 signalling (EN 302 755, 7.3), solved as linear equations over GF(2).
+"""The BCH and LDPC codes of T2's L1 signalling (EN 302 755, 7.3), solved as linear equations over GF(2).
 
 Every transmitted bit is the sum of some of the message's bits. The most reliable ones that are independent
 therefore give the message, and its CRC says whether they were right. An integer holds each set of bits.
@@ -14,18 +14,22 @@ import numpy as np
 from core.model.spectrum import Floats
 from sdr.ofdm.standards import constants
 
-_FRAME_BITS, _GROUP_BITS, _BCH_BITS = 16_200, 360, 168
+BCH_BITS, POST_BLOCK_BITS = 168, 7032  # the BCH parity, and the longest message, of one FEC block
+
+_FRAME_BITS, _GROUP_BITS = 16_200, 360
 _CRC32 = 0x1_04C1_1DB7
 
 
 def remainder(dividend: int, divisor: int) -> int:
+    """The remainder of a division of polynomials over GF(2)."""
     while (shift := dividend.bit_length() - divisor.bit_length()) >= 0:
         dividend ^= divisor << shift
     return dividend
 
 
 def passes_crc(bits: str) -> bool:
-    """
+    """Whether these bits end with their CRC-32.
+
     >>> passes_crc(f"{int.from_bytes(b'123456789'):072b}{0x0376E6E7:032b}")
     True
     """
@@ -36,33 +40,38 @@ def passes_crc(bits: str) -> bool:
 def equations(code: str, cell_bits: int, message_bits: int, sent_bits: int) -> tuple[int, ...]:
     """For each bit that is sent, the message's bits that it sums. The message's first is the highest."""
     table, order = constants()[code], str(1 if cell_bits < 4 else cell_bits)
-    block_bits = _GROUP_BITS * len(table["addresses"]) - _BCH_BITS
+    block_bits = _GROUP_BITS * len(table["addresses"]) - BCH_BITS
+    # Shortening: the message takes the places that are padded last.
     groups = [range(_GROUP_BITS * n, min(_GROUP_BITS * (n + 1), block_bits)) for n in table["padding"][order]]
     padded_first = [place for group in groups for place in reversed(group)]
     places = sorted(padded_first[block_bits - message_bits :])
     word = {place: 1 << (message_bits - 1 - index) for index, place in enumerate(places)}
 
-    checks, remainders = [0] * _BCH_BITS, _bch_remainders()
+    bch_parity, remainders = [0] * BCH_BITS, _bch_remainders()
     for place, bit in word.items():
-        for index, digit in enumerate(f"{remainders[block_bits - 1 - place]:0{_BCH_BITS}b}"):
-            checks[index] ^= bit if digit == "1" else 0
-    word |= dict(enumerate(checks, block_bits))
+        for index, digit in enumerate(f"{remainders[block_bits - 1 - place]:0{BCH_BITS}b}"):
+            if digit == "1":
+                bch_parity[index] ^= bit
+    word |= dict(enumerate(bch_parity, block_bits))
 
-    parity = [0] * (_FRAME_BITS - block_bits - _BCH_BITS)
-    step = len(parity) // _GROUP_BITS
+    ldpc_parity = [0] * (_FRAME_BITS - block_bits - BCH_BITS)
+    step = len(ldpc_parity) // _GROUP_BITS
     for place, bits in word.items():
         for address in table["addresses"][place // _GROUP_BITS]:
-            parity[(address + place % _GROUP_BITS * step) % len(parity)] ^= bits
-    parity = list(accumulate(parity, xor))
-    punctured_first = [
-        place for group in table["puncturing"][order] for place in range(group, len(parity), step)
-    ]
-    kept = sorted(punctured_first[len(parity) + len(word) - sent_bits :])
-    return (*word.values(), *(parity[place] for place in kept))
+            ldpc_parity[(address + place % _GROUP_BITS * step) % len(ldpc_parity)] ^= bits
+    ldpc_parity = list(accumulate(ldpc_parity, xor))
+    punctured_first: list[int] = []
+    for group in table["puncturing"][order]:
+        punctured_first += range(group, len(ldpc_parity), step)
+    kept = sorted(punctured_first[len(ldpc_parity) + len(word) - sent_bits :])
+    return (*word.values(), *(ldpc_parity[place] for place in kept))
 
 
 def solve(sums: Sequence[int], soft: Floats, message_bits: int) -> str | None:
-    """`soft` is positive for a 0, and 0 for a bit that was not seen. None if too few were."""
+    """Decode by Gaussian elimination on the most reliable bits. None if too few were received.
+
+    `soft` is positive for a 0, and 0 for a bit that was not received.
+    """
     rows: dict[int, int] = {}  # by their highest bit; the lowest bit is the sum's value
     for index in np.argsort(-np.abs(soft))[: np.count_nonzero(soft)].tolist():
         row = sums[index] << 1 | int(soft[index] < 0)
@@ -81,6 +90,7 @@ def solve(sums: Sequence[int], soft: Floats, message_bits: int) -> str | None:
 
 
 def signs_sent(sums: Sequence[int], message: str) -> Floats:
+    """Encode a message again, as BPSK."""
     value = int(message, 2)
     return np.array([1.0 - 2 * ((bits & value).bit_count() & 1) for bits in sums])
 
@@ -88,8 +98,10 @@ def signs_sent(sums: Sequence[int], message: str) -> Floats:
 @cache
 def _bch_remainders() -> list[int]:
     """What the bit at each distance from a block's end adds to its BCH parity."""
-    generator = reduce(
-        lambda product, factor: reduce(xor, (product << n for n in factor)), constants()["bch"]["factors"], 1
+    generator = 1
+    for exponents in constants()["bch"]["factors"]:
+        generator = reduce(xor, (generator << exponent for exponent in exponents))
+    first = generator ^ (1 << BCH_BITS)
+    return list(
+        accumulate(range(POST_BLOCK_BITS), lambda last, _: remainder(last << 1, generator), initial=first)
     )
-    first = generator ^ (1 << _BCH_BITS)
-    return list(accumulate(range(7032), lambda last, _: remainder(last << 1, generator), initial=first))

@@ -1,4 +1,7 @@
-"""A station's level from moment to moment, and whether it holds still enough to stand for a measurement."""
+"""Fading detection: whether a station's level is steady enough to stand for a whole measurement.
+
+The level is estimated in each channel snapshot. Its variance and slope are tested against its errors.
+"""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,21 +9,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from core.model.spectrum import Floats
-from sdr.ofdm.baseband import power, turn
-from sdr.ofdm.channel_estimate import ChannelEstimate, response_of
-from sdr.ofdm.impulse_response import seen_share, steering
-from sdr.ofdm.motion import noise_peak
+from sdr.ofdm.baseband import phasor, power
+from sdr.ofdm.channel_estimate import ChannelEstimate, estimate_channel
+from sdr.ofdm.impulse_response import delay_phasors, window_share
+from sdr.ofdm.motion import noise_threshold
 from sdr.ofdm.pilot_sync import PilotLock
 from sdr.ofdm.standards import DVB_T
 
-_UNRESOLVED_S = 0.13e-6  # by the whole channel
-_STEADY_DB, _STEADY_DB_PER_S = 0.6, 0.5
-_REVISIT_S = 0.02
-_SLIPS = np.linspace(-1, 1, 41)  # of the reciprocal of the bandwidth
+_UNRESOLVED_S = 0.13e-6  # even the whole channel cannot separate paths that are closer
+_STEADY_DB, _STEADY_DB_PER_S = 0.6, 0.5  # the rms swing and the slope of a level that counts as steady
+_END_RUN_S = 0.02
+_TIMING_DRIFTS = np.linspace(-1, 1, 41)  # of the reciprocal of the bandwidth
 
 
 @dataclass(frozen=True, eq=False)
-class Levels:
+class CellLevels:
     """The power of a data cell at some moments, and the standard error of each."""
 
     moments_s: Floats
@@ -28,51 +31,53 @@ class Levels:
     errors: Floats
 
 
-def levels_of(lock: PilotLock, response: ChannelEstimate, delays_s: Floats) -> Levels:
-    """Paths beat in a narrow view. In the whole channel only the closest do, so only their beats count."""
-    vectors = steering(lock.grid.freqs_hz(response.numbers), delays_s).astype(np.complex128)
+def estimate_levels(lock: PilotLock, estimate: ChannelEstimate, delays_s: Floats) -> CellLevels:
+    """The level that the whole channel would show, in each snapshot.
+
+    All paths interfere in a narrow view, but in the whole channel only the closest do, so only theirs counts.
+    """
+    vectors = delay_phasors(lock.grid.freqs_hz(estimate.carriers), delays_s).astype(np.complex128)
     overlaps = vectors.conj().T @ vectors
-    inverse, shares = np.linalg.pinv(overlaps, hermitian=True), seen_share(lock.grid, delays_s)
-    gains = inverse @ (vectors.conj().T @ response.snapshots.T)
+    inverse, shares = np.linalg.pinv(overlaps, hermitian=True), window_share(lock.grid, delays_s)
+    gains = inverse @ (vectors.conj().T @ estimate.snapshots.T)
     is_close = np.abs(delays_s[:, None] - delays_s) < _UNRESOLVED_S
     counted = overlaps * is_close / np.outer(shares, shares) / len(vectors)
     slopes = counted @ gains
     powers = np.vecdot(gains.T, slopes.T).real
-    noise = response.snapshot_error * np.trace(counted @ inverse).real
-    variances = 2 * response.snapshot_error * np.vecdot(slopes.T, (inverse @ slopes).T).real
-    return Levels(response.moments_s, np.maximum(powers - noise, powers / 4 + 1e-30), np.sqrt(variances))
+    noise = estimate.snapshot_error * np.trace(counted @ inverse).real
+    variances = 2 * estimate.snapshot_error * np.vecdot(slopes.T, (inverse @ slopes).T).real
+    return CellLevels(estimate.moments_s, np.maximum(powers - noise, powers / 4 + 1e-30), np.sqrt(variances))
 
 
-def revisited(lock: PilotLock, delays_s: Floats, data_symbols: int | None) -> list[Levels]:
-    """At both ends of the slice, if the symbols there are known. A run is too short to show a slow fade."""
-    grid, along = lock.grid, lock.pattern.along
+def levels_at_slice_ends(lock: PilotLock, delays_s: Floats, data_symbols: int | None) -> list[CellLevels]:
+    """The levels at both ends of the slice, if the symbols there are known. A run misses a slow fade."""
+    grid, dy = lock.grid, lock.pattern.dy
     if lock.standard == DVB_T:
         period_s = lock.pilot_interval_s
     elif data_symbols is not None:
-        period_s = (
-            grid.layout.p2_symbols + data_symbols
-        ) * grid.symbol_s + grid.layout.preamble_s * grid.stretch
+        period_s = grid.frame_s(data_symbols)
     else:
         return []
-    count = max(3 * along, round(_REVISIT_S / grid.symbol_s))
-    last, first = (replace(lock, symbols=some) for some in (lock.symbols[-count:], lock.symbols[:count]))
+    count = max(3 * dy, round(_END_RUN_S / grid.symbol_s))
+    last, first = (replace(lock, symbols=ends) for ends in (lock.symbols[-count:], lock.symbols[:count]))
     earlier = math.floor((last.times_s[0] - grid.symbol_s) / period_s)
     later = math.floor((grid.baseband.duration_s - first.times_s[-1] - grid.symbol_s) / period_s)
-    found = []
+    levels = []
     for part, periods in ((last, -earlier), (first, later)):
         moved = replace(part, grid=replace(grid, start_s=grid.start_s + periods * period_s))
         if not lock.times_s[0] <= moved.times_s.mean() <= lock.times_s[-1]:
-            response = response_of(moved, *moved.pilots())
-            found.append(levels_of(moved, response, delays_s + _slip_s(moved, response, delays_s)))
-    return found
+            estimate = estimate_channel(moved, *moved.pilots())
+            drift_s = _timing_drift_s(moved, estimate, delays_s)
+            levels.append(estimate_levels(moved, estimate, delays_s + drift_s))
+    return levels
 
 
-def is_fading(parts: list[Levels]) -> bool:
+def is_fading(parts: list[CellLevels]) -> bool:
     """Whether the level swings or drifts by more than its errors explain."""
-    moments_s, powers, errors = np.hstack([[one.moments_s, one.powers, one.errors] for one in parts])
+    moments_s, powers, errors = np.hstack([[part.moments_s, part.powers, part.errors] for part in parts])
     levels_db = 10 * np.log10(powers / powers.mean())
     error_db = 10 / math.log(10) * math.sqrt(np.square(errors).mean()) / powers.mean()
-    if levels_db.var(ddof=1) > _STEADY_DB**2 + noise_peak(2 * (powers.size - 1)) * error_db**2:
+    if levels_db.var(ddof=1) > _STEADY_DB**2 + noise_threshold(2 * (powers.size - 1)) * error_db**2:
         return True
     # A slow fade hardly swings in so short a time, but its slope is plain.
     times_s = moments_s - moments_s.mean()
@@ -81,9 +86,10 @@ def is_fading(parts: list[Levels]) -> bool:
     return bool(abs(slope_db_per_s) > _STEADY_DB_PER_S + 3 * scatter_db / np.linalg.norm(times_s))
 
 
-def _slip_s(lock: PilotLock, response: ChannelEstimate, delays_s: Floats) -> float:
-    """How far the clock has slipped since the run."""
-    freqs_hz = lock.grid.freqs_hz(response.numbers)
-    basis, slips_s = np.linalg.qr(steering(freqs_hz, delays_s))[0].conj(), _SLIPS / np.ptp(freqs_hz)
-    fits = [power(response.snapshots * turn(freqs_hz * one) @ basis).sum() for one in slips_s]
-    return float(slips_s[np.argmax(fits)])
+def _timing_drift_s(lock: PilotLock, estimate: ChannelEstimate, delays_s: Floats) -> float:
+    """How far the symbol timing has drifted since the locked run."""
+    freqs_hz = lock.grid.freqs_hz(estimate.carriers)
+    basis = np.linalg.qr(delay_phasors(freqs_hz, delays_s))[0].conj()
+    drifts_s = _TIMING_DRIFTS / np.ptp(freqs_hz)
+    fits = [power(estimate.snapshots * phasor(freqs_hz * drift_s) @ basis).sum() for drift_s in drifts_s]
+    return float(drifts_s[np.argmax(fits)])

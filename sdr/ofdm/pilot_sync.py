@@ -1,13 +1,17 @@
-"""Locking on to a station's scattered pilots: their pattern, and the frequency and clock."""
+"""Synchronisation to the scattered pilots (EN 300 744, 4.5.3; EN 302 755, 9.2.3).
+
+From a guard-interval match, correlation with the pilots' known signs gives the pilot pattern, the integer
+frequency offset, the standard, the symbols' numbers and a finer sampling clock offset.
+"""
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Self, cast
 
 import numpy as np
 
 from core.model.spectrum import Floats
-from sdr.ofdm.baseband import Baseband, Cells, carriers, fast_size, power, turn
+from sdr.ofdm.baseband import Baseband, Cells, demodulate, fast_size, phasor, power
 from sdr.ofdm.standards import (
     DVB_T,
     DVB_T2,
@@ -15,45 +19,46 @@ from sdr.ofdm.standards import (
     PATTERNS,
     Ints,
     Layout,
-    Pattern,
+    PilotPattern,
     Signs,
-    frame_signs,
     pilot_signs,
+    pn_signs,
 )
 from sdr.ofdm.symbol_sync import SymbolMatch
 from sdr.samples import Components
 
 _MOST_OFFSET_HZ = 600e3
-_SEARCH_SYMBOLS, _STRONG_COLUMNS = 32, 4096
-_STRONG_SAMPLES = 600_000
-_LEAST_RATIO = 30.0  # noise passes this once in e³⁰ tries
-_LEAST_FIT = 0.55
+_SEARCH_SYMBOLS = 32
+_STRONG_SHARE = 0.5  # of all the power. So strong a station needs fewer carriers and samples:
+_STRONG_CARRIERS, _STRONG_SAMPLES = 4096, 600_000
+_LEAST_RATIO = 30.0  # over the noise, which passes this once in e³⁰ tries
+_LEAST_COHERENCE = 0.55
 _LEAST_PILOTS = 3  # in one symbol
 
 
 @dataclass(frozen=True, kw_only=True)
 class Grid:
-    """Where a station's symbols and carriers lie in a baseband."""
+    """A station's time-frequency grid: where its symbols and carriers lie in a baseband."""
 
     baseband: Baseband
     layout: Layout
-    stretch: float
+    clock_ratio: float
     centre_hz: float
     start_s: float
-    """Of symbol 0's useful part, by the main path."""
-    early_s: float
-    """How long before that the window opens."""
+    """When the useful part of symbol 0 begins, on the main path."""
+    advance_s: float
+    """How long before that the FFT window opens."""
 
     @property
     def spacing_hz(self) -> float:
-        return 1 / (self.layout.useful_s * self.stretch)
+        return 1 / (self.layout.useful_s * self.clock_ratio)
 
-    def freqs_hz(self, numbers: Ints) -> Floats:
-        return np.asarray(numbers * self.spacing_hz)
+    def freqs_hz(self, carriers: Ints) -> Floats:
+        return np.asarray(carriers * self.spacing_hz)
 
     @property
     def symbol_s(self) -> float:
-        return self.layout.symbol_s * self.stretch
+        return self.layout.symbol_s * self.clock_ratio
 
     @property
     def in_view(self) -> range:
@@ -61,192 +66,207 @@ class Grid:
 
     @property
     def whole_symbols(self) -> Ints:
-        """Those that lie inside the samples."""
-        first_s, useful_s = self.start_s - self.early_s, 1 / self.spacing_hz
+        """The numbers of the symbols that lie wholly inside the samples."""
+        first_s, useful_s = self.start_s - self.advance_s, 1 / self.spacing_hz
         last = (self.baseband.duration_s - useful_s - first_s) // self.symbol_s
         return np.arange(math.ceil(-first_s / self.symbol_s), int(last) + 1)
+
+    def frame_s(self, data_symbols: int) -> float:
+        """The length of a T2 frame."""
+        symbols = self.layout.p2_symbols + data_symbols
+        return symbols * self.symbol_s + self.layout.preamble_s * self.clock_ratio
 
     def within(self, edge: int) -> range:
         low, high = ((side * self.baseband.reach_hz - self.centre_hz) / self.spacing_hz for side in (-1, 1))
         return range(max(-edge, math.ceil(low)), min(edge, math.floor(high)) + 1)
 
-    def cells(self, symbols: Ints, numbers: range, picks: Ints | None = None) -> Cells:
-        """`picks` are carriers, in a row for each symbol."""
-        return carriers(
+    def cells(self, symbols: Ints, carriers: range, picks: Ints | None = None) -> Cells:
+        """Demodulate these symbols. `picks` are the carriers to keep, in a row for each symbol."""
+        return demodulate(
             self.baseband,
             self.start_s + self.symbol_s * symbols,
             centre_hz=self.centre_hz,
             spacing_hz=self.spacing_hz,
-            numbers=numbers,
-            early_s=self.early_s,
+            carriers=carriers,
+            advance_s=self.advance_s,
             taper_s=self.layout.guard_s / 8,
-            picks=None if picks is None else picks - numbers.start,
+            picks=None if picks is None else picks - carriers.start,
         )
 
-    def turned(self, common: float, slope: float) -> Self:
-        """Corrected for pilots that turn by `common` + `slope` × carrier cycles in each symbol."""
-        stretch = self.stretch * (1 - slope / (self.symbol_s * self.spacing_hz))
-        return replace(self, stretch=stretch, centre_hz=self.centre_hz + common / self.symbol_s)
+    def corrected(self, common: float, slope: float) -> Self:
+        """Remove the frequency and clock offsets that add `common` + `slope` × carrier cycles a symbol."""
+        clock_ratio = self.clock_ratio * (1 - slope / (self.symbol_s * self.spacing_hz))
+        return replace(self, clock_ratio=clock_ratio, centre_hz=self.centre_hz + common / self.symbol_s)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PilotLock:
-    """A run of symbols. T2's are numbered as in their frame, and DVB-T's so that the pilots' turn fits."""
+    """A synchronised run of symbols. T2's are numbered as in their frame, DVB-T's by the pattern's phase."""
 
     grid: Grid
     standard: str
-    pattern: Pattern
+    pattern: PilotPattern
     symbols: Ints
 
     @property
     def times_s(self) -> Floats:
         """The middle of each symbol's window."""
-        grid = self.grid
-        return np.asarray(grid.start_s - grid.early_s + 0.5 / grid.spacing_hz + grid.symbol_s * self.symbols)
+        first_s = self.grid.start_s - self.grid.advance_s + 0.5 / self.grid.spacing_hz
+        return np.asarray(first_s + self.grid.symbol_s * self.symbols)
 
     @property
     def pilot_interval_s(self) -> float:
-        return self.pattern.along * self.grid.symbol_s
+        return self.pattern.dy * self.grid.symbol_s
 
-    def turned(self, common: float, slope: float) -> Self:
-        """As a grid is turned, while the run's middle stays where it is."""
-        grid = self.grid.turned(common, slope)
+    def corrected(self, common: float, slope: float) -> Self:
+        """Correct the grid, while the run's middle stays where it is."""
+        grid = self.grid.corrected(common, slope)
         start_s = grid.start_s + self.symbols.mean() * (self.grid.symbol_s - grid.symbol_s)
         return replace(self, grid=replace(grid, start_s=start_s))
 
     def pilots(self) -> tuple[Ints, Cells]:
-        """Each symbol's pilot carriers, and the channel that each shows."""
-        grid, pattern, seen = self.grid, self.pattern, self.grid.in_view
-        first = seen.start + -(seen.start + grid.layout.edge) % pattern.spacing
-        columns = pattern.spacing * np.arange((seen.stop - first) // pattern.spacing)
-        numbers = first + pattern.across * (self.symbols[:, None] % pattern.along) + columns
-        signs = pilot_signs(grid.layout, self.standard, numbers) / np.float32(pattern.boost)
+        """Each symbol's pilot carriers, and the least-squares channel estimate on each."""
+        grid, pattern, in_view = self.grid, self.pattern, self.grid.in_view
+        first = in_view.start + -(in_view.start + grid.layout.edge) % pattern.spacing
+        columns = pattern.spacing * np.arange((in_view.stop - first) // pattern.spacing)
+        carriers = first + pattern.dx * (self.symbols[:, None] % pattern.dy) + columns
+        signs = pilot_signs(grid.layout, self.standard, carriers) / np.float32(pattern.boost)
         if self.standard == DVB_T2:
-            signs *= frame_signs()[self.symbols, None]
-        return numbers, grid.cells(self.symbols, seen, numbers) * signs
+            signs *= pn_signs()[self.symbols, None]
+        return carriers, grid.cells(self.symbols, in_view, carriers) * signs
 
 
-def lock_on(baseband: Baseband, sighting: SymbolMatch, taken_hz: list[float]) -> PilotLock | None:
-    """`taken_hz` are the centres of stations with this layout that have been found already."""
-    layout = sighting.layout
-    fraction = np.angle(sighting.correlation) / (2 * np.pi)
+def acquire_pilots(baseband: Baseband, match: SymbolMatch, taken_hz: list[float]) -> PilotLock | None:
+    """Lock on to the pilots, if there are any, but not at `taken_hz`: the centres of known stations."""
+    layout = match.layout
+    fractional_offset = np.angle(match.correlation) / (2 * np.pi)
     grid = Grid(
         baseband=baseband,
         layout=layout,
-        stretch=sighting.stretch,
-        centre_hz=fraction / (layout.useful_s * sighting.stretch),
-        start_s=sighting.start_s,
-        early_s=layout.guard_s / 2,
+        clock_ratio=match.clock_ratio,
+        centre_hz=fractional_offset / (layout.useful_s * match.clock_ratio),
+        start_s=match.start_s,
+        advance_s=layout.guard_s / 2,
     )
-    taken_hz = [*taken_hz, *(hz + layout.extension * grid.spacing_hz for hz in taken_hz)]  # as DVB-T is found
-    symbols = sighting.symbols
-    is_strong = abs(sighting.correlation) > 0.5 * power(baseband.samples[::97]).mean()
-    if is_strong:  # the middle of a long run says enough, and sooner
-        symbols = min(
-            symbols, max(_SEARCH_SYMBOLS + 4, round(_STRONG_SAMPLES / (grid.symbol_s * baseband.rate_hz)))
-        )
-        grid = replace(grid, start_s=grid.start_s + (sighting.symbols - symbols) // 2 * grid.symbol_s)
-    if not (found := _search(grid, symbols, _STRONG_COLUMNS if is_strong else layout.size, taken_hz)):
+    # The search uses T2's sequence, and so finds a DVB-T station higher by the extended carriers.
+    taken_hz = [*taken_hz, *(hz + layout.extension * grid.spacing_hz for hz in taken_hz)]
+    symbols, most_carriers = match.symbols, layout.fft_size
+    if abs(match.correlation) > _STRONG_SHARE * baseband.mean_power:  # the middle of a long run is enough
+        enough_symbols = max(_SEARCH_SYMBOLS + 4, round(_STRONG_SAMPLES / (grid.symbol_s * baseband.rate_hz)))
+        symbols, most_carriers = min(symbols, enough_symbols), _STRONG_CARRIERS
+        grid = replace(grid, start_s=grid.start_s + (match.symbols - symbols) // 2 * grid.symbol_s)
+    if not (detection := _search_pattern(grid, symbols, most_carriers, taken_hz)):
         return None
-    pattern, shift, turn_of_first = found
-    grid = replace(grid, centre_hz=grid.centre_hz + shift * grid.spacing_hz)
-    return _numbered(grid, pattern, turn_of_first, symbols)
+    pattern, integer_offset, first_phase = detection
+    grid = replace(grid, centre_hz=grid.centre_hz + integer_offset * grid.spacing_hz)
+    return _number_symbols(grid, pattern, first_phase, symbols)
 
 
-def _search(
-    grid: Grid, symbols: int, most_columns: int, taken_hz: list[float]
-) -> tuple[Pattern, int, int] | None:
-    """The pattern, the centre carrier, and the first symbol's turn in the pattern.
+def _search_pattern(
+    grid: Grid, symbols: int, most_carriers: int, taken_hz: list[float]
+) -> tuple[PilotPattern, int, int] | None:
+    """The pilot pattern, the integer frequency offset, and the first symbol's phase in the pattern.
 
     The product of two pilots has a known sign whatever the channel and the timing. Two strong paths can
     cancel it for neighbours, but then not for pilots that are two apart.
     """
-    layout, columns = grid.layout, grid.within(most_columns // 2)
+    layout, columns = grid.layout, grid.within(most_carriers // 2)
     cells = grid.cells(np.arange(min(symbols, _SEARCH_SYMBOLS * layout.per_8k_symbol)), columns)
     nominal, reach = (round(hz / grid.spacing_hz) for hz in (-grid.baseband.offset_hz, _MOST_OFFSET_HZ))
     shifts = np.arange(nominal + reach, nominal - reach - 1, -1)
-    numbers = np.arange(columns.start - shifts[0], columns.stop - shifts[-1])
-    is_free = np.all(
-        [np.abs(grid.centre_hz + shifts * grid.spacing_hz - hz) > 4 * grid.spacing_hz for hz in taken_hz],
-        axis=0,
-    )
-    size, best = fast_size(numbers.size), (2 * _LEAST_RATIO, layout.patterns[0], 0, 0)
+    carriers = np.arange(columns.start - shifts[0], columns.stop - shifts[-1])
+    centres_hz = grid.centre_hz + shifts * grid.spacing_hz
+    is_free = np.all([np.abs(centres_hz - hz) > 4 * grid.spacing_hz for hz in taken_hz], axis=0)
+    size = fast_size(carriers.size)
+    best, best_ratio = None, 2 * _LEAST_RATIO
     for pattern in layout.patterns:
-        along, ratios = pattern.along, np.zeros((pattern.along, shifts.size))
-        turns = (numbers + layout.edge) % pattern.spacing == pattern.across * np.arange(along)[:, None]
+        ratios = np.zeros((pattern.dy, shifts.size))
+        is_pilot = (carriers + layout.edge) % pattern.spacing == pattern.dx * np.arange(pattern.dy)[:, None]
         for gap in (pattern.spacing, 2 * pattern.spacing):
             if gap >= len(columns) / 2:
                 continue
-            signs = pilot_signs(layout, DVB_T2, numbers) * pilot_signs(layout, DVB_T2, numbers + gap)
-            signs *= np.abs(numbers + gap / 2) <= layout.edge - gap / 2
-            powers = power(_correlated(turns * signs, cells, gap, size)[:, : shifts.size])
+            signs = pilot_signs(layout, DVB_T2, carriers) * pilot_signs(layout, DVB_T2, carriers + gap)
+            signs *= np.abs(carriers + gap / 2) <= layout.edge - gap / 2
+            powers = power(_cross_correlate(is_pilot * signs, cells, gap, size)[:, : shifts.size])
             ratios += powers / (np.median(powers) / math.log(2) + 1e-38)
-        turn_of_first, index = np.unravel_index((ratios * is_free).argmax(), ratios.shape)
-        if (ratio := (ratios * is_free)[turn_of_first, index]) > best[0]:
-            best = (ratio, pattern, int(shifts[index]), int(turn_of_first))
-    return best[1:] if best[0] > 2 * _LEAST_RATIO else None
+        ratios *= is_free
+        first_phase, index = np.unravel_index(ratios.argmax(), ratios.shape)
+        if ratios[first_phase, index] > best_ratio:
+            best, best_ratio = (pattern, int(shifts[index]), int(first_phase)), ratios[first_phase, index]
+    return best
 
 
-def _correlated(template: Signs, cells: Cells, gap: int, size: int) -> Cells:
-    """With the products of cells `gap` apart, at every turn and shift. In place, to spare memory."""
-    both: Components = np.zeros((2, len(template), size), np.complex64)
-    ours, theirs = both
-    ours[:, : template.shape[1]], along = template, len(template)
-    for n in range(along):
-        theirs[n, : cells.shape[1] - gap] = np.vecdot(cells[n::along, :-gap].T, cells[n::along, gap:].T)
+def _cross_correlate(template: Signs, cells: Cells, gap: int, size: int) -> Cells:
+    """Correlate a template with the products of cells `gap` apart, at every pattern phase and shift."""
+    dy = len(template)
+    both: Components = np.zeros((2, dy, size), np.complex64)  # transformed in place, to spare memory
+    expected, received = both
+    expected[:, : template.shape[1]] = template
+    for phase in range(dy):
+        rows = cells[phase::dy]
+        received[phase, : cells.shape[1] - gap] = np.vecdot(rows[:, :-gap].T, rows[:, gap:].T)
     for axis in (1, 2):
         np.fft.fft(both, axis=axis, norm="ortho", out=both)
-    ours *= np.conjugate(theirs, out=theirs)
+    expected *= np.conjugate(received, out=received)
     for axis in (0, 1):
-        np.fft.ifft(ours, axis=axis, norm="ortho", out=ours)
-    return np.asarray(ours)
+        np.fft.ifft(expected, axis=axis, norm="ortho", out=expected)
+    return np.asarray(expected)
 
 
-def _numbered(grid: Grid, pattern: Pattern, turn_of_first: int, symbols: int) -> PilotLock | None:
-    """Pilots recur unchanged in DVB-T. T2 inverts them by a sequence, which gives the symbols' numbers."""
-    layout, along = grid.layout, pattern.along
-    if symbols < along + 6 or len(grid.in_view) < _LEAST_PILOTS * pattern.spacing:
+def _number_symbols(grid: Grid, pattern: PilotPattern, first_phase: int, symbols: int) -> PilotLock | None:
+    """Tell DVB-T, whose pilots recur unchanged, from T2, whose PN sequence gives the symbols' numbers."""
+    layout, dy = grid.layout, pattern.dy
+    if symbols < dy + 6 or len(grid.in_view) < _LEAST_PILOTS * pattern.spacing:
         return None
-    plain = PilotLock(
-        grid=replace(grid, start_s=grid.start_s - turn_of_first * grid.symbol_s),
-        standard=DVB_T,
-        pattern=pattern,
-        symbols=turn_of_first + np.arange(symbols),
-    )
-    numbers, pilots = plain.pilots()
-    # A clock that is still slightly wrong turns the upper carriers against the lower.
-    size = fast_size(16 * numbers.shape[1])
-    spectra = np.fft.fft(pilots[along:] * pilots[:-along].conj(), size, norm="ortho")
-    reach = min(16 * along, size // 2 - 1)
-    bins = np.arange(-reach, reach + 1)
-    chosen = bins[power(spectra[:, bins % size]).sum(axis=0).argmax()]
-    slope = chosen / size / pattern.spacing
-    repeats = spectra[:, chosen % size] * turn(-slope * (numbers[along:, 0] - numbers.mean()))
-    noise = np.median(power(spectra[:, ::4])) / math.log(2) * repeats.size
+    dvbt_grid = replace(grid, start_s=grid.start_s - first_phase * grid.symbol_s)
+    numbers = first_phase + np.arange(symbols)
+    carriers, pilots = PilotLock(grid=dvbt_grid, standard=DVB_T, pattern=pattern, symbols=numbers).pilots()
+    repeats, slope, noise = _pilot_repeats(pattern, carriers, pilots)
 
-    firsts = np.arange(turn_of_first - symbols // along * along, LONGEST_FRAME_PERIODS // layout.size, along)
-    counted = firsts[:, None] + np.arange(symbols)
-    signs = np.where(counted >= layout.p2_symbols, frame_signs().take(counted, mode="clip"), 0)
-    sums = (signs[:, along:] * signs[:, :-along]) @ repeats
-    best = int(power(sums).argmax())
-    total, first, lock = sums[best], int(firsts[best]), replace(plain, standard=DVB_T2)
+    standard = DVB_T2
+    total, first = _correlate_with_pn(layout, dy, first_phase, repeats)
     if DVB_T in layout.standards and pattern is PATTERNS[0] and abs(repeats.sum()) > abs(total):
+        standard, total, first = DVB_T, repeats.sum(), first_phase
         # The search went by T2's sequence, which starts further out.
-        extra = layout.extension
-        total, first, lock = repeats.sum(), turn_of_first, plain
-        grid, numbers = replace(grid, centre_hz=grid.centre_hz - extra * grid.spacing_hz), numbers + extra
+        grid = replace(grid, centre_hz=grid.centre_hz - layout.extension * grid.spacing_hz)
+        carriers = carriers + layout.extension
     # A strong station's pilots also recur in a grid of twice or half its FFT size, but not with these signs.
-    if abs(total) ** 2 < max(
-        _LEAST_RATIO * noise, _LEAST_FIT * repeats.size * (power(repeats).sum() - noise)
-    ):
+    coherent_power = _LEAST_COHERENCE * repeats.size * (power(repeats).sum() - noise)
+    if abs(total) ** 2 < max(_LEAST_RATIO * noise, coherent_power):
         return None
-    counted = first + np.arange(symbols)
-    lock = replace(
-        lock,
-        grid=replace(grid, start_s=grid.start_s - first * grid.symbol_s),
-        symbols=counted[counted >= layout.p2_symbols] if lock.standard == DVB_T2 else counted,
-    )
-    if lock.symbols.size < along + 4:
+    numbers = first + np.arange(symbols)
+    if standard == DVB_T2:
+        numbers = numbers[numbers >= layout.p2_symbols]
+    if numbers.size < dy + 4:
         return None
-    common = np.angle(total) / (2 * np.pi) - slope * numbers.mean()
-    return lock.turned(common / along, slope / along)
+    grid = replace(grid, start_s=grid.start_s - first * grid.symbol_s)
+    lock = PilotLock(grid=grid, standard=standard, pattern=pattern, symbols=numbers)
+    common = np.angle(total) / (2 * np.pi) - slope * carriers.mean()
+    return lock.corrected(common / dy, slope / dy)
+
+
+def _pilot_repeats(pattern: PilotPattern, carriers: Ints, pilots: Cells) -> tuple[Cells, float, float]:
+    """Each symbol's correlation with the one `dy` before, the phase slope removed from it, and the noise.
+
+    The slope, in cycles for each carrier, comes from what is left of the sampling clock offset.
+    """
+    dy, size = pattern.dy, fast_size(16 * carriers.shape[1])
+    spectra = np.fft.fft(pilots[dy:] * pilots[:-dy].conj(), size, norm="ortho")
+    reach = min(16 * dy, size // 2 - 1)
+    bins = np.arange(-reach, reach + 1)
+    peak = bins[power(spectra[:, bins % size]).sum(axis=0).argmax()]
+    slope = peak / size / pattern.spacing
+    repeats = spectra[:, peak % size] * phasor(-slope * (carriers[dy:, 0] - carriers.mean()))
+    noise = np.median(power(spectra[:, ::4])) / math.log(2) * repeats.size
+    return cast(Cells, repeats), slope, noise
+
+
+def _correlate_with_pn(layout: Layout, dy: int, first_phase: int, repeats: Cells) -> tuple[complex, int]:
+    """The best correlation with T2's PN sequence, and the number that it gives the first symbol."""
+    symbols = repeats.size + dy
+    firsts = np.arange(first_phase - symbols // dy * dy, LONGEST_FRAME_PERIODS // layout.fft_size, dy)
+    numbers = firsts[:, None] + np.arange(symbols)
+    signs = np.where(numbers >= layout.p2_symbols, pn_signs().take(numbers, mode="clip"), 0)
+    sums = (signs[:, dy:] * signs[:, :-dy]) @ repeats
+    best = int(power(sums).argmax())
+    return sums[best], int(firsts[best])

@@ -1,4 +1,7 @@
-"""The shapes that a DVB-T, DVB-T2 or T-DAB signal can have. Carriers are counted from the centre."""
+"""The OFDM parameters of DVB-T, DVB-T2 (EN 302 755, 9.5 and 9.7) and T-DAB, and their pilot sequences.
+
+In this package carriers are numbered from the centre, and not from the lower edge as in the standards.
+"""
 
 import tomllib
 from dataclasses import dataclass
@@ -28,54 +31,49 @@ _GUARDS = {
     32768: _T_GUARDS[:-1] + _T2_GUARDS,
 }
 _EXTRA_CARRIERS = {8192: 48, 16384: 144, 32768: 288}
-_DAB_PERIOD_S, _DAB_SIZES = 1 / 2.048e6, {2048: 2656, 1024: 1328, 512: 664}  # with each one's null symbol
+_DAB_PERIOD_S = 1 / 2.048e6
+_DAB_NULL_PERIODS = {2048: 2656, 1024: 1328, 512: 664}  # the null symbol's length, by FFT size
 
 
 @dataclass(frozen=True)
-class Pattern:
-    """Scattered pilots: on every `across`th carrier, each once in `along` symbols."""
+class PilotPattern:
+    """Scattered pilots: on every `dx`th carrier, each once in `dy` symbols (EN 302 755, 9.2.3)."""
 
     name: str
-    across: int
-    along: int
+    dx: int
+    dy: int
     boost: float
 
     @property
     def spacing(self) -> int:
-        """Between the pilots of one symbol."""
-        return self.across * self.along
+        """The distance between the pilots of one symbol, in carriers."""
+        return self.dx * self.dy
 
     @property
     def mean_power(self) -> float:
-        """Of a carrier, where a data cell has 1. Continual pilots add about 2 %."""
+        """The mean power of a carrier, where a data cell has 1. Continual pilots add about 2 %."""
         return 1.02 + (self.boost**2 - 1) / self.spacing
 
 
 PATTERNS = (
-    Pattern("PP1", 3, 4, 4 / 3),  # DVB-T's too
-    Pattern("PP2", 6, 2, 4 / 3),
-    Pattern("PP3", 6, 4, 7 / 4),
-    Pattern("PP4", 12, 2, 7 / 4),
-    Pattern("PP5", 12, 4, 7 / 3),
-    Pattern("PP6", 24, 2, 7 / 3),
-    Pattern("PP7", 24, 4, 7 / 3),
-    Pattern("PP8", 6, 16, 7 / 3),
+    PilotPattern("PP1", 3, 4, 4 / 3),  # DVB-T's too
+    PilotPattern("PP2", 6, 2, 4 / 3),
+    PilotPattern("PP3", 6, 4, 7 / 4),
+    PilotPattern("PP4", 12, 2, 7 / 4),
+    PilotPattern("PP5", 12, 4, 7 / 3),
+    PilotPattern("PP6", 24, 2, 7 / 3),
+    PilotPattern("PP7", 24, 4, 7 / 3),
+    PilotPattern("PP8", 6, 16, 7 / 3),
 )
-_PATTERNS_OF = {
-    1024: "12345",
-    2048: "123457",
-    4096: "123457",
-    8192: "1234578",
-    16384: "12345678",
-    32768: "24678",
-}
+_PATTERNS_OF = {1: "12345", 2: "123457", 4: "123457", 8: "1234578", 16: "12345678", 32: "24678"}
+"""The numbers of the patterns that each FFT size, in K, allows."""
 
 
 @dataclass(frozen=True)
 class Layout:
-    """A symbol's proportions."""
+    """The timing of an OFDM symbol: its FFT size and guard interval."""
 
-    size: int
+    fft_size: int
     guard: str
     period_s: float
     """The elementary period."""
@@ -83,11 +81,11 @@ class Layout:
 
     @property
     def fft(self) -> str:
-        return f"{self.size // 1024}K" if self.size >= 1024 else str(self.size)
+        return f"{self.fft_size // 1024}K" if self.fft_size >= 1024 else str(self.fft_size)
 
     @property
     def useful_s(self) -> float:
-        return self.size * self.period_s
+        return self.fft_size * self.period_s
 
     @property
     def guard_s(self) -> float:
@@ -99,43 +97,46 @@ class Layout:
 
     @property
     def preamble_s(self) -> float:
-        """What may stand between two frames: P1, or the null symbol."""
-        return (_DAB_SIZES[self.size] if self.is_dab else P1_PERIODS) * self.period_s
+        """The length of what may stand between two frames: P1, or the null symbol."""
+        return (_DAB_NULL_PERIODS[self.fft_size] if self.is_dab else P1_PERIODS) * self.period_s
 
     @property
     def standards(self) -> tuple[str, ...]:
         if self.is_dab:
             return (T_DAB,)
-        return (DVB_T, DVB_T2) if self.size in (2048, 4096, 8192) and self.guard in _T_GUARDS else (DVB_T2,)
+        is_also_dvbt = self.fft_size in (2048, 4096, 8192) and self.guard in _T_GUARDS
+        return (DVB_T, DVB_T2) if is_also_dvbt else (DVB_T2,)
 
     @property
-    def patterns(self) -> list[Pattern]:
-        return [] if self.is_dab else [PATTERNS[int(digit) - 1] for digit in _PATTERNS_OF[self.size]]
+    def patterns(self) -> list[PilotPattern]:
+        digits = "" if self.is_dab else _PATTERNS_OF[self.fft_size // 1024]
+        return [PATTERNS[int(digit) - 1] for digit in digits]
 
     @property
     def edge(self) -> int:
         """The outermost carrier, without extended ones."""
-        return self.size // 1024 * 426
+        return self.fft_size // 1024 * 426
 
     @property
     def extension(self) -> int:
         """How many extended carriers T2 may add on each side."""
-        return _EXTRA_CARRIERS.get(self.size, 0)
+        return _EXTRA_CARRIERS.get(self.fft_size, 0)
 
     @property
     def per_8k_symbol(self) -> int:
-        """How many short symbols hold as many cells."""
-        return max(1, 8192 // self.size)
+        """How many of these symbols hold as many cells as one of 8K; at least 1."""
+        return max(1, 8192 // self.fft_size)
 
     @property
     def p2_symbols(self) -> int:
-        return max(1, 16384 // self.size)
+        return max(1, 16384 // self.fft_size)
 
 
 def layouts(width_hz: float) -> list[Layout]:
+    """Every layout to search for in a channel of this width."""
     period_s = 7 / (8 * width_hz)
-    dvb = [Layout(size, guard, period_s) for size, guards in _GUARDS.items() for guard in guards]
-    return [*dvb, *(Layout(size, "63/256", _DAB_PERIOD_S, is_dab=True) for size in _DAB_SIZES)]
+    dvb = [Layout(size, guard, period_s) for size in _GUARDS for guard in _GUARDS[size]]
+    return [*dvb, *(Layout(size, "63/256", _DAB_PERIOD_S, is_dab=True) for size in _DAB_NULL_PERIODS)]
 
 
 @cache
@@ -144,13 +145,17 @@ def constants() -> dict[str, Any]:
 
 
 def pilot_signs(layout: Layout, standard: str, carriers: Ints) -> Signs:
-    """T2's sequence starts at the edge of the extended carriers, even if they are not in use."""
+    """The pilots' signs on these carriers (EN 300 744, 4.5.2; EN 302 755, 9.2.2).
+
+    T2's sequence starts at the edge of the extended carriers, even if they are not in use.
+    """
     start = layout.edge + (layout.extension if standard == DVB_T2 else 0)
-    return _reference().take(carriers + start, mode="wrap")
+    return _pilot_prbs().take(carriers + start, mode="wrap")
 
 
 @cache
-def frame_signs() -> Signs:
+def pn_signs() -> Signs:
+    """The PN sequence that inverts the pilots of some symbols of a T2 frame (EN 302 755, 9.2.2.2)."""
     return signs_of(constants()["frame_sequence"])
 
 
@@ -160,7 +165,7 @@ def signs_of(hexadecimal: str) -> Signs:
 
 
 def scrambler(seed: str, count: int) -> list[int]:
-    """The bits of 1 + x¹⁴ + x¹⁵, which whiten P1 and L1-post."""
+    """The PRBS of 1 + x¹⁴ + x¹⁵, which scrambles P1 and L1-post."""
     bits = [int(bit) for bit in reversed(seed)]
     for _ in range(count):
         bits.append(bits[-14] ^ bits[-15])
@@ -168,8 +173,8 @@ def scrambler(seed: str, count: int) -> list[int]:
 
 
 @cache
-def _reference() -> Signs:
-    """One period of x¹¹ + x² + 1."""
+def _pilot_prbs() -> Signs:
+    """One period of the PRBS of x¹¹ + x² + 1, as signs."""
     bits = [1] * 11
     while len(bits) < 2047:
         bits.append(bits[-11] ^ bits[-9])

@@ -1,19 +1,21 @@
-"""Did the converter hold the signal? Clipping, too few codes and dead stretches, from the samples alone."""
+"""Checks of the ADC's range, from the sample values alone: clipping, underrange and lost samples."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
+from core.model.message import Message
 from sdr.errors import SourceInputError
 from sdr.samples import Components, SampleFormat
 
 _MAX_CLIPPED_SHARE = 5e-4  # costs a noise-like signal 0.004 dB, with distortion about 40 dB down
 _MIN_CODES = 32  # with fewer, even unclipped noise often takes its extreme value
-_MIN_RMS_STEPS = 0.62  # below this, rounding is no longer independent noise and the level is wrong
+_MIN_RMS_STEPS = 0.62  # below this, quantisation is no longer independent noise and the level is wrong
+_MIN_RMS_STEPS_CALIBRATED = 0.55  # a calibrated noise was quantised alike, so the error is 0.2 dB at most
 _MAX_MAGNITUDE = 1e12  # far above any recording; its square still fits single precision
-_EXCERPT = 4096
-_DEAD_RUN = 2048
+_EXCERPT = 4096  # values in which the quantisation step is sought
+_DEAD_RUN = 2048  # equal values in a row
 
 
 @dataclass
@@ -23,11 +25,11 @@ class _Peak:
     value: float = -math.inf
     count: int = 0
 
-    def see(self, block: Components, sign: int) -> None:
+    def update(self, block: Components, sign: int) -> None:
         extreme = block.max() if sign > 0 else block.min()
         value = sign * float(extreme)
         if not abs(value) < _MAX_MAGNITUDE:
-            raise SourceInputError("holds NaN, infinite or absurdly large samples")
+            raise SourceInputError(Message("sweep.bad_samples"))
         if value > self.value:
             self.value, self.count = value, 0
         if value == self.value:
@@ -35,7 +37,7 @@ class _Peak:
 
 
 class AdcMonitor:
-    """Follows one sweep's samples.
+    """Collects the statistics of one sweep's samples, block by block.
 
     It trusts the values rather than their type, because programs save 8- and 12-bit
     converters' output as 16-bit integers or floats.
@@ -50,11 +52,12 @@ class AdcMonitor:
         """Some stretch holds one constant value, which is how lost samples are padded."""
 
     def see(self, block: Components) -> None:
-        self._top.see(block, +1)
-        self._bottom.see(block, -1)
+        self._top.update(block, +1)
+        self._bottom.update(block, -1)
         self._values += block.size
-        if not self._step and (codes := np.unique(block[:_EXCERPT])).size > 1:
-            self._step = float(np.diff(codes.astype(np.float64)).min())
+        if not self._step:
+            codes = np.unique(block[:_EXCERPT]).astype(np.float64)
+            self._step = float(np.diff(codes).min()) if codes.size > 1 else 0.0
         runs = block[: block.size // _DEAD_RUN * _DEAD_RUN].reshape(-1, _DEAD_RUN)
         suspects = runs[runs[:, 0] == runs[:, -1]]
         self.dead = self.dead or bool((suspects == suspects[:, :1]).all(axis=1).any())
@@ -66,7 +69,7 @@ class AdcMonitor:
 
     @property
     def clipped(self) -> bool:
-        """Values pile up at their extremes, wherever the rails lie."""
+        """Whether values pile up at their extremes, wherever the rails lie."""
         low, high = self._format.rails
         slack = 0.01 * (high - low)
         at_rail = self._top.value >= high - slack or -self._bottom.value <= low + slack
@@ -75,13 +78,14 @@ class AdcMonitor:
         return (at_rail or many_codes) and repeats > _MAX_CLIPPED_SHARE * self._values
 
     @property
-    def rounding_power(self) -> float:
-        """The noise that rounding I and Q adds, where a full-scale tone has power 1."""
+    def quantisation_power(self) -> float:
+        """The quantisation noise of I and Q together, where a full-scale tone has power 1."""
         return 2 * self._step_power / 12
 
-    def underrange(self, power: float) -> bool:
-        """Whether a signal of this total power stirs too few codes to be measured."""
-        return not self.clipped and (not self._step or power / 2 < _MIN_RMS_STEPS**2 * self._step_power)
+    def underrange(self, power: float, *, noise_is_calibrated: bool = False) -> bool:
+        """Whether a signal of this total power spans too few codes to be measured."""
+        least_steps = _MIN_RMS_STEPS_CALIBRATED if noise_is_calibrated else _MIN_RMS_STEPS
+        return not self.clipped and (not self._step or power / 2 < least_steps**2 * self._step_power)
 
     @property
     def _step_power(self) -> float:

@@ -1,4 +1,7 @@
-"""From a stream of samples to spectra."""
+"""The spectrum analyser: from IQ samples at one tuning to spectra.
+
+It gives a Welch average of all samples, short-time snapshots, a fine spectrum and the ADC's state.
+"""
 
 import math
 from collections.abc import Callable
@@ -16,15 +19,15 @@ from sdr.spectrum.adc_monitor import AdcMonitor
 from sdr.spectrum.averager import Averager
 from sdr.spectrum.pilots import has_pilots
 
-_MAX_BIN_HZ = 10e3  # three bins to the 30 kHz filter that is built from them
-_FINE_FACTOR = 32
-_FINE_S = 0.05
-_FINE_SAMPLES_ALONE = 1 << 19
+MAX_BIN_HZ = 10e3  # three bins to the 30 kHz filter that is built from them
+_FINE_FACTOR = 32  # how many times finer the spectrum that shows the pilots is
+_FINE_S = 0.05  # of signal in that spectrum
+_FINE_SAMPLES_ALONE = 1 << 19  # at least, where one tuning makes the whole sweep
 
 
 @dataclass(frozen=True, kw_only=True)
 class BlockSpectrum:
-    """What one stretch of samples at one tuning shows."""
+    """The analysis of one unbroken block of samples at one tuning."""
 
     spectrum: Spectrum
     snapshots: Snapshots
@@ -35,11 +38,13 @@ class BlockSpectrum:
     """The largest I or Q value, as a share of full scale."""
     clipped: bool
     underrange: bool
+    underrange_if_calibrated: bool
+    """The same, by the lower limit that holds where the receiver's noise is calibrated."""
     dropped: bool
 
 
 def fft_size(rate_hz: float) -> int:
-    return max(16, 1 << math.ceil(math.log2(max(1, rate_hz / _MAX_BIN_HZ))))
+    return max(16, 1 << math.ceil(math.log2(max(1, rate_hz / MAX_BIN_HZ))))
 
 
 class Analyser:
@@ -67,49 +72,51 @@ class Analyser:
         """Analyse the next `count` samples; `read(n)` gives n of them at a time."""
         bins = self._bins_in(snapshots_of, centre_hz)
         snapshots = []
-        watch = AdcMonitor(self._format)
+        monitor = AdcMonitor(self._format)
         block_size = min(self._fine.batch_samples, count)
         blocks, left_over = divmod(count, block_size)
         fine_every = math.ceil(count / max(fine_samples, _FINE_S * self._rate_hz))
-        kept = []
+        fine_blocks = []
         for number in range(blocks):
             block = read(block_size + (left_over if number == blocks - 1 else 0))
-            watch.see(block)
+            monitor.see(block)
             snapshots.append(self._snapshot_powers(self._coarse.add(block), bins))
             if number % fine_every == 0:
-                kept.append(block[: 2 * block_size])
+                fine_blocks.append(block[: 2 * block_size])
         spectrum = self._coarse.take(centre_hz, self._rate_hz)
+        mean_power = float(spectrum.density.mean()) * self._rate_hz
         densities = np.concatenate(snapshots)
         densities /= SNAPSHOT_SEGMENTS * self._rate_hz
         return BlockSpectrum(
             spectrum=spectrum,
             snapshots=Snapshots(centre_hz + float(bins[0]) * spectrum.bin_hz, spectrum.bin_hz, densities),
-            fine=cache(lambda: self._fine_spectrum(kept, centre_hz)),
-            rounding_density=watch.rounding_power / self._rate_hz,
-            peak=watch.peak,
-            clipped=watch.clipped,
-            underrange=watch.underrange(spectrum.power(spectrum.span)),
-            dropped=watch.dead,
+            fine=cache(lambda: self._fine_spectrum(fine_blocks, centre_hz)),
+            rounding_density=monitor.quantisation_power / self._rate_hz,
+            peak=monitor.peak,
+            clipped=monitor.clipped,
+            underrange=monitor.underrange(spectrum.power(spectrum.span)),
+            underrange_if_calibrated=monitor.underrange(mean_power, noise_is_calibrated=True),
+            dropped=monitor.dead,
         )
 
     def sweep(
         self, read: Callable[[int], Components], count: int, centre_hz: float, request: SweepRequest
     ) -> Sweep:
-        """Make a sweep of a single look."""
-        look = self.look(read, count, centre_hz, _FINE_SAMPLES_ALONE, request.span)
+        """A whole sweep from one tuning."""
+        block = self.look(read, count, centre_hz, _FINE_SAMPLES_ALONE, request.span)
         return Sweep(
-            spectrum=look.spectrum,
-            snapshots=look.snapshots.swept(request.span),
+            spectrum=block.spectrum,
+            snapshots=block.snapshots.swept(request.span),
             duration_s=count / self._rate_hz,
-            broadcast=has_pilots([(look.fine, request.band)], request.channel_width_hz),
-            rounding_density=look.rounding_density,
-            clipped=look.clipped,
-            underrange=look.underrange,
-            dropped=look.dropped,
+            broadcast=has_pilots([(block.fine, request.band)], request.channel_width_hz),
+            rounding_density=block.rounding_density,
+            clipped=block.clipped,
+            underrange=block.underrange,
+            dropped=block.dropped,
         )
 
     def _bins_in(self, band: Band | None, centre_hz: float) -> NDArray[np.intp]:
-        """Their numbers, counted from the tuning."""
+        """The numbers of the bins in a band, counted from the tuning."""
         bins = np.arange(-self.fft_size // 2, self.fft_size // 2)
         if band is None:
             return bins

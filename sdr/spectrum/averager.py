@@ -1,4 +1,4 @@
-"""The hot loop: windowed FFTs, averaged in power."""
+"""Welch's estimate of the power spectral density: Hann-windowed FFTs, averaged in power. The hot loop."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ _BATCH_SAMPLES = 1 << 16  # as large as stays in the cache
 
 
 class Averager:
-    """Welch's estimate without overlap, fed block by block, with the receiver's DC offset removed."""
+    """Averages segments without overlap, fed block by block, with the receiver's DC offset removed."""
 
     def __init__(self, size: int, full_scale: float, samples_to_come: int = 0) -> None:
         self.size = size
@@ -23,16 +23,16 @@ class Averager:
         window = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2
         leakage = np.fft.fft(window)
         # A constant reaches no other bin through a Hann window.
-        self._dc_leakage = {at: np.complex64(leakage[at] / leakage[0]) for at in (-1, 0, 1)}
+        self._dc_leakage = {index: np.complex64(leakage[index] / leakage[0]) for index in (-1, 0, 1)}
         window /= np.sqrt(np.mean(window**2)) * full_scale * self._transform.gain
         self._window = np.repeat(window, 2).astype(np.float32)
-        self._sum = np.zeros(2 * size)
+        self._sums = np.zeros(2 * size)
         self._segments = 0
 
     def add(self, block: Components) -> list[Rows]:
-        """Take at least `size` samples. A last segment reaches back to take in any left over.
+        """Add at least `size` samples. A last segment overlaps, to take in any left over.
 
-        It gives the squared parts of the bins, summed over each whole group of `group` segments.
+        Returns the squares of the bins' real and imaginary parts, summed over each `group` segments.
         """
         rows, width = self._transform.work.shape
         segments = block[: block.size // width * width].reshape(-1, width)
@@ -50,21 +50,21 @@ class Averager:
         np.multiply(segments, self._window, out=work)
         bins = self._transform(rows)
         dc = bins[:, 0].sum() / rows
-        for at, share in self._dc_leakage.items():
-            bins[:, at] -= dc * share
+        for index, share in self._dc_leakage.items():
+            bins[:, index] -= dc * share
         parts = bins.view(np.float32)
         in_groups = rows - rows % self.group
         groups = parts[:in_groups].reshape(-1, self.group, 2 * self.size)
         sums: Rows = np.einsum("gij,gij->gj", groups, groups)
-        self._sum += sums.sum(axis=0)
+        self._sums += sums.sum(axis=0)
         if in_groups < rows:
-            self._sum += np.einsum("ij,ij->j", parts[in_groups:], parts[in_groups:])
+            self._sums += np.einsum("ij,ij->j", parts[in_groups:], parts[in_groups:])
         self._segments += rows
         return sums
 
     def take(self, centre_hz: float, rate_hz: float) -> Spectrum:
-        """The average so far; the next starts afresh."""
-        density = np.fft.fftshift(self._sum[0::2] + self._sum[1::2]) / (self._segments * rate_hz)
-        self._sum[:], self._segments = 0, 0
+        """Return the average so far, and start a new one."""
+        density = np.fft.fftshift(self._sums[0::2] + self._sums[1::2]) / (self._segments * rate_hz)
+        self._sums[:], self._segments = 0, 0
         # The bin at half the sample rate stands for both ends of the span.
         return Spectrum(centre_hz - rate_hz / 2, rate_hz / self.size, np.append(density, density[0]))

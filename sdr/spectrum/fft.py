@@ -14,10 +14,11 @@ _WORTH_LOADING_SAMPLES = 30_000_000
 
 
 class Transform:
-    """Fill the first rows of `work` with I and Q values in turn, then call it. Power grows by `gain`²."""
+    """numpy's FFT. Fill rows of `work` with interleaved I and Q, then call it. Power grows by `gain`²."""
 
     def __init__(self, rows: int, size: int) -> None:
-        self.work, self.gain = np.zeros((rows, 2 * size), np.float32), 1.0
+        self.work = np.zeros((rows, 2 * size), np.float32)
+        self.gain = 1.0
 
     def __call__(self, rows: int) -> Components:
         bins: Components = self.work[:rows].view(np.complex64)
@@ -26,7 +27,7 @@ class Transform:
 
 
 class Fftw(Transform):
-    """Its plan is estimated, because a timed one could round differently from run to run."""
+    """FFTW's FFT. Its plan is estimated, because a timed one could round differently from run to run."""
 
     def __init__(self, rows: int, size: int) -> None:
         pyfftw = _load_pyfftw()
@@ -47,7 +48,7 @@ def transform_for(rows: int, size: int, samples_to_come: int) -> Transform:
 
 
 def _load_pyfftw() -> Any:
-    """Without the SciPy that it loads wherever that is installed, which would take 25 MB for nothing."""
+    """Import pyFFTW without SciPy, which it would load wherever that is installed: 25 MB for nothing."""
     if "scipy" in sys.modules:
         return import_module("pyfftw")
     sys.modules["scipy"] = None  # type: ignore[assignment]

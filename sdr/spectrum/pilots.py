@@ -16,9 +16,9 @@ from core.model.spectrum import Band, Floats, Spectrum
 # FFT sizes 1K to 16K in an 8 MHz channel. 32K has pilots at most every sixth carrier, and peaks as 16K does.
 _LAGS_S = [size * 7 / 64e6 / 3 for size in (1024, 2048, 4096, 8192, 16384)]
 _CLOCK_ERROR = 150e-6
-_TREND_HZ = 100e3
-_MAX_RIPPLE = 10.0
-_REFERENCE_S = 300e-6
+_TREND_HZ = 100e3  # the width of the moving average that is the spectrum's trend
+_MAX_RIPPLE = 10.0  # times the trend
+_REFERENCE_S = 300e-6  # the span of lags that gives the noise
 # Noise passes this multiple of its mean power at one lag in e^25, summed over any number of views.
 _THRESHOLD, _THRESHOLD_PER_VIEW = 22.0, 3.0
 
@@ -39,11 +39,11 @@ def _comb_strengths(fine: Spectrum, band: Band, channel_width_hz: float) -> Floa
     power = np.abs(np.fft.rfft(ripple.astype(np.float32), size, norm="ortho")) ** 2
     lag_step_s = 1 / (size * fine.bin_hz)
     lags = (lag_s * 8e6 / channel_width_hz / lag_step_s for lag_s in _LAGS_S)
-    return np.array([_strength(power, lag, round(_REFERENCE_S / lag_step_s)) for lag in lags])
+    return np.array([_peak_to_noise(power, lag, round(_REFERENCE_S / lag_step_s)) for lag in lags])
 
 
 def fine_ripple(fine: Spectrum, band: Band, trend_hz: float = _TREND_HZ) -> Floats:
-    """The spectrum relative to its trend, with carriers and spurs cut down to size."""
+    """The spectrum relative to its trend, with carriers and spurs limited."""
     density, trend_bins = fine.within(band), round(trend_hz / fine.bin_hz)
     level = np.log(density + density.max() * 1e-15 + 1e-300)
     total = np.cumsum(level)
@@ -52,7 +52,7 @@ def fine_ripple(fine: Spectrum, band: Band, trend_hz: float = _TREND_HZ) -> Floa
     return ripple - float(ripple.mean())
 
 
-def _strength(power: Floats, lag: float, reference_lags: int) -> float:
+def _peak_to_noise(power: Floats, lag: float, reference_lags: int) -> float:
     slack = 0.5 + lag * _CLOCK_ERROR
     peak = power[round(lag - slack) : round(lag + slack) + 1].max()
     # The median of noise powers is ln 2 of their mean, and other peaks do not move it.

@@ -15,49 +15,42 @@ from edge.instrument.identification import identify_channel
 from sdr.hopping.plan import slice_tunings_hz
 from sdr.source import IqSlice
 from tests.bench.scene import RATE
+from tests.support.ofdm import PATTERNS
 from tests.support.scenes import ROOT
 
-_T = ("fft", "guard_interval", "constellation", "code_rate", "cell_id", "alpha", "code_rate_lp")
-_T2 = ("fft", "guard_interval", "constellation", "code_rate", "extended", "pilot_pattern", "l1_constellation")
-_T2 += ("data_symbols", "fec_blocks", "rotation", "fec_frame", "t2_version")
 L1_POST = {"constellation", "code_rate", "fec_blocks", "fec_frame", "rotation"}
-_HELD_SAMPLES = 32
-_GNU_RADIOS = {"standard": "DVB-T2", "cell_id": 0, "network_id": 12421, "t2_system_id": 32769}
+_HELD_SAMPLES = 32  # for which the channel stands still
+
+
+def _dvbt(*values):
+    keys = ("fft", "guard_interval", "constellation", "code_rate", "cell_id", "alpha", "code_rate_lp")
+    return {"standard": "DVB-T"} | dict(zip(keys, values, strict=False))
+
+
+def _t2(*values):
+    """With the identity that GNU Radio's modulator sends."""
+    keys = ("fft", "guard_interval", "constellation", "code_rate", "extended", "pilot_pattern")
+    keys += ("l1_constellation", "data_symbols", "fec_blocks", "rotation", "fec_frame", "t2_version")
+    identity = {"standard": "DVB-T2", "cell_id": 0, "network_id": 12421, "t2_system_id": 32769}
+    return identity | dict(zip(keys, values, strict=True))
+
 
 # With the reference signals, these hold every FFT size, guard interval, pilot pattern and L1 constellation.
 FURTHER_MODES = {
-    "t-2k-32": {"standard": "DVB-T"} | dict(zip(_T, ("2K", "1/32", "QPSK", "7/8", 65535), strict=False)),
-    "t-2k-16": {"standard": "DVB-T"}
-    | dict(zip(_T, ("2K", "1/16", "16-QAM", "2/3", 258, 4, "5/6"), strict=True)),
-    "t-8k-4": {"standard": "DVB-T"}
-    | dict(zip(_T, ("8K", "1/4", "64-QAM", "1/2", 4660, 2, "3/4"), strict=True)),
-    "t-8k-32": {"standard": "DVB-T"} | dict(zip(_T, ("8K", "1/32", "64-QAM", "2/3", 77), strict=False)),
-} | {
-    name: _GNU_RADIOS | dict(zip(_T2, values, strict=True))
-    for name, *values in [
-        ("t2-1k", "1K", "1/8", "QPSK", "1/2", False, "PP3", "BPSK", 800, 79, False, 16200, "1.1.1"),
-        ("t2-2k", "2K", "1/32", "16-QAM", "5/6", False, "PP7", "QPSK", 400, 41, True, 64800, "1.3.1"),
-        ("t2-4k", "4K", "1/16", "64-QAM", "3/5", False, "PP5", "16-QAM", 200, 61, True, 64800, "1.1.1"),
-        ("t2-8k", "8K", "1/4", "16-QAM", "3/4", False, "PP1", "QPSK", 100, 153, False, 16200, "1.3.1"),
-        ("t2-16k", "16K", "1/32", "256-QAM", "4/5", False, "PP6", "16-QAM", 59, 97, True, 64800, "1.3.1"),
-        ("t2-32k-8", "32K", "1/8", "64-QAM", "2/3", True, "PP2", "64-QAM", 43, 101, True, 64800, "1.3.1"),
-        (
-            "t2-32k-pp8",
-            "32K",
-            "19/256",
-            "256-QAM",
-            "3/5",
-            False,
-            "PP8",
-            "BPSK",
-            61,
-            203,
-            False,
-            64800,
-            "1.1.1",
-        ),
-        ("t2-32k-short", "32K", "1/16", "64-QAM", "1/2", True, "PP4", "QPSK", 27, 67, True, 64800, "1.1.1"),
-    ]
+    "t-2k-32": _dvbt("2K", "1/32", "QPSK", "7/8", 65535),
+    "t-2k-16": _dvbt("2K", "1/16", "16-QAM", "2/3", 258, 4, "5/6"),
+    "t-8k-4": _dvbt("8K", "1/4", "64-QAM", "1/2", 4660, 2, "3/4"),
+    "t-8k-32": _dvbt("8K", "1/32", "64-QAM", "2/3", 77),
+    "t2-1k": _t2("1K", "1/8", "QPSK", "1/2", False, "PP3", "BPSK", 800, 79, False, 16200, "1.1.1"),
+    "t2-2k": _t2("2K", "1/32", "16-QAM", "5/6", False, "PP7", "QPSK", 400, 41, True, 64800, "1.3.1"),
+    "t2-4k": _t2("4K", "1/16", "64-QAM", "3/5", False, "PP5", "16-QAM", 200, 61, True, 64800, "1.1.1"),
+    "t2-8k": _t2("8K", "1/4", "16-QAM", "3/4", False, "PP1", "QPSK", 100, 153, False, 16200, "1.3.1"),
+    "t2-16k": _t2("16K", "1/32", "256-QAM", "4/5", False, "PP6", "16-QAM", 59, 97, True, 64800, "1.3.1"),
+    "t2-32k-8": _t2("32K", "1/8", "64-QAM", "2/3", True, "PP2", "64-QAM", 43, 101, True, 64800, "1.3.1"),
+    "t2-32k-pp8": _t2(
+        "32K", "19/256", "256-QAM", "3/5", False, "PP8", "BPSK", 61, 203, False, 64800, "1.1.1"
+    ),
+    "t2-32k-short": _t2("32K", "1/16", "64-QAM", "1/2", True, "PP4", "QPSK", 27, 67, True, 64800, "1.1.1"),
 }
 
 
@@ -74,10 +67,9 @@ def truth_of(stem):
 
 
 @lru_cache(2)
-def _lines(stem):
-    kind = {"ci8": "i1", "ci16_le": "<i2"}[
-        json.loads(Path(f"{stem}.sigmf-meta").read_text())["global"]["core:datatype"]
-    ]
+def _spectrum_of(stem):
+    datatype = json.loads(Path(f"{stem}.sigmf-meta").read_text())["global"]["core:datatype"]
+    kind = {"ci8": "i1", "ci16_le": "<i2"}[datatype]
     lines = fft.fft(np.fromfile(f"{stem}.sigmf-data", kind).astype(np.float32).view(np.complex64))
     return lines / np.linalg.norm(lines.astype(complex)).astype(np.float32), fft.fftfreq(lines.size, 1 / RATE)
 
@@ -102,9 +94,9 @@ class Sender:
         """The direct one first, and each with its Doppler frequency."""
         return [(*path, 0)[:4] for path in [(0, 0, 0), *self.echoes]]
 
-    def heard(self, rate_hz, tuning_hz, count, ppm, later_s):
-        """Exact but for the clock, whose error is rounded so that the loop is a whole number of samples."""
-        lines, freqs_hz = _lines(self.stem)
+    def received(self, rate_hz, tuning_hz, count, ppm, later_s):
+        """Its samples. The clock's error is rounded, so that the loop is a whole number of samples."""
+        lines, freqs_hz = _spectrum_of(self.stem)
         size = round(lines.size / RATE * rate_hz * (1 + ppm / 1e6))
         middle = round((tuning_hz - self.offset_hz) * lines.size / RATE)
         near = np.flatnonzero(np.abs(freqs_hz - middle * RATE / lines.size) < 0.499 * rate_hz)
@@ -114,18 +106,18 @@ class Sender:
         samples = np.zeros(count, np.complex64)
         for doppler_hz in {path[3] for path in self.paths}:
             gain = sum(
-                10 ** (db / 20) * _turned(deg / 360 - freqs_hz[near] * (us / 1e6 - self.start_s - later_s))
+                10 ** (db / 20) * _phasor(deg / 360 - freqs_hz[near] * (us / 1e6 - self.start_s - later_s))
                 for us, db, deg, hz in self.paths
                 if hz == doppler_hz
             )
             spectrum = np.zeros(size, np.complex64)
             spectrum[bins] = lines[near] * gain * scale
-            motion = (self._fading(seconds) * _turned(doppler_hz * seconds)).astype(np.complex64)
+            motion = (self._fading(seconds) * _phasor(doppler_hz * seconds)).astype(np.complex64)
             samples += (
                 np.resize(fft.ifft(spectrum, norm="forward"), count) * motion.repeat(_HELD_SAMPLES)[:count]
             )
         left_hz = self.offset_hz - tuning_hz + middle * rate_hz / size
-        return samples * _turned(left_hz / rate_hz * np.arange(count))
+        return samples * _phasor(left_hz / rate_hz * np.arange(count))
 
     def _fading(self, seconds):
         fade_db, fade_hz = self.fade
@@ -133,8 +125,8 @@ class Sender:
         return 10 ** (fade_db * waves / np.sqrt(1.5) / 20)
 
 
-def _turned(turns):
-    angles = (2 * np.pi * (turns - np.floor(turns))).astype(np.float32)
+def _phasor(cycles):
+    angles = (2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32)
     return np.cos(angles) + 1j * np.sin(angles)
 
 
@@ -144,7 +136,7 @@ def capture(senders, cn_db, random, *, rate_hz=10e6, tuning_hz=0.0, seconds=0.3,
     samples = random.standard_normal(2 * count, np.float32).view(np.complex64)
     samples *= np.sqrt(10 ** (-cn_db / 10) * rate_hz / 7.61e6 / 2)
     for sender in senders:
-        samples += sender.heard(rate_hz, tuning_hz, count, ppm, later_s)
+        samples += sender.received(rate_hz, tuning_hz, count, ppm, later_s)
     values = samples.view(np.float32)
     if rate_hz < 3e6:
         values = np.clip(np.rint(values * 25 / values.std() + 127.5), 0, 255).astype(np.uint8)
@@ -156,7 +148,7 @@ def wide(senders, cn_db, random, pieces=3, **options):
 
 
 def narrow(senders, cn_db, random, pieces=8, **options):
-    """As a dongle is tuned."""
+    """Slices at the tunings of a dongle."""
     tunings_hz = slice_tunings_hz(Band(0, 8e6), 2.4e6)[:pieces]
     shared = {"rate_hz": 2.4e6, "seconds": 0.218} | options
     return (
@@ -183,23 +175,15 @@ def misread(signal, truth):
 
 def is_never_wrong(signals, *truths):
     """Whether each signal is one of these, as far as it goes."""
-    return all(
-        any(not any(one is not None for one in misread(signal, truth).values()) for truth in truths)
-        for signal in signals
-    )
+    return all(any(_agrees(signal, truth) for truth in truths) for signal in signals)
+
+
+def _agrees(signal, truth):
+    return all(value is None for value in misread(signal, truth).values())
 
 
 def mer_db_at(cn_db, truth):
     """Boosted pilots take power from the data cells, and extended carriers spread it wider."""
-    pattern = int(truth.get("pilot_pattern", "PP1")[2]) - 1
-    boost, spacing = [
-        (4 / 3, 12),
-        (4 / 3, 12),
-        (7 / 4, 24),
-        (7 / 4, 24),
-        (7 / 3, 48),
-        (7 / 3, 48),
-        (7 / 3, 96),
-        (7 / 3, 96),
-    ][pattern]
-    return cn_db - 10 * np.log10((1.02 + (boost**2 - 1) / spacing) * (1.02 if truth.get("extended") else 1))
+    dx, dy, boost = PATTERNS[int(truth.get("pilot_pattern", "PP1")[2])]
+    widening = 1.02 if truth.get("extended") else 1
+    return cn_db - 10 * np.log10((1.02 + (boost**2 - 1) / (dx * dy)) * widening)

@@ -8,11 +8,11 @@ REFERENCE_MER_DB = 37.0  # the reference signals have 8 bits
 
 
 def in_moving_air(stem, random, level_db=0.0, offset_hz=None, fading_share=0.5):
-    """One to three echoes of 0.1 to 10 µs and −20 to −2 dB. The first turns, and two in three of the rest."""
+    """One to three echoes of 0.1 to 10 µs and −20 to −2 dB. The first has Doppler, as have most others."""
     echoes = []
     for number in range(random.integers(1, 4)):
-        turns = number == 0 or random.random() < 2 / 3
-        doppler_hz = turns * random.choice([-1, 1]) * _rate_hz(random)
+        has_doppler = number == 0 or random.random() < 2 / 3
+        doppler_hz = has_doppler * random.choice([-1, 1]) * _rate_hz(random)
         delay_us = 0.1 + 9.9 * random.random() ** 1.5
         echoes.append((delay_us, -2 - 18 * random.random() ** 1.5, random.uniform(0, 360), doppler_hz))
     fade = (random.uniform(0.5, 2), _rate_hz(random)) if random.random() < fading_share else (0, 0)
@@ -47,21 +47,22 @@ def echo_faults(echoes, sender, resolution_us):
     """Paths closer together than `resolution_us` may show as one, so their levels are not judged."""
     if echoes is None:
         return set()
-    found, delays_us = set(), np.array([path[0] for path in sender.paths])
-    is_clear = [(np.abs(delays_us - one) < resolution_us).sum() == 1 for one in delays_us]
+    names, delays_us = set(), np.array([path[0] for path in sender.paths])
+    is_clear = [(np.abs(delays_us - delay_us) < resolution_us).sum() == 1 for delay_us in delays_us]
     for echo in echoes:
         nearest = np.abs(delays_us - echo.delay_us).argmin()
         error_us = abs(delays_us[nearest] - echo.delay_us)
         if not is_clear[0] or not is_clear[nearest]:
-            found |= {"ghost"} if error_us > resolution_us else set()
+            if error_us > resolution_us:
+                names.add("ghost")
         elif error_us > 0.3 or nearest == 0:
-            found.add("ghost")
+            names.add("ghost")
         elif abs(echo.level_db - sender.paths[nearest][1]) > 1:
-            found.add("echo level")
+            names.add("echo level")
     for delay_us, clear in zip(delays_us[1:], is_clear[1:], strict=True):
         if clear and is_clear[0] and all(abs(echo.delay_us - delay_us) > 0.3 for echo in echoes):
-            found.add("echo missed")
-    return found
+            names.add("echo missed")
+    return names
 
 
 def least_mer_db(sender, cn_db, resolution_us):

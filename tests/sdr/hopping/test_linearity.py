@@ -57,7 +57,7 @@ def test_less_gain_gives_the_right_level(calibration, wanted, others, within_db)
 @pytest.mark.parametrize("level_dbuv", [20, 95])
 def test_a_signal_alone_keeps_all_the_gain(calibration, level_dbuv):
     result = measure(calibration, f"dvbt-2k@626:{level_dbuv}")
-    assert {one.linearity for one in result.readings} == {"linear"}
+    assert {reading.linearity for reading in result.readings} == {"linear"}
     assert result.u_dbuv == pytest.approx(level_dbuv, abs=0.1)
 
 
@@ -70,7 +70,7 @@ def test_fading_does_not_hide_it(calibration):
 def test_a_transmitter_that_comes_on_is_followed_and_the_gain_returns_when_it_has_gone(calibration):
     blockers = [f"{signal},from=4,until=20" for signal in MOBILE]
     readings = measure(calibration, "dvbt-2k@626:40", *blockers, readings=34).readings
-    levels_dbuv = [one.u_dbuv for one in readings if one.e_norm_dbuvm]
+    levels_dbuv = [reading.u_dbuv for reading in readings if reading.e_norm_dbuvm]
     assert len(levels_dbuv) >= 32
     assert levels_dbuv == pytest.approx([40] * len(levels_dbuv), abs=0.5)
     assert [readings[at].linearity for at in (0, 5, -1)] == ["linear", "reduced", "linear"]
@@ -79,7 +79,7 @@ def test_a_transmitter_that_comes_on_is_followed_and_the_gain_returns_when_it_ha
 @pytest.mark.parametrize(("wanted_dbuv", "blocker_dbuv"), [(35, 105), (35, 125), (55, 118), (75, 125)])
 def test_where_no_gain_is_linear_the_remedy_is_named(calibration, wanted_dbuv, blocker_dbuv):
     result = measure(calibration, f"dvbt-2k@626:{wanted_dbuv}", f"dvbt-2k@796:{blocker_dbuv}")
-    assert all("nonlinear" in one.flags for one in result.readings)
+    assert all("nonlinear" in reading.flags for reading in result.readings)
     assert (result.u_dbuv, result.verdict) == (None, "undecided")
     assert "filter" in result.reason
     assert "attenuator" in result.reason
@@ -103,8 +103,8 @@ def test_a_channel_that_is_blocked_does_not_read_as_empty(calibration, v4):
         calibration = calibration.model_copy(update={"receiver": identity})
     signals = ["dvbt-2k@626:29", "dvbt-2k@796:112", "dvbt-2k@806:112"]
     blocked, empty = (
-        rough.measure(rough.RoughDongle(*some, unit=UNIT, celsius=50, v4=v4), calibration, 626, readings=2)
-        for some in (signals, [])
+        rough.measure(rough.RoughDongle(*scene, unit=UNIT, celsius=50, v4=v4), calibration, 626, readings=2)
+        for scene in (signals, [])
     )
     assert (blocked.valid_readings, empty.valid_readings) == (0, 2)
 
@@ -148,5 +148,5 @@ def test_a_replay_keeps_what_the_check_found_and_the_temperature(tmp_path, calib
     replayed = dvbfield.measure(
         tmp_path / "a", setup.mode, dvbfield.Chain(antenna_factor_db=14), identify=False
     )
-    assert replayed.readings == tuple(replace(one, time_source="recording") for one in live)
+    assert replayed.readings == tuple(replace(reading, time_source="recording") for reading in live)
     assert (live[0].flags, "nonlinear" in live[2].flags, live[0].temperature_c) == ((), True, 40)

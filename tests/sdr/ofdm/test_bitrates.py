@@ -33,18 +33,18 @@ COLUMNS = {
 def tables(shared):
     """For each table's number, its parts, each as its guard intervals and rows."""
     text = (shared / "standards/gost-r-55696-2013.ru.txt").read_text().partition("Таблица 1\n")[2]
-    found, number, modulation = {}, 1, None
+    parts_of, number, modulation = {}, 1, None
     for line in text.partition("5.5 ")[0].splitlines():
         first, *cells = line.rstrip().split("\t")
         if heading := re.search(r"Таблица (\d) –", line):
             number = int(heading[1])
         elif line.startswith("\t\t1/"):
-            found.setdefault(number, []).append((line.split(), []))
+            parts_of.setdefault(number, []).append((line.split(), []))
         elif len(cells) > 4 and re.fullmatch(r"\d/\d", cells[0]):
             modulation = first or modulation
             rates_mbps = [float(cell.replace(",", ".")) for cell in cells[1:]]
-            found[number][-1][1].append((modulation, cells[0], rates_mbps))
-    return found
+            parts_of[number][-1][1].append((modulation, cells[0], rates_mbps))
+    return parts_of
 
 
 def test_dvbt(tables):
@@ -53,7 +53,8 @@ def test_dvbt(tables):
     for constellation, code_rate, printed_mbps in rows:
         for size in (2048, 8192):
             ours = [
-                bitrates.dvbt_mbps(Layout(size, one, PERIOD_S), constellation, code_rate) for one in guards
+                bitrates.dvbt_mbps(Layout(size, guard, PERIOD_S), constellation, code_rate)
+                for guard in guards
             ]
             assert ours == pytest.approx(printed_mbps, abs=0.0051)
 

@@ -9,7 +9,7 @@ import pytest
 import dvbfield
 from sdr.ofdm import analysis
 from sdr.ofdm.standards import Layout
-from sdr.ofdm.station import sighted
+from sdr.ofdm.station import station_from_layout
 from tests.support.air import (
     FURTHER_MODES,
     L1_POST,
@@ -71,7 +71,7 @@ def test_short_frames_at_full_width(made, random):
 def test_a_networks_members_are_echoes_early_late_and_beyond_the_guard(random):
     paths = ((-9.0, -6, 0), (31.0, -12, 90), (88.0, -10, 200))  # the guard is 66.5 µs
     (signal,) = identified(wide([Sender(DVBT2, echoes=paths)], 25, random))
-    assert [(one.delay_us, one.level_db, one.beyond_guard) for one in signal.echoes] == [
+    assert [(echo.delay_us, echo.level_db, echo.beyond_guard) for echo in signal.echoes] == [
         (pytest.approx(us, abs=0.3), pytest.approx(db, abs=1), us > 66.5) for us, db, _ in paths
     ]
 
@@ -118,13 +118,13 @@ def test_noise_and_weak_signals_never_give_a_wrong_identity(random):
 def test_other_peoples_captures(shared, name, expected):
     signals = answer("identify", shared / "public/iq" / name)["signals"]
     assert [
-        (one["standard"], one["fft"], one["guard_interval"], one["cell_id"]) for one in signals
+        (signal["standard"], signal["fft"], signal["guard_interval"], signal["cell_id"]) for signal in signals
     ] == expected
 
 
 def test_too_little_is_not_taken_for_an_empty_channel(tmp_path):
-    found = dvbfield.identify(make_recording(tmp_path / "a", "dvbt2-8k@626:60", seconds=0.01))
-    assert (found.signals, found.notes[0][:10]) == ((), "Too little")
+    result = dvbfield.identify(make_recording(tmp_path / "a", "dvbt2-8k@626:60", seconds=0.01))
+    assert (result.signals, result.notes[0][:10]) == ((), "Too little")
 
 
 def test_the_command_through_the_emulated_dongle(emulator):
@@ -132,7 +132,7 @@ def test_the_command_through_the_emulated_dongle(emulator):
     (signal,) = answer("identify", "rtlsdr", "--channel", 40, prefix=prefix)["signals"]
     assert {key for key, value in truth_of(DVBT2).items() if signal[key] != value} <= L1_POST
     assert signal["freq_offset_hz"] == pytest.approx(-626 * 50, abs=15)
-    assert [(one["delay_us"], one["level_db"]) for one in signal["echoes"]] == [
+    assert [(echo["delay_us"], echo["level_db"]) for echo in signal["echoes"]] == [
         (pytest.approx(5.5, abs=0.3), pytest.approx(-12, abs=1))
     ]
 
@@ -168,7 +168,7 @@ def test_both_fields_come_from_one_measurement(tmp_path):
         '[[transmitters]]\nname = "Theirs"\nrole = "interferer"\nchannel = 40\ncell_id = 0x7001\n'
     )
     result = answer("measure", path, "--config", config, *CHAIN, "--db", db := tmp_path / "a.db")
-    assert [(one["transmitters"], one["e_dbuvm"]) for one in result["signals"]] == [
+    assert [(signal["transmitters"], signal["e_dbuvm"]) for signal in result["signals"]] == [
         (["Theirs"], pytest.approx(77, abs=0.3)),
         (["Ours"], pytest.approx(71, abs=0.5)),
     ]
@@ -178,9 +178,9 @@ def test_both_fields_come_from_one_measurement(tmp_path):
 
 
 def test_a_weak_twin_that_is_locked_in_only_one_slice_is_listed_once(monkeypatch):
-    guards_only = replace(sighted(Layout(8192, "1/8", 7 / 64e6)), power=0.03)
+    guards_only = replace(station_from_layout(Layout(8192, "1/8", 7 / 64e6)), power=0.03)
     strong, weak = replace(guards_only, power=1, offset_hz=0), replace(guards_only, offset_hz=167e3)
-    found = iter([[strong, guards_only], [strong, weak]])
-    monkeypatch.setattr(analysis, "_stations", lambda *_: next(found))
+    per_slice = iter([[strong, guards_only], [strong, weak]])
+    monkeypatch.setattr(analysis, "_stations", lambda *_: next(per_slice))
     stations = analysis.identify(narrow([], 0, np.random.default_rng(0), pieces=2), 8e6)
-    assert [(one.offset_hz, one.power) for one in stations] == [(0, 1), (167e3, 0.03)]
+    assert [(station.offset_hz, station.power) for station in stations] == [(0, 1), (167e3, 0.03)]

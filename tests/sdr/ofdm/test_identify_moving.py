@@ -14,7 +14,7 @@ def check_paths(signals, sender):
     (signal,) = signals
     assert misread(signal, truth_of(sender.stem)).keys() <= L1_POST
     assert signal.freq_offset_hz == pytest.approx(sender.offset_hz, abs=0.5)
-    assert [(one.delay_us, one.level_db) for one in signal.echoes] == [
+    assert [(echo.delay_us, echo.level_db) for echo in signal.echoes] == [
         (pytest.approx(us, abs=0.1), pytest.approx(db, abs=1)) for us, db, *_ in sender.echoes
     ]
 
@@ -47,7 +47,7 @@ def test_no_mer_where_motion_makes_the_carriers_leak(shared, random):
 
 def test_two_stations_with_turning_echoes_get_their_levels(random):
     senders = [Sender(DVBT2, echoes=((4, -3, 0, 6),)), Sender(DVBT, -6, 40, ((2, -4, 0, -9),), 0.01)]
-    assert [(one.standard, one.relative_db) for one in identified(narrow(senders, 30, random))] == [
+    assert [(signal.standard, signal.relative_db) for signal in identified(narrow(senders, 30, random))] == [
         ("DVB-T2", 0),
         ("DVB-T", pytest.approx(-6, abs=1)),
     ]
@@ -56,4 +56,4 @@ def test_two_stations_with_turning_echoes_get_their_levels(random):
 @pytest.mark.parametrize("fades", [((2, 1), (0, 0)), ((0, 0), (2, 5))])
 def test_no_share_is_given_if_either_station_fades(fades, random):
     senders = [Sender(DVBT, fade=fades[0]), Sender(DVBT2, -6, 40, start_s=0.01, fade=fades[1])]
-    assert [one.relative_db for one in identified(narrow(senders, 30, random))] == [0, None]
+    assert [signal.relative_db for signal in identified(narrow(senders, 30, random))] == [0, None]
