@@ -1,9 +1,14 @@
-"""A transmitter's emissions, held against a standard. None always means "not known"."""
+"""A transmitter's emissions, held against a standard. None always means "not known".
+
+Its sentences are messages, except in a record that an earlier release stored, which has plain English.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from enum import StrEnum
 from uuid import uuid4
+
+from core.model.message import Message
 
 
 class InspectionVerdict(StrEnum):
@@ -15,12 +20,24 @@ class InspectionVerdict(StrEnum):
 
     @classmethod
     def of_all(cls, verdicts: Iterable["InspectionVerdict"]) -> "InspectionVerdict":
-        found = set(verdicts)
-        return cls.FAIL if cls.FAIL in found else cls.PASS if found == {cls.PASS} else cls.UNDECIDED
+        """One failure fails the whole, and it passes only if every part does."""
+        distinct = set(verdicts)
+        if cls.FAIL in distinct:
+            return cls.FAIL
+        return cls.PASS if distinct == {cls.PASS} else cls.UNDECIDED
+
+    @property
+    def label(self) -> Message:
+        return Message(f"inspection.label_{self}")
+
+    @property
+    def word(self) -> Message:
+        """The verdict as it stands inside a sentence."""
+        return Message(f"inspection.word_{self}")
 
 
 class StretchState(StrEnum):
-    """What became of a stretch of frequencies. All but the first two hide the answer."""
+    """The result for a stretch of frequencies. All but the first two say why it is undecided."""
 
     VERIFIED = "verified"
     OVER = "over"
@@ -32,29 +49,20 @@ class StretchState(StrEnum):
 
     @property
     def verdict(self) -> InspectionVerdict:
-        return {StretchState.VERIFIED: InspectionVerdict.PASS, StretchState.OVER: InspectionVerdict.FAIL}.get(
-            self, InspectionVerdict.UNDECIDED
-        )
+        if self is StretchState.VERIFIED:
+            return InspectionVerdict.PASS
+        if self is StretchState.OVER:
+            return InspectionVerdict.FAIL
+        return InspectionVerdict.UNDECIDED
 
     @property
-    def label(self) -> str:
-        return _LABELS[self]
-
-
-_LABELS = {
-    StretchState.VERIFIED: "Within the limit",
-    StretchState.OVER: "Over the limit",
-    StretchState.SPAN: "Not seen",
-    StretchState.FLOOR: "Under the floor",
-    StretchState.RESOLUTION: "Not resolved",
-    StretchState.NEIGHBOUR: "Under a neighbour",
-    StretchState.SCATTER: "Too close to call",
-}
+    def label(self) -> Message:
+        return Message(f"inspection.state_{self}")
 
 
 @dataclass(frozen=True)
 class Stretch:
-    """A mask's are offsets from the centre."""
+    """A range of frequencies in one state. For a mask, they are offsets from the centre."""
 
     low_mhz: float
     high_mhz: float
@@ -63,7 +71,7 @@ class Stretch:
 
 @dataclass(frozen=True, kw_only=True)
 class ParameterCheck:
-    """One figure. With no limit it has no verdict."""
+    """One measured figure. With no limit it has no verdict."""
 
     name: str
     value: float | None
@@ -88,7 +96,7 @@ class InspectionPlot:
 
 @dataclass(frozen=True, kw_only=True)
 class Inspection:
-    """`kind` is the command that made it. A mask's verdict is the mask's alone, and not its checks'."""
+    """The result of the command that `kind` names. A mask's verdict does not depend on its `checks`."""
 
     kind: str
     title: str

@@ -1,62 +1,71 @@
-"""What a post's own state says of each of its alarms."""
+"""What a post's own state says of each of its alarms.
+
+This runs after every reading, so a detail is worded only if its condition is met.
+"""
 
 from datetime import date
 
-from core.method.alarms.latch import AlarmCondition, beyond
+from core.method.alarms.latch import AlarmCondition, over_threshold
 from core.model.health import Health
+from core.model.message import Message
 from core.model.monitoring import EventKind
 from edge.config.settings import AlarmSettings
 from edge.post.disk_budget import RESERVE_BYTES
 from edge.post.write_queue import WriteQueue
 
-_COOLED_C = 5.0
+_TEMPERATURE_HYSTERESIS_C = 5.0
 
 
-def signs(health: Health, recorder: WriteQueue, limits: AlarmSettings) -> list[AlarmCondition]:
-    hot_c = None if health.temperature_c is None else health.temperature_c - limits.temperature_c
+def signs(health: Health, queue: WriteQueue, limits: AlarmSettings) -> list[AlarmCondition]:
+    """The condition of each alarm on the post itself."""
     return [
         AlarmCondition(EventKind.RECEIVER, bool(health.receiver_fault), health.receiver_fault or ""),
-        AlarmCondition(
-            EventKind.GNSS,
-            health.gnss_fix is False,
-            "Readings have no position. Check the receiver and its antenna.",
-        ),
-        _disk(recorder),
-        AlarmCondition(
-            EventKind.UNDER_VOLTAGE,
-            health.under_voltage,
-            "The supply has dipped. Check it and its lead.",
-            urgent=True,
-        ),
-        AlarmCondition(
-            EventKind.TEMPERATURE,
-            beyond(hot_c, _COOLED_C),
-            f"The board is over {limits.temperature_c:g} °C. Shade or ventilate it.",
-            health.temperature_c,
-            limits.temperature_c,
-        ),
+        _gnss(health.gnss_fix),
+        _disk(queue),
+        _supply(health.under_voltage),
+        _temperature(health.temperature_c, limits.temperature_c),
         _calibration(health, limits.calibration_days),
     ]
 
 
-def _disk(recorder: WriteQueue) -> AlarmCondition:
-    if recorder.fault or not (usage := recorder.usage):
-        return AlarmCondition(EventKind.DISK, True, f"Nothing can be stored. {recorder.fault}", urgent=True)
-    if recorder.is_over_budget:
-        return AlarmCondition(
-            EventKind.DISK, True, "Nothing is left to thin, and the disk budget is spent. Raise it."
-        )
+def _gnss(has_fix: bool | None) -> AlarmCondition:
+    if has_fix is False:  # None is a post that has no GNSS receiver
+        return AlarmCondition(EventKind.GNSS, True, Message("alarm.no_position"))
+    return AlarmCondition(EventKind.GNSS, False)
+
+
+def _disk(queue: WriteQueue) -> AlarmCondition:
+    usage = queue.usage
+    if queue.fault or not usage:
+        detail = Message("alarm.cannot_store", fault=queue.fault)
+        return AlarmCondition(EventKind.DISK, True, detail, urgent=True)
+    if queue.is_over_budget:
+        return AlarmCondition(EventKind.DISK, True, Message("alarm.budget_spent"))
     if not usage.has_room_for_evidence:
-        return AlarmCondition(
-            EventKind.DISK, True, "Evidence fills a quarter of the disk budget. Move some of it away."
-        )
-    detail = f"The disk has {usage.free_bytes / 1e6:.0f} MB free. Free some space."
-    return AlarmCondition(EventKind.DISK, beyond(RESERVE_BYTES - usage.free_bytes, RESERVE_BYTES / 4), detail)
+        return AlarmCondition(EventKind.DISK, True, Message("alarm.evidence_full"))
+    is_low = over_threshold(RESERVE_BYTES - usage.free_bytes, RESERVE_BYTES / 4)
+    detail_if_low = Message("alarm.disk_low", free_mb=usage.free_bytes / 1e6) if is_low else ""
+    return AlarmCondition(EventKind.DISK, is_low, detail_if_low)
+
+
+def _supply(under_voltage: bool | None) -> AlarmCondition:
+    detail = Message("alarm.under_voltage") if under_voltage else ""
+    return AlarmCondition(EventKind.UNDER_VOLTAGE, under_voltage, detail, urgent=True)
+
+
+def _temperature(temperature_c: float | None, limit_c: float) -> AlarmCondition:
+    if temperature_c is None:
+        return AlarmCondition(EventKind.TEMPERATURE, None)
+    is_hot = over_threshold(temperature_c - limit_c, _TEMPERATURE_HYSTERESIS_C)
+    detail = Message("alarm.overheating", limit_c=limit_c) if is_hot else ""
+    return AlarmCondition(EventKind.TEMPERATURE, is_hot, detail, temperature_c, limit_c)
 
 
 def _calibration(health: Health, notice_days: int) -> AlarmCondition:
     if not health.calibration_expires:
         return AlarmCondition(EventKind.CALIBRATION, None)
-    days = (date.fromisoformat(health.calibration_expires) - date.fromisoformat(health.time[:10])).days
-    detail = f"There are no verdicts after {health.calibration_expires}. Calibrate the receiver again."
-    return AlarmCondition(EventKind.CALIBRATION, days <= notice_days, detail, days, notice_days, urgent=True)
+    days_left = (date.fromisoformat(health.calibration_expires) - date.fromisoformat(health.time[:10])).days
+    if days_left > notice_days:
+        return AlarmCondition(EventKind.CALIBRATION, False)
+    detail = Message("alarm.calibration_expiry", date=health.calibration_expires)
+    return AlarmCondition(EventKind.CALIBRATION, True, detail, days_left, notice_days, urgent=True)

@@ -16,21 +16,23 @@ from paho.mqtt.client import MQTT_LOG_ERR, Client, DisconnectFlags
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from core.model.errors import InputError, errors_prefixed_with
+from core.model.errors import Error, InputError, errors_prefixed_with
+from core.model.message import Message
 from edge.config.settings import MqttSettings
 from edge.importers.text import read_text
 
-_MOST_IN_FLIGHT = 20
+_MAX_IN_FLIGHT = 20
 _POLL_S = 0.1
-_LONGEST_REASON = 200
+_PLAIN_PORT, _TLS_PORT = 1883, 8883
+_MAX_REASON_CHARACTERS = 200
 
 
-class LinkError(Exception):
-    """The connection could not be made, or has ended. The message is for the user."""
+class LinkError(Error):
+    """The connection could not be made, or has ended."""
 
 
-class RefusedError(Exception):
-    """The broker has answered a message with a failure. The message is for the user."""
+class RefusedError(Error):
+    """The broker has answered a message with a failure."""
 
 
 @dataclass(frozen=True)
@@ -44,20 +46,21 @@ class Broker:
     """Where the broker is, and how to log in. Files that cannot be used are refused at once."""
 
     def __init__(self, settings: MqttSettings) -> None:
-        self.host, self.port = settings.host, settings.port or (8883 if settings.uses_tls else 1883)
-        self.username, self.password = settings.username, _password(settings.password_file)
+        default_port = _TLS_PORT if settings.uses_tls else _PLAIN_PORT
+        self.host, self.port = settings.host, settings.port or default_port
+        self.username, self.password = settings.username, _read_password(settings.password_file)
         self.tls = _tls_context(settings) if settings.uses_tls else None
 
 
 class Connection:
-    """After a `LinkError` it is not used again. Waiting ends early when `stop` is set."""
+    """One connection, which is not used again after a `LinkError`. Waiting ends when `stop` is set."""
 
     def __init__(self, broker: Broker, will: MqttMessage, stop: threading.Event) -> None:
         self._broker, self._stop = broker, stop
-        self._window = _MOST_IN_FLIGHT
+        self._max_in_flight = _MAX_IN_FLIGHT
         self._unanswered: set[int] = set()
         self._refusals: dict[int, str] = {}
-        self._ended: str | None = None
+        self._fault: Message | None = None
         self._socket_error: str | None = None
         # Version 5, because an older one acknowledges even a message that it refuses.
         self._client = client = Client(CallbackAPIVersion.VERSION2, protocol=MQTTProtocolVersion.MQTTv5)
@@ -79,37 +82,35 @@ class Connection:
 
     def deliver(self, messages: deque[MqttMessage]) -> None:
         """Send them at QoS 1, in order, and take each off the queue when the broker has accepted it."""
-        tickets: deque[int] = deque()
+        sent_ids: deque[int] = deque()
         self._refusals.clear()
         while messages and not self._stop.is_set():
-            while len(tickets) < len(messages) and len(self._unanswered) < self._window:
-                tickets.append(self._publish(messages[len(tickets)], qos=1))
-                self._unanswered.add(tickets[-1])
+            while len(sent_ids) < len(messages) and len(self._unanswered) < self._max_in_flight:
+                sent_ids.append(self._publish(messages[len(sent_ids)], qos=1))
+                self._unanswered.add(sent_ids[-1])
             try:
                 self.poll()
-            finally:  # a broker may answer, and hang up in the same breath
-                while tickets and tickets[0] not in self._unanswered:
-                    if refusal := self._refusals.get(tickets.popleft()):
-                        raise RefusedError(f"the broker refuses the messages: {refusal}")
+            finally:  # a broker may answer, and hang up at once
+                while sent_ids and sent_ids[0] not in self._unanswered:
+                    if refusal := self._refusals.get(sent_ids.popleft()):
+                        raise RefusedError(Message("mqtt.messages_refused", reason=refusal))
                     messages.popleft()
 
-    def tell(self, message: MqttMessage) -> None:
+    def send_unconfirmed(self, message: MqttMessage) -> None:
         """Send it at QoS 0, which has no answer."""
         self._publish(message, qos=0)
 
     def poll(self) -> None:
         """Read and write for a moment, and keep the connection alive."""
-        if self._ended is None:
+        if self._fault is None:
             try:
                 code = self._client.loop(_POLL_S)
             except Exception as error:  # what is not MQTT 5 makes paho raise errors of any kind
-                raise LinkError(
-                    f"the broker's answer cannot be read ({error!r}); check the port, and that it has MQTT 5"
-                ) from None
+                raise LinkError(Message("mqtt.unreadable", error=repr(error))) from None
             if code != MQTTErrorCode.MQTT_ERR_SUCCESS:
-                self._end(self._lost())
-        if self._ended:
-            raise LinkError(self._ended)
+                self._end(self._dropped())
+        if self._fault:
+            raise LinkError(self._fault)
 
     def close(self) -> None:
         self._client.disconnect()
@@ -121,35 +122,32 @@ class Connection:
     def _publish(self, message: MqttMessage, qos: int) -> int:
         return self._client.publish(message.topic, message.payload, qos, message.retain).mid
 
-    def _end(self, fault: str) -> None:
-        """The first cause is the true one: a refusal is followed by a hang-up."""
-        self._ended = self._ended or fault
+    def _end(self, fault: Message) -> None:
+        """Keep the first cause, which is the true one: a refusal is followed by a hang-up."""
+        self._fault = self._fault or fault
 
-    def _lost(self) -> str:
-        cause = self._socket_error or "it gave no reason"
-        return (
-            f"the broker has dropped the connection ({cause}); check the port, the TLS settings and its log"
-        )
+    def _dropped(self) -> Message:
+        return Message("mqtt.dropped", cause=self._socket_error or Message("mqtt.no_reason"))
 
     def _on_connect(self, client: Client, _: Any, flags: Any, reason: ReasonCode, properties: Any) -> None:
         if reason.is_failure:
-            self._end(f"the broker refuses the connection: {_own_words(reason, properties)}")
-        self._window = min(_MOST_IN_FLIGHT, getattr(properties, "ReceiveMaximum", _MOST_IN_FLIGHT))
+            self._end(Message("mqtt.connection_refused", reason=_reason_text(reason, properties)))
+        self._max_in_flight = min(_MAX_IN_FLIGHT, getattr(properties, "ReceiveMaximum", _MAX_IN_FLIGHT))
 
     def _on_disconnect(
         self, client: Client, _: Any, flags: DisconnectFlags, reason: ReasonCode, properties: Any
     ) -> None:
         if flags.is_disconnect_packet_from_server:
-            self._end(f"the broker has closed the connection: {_own_words(reason, properties)}")
+            self._end(Message("mqtt.closed", reason=_reason_text(reason, properties)))
         elif reason == "Keep alive timeout":
-            self._end("the broker has stopped answering; check the network")
+            self._end(Message("mqtt.silent"))
         else:
-            self._end(self._lost())
+            self._end(self._dropped())
 
-    def _on_publish(self, client: Client, _: Any, ticket: int, reason: ReasonCode, properties: Any) -> None:
-        self._unanswered.discard(ticket)
+    def _on_publish(self, client: Client, _: Any, sent_id: int, reason: ReasonCode, properties: Any) -> None:
+        self._unanswered.discard(sent_id)
         if reason.is_failure:
-            self._refusals[ticket] = _own_words(reason, properties)
+            self._refusals[sent_id] = _reason_text(reason, properties)
 
     def _on_log(self, client: Client, _: Any, level: int, text: str) -> None:
         """paho only logs a socket's error. With TLS 1.3, that is how a refused client certificate shows."""
@@ -157,31 +155,31 @@ class Connection:
             self._socket_error = self._socket_error or text
 
 
-def _own_words(reason: ReasonCode, properties: Any) -> str:
+def _reason_text(reason: ReasonCode, properties: Any) -> str:
     """The reason code's name, and the broker's own text on one line."""
-    text = " ".join(getattr(properties, "ReasonString", "").split())[:_LONGEST_REASON]
+    text = " ".join(getattr(properties, "ReasonString", "").split())[:_MAX_REASON_CHARACTERS]
     return f"{reason} ({text})" if text else str(reason)
 
 
-def _unreachable(broker: Broker, error: OSError) -> str:
+def _unreachable(broker: Broker, error: OSError) -> Message:
     cause = error.strerror or str(error)
     if isinstance(error, ssl.SSLCertVerificationError):
-        cause = f"its certificate is not trusted: {error.verify_message}"
-        remedy = "check ca_file, the host's name and this clock"
+        cause = Message("mqtt.not_trusted", cause=error.verify_message)
+        remedy = Message("mqtt.check_certificate")
     elif isinstance(error, (ssl.SSLError, ConnectionResetError)) and broker.tls:
-        remedy = "check that the port has TLS, and cert_file"
+        remedy = Message("mqtt.check_tls")
     elif isinstance(error, socket.gaierror):
-        remedy = "check the host's name, and the network"
+        remedy = Message("mqtt.check_host_name")
     else:
-        remedy = "check the address, the port, the network and that it runs"
-    return f"the broker cannot be reached at {broker.host}:{broker.port} ({cause}); {remedy}"
+        remedy = Message("mqtt.check_address")
+    return Message("mqtt.unreachable", address=f"{broker.host}:{broker.port}", cause=cause, remedy=remedy)
 
 
-def _password(path: str | None) -> str | None:
+def _read_password(path: str | None) -> str | None:
     if path is None:
         return None
     with errors_prefixed_with(path):
-        return read_text(Path(path), "write the broker's password in it").content.strip()
+        return read_text(Path(path), Message("mqtt.write_password")).content.strip()
 
 
 def _tls_context(settings: MqttSettings) -> ssl.SSLContext:
@@ -190,8 +188,8 @@ def _tls_context(settings: MqttSettings) -> ssl.SSLContext:
         if settings.cert_file:
             context.load_cert_chain(settings.cert_file, settings.key_file, password=lambda: "")
     except OSError as error:
-        files = ", ".join(filter(None, [settings.ca_file, settings.cert_file, settings.key_file]))
-        raise InputError(f"{files}: {error.strerror}; give PEM files, and a key with no passphrase") from None
+        files = [name for name in (settings.ca_file, settings.cert_file, settings.key_file) if name]
+        raise InputError(Message("mqtt.bad_tls_files", files=files, cause=error.strerror)) from None
     if settings.ca_file:
         # From 3.13, Python refuses a CA with no keyUsage, which is what Mosquitto's manual makes.
         # The chain, the dates and the host's name are still checked.

@@ -1,4 +1,4 @@
-"""MQTT. Messages leave the database's outbox in order, and only when the broker has taken them."""
+"""Publishes the database's outbox over MQTT, in order. A row leaves it only when the broker has taken it."""
 
 import json
 import threading
@@ -9,11 +9,12 @@ from dataclasses import dataclass
 from typing import Any
 from urllib.parse import quote
 
+from core.model.message import Message
 from edge.config.settings import MqttSettings
 from edge.post.mqtt_connection import Broker, Connection, LinkError, MqttMessage, RefusedError
 from storage.monitoring import MonitoringStore
 
-_BATCH = 100
+_BATCH_ROWS = 100
 _FIRST_RETRY_S, _MOST_RETRY_S = 1, 30
 
 
@@ -28,12 +29,12 @@ class _Batch:
 
 
 class MqttPublisher:
-    """Carries one batch at a time. Only `exchange` touches the database, in the writer's own thread."""
+    """Sends one batch at a time. Only `exchange` touches the database, in the writer's own thread."""
 
     def __init__(self, settings: MqttSettings, post: str) -> None:
         self._broker = Broker(settings)
-        self._prefix = f"{settings.topic}/{''.join(quote(c, '') if c in '/+#%' else c for c in post)}"
-        self._link_fault: str | None = "not connected yet"
+        self._prefix = f"{settings.topic}/{_topic_level(post)}"
+        self._link_fault: str | None = Message("mqtt.not_connected")
         self._refusal: str | None = None  # it outlasts connections, until a batch is accepted
         self._batch: _Batch | None = None
         self._health: deque[MqttMessage] = deque(maxlen=1)
@@ -46,26 +47,29 @@ class MqttPublisher:
     @property
     def fault(self) -> str | None:
         """Why messages do not get through, with the broker's or the network's own words."""
-        return ". Also, ".join(filter(None, [self._refusal, self._link_fault])) or None
+        refusal, link_fault = self._refusal, self._link_fault  # the network's thread may change them
+        if refusal and link_fault:
+            return Message("mqtt.two_faults", first=refusal, second=link_fault)
+        return refusal or link_fault
 
-    def exchange(self, ledger: MonitoringStore) -> None:
-        """Strike off a batch that has been delivered, and hand over the next."""
+    def exchange(self, store: MonitoringStore) -> None:
+        """Remove a delivered batch from the outbox, and hand the next to the network's thread."""
         if batch := self._batch:
             if not batch.is_finished:
                 return
             if batch.undelivered:
                 self._resume_s = time.monotonic() + _MOST_RETRY_S
-            elif batch.post_uuid == ledger.post_uuid:  # a new database numbers its outbox anew
-                ledger.forget_sent(batch.last_id)
+            elif batch.post_uuid == store.post_uuid:  # a new database numbers its outbox anew
+                store.forget_sent(batch.last_id)
             self._batch = None
-        is_ready = self._link_fault is None and time.monotonic() >= self._resume_s
-        if is_ready and (unsent := ledger.unsent(_BATCH)):
-            self._batch = _Batch(
-                ledger.post_uuid, unsent[-1][0], deque(self._message(*row) for row in unsent)
-            )
+        if self._link_fault or time.monotonic() < self._resume_s:
+            return
+        if unsent := store.unsent(_BATCH_ROWS):
+            last_id = unsent[-1][0]
+            self._batch = _Batch(store.post_uuid, last_id, deque(self._message(*row) for row in unsent))
 
     def tell_health(self, message: dict[str, Any]) -> None:
-        """It bypasses the outbox, so that it goes out even when the disk has failed."""
+        """Publish the post's health. It bypasses the outbox, so that it goes out even if the disk fails."""
         if self._link_fault is None:
             self._health.append(MqttMessage(f"{self._prefix}/health", json.dumps(message), retain=True))
 
@@ -74,9 +78,8 @@ class MqttPublisher:
         self._thread.join()
 
     def _message(self, sequence: int, topic: str, message: str) -> MqttMessage:
-        return MqttMessage(
-            f"{self._prefix}/{topic}", json.dumps({"sequence": sequence} | json.loads(message))
-        )
+        payload = {"sequence": sequence} | json.loads(message)
+        return MqttMessage(f"{self._prefix}/{topic}", json.dumps(payload))
 
     def _online(self, is_online: bool) -> MqttMessage:
         return MqttMessage(f"{self._prefix}/online", json.dumps(is_online), retain=True)
@@ -88,7 +91,7 @@ class MqttPublisher:
                     connection.open()
                     self._serve(connection)
             except LinkError as error:
-                self._link_fault = str(error)
+                self._link_fault = error.message
             self._stop.wait(self._retry_s)
             self._retry_s = min(2 * self._retry_s, _MOST_RETRY_S)
 
@@ -97,24 +100,30 @@ class MqttPublisher:
         self._deliver(connection, deque([self._online(True)]))
         self._link_fault = None
         while not self._stop.is_set():
-            if (batch := self._batch) and not batch.is_finished:
+            batch = self._batch
+            if batch and not batch.is_finished:
                 self._deliver(connection, batch.undelivered)
                 if not batch.undelivered:
                     self._refusal = None
                 batch.is_finished = True
-            self._tell_health(connection)
+            self._send_health(connection)
             connection.poll()
             # Only now, so that the pauses still grow when a broker hangs up at each batch.
             self._retry_s = _FIRST_RETRY_S
-        self._tell_health(connection)
-        connection.tell(self._online(False))
+        self._send_health(connection)
+        connection.send_unconfirmed(self._online(False))
 
     def _deliver(self, connection: Connection, messages: deque[MqttMessage]) -> None:
         try:
             connection.deliver(messages)
         except RefusedError as error:
-            self._refusal = str(error)
+            self._refusal = error.message
 
-    def _tell_health(self, connection: Connection) -> None:
+    def _send_health(self, connection: Connection) -> None:
         if self._health:
-            connection.tell(self._health.popleft())
+            connection.send_unconfirmed(self._health.popleft())
+
+
+def _topic_level(name: str) -> str:
+    """A name with MQTT's separator and wildcards percent-encoded."""
+    return "".join(quote(letter, safe="") if letter in "/+#%" else letter for letter in name)

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 CENTRE_HZ = 626e6
+DRM_KHZ = (4.5, 5, 9, 10, 18, 20)
 
 
 def mirrored(*corners):

@@ -7,11 +7,13 @@ from core.model.monitoring import EventKind
 
 @dataclass(frozen=True)
 class AlarmCondition:
-    """One look at an alarm's condition. `wrong` is None within the hysteresis, and if it is not known."""
+    """What one observation says of an alarm."""
 
     kind: EventKind
-    wrong: bool | None
+    is_met: bool | None
+    """True speaks for raising it, and False for clearing it. None is unknown, or within the hysteresis."""
     detail: str = ""
+    """This and the two figures go into the event, so they count only if the condition is met."""
     value: float | None = None
     threshold: float | None = None
     urgent: bool = False
@@ -20,26 +22,35 @@ class AlarmCondition:
 
 @dataclass
 class AlarmLatch:
-    """It changes only when every sign for a whole hold time has said so."""
+    """An alarm's state. It changes only when every observation for a whole hold time has said so."""
 
     raised: bool = False
-    since_s: float | None = None
+    pending_since_s: float | None = None
 
-    def see(self, sign: AlarmCondition, from_s: float, now_s: float, hold_s: float) -> float | None:
-        """If the latch changes, gives the time since which that has been due."""
-        if sign.wrong in (None, self.raised):
-            self.since_s = None
+    def update(self, condition: AlarmCondition, from_s: float, now_s: float, hold_s: float) -> float | None:
+        """Take an observation that began at `from_s`. If the state changes, return since when it was due."""
+        if condition.is_met is None or condition.is_met == self.raised:
+            self.pending_since_s = None
             return None
-        self.since_s = since_s = from_s if self.since_s is None else self.since_s
-        if now_s - since_s < hold_s and not (sign.urgent and sign.wrong):
+        if self.pending_since_s is None:
+            self.pending_since_s = from_s
+        since_s = self.pending_since_s
+        skips_hold = condition.urgent and condition.is_met
+        if now_s - since_s < hold_s and not skips_hold:
             return None
-        self.raised, self.since_s = not self.raised, None
+        self.raised = not self.raised
+        self.pending_since_s = None
         return since_s
 
 
-def beyond(excess: float | None, hysteresis: float) -> bool | None:
+def over_threshold(excess: float, hysteresis: float) -> bool | None:
+    """True over the threshold, False under it by the hysteresis or more, and None between.
+
+    >>> [over_threshold(excess_db, 1) for excess_db in (0.1, 0, -0.9, -1)]
+    [True, None, None, False]
     """
-    >>> [beyond(excess_db, 1) for excess_db in (0.1, 0, -0.9, -1, None)]
-    [True, None, None, False, None]
-    """
-    return None if excess is None else True if excess > 0 else False if excess <= -hysteresis else None
+    if excess > 0:
+        return True
+    if excess <= -hysteresis:
+        return False
+    return None

@@ -1,12 +1,13 @@
 """What a post can say of a transmitter from afar: its shoulders and its frequency."""
 
-from core.method.alarms.latch import AlarmCondition, beyond
-from core.method.emissions.mask_check import shoulder_checks
+from core.method.alarms.latch import AlarmCondition, over_threshold
 from core.method.emissions.masks import Mask
 from core.method.emissions.out_of_band import out_of_band_levels, signal_centre_hz
-from core.method.emissions.transmitter import within
+from core.method.emissions.spectrum_shape import shoulder_checks
+from core.method.emissions.transmitter import deviation_verdict
 from core.method.estimators import trace_maths
 from core.model.inspection import InspectionVerdict, ParameterCheck
+from core.model.message import Message
 from core.model.monitoring import EventKind
 from core.model.signal import Signals
 from core.model.spectrum import Band
@@ -17,7 +18,10 @@ SHOULDER_SPAN = 1.2
 
 
 def worse_shoulder(trace: Trace, channel: Band) -> ParameterCheck | None:
-    """One that is really seen goes before one that is only a bound."""
+    """The higher of a signal's two shoulders. One that is really seen goes before one that is a bound."""
+    rbw_hz, noise_hz = trace.rbw_hz, trace.noise_bandwidth_hz
+    if trace.clipped or not rbw_hz or not noise_hz or not trace_maths.covers(trace, channel):
+        return None
     scale = channel.width_hz / 8e6
     shape = Mask(
         title="",
@@ -27,35 +31,31 @@ def worse_shoulder(trace: Trace, channel: Band) -> ParameterCheck | None:
         bandwidth_hz=4e3,
         shoulder_hz=4.2e6 * scale,
     )
-    if trace.clipped or not (
-        trace.rbw_hz and trace.noise_bandwidth_hz and trace_maths.covers(trace, channel)
-    ):
-        return None
-    centre_hz = signal_centre_hz(trace, channel.centre_hz, shape, most_hz=channel.width_hz / 40)
-    skirts = out_of_band_levels(
-        trace, centre_hz, shape, trace.rbw_hz, trace.noise_bandwidth_hz, conducted=False
-    )
-    known = [one for one in shoulder_checks(skirts, shape) if one.value is not None]
-    return min(known, key=lambda one: (one.at_least, one.value), default=None)
+    centre_hz = signal_centre_hz(trace, channel.centre_hz, shape, max_offset_hz=channel.width_hz / 40)
+    levels = out_of_band_levels(trace, centre_hz, shape, rbw_hz, noise_hz, conducted=False)
+    shoulders = [check for check in shoulder_checks(levels, shape) if check.value is not None]
+    return min(shoulders, key=lambda check: (check.at_least, check.value), default=None)
 
 
-def shoulder_sign(shoulder: ParameterCheck | None, least_db: float, hysteresis_db: float) -> AlarmCondition:
-    """A bound can clear the alarm, and never raise it."""
+def shoulder_sign(shoulder: ParameterCheck | None, min_db: float, hysteresis_db: float) -> AlarmCondition:
+    """Whether a shoulder lies too little under the plateau. A bound can clear the alarm, never raise it."""
     if not shoulder or shoulder.value is None:
         return AlarmCondition(EventKind.SHOULDERS, None)
-    wrong = beyond(least_db - shoulder.value, hysteresis_db)
-    detail = f"{shoulder.name}: {shoulder.value:.1f} dB under the plateau, where {least_db:g} dB is asked."
-    return AlarmCondition(
-        EventKind.SHOULDERS, None if wrong and shoulder.at_least else wrong, detail, shoulder.value, least_db
-    )
+    is_too_high = over_threshold(min_db - shoulder.value, hysteresis_db)
+    if is_too_high and shoulder.at_least:
+        return AlarmCondition(EventKind.SHOULDERS, None)
+    detail = Message("alarm.shoulder", name=shoulder.name, value_db=shoulder.value, min_db=min_db)
+    return AlarmCondition(EventKind.SHOULDERS, is_too_high, detail, shoulder.value, min_db)
 
 
-def frequency_sign(signals: Signals | None, most_hz: float, doubt_hz: float) -> AlarmCondition:
-    offsets_hz = (one.freq_offset_hz for one in signals or () if one.own is not False)
-    if (offset_hz := next(offsets_hz, None)) is None:
+def frequency_sign(signals: Signals | None, limit_hz: float, uncertainty_hz: float) -> AlarmCondition:
+    """Whether the strongest signal that may be the station's own is off its frequency."""
+    candidates = [signal for signal in signals or () if signal.own is not False]
+    offset_hz = candidates[0].freq_offset_hz if candidates else None
+    if offset_hz is None:
         return AlarmCondition(EventKind.FREQUENCY, None)
-    wrong = {InspectionVerdict.FAIL: True, InspectionVerdict.PASS: False}.get(
-        within(offset_hz, doubt_hz, most_hz)
-    )
-    detail = f"It is {offset_hz:+.0f} Hz off, known to ±{doubt_hz:.0f} Hz, where ±{most_hz:g} Hz is allowed."
-    return AlarmCondition(EventKind.FREQUENCY, wrong, detail, offset_hz, most_hz)
+    verdict = deviation_verdict(offset_hz, uncertainty_hz, limit_hz)
+    if verdict is InspectionVerdict.UNDECIDED:
+        return AlarmCondition(EventKind.FREQUENCY, None)
+    detail = Message("alarm.frequency", offset_hz=offset_hz, error_hz=uncertainty_hz, limit_hz=limit_hz)
+    return AlarmCondition(EventKind.FREQUENCY, verdict is InspectionVerdict.FAIL, detail, offset_hz, limit_hz)

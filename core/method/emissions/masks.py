@@ -6,7 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from core.method.emissions.limits import watts_to_dbm
+from core.method.estimators.trace_maths import Bools
 from core.model.errors import InputError
+from core.model.message import Message
 from core.model.spectrum import Floats
 
 Corners = tuple[tuple[float, float], ...]
@@ -15,7 +18,7 @@ Corners = tuple[tuple[float, float], ...]
 
 @dataclass(frozen=True, kw_only=True)
 class Mask:
-    """Levels are power in `bandwidth_hz`, against the total. They hold from the first corners outward."""
+    """Limits on the power in `bandwidth_hz`, against the total. They hold from the first corners outward."""
 
     title: str
     corners: Corners
@@ -30,11 +33,11 @@ class Mask:
     takes_analogue: bool = False
     shoulder_hz: float | None = None
     widths_hz: dict[int, float] = field(default_factory=dict)
-    """The most that the spectrum may take at each level under 0 dB."""
+    """The greatest width that the spectrum may have, by decibels under the 0 dB level."""
 
     @property
     def plateau_db(self) -> float:
-        """An ideal signal's."""
+        """The level of an ideal signal's flat top."""
         return 0.0 if self.from_plateau else 10 * log10(self.bandwidth_hz / self.signal_hz)
 
     @property
@@ -43,43 +46,44 @@ class Mask:
 
     @property
     def sides(self) -> list[tuple[float, float]]:
-        offsets_hz = [offset_hz for offset_hz, _ in self.corners]
-        return [
-            (min(some), max(some))
-            for side in (-1, 1)
-            for some in [[hz for hz in offsets_hz if hz * side > 0]]
-        ]
+        """The two ranges of offsets in which the mask holds: under the signal, and above it."""
+        lower_hz = [offset_hz for offset_hz, _ in self.corners if offset_hz < 0]
+        upper_hz = [offset_hz for offset_hz, _ in self.corners if offset_hz > 0]
+        return [(min(lower_hz), max(lower_hz)), (min(upper_hz), max(upper_hz))]
 
-    def holds_at(self, offsets_hz: Floats) -> np.typing.NDArray[np.bool_]:
-        (low_hz, inner_low_hz), (inner_high_hz, high_hz) = self.sides
-        return (
-            (offsets_hz >= low_hz)
-            & (offsets_hz <= high_hz)
-            & ((offsets_hz <= inner_low_hz) | (offsets_hz >= inner_high_hz))
-        )
+    def holds_at(self, offsets_hz: Floats) -> Bools:
+        lower, upper = ((offsets_hz >= low_hz) & (offsets_hz <= high_hz) for low_hz, high_hz in self.sides)
+        return lower | upper
 
     def levels_db(self, offsets_hz: Floats) -> Floats:
-        """Inside the signal it is the plateau, which a filter at the first corner still sees."""
+        """Straight lines between the corners.
+
+        Inside the signal it is the plateau, which a filter at the first corner still sees.
+        """
         corners_hz, corners_db = np.array(self.corners).T
         levels_db: Floats = np.interp(offsets_hz, corners_hz, corners_db)
-        return np.where(
-            np.abs(offsets_hz) < self.signal_hz / 2, np.maximum(levels_db, self.plateau_db), levels_db
-        )
+        in_signal = np.abs(offsets_hz) < self.signal_hz / 2
+        return np.where(in_signal, np.maximum(levels_db, self.plateau_db), levels_db)
 
     def for_power(self, power_w: float | None, analogue_w: float | None) -> Self:
+        """The mask for a transmitter of this power, with any analogue transmitter on the same mast."""
         if power_w is None and (self.low_power_w or analogue_w):
-            raise InputError("this mask depends on the transmitter's power; give --power in watts")
+            raise InputError(Message("mask.needs_power"))
         if analogue_w and not self.takes_analogue:
-            raise InputError(
-                "this mask has no correction for an analogue transmitter; leave out --analogue-power"
-            )
-        if power_w and self.low_power_w and power_w < self.low_power_w:
-            power_dbm = 10 * log10(power_w) + 30
+            raise InputError(Message("mask.no_analogue_correction"))
+        if power_w and self.low_power_w and power_w < self.low_power_w:  # emission limits, table 2
+            power_dbm = watts_to_dbm(power_w)
             return replace(self, corners=tuple((hz, dbm - power_dbm) for hz, dbm in self.low_power_corners))
-        if not (power_w and analogue_w):
-            return self
-        # GOST 5.6: a stronger analogue neighbour eases the mask. The first corners are the plateau's.
-        correction_db = 10 * log10(analogue_w / power_w)
+        if power_w and analogue_w:  # GOST R 55696, 5.6, formula 1: a stronger neighbour eases the mask
+            return self._raised_by(10 * log10(analogue_w / power_w))
+        return self
+
+    def _raised_by(self, correction_db: float) -> Self:
+        """Move every corner but those of the plateau, and none of them above it."""
         top_db = max(level_db for _, level_db in self.corners)
-        corners = ((hz, db if db == top_db else min(top_db, db + correction_db)) for hz, db in self.corners)
+        corners = []
+        for offset_hz, level_db in self.corners:
+            if level_db < top_db:
+                level_db = min(top_db, level_db + correction_db)
+            corners.append((offset_hz, level_db))
         return replace(self, corners=tuple(corners))

@@ -1,108 +1,116 @@
-"""A transmitter's power, frequency, MER and BER (GOST R 55696, 5.2, 5.4, 5.5 and 5.8)."""
+"""A transmitter's power, frequency, MER and BER, against GOST R 55696."""
+
+from dataclasses import replace
 
 from core.model.inspection import InspectionVerdict, ParameterCheck
+from core.model.message import Message
 
-LEAST_MER_DB = 35.0
-MOST_OFFSET_HZ = 100.0
+_POWER_TOLERANCE_PERCENT = 10  # 5.2
+_MAX_BER = {"DVB-T": 1e-9, "DVB-T2": 1e-8}  # 5.4
+_MIN_MER_DB = 35.0  # 5.5
+_MAX_OFFSET_HZ = 100.0  # 5.8
+_MAX_SFN_OFFSET_HZ = {"DVB-T": 1.0, "DVB-T2": 0.5}  # 5.8, in a single-frequency network
+_OFFSET_READINGS_A_MONTH = 50  # 7.4.6
 
-_POWER_TOLERANCE = 0.10
-_NETWORK_OFFSETS_HZ = {"DVB-T": 1.0, "DVB-T2": 0.5}
-_MOST_BER = {"DVB-T": 1e-9, "DVB-T2": 1e-8}
-_NO_STANDARD = "Its limit depends on the standard; give --mode DVB-T or DVB-T2."
+_ESTIMATE_ERROR_HZ = 1.0
+_HALF_SYNTHESISER_STEP_HZ = 120.0
 
 
 def offset_doubt_hz(freq_hz: float, reference_ppm: float, *, is_live: bool) -> float:
-    """The reference's error, with the estimate's own or, in a receiver, half a synthesiser's step."""
-    return freq_hz * reference_ppm / 1e6 + (120.0 if is_live else 1.0)
+    """The uncertainty of a measured offset: the reference's error, and the receiver's or the estimate's."""
+    return freq_hz * reference_ppm / 1e6 + (_HALF_SYNTHESISER_STEP_HZ if is_live else _ESTIMATE_ERROR_HZ)
 
 
-def within(value: float, doubt: float, limit: float) -> InspectionVerdict:
-    """Whether a deviation that is known to ± `doubt` lies within ± `limit`.
+def deviation_verdict(deviation: float, uncertainty: float, limit: float) -> InspectionVerdict:
+    """Whether a deviation that is known to ± `uncertainty` lies within ± `limit`.
 
-    >>> [within(offset_hz, 20, 100).value for offset_hz in (-80, 81, 120, -121)]
+    >>> [deviation_verdict(offset_hz, 20, 100).value for offset_hz in (-80, 81, 120, -121)]
     ['pass', 'undecided', 'undecided', 'fail']
     """
-    slack = 1e-9 * limit
-    is_within, is_beyond = abs(value) + doubt <= limit + slack, abs(value) - doubt > limit + slack
-    return (
-        InspectionVerdict.PASS
-        if is_within
-        else InspectionVerdict.FAIL
-        if is_beyond
-        else InspectionVerdict.UNDECIDED
-    )
+    limit += 1e-9 * limit  # so that rounding cannot fail a value that is exactly on the limit
+    if abs(deviation) + uncertainty <= limit:
+        return InspectionVerdict.PASS
+    if abs(deviation) - uncertainty > limit:
+        return InspectionVerdict.FAIL
+    return InspectionVerdict.UNDECIDED
 
 
 def power_check(power_w: float, rated_w: float, error_percent: float | None) -> ParameterCheck:
-    verdict = within(power_w / rated_w - 1, (error_percent or 0) / 100 * power_w / rated_w, _POWER_TOLERANCE)
-    remark = "The meter's error spans the limit." if verdict is InspectionVerdict.UNDECIDED else None
-    remark = "The reading is taken as exact." if error_percent is None else remark
-    return ParameterCheck(
-        name="Output power",
-        value=power_w,
-        unit="W",
-        limit=f"{rated_w:g} ± 10 %",
-        verdict=verdict,
-        remark=remark,
+    """The output power against its rating (5.2). `error_percent` is the meter's, if it is known."""
+    uncertainty = (error_percent or 0) / 100 * power_w / rated_w
+    verdict = deviation_verdict(power_w / rated_w - 1, uncertainty, _POWER_TOLERANCE_PERCENT / 100)
+    limit = Message("transmitter.power_limit", rated_w=rated_w, percent=_POWER_TOLERANCE_PERCENT)
+    check = ParameterCheck(
+        name=Message("transmitter.power"), value=power_w, unit="W", limit=limit, verdict=verdict
     )
+    if error_percent is None:
+        return replace(check, remark=Message("transmitter.power_taken_as_exact"))
+    if verdict is InspectionVerdict.UNDECIDED:
+        return replace(check, remark=Message("transmitter.meter_error_spans_limit"))
+    return check
 
 
 def frequency_check(
-    offset_hz: float | None, doubt_hz: float | None, standard: str | None, *, in_network: bool
+    offset_hz: float | None, uncertainty_hz: float | None, standard: str | None, *, in_network: bool
 ) -> ParameterCheck:
-    """`doubt_hz` is None if the reference's accuracy is not known."""
-    limit_hz = _NETWORK_OFFSETS_HZ.get(standard or "") if in_network else MOST_OFFSET_HZ
-    verdict, remark = InspectionVerdict.UNDECIDED, None
-    if offset_hz is None or limit_hz is None:
-        remark = "No signal could be locked on to." if offset_hz is None else _NO_STANDARD
-    elif doubt_hz is None:
-        remark = "The reference's own error is not known; give --reference-ppm."
+    """The centre frequency's offset (5.8). `uncertainty_hz` is None if the reference's error is not known."""
+    limit_hz = _MAX_SFN_OFFSET_HZ.get(standard or "") if in_network else _MAX_OFFSET_HZ
+    if limit_hz is None:
+        limit = Message("transmitter.network_limit")
     else:
-        verdict = within(offset_hz, doubt_hz, limit_hz)
-        remark = f"It is known to ±{doubt_hz:.2g} Hz, at one moment; the standard asks for 50 over a month."
-    limit = f"± {limit_hz:g}" if limit_hz else "a network's"
-    return ParameterCheck(
-        name="Frequency offset", value=offset_hz, unit="Hz", limit=limit, verdict=verdict, remark=remark
-    )
+        limit = Message("transmitter.offset_limit", limit_hz=limit_hz)
+    verdict = InspectionVerdict.UNDECIDED
+    if offset_hz is None:
+        remark = Message("transmitter.no_lock")
+    elif limit_hz is None:
+        remark = Message("transmitter.no_standard")
+    elif uncertainty_hz is None:
+        remark = Message("transmitter.no_reference_error")
+    else:
+        verdict = deviation_verdict(offset_hz, uncertainty_hz, limit_hz)
+        remark = Message("transmitter.one_moment", error_hz=uncertainty_hz, readings=_OFFSET_READINGS_A_MONTH)
+    name = Message("transmitter.offset")
+    return ParameterCheck(name=name, value=offset_hz, unit="Hz", limit=limit, verdict=verdict, remark=remark)
 
 
 def mer_check(mer_db: float | None, instrument_mer_db: float | None, *, is_entered: bool) -> ParameterCheck:
-    """A receiver and a path only lower the MER, so a low one of our own needs the receiver's to fail."""
-    verdict, remark = InspectionVerdict.UNDECIDED, None
-    if mer_db is None:
-        remark = "The signal's MER could not be read."
-    elif mer_db >= LEAST_MER_DB:
-        verdict = InspectionVerdict.PASS
-    elif instrument_mer_db is None:
-        verdict = InspectionVerdict.FAIL if is_entered else verdict
-        remark = None if is_entered else "The receiver or the path may be the cause; give --receiver-mer."
-    elif 10 ** (-mer_db / 10) - 10 ** (-instrument_mer_db / 10) > 10 ** (-LEAST_MER_DB / 10):
-        verdict = InspectionVerdict.FAIL
-    else:
-        remark = f"A receiver whose own MER is {instrument_mer_db:.0f} dB cannot tell."
-    is_bound = mer_db is not None and not is_entered
+    """The MER (5.5). One that we read ourselves is a lower bound: a receiver and a path only lower it."""
+    verdict, remark = _mer_verdict(mer_db, instrument_mer_db, is_entered)
     return ParameterCheck(
-        name="MER",
+        name=Message("transmitter.mer"),
         value=mer_db,
         unit="dB",
-        at_least=is_bound,
-        limit="at least 35",
+        at_least=mer_db is not None and not is_entered,
+        limit=Message("inspection.limit_at_least", limit=_MIN_MER_DB),
         verdict=verdict,
         remark=remark,
     )
 
 
+def _mer_verdict(
+    mer_db: float | None, instrument_mer_db: float | None, is_entered: bool
+) -> tuple[InspectionVerdict, Message | None]:
+    if mer_db is None:
+        return InspectionVerdict.UNDECIDED, Message("transmitter.mer_not_read")
+    if mer_db >= _MIN_MER_DB:
+        return InspectionVerdict.PASS, None
+    if instrument_mer_db is None:
+        if is_entered:
+            return InspectionVerdict.FAIL, None
+        return InspectionVerdict.UNDECIDED, Message("transmitter.no_receiver_mer")
+    # Error powers add, so the instrument's is taken away.
+    error_power = 10 ** (-mer_db / 10) - 10 ** (-instrument_mer_db / 10)
+    if error_power > 10 ** (-_MIN_MER_DB / 10):
+        return InspectionVerdict.FAIL, None
+    return InspectionVerdict.UNDECIDED, Message("transmitter.receiver_mer_too_low", mer_db=instrument_mer_db)
+
+
 def ber_check(ber: float, standard: str | None) -> ParameterCheck:
-    """Before the Viterbi or the LDPC decoder."""
-    if (limit := _MOST_BER.get(standard or "")) is None:
-        return ParameterCheck(
-            name="BER",
-            value=ber,
-            unit="",
-            limit="the standard's",
-            verdict=InspectionVerdict.UNDECIDED,
-            remark=_NO_STANDARD,
-        )
-    return ParameterCheck(
-        name="BER", value=ber, unit="", limit=f"at most {limit:g}", verdict=within(ber, 0, limit)
-    )
+    """The BER before the Viterbi or the LDPC decoder (5.4)."""
+    check = ParameterCheck(name=Message("transmitter.ber"), value=ber, unit="")
+    max_ber = _MAX_BER.get(standard or "")
+    if max_ber is None:
+        limit, remark = Message("transmitter.standard_limit"), Message("transmitter.no_standard")
+        return replace(check, limit=limit, verdict=InspectionVerdict.UNDECIDED, remark=remark)
+    limit = Message("inspection.limit_at_most", limit=max_ber)
+    return replace(check, limit=limit, verdict=deviation_verdict(ber, 0, max_ber))

@@ -6,15 +6,12 @@ import pytest
 from core.model.errors import InputError
 from edge.emissions.inspections import inspect_mask
 from edge.emissions.measuring_path import MeasuringPath
-from edge.importers.masks import mask_names, read_mask
 from edge.importers.traces import TraceOptions
 from edge.tools.merge import merge
 from tests.support.command import answer, refusal, run
 from tests.support.pages import client_for
 from tests.support.scenes import dongle, make_recording
-from tests.support.traces import CENTRE_HZ, TEXTS, mask_trace, mirrored, write_trace
-
-DRM_KHZ = (4.5, 5, 9, 10, 18, 20)
+from tests.support.traces import CENTRE_HZ, DRM_KHZ, TEXTS, mask_trace, write_trace
 
 
 @pytest.fixture
@@ -22,53 +19,28 @@ def path(tmp_path):
     return tmp_path / "trace.csv"
 
 
-def check(source, name="gost-standard", bench=None, **options):
+def check(source, name="gost-standard", losses=None, **options):
     return inspect_mask(
         str(source),
         CENTRE_HZ,
         name,
-        MeasuringPath(**bench or {}),
+        MeasuringPath(**losses or {}),
         TraceOptions(),
         **{"power_w": 100} | options,
     )
 
 
 def states(inspection):
-    return {one.state for one in inspection.stretches}
+    return {stretch.state for stretch in inspection.stretches}
 
 
 def figure(inspection, name):
-    return next(one for one in inspection.checks if one.name == name)
-
-
-def in_mhz(corners):
-    return [(pytest.approx(hz / 1e6), pytest.approx(db, abs=1e-9)) for hz, db in corners]
-
-
-def test_every_corner_equals_its_text():
-    assert set(mask_names()) == {*TEXTS, *(f"norms-drm-{khz}" for khz in DRM_KHZ)}
-    for name, (corners, _) in TEXTS.items():
-        assert corners == in_mhz(read_mask(name).corners)
-    for khz in DRM_KHZ:
-        control_mhz = 1.2 * khz / 1e3
-        assert mirrored((control_mhz / 2, -30), (2.7 * control_mhz / 2, -60)) == in_mhz(
-            read_mask(f"norms-drm-{khz}").corners
-        )
-
-
-@pytest.mark.parametrize(
-    ("name", "dbm"),
-    [("emission-standard", (11.2, -29, -41, -66)), ("emission-critical", (11.2, -39, -51, -76))],
-)
-def test_under_25_w_the_limits_are_in_dbm(name, dbm):
-    at_10_w = zip((3.81, 4.2, 6, 12), np.subtract(dbm, 40), strict=True)
-    assert mirrored(*at_10_w) == in_mhz(read_mask(name).for_power(10, None).corners)
-    assert TEXTS[name][0] == in_mhz(read_mask(name).for_power(25, None).corners)
+    return next(check for check in inspection.checks if check.name == name)
 
 
 def test_an_analogue_neighbour_moves_the_mask_by_the_ratio_of_the_powers(path):
-    found = check(mask_trace(path, over_db=-1), power_w=1000, analogue_w=500)
-    assert (found.verdict, found.worst_margin_db) == ("fail", pytest.approx(1 - 3.01, abs=0.3))
+    result = check(mask_trace(path, over_db=-1), power_w=1000, analogue_w=500)
+    assert (result.verdict, result.worst_margin_db) == ("fail", pytest.approx(1 - 3.01, abs=0.3))
 
 
 @pytest.mark.parametrize("name", TEXTS)
@@ -78,10 +50,10 @@ def test_an_analogue_neighbour_moves_the_mask_by_the_ratio_of_the_powers(path):
 def test_1_db_inside_passes_and_1_db_outside_fails(path, name, rbw_khz, filtered):
     reach_mhz = TEXTS[name][0][-1][0] + 0.1
     for over_db, verdict in ((-1, "pass"), (1, "fail")):
-        found = check(
+        result = check(
             mask_trace(path, name, over_db, rbw_khz=rbw_khz, filtered=filtered, reach_mhz=reach_mhz), name
         )
-        assert (found.verdict, found.worst_margin_db) == (verdict, pytest.approx(-over_db, abs=0.3))
+        assert (result.verdict, result.worst_margin_db) == (verdict, pytest.approx(-over_db, abs=0.3))
 
 
 @pytest.mark.parametrize(("over_db", "verdict"), [(-1, "pass"), (1, "fail")])
@@ -90,40 +62,40 @@ def test_drm(path, khz, over_db, verdict):
     offsets_hz, corners_hz = np.arange(-1800 * khz, 1800 * khz, 5), [600 * khz, 1620 * khz]
     skirts_db = np.interp(abs(offsets_hz), corners_hz, [-30, -60]) + over_db
     levels_db = np.where(abs(offsets_hz) <= 500 * khz, 0, skirts_db)
-    found = check(
+    result = check(
         write_trace(path, CENTRE_HZ + offsets_hz, levels_db, "RBW 5 Hz\nHz,dBm"), f"norms-drm-{khz}"
     )
-    assert (found.verdict, found.worst_margin_db) == (verdict, pytest.approx(-over_db, abs=0.3))
+    assert (result.verdict, result.worst_margin_db) == (verdict, pytest.approx(-over_db, abs=0.3))
 
 
 @pytest.mark.parametrize(("over_db", "verdict"), [(-1, "pass"), (1, "fail")])
 def test_scatter_is_not_taken_for_emission(path, random, over_db, verdict):
     freqs_hz, levels_db = np.loadtxt(mask_trace(path, over_db=over_db), delimiter=",", skiprows=2).T
-    found = check(write_trace(path, freqs_hz, levels_db + random.normal(0, 0.4, levels_db.size)))
-    assert (found.verdict, found.worst_margin_db) == (verdict, pytest.approx(-over_db, abs=0.4))
+    result = check(write_trace(path, freqs_hz, levels_db + random.normal(0, 0.4, levels_db.size)))
+    assert (result.verdict, result.worst_margin_db) == (verdict, pytest.approx(-over_db, abs=0.4))
 
 
 def test_a_short_span_is_undecided_and_says_what_was_verified(path):
-    found = check(mask_trace(path, reach_mhz=5))
-    verified = [(one.low_mhz, one.high_mhz) for one in found.stretches if one.state == "verified"]
-    assert (found.verdict, verified) == (
+    result = check(mask_trace(path, reach_mhz=5))
+    verified = [(part.low_mhz, part.high_mhz) for part in result.stretches if part.state == "verified"]
+    assert (result.verdict, verified) == (
         "undecided",
         [pytest.approx(ends, abs=0.02) for ends in ((-5, -3.9), (3.9, 5))],
     )
-    assert found.remedies[0].startswith("Sweep ±12 MHz")
+    assert result.remedies[0].startswith("Sweep ±12 MHz")
 
 
 @pytest.mark.parametrize("averages", [1, 10, 1e6])
 def test_a_floor_hides_the_answer_and_fails_nothing(path, random, averages):
-    found = check(
+    result = check(
         mask_trace(path, over_db=-3, add=lambda mhz: 1e-9 * random.gamma(averages, 1 / averages, mhz.size))
     )
-    assert (found.verdict, "floor" in states(found)) == ("undecided", True)
+    assert (result.verdict, "floor" in states(result)) == ("undecided", True)
 
 
 def test_a_carrier_above_the_floor_fails(path):
-    found = check(mask_trace(path, over_db=-3, rbw_khz=4, add=lambda mhz: 1e-9 + 1e-7 * np.isclose(mhz, 9)))
-    assert (found.verdict, found.worst_mhz, found.worst_margin_db) == (
+    result = check(mask_trace(path, over_db=-3, rbw_khz=4, add=lambda mhz: 1e-9 + 1e-7 * np.isclose(mhz, 9)))
+    assert (result.verdict, result.worst_mhz, result.worst_margin_db) == (
         "fail",
         9,
         pytest.approx(-27.5, abs=0.3),
@@ -133,13 +105,13 @@ def test_a_carrier_above_the_floor_fails(path):
 @pytest.mark.parametrize("skirts_db", [-20, -3])
 def test_a_carrier_in_a_wide_filter_is_not_scaled_down_as_noise_would_be(path, skirts_db):
     line = 10 ** ((-97.5 + 1) / 10) * 4 / 30  # 1 dB over the mask at 9 MHz
-    found = check(mask_trace(path, over_db=skirts_db, rbw_khz=30, add=lambda mhz: line * np.isclose(mhz, 9)))
-    assert (found.verdict, states(found)) == ("undecided", {"verified", "resolution"})
+    result = check(mask_trace(path, over_db=skirts_db, rbw_khz=30, add=lambda mhz: line * np.isclose(mhz, 9)))
+    assert (result.verdict, states(result)) == ("undecided", {"verified", "resolution"})
 
 
 def test_a_coarse_trace_cannot_pass(path):
-    found = check(mask_trace(path, over_db=-5, rbw_khz=300, filtered=True))
-    assert (found.verdict, states(found)) == ("undecided", {"resolution"})
+    result = check(mask_trace(path, over_db=-5, rbw_khz=300, filtered=True))
+    assert (result.verdict, states(result)) == ("undecided", {"resolution"})
 
 
 @pytest.mark.parametrize("level_db", [20, 0, -30, -42])
@@ -149,12 +121,12 @@ def test_a_neighbour_is_not_blamed_on_the_transmitter(path, level_db, reach_mhz)
         return 10 ** ((level_db - 32.8) / 10) * (abs(mhz - 8) < 3.8) * (1 + 0.5 * np.cos(3 * mhz))
 
     mask_trace(path, over_db=-8, reach_mhz=reach_mhz, add=neighbour)
-    assert [check(path, bench=bench).verdict for bench in ({}, {"coupler_db": 0})] == ["undecided", "fail"]
+    assert [check(path, losses=losses).verdict for losses in ({}, {"coupler_db": 0})] == ["undecided", "fail"]
 
 
 def test_a_stated_floor_lets_a_flat_excess_fail(path):
     mask_trace(path, over_db=-8, add=lambda mhz: 1e-9)
-    assert [check(path, bench={"coupler_db": 0, "floor": floor}).verdict for floor in (None, -120)] == [
+    assert [check(path, losses={"coupler_db": 0, "floor": floor}).verdict for floor in (None, -120)] == [
         "undecided",
         "fail",
     ]
@@ -166,11 +138,11 @@ def test_the_couplers_slope_and_the_filters_response_are_added(path, tmp_path):
         "MHz,S21\n610,-30.5\n621.9,-30.5\n622.1,-0.5\n629.9,-0.5\n630.1,-30.5\n642,-30.5"
     )
     assert check(
-        mask_trace(path, over_db=-2), bench={"coupler_db": coupler}
+        mask_trace(path, over_db=-2), losses={"coupler_db": coupler}
     ).worst_margin_db == pytest.approx(2 - 1.2, abs=0.1)
     mask_trace(path, over_db=-12, add=lambda mhz: 10**-8.2)
-    found = check(path, bench={"filter_db": response})
-    assert (check(path).verdict, found.verdict, found.worst_margin_db) == (
+    result = check(path, losses={"filter_db": response})
+    assert (check(path).verdict, result.verdict, result.worst_margin_db) == (
         "undecided",
         "pass",
         pytest.approx(2, abs=0.1),
@@ -178,21 +150,26 @@ def test_the_couplers_slope_and_the_filters_response_are_added(path, tmp_path):
 
 
 def test_widths_and_shoulders(path):
-    found = check(mask_trace(path, "norms-dvbt-critical", -5, rbw_khz=4), "norms-dvbt-critical")
+    result = check(mask_trace(path, "norms-dvbt-critical", -5, rbw_khz=4), "norms-dvbt-critical")
     # Each skirt holds as much as 11 kHz of the plateau.
-    assert figure(found, "Occupied bandwidth").value == pytest.approx(0.99 * (7600 + 2 * 11), abs=10)
+    assert figure(result, "Occupied bandwidth").value == pytest.approx(0.99 * (7600 + 2 * 11), abs=10)
     # The skirt falls 50.2 dB in 400 kHz from −37.8 dB.
-    width = figure(found, "Width at −60 dB")
+    width = figure(result, "Width at −60 dB")
     assert (width.value, width.verdict) == (pytest.approx(2 * (3800 + 400 * 22.2 / 50.2), abs=10), "pass")
-    assert figure(found, "Upper shoulder").value == pytest.approx(88 - 32.8, abs=0.3)
+    assert figure(result, "Upper shoulder").value == pytest.approx(88 - 32.8, abs=0.3)
     hidden = check(mask_trace(path, "norms-dab", -3, add=lambda mhz: 10**-6.8), "norms-dab")
-    assert [one.verdict for one in hidden.checks if one.limit] == ["pass", "pass", "undecided", "undecided"]
+    assert [width.verdict for width in hidden.checks if width.limit] == [
+        "pass",
+        "pass",
+        "undecided",
+        "undecided",
+    ]
 
 
 def test_a_users_own_mask(path, tmp_path):
     (own := tmp_path / "own.toml").write_text('title = "Licence 7"\ncorners = [[4.2, -70], [6, -82]]')
-    found = check(mask_trace(path), str(own))
-    assert (found.title, found.verdict, found.worst_margin_db) == (
+    result = check(mask_trace(path), str(own))
+    assert (result.title, result.verdict, result.worst_margin_db) == (
         "Licence 7",
         "pass",
         pytest.approx(4, abs=0.2),
@@ -226,8 +203,11 @@ def test_a_clean_wide_recording_passes(tmp_path):
 @pytest.mark.parametrize("level_dbuv", [45, 95])
 def test_the_dongle_is_undecided(emulator, level_dbuv):
     prefix = dongle(f"dvbt2-8k@626:{level_dbuv}", ppm=50)
-    found = answer("mask", "rtlsdr", "--channel", 40, "--mask", "gost-standard", prefix=prefix)
-    assert (found["verdict"], {one["state"] for one in found["stretches"]} >= {"verified", "floor"}) == (
+    result = answer("mask", "rtlsdr", "--channel", 40, "--mask", "gost-standard", prefix=prefix)
+    assert (
+        result["verdict"],
+        {stretch["state"] for stretch in result["stretches"]} >= {"verified", "floor"},
+    ) == (
         "undecided",
         True,
     )

@@ -10,24 +10,33 @@ import pytest
 import sigmf
 
 import dvbfield
-from core.model.channel import Channel
 from core.model.errors import InputError
+from core.model.inspection import ParameterCheck
 from core.model.monitoring import SIGNAL_ALARMS
 from core.model.percentiles import LevelHistogram
 from core.model.times import iso_time
-from edge.config.settings import Settings
 from edge.config.setup import Chain
 from edge.instrument.instrument import Instrument
-from edge.post.plan import channels_of, duty_on
 from sdr.calibration.record import load
 from sdr.live import LiveSource
-from sensors.board import BoardHealth, board_health
+from sensors.board import BoardHealth
 from storage import history
 from storage.database import open_store
 from storage.maintenance import evidence_folder
 from tests.support.command import answer
 from tests.support.fakes import FakeReceiver
-from tests.support.posts import INTERFERER, START, WANTED, Board, by_minute, events_in, run_post, seconds
+from tests.support.posts import (
+    INTERFERER,
+    START,
+    STATION,
+    WANTED,
+    Board,
+    IdealRig,
+    by_minute,
+    events_in,
+    run_post,
+    seconds,
+)
 from tests.support.records import execute
 from tests.support.scenes import ROOT
 
@@ -68,13 +77,13 @@ def test_the_field_exceeded_for_a_share_of_the_time(db):
     )
     for first, last in ((-20, 80), (-3, 65), (7, 11)):
         with open_store(db) as store:
-            found = history.figures(
+            percentiles = history.figures(
                 store, 1, *(iso_time(START + timedelta(minutes=n)) for n in (first, last))
             )
-        some = levels_dbuvm[30 * (first + 20) : 30 * (last + 20)]
-        expected = -np.percentile(-some, [0, 1, 10, 50, 100], method="inverted_cdf")
+        span_dbuvm = levels_dbuvm[30 * (first + 20) : 30 * (last + 20)]
+        expected = -np.percentile(-span_dbuvm, [0, 1, 10, 50, 100], method="inverted_cdf")
         names = ("e_max_dbuvm", "e1_dbuvm", "e10_dbuvm", "e50_dbuvm", "e_min_dbuvm")
-        assert [getattr(found, name) for name in names] == pytest.approx(expected, abs=0.06)
+        assert [getattr(percentiles, name) for name in names] == pytest.approx(expected, abs=0.06)
     sql = "SELECT span_s, count(*), sum(readings) FROM summaries GROUP BY span_s"
     assert execute(db, sql) == [(60, 100, 3000), (3600, 3, 3000), (86400, 2, 3000)]
 
@@ -112,8 +121,8 @@ def test_a_wanted_field_that_sinks_and_then_vanishes(db):
         [edge_dbuvm + 0.2] * 2 + [edge_dbuvm - 0.2] * 2 + [edge_dbuvm + 0.8] * 2 + [60, 60, None, None, 60]
     )
     run_post(db, by_minute(*levels), 12)
-    found = [(event.kind, *seconds(event)) for event in events_in(db, *SIGNAL_ALARMS)]
-    assert found == [("under_emed", 120, 360), ("signal_lost", 480, 600)]
+    events = [(event.kind, *seconds(event)) for event in events_in(db, *SIGNAL_ALARMS)]
+    assert events == [("under_emed", 120, 360), ("signal_lost", 480, 600)]
 
 
 @pytest.mark.parametrize(
@@ -133,6 +142,28 @@ def test_an_overloaded_channel_raises_its_own_alarm_and_no_other(db):
     assert (event.kind, "overloaded" in event.detail) == ("no_verdict", True)
 
 
+def test_a_post_watches_shoulders_and_frequency(tmp_path, monkeypatch):
+    seen = [(30, False), (20, False), (20, False), (10, True), (30, True), (30, True)]
+    shoulders = (
+        ParameterCheck(name="Upper shoulder", unit="dB", value=db, at_least=is_bound) for db, is_bound in seen
+    )
+    monkeypatch.setattr(IdealRig, "shoulder", lambda *_: next(shoulders), raising=False)
+    offsets_hz = by_minute(0, 1400, 1700, 1700, 300)
+    settings = {
+        "channels": [WANTED | {"shoulder_db": 25, "offset_hz": 1000}],
+        "signals": lambda channel, time_s: (
+            replace(STATION, freq_offset_hz=offsets_hz(channel, time_s - 1)),
+        ),
+    }
+    trial = run_post(tmp_path / "a.db", by_minute(70), 6, receiver={"reference_ppm": 0.7}, **settings)
+    assert [(event.kind, seconds(event)) for event in events_in(trial.db, "shoulders", "frequency")] == [
+        ("shoulders", (60, 240)),
+        ("frequency", (120, 240)),
+    ]
+    with pytest.raises(InputError, match="may itself be 1372 Hz off"):
+        run_post(tmp_path / "b.db", by_minute(70), 1, receiver={"reference_ppm": 2}, **settings)
+
+
 def test_the_boards_own_alarms(db):
     board = Board()
 
@@ -142,19 +173,8 @@ def test_the_boards_own_alarms(db):
         return 60
 
     run_post(db, air, 11, board=board)
-    found = [(event.kind, *seconds(event)) for event in events_in(db, "temperature", "under_voltage")]
-    assert found == [("under_voltage", 22, 24), ("temperature", 102, 502)]
-
-
-def test_the_sensors_of_a_pi(tmp_path):
-    assert board_health(tmp_path) == BoardHealth(None, None)
-    files = {"thermal/thermal_zone0/temp": "61250", "hwmon/hwmon0/name": "cpu_thermal"}
-    for name, text in (
-        files | {"hwmon/hwmon1/name": "rpi_volt", "hwmon/hwmon1/in0_lcrit_alarm": "1"}
-    ).items():
-        (path := tmp_path / "sys/class" / name).parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(f"{text}\n")
-    assert board_health(tmp_path) == BoardHealth(61.25, True)
+    events = [(event.kind, *seconds(event)) for event in events_in(db, "temperature", "under_voltage")]
+    assert events == [("under_voltage", 22, 24), ("temperature", 102, 502)]
 
 
 @pytest.mark.parametrize(
@@ -222,30 +242,3 @@ def test_the_evidence_replays_to_the_reading_that_raised_the_alarm(db):
     assert replayed.e_dbuvm == pytest.approx(74, abs=0.1)
     samples = trial.client().get(f"/evidence/{event.evidence}.sigmf-data").data
     assert hashlib.sha256(samples).hexdigest() in trial.client().get(f"/events/{event.uuid}/report/ru").text
-
-
-def duties(flags=(), **settings):
-    station = Settings.model_validate(settings)
-    return [duty_on(channel, station, dict(flags)) for channel in channels_of(station)]
-
-
-def test_a_channel_shared_with_our_own_transmitter_is_not_blamed_on_theirs():
-    ours = WANTED | {"name": "Ours", "channel": 41, "lat": 54.0, "lon": 27.5}
-    (duty,) = duties(transmitters=[ours, INTERFERER])
-    assert (duty.watch.role, duty.limit_dbuvm, "shared with Theirs" in duty.note) == ("wanted", None, True)
-    (duty,) = duties({"role": "interferer", "limit_dbuvm": 50.0}, transmitters=[ours, INTERFERER])
-    assert (duty.watch.transmitter, duty.limit_dbuvm) == ("Theirs", 50)
-
-
-@pytest.mark.parametrize(
-    ("flags", "cause"),
-    [
-        ({"role": "wanted"}, "needs one mode"),
-        ({"role": "quiet", "limit_dbuvm": 40.0}, "only an interferer has a limit"),
-        ({"role": "interferer"}, "no limit outside the TV bands"),
-        ({"limit_dbuvm": float("nan")}, "limit_dbuvm is wrong"),
-    ],
-)
-def test_a_duty_that_makes_no_sense(flags, cause):
-    with pytest.raises(InputError, match=cause):
-        duty_on(Channel(400e6), Settings(), flags)

@@ -1,0 +1,36 @@
+"""What a post is to do on each channel, from its settings."""
+
+import pytest
+
+from core.model.channel import Channel
+from core.model.errors import InputError
+from edge.config.settings import Settings
+from edge.post.plan import channels_of, duty_on
+from tests.support.posts import INTERFERER, WANTED
+
+
+def duties(flags=(), **settings):
+    station = Settings.model_validate(settings)
+    return [duty_on(channel, station, dict(flags)) for channel in channels_of(station)]
+
+
+def test_a_channel_shared_with_our_own_transmitter_is_not_blamed_on_theirs():
+    ours = WANTED | {"name": "Ours", "channel": 41, "lat": 54.0, "lon": 27.5}
+    (duty,) = duties(transmitters=[ours, INTERFERER])
+    assert (duty.watch.role, duty.limit_dbuvm, "shared with Theirs" in duty.note) == ("wanted", None, True)
+    (duty,) = duties({"role": "interferer", "limit_dbuvm": 50.0}, transmitters=[ours, INTERFERER])
+    assert (duty.watch.transmitter, duty.limit_dbuvm) == ("Theirs", 50)
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ({"role": "wanted"}, "needs one mode"),
+        ({"role": "quiet", "limit_dbuvm": 40.0}, "only an interferer has a limit"),
+        ({"role": "interferer"}, "no limit outside the TV bands"),
+        ({"limit_dbuvm": float("nan")}, "limit_dbuvm is wrong"),
+    ],
+)
+def test_a_duty_that_makes_no_sense(flags, cause):
+    with pytest.raises(InputError, match=cause):
+        duty_on(Channel(400e6), Settings(), flags)
