@@ -2,7 +2,8 @@
 
 from core.method.protection import analogue, digital, sound
 from core.method.protection.case import NotCoveredError, ProtectionCase, ProtectionRatio
-from core.method.protection.systems import ANALOGUE_TV, CARRIERS, System, parse_system
+from core.method.protection.systems import ANALOGUE_TV, CARRIERS, System, family_name, parse_system
+from core.model.message import Message
 
 __all__ = [
     "NotCoveredError",
@@ -38,12 +39,20 @@ def protection_ratio(case: ProtectionCase) -> ProtectionRatio:
     >>> protection_ratio(ProtectionCase(parse_system("DVB-T 64-QAM 2/3"), parse_system("DVB-T"))).ratio_db
     20.0
     """
-    pair = (case.wanted.family, case.unwanted.family)
-    if pair not in _RULES:
-        covered = ", ".join(unwanted for wanted, unwanted in _RULES if wanted == pair[0])
-        raise case.not_covered(f"it protects {pair[0]} against {covered or 'nothing'}")
-    if case.carrier_offset_mhz is not None and ANALOGUE_TV not in pair:
-        raise case.not_covered("--carrier-offset is for analogue TV; give --offset")
-    if (case.line_offset is not None or case.image) and _RULES[pair] not in analogue.BY_LINE_OFFSET:
-        raise case.not_covered("--line-offset and --image hold only between analogue signals; leave them out")
-    return _RULES[pair](case)
+    wanted, unwanted = case.wanted.family, case.unwanted.family
+    rule = _RULES.get((wanted, unwanted))
+    if rule is None:
+        raise case.not_covered(_what_is_covered(wanted))
+    if case.carrier_offset_mhz is not None and ANALOGUE_TV not in (wanted, unwanted):
+        raise case.not_covered(Message("protection.carrier_offset_needs_analogue"))
+    is_between_analogue = rule in (analogue.against_analogue, analogue.against_carrier)
+    if (case.line_offset is not None or case.image) and not is_between_analogue:
+        raise case.not_covered(Message("protection.line_offset_needs_analogue"))
+    return rule(case)
+
+
+def _what_is_covered(family: str) -> Message:
+    covered = [family_name(unwanted) for wanted, unwanted in _RULES if wanted == family]
+    if not covered:
+        return Message("protection.protects_against_nothing", wanted=family_name(family))
+    return Message("protection.protects_only_against", wanted=family_name(family), unwanted=covered)

@@ -1,17 +1,29 @@
-"""Ratios that protect analogue TV's picture (1.2 to 1.6, 4.16, 4.17, 5.6)."""
+"""Ratios that protect analogue TV's picture. The clauses and tables are those of annex 5."""
 
-from core.method.protection.case import ProtectionCase, ProtectionRatio, clause_db, from_clause, rows
+from core.method.protection.case import (
+    ProtectionCase,
+    ProtectionRatio,
+    clause_db,
+    from_clause,
+    from_table,
+    rows,
+)
 from core.method.protection.systems import ANALOGUE_TV, System
 from core.model.errors import in_range
+from core.model.message import Message
 
 _VISION_BELOW_CENTRE_MHZ = 2.75  # in a channel of 8 MHz
-_LUMINANCE_MHZ = ("-0.5", "0", "0.5", "1", "2", "3")
-_COLOUR_MHZ = (3.6, 4.8)
-_FM_SOUND_GAINS_AT = {"luminance": {3, 4, 5, 6, 7, 8, 9}, "colour": {0, 1, 5, 6, 7, 11, 12}}
+_LUMINANCE_COLUMNS_MHZ = ("-0.5", "0", "0.5", "1", "2", "3")
+_COLOUR_RANGE_MHZ = (3.6, 4.8)
+# 1.5: the line offsets, in twelfths, at which an FM sound carrier does less harm.
+_FAVOURABLE_IN_LUMINANCE = {3, 4, 5, 6, 7, 8, 9}
+_FAVOURABLE_IN_COLOUR = {0, 1, 5, 6, 7, 11, 12}
 
 
 def against_analogue(case: ProtectionCase) -> ProtectionRatio:
-    _require_letters(case, case.wanted, case.unwanted)
+    """Clauses 1.2 to 1.5."""
+    if not (case.wanted["letter"] and case.unwanted["letter"]):
+        raise case.not_covered(Message("protection.needs_both_systems"))
     if case.carrier_offset_mhz is not None or case.image:
         return against_carrier(case)
     if case.channels == 0:
@@ -20,137 +32,151 @@ def against_analogue(case: ProtectionCase) -> ProtectionRatio:
         return _adjacent(case)
     if case.channels in (8, 9):
         return _image_channel(case)
-    raise case.not_covered("give the same, an adjacent or the image channel, or --carrier-offset")
+    raise case.not_covered(Message("protection.needs_analogue_channel"))
 
 
 def against_carrier(case: ProtectionCase) -> ProtectionRatio:
-    """One carrier inside the wanted channel, or inside its image."""
+    """One carrier inside the wanted channel (1.5), or inside its image (1.4)."""
     wanted, unwanted = case.wanted, case.unwanted
     if case.carrier_offset_mhz is None or not (wanted["letter"] and wanted["colour"]):
-        raise case.not_covered("tables 6 and 7 need --carrier-offset, and a system such as G/PAL")
+        raise case.not_covered(Message("protection.tables_6_7_need_carrier"))
     kind = unwanted.modulation if unwanted.family == ANALOGUE_TV else unwanted.family
     ratio = _overlapping(case, case.carrier_offset_mhz)
-    ratio = ratio.plus(case.cell(8, kind, wanted=wanted.modulation), "the kind of signal, by table 8")
+    ratio = ratio.plus(case.cell(8, kind, wanted=wanted.modulation), Message("protection.for_kind_of_signal"))
     if unwanted.family == ANALOGUE_TV:
-        ratio = ratio.noting("This is for the vision carrier. Ask for FM-sound or AM-sound too.")
+        ratio = ratio.with_note(Message("protection.vision_carrier_only"))
     if not case.image:
         return ratio
     system = wanted.analogue_name if _is_secam_dk(wanted) else "other"
-    return ratio.plus(-case.cell(3, _band(case), system=system), "image rejection, by table 3")
-
-
-BY_LINE_OFFSET = (against_analogue, against_carrier)
+    return ratio.plus(-case.cell(3, _band(case), system=system), Message("protection.for_image_rejection"))
 
 
 def against_dab(case: ProtectionCase) -> ProtectionRatio:
+    """Clause 1.6."""
     offset_mhz = case.carrier_offset_mhz
     if offset_mhz is None:
-        raise case.not_covered("table 9 needs --carrier-offset")
-    ratio = ProtectionRatio(case.along(9, case.interference, offset_mhz), "table 9", case.interference)
-    systems = next(row["only"] for row in rows(9) if float(row["offset_mhz"]) >= round(offset_mhz, 6)).split()
+        raise case.not_covered(Message("protection.table_9_needs_carrier"))
+    ratio = from_table(9, case.at_offset(9, case.interference, offset_mhz), case.interference_name)
+    next_row = next(row for row in rows(9) if float(row["offset_mhz"]) >= round(offset_mhz, 6))
+    systems = next_row["only"].split()
     if systems and case.wanted.analogue_name not in systems:
-        raise case.not_covered(f"at that offset table 9 holds only for {', '.join(systems)}")
+        raise case.not_covered(Message("protection.table_9_only_for", systems=systems))
     if case.wanted.modulation == "positive" and 1 <= offset_mhz <= 5:
-        return ratio.corrected("1.6", "positive modulation")
+        return ratio.plus(clause_db("1.6", "positive modulation"), Message("protection.for_positive"))
     return ratio
 
 
 def against_dvb(case: ProtectionCase) -> ProtectionRatio:
-    offset_mhz = case.carrier_offset_mhz
+    """Clauses 4.16 and 4.17, which 5.6 extends to DVB-T2."""
+    offset_mhz, interference = case.carrier_offset_mhz, case.interference_name
     if offset_mhz is None and case.channels == 0:
         ratio_db = case.cell(28, case.interference, width_mhz=f"{case.width_mhz:g}")
-        return ProtectionRatio(ratio_db, "table 28", f"co-channel, {case.interference}")
+        return from_table(28, ratio_db, Message("protection.co_channel_for", kind=interference))
     if case.width_mhz != 8:
-        raise case.not_covered("table 29 is for channels of 8 MHz")
+        raise case.not_covered(Message("protection.needs_8_mhz", number=29))
     if offset_mhz is None:
         offset_mhz = case.offset_mhz + _VISION_BELOW_CENTRE_MHZ
-    described = f"centre {offset_mhz:+g} MHz from the vision carrier, {case.interference}"
-    return ProtectionRatio(case.along(29, case.interference, offset_mhz), "table 29", described)
+    description = Message("protection.from_vision_carrier", offset_mhz=offset_mhz, kind=interference)
+    return from_table(29, case.at_offset(29, case.interference, offset_mhz), description)
 
 
 def _co_channel(case: ProtectionCase) -> ProtectionRatio:
+    """Clause 1.2."""
     if case.offset_mhz:
-        raise case.not_covered("within a channel, give --line-offset or --carrier-offset")
+        raise case.not_covered(Message("protection.needs_line_offset"))
     twelfths = _twelfths(case) or 0
-    column = f"precision_{case.interference}" if case.precision else case.interference
-    described = f"co-channel, offset {twelfths}/12, {column.replace('_', ', ')}"
-    ratio = ProtectionRatio(case.cell(1, column, twelfths=str(twelfths)), "table 1", described)
+    if case.precision:
+        column = f"precision_{case.interference}"
+        description = Message("protection.at_precision", twelfths=twelfths, kind=case.interference_name)
+    else:
+        column = case.interference
+        description = Message("protection.at_line_offset", twelfths=twelfths, kind=case.interference_name)
+    ratio = from_table(1, case.cell(1, column, twelfths=str(twelfths)), description)
     if case.wanted.modulation == case.unwanted.modulation:
         return ratio
-    return ratio.corrected("1.2", f"{case.wanted.modulation} against {case.unwanted.modulation}")
+    correction_db = clause_db("1.2", f"{case.wanted.modulation} against {case.unwanted.modulation}")
+    return ratio.plus(correction_db, Message(f"protection.for_unwanted_{case.unwanted.modulation}"))
 
 
 def _adjacent(case: ProtectionCase) -> ProtectionRatio:
+    """Clause 1.3."""
     wanted, unwanted = case.wanted["letter"], case.unwanted["letter"]
-    described = f"{'upper' if case.channels == 1 else 'lower'} adjacent, {case.interference}"
+    lower = Message("protection.lower_adjacent_for", kind=case.interference_name)
     if case.channels == 1:
-        systems = "D and K" if wanted in ("D", "K") else "other systems"
-        ratio = from_clause("1.3", f"upper for {systems}", described)
+        key = "upper for D and K" if wanted in ("D", "K") else "upper for other systems"
+        ratio = from_clause("1.3", key, Message("protection.upper_adjacent_for", kind=case.interference_name))
     elif _band(case) == "vhf":
-        ratio = from_clause("1.3", f"lower against {'AM' if unwanted == 'L' else 'FM'} sound", described)
-        ratio = ratio.noting("This holds with the unwanted sound 1.5 MHz below the wanted vision carrier.")
+        key = "lower against AM sound" if unwanted == "L" else "lower against FM sound"
+        ratio = from_clause("1.3", key, lower).with_note(Message("protection.sound_below_vision"))
     else:
-        ratio = ProtectionRatio(case.cell(2, "ratio", wanted=wanted, unwanted=unwanted), "table 2", described)
-    return ratio.corrected("1.3", "continuous") if _is_continuous(case) else ratio
+        ratio = from_table(2, case.cell(2, "ratio", wanted=wanted, unwanted=unwanted), lower)
+    if _is_continuous(case):
+        return ratio.plus(clause_db("1.3", "continuous"), Message("protection.for_continuous"))
+    return ratio
 
 
 def _image_channel(case: ProtectionCase) -> ProtectionRatio:
-    is_odd = any(s["letter"] in ("D", "K") and s["colour"] == "PAL" for s in (case.wanted, case.unwanted))
-    if is_odd or _band(case) != "uhf":
-        raise case.not_covered("tables 4 and 5 are for G, D/SECAM and K/SECAM in UHF; else use --image")
+    """Clause 1.4."""
+    names = {case.wanted.analogue_name, case.unwanted.analogue_name}
+    if names & {"D/PAL", "K/PAL"} or _band(case) != "uhf":
+        raise case.not_covered(Message("protection.tables_4_5_only_for"))
     number = 5 if _is_continuous(case) else 4
-    keys = {"wanted": case.wanted["letter"], "unwanted": case.unwanted["letter"]}
-    ratio_db = case.cell(number, "ratio", **keys, channels=str(case.channels))
-    return ProtectionRatio(
-        ratio_db, f"table {number}", f"image channel N+{case.channels}, {case.interference}"
-    )
+    wanted, unwanted = case.wanted["letter"], case.unwanted["letter"]
+    ratio_db = case.cell(number, "ratio", wanted=wanted, unwanted=unwanted, channels=str(case.channels))
+    description = Message("protection.image_channel", channels=case.channels, kind=case.interference_name)
+    return from_table(number, ratio_db, description)
 
 
 def _overlapping(case: ProtectionCase, offset_mhz: float) -> ProtectionRatio:
-    number, twelfths = (7 if _is_continuous(case) else 6), _twelfths(case)
+    """Clause 1.5, for an unmodulated carrier against negative modulation."""
+    number = 7 if _is_continuous(case) else 6
+    twelfths = _twelfths(case)
     is_fm_sound = case.unwanted.family == "FM-sound"
-    is_tuned = twelfths is not None and not is_fm_sound
-    kind = "precision" if is_tuned and case.precision else "plain"
-    # With no control of the offset, the worst of them applies. Frequency modulation undoes any control.
-    chosen = [
-        r for r in rows(number) if r["offset"] == kind and (not is_tuned or int(r["twelfths"]) == twelfths)
-    ]
-    ratio_db = max(case.between(number, _curve(case.wanted, row), offset_mhz) for row in chosen)
-    control = f"{kind} offset {twelfths}/12" if is_tuned else "offset not controlled"
-    ratio = ProtectionRatio(ratio_db, f"table {number}", f"overlapping, {control}, {case.interference}")
-    if number == 7 and is_tuned and twelfths not in (0, 1):
-        ratio = ratio.noting("Reconstructed: table 7's rows 2 to 12 are misprinted by one row.")
-    part = "colour" if offset_mhz >= _COLOUR_MHZ[0] else "luminance"
-    if is_fm_sound and twelfths in _FM_SOUND_GAINS_AT[part]:
-        return ratio.corrected("1.5", "FM sound at a favourable offset")
+    is_controlled = twelfths is not None and not is_fm_sound  # frequency modulation undoes any control
+    offset_kind = "precision" if is_controlled and case.precision else "plain"
+    candidates = [row for row in rows(number) if row["offset"] == offset_kind]
+    if is_controlled:
+        candidates = [row for row in candidates if int(row["twelfths"]) == twelfths]
+        control = Message(f"protection.control_{offset_kind}", twelfths=twelfths)
+    else:  # the worst of all the offsets applies
+        control = Message("protection.not_controlled")
+    ratio_db = max(case.interpolate(number, _curve(case.wanted, row), offset_mhz) for row in candidates)
+    description = Message("protection.overlapping", control=control, kind=case.interference_name)
+    ratio = from_table(number, ratio_db, description)
+    if number == 7 and is_controlled and twelfths not in (0, 1):
+        ratio = ratio.with_note(Message("protection.table_7_reconstructed"))
+    favourable = _FAVOURABLE_IN_COLOUR if offset_mhz >= _COLOUR_RANGE_MHZ[0] else _FAVOURABLE_IN_LUMINANCE
+    if is_fm_sound and twelfths in favourable:
+        correction_db = clause_db("1.5", "FM sound at a favourable offset")
+        return ratio.plus(correction_db, Message("protection.for_fm_sound"))
     return ratio
 
 
 def _curve(wanted: System, row: dict[str, str]) -> list[tuple[float, float]]:
-    """A row of table 6 or 7, as it holds for one system."""
+    """A row of table 6 or 7, as it holds for one system: offsets in MHz, with their ratios."""
     letter, colour = wanted["letter"], wanted["colour"]
     sideband = "wide" if letter in ("H", "I", "K1", "L") else "narrow"
     extra_db = clause_db("1.5", "colour of D/SECAM and K/SECAM") if _is_secam_dk(wanted) else 0
     edge_mhz = 5.3 if letter in ("B", "D1", "G") else 5.7
     return [
         (-1.25, float(row[f"-1.25 {sideband}"])),
-        *((float(mhz), float(row[mhz])) for mhz in _LUMINANCE_MHZ),
-        *((mhz, float(row[f"{colour} colour"]) + extra_db) for mhz in _COLOUR_MHZ),
+        *((float(mhz), float(row[mhz])) for mhz in _LUMINANCE_COLUMNS_MHZ),
+        *((mhz, float(row[f"{colour} colour"]) + extra_db) for mhz in _COLOUR_RANGE_MHZ),
         *((mhz, float(row[f"{colour} edge"])) for mhz in (edge_mhz, 6.0)),
     ]
 
 
 def _twelfths(case: ProtectionCase) -> int | None:
-    """Offsets a whole line apart need the same ratio, but none of them that of no offset."""
+    """The line offset, brought into 0 to 12 (1.2). Those a whole line apart are equal, but 12 is not 0."""
     if not case.line_offset:
         return case.line_offset
-    in_range(case.line_offset, -36, 36, "the line offset", "twelfths")
+    in_range(case.line_offset, -36, 36, Message("protection.the_line_offset"), Message("protection.twelfths"))
     return (case.line_offset - 1) % 12 + 1
 
 
 def _is_continuous(case: ProtectionCase) -> bool:
     if case.interference == "threshold":
-        raise case.not_covered("only table 1 gives the threshold of visibility")
+        raise case.not_covered(Message("protection.threshold_only_in_table_1"))
     return case.interference == "continuous"
 
 
@@ -159,9 +185,6 @@ def _is_secam_dk(system: System) -> bool:
 
 
 def _band(case: ProtectionCase) -> str:
-    return case.band or ("vhf" if case.wanted["letter"] == "B" else "uhf")
-
-
-def _require_letters(case: ProtectionCase, *systems: System) -> None:
-    if not all(system["letter"] for system in systems):
-        raise case.not_covered("name both systems, as in G/PAL or D/SECAM")
+    if case.band:
+        return case.band
+    return "vhf" if case.wanted["letter"] == "B" else "uhf"

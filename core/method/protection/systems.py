@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 
 from core.method.tables.carrier_to_noise import carrier_to_noise
 from core.model.errors import InputError
+from core.model.message import Message
 from core.model.mode import Mode, is_bare, mode_parts
 
 ANALOGUE_TV = "analogue TV"
 CARRIERS = ("CW", "FM-sound", "AM-sound")
 
-# For each family: the words that name it, and each trait with its words.
+# For each family: the words that name it, and each trait with its words. Those of "" are ignored.
 _GRAMMAR = {
     "T-DAB": (r"t? ?dab\+?", {}),
     "CW": ("cw", {}),
@@ -27,7 +28,6 @@ _GRAMMAR = {
     ),
     "DVB-T": (r"dvb ?t(?= rpc)", {"configuration": "rpc ?[123]"}),
 }
-_EXAMPLES = 'a mode, DVB-T, DVB-T2, "DVB-T RPC1", T-DAB, G/PAL, D/SECAM, "FM stereo 75", AM or CW'
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class System:
     traits: dict[str, str] = field(default_factory=dict)
 
     def __getitem__(self, trait: str) -> str:
+        """The trait's value, or "" if it was not stated."""
         return self.traits.get(trait, "")
 
     @property
@@ -50,6 +51,10 @@ class System:
         return "positive" if self["letter"] == "L" else "negative"
 
 
+def family_name(family: str) -> str:
+    return Message("protection.analogue_tv") if family == ANALOGUE_TV else family
+
+
 def parse_system(text: str) -> System:
     """Read a system's name, whatever its case and order.
 
@@ -58,25 +63,36 @@ def parse_system(text: str) -> System:
     """
     words = " ".join(re.split(r"[\s/,_‐‑–-]+", text.lower())).strip()
     for family, (names, traits) in _GRAMMAR.items():
-        if named := re.search(rf"\b(?:{names})(?!\w)|\b(?:{names})(?=pal|secam)", words):
-            rest = f"{words[: named.start()]} {words[named.end() :]}"
-            return System(family, _traits(rest, traits, text))
-    if not re.search(r"dvb|\bt ?2\b", words):
-        raise InputError(f'"{text}" is no system; give {_EXAMPLES}')
+        if name := re.search(rf"\b(?:{names})(?!\w)|\b(?:{names})(?=pal|secam)", words):
+            return System(family, _parse_traits(_without(name), traits, text))
+    if re.search(r"dvb|\bt ?2\b", words):
+        return _parse_dvb(text)
+    raise InputError(Message("protection.no_system", text=text, examples=Message("protection.examples")))
+
+
+def _parse_dvb(text: str) -> System:
     parts = mode_parts(text)
     if not is_bare(text):
-        # The annex's ratios do not depend on the pilot pattern, so any valid one may stand in.
-        stand_in = {"pilot_pattern": "PP2" if parts.get("fft") else "PP7"}
-        carrier_to_noise(Mode(**(stand_in if parts.get("standard") == "DVB-T2" else {}) | parts))
+        mode = dict(parts)
+        if mode.get("standard") == "DVB-T2":
+            # The annex's ratios do not depend on the pilot pattern, so any valid one may stand in.
+            mode.setdefault("pilot_pattern", "PP2" if mode.get("fft") else "PP7")
+        carrier_to_noise(Mode(**mode))  # it refuses a mode that does not exist
     return System(parts.pop("standard"), parts)
 
 
-def _traits(rest: str, patterns: dict[str, str], text: str) -> dict[str, str]:
-    found = {}
+def _parse_traits(words: str, patterns: dict[str, str], text: str) -> dict[str, str]:
+    traits = {}
     for trait, pattern in patterns.items():
-        if match := re.search(rf"\b(?:{pattern})(?:\b|(?=khz))", rest):
-            found[trait] = match[0].upper().replace(" ", "")
-            rest = f"{rest[: match.start()]} {rest[match.end() :]}"
-    if rest.strip():
-        raise InputError(f'"{rest.split()[0]}" does not fit in "{text}"; give one system: {_EXAMPLES}')
-    return {trait: value for trait, value in found.items() if trait}
+        if match := re.search(rf"\b(?:{pattern})(?:\b|(?=khz))", words):
+            traits[trait] = match[0].upper().replace(" ", "")
+            words = _without(match)
+    if words.strip():
+        word, examples = words.split()[0], Message("protection.examples")
+        raise InputError(Message("protection.stray_word", word=word, text=text, examples=examples))
+    traits.pop("", None)
+    return traits
+
+
+def _without(match: re.Match[str]) -> str:
+    return f"{match.string[: match.start()]} {match.string[match.end() :]}"

@@ -82,8 +82,8 @@ def ratio(wanted, unwanted, **how):
     ],
 )
 def test_ratios(wanted, unwanted, how, ratio_db, table):
-    found = ratio(wanted, unwanted, **how)
-    assert (found.ratio_db, found.table) == (pytest.approx(ratio_db), table)
+    result = ratio(wanted, unwanted, **how)
+    assert (result.ratio_db, result.table) == (pytest.approx(ratio_db), table)
 
 
 @pytest.mark.parametrize(
@@ -146,6 +146,26 @@ def test_doubtful_ratios_warn():
     assert "Warning" in ratio(T, "DVB-T", offset_mhz=3).notes[0]
 
 
+@pytest.mark.parametrize(
+    ("wanted", "unwanted", "how", "ratio_db"),
+    [
+        ("B/PAL", "B/PAL", {"offset_mhz": -7, "width_mhz": 7}, -9),  # 1.3
+        ("AM C", "AM", {"offset_mhz": 0.009}, 5),  # 3.2
+        ("AM D", "AM", {"offset_mhz": 0.009}, 0),
+        ("G/PAL", "FM-sound", {"carrier_offset_mhz": 4.43, "line_offset": 1}, 45 - 2),  # 1.5
+        ("G/PAL", "FM-sound", {"carrier_offset_mhz": 4.43, "line_offset": 3}, 45),
+    ],
+)
+def test_figures_of_the_running_text(wanted, unwanted, how, ratio_db):
+    assert ratio(wanted, unwanted, **how).ratio_db == ratio_db
+
+
+def test_a_correction_keeps_its_code_and_values():
+    (note,) = ratio("DVB-T2 256-QAM 2/3 32K-ext PP7", T2).notes
+    assert note == "+0.3 dB on 20 dB: extended carriers, by clause 5.4."
+    assert (note.values["by_db"], note.values["reason"].code) == (0.3, "protection.for_extended")
+
+
 def test_the_command():
     pair = ["protection", "--wanted", T, "--unwanted"]
     assert answer(*pair, "DVB-T", "--reception", "portable-indoor")["ratio_db"] == 23
@@ -160,7 +180,7 @@ def test_the_command():
 def test_every_figure_stands_in_the_text(shared, number):
     def figures(text):
         return [
-            float(one.replace(",", ".")) for one in re.findall(r"-?\d+(?:[.,]\d+)?", text.replace("–", "-"))
+            float(word.replace(",", ".")) for word in re.findall(r"-?\d+(?:[.,]\d+)?", text.replace("–", "-"))
         ]
 
     text = (shared / "standards/protection-ratios-annex-5.uk.txt").read_text()
