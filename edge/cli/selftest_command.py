@@ -1,14 +1,15 @@
-"""The command that holds a real receiver against what the product assumes."""
+"""The command that compares a real receiver with what the product assumes."""
 
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from core.model.errors import InputError
+from core.model.message import Message
 from edge.cli import options
 
 if TYPE_CHECKING:
@@ -26,7 +27,15 @@ if TYPE_CHECKING:
 @options.rate
 @click.option("--note", metavar="TEXT", help="Kept in the file, such as the generator's model.")
 @options.as_json
-def selftest(source: str, out: str | None, as_json: bool, **flags: Any) -> None:
+def selftest(
+    source: str,
+    out: str | None,
+    warm_up_minutes: float | None,
+    thermometer: str | None,
+    rate_msps: float | None,
+    note: str | None,
+    as_json: bool,
+) -> None:
     """Test a receiver with a generator, step by step.
 
     With an earlier self-test's file as SOURCE, show its findings.
@@ -36,17 +45,25 @@ def selftest(source: str, out: str | None, as_json: bool, **flags: Any) -> None:
 
     if is_receiver(source):
         if not out:
-            raise InputError("there is nowhere to keep the observations; give --out FILE")
-        test = selftest(source, Path(out), _Terminal(), **flags)
+            raise InputError(Message("selftest.no_output_file"))
+        test = selftest(
+            source,
+            Path(out),
+            _TerminalPrompter(),
+            warm_up_minutes=warm_up_minutes,
+            thermometer=thermometer,
+            rate_msps=rate_msps,
+            note=note,
+        )
     else:
         test = replay(Path(source))
-        if any(value is not None for value in (out, *flags.values())):
-            raise InputError(f"{source} is a file, so nothing is measured; give no option other than --json")
-    _show(test, as_json)
+        if any(option is not None for option in (out, warm_up_minutes, thermometer, rate_msps, note)):
+            raise InputError(Message("selftest.options_with_file", source=source))
+    _show_findings(test, as_json)
 
 
-class _Terminal:
-    """A `Guide` on stdin and stderr."""
+class _TerminalPrompter:
+    """A `Prompter` on stdin and stderr."""
 
     def say(self, text: str) -> None:
         click.echo(text, err=True)
@@ -56,49 +73,53 @@ class _Terminal:
 
         answers = {"": Answer.MEASURE, "s": Answer.SKIP, "q": Answer.STOP}
         answers |= {"skip": Answer.SKIP, "quit": Answer.STOP}
-        _forget_typing()
+        _discard_typed_input()
         while True:
-            self.say("Press Enter to measure. Or type s to skip this step, or q to quit, and then Enter.")
+            self.say(Message("selftest.prompt"))
             line = sys.stdin.buffer.readline() if sys.stdin else b""
             if not line:
-                self.say("The input has ended, so the self-test stops here.")
+                self.say(Message("selftest.input_ended"))
                 return Answer.STOP
-            if (typed := line.decode(errors="replace").strip().lower()) in answers:
+            typed = line.decode(errors="replace").strip().lower()
+            if typed in answers:
                 return answers[typed]
 
     @contextmanager
-    def progress(self, label: str) -> Iterator[Callable[[int, int], None]]:
+    def progress(self, label: Message) -> Iterator[Callable[[int, int], None]]:
         from edge.cli.output import progress_bar
 
         with progress_bar(label, "") as bar:
             if bar is None:
-                self.say(f"{label}.")
+                self.say(Message("selftest.progress_line", label=label))
             yield bar or (lambda done, total: None)
 
 
-def _forget_typing() -> None:
-    """An Enter pressed during the long warm-up must not start the next step."""
+def _discard_typed_input() -> None:
+    """Discard what was typed so far. An Enter pressed during the warm-up must not start the next step."""
     import termios
 
     if sys.stdin and sys.stdin.isatty():
         termios.tcflush(sys.stdin, termios.TCIFLUSH)
 
 
-def _show(test: "SelfTest", as_json: bool) -> None:
-    from core.text.result_wording import verdict_words
+def _show_findings(test: "SelfTest", as_json: bool) -> None:
     from edge.cli.output import show_json, show_lines, show_table
-    from sdr.selftest.findings import findings
+    from sdr.selftest.evaluation import findings
 
-    found = findings(test)
+    receiver = test.receiver.identity
+    results = findings(test)
     if as_json:
-        identity = test.receiver.identity
-        show_json({"receiver": identity, "software": test.software, "note": test.note, "findings": found})
+        show_json({"receiver": receiver, "software": test.software, "note": test.note, "findings": results})
         return
-    heading = f"{test.receiver.identity}, observed with {test.software}."
+    heading = Message("selftest.heading", receiver=receiver, software=test.software)
     show_lines([heading, test.note] if test.note else [heading])
-    for finding in found:
-        click.secho(f"{finding.title}: {verdict_words(finding.verdict).lower()}", bold=True)
-        rows = {"Measured": finding.measured, "Assumed": finding.assumed}
+    for finding in results:
+        verdict = Message(f"selftest.verdict_{finding.verdict}")
+        click.secho(Message("selftest.finding_heading", title=finding.title, verdict=verdict), bold=True)
+        rows: dict[str, str] = {
+            Message("selftest.label_measured"): finding.measured,
+            Message("selftest.label_assumed"): finding.assumed,
+        }
         if finding.remedy:
-            rows["What to do"] = finding.remedy
+            rows[Message("selftest.label_remedy")] = finding.remedy
         show_table(rows)

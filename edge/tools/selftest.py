@@ -7,31 +7,33 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from core.model.errors import HardwareError, InputError, in_range
+from core.model.message import Message
 from edge.config.setup import SOFTWARE
 from edge.instrument.sources import open_receiver
 from edge.instrument.thermometer import open_thermometer
+from sdr.calibration.record import save
 from sdr.clock import Clock
 from sdr.errors import ReceiverError, SourceError
 from sdr.live import ReadTemperature
 from sdr.selftest import checks, observing, record
-from sdr.selftest.filter_step import CENTRES_HZ
 from sdr.selftest.meter import LevelMeter, SettlingReceiver
 from sdr.selftest.observing import Progress
-from sdr.selftest.record import SelfTest
+from sdr.selftest.record import CENTRES_HZ, UHF_CHANNEL, VHF_CHANNEL, MeasuredLevel, SelfTest
 from sdr.selftest.warm_up import WARM_UP_MINUTES
 
-_UHF, _VHF = 35, 6
 # Any wider apart than 10 dB, and some gain steps of an 8-bit receiver would be seen at only one level.
 _LEVELS_DBUV = (50, 40, 60, 70, 80)
-_EDGE_LEVEL_DBUV = _VHF_LEVEL_DBUV = 60
+_EDGE_LEVEL_DBUV, _VHF_LEVEL_DBUV = 60, 60
 _DBUV_AT_0_DBM = 107  # in 50 Ω
-_MOST_MINUTES = 600
+_MAX_MINUTES = 600
 
 
 class Answer(Enum):
+    """What the user wants done with a step."""
+
     MEASURE = auto()
     SKIP = auto()
     STOP = auto()
@@ -44,28 +46,45 @@ class Prompter(Protocol):
 
     def ask(self) -> Answer: ...
 
-    def progress(self, label: str) -> AbstractContextManager[Progress]: ...
+    def progress(self, label: Message) -> AbstractContextManager[Progress]: ...
+
+
+class _GeneratorSetting(NamedTuple):
+    channel: int
+    level_dbuv: float
 
 
 @dataclass(frozen=True)
 class _Step:
-    title: str
-    setting: str
-    """What the user must connect and set. The step after one with the same setting does not wait."""
+    title: Message
+    generator: _GeneratorSetting | None
+    """What the user must set, or None for the load. A step does not wait if the one before had the same."""
     observe: Callable[[], None]
-    remark: str = ""
+    remark: Message | None = None
+
+    def instruction(self) -> Message:
+        if self.generator is None:
+            return Message("selftest.connect_load")
+        return Message(
+            "selftest.connect_generator",
+            freq_mhz=CENTRES_HZ[self.generator.channel] / 1e6,
+            channel=self.generator.channel,
+            level_dbuv=self.generator.level_dbuv,
+            level_dbm=self.generator.level_dbuv - _DBUV_AT_0_DBM,
+        )
 
 
 def replay(path: Path) -> SelfTest:
+    """Load the observations of an earlier self-test."""
     if not path.exists():
-        raise InputError(f"{path} is no file or receiver; give a self-test's file, rtlsdr or soapy:ARGS")
+        raise InputError(Message("selftest.no_source", path=path))
     return record.load(path)
 
 
 def selftest(
     source: str,
     path: Path,
-    guide: Prompter,
+    prompter: Prompter,
     *,
     warm_up_minutes: float | None = None,
     thermometer: str | None = None,
@@ -74,16 +93,13 @@ def selftest(
 ) -> SelfTest:
     """Guide the user through every step, and keep the observations in a new file."""
     minutes = WARM_UP_MINUTES if warm_up_minutes is None else warm_up_minutes
-    in_range(minutes, 0, _MOST_MINUTES, "the warm-up", "minutes")
+    in_range(minutes, 0, _MAX_MINUTES, Message("selftest.warm_up_setting"), Message("selftest.minutes"))
     if os.path.lexists(path):
-        raise InputError(f"{path} exists already; name a new file")
+        raise InputError(Message("selftest.output_exists", path=path))
     if not os.access(path.parent, os.W_OK):
-        raise InputError(f"{path.parent} is missing or cannot be written; name a file in another folder")
-    with (
-        open_thermometer(thermometer) as celsius,
-        open_receiver(source, rate_msps) as driver,
-    ):
-        return GuidedRun(driver, Clock(), celsius, guide, path, note or "").run(minutes)
+        raise InputError(Message("calibration.folder_not_writable", folder=path.parent))
+    with open_thermometer(thermometer) as celsius, open_receiver(source, rate_msps) as driver:
+        return GuidedRun(driver, Clock(), celsius, prompter, path, note or "").run(minutes)
 
 
 class GuidedRun:
@@ -94,140 +110,142 @@ class GuidedRun:
         receiver: SettlingReceiver,
         clock: Clock,
         celsius: ReadTemperature,
-        guide: Prompter,
+        prompter: Prompter,
         path: Path,
         note: str = "",
     ) -> None:
-        self._meter, self._celsius, self._guide, self._path = (
-            LevelMeter(receiver, clock),
-            celsius,
-            guide,
-            path,
-        )
+        self._meter = LevelMeter(receiver, clock)
+        self._celsius, self._prompter, self._path = celsius, prompter, path
         self._opened_s = clock.monotonic_s()
         self._test = SelfTest(format=1, software=SOFTWARE, note=note, receiver=receiver.description)
 
     def run(self, warm_up_minutes: float) -> SelfTest:
         record.create(self._test, self._path)
-        steps = self._steps(warm_up_minutes)
-        self._guide.say(
-            f"Self-test of {self._test.receiver.identity}.\n"
-            "You need a DVB-T generator or a flat noise source, a cable, and a 50 Ω load.\n"
-            "Levels are the power in the channel at the receiver's connector."
-        )
-        on_input = None
+        self._prompter.say(Message("selftest.introduction", receiver=self._test.receiver.identity))
         try:
-            for number, step in enumerate(steps, 1):
-                self._guide.say(f"\nStep {number} of {len(steps)}: {step.title}")
-                answer = self._take(step, is_set=step.setting == on_input)
-                if answer is Answer.STOP:
-                    break
-                on_input = step.setting if answer is Answer.MEASURE else None
+            self._take_steps(self._steps(warm_up_minutes))
         except ReceiverError as error:
-            raise HardwareError(f"{error} (the finished steps are in {self._path})") from error
+            raise HardwareError(Message("selftest.receiver_failed", error=error, path=self._path)) from error
         except KeyboardInterrupt:
-            self._guide.say(f"\nStopped. `dvbfield selftest {self._path}` shows the findings so far.")
+            self._begin_paragraph(Message("selftest.stopped", path=self._path))
             raise
-        self._guide.say(f"\nThe observations are in {self._path}.\n")
+        self._begin_paragraph(Message("selftest.finished", path=self._path))
+        self._prompter.say("")
         return self._test
 
     def _steps(self, warm_up_minutes: float) -> list[_Step]:
-        first = _generator(_UHF, _LEVELS_DBUV[0])
         steps = []
         if warm_up_minutes:
-            remark = (
-                "The generator must be warm, and the receiver cold: plugged in just before this command.\n"
-                "If the receiver is warm, skip this step."
-            )
-            title = f"warm-up, {warm_up_minutes:g} min"
-            steps.append(_Step(title, first, partial(self._warm_up, warm_up_minutes), remark))
+            title = Message("selftest.step_warm_up", minutes=warm_up_minutes)
+            generator = _GeneratorSetting(UHF_CHANNEL, _LEVELS_DBUV[0])
+            observe = partial(self._observe_warm_up, warm_up_minutes)
+            steps.append(_Step(title, generator, observe, Message("selftest.remark_warm_up")))
         for level_dbuv in _LEVELS_DBUV:
-            title = f"channel {_UHF} at {level_dbuv} dBµV"
-            steps.append(_Step(title, _generator(_UHF, level_dbuv), partial(self._uhf, level_dbuv)))
-        remark = "If you do not measure in Band III, you can skip this step."
-        steps.append(_Step(f"channel {_VHF}", _generator(_VHF, _VHF_LEVEL_DBUV), self._vhf, remark))
-        load = "Disconnect the generator. Put the 50 Ω load on the receiver's input."
-        remark = "The findings on linearity need this step."
-        steps.append(_Step("the receiver's own noise", load, self._load, remark))
+            title = Message("selftest.step_level", channel=UHF_CHANNEL, level_dbuv=level_dbuv)
+            generator = _GeneratorSetting(UHF_CHANNEL, level_dbuv)
+            steps.append(_Step(title, generator, partial(self._observe_uhf, level_dbuv)))
+        title = Message("selftest.step_channel", channel=VHF_CHANNEL)
+        generator = _GeneratorSetting(VHF_CHANNEL, _VHF_LEVEL_DBUV)
+        steps.append(_Step(title, generator, self._observe_vhf, Message("selftest.remark_vhf")))
+        title = Message("selftest.step_load")
+        steps.append(_Step(title, None, self._observe_load, Message("selftest.remark_load")))
         return steps
 
-    def _take(self, step: _Step, *, is_set: bool) -> Answer:
-        """Until the step is done, or the user gives it up."""
+    def _take_steps(self, steps: list[_Step]) -> None:
+        just_measured = None
+        for number, step in enumerate(steps, 1):
+            heading = Message("selftest.step_heading", number=number, total=len(steps), title=step.title)
+            self._begin_paragraph(heading)
+            is_set_up = just_measured is not None and just_measured.generator == step.generator
+            answer = self._take_step(step, is_set_up=is_set_up)
+            if answer is Answer.STOP:
+                return
+            just_measured = step if answer is Answer.MEASURE else None
+
+    def _take_step(self, step: _Step, *, is_set_up: bool) -> Answer:
+        """Try a step until it is done, or the user gives it up."""
         while True:
-            if not is_set:
-                self._guide.say(f"{step.setting}\n{step.remark}".strip())
-                if (answer := self._guide.ask()) is not Answer.MEASURE:
+            if not is_set_up:
+                self._prompter.say(step.instruction())
+                if step.remark:
+                    self._prompter.say(step.remark)
+                if (answer := self._prompter.ask()) is not Answer.MEASURE:
                     return answer
             try:
                 step.observe()
             except ReceiverError:
                 raise
             except SourceError as error:
-                self._guide.say(f"Not measured: {error}.")
-                is_set = False
+                self._prompter.say(Message("selftest.step_failed", error=error))
+                is_set_up = False
             else:
-                self._guide.say("Done.")
+                self._prompter.say(Message("selftest.step_done"))
                 return Answer.MEASURE
 
-    def _keep(self, **observations: object) -> None:
+    def _begin_paragraph(self, message: Message) -> None:
+        self._prompter.say("")
+        self._prompter.say(message)
+
+    def _save(self, **observations: object) -> None:
         self._test = self._test.model_copy(update=observations)
         try:
-            record.save(self._test, self._path)
+            save(self._test, self._path)
         except SourceError as error:  # a full disk is no reason to repeat a step
             raise InputError(error.message) from error
 
-    def _warm_up(self, minutes: float) -> None:
-        meter, centre_hz = self._meter, CENTRES_HZ[_UHF]
-        with self._guide.progress("Checking the signal") as progress:
-            _, best = observing.working_rungs(meter, observing.rising_rungs(meter, centre_hz, progress))
-        self._guide.say("The signal is there. Do not touch the generator or the cable until you are asked.")
+    def _check_signal(self, centre_hz: float) -> tuple[MeasuredLevel, MeasuredLevel]:
+        """Check that the signal is there, and give a low rung and the best."""
+        with self._prompter.progress(Message("selftest.progress_signal")) as progress:
+            rungs = observing.rising_rungs(self._meter, centre_hz, progress)
+        return observing.working_rungs(self._meter, rungs)
+
+    def _observe_warm_up(self, minutes: float) -> None:
+        centre_hz = CENTRES_HZ[UHF_CHANNEL]
+        _, best = self._check_signal(centre_hz)
+        self._prompter.say(Message("selftest.do_not_touch"))
         points = []
-        with self._guide.progress("Following the level") as progress:
-            for point in observing.warm_up(
-                meter, centre_hz, best.gain_db, minutes, self._opened_s, self._celsius, progress
+        with self._prompter.progress(Message("selftest.progress_warm_up")) as progress:
+            for point in observing.follow_warm_up(
+                self._meter, centre_hz, best.gain_db, minutes, self._opened_s, self._celsius, progress
             ):
                 points.append(point)
-                self._keep(warm_up=list(points))
+                self._save(warm_up=list(points))
 
-    def _uhf(self, level_dbuv: float) -> None:
-        meter, centre_hz, test = self._meter, CENTRES_HZ[_UHF], self._test
-        with self._guide.progress("Stepping through the gains") as progress:
-            ladder = observing.ladder(meter, centre_hz, level_dbuv, test.ladders, progress)
+    def _observe_uhf(self, level_dbuv: float) -> None:
+        """Measure a ladder and the filter step. Settling and the switch's place are measured only once."""
+        meter, test = self._meter, self._test
+        centre_hz = CENTRES_HZ[UHF_CHANNEL]
+        with self._prompter.progress(Message("selftest.progress_gains")) as progress:
+            ladder = observing.measure_ladder(meter, centre_hz, level_dbuv, test.ladders, progress)
         low, best = observing.working_rungs(meter, ladder.rungs)
-        ladders, transients = [*test.ladders, ladder], test.transients
+        ladders = [*test.ladders, ladder]
+        transients = test.transients
         if not transients:
-            with self._guide.progress("Timing the settling") as progress:
-                transients = observing.transients(meter, centre_hz, low, best, progress)
+            with self._prompter.progress(Message("selftest.progress_settling")) as progress:
+                transients = observing.measure_transients(meter, centre_hz, low, best, progress)
         if level_dbuv == _EDGE_LEVEL_DBUV and checks.has_edges(meter, centre_hz, best):
-            with self._guide.progress("Stepping through the gains beside the signal") as progress:
-                ladders.append(observing.edge_ladder(meter, centre_hz, level_dbuv, progress))
-        with self._guide.progress("Measuring the filter step") as progress:
+            with self._prompter.progress(Message("selftest.progress_edge")) as progress:
+                ladders.append(observing.measure_edge_ladder(meter, centre_hz, level_dbuv, progress))
+        with self._prompter.progress(Message("selftest.progress_filter")) as progress:
             if test.filter_scans:
                 scan = test.filter_scans[0]
             else:
-                scan = observing.filter_scan(meter, centre_hz, best.gain_db, progress)
+                scan = observing.scan_for_switch(meter, centre_hz, best.gain_db, progress)
             scan = observing.with_crossing(meter, scan, best.gain_db)
-        self._keep(ladders=ladders, transients=transients, filter_scans=[scan])
+        self._save(ladders=ladders, transients=transients, filter_scans=[scan])
 
-    def _vhf(self) -> None:
-        meter, centre_hz = self._meter, CENTRES_HZ[_VHF]
-        with self._guide.progress("Checking the signal") as progress:
-            low, best = observing.working_rungs(meter, observing.rising_rungs(meter, centre_hz, progress))
-        with self._guide.progress("Measuring the filter step") as progress:
-            scan = observing.filter_scan(meter, centre_hz, best.gain_db, progress)
+    def _observe_vhf(self) -> None:
+        centre_hz = CENTRES_HZ[VHF_CHANNEL]
+        low, best = self._check_signal(centre_hz)
+        with self._prompter.progress(Message("selftest.progress_filter")) as progress:
+            scan = observing.scan_for_switch(self._meter, centre_hz, best.gain_db, progress)
             for rung in (best, low):
-                scan = observing.with_crossing(meter, scan, rung.gain_db)
-        self._keep(filter_scans=[*self._test.filter_scans, scan])
+                scan = observing.with_crossing(self._meter, scan, rung.gain_db)
+        self._save(filter_scans=[*self._test.filter_scans, scan])
 
-    def _load(self) -> None:
-        centres_hz = sorted({CENTRES_HZ[_UHF], *(scan.centre_hz for scan in self._test.filter_scans)})
-        today = self._meter.clock.now()[0].date()
-        with self._guide.progress("Measuring the noise") as progress:
-            self._keep(load=observing.load(self._meter, centres_hz[::-1], today, progress))
-
-
-def _generator(channel: int, level_dbuv: float) -> str:
-    return (
-        f"Connect the generator to the receiver. Set it to {CENTRES_HZ[channel] / 1e6:g} MHz "
-        f"(channel {channel}), 8 MHz wide, {level_dbuv:g} dBµV ({level_dbuv - _DBUV_AT_0_DBM:g} dBm)."
-    )
+    def _observe_load(self) -> None:
+        scanned_hz = {scan.centre_hz for scan in self._test.filter_scans}
+        uhf_first_hz = sorted(scanned_hz | {CENTRES_HZ[UHF_CHANNEL]}, reverse=True)
+        now, _ = self._meter.clock.now()
+        with self._prompter.progress(Message("selftest.progress_noise")) as progress:
+            self._save(load=observing.measure_load(self._meter, uhf_first_hz, now.date(), progress))

@@ -1,1 +1,1 @@
-"""A receiver's calibration: runs on the bench, the file that keeps them, and what they come to."""
+"""A receiver's calibration: the runs on the bench, the file that keeps them, and the response they give."""

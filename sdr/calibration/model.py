@@ -1,18 +1,19 @@
-"""From the runs to the receiver's response on any channel between them."""
+"""The receiver's response on any channel, worked out from a calibration's runs."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from math import hypot, log10
 
 import numpy as np
 
+from core.model.message import Message
 from core.model.spectrum import Floats
 from core.model.sweep import Certificate
 from sdr.calibration import scales
 from sdr.calibration.record import Calibration, Run
-from sdr.calibration.scales import BLIND_RANGE_DB, CHANNEL_HZ, SAME_HZ, interpolated, middle_of
-from sdr.calibration.switches import Switch, find_switch
+from sdr.calibration.scales import NOISE_FREE_RANGE_DB, SAME_FREQUENCY_HZ, SIGNAL_WIDTH_HZ, FullScale
+from sdr.calibration.switches import FilterSwitch, fit_switch
 from sdr.calibration.temperature import fit_heat
 from sdr.hopping.response import ReceiverResponse, labelled
 from sdr.receivers.driver import ReceiverDescription
@@ -21,112 +22,142 @@ from sdr.receivers.driver import ReceiverDescription
 _INTERPOLATION_DB_PER_HZ = 0.01 / 1e6
 INFERRED_SWITCH_DB = 0.3
 
+_SPUR_REACH_HZ = 5e6  # from the channel's centre
+_MIN_OVER_NOISE_DB = 10
+
 
 class CalibrationModel:
     """A calibration's runs, each brought to one temperature and to one side of every filter switch."""
 
     def __init__(self, calibration: Calibration, description: ReceiverDescription) -> None:
-        self._calibration, self._description = calibration, description
+        self.calibration, self.description = calibration, description
         self.runs = scales.scales_by_run(calibration, description)
         self.heat = fit_heat(self.runs)
-        self._switches = [
-            find_switch(freq_hz, calibration, self.runs, self.heat)
-            for freq_hz in description.filter_switches_hz
-        ]
+        self._references_hz = sorted({run.freq_hz for run in calibration.references})
+        switches_hz = description.filter_switches_hz
+        self._switches = [fit_switch(hz, calibration, self.runs, self.heat) for hz in switches_hz]
 
     def response(self, freq_hz: float) -> ReceiverResponse:
-        """The calibrated response or, with a note on why, the labelled one."""
-        calibration, description = self._calibration, self._description
-        scales_dbuv, passband_db = self.full_scales_dbuv(freq_hz), self._passband_db(freq_hz)
+        """The response on a channel. Where the runs do not cover it, it is uncalibrated and says so."""
+        scales_dbuv = self.full_scales_dbuv(freq_hz)
+        passband_db = self._passband_db(freq_hz)
         if not scales_dbuv or passband_db is None:
-            return labelled(description, freq_hz, self._gap_note(freq_hz))
+            return labelled(self.description, freq_hz, self._not_covered_note(freq_hz))
         # Carried down to the lowest step by the labels, so that levels compare with uncalibrated ones.
         lowest = min(scales_dbuv)
-        full_scale_dbuv = scales_dbuv[lowest] + description.nominal_gains_db(freq_hz)[lowest]
-        noise_db = scales.noise_at(calibration, freq_hz, lambda run: self._shift_db(run, freq_hz))
-        distance_hz = min(abs(run.freq_hz - freq_hz) for run in calibration.references)
-        inferred = self._inferred_switches(freq_hz)
-        errors_db = [calibration.uncertainty_db or 0, _INTERPOLATION_DB_PER_HZ * distance_hz]
-        errors_db += [INFERRED_SWITCH_DB for _ in inferred]
-        spurs_hz = {hz for run in calibration.terminations for hz in run.spurs_hz if abs(hz - freq_hz) < 5e6}
+        full_scale_dbuv = scales_dbuv[lowest] + self.description.nominal_gains_db(freq_hz)[lowest]
+        noise_db = scales.noise_at(self.calibration, freq_hz, lambda run: self._shift_db(run, freq_hz))
         response = ReceiverResponse(
             centre_hz=freq_hz,
             gains_db={step: full_scale_dbuv - dbuv for step, dbuv in scales_dbuv.items()},
             passband_db=passband_db,
             noise_db=noise_db if scales_dbuv.keys() <= noise_db.keys() else None,
-            spurs_hz=(*labelled(description, freq_hz).spurs_hz, *spurs_hz),
+            spurs_hz=self._spurs_hz(freq_hz),
             switches_db={switch.freq_hz: switch.step_db for switch in self._switches},
             heat=self.heat.response,
             certificate=Certificate(
-                identity=calibration.identity,
-                made=calibration.date,
-                expires=calibration.expires,
+                identity=self.calibration.identity,
+                made=self.calibration.date,
+                expires=self.calibration.expires,
                 full_scale_dbuv=full_scale_dbuv,
-                error_db=round(hypot(*errors_db), 2),
+                error_db=self._error_db(freq_hz),
             ),
         )
-        low_dbuv, high_dbuv = level_range_dbuv(scales_dbuv, response.noise_db, description)
-        how = f", interpolated over {distance_hz / 1e6:g} MHz" if distance_hz > SAME_HZ else ""
-        notes = [f"The calibration covers {low_dbuv:.0f} to {high_dbuv:.0f} dBµV on this channel{how}."]
-        notes += [
-            f"The tuner changes its filter at {switch.freq_hz / 1e6:.1f} MHz, and the step there is only "
-            "inferred; calibrate on the channel that holds that frequency."
-            for switch in inferred
-        ]
-        if not response.noise_db:
-            notes.append("It lacks the receiver's noise here; add a run with --terminated.")
-        return replace(response, notes=tuple(notes))
+        return replace(response, notes=self._notes(response, scales_dbuv))
 
     def full_scales_dbuv(self, freq_hz: float) -> dict[float, float]:
         """Full scale for each step that is calibrated at this frequency, or on both sides of it."""
-        found = defaultdict[float, dict[float, list[tuple[float, float]]]](lambda: defaultdict(list))
+        by_step = defaultdict[float, dict[float, list[FullScale]]](lambda: defaultdict(list))
         for run, run_scales in self.runs:
             shift_db = self._shift_db(run, freq_hz)
-            for step, (dbuv, weight) in run_scales.items():
-                found[step][run.freq_hz].append((dbuv - shift_db, weight))
+            for step, scale in run_scales.items():
+                by_step[step][run.freq_hz].append(FullScale(scale.dbuv - shift_db, scale.weight))
         scales_dbuv = {}
-        for step in self._description.gains_db:
-            points = {
-                hz: np.average(np.array(own)[:, 0], weights=np.array(own)[:, 1])
-                for hz, own in found[step].items()
-            }
-            if (between_dbuv := interpolated(points, freq_hz)) is not None:
-                scales_dbuv[step] = float(between_dbuv)
+        for step in self.description.gains_db:
+            points = {hz: _weighted_mean_dbuv(step_scales) for hz, step_scales in by_step[step].items()}
+            if (scale_dbuv := scales.interpolate(points, freq_hz)) is not None:
+                scales_dbuv[step] = float(scale_dbuv)
         return scales_dbuv
+
+    def level_range_dbuv(
+        self, scales_dbuv: Mapping[float, float], noise_db: Mapping[float, Floats] | None
+    ) -> tuple[float, float]:
+        """The levels that can be measured: from over the noise at any gain, to the ceiling at the lowest."""
+        rate_hz, ceiling_dbfs = self.description.identity.rate_hz, self.description.ceiling_dbfs
+        unseen_db = 10 * log10(max(1, SIGNAL_WIDTH_HZ / rate_hz))  # the samples hold only part of a channel
+        high_dbuv = max(scales_dbuv.values()) + ceiling_dbfs + unseen_db
+        if not noise_db:
+            return min(scales_dbuv.values()) + ceiling_dbfs + unseen_db - NOISE_FREE_RANGE_DB, high_dbuv
+        floors_dbuv = [
+            dbuv + 10 * log10(scales.mean_in_middle(noise_db[step], rate_hz) * SIGNAL_WIDTH_HZ)
+            for step, dbuv in scales_dbuv.items()
+        ]
+        return min(floors_dbuv) + _MIN_OVER_NOISE_DB, high_dbuv
 
     def _shift_db(self, run: Run, freq_hz: float) -> float:
         """The gain at this frequency's filter and the middle temperature, less that in the run."""
         shift_db = -self.heat.gain_db(run)
         for switch in self._switches:
-            shift_db += switch.step_db * (freq_hz >= switch.freq_hz) - switch.gain_db(run)
+            shift_db += switch.gain_db(freq_hz) - switch.gain_in_run_db(run)
         return shift_db
 
-    def _inferred_switches(self, freq_hz: float) -> list[Switch]:
-        """Those in this channel, or between it and the runs that it rests on, which no reference measured."""
-        used_hz = scales.nearest_hz([run.freq_hz for run in self._calibration.references], freq_hz)
-        low_hz, high_hz = min(used_hz) - CHANNEL_HZ / 2, max(used_hz) + CHANNEL_HZ / 2
-        return [one for one in self._switches if low_hz < one.freq_hz < high_hz and not one.is_measured]
-
     def _passband_db(self, freq_hz: float) -> Floats | None:
-        curves = defaultdict[float, list[list[float]]](list)
-        for run in self._calibration.references:
-            curves[run.freq_hz].append(run.passband_db)
-        return interpolated({hz: np.mean(own, axis=0) for hz, own in curves.items()}, freq_hz)
+        by_frequency = defaultdict[float, list[list[float]]](list)
+        for run in self.calibration.references:
+            by_frequency[run.freq_hz].append(run.passband_db)
+        points = {hz: np.mean(curves_db, axis=0) for hz, curves_db in by_frequency.items()}
+        return scales.interpolate(points, freq_hz)
 
-    def _gap_note(self, freq_hz: float) -> str:
-        known_hz = sorted({run.freq_hz for run in self._calibration.references})
-        known = ", ".join(f"{hz / 1e6:g}" for hz in known_hz)
-        gap = (
-            f"The calibration does not cover {freq_hz / 1e6:g} MHz; calibrate there, or on both sides of it."
-        )
-        return f"{gap} It has levels at {known} MHz." if known else gap
+    def _spurs_hz(self, freq_hz: float) -> tuple[float, ...]:
+        """The spurs that the driver knows of, and those that the terminated runs saw."""
+        seen_hz: set[float] = set()
+        for run in self.calibration.terminations:
+            seen_hz.update(hz for hz in run.spurs_hz if abs(hz - freq_hz) < _SPUR_REACH_HZ)
+        return (*labelled(self.description, freq_hz).spurs_hz, *seen_hz)
+
+    def _error_db(self, freq_hz: float) -> float:
+        """The root sum of squares of the runs' error and the allowances for this channel."""
+        interpolation_db = _INTERPOLATION_DB_PER_HZ * self._distance_to_reference_hz(freq_hz)
+        switches_db = [INFERRED_SWITCH_DB for _ in self._inferred_switches(freq_hz)]
+        return round(hypot(self.calibration.uncertainty_db or 0, interpolation_db, *switches_db), 2)
+
+    def _distance_to_reference_hz(self, freq_hz: float) -> float:
+        return min(abs(hz - freq_hz) for hz in self._references_hz)
+
+    def _inferred_switches(self, freq_hz: float) -> list[FilterSwitch]:
+        """The switches that no reference measured, in this channel or between the runs that it rests on."""
+        used_hz = scales.nearest_hz(self._references_hz, freq_hz)
+        low_hz, high_hz = min(used_hz) - SIGNAL_WIDTH_HZ / 2, max(used_hz) + SIGNAL_WIDTH_HZ / 2
+        inferred = [switch for switch in self._switches if not switch.is_measured]
+        return [switch for switch in inferred if low_hz < switch.freq_hz < high_hz]
+
+    def _notes(self, response: ReceiverResponse, scales_dbuv: Mapping[float, float]) -> tuple[Message, ...]:
+        low_dbuv, high_dbuv = self.level_range_dbuv(scales_dbuv, response.noise_db)
+        distance_hz = self._distance_to_reference_hz(response.centre_hz)
+        levels = Message("calibration.level_range", low_dbuv=low_dbuv, high_dbuv=high_dbuv)
+        if distance_hz > SAME_FREQUENCY_HZ:
+            notes = [Message("calibration.covers_interpolated", levels=levels, over_mhz=distance_hz / 1e6)]
+        else:
+            notes = [Message("calibration.covers", levels=levels)]
+        for switch in self._inferred_switches(response.centre_hz):
+            notes.append(Message("calibration.filter_step_inferred", freq_mhz=switch.freq_hz / 1e6))
+        if not response.noise_db:
+            notes.append(Message("calibration.noise_unknown"))
+        return tuple(notes)
+
+    def _not_covered_note(self, freq_hz: float) -> Message:
+        not_covered = Message("calibration.not_covered", freq_mhz=freq_hz / 1e6)
+        if not self._references_hz:
+            return not_covered
+        covered = Message("calibration.has_levels_at", frequencies_mhz=megahertz_list(self._references_hz))
+        return Message("common.sentences", parts=[not_covered, covered])
 
 
 def response_at(
     calibration: Calibration | None, description: ReceiverDescription, freq_hz: float
 ) -> ReceiverResponse:
     if calibration is None:
-        return labelled(description, freq_hz, "The receiver is not calibrated; see `dvbfield calibrate`.")
+        return labelled(description, freq_hz, Message("calibration.not_calibrated"))
     return CalibrationModel(calibration, description).response(freq_hz)
 
 
@@ -136,19 +167,11 @@ def full_scales_dbuv(
     return CalibrationModel(calibration, description).full_scales_dbuv(freq_hz)
 
 
-def level_range_dbuv(
-    scales_dbuv: Mapping[float, float],
-    noise_db: Mapping[float, Floats] | None,
-    description: ReceiverDescription,
-) -> tuple[float, float]:
-    """From 10 dB over the noise at the highest gain, to the ceiling at the lowest."""
-    rate_hz = description.identity.rate_hz
-    unseen_db = 10 * log10(max(1, CHANNEL_HZ / rate_hz))
-    high_dbuv = max(scales_dbuv.values()) + description.ceiling_dbfs + unseen_db
-    if not noise_db:
-        return min(scales_dbuv.values()) + description.ceiling_dbfs + unseen_db - BLIND_RANGE_DB, high_dbuv
-    floors_dbuv = [
-        dbuv + 10 * log10(middle_of(noise_db[step], rate_hz) * CHANNEL_HZ)
-        for step, dbuv in scales_dbuv.items()
-    ]
-    return min(floors_dbuv) + 10, high_dbuv
+def megahertz_list(freqs_hz: Iterable[float]) -> list[Message]:
+    """Frequencies as a list for a message, in MHz with no unit."""
+    return [Message("calibration.megahertz_value", freq_mhz=hz / 1e6) for hz in freqs_hz]
+
+
+def _weighted_mean_dbuv(full_scales: Iterable[FullScale]) -> Floats:
+    values_dbuv, weights = zip(*full_scales, strict=True)
+    return np.asarray(np.average(values_dbuv, weights=weights))

@@ -9,40 +9,44 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from core.model.message import Message
 from sdr.errors import SourceInputError, blaming
 from sdr.json_files import read_json, validated, write_whole
 from sdr.receivers.driver import ReceiverIdentity
 
 FORMAT = 2
 
-_Decibels = Annotated[float, Field(gt=-300, lt=300)]
-_Curve = Annotated[list[_Decibels], Field(min_length=2)]
+Decibels = Annotated[float, Field(gt=-300, lt=300)]
+Celsius = Annotated[float, Field(ge=-55, le=125)]
+_Curve = Annotated[list[Decibels], Field(min_length=2)]
 
 
-class _Frozen(BaseModel):
+class FileRecord(BaseModel):
+    """A part of a calibration's or a self-test's file: unchangeable, with no unknown key and no NaN."""
+
     model_config = ConfigDict(frozen=True, allow_inf_nan=False, extra="forbid")
 
 
-class Run(_Frozen):
+class Run(FileRecord):
     """What both kinds of run keep. The first format had only the frequency and the date."""
 
     freq_hz: float
     date: datetime.date
     tuning_hz: float | None = None
-    """Where it stepped through the gains."""
-    temperature_c: Annotated[float, Field(ge=-55, le=125)] | None = None
+    """The tuning at which it stepped through the gains."""
+    temperature_c: Celsius | None = None
     switches_db: dict[float, Annotated[float, Field(gt=-20, lt=20)]] = {}
-    """For each filter switch that it looked at: the gain above it, less that below."""
+    """For each filter switch that it measured: the gain above it, less that below."""
 
 
 class Reference(Run):
     """A run on a flat signal of known level."""
 
-    level_dbuv: _Decibels
+    level_dbuv: Decibels
     error_db: Annotated[float, Field(ge=0, le=30)]
-    densities_db: dict[float, _Decibels]
+    densities_db: dict[float, Decibels]
     """For each step that did not clip: the density in the middle of the passband, in dBFS per hertz."""
-    width_db: _Decibels
+    width_db: Decibels
     """The channel's power over that density."""
     passband_db: _Curve
 
@@ -55,7 +59,7 @@ class Termination(Run):
     spurs_hz: list[float]
 
 
-class Calibration(_Frozen):
+class Calibration(FileRecord):
     """Every run on one receiver."""
 
     format: Literal[1, 2] = 1
@@ -70,43 +74,51 @@ class Calibration(_Frozen):
     @model_validator(mode="after")
     def _check_curves(self) -> Self:
         curves = [run.passband_db for run in self.references]
-        curves += [curve for run in self.terminations for curve in run.noise_db.values()]
+        for run in self.terminations:
+            curves.extend(run.noise_db.values())
         if len(set(map(len, curves))) > 1:
-            raise ValueError("its curves differ in length")
+            raise ValueError(Message("calibration.curves_differ_in_length"))
         if self.references and self.uncertainty_db is None:
-            raise ValueError("uncertainty_db is missing")
+            raise ValueError(Message("calibration.no_uncertainty"))
         return self
 
     @property
     def identity(self) -> str:
-        """Changes with every figure in the file, and not with its layout."""
+        """A hash that changes with every figure in the file, and not with its layout."""
         canonical = json.dumps(self.model_dump(mode="json", exclude_defaults=True), sort_keys=True)
         return hashlib.sha256(canonical.encode()).hexdigest()[:16]
 
 
 def load(path: Path) -> Calibration:
     if not path.exists():
-        raise SourceInputError(f"{path}: no such calibration; make it with `dvbfield calibrate`")
+        raise SourceInputError(Message("calibration.no_file", path=path))
+    file_kind = Message("calibration.file_kind")
     with blaming(str(path)), path.open("rb") as file:
-        document = read_json(file, "the calibration")
-        if (
-            isinstance(document, dict)
-            and isinstance(stated := document.get("format"), int)
-            and stated > FORMAT
-        ):
-            raise SourceInputError("a newer dvbfield wrote it; upgrade this one")
-        return validated(Calibration, document, "the calibration")
+        document = read_json(file, file_kind)
+        check_format(document, FORMAT)
+        return validated(Calibration, document, file_kind)
 
 
-def save(calibration: Calibration, path: Path) -> None:
+def check_format(document: object, newest_known: int) -> None:
+    """Refuse a file that a later release wrote."""
+    stated = document.get("format") if isinstance(document, dict) else None
+    if isinstance(stated, int) and stated > newest_known:
+        raise SourceInputError(Message("calibration.newer_format"))
+
+
+def save(record: FileRecord, path: Path) -> None:
     with blaming(str(path)):
-        write_whole(path, calibration.model_dump_json(indent=1) + "\n")
+        write_whole(path, record.model_dump_json(indent=1) + "\n")
 
 
 def check_belongs(calibration: Calibration, receiver: ReceiverIdentity) -> None:
-    theirs, ours = asdict(calibration.receiver), asdict(receiver)
-    if differing := [name.removesuffix("_hz") for name in ours if ours[name] != theirs[name]]:
-        raise SourceInputError(
-            f"the calibration does not match this receiver's {' and '.join(differing)}: it is for "
-            f"{calibration.receiver}, and this is {receiver}; name the right file, or start a new one"
+    """Refuse the calibration of another receiver, library or sample rate."""
+    calibrated, connected = asdict(calibration.receiver), asdict(receiver)
+    if differing := [name for name in connected if connected[name] != calibrated[name]]:
+        mismatch = Message(
+            "calibration.other_receiver",
+            differences=[Message(f"calibration.receiver_{name}") for name in differing],
+            calibrated=calibration.receiver,
+            connected=receiver,
         )
+        raise SourceInputError(mismatch)

@@ -7,12 +7,13 @@ from math import log10
 import numpy as np
 
 from core.model.spectrum import Band, Floats
+from sdr.calibration.record import Termination
 from sdr.calibration.runs import CalibrationRunner
-from sdr.calibration.scales import CHANNEL_HZ
+from sdr.calibration.scales import SIGNAL_WIDTH_HZ
 from sdr.hopping.response import curve_offsets_hz
 from sdr.live import ReadTemperature
 from sdr.selftest import checks, filter_step
-from sdr.selftest.meter import MIDDLE, LevelMeter, best_rung
+from sdr.selftest.meter import MIDDLE, LevelMeter, TuningAndGain, best_rung
 from sdr.selftest.record import (
     Change,
     Crossing,
@@ -27,55 +28,60 @@ from sdr.selftest.record import (
 Progress = Callable[[int, int], None]
 
 _ASIDE_HZ = -1.5e6  # from the channel's centre: on the plateau, and clear of the filter switch
-_SPARE_DB = 2.0  # under the ceiling, for a gain that rises with heat or at a filter switch
-_LOWER_DB = 10.0
-_PRECISE_S = 0.15
-_WARM_UP_POINTS, _LEAST_INTERVAL_S = 60, 2.0
-_REPEATS, _TRANSIENT_S, _SETTLED_S = 6, 0.12, 0.02
+_HEADROOM_DB = 2.0  # under the ceiling, for a gain that rises with heat or at a filter switch
+_LOW_RUNG_UNDER_BEST_DB = 10.0
+_WARM_UP_LEVEL_S = 0.15
+_MAX_WARM_UP_INTERVALS = 60
+_MIN_INTERVAL_S = 2.0
+_REPEATS = 6  # of each transient
+_TRANSIENT_S, _SETTLED_S = 0.12, 0.02
 _BEYOND_EDGE = 0.25  # of the sample rate
-_SCAN_STEP_HZ, _MOST_HALVINGS = 1e6, 24
+_SCAN_STEP_HZ = 1e6
+_MAX_HALVINGS = 24
 _BESIDE_SWITCH_HZ = 30e3
 
 
 def rising_rungs(meter: LevelMeter, centre_hz: float, progress: Progress) -> list[MeasuredLevel]:
     """Step up through the gains, and check that the signal is there."""
-    rungs = _climb(meter, centre_hz + _ASIDE_HZ, MIDDLE, progress)
+    rungs = _step_up(meter, centre_hz + _ASIDE_HZ, MIDDLE, progress)
     checks.check_range(rungs, meter.description.ceiling_dbfs)
     checks.check_present(meter, centre_hz, rungs)
     checks.check_flat(meter, centre_hz, rungs)
     return rungs
 
 
-def ladder(
+def measure_ladder(
     meter: LevelMeter, centre_hz: float, level_dbuv: float, earlier: Sequence[Ladder], progress: Progress
 ) -> Ladder:
-    if nearest := checks.comparable(level_dbuv, earlier):
+    """Step up and down through the gains, and check that the signal is the one that was asked for."""
+    if nearest := checks.comparable_ladder(level_dbuv, earlier):
         # The right change of level proves that the signal is there, even a weak one with no edges.
-        rising = _climb(meter, centre_hz + _ASIDE_HZ, MIDDLE, progress)
+        rising = _step_up(meter, centre_hz + _ASIDE_HZ, MIDDLE, progress)
         checks.check_range(rising, meter.description.ceiling_dbfs)
         checks.check_level(level_dbuv, rising, nearest, meter.description.ceiling_dbfs)
         checks.check_flat(meter, centre_hz, rising)
     else:
         rising = rising_rungs(meter, centre_hz, progress)
-    rungs = _with_descent(meter, centre_hz + _ASIDE_HZ, MIDDLE, rising, progress)
+    rungs = _step_down(meter, centre_hz + _ASIDE_HZ, MIDDLE, rising, progress)
     return Ladder(level_dbuv=level_dbuv, beside_edge=False, rungs=rungs)
 
 
-def edge_ladder(meter: LevelMeter, centre_hz: float, level_dbuv: float, progress: Progress) -> Ladder:
-    """Tuned below the signal, so that the IF holds much of it and the samples little."""
-    tuning_hz = centre_hz - CHANNEL_HZ / 2 - _BEYOND_EDGE * meter.rate_hz
+def measure_edge_ladder(meter: LevelMeter, centre_hz: float, level_dbuv: float, progress: Progress) -> Ladder:
+    """Measure a ladder from below the signal, so that the IF holds much of it and the samples little."""
+    tuning_hz = centre_hz - SIGNAL_WIDTH_HZ / 2 - _BEYOND_EDGE * meter.rate_hz
     offsets = _edge_offsets(meter.rate_hz)
-    rungs = _with_descent(meter, tuning_hz, offsets, _climb(meter, tuning_hz, offsets, progress), progress)
+    rising = _step_up(meter, tuning_hz, offsets, progress)
+    rungs = _step_down(meter, tuning_hz, offsets, rising, progress)
     return Ladder(level_dbuv=level_dbuv, beside_edge=True, rungs=rungs)
 
 
 def working_rungs(meter: LevelMeter, rungs: Sequence[MeasuredLevel]) -> tuple[MeasuredLevel, MeasuredLevel]:
     """A rung well under the best one, and the best."""
-    best = best_rung(rungs, meter.description.ceiling_dbfs - _SPARE_DB)
-    return best_rung(rungs, best.power_dbfs - _LOWER_DB), best
+    best = best_rung(rungs, meter.description.ceiling_dbfs - _HEADROOM_DB)
+    return best_rung(rungs, best.power_dbfs - _LOW_RUNG_UNDER_BEST_DB), best
 
 
-def warm_up(
+def follow_warm_up(
     meter: LevelMeter,
     centre_hz: float,
     gain_db: float,
@@ -84,11 +90,13 @@ def warm_up(
     celsius: ReadTemperature,
     progress: Progress,
 ) -> Iterator[WarmUpPoint]:
-    clock, began_s = meter.clock, meter.clock.monotonic_s()
-    intervals = max(1, min(_WARM_UP_POINTS, int(60 * minutes / _LEAST_INTERVAL_S)))
+    """Measure the level at even intervals. `opened_s` is when the receiver was opened."""
+    clock = meter.clock
+    began_s = clock.monotonic_s()
+    intervals = max(1, min(_MAX_WARM_UP_INTERVALS, int(60 * minutes / _MIN_INTERVAL_S)))
     for number in range(intervals + 1):
         clock.sleep(max(0.0, began_s + 60 * minutes * number / intervals - clock.monotonic_s()))
-        level = meter.level(centre_hz + _ASIDE_HZ, gain_db, duration_s=_PRECISE_S)
+        level = meter.level(centre_hz + _ASIDE_HZ, gain_db, duration_s=_WARM_UP_LEVEL_S)
         progress(number, intervals)
         yield WarmUpPoint(
             minutes=round((clock.monotonic_s() - opened_s) / 60, 3),
@@ -97,39 +105,43 @@ def warm_up(
         )
 
 
-def transients(
+def measure_transients(
     meter: LevelMeter, centre_hz: float, low: MeasuredLevel, high: MeasuredLevel, progress: Progress
 ) -> list[Transient]:
-    """A retune is left out if no frequency is empty, since the samples from before it would look the same."""
-    tuning_hz = centre_hz + _ASIDE_HZ
-    changes: dict[Change, tuple[tuple[float, float], tuple[float, float]]] = {}
+    """Measure how the level settles after a retune, and after a change of gain each way.
+
+    A retune is left out if no frequency is empty, since the samples from before it would look the same.
+    """
+    at_low_gain = TuningAndGain(centre_hz + _ASIDE_HZ, low.gain_db)
+    at_high_gain = TuningAndGain(centre_hz + _ASIDE_HZ, high.gain_db)
+    changes: list[tuple[Change, TuningAndGain, TuningAndGain]] = []
     if checks.has_edges(meter, centre_hz, high):
-        changes["retune"] = (centre_hz + checks.EMPTY_OFFSET_HZ, high.gain_db), (tuning_hz, high.gain_db)
+        off_channel = TuningAndGain(centre_hz + checks.EMPTY_OFFSET_HZ, high.gain_db)
+        changes.append(("retune", off_channel, at_high_gain))
     if low.gain_db < high.gain_db:
-        changes["gain_up"] = (tuning_hz, low.gain_db), (tuning_hz, high.gain_db)
-        changes["gain_down"] = (tuning_hz, high.gain_db), (tuning_hz, low.gain_db)
-    found: list[Transient] = []
-    for change, (before, after) in changes.items():
-        progress(len(found), len(changes))
-        found.append(_transient(meter, change, before, after))
-    return found
+        changes += [("gain_up", at_low_gain, at_high_gain), ("gain_down", at_high_gain, at_low_gain)]
+    transients: list[Transient] = []
+    for change, before, after in changes:
+        progress(len(transients), len(changes))
+        transients.append(_transient(meter, change, before, after))
+    return transients
 
 
-def filter_scan(meter: LevelMeter, centre_hz: float, gain_db: float, progress: Progress) -> FilterScan:
+def scan_for_switch(meter: LevelMeter, centre_hz: float, gain_db: float, progress: Progress) -> FilterScan:
     """Tune across the channel, then halve each gap that holds a jump until the jump is found or gone."""
     steps = round(filter_step.REACH_HZ / _SCAN_STEP_HZ)
     tunings_hz = [centre_hz + step * _SCAN_STEP_HZ for step in range(-steps, steps + 1)]
     for switch_hz in filter_step.assumed_switches_hz(meter.description, centre_hz):
-        tunings_hz += [switch_hz - filter_step.FOUND_HZ / 2, switch_hz + filter_step.FOUND_HZ / 2]
+        tunings_hz += [switch_hz - filter_step.RESOLUTION_HZ / 2, switch_hz + filter_step.RESOLUTION_HZ / 2]
     densities_db: dict[float, float] = {}
     for tuning_hz in tunings_hz:
         progress(len(densities_db), len(tunings_hz))
         densities_db[tuning_hz] = meter.level(tuning_hz, gain_db).density_db
-    for _ in range(_MOST_HALVINGS):
-        wide = [jump for jump in filter_step.jumps(densities_db) if not jump.is_found]
-        if not wide:
+    for _ in range(_MAX_HALVINGS):
+        unresolved = [jump for jump in filter_step.find_jumps(densities_db) if not jump.is_switch]
+        if not unresolved:
             break
-        tuning_hz = float(round(wide[0].middle_hz))
+        tuning_hz = float(round(unresolved[0].middle_hz))
         densities_db[tuning_hz] = meter.level(tuning_hz, gain_db).density_db
     return FilterScan(centre_hz=centre_hz, densities_db=dict(sorted(densities_db.items())))
 
@@ -147,22 +159,23 @@ def with_crossing(meter: LevelMeter, scan: FilterScan, gain_db: float) -> Filter
     crossing = Crossing(
         switch_hz=switch_hz,
         gain_db=gain_db,
-        below_db=_mean(below, below_again).density_db,
-        above_db=_mean(above, above_again).density_db,
+        below_db=_mean_level(below, below_again).density_db,
+        above_db=_mean_level(above, above_again).density_db,
     )
     return scan.model_copy(update={"crossings": [*scan.crossings, crossing]})
 
 
-def load(meter: LevelMeter, centres_hz: Sequence[float], today: date, progress: Progress) -> Load:
-    """A calibration's own terminated run on each channel. The ladders were taken on the first."""
-    runs = [
-        CalibrationRunner(meter.receiver, Band(hz, 8e6), progress).termination(today) for hz in centres_hz
-    ]
-    noise_db, rate_hz = runs[0].noise_db, meter.rate_hz
+def measure_load(meter: LevelMeter, centres_hz: Sequence[float], today: date, progress: Progress) -> Load:
+    """Take a calibration's terminated run on each channel. The ladders were taken on the first."""
+    runs = []
+    switches_db: dict[float, float] = {}
+    for centre_hz in centres_hz:
+        runs.append(CalibrationRunner(meter.receiver, Band(centre_hz, 8e6), progress).termination(today))
+        switches_db |= runs[-1].switches_db
     return Load(
-        middle_db={step: _mean_in(MIDDLE, curve, rate_hz) for step, curve in noise_db.items()},
-        edge_db={step: _mean_in(_edge_offsets(rate_hz), curve, rate_hz) for step, curve in noise_db.items()},
-        switches_db={hz: step_db for run in runs for hz, step_db in run.switches_db.items()},
+        middle_db=_noise_densities_db(runs[0], MIDDLE, meter.rate_hz),
+        edge_db=_noise_densities_db(runs[0], _edge_offsets(meter.rate_hz), meter.rate_hz),
+        switches_db=switches_db,
     )
 
 
@@ -171,8 +184,9 @@ def _edge_offsets(rate_hz: float) -> Band:
     return Band.between((_BEYOND_EDGE + 0.02) * rate_hz, min(0.43 * rate_hz, _BEYOND_EDGE * rate_hz + 1e6))
 
 
-def _climb(meter: LevelMeter, tuning_hz: float, offsets: Band, progress: Progress) -> list[MeasuredLevel]:
-    rungs, gains_db = [], meter.description.gains_db
+def _step_up(meter: LevelMeter, tuning_hz: float, offsets: Band, progress: Progress) -> list[MeasuredLevel]:
+    gains_db = meter.description.gains_db
+    rungs = []
     for gain_db in gains_db:
         rungs.append(meter.level(tuning_hz, gain_db, offsets))
         progress(len(rungs), 2 * len(gains_db))
@@ -181,20 +195,20 @@ def _climb(meter: LevelMeter, tuning_hz: float, offsets: Band, progress: Progres
     return rungs
 
 
-def _with_descent(
+def _step_down(
     meter: LevelMeter, tuning_hz: float, offsets: Band, rising: Sequence[MeasuredLevel], progress: Progress
 ) -> list[MeasuredLevel]:
-    """Step back down. In the mean of both looks, a slow drift is the same for every rung."""
+    """Step back down. In the mean of the way up and the way down, a slow drift is alike for every rung."""
     rungs: list[MeasuredLevel] = []
     for first in reversed(rising):
         second = meter.level(tuning_hz, first.gain_db, offsets)
         checks.check_steady(first, second)
-        rungs.insert(0, _mean(first, second))
+        rungs.insert(0, _mean_level(first, second))
         progress(len(rising) + len(rungs), 2 * len(rising))
     return rungs
 
 
-def _mean(first: MeasuredLevel, second: MeasuredLevel) -> MeasuredLevel:
+def _mean_level(first: MeasuredLevel, second: MeasuredLevel) -> MeasuredLevel:
     return MeasuredLevel(
         gain_db=first.gain_db,
         density_db=round((first.density_db + second.density_db) / 2, 3),
@@ -203,10 +217,8 @@ def _mean(first: MeasuredLevel, second: MeasuredLevel) -> MeasuredLevel:
     )
 
 
-def _transient(
-    meter: LevelMeter, change: Change, before: tuple[float, float], after: tuple[float, float]
-) -> Transient:
-    def mean_powers(start: tuple[float, float], duration_s: float, discard: bool) -> Floats:
+def _transient(meter: LevelMeter, change: Change, before: TuningAndGain, after: TuningAndGain) -> Transient:
+    def mean_powers(start: TuningAndGain, duration_s: float, discard: bool) -> Floats:
         repeats = [
             meter.powers_after_change(start, after, duration_s, discard=discard) for _ in range(_REPEATS)
         ]
@@ -223,7 +235,11 @@ def _transient(
     )
 
 
-def _mean_in(offsets: Band, curve_db: Sequence[float], rate_hz: float) -> float:
-    wanted_hz = np.linspace(offsets.low_hz, offsets.high_hz)
-    densities_db = np.interp(wanted_hz, curve_offsets_hz(len(curve_db), rate_hz), curve_db)
-    return round(10 * log10(np.mean(10 ** (densities_db / 10))), 3)
+def _noise_densities_db(run: Termination, offsets: Band, rate_hz: float) -> dict[float, float]:
+    """For each gain step: the mean density of the noise at these offsets from the tuning."""
+    offsets_hz = np.linspace(offsets.low_hz, offsets.high_hz)
+    means_db = {}
+    for step, curve_db in run.noise_db.items():
+        densities_db = np.interp(offsets_hz, curve_offsets_hz(len(curve_db), rate_hz), curve_db)
+        means_db[step] = round(10 * log10(np.mean(10 ** (densities_db / 10))), 3)
+    return means_db

@@ -32,7 +32,7 @@ def some_noise(count, random):
 
 
 def air_uv(signals, centre_hz, rate_hz, width_hz, time_s, count, random):
-    """Microvolts behind a tilted IF filter, with the front end's noise."""
+    """Samples in microvolts behind a tilted IF filter, with the front end's noise."""
     noise_uv = np.sqrt(10 ** ((THERMAL_DBUV_PER_HZ + NOISE_FIGURE_DB) / 10) * rate_hz)
     samples = some_noise(count, random) * np.float32(noise_uv)
     for text in signals:
@@ -43,7 +43,7 @@ def air_uv(signals, centre_hz, rate_hz, width_hz, time_s, count, random):
 
 
 class OwnClock:
-    """For a receiver whose time runs as samples are taken."""
+    """A simulated clock, for a receiver whose time runs as samples are taken."""
 
     time_s = 0.0
 

@@ -1,4 +1,4 @@
-"""Is this station fit to measure? Each check says what it found, and how to mend it."""
+"""Checks that a station is fit to measure. Each says what it found, and what to do about it."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -31,20 +31,20 @@ def examine(
     light_leds: bool = False,
     thermometer: str | None = None,
 ) -> list[Diagnosis]:
-    """`pins` are the panel's, or None if it is switched off."""
+    """Run every check. `pins` are the panel's, or None if it is switched off."""
     dongles = board.usb_dongles()  # before opening, which may detach the kernel's driver
-    receiver, description, pace = check_receiver(source, rate_msps)
-    place, aged = check_gnss(gnss, position_stated)
+    receiver_diagnosis, description, throughput = check_receiver(source, rate_msps)
+    gnss_diagnosis, fix_and_age = check_gnss(gnss, position_stated)
     now = system_clock()
     return [
-        receiver,
-        check_speed(analysed_msps(), pace),
+        receiver_diagnosis,
+        check_speed(analysed_msps(), throughput),
         check_permissions(dongles),
         check_kernel_driver(dongles),
         check_calibration(calibration, description, channels, now),
         check_thermometer(thermometer),
-        place,
-        check_clock(now, aged, board.clock_is_synchronised()),
+        gnss_diagnosis,
+        check_clock(now, fix_and_age, board.clock_is_synchronised()),
         check_disk(db.absolute().parent if db else Path.cwd()),
         # After the trial of the receiver, which is the load that a weak supply cannot carry.
         check_supply(board.board_health().under_voltage, board.supply_dips()),

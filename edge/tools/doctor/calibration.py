@@ -6,56 +6,56 @@ from pathlib import Path
 
 from core.model.channel import Channel
 from core.model.errors import Error
-from edge.tools.doctor.diagnosis import Diagnosis, from_error
-from sdr.calibration.model import response_at
+from core.model.message import Message
+from edge.tools.doctor.diagnosis import Diagnosis, DiagnosisStatus, from_error
+from sdr.calibration.model import CalibrationModel, megahertz_list
 from sdr.calibration.record import Calibration, check_belongs, load
-from sdr.calibration.review import unconfirmed
+from sdr.calibration.review import unchecked_level_notes
 from sdr.receivers.driver import ReceiverDescription
 
 _EXPIRY_NOTICE = timedelta(days=30)
 _NO_CEILING_DBFS = -300.0
-_CALIBRATE = "Run `dvbfield calibrate` as the manual's recipe says, and name its file in station.toml."
 
 
 def check_calibration(
     path: Path | None, description: ReceiverDescription | None, channels: Sequence[Channel], now: datetime
 ) -> Diagnosis:
     if path is None:
-        return Diagnosis(
-            "calibration", "warning", "None is named, so there is no dBµV/m and no verdict.", _CALIBRATE
-        )
+        return _diagnosis("warning", Message("doctor.calibration_not_named"))
     try:
         calibration = load(path)
         if description:
             check_belongs(calibration, description.identity)
     except Error as error:
         return from_error("calibration", "failed", error)
-    if calibration.expires < now.date():
-        return Diagnosis(
-            "calibration", "failed", f"{path.name} expired on {calibration.expires}.", _CALIBRATE
-        )
+    name, expires = path.name, calibration.expires
+    if expires < now.date():
+        return _diagnosis("failed", Message("doctor.calibration_expired", name=name, date=expires))
     if not calibration.references:
-        return Diagnosis("calibration", "failed", f"{path.name} has no run at a known level.", _CALIBRATE)
+        return _diagnosis("failed", Message("doctor.calibration_no_reference", name=name))
+    model = CalibrationModel(calibration, description or _best_possible_receiver(calibration))
     freqs_hz = sorted({channel.freq_hz for channel in channels})
-    if gaps := _gaps_mhz(calibration, description or _best_case(calibration), freqs_hz):
-        return Diagnosis("calibration", "failed", f"{path.name} does not cover {gaps} MHz.", _CALIBRATE)
+    if gaps_mhz := megahertz_list(hz for hz in freqs_hz if not model.response(hz).certificate):
+        return _diagnosis("failed", Message("doctor.calibration_gaps", name=name, frequencies_mhz=gaps_mhz))
+    dates = Message("doctor.calibration_dates", name=name, date=calibration.date, expires=expires)
     coverage = _coverage(freqs_hz, has_receiver=description is not None)
-    finding = f"{path.name} is of {calibration.date}, and expires on {calibration.expires}. {coverage}"
-    if description and len(calibration.references) > 1 and (doubts := unconfirmed(calibration, description)):
-        return Diagnosis("calibration", "warning", f"{finding} {doubts[0]}", _CALIBRATE)
-    if calibration.expires < (now + _EXPIRY_NOTICE).date():
-        return Diagnosis("calibration", "warning", finding, _CALIBRATE)
-    return Diagnosis("calibration", "ok", finding)
+    unchecked = unchecked_level_notes(model)
+    if description and len(calibration.references) > 1 and unchecked:
+        return _diagnosis("warning", dates, coverage, unchecked[0])
+    expires_soon = expires < (now + _EXPIRY_NOTICE).date()
+    return _diagnosis("warning" if expires_soon else "ok", dates, coverage)
 
 
-def _gaps_mhz(calibration: Calibration, description: ReceiverDescription, freqs_hz: Sequence[float]) -> str:
-    gaps_hz = [hz for hz in freqs_hz if not response_at(calibration, description, hz).certificate]
-    return ", ".join(f"{hz / 1e6:g}" for hz in gaps_hz)
+def _diagnosis(status: DiagnosisStatus, *sentences: Message) -> Diagnosis:
+    remedy = None if status == "ok" else Message("doctor.calibration_remedy")
+    return Diagnosis("calibration", status, Message("common.sentences", parts=sentences), remedy)
 
 
-def _best_case(calibration: Calibration) -> ReceiverDescription:
-    """Stands in for an absent receiver. Every step of every run counts, so a gap that remains is certain."""
-    steps_db = {step for run in calibration.references for step in run.densities_db}
+def _best_possible_receiver(calibration: Calibration) -> ReceiverDescription:
+    """A stand-in for an absent receiver. Every step of every run counts, so a gap that remains is certain."""
+    steps_db: set[float] = set()
+    for run in calibration.references:
+        steps_db.update(run.densities_db)
     return ReceiverDescription(
         identity=calibration.receiver,
         datatype="",
@@ -64,10 +64,9 @@ def _best_case(calibration: Calibration) -> ReceiverDescription:
     )
 
 
-def _coverage(freqs_hz: Sequence[float], *, has_receiver: bool) -> str:
-    listed = ", ".join(f"{hz / 1e6:g}" for hz in freqs_hz)
+def _coverage(freqs_hz: Sequence[float], *, has_receiver: bool) -> Message:
     if not freqs_hz:
-        return "The settings name no channel to check it on."
+        return Message("doctor.calibration_no_channels")
     if has_receiver:
-        return f"It covers {listed} MHz."
-    return f"Its runs reach {listed} MHz, but only the receiver can show that they fit it."
+        return Message("doctor.calibration_covers", frequencies_mhz=megahertz_list(freqs_hz))
+    return Message("doctor.calibration_may_cover", frequencies_mhz=megahertz_list(freqs_hz))

@@ -4,21 +4,22 @@ from dataclasses import dataclass
 from typing import Literal
 
 from core.model.errors import Error
+from core.model.message import Message
+from core.text.error_parts import ErrorPart, error_part
+
+DiagnosisStatus = Literal["ok", "warning", "failed", "missing"]
 
 
 @dataclass(frozen=True)
 class Diagnosis:
-    """One finding. `missing` is a failure that only connecting hardware mends."""
+    """The result of one check. `missing` is a failure that only connecting hardware cures."""
 
     name: str
-    status: Literal["ok", "warning", "failed", "missing"]
-    finding: str
-    remedy: str | None = None
+    """A value in JSON, and so the same in every language."""
+    status: DiagnosisStatus
+    finding: Message | ErrorPart
+    remedy: Message | ErrorPart | None = None
 
 
 def from_error(name: str, status: Literal["failed", "missing"], error: Error) -> Diagnosis:
-    """An error's cause is the finding, and what follows its last semicolon the remedy."""
-    finding, _, remedy = str(error).replace(", then run `dvbfield doctor`", "").rpartition("; ")
-    return Diagnosis(
-        name, status, f"{finding[:1].upper()}{finding[1:]}.", f"{remedy[:1].upper()}{remedy[1:]}."
-    )
+    return Diagnosis(name, status, error_part(error.message, "cause"), error_part(error.message, "remedy"))

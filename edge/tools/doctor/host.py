@@ -4,43 +4,34 @@ import os
 import shutil
 from pathlib import Path
 
+from core.model.message import Message
 from edge.tools.doctor.diagnosis import Diagnosis
 
 _LOW_DISK_MB, _FULL_DISK_MB = 500, 20
-_MORE_POWER = "Use a stronger supply and a short, thick lead, or give the receiver a powered hub."
 
 
 def check_disk(folder: Path) -> Diagnosis:
     if not (folder.is_dir() and os.access(folder, os.W_OK)):
-        return Diagnosis(
-            "disk",
-            "failed",
-            f"{folder} is missing or cannot be written.",
-            "Make it, or name another database.",
-        )
+        finding = Message("doctor.disk_not_writable", folder=folder)
+        return Diagnosis("disk", "failed", finding, Message("doctor.disk_not_writable_remedy"))
     free_mb = shutil.disk_usage(folder).free / 1e6
-    finding = f"{folder} has {free_mb:,.0f} MB free."
+    finding = Message("doctor.disk_free", folder=folder, free_mb=free_mb)
+    if free_mb < _FULL_DISK_MB:
+        return Diagnosis("disk", "failed", finding, Message("doctor.disk_full_remedy"))
     if free_mb < _LOW_DISK_MB:
-        return Diagnosis(
-            "disk", "failed" if free_mb < _FULL_DISK_MB else "warning", finding, "Free some space."
-        )
+        return Diagnosis("disk", "warning", finding, Message("doctor.disk_full_remedy"))
     return Diagnosis("disk", "ok", finding)
 
 
 def check_supply(is_low: bool | None, dips: int | None) -> Diagnosis:
-    """`dips` counts under-voltage since boot. Either is None where Linux does not tell."""
+    """Check for under-voltage: now, and the `dips` since boot. Either is None where Linux does not tell."""
+    remedy = Message("doctor.supply_remedy")
     if is_low:
-        return Diagnosis("supply", "failed", "There is under-voltage now.", _MORE_POWER)
+        return Diagnosis("supply", "failed", Message("doctor.supply_low"), remedy)
     if dips:
-        times = "once" if dips == 1 else f"{dips} times"
-        return Diagnosis(
-            "supply", "warning", f"Linux has logged under-voltage {times} since boot.", _MORE_POWER
-        )
+        return Diagnosis("supply", "warning", Message("doctor.supply_dipped", count=dips), remedy)
     if is_low is None:
-        return Diagnosis("supply", "ok", "This machine has no sensor for under-voltage.")
+        return Diagnosis("supply", "ok", Message("doctor.supply_no_sensor"))
     if dips is None:
-        finding = (
-            "No under-voltage now. Earlier is not known: the kernel's log needs sudo, or has lost its start."
-        )
-        return Diagnosis("supply", "ok", finding)
-    return Diagnosis("supply", "ok", "No under-voltage, now or since boot.")
+        return Diagnosis("supply", "ok", Message("doctor.supply_history_unknown"))
+    return Diagnosis("supply", "ok", Message("doctor.supply_ok"))

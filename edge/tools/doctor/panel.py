@@ -8,6 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from core.model.errors import HardwareError
+from core.model.message import Message
 from edge.tools.doctor.diagnosis import Diagnosis, from_error
 from sensors.header import LGPIO
 from sensors.panel import Lamp, open_panel, probe_panel
@@ -17,7 +18,7 @@ _LIT_S = 1.0
 
 def check_panel(pins: Mapping[str, int] | None, *, light_leds: bool = False) -> Diagnosis:
     if pins is None:
-        return Diagnosis("panel", "ok", "It is switched off in the settings.")
+        return Diagnosis("panel", "ok", Message("doctor.panel_off"))
     try:
         with _in_a_temporary_folder():
             return _try_pins(pins, light_leds)
@@ -27,7 +28,7 @@ def check_panel(pins: Mapping[str, int] | None, *, light_leds: bool = False) -> 
 
 @contextmanager
 def _in_a_temporary_folder() -> Iterator[None]:
-    """lgpio leaves a pipe in the working folder. One that root owns would stop the user's next survey."""
+    """Work in a temporary folder. lgpio leaves a pipe there, and root's would stop the user's next survey."""
     before = Path.cwd()
     with TemporaryDirectory() as folder:
         os.chdir(folder)
@@ -41,36 +42,34 @@ def _in_a_temporary_folder() -> Iterator[None]:
 def _try_pins(pins: Mapping[str, int], light_leds: bool) -> Diagnosis:
     probe = probe_panel(pins)
     if probe is None:
-        return Diagnosis(
-            "panel", "ok", "This machine has no Raspberry Pi header, so a survey runs without a panel."
-        )
+        return Diagnosis("panel", "ok", Message("doctor.panel_no_header"))
     if probe.holders:
-        return _held(pins, probe.holders)
+        return _check_held_pins(pins, probe.holders)
     if probe.is_pressed:
-        remedy = "Release it, or check its wiring: it must join the pin to ground only while pressed."
-        return Diagnosis("panel", "warning", f"The button on GPIO {pins['button']} reads as pressed.", remedy)
-    finding = "The pins of the button and the LEDs can be opened, and the button is not pressed."
+        finding = Message("doctor.panel_button_pressed", pin=pins["button"])
+        return Diagnosis("panel", "warning", finding, Message("doctor.panel_button_remedy"))
     if light_leds:
-        return Diagnosis("panel", "ok", f"{finding} These LEDs were switched on in turn: {_light(pins)}.")
-    return Diagnosis("panel", "ok", f"{finding} To see the LEDs, add --leds.")
+        led_names = [name for name in pins if name != "button"]
+        _light_in_turn(pins, led_names)
+        leds = Message("doctor.panel_leds_lit", names=led_names)
+    else:
+        leds = Message("doctor.panel_leds_not_lit")
+    return Diagnosis("panel", "ok", Message("common.sentences", parts=[Message("doctor.panel_ok"), leds]))
 
 
-def _held(pins: Mapping[str, int], holders: Mapping[int, str]) -> Diagnosis:
-    """A running survey holds every pin through lgpio. Anything else would keep one from starting."""
+def _check_held_pins(pins: Mapping[str, int], holders: Mapping[int, str]) -> Diagnosis:
+    # A running survey holds every pin through lgpio. Any other holder would keep one from starting.
     if all(holders.get(pin) == LGPIO for pin in pins.values()):
-        finding = "A running program holds all its pins, as the dvbfield service does. Stop it to test them."
-        return Diagnosis("panel", "ok", finding)
-    taken = ", ".join(f"GPIO {pin} by {holder}" for pin, holder in holders.items())
-    remedy = "Free those pins, or choose others under [panel], or set enabled = false there."
-    return Diagnosis("panel", "failed", f"Some of its pins are held: {taken}.", remedy)
+        return Diagnosis("panel", "ok", Message("doctor.panel_in_use"))
+    held = [Message("doctor.panel_pin_holder", pin=pin, holder=holder) for pin, holder in holders.items()]
+    finding = Message("doctor.panel_pins_held", pins=held)
+    return Diagnosis("panel", "failed", finding, Message("doctor.panel_pins_remedy"))
 
 
-def _light(pins: Mapping[str, int]) -> str:
-    names = [name for name in pins if name != "button"]
+def _light_in_turn(pins: Mapping[str, int], led_names: list[str]) -> None:
     if panel := open_panel(pins, lambda: None, lambda: None):
         with closing(panel):
-            for name in names:
+            for name in led_names:
                 panel.show({name: Lamp.ON})
                 time.sleep(_LIT_S)
                 panel.show({name: Lamp.OFF})
-    return ", ".join(names)

@@ -1,6 +1,7 @@
 """Whether the receiver's temperature is known."""
 
 from core.model.errors import Error
+from core.model.message import Message
 from edge.instrument.thermometer import thermometer_path
 from edge.tools.doctor.diagnosis import Diagnosis, from_error
 from sensors.thermometer import read_celsius
@@ -9,8 +10,9 @@ from sensors.thermometer import read_celsius
 def check_thermometer(stated: str | None) -> Diagnosis:
     try:
         if path := thermometer_path(stated):
-            return Diagnosis("thermometer", "ok", f"{path} reads {read_celsius(path):.1f} °C.")
+            finding = Message("doctor.thermometer_reads", path=path, temperature_c=read_celsius(path))
+            return Diagnosis("thermometer", "ok", finding)
     except Error as error:
         return from_error("thermometer", "failed", error)
-    remedy = "Fix a DS18B20 to the receiver, and switch on 1-Wire, as the manual's page on calibration says."
-    return Diagnosis("thermometer", "warning", "There is none, so the uncertainty is larger.", remedy)
+    remedy = Message("doctor.thermometer_remedy")
+    return Diagnosis("thermometer", "warning", Message("doctor.thermometer_absent"), remedy)

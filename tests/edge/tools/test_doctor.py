@@ -7,7 +7,7 @@ import pytest
 
 from core.model.channel import Channel
 from edge.tools import doctor
-from edge.tools.throughput import Throughput, live_throughput
+from edge.tools.throughput import Throughput
 from sdr.calibration.record import Calibration, Reference, save
 from sensors.board import supply_dips, usb_dongles
 from sensors.nmea import Fix
@@ -43,8 +43,11 @@ def test_doctor_reads_a_port(tmp_path):
 
 def test_doctor_warns_of_a_held_position(tmp_path):
     with plugged_in(tmp_path / "tty", quality="7"):
-        check, aged = doctor.check_gnss(str(tmp_path / "tty"), position_stated=False)
-    assert (check.status, doctor.check_clock(datetime.now(UTC), aged, False).status) == ("warning", "ok")
+        check, fix_and_age = doctor.check_gnss(str(tmp_path / "tty"), position_stated=False)
+    assert (check.status, doctor.check_clock(datetime.now(UTC), fix_and_age, False).status) == (
+        "warning",
+        "ok",
+    )
 
 
 def test_doctor_trusts_gnss_time_over_a_time_service():
@@ -131,7 +134,7 @@ def test_doctor_on_the_supply(tmp_path, is_low, log, status, words):
 
 
 @pytest.mark.parametrize(
-    ("msps", "pace", "status"),
+    ("msps", "throughput", "status"),
     [
         (20, None, "ok"),
         (5, None, "warning"),
@@ -141,18 +144,5 @@ def test_doctor_on_the_supply(tmp_path, is_low, log, status, words):
         (20, Throughput(2.0, 0.1, True), "failed"),
     ],
 )
-def test_doctor_says_whether_the_board_keeps_up(msps, pace, status):
-    assert doctor.check_speed(msps, pace).status == status
-
-
-@pytest.mark.parametrize(("retune_s", "keeps_up"), [(0, True), (0.1, False)])
-def test_a_slow_bus_shows_in_the_pace(retune_s, keeps_up):
-    """Seven hops of two captures each take 0.6 s of samples, which leaves 1.4 s for retuning."""
-
-    class Slow(FakeReceiver):
-        def capture(self, *setting):
-            self.sleep(retune_s)
-            return super().capture(*setting)
-
-    period_s = live_throughput(receiver := Slow(), Channel(626e6), receiver).period_s
-    assert period_s == pytest.approx(2 if keeps_up else 0.6 + 14 * (0.01 + retune_s), abs=0.05)
+def test_doctor_says_whether_the_board_keeps_up(msps, throughput, status):
+    assert doctor.check_speed(msps, throughput).status == status

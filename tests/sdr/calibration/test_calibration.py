@@ -13,7 +13,7 @@ from core.model.spectrum import Band
 from edge.instrument.measuring import measure_place
 from edge.instrument.sources import setup_for
 from sdr.calibration import record, review
-from sdr.calibration.model import full_scales_dbuv
+from sdr.calibration.model import CalibrationModel, full_scales_dbuv
 from sdr.calibration.runs import CalibrationRunner
 from sdr.errors import SourceError
 from sdr.live import LiveSource
@@ -28,11 +28,15 @@ SPUR = "cw@611.3:12"
 
 
 def add_run(calibration, mhz, level, receiver=None):
-    rate_hz = calibration.receiver.rate_hz
-    receiver = receiver or FakeReceiver(SPUR, *[f"dvbt-2k@{mhz}:{level}"] * bool(level), rate_hz=rate_hz)
-    bench = CalibrationRunner(receiver, Band(mhz * 1e6, 8e6), lambda done, total: None)
-    run = bench.reference(level, 0.4, TODAY) if level else bench.termination(TODAY)
+    signals = [SPUR, f"dvbt-2k@{mhz}:{level}"] if level else [SPUR]
+    receiver = receiver or FakeReceiver(*signals, rate_hz=calibration.receiver.rate_hz)
+    runner = CalibrationRunner(receiver, Band(mhz * 1e6, 8e6), lambda done, total: None)
+    run = runner.reference(level, 0.4, TODAY) if level else runner.termination(TODAY)
     return review.with_run(calibration, receiver.description, run)
+
+
+def model_of(calibration):
+    return CalibrationModel(calibration, DESCRIPTION)
 
 
 @pytest.fixture(scope="module")
@@ -70,7 +74,7 @@ def assert_true(reading, signal):
 def test_runs_in_any_order_give_every_step_between_the_frequencies(calibration):
     expected = {step: FakeReceiver.full_scale_dbuv(620e6, step) for step in DESCRIPTION.gains_db}
     assert full_scales_dbuv(calibration, DESCRIPTION, 620e6) == pytest.approx(expected, abs=0.15)
-    assert review.next_steps(review.coverage(calibration, DESCRIPTION)) == []
+    assert review.next_steps(review.coverage(model_of(calibration))) == []
 
 
 def test_a_learnt_spur_is_bridged(calibration):
@@ -124,7 +128,7 @@ def test_one_run_is_enough_near_its_level_and_says_what_is_missing():
     assert_true(result.readings[0], signal)
     assert "--terminated" in result.notes[-1]
     assert measure(calibration, "dvbt-2k@626:90").readings[0].flags == ("overload",)
-    steps = review.next_steps(review.coverage(calibration, DESCRIPTION))
+    steps = review.next_steps(review.coverage(model_of(calibration)))
     assert steps[0] == "At 626 MHz, run --level-dbuv 35, then --level-dbuv 75, then --terminated."
 
 
@@ -170,8 +174,8 @@ def test_a_pad_left_in_shows_against_the_next_channel(calibration):
 
 
 def test_runs_that_share_no_step_are_called_unchecked(calibration):
-    assert review.unconfirmed(calibration, DESCRIPTION) == []
-    assert len(review.unconfirmed(add_run(add_run(EMPTY, 610, 35), 610, 75), DESCRIPTION)) == 2
+    assert review.unchecked_level_notes(model_of(calibration)) == []
+    assert len(review.unchecked_level_notes(model_of(add_run(add_run(EMPTY, 610, 35), 610, 75)))) == 2
 
 
 def test_a_carrier_at_the_channels_centre_is_seen_and_is_no_overload(calibration):

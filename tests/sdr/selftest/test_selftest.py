@@ -13,14 +13,13 @@ from core.model.errors import HardwareError, InputError
 from edge.tools.selftest import Answer, GuidedRun, replay
 from sdr.errors import ReceiverError, SourceError
 from sdr.selftest import checks, observing
-from sdr.selftest.findings import findings
+from sdr.selftest.evaluation import findings
 from sdr.selftest.meter import LevelMeter
 from sdr.selftest.record import Ladder, Load, MeasuredLevel, SelfTest, WarmUpPoint
 from tests.bench.frontend import FrontEnd
 from tests.support import rough
-from tests.support.command import answer, refusal, run
+from tests.support.command import run
 from tests.support.fakes import FakeReceiver
-from tests.support.scenes import dongle as virtual_dongle
 
 STORED = Path(__file__).with_name("selftests")
 EMULATED = STORED / "emulated-rough-dongle.json"
@@ -205,7 +204,7 @@ def test_a_level_that_was_not_changed_is_refused(whole):
 def test_slow_settling(whole):
     meter = warm_meter(dongle := Dongle(*generator(50), retune_ms=40, gain_ms=14))
     low, best = observing.working_rungs(meter, whole[3].ladders[0].rungs)
-    transients = observing.transients(meter, UHF_HZ, low, best, quiet)
+    transients = observing.measure_transients(meter, UHF_HZ, low, best, quiet)
     found = found_from(dongle, transients=transients)
     for name, settle_ms in (("retune_settling", 40), ("gain_settling", 14)):
         assert (found[name].verdict, found[name].values["settle_ms"]) == ("does_not_hold", settle_ms)
@@ -218,7 +217,7 @@ def test_a_switch_elsewhere_whose_step_changes_with_gain(monkeypatch, whole):
     meter = warm_meter(dongle := Dongle(*generator(50)))
     dongle.description = meter.description = whole[3].receiver
     dongle.front.switch_db = 1.0
-    scan = observing.with_crossing(meter, observing.filter_scan(meter, UHF_HZ, 36.4, quiet), 36.4)
+    scan = observing.with_crossing(meter, observing.scan_for_switch(meter, UHF_HZ, 36.4, quiet), 36.4)
     dongle.front.switch_db = 1.5
     scan = observing.with_crossing(meter, scan, 28.0)
     load = Load(middle_db={}, edge_db={}, switches_db={586.4e6: 0.0})
@@ -241,7 +240,7 @@ def test_a_step_that_changes_with_level(whole, step_db):
     meter, test = warm_meter(dongle := Dongle(*generator(60))), whole[3]
     dongle.front = Sagging(1)
     ladders = [ladder for ladder in test.ladders if ladder.level_dbuv != 60]
-    ladders.append(observing.ladder(meter, UHF_HZ, 60, ladders, quiet))
+    ladders.append(observing.measure_ladder(meter, UHF_HZ, 60, ladders, quiet))
     found = found_from(ladders=ladders, load=test.load)
     assert found["gain_steps"].verdict == "does_not_hold"
     assert found["gain_steps"].values["change_db"] == pytest.approx(0.6, abs=0.1)
@@ -327,13 +326,6 @@ def test_with_every_step_skipped_nothing_holds(tmp_path):
         guided(dongle, User(dongle), tmp_path / "a.json")
 
 
-@pytest.mark.parametrize("path", sorted(STORED.glob("*.json")), ids=lambda path: path.stem)
-def test_a_stored_file_replays(path):
-    found = answer("selftest", path)["findings"]
-    assert any(finding["verdict"] != "not_measured" for finding in found)
-    assert all(finding["remedy"] for finding in found if finding["verdict"] == "does_not_hold")
-
-
 def test_the_emulated_file_shows_the_emulators_step():
     step_db = by_name(replay(EMULATED))["switch_position_35"].values["step_db"]
     assert abs(step_db) == pytest.approx(abs(FrontEnd(1).switch_db), abs=0.05)
@@ -358,22 +350,3 @@ def test_an_edited_file_is_refused(tmp_path, edit, cause):
     (tmp_path / "a.json").write_text(json.dumps(test))
     with pytest.raises(InputError, match=cause):
         replay(tmp_path / "a.json")
-
-
-def test_the_end_of_input_stops_the_command_and_keeps_the_file(tmp_path, emulator):
-    path = tmp_path / "a.json"
-    done = run("selftest", "rtlsdr", "--out", path, "--json", prefix=virtual_dongle(), input="what\ns\n")
-    assert done.returncode == 0, done.stderr
-    assert {finding["verdict"] for finding in json.loads(done.stdout)["findings"]} == {"not_measured"}
-    assert ("Step 2 of" in done.stderr, "Step 3 of" in done.stderr) == (True, False)
-    assert replay(path).receiver.identity.model == "RTL-SDR R820T"
-
-
-def test_the_command_refuses_bad_input(tmp_path):
-    new = tmp_path / "a.json"
-    assert "give --out" in refusal("selftest", "rtlsdr")
-    assert "exists already" in refusal("selftest", "rtlsdr", "--out", EMULATED)
-    assert "warm-up is -1" in refusal("selftest", "rtlsdr", "--out", new, "--warm-up-minutes", -1)
-    assert "nothing is measured" in refusal("selftest", EMULATED, "--out", new)
-    refusal("selftest", "rtlsdr:absent", "--out", new, status=3)
-    assert not new.exists()

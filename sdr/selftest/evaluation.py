@@ -1,7 +1,7 @@
 """Every finding of a self-test, from its observations alone."""
 
 from sdr.selftest import filter_step, linearity, settling, warm_up
-from sdr.selftest.finding import Finding
+from sdr.selftest.assumption import Finding
 from sdr.selftest.record import SelfTest
 
 
