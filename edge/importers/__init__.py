@@ -1,1 +1,1 @@
-"""Users' own files."""
+"""The readers of users' files: tables, traces, plans, masks and settings."""

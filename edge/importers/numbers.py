@@ -3,22 +3,24 @@
 import re
 from bisect import bisect
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 
 import numpy as np
 
 from core.model.errors import InputError
+from core.model.message import Message
+from edge.importers.cells import excerpt
 from edge.importers.decoding import Text
-from edge.importers.headings import headings_above, split, trimmed
-from edge.importers.text import DELIMITERS, form_words
+from edge.importers.headings import headings_above, split_cells
+from edge.importers.text import DELIMITERS, counts_from_one, form_words
 
-_MAX_TITLE_LINES, _MAX_LINE = 500, 10_000
-_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,3})?", re.IGNORECASE | re.ASCII)
-_PLAIN = re.compile(r"-?(?:0|[1-9]\d*)(?:[.,]\d+)?")
-_GROUP_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f](?=\d{3}(?!\d))")
-_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-_STARTS_AS_DATA = re.compile(r"""["'\s,;|]*[-+−]?[.,]?\d""")
-_COMMENT = ("#", "!", "%", "//", "*")
+_MAX_TITLE_LINES, _MAX_LINE_LENGTH = 500, 10_000
+_NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:e[-+]?\d{1,3})?", re.IGNORECASE | re.ASCII)  # +6.0E8
+_SIMPLE_NUMBER = re.compile(r"-?(?:0|[1-9]\d*)(?:[.,]\d+)?")  # -12,5, but not 012 or 5 600
+_THOUSANDS_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f](?=\d{3}(?!\d))")  # the space in 1 000
+_MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.000
+_STARTS_WITH_NUMBER = re.compile(r"""["'\s,;|]*[-+−]?[.,]?\d""")  # ;"600
+_COMMENT_MARKS = ("#", "!", "%", "//", "*")
 
 
 @dataclass(frozen=True)
@@ -29,110 +31,128 @@ class NumberTable:
     headings: list[str]
     """One for each column, or none."""
     rows: list[list[float]]
-    form: str
+    form: Message
+
+    def column(self, index: int) -> list[float]:
+        return [row[index] for row in self.rows]
+
+    def heading(self, index: int) -> str:
+        return self.headings[index] if self.headings else ""
+
+    def text_above(self, index: int) -> str:
+        """A column's heading or, where it has none of its own, the line above the numbers."""
+        return self.heading(index) or (self.preamble[-1] if self.preamble else "")
 
 
 def parse_numbers(text: Text) -> NumberTable:
+    """Read a table. Its first row with two numbers or more sets its width."""
     lines = text.content.splitlines()
-    delimiter = _delimiter(lines)
-    cells = [_cells(line, delimiter) for line in lines]
-    counts = list(map(_count_numbers, cells))
+    delimiter = _best_delimiter(lines)
+    cells = [_trimmed_cells(line, delimiter) for line in lines]
+    counts = [_count_numbers(row) for row in cells]
     numeric = [index for index, count in enumerate(counts) if count >= 2]
-    if len(numeric) > 1 and _numbers_the_columns(cells[numeric[0]], cells[numeric[1]]):
-        lines[numeric[0]], cells[numeric[0]], counts[numeric[0]] = "", [], 0
-        del numeric[0]
-    first, width = numeric[0], counts[numeric[0]]
-    rows, texts = dict[int, list[str]](), list[int]()
+    if len(numeric) > 1 and _is_column_numbering(cells[numeric[0]], cells[numeric[1]]):
+        numbering = numeric.pop(0)
+        lines[numbering], cells[numbering], counts[numbering] = "", [], 0
+    first, last = numeric[0], numeric[-1]
+    width = counts[first]
+    rows: dict[int, list[str]] = {}  # by line number
+    text_lines = []
     for index, (line, row) in enumerate(zip(lines, cells, strict=True)):
         if counts[index] == width:
-            rows[index + 1] = [_plain(cell) for cell in row[:width]]
-        elif row and not row[0].lstrip('"').startswith(_COMMENT):
-            if _is_broken(line, row, among_rows=first < index < numeric[-1], after=index > first):
-                raise InputError(
-                    f"line {index + 1} ({line.strip()[:40]!r}) is not {width} numbers; correct or remove it"
-                )
-            texts += [index + 1] * (first < index < numeric[-1])
-    _check_decimal_marks(rows)
-    values = {number: [float(cell.replace(",", ".")) for cell in row] for number, row in rows.items()}
-    _check_one_table(values, texts)
+            rows[index + 1] = [_normalise(cell) for cell in row[:width]]
+        elif row and not row[0].lstrip('"').startswith(_COMMENT_MARKS):
+            is_among_rows = first < index < last
+            if _is_damaged_row(line, row, is_among_rows=is_among_rows, is_footer=index >= last):
+                raise InputError(Message("file.damaged_row", line=index + 1, text=excerpt(line), width=width))
+            if is_among_rows:
+                text_lines.append(index + 1)
+    _check_one_decimal_mark(rows)
+    _check_no_thousands_mark({line: row[0] for line, row in rows.items()})
+    values = {line: [float(cell.replace(",", ".")) for cell in row] for line, row in rows.items()}
+    _check_one_table(values, text_lines)
     preamble = [line for line in lines[:first] if line.strip(" \t,;|")]
-    lead = split(lines[first], delimiter).index(cells[first][0])
-    return NumberTable(
-        preamble,
-        headings_above(preamble, delimiter, slice(lead, lead + width)),
-        list(values.values()),
-        form_words(text, delimiter) + ", decimal commas" * any("," in "".join(row) for row in rows.values()),
-    )
+    indent = split_cells(lines[first], delimiter).index(cells[first][0])
+    headings = headings_above(preamble, delimiter, slice(indent, indent + width))
+    form = form_words(text, delimiter)
+    if any("," in "".join(row) for row in rows.values()):
+        form = Message("file.with_decimal_commas", form=form)
+    return NumberTable(preamble, headings, list(values.values()), form)
 
 
-def _delimiter(lines: list[str]) -> str:
-    """The one that gives the most rows of numbers near the top."""
-    if long := next((number for number, line in enumerate(lines, 1) if len(line) > _MAX_LINE), None):
-        raise InputError(f"line {long} is over {_MAX_LINE:,} characters; put each frequency on its own line")
+def _best_delimiter(lines: list[str]) -> str:
+    """The delimiter that gives the most rows of numbers near the top."""
+    for number, line in enumerate(lines, 1):
+        if len(line) > _MAX_LINE_LENGTH:
+            raise InputError(Message("file.line_too_long", line=number, limit=_MAX_LINE_LENGTH))
     top = list(islice(filter(str.strip, lines), _MAX_TITLE_LINES))
-    rows = {
-        mark: [row for line in top if _count_numbers(row := _cells(line, mark)) >= 2] for mark in DELIMITERS
-    }
-    if not any(rows.values()):
-        raise InputError("it has no rows of numbers at its top; give each row just a frequency and a value")
-    # `12,5 600` could also be 12 and 5,600, so among equals the plainer reading wins.
-    return max(
-        rows, key=lambda mark: (len(rows[mark]), sum(all(map(_PLAIN.fullmatch, row)) for row in rows[mark]))
-    )
+    scores = {}
+    for delimiter in DELIMITERS:
+        rows = [_trimmed_cells(line, delimiter) for line in top]
+        if numeric := [row for row in rows if _count_numbers(row) >= 2]:
+            # `12,5 600` could also be 12 and 5,600, so among equals the simpler numbers win.
+            scores[delimiter] = len(numeric), sum(all(map(_SIMPLE_NUMBER.fullmatch, row)) for row in numeric)
+    if not scores:
+        raise InputError(Message("file.no_numbers"))
+    return max(scores, key=lambda delimiter: scores[delimiter])
 
 
-def _cells(line: str, delimiter: str) -> list[str]:
-    return trimmed(split(line, delimiter))
+def _trimmed_cells(line: str, delimiter: str) -> list[str]:
+    """A line's cells, without the empty ones at either end."""
+    cells = split_cells(line, delimiter)
+    filled = [index for index, cell in enumerate(cells) if cell]
+    return cells[filled[0] : filled[-1] + 1] if filled else []
 
 
-def _plain(cell: str) -> str:
-    return _GROUP_SPACE.sub("", cell).replace("−", "-").lstrip("'")
+def _normalise(cell: str) -> str:
+    return _THOUSANDS_SPACE.sub("", cell).replace("−", "-").lstrip("'")
 
 
 def _count_numbers(row: list[str]) -> int:
     """How many numbers a row starts with. A remark may follow them."""
-    return next((index for index, cell in enumerate(row) if not _NUMBER.fullmatch(_plain(cell))), len(row))
+    return len(list(takewhile(_NUMBER.fullmatch, map(_normalise, row))))
 
 
-def _is_broken(line: str, row: list[str], *, among_rows: bool, after: bool) -> bool:
-    """Titles and footers may be passed over; a row that was meant as data may not."""
-    if among_rows:
+def _is_damaged_row(line: str, row: list[str], *, is_among_rows: bool, is_footer: bool) -> bool:
+    """Whether a line was meant as data. Unlike a title or a footer, it may not be passed over."""
+    if is_among_rows:
         return any(map(str.isdigit, line))
-    return bool(_STARTS_AS_DATA.match(line)) and (after or (len(row) <= 2 and _count_numbers(row) == 1))
+    has_lost_its_value = len(row) <= 2 and _count_numbers(row) == 1
+    return bool(_STARTS_WITH_NUMBER.match(line)) and (is_footer or has_lost_its_value)
 
 
-def _numbers_the_columns(row: list[str], following: list[str]) -> bool:
-    """A form may do so under its headings. Two columns could also be 2 dB at 1 GHz."""
-    is_counting = row == [str(number + 1) for number in range(len(row))]
-    return is_counting and (len(row) > 2 or len(re.split("[.,]", following[0])[0]) > 2)
+def _is_column_numbering(row: list[str], next_row: list[str]) -> bool:
+    """Whether a row only numbers the columns, as on a form. Two columns could also be 2 dB at 1 GHz."""
+    next_whole_part = next_row[0].replace(",", ".").partition(".")[0]
+    return counts_from_one(row) and (len(row) > 2 or len(next_whole_part) > 2)
 
 
-def _check_one_table(rows: dict[int, list[float]], texts: list[int]) -> None:
-    """A heading may stand among the rows, as on a new page, if the first column runs on across it."""
-    if not texts:
-        return
-    numbers, steps = list(rows), np.sign(np.diff([row[0] for row in rows.values()]))
-    for text in texts:
-        if steps[bisect(numbers, text) - 1] != np.sign(steps.sum()):
-            raise InputError(f"a second table seems to begin at line {text}; keep one in the file")
+def _check_one_table(rows: dict[int, list[float]], text_lines: list[int]) -> None:
+    """Refuse text among the rows, unless the first column runs on across it, as on a new page."""
+    row_lines = list(rows)
+    directions = np.sign(np.diff([row[0] for row in rows.values()]))
+    for line in text_lines:
+        if directions[bisect(row_lines, line) - 1] != np.sign(directions.sum()):
+            raise InputError(Message("file.second_table", line=line))
 
 
-def _check_decimal_marks(rows: dict[int, list[str]]) -> None:
-    """Refuse a mark that may be grouping thousands: read as a decimal mark, it would move a row unseen."""
-    marked = [(number, cell) for number, row in rows.items() for cell in row if "," in cell or "." in cell]
-    for number, cell in marked:
-        if ("," in cell) != ("," in marked[0][1]):
-            raise InputError(
-                f"line {marked[0][0]} has {marked[0][1]} and line {number} has {cell}; "
-                "use one decimal mark and no thousands separator"
-            )
-    firsts = {number: row[0] for number, row in rows.items()}
-    grouped = [number for number, cell in firsts.items() if _GROUPED.fullmatch(cell)]
-    small = [cell for cell in firsts.values() if cell.isdigit() and 100 <= int(cell) < 1000]
-    if (
-        grouped
-        and len(grouped) + len(small) == len(firsts)
-        and small
-        and float(firsts[grouped[0]][:-4]) < 100
-    ):
-        raise InputError(f"line {grouped[0]} has {firsts[grouped[0]]}; write it with no thousands separator")
+def _check_one_decimal_mark(rows: dict[int, list[str]]) -> None:
+    """Refuse a table with both points and commas, since one of them may be grouping thousands."""
+    first_with_mark: dict[str, tuple[int, str]] = {}
+    for line, row in rows.items():
+        for cell in row:
+            if "," in cell or "." in cell:
+                first_with_mark.setdefault("," if "," in cell else ".", (line, cell))
+    if len(first_with_mark) > 1:
+        (line1, cell1), (line2, cell2) = first_with_mark.values()
+        raise InputError(Message("file.mixed_marks", line1=line1, cell1=cell1, line2=line2, cell2=cell2))
+
+
+def _check_no_thousands_mark(first_column: dict[int, str]) -> None:
+    """Refuse a column such as 600, 700, 1.000: read as a decimal mark, the point would move a row unseen."""
+    marked = [(line, cell) for line, cell in first_column.items() if _MAY_BE_THOUSANDS.fullmatch(cell)]
+    hundreds = [cell for cell in first_column.values() if cell.isdigit() and 100 <= int(cell) < 1000]
+    if marked and hundreds and len(marked) + len(hundreds) == len(first_column):
+        line, cell = marked[0]
+        if float(cell.replace(",", ".")) < 100:
+            raise InputError(Message("file.thousands_mark", line=line, cell=cell))

@@ -6,18 +6,19 @@ from pathlib import Path
 
 from core.model.channel import stated_channel
 from core.model.errors import InputError, errors_prefixed_with, in_range
+from core.model.message import Message
 from core.model.mode import mode_parts
 from core.model.position import Point
 from edge.importers import cells, columns
-from edge.importers.sheet import LAT, LON, read_sheet
-from edge.importers.text import read_text
+from edge.importers.sheet import LAT_HEADING, LON_HEADING, read_sheet
+from edge.importers.text import FilePosition, read_text
 
-_COLUMNS = {
+_HEADINGS = {  # as `read_sheet` compares them: "E (dBµV/m)" is edbuvm
     "zone": r"zone|zonename|зона|малаязона",
     "place": r"place|placeno|point|место|места|местоприема|местоприёма|точка",
     "role": r"role|type|signal|signaltype|роль|тип|сигнал|типсигнала|видсигнала",
-    "lat": LAT,
-    "lon": LON,
+    "lat": LAT_HEADING,
+    "lon": LON_HEADING,
     "e_dbuvm": r"(?:[eе](?:изм)?|field|fieldstrength|напряж[её]нность(?:поля)?)(?:dbuvm|дбмквм)?",
     "sigma_sp_db": r"(?:sigma|σ|сигма)(?:sp)?(?:db|дб)?",
     "azimuth_deg": r"(?:azimuth|азимут)(?:deg|град)?",
@@ -32,14 +33,21 @@ _COLUMNS = {
     "counted": r"counted",
 }
 _REQUIRED = ["zone", "place", "e_dbuvm", "sigma_sp_db"]
-_IS_INTERFERER = {"wanted": False, "полезный": False, "interferer": True, "мешающий": True, "помеха": True}
-_INTERFERER_CELL = re.compile(r'(?im)(?:^|[;,\t|])[ "]*(?:interferer|мешающий|помеха)[ "]*(?:[;,\t|\r]|$)')
-_SUMMARY = re.compile(r"(?i)(?:average|mean|median|total|среднее|медиана|итого)\b")
+_WANTED_ROLES = ("wanted", "полезный")
+_INTERFERER_ROLES = ("interferer", "мешающий", "помеха")
+_INTERFERER_CELL = re.compile(  # ;"Interferer";
+    rf'(?im)(?:^|[;,\t|])[ "]*(?:{"|".join(_INTERFERER_ROLES)})[ "]*(?:[;,\t|\r]|$)'
+)
+_SUMMARY_LABEL = re.compile(r"(?i)(?:average|mean|median|total|среднее|медиана|итого)\b")  # Mean of 10
+_LOWEST_MHZ, _HIGHEST_MHZ = 100, 6000
+# Every row needs these names, so they are built once.
+_ZONE, _PLACE = Message("place_table.zone"), Message("place_table.place")
+_TRANSMITTER, _FREQUENCY = Message("place_table.transmitter"), Message("place_table.frequency")
 
 
 @dataclass(frozen=True, kw_only=True)
 class StatedPlace:
-    """A row. E and σsp are the place's medians."""
+    """A row of the table. E and σsp are the place's medians."""
 
     line: int
     zone: str
@@ -57,64 +65,67 @@ class StatedPlace:
     alone: bool
 
 
-def read_places(path: Path) -> tuple[list[StatedPlace], list[str]]:
-    """The rows that count, and notes on how they were read. A fault in any refuses the file."""
+def read_places(path: Path) -> tuple[list[StatedPlace], list[Message]]:
+    """Read the rows that count, with notes on how they were read. A fault in any refuses the file."""
     with errors_prefixed_with(path):
-        sheet = read_sheet(text := read_text(path, "give a table of places"), _COLUMNS, _REQUIRED)
-        has_roles, summaries = any(row["role"] for _, row in sheet.rows), list[str]()
+        text = read_text(path, Message("place_table.give_table"))
+        sheet = read_sheet(text, _HEADINGS, _REQUIRED)
+        has_roles = any(row["role"] for row in sheet.rows.values())
         if not has_roles and _INTERFERER_CELL.search(text.content):
-            raise InputError("some rows are an interferer's, but no column is headed role; head it so")
+            raise InputError(Message("place_table.no_role_column"))
         unit_hz = columns.unit_hz_in(sheet.headings.get("freq_mhz", ""))
         places: dict[object, StatedPlace] = {}
-        for line, row in sheet.rows:
-            with errors_prefixed_with(f"line {line}"):
-                if _SUMMARY.match(row["place"]) or _SUMMARY.match(row["zone"] * (not row["place"])):
-                    summaries.append(f"Line {line} is a summary, and is left out.")
-                    continue
-                if row["counted"] and not cells.yes_or_no(row["counted"], "counted"):
-                    continue
-                place = _place(line, row if has_roles else row | {"role": "wanted"}, unit_hz)
-                key = (place.zone, place.label, place.interferer, place.freq_hz, place.transmitter)
-                if (twin := places.setdefault(key, place)) is not place:
-                    raise InputError(f"it repeats the zone, place and role of line {twin.line}; keep one")
-    how_read = f"Read {path.name} ({sheet.form}); rows that count: {len(places)}."
-    return list(places.values()), [how_read, *sheet.remarks, *summaries]
+        notes = list(sheet.notes)
+        for line, row in sheet.rows.items():
+            with errors_prefixed_with(FilePosition(line)):
+                if _SUMMARY_LABEL.match(row["place"] or row["zone"]):
+                    notes.append(Message("place_table.summary_left_out", line=line))
+                elif not row["counted"] or cells.yes_or_no(row["counted"], "counted"):
+                    place = _parse_row(line, row if has_roles else row | {"role": "wanted"}, unit_hz)
+                    key = (place.zone, place.label, place.interferer, place.freq_hz, place.transmitter)
+                    if key in places:
+                        raise InputError(Message("place_table.repeated", line=places[key].line))
+                    places[key] = place
+    how_read = Message("place_table.how_read", name=path.name, form=sheet.form, rows=len(places))
+    return list(places.values()), [how_read, *notes]
 
 
-def _place(line: int, row: dict[str, str], unit_hz: float | None) -> StatedPlace:
-    def optional(column: str, low: float, high: float, unit: str) -> float | None:
+def _parse_row(line: int, row: dict[str, str], unit_hz: float | None) -> StatedPlace:
+    def optional_number(column: str, low: float, high: float, unit: str) -> float | None:
         return cells.number(row[column], low, high, column, unit) if row[column] else None
 
-    if (interferer := _IS_INTERFERER.get(row["role"].lower())) is None:
-        raise InputError(f"the role is {row['role'][:40]!r}; give wanted or interferer")
-    upper_bound = bool(row["upper_bound"]) and cells.yes_or_no(row["upper_bound"], "upper_bound")
-    sigma_sp_db, number = optional("sigma_sp_db", 0, 30, "dB"), optional("channel", 1, 99, "")
-    channel = stated_channel(_freq_mhz(row["freq_mhz"], unit_hz), (number and int(number)) or None, None)
+    if row["role"].lower() not in _WANTED_ROLES + _INTERFERER_ROLES:
+        raise InputError(Message("place_table.unknown_role", role=row["role"][:40]))
+    interferer = row["role"].lower() in _INTERFERER_ROLES
+    upper_bound = cells.yes_or_no(row["upper_bound"] or "no", "upper_bound")
+    sigma_sp_db = optional_number("sigma_sp_db", 0, 30, "dB")
+    number = optional_number("channel", 1, 99, "")
+    freq_mhz = _freq_mhz(row["freq_mhz"], unit_hz) if row["freq_mhz"] else None
+    channel = stated_channel(freq_mhz, int(number) if number else None, None)
     if sigma_sp_db is None and not (interferer or upper_bound):
-        raise InputError("sigma_sp_db is missing; a wanted field cannot be normalised without it")
+        raise InputError(Message("place_table.no_sigma"))
     return StatedPlace(
         line=line,
-        zone=cells.text(row["zone"], "the zone"),
-        label=cells.text(row["place"], "the place"),
+        zone=cells.text(row["zone"], _ZONE),
+        label=cells.text(row["place"], _PLACE),
         interferer=interferer,
         point=cells.position(row["lat"], row["lon"]) if row["lat"] or row["lon"] else None,
-        # A level in dBm falls below this range.
-        e_dbuvm=cells.number(row["e_dbuvm"], -10, 170, "e_dbuvm", "dBµV/m"),
+        e_dbuvm=cells.number(row["e_dbuvm"], -10, 170, "e_dbuvm", "dBµV/m"),  # a level in dBm falls below
         sigma_sp_db=sigma_sp_db,
         upper_bound=upper_bound,
-        azimuth_deg=optional("azimuth_deg" if row["azimuth_deg"] else "bearing_deg", 0, 360, "°"),
+        azimuth_deg=optional_number("azimuth_deg" if row["azimuth_deg"] else "bearing_deg", 0, 360, "°"),
         freq_hz=channel.freq_hz if channel else None,
-        transmitter=cells.text(row["transmitter"], "the transmitter") if row["transmitter"] else None,
+        transmitter=cells.text(row["transmitter"], _TRANSMITTER) if row["transmitter"] else None,
         mode=mode_parts(row["mode"]).get("standard") if interferer and row["mode"] else None,
-        limit_dbuvm=optional("limit_dbuvm", 0, 120, "dBµV/m"),
-        alone=not row["alone"] or cells.yes_or_no(row["alone"], "alone"),
+        limit_dbuvm=optional_number("limit_dbuvm", 0, 120, "dBµV/m"),
+        alone=cells.yes_or_no(row["alone"] or "yes", "alone"),
     )
 
 
-def _freq_mhz(cell: str, unit_hz: float | None) -> float | None:
-    """With no unit in the heading, only one puts it among the broadcasts."""
-    if not cell:
-        return None
-    value = cells.number(cell, 0, 1e10, "the frequency", columns.UNIT_NAMES[unit_hz or 1e6])
-    unit_hz = unit_hz or next((one for one in columns.UNIT_NAMES if 100e6 <= value * one <= 6e9), 1e6)
-    return in_range(round(value * unit_hz / 1e6, 6), 100, 6000, "the frequency", "MHz")
+def _freq_mhz(cell: str, unit_hz: float | None) -> float:
+    """Read a frequency. With no unit in the heading, only one unit puts it among the broadcasts."""
+    value = cells.number(cell, 0, 1e10, _FREQUENCY, columns.UNIT_NAMES[unit_hz or 1e6])
+    if unit_hz is None:
+        fitting = (hz for hz in columns.UNIT_NAMES if 1e6 * _LOWEST_MHZ <= value * hz <= 1e6 * _HIGHEST_MHZ)
+        unit_hz = next(fitting, 1e6)
+    return in_range(round(value * unit_hz / 1e6, 6), _LOWEST_MHZ, _HIGHEST_MHZ, _FREQUENCY, "MHz")

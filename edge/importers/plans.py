@@ -14,18 +14,21 @@ from xml.parsers import expat
 from core.method.estimators.geodesy import is_within, middle
 from core.model.campaign import PlannedZone
 from core.model.errors import InputError, errors_prefixed_with
+from core.model.message import Message
 from edge.importers import cells
-from edge.importers.decoding import Text
-from edge.importers.sheet import LAT, LON, Sheet, read_sheet
-from edge.importers.text import MAX_BYTES, ZIP, read_bytes, text_of
+from edge.importers.sheet import LAT_HEADING, LON_HEADING, Sheet, read_sheet
+from edge.importers.text import MAX_BYTES, ZIP_SIGNATURE, FilePosition, read_bytes, text_of
 
-_NAME = r"name|zone|zonename|title|имя|название|наименование\w*|зона|малаязона"
-_MAX_ZONES, _MAX_CORNERS = 2000, 500
-_MAX_DEPTH = 100
+_NAME_HEADING = r"name|zone|zonename|title|имя|название|наименование\w*|зона|малаязона"  # Zone name
+_HEADINGS = {"name": _NAME_HEADING, "lat": LAT_HEADING, "lon": LON_HEADING}
+_WGS84_OR_UNSTATED = re.compile("CRS84|4326|^None$")  # EPSG:4326
+_GEOMETRY_KEY = re.compile(r'"geometry"(?=\s*:)')  # "geometry" before a colon
+_SPACED_COMMA = re.compile(r"\s*,\s*")  # in 27.5, 53.9
+_MAX_ZONES, _MAX_CORNERS, _MAX_DEPTH = 2000, 500, 100
 _MAX_REACH_M = 2000
+_ZONE_NAME = Message("plan.zone_name")  # built once, since every zone needs it
 
-Found = Iterator[tuple[str, PlannedZone]]
-"""Each zone, with where it stands in the file."""
+_ZonesInFile = Iterator[tuple[FilePosition, PlannedZone]]
 
 
 @dataclass(frozen=True)
@@ -33,82 +36,81 @@ class ZonePlan:
     """A file's zones, and a sentence on how they were read."""
 
     sites: Sequence[PlannedZone] = ()
-    how_read: str | None = None
+    how_read: Message | None = None
 
 
 def read_plan(path: Path) -> ZonePlan:
     with errors_prefixed_with(path):
-        return parse_plan(read_bytes(path, "give a CSV, GeoJSON or KML file of zones"))
+        return parse_plan(read_bytes(path, Message("plan.give_file")))
 
 
 def parse_plan(content: bytes) -> ZonePlan:
-    found, form, remarks = _zones_in(text_of(_unzipped(content)))
-    sites: dict[str, PlannedZone] = {}
-    for where, site in found:
-        if site.name in sites:
-            raise InputError(f'{where}: an earlier zone is also named "{site.name}"; rename one')
-        if len(sites) == _MAX_ZONES:
-            raise InputError(f"it holds over {_MAX_ZONES:,} zones; split it among campaigns")
-        sites[site.name] = site
-    if not sites:
-        raise InputError("it holds no zones; give points or polygons")
-    return ZonePlan(list(sites.values()), " ".join([f"Zones read: {len(sites)} ({form}).", *remarks]))
-
-
-def _zones_in(text: Text) -> tuple[Found, str, list[str]]:
+    text = text_of(_unzip_kml(content) if content.startswith(ZIP_SIGNATURE) else content)
+    notes: list[Message] = []
     match text.content.lstrip()[:1]:
         case "<":
-            return _kml(text.content), f"KML, {text.form}", []
+            zones_in_file, form = _kml_zones(text.content), Message("plan.kml", form=text.form)
         case "{" | "[":
-            return _geojson(text.content), f"GeoJSON, {text.form}", []
-    sheet = read_sheet(text, {"name": _NAME, "lat": LAT, "lon": LON}, ["name", "lat", "lon"])
-    return _table(sheet), sheet.form, sheet.remarks
+            zones_in_file, form = _geojson_zones(text.content), Message("plan.geojson", form=text.form)
+        case _:
+            sheet = read_sheet(text, _HEADINGS, required=list(_HEADINGS))
+            zones_in_file, form, notes = _table_zones(sheet), sheet.form, sheet.notes
+    zones: dict[str, PlannedZone] = {}
+    for where, zone in zones_in_file:
+        if zone.name in zones:
+            raise InputError(Message("plan.repeated_name", where=where, name=zone.name))
+        if len(zones) == _MAX_ZONES:
+            raise InputError(Message("plan.too_many_zones", limit=_MAX_ZONES))
+        zones[zone.name] = zone
+    if not zones:
+        raise InputError(Message("plan.no_zones"))
+    how_read = Message("plan.how_read", zones=len(zones), form=form)
+    return ZonePlan(list(zones.values()), Message("common.sentences", parts=[how_read, *notes]))
 
 
-def _site(name: str, lon_lats: Sequence[Sequence[float]]) -> PlannedZone:
-    """From a point, or from a polygon's ring."""
-    name = cells.text(name, "the zone's name")
-    points = [cells.checked_position(pair[1], pair[0]) for pair in lon_lats]
+def _make_zone(name: str, lat_lons: Sequence[tuple[float, float]]) -> PlannedZone:
+    """Make a zone from one point, or from a polygon's ring."""
+    name = cells.text(name, _ZONE_NAME)
+    points = [cells.valid_point(lat, lon) for lat, lon in lat_lons]
     if len(points) == 1:
-        return PlannedZone(name=name, **points[0]._asdict())
+        return PlannedZone(name=name, lat=points[0].lat, lon=points[0].lon)
     if not 3 <= len(set(points)) <= _MAX_CORNERS:
-        raise InputError(f"an outline needs 3 to {_MAX_CORNERS} corners; redraw it")
+        raise InputError(Message("plan.corner_count", limit=_MAX_CORNERS))
     centre = middle(points)
     if not all(is_within(centre, point, _MAX_REACH_M) for point in points):
-        raise InputError(f'"{name}" is kilometres across; a zone is about 100 m square')
-    return PlannedZone(name=name, **centre._asdict(), outline=tuple(points))
+        raise InputError(Message("plan.zone_too_large", name=name))
+    return PlannedZone(name=name, lat=centre.lat, lon=centre.lon, outline=tuple(points))
 
 
-def _table(sheet: Sheet) -> Found:
-    for line, row in sheet.rows:
-        with errors_prefixed_with(where := f"line {line}"):
-            site = _site(row["name"], [cells.position(row["lat"], row["lon"])[::-1]])
-        yield where, site
+def _table_zones(sheet: Sheet) -> _ZonesInFile:
+    for line, row in sheet.rows.items():
+        with errors_prefixed_with(FilePosition(line)):
+            yield FilePosition(line), _make_zone(row["name"], [cells.position(row["lat"], row["lon"])])
 
 
-def _geojson(text: str) -> Found:
+def _geojson_zones(text: str) -> _ZonesInFile:
     try:
         document = json.loads(text.replace("\u00a0", " "))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"it is not JSON ({error}); export it again as GeoJSON") from None
-    if isinstance(document, dict) and not re.search("CRS84|4326|^None$", str(document.get("crs"))):
-        raise InputError("its coordinates are not WGS84; export it in EPSG:4326")
+        raise InputError(Message("plan.not_json", error=error)) from None
+    if isinstance(document, dict) and not _WGS84_OR_UNSTATED.search(str(document.get("crs"))):
+        raise InputError(Message("plan.not_wgs84"))
     features = document.get("features", [document]) if isinstance(document, dict) else document
     if not isinstance(features, list):
-        raise InputError("its features are not a list; export it again as GeoJSON")
-    starts = [match.start() for match in re.finditer(r'"geometry"\s*:', text)]
-    line, counted_to = 1, 0
+        raise InputError(Message("plan.features_not_a_list"))
+    # The parser gives no line numbers, so each feature is found again by its geometry.
+    texts_before = _GEOMETRY_KEY.split(text)[:-1]
+    line = 1
     for index, feature in enumerate(features):
-        where = f"feature {index + 1}"
-        if len(starts) == len(features):
-            line, counted_to = line + text.count("\n", counted_to, starts[index]), starts[index]
-            where = f"line {line}, {where}"
+        where = FilePosition(feature=index + 1)
+        if len(texts_before) == len(features):
+            line += texts_before[index].count("\n")
+            where.line = line
         with errors_prefixed_with(where):
-            site = _feature(feature)
-        yield where, site
+            yield where, _feature_zone(feature)
 
 
-def _feature(feature: Any) -> PlannedZone:
+def _feature_zone(feature: Any) -> PlannedZone:
     match feature:
         case {"geometry": {"type": "Point", "coordinates": point}}:
             ring = [point]
@@ -119,18 +121,18 @@ def _feature(feature: Any) -> PlannedZone:
         case {"geometry": {"type": "MultiPolygon", "coordinates": [[[_, _, *_] as corners, *_]]}}:
             ring = list(corners)
         case _:
-            raise InputError("it is not one point or one polygon; redraw or remove it")
-    if not all(
-        isinstance(pair, list) and len(pair) >= 2 and all(map(_is_degrees, pair[:2])) for pair in ring
-    ):
-        raise InputError("its coordinates are not degrees; give longitude and latitude in WGS84")
+            raise InputError(Message("plan.feature_shape"))
+    if not all(map(_is_lon_lat, ring)):
+        raise InputError(Message("plan.not_degrees"))
     properties = feature["properties"] if isinstance(feature.get("properties"), dict) else {}
-    names = [value for key, value in properties.items() if re.fullmatch(_NAME, key.strip().lower())]
-    return _site(next((str(name) for name in names if isinstance(name, str | int)), ""), ring)
+    names = [value for key, value in properties.items() if re.fullmatch(_NAME_HEADING, key.strip().lower())]
+    name = next((str(name) for name in names if isinstance(name, str | int)), "")
+    return _make_zone(name, [(lat, lon) for lon, lat, *_ in ring])
 
 
-def _is_degrees(value: object) -> bool:
-    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) <= 180
+def _is_lon_lat(corner: Any) -> bool:
+    is_pair = isinstance(corner, list) and len(corner) >= 2
+    return is_pair and all(type(value) in (int, float) and abs(value) <= 180 for value in corner[:2])
 
 
 @dataclass
@@ -141,66 +143,67 @@ class _Placemark:
     """The element that each list of coordinates stands in, and its text."""
 
 
-def _kml(text: str) -> Found:
-    for mark in _placemarks(text):
-        with errors_prefixed_with(where := f"line {mark.line}"):
-            # A polygon may carry a point for its label.
-            shapes = [one for one in mark.shapes if one[0] == "outerBoundaryIs"] or mark.shapes
-            if len(shapes) != 1 or shapes[0][0] not in ("Point", "outerBoundaryIs"):
-                raise InputError("the placemark is not one point or one polygon; redraw or remove it")
-            tuples = [one.split(",") for one in re.sub(r"\s*,\s*", ",", shapes[0][1]).split()]
-            if not all(len(one) in (2, 3) for one in tuples):
-                raise InputError(
-                    "its coordinates cannot be read; write longitude,latitude with decimal points"
-                )
-            site = _site(mark.name, [cells.position(one[1], one[0])[::-1] for one in tuples])
-        yield where, site
+def _kml_zones(text: str) -> _ZonesInFile:
+    for placemark in _parse_placemarks(text):
+        with errors_prefixed_with(FilePosition(placemark.line)):
+            outlines = [shape for shape in placemark.shapes if shape[0] == "outerBoundaryIs"]
+            match outlines or placemark.shapes:  # a polygon may carry a point for its label
+                case [("Point" | "outerBoundaryIs", coordinates)]:
+                    corners = [corner.split(",") for corner in _SPACED_COMMA.sub(",", coordinates).split()]
+                case _:
+                    raise InputError(Message("plan.placemark_shape"))
+            if not all(len(corner) in (2, 3) for corner in corners):
+                raise InputError(Message("plan.unreadable_coordinates"))
+            points = [cells.position(lat, lon) for lon, lat, *_ in corners]
+            yield FilePosition(placemark.line), _make_zone(placemark.name, points)
 
 
-def _placemarks(text: str) -> list[_Placemark]:
-    """expat itself, because it knows the line of each element."""
-    parser, marks, path, chunks = expat.ParserCreate(), list[_Placemark](), list[str](), list[str]()
+def _parse_placemarks(text: str) -> list[_Placemark]:
+    """Parse KML with expat itself, because it knows the line of each element."""
+    placemarks: list[_Placemark] = []
+    open_tags: list[str] = []
+    chunks: list[str] = []
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        path.append(tag.rpartition(":")[2])
+        open_tags.append(tag.rpartition(":")[2])
         chunks.clear()
-        if len(path) > _MAX_DEPTH:
-            raise InputError(f"it is nested over {_MAX_DEPTH} deep; export only the zones")
-        if path[-1] == "Placemark":
-            marks.append(_Placemark(parser.CurrentLineNumber + skipped_lines))
+        if len(open_tags) > _MAX_DEPTH:
+            raise InputError(Message("plan.too_deep", limit=_MAX_DEPTH))
+        if open_tags[-1] == "Placemark":
+            placemarks.append(_Placemark(parser.CurrentLineNumber + skipped_lines))
 
     def end(tag: str) -> None:
-        match path[-4:]:
+        match open_tags:
             case [*_, "Placemark", "name"]:
-                marks[-1].name = "".join(chunks)
-            case [*_, kind, "LinearRing", "coordinates"] | [*_, kind, "coordinates"] if "Placemark" in path:
-                marks[-1].shapes.append((kind, "".join(chunks)))
-        path.pop()
+                placemarks[-1].name = "".join(chunks)
+            case [*_, kind, "LinearRing", "coordinates"] | [*_, kind, "coordinates"]:
+                if "Placemark" in open_tags:
+                    placemarks[-1].shapes.append((kind, "".join(chunks)))
+        open_tags.pop()
 
     def refuse_entity(*_: object) -> None:
-        raise InputError("it declares entities, which KML never needs; export it again")
+        raise InputError(Message("plan.entities"))
 
+    parser = expat.ParserCreate()
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler, parser.EntityDeclHandler = chunks.append, refuse_entity
     skipped_lines = text.count("\n", 0, text.index("<"))
     try:
         parser.Parse(text.lstrip(), True)
     except expat.ExpatError as error:
-        problem = f"line {error.lineno + skipped_lines}: {expat.ErrorString(error.code)}"
-        raise InputError(f"{problem}; export it again as KML") from None
-    return marks
+        line = error.lineno + skipped_lines
+        raise InputError(Message("plan.not_xml", line=line, error=expat.ErrorString(error.code))) from None
+    return placemarks
 
 
-def _unzipped(content: bytes) -> bytes:
-    """The KML inside a KMZ. Anything else is passed on."""
-    if not content.startswith(ZIP):
-        return content
+def _unzip_kml(content: bytes) -> bytes:
+    """The KML inside a KMZ. Another archive, such as a workbook, is passed on."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            name = next((name for name in archive.namelist() if name.lower().endswith(".kml")), None)
-            inside = archive.open(name).read(MAX_BYTES + 1) if name else content
+            names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
+            inside = archive.open(names[0]).read(MAX_BYTES + 1) if names else content
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
-        raise InputError("it is a damaged archive; export it again as KML") from None
+        raise InputError(Message("plan.damaged_archive")) from None
     if len(inside) > MAX_BYTES:
-        raise InputError(f"its KML is over {MAX_BYTES >> 20} MB; keep only the zones")
+        raise InputError(Message("plan.kml_too_large", limit_mb=MAX_BYTES >> 20))
     return inside

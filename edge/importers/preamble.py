@@ -4,87 +4,89 @@ import re
 from dataclasses import replace
 
 from core.model.errors import InputError
+from core.model.message import Message
 from core.model.spectrum import noise_bandwidth_hz
 from core.model.trace import Detector, Trace, Unit
-from edge.importers import columns
+from edge.importers import cells, columns
 from edge.importers.numbers import NumberTable
 
 _GAP = r"""[ \t\u00a0:=,;."']*"""
-_RBW = re.compile(
-    rf"(?<![a-z/])(?<!auto )(?:rbw|res(?:olution)?\.? ?(?:bw|bandwidth)|полоса (?:пропускания|разрешения))"
-    rf"(?: *[(\[]([kmкм]?)(?:hz|гц)[)\]])?{_GAP}"
-    rf"(\d+(?: \d{{3}})*(?:[.,]\d+)?(?:e[-+]?\d\d?)?){_GAP}(?:([kmкм]?)(?:hz|гц))?",
-    re.IGNORECASE,
+_RBW_SETTING = (  # Res BW = 2,5 kHz, or RBW (MHz),1
+    r"(?i)(?<![a-z/])(?<!auto )(?:rbw|res(?:olution)?\.? ?(?:bw|bandwidth)|полоса (?:пропускания|разрешения))"
+    rf"(?: *[(\[](?P<prefix_before>[kmкм]?)(?:hz|гц)[)\]])?(?P<gap>{_GAP})"
+    rf"(?P<number>\d+(?: \d{{3}})*(?:[.,]\d+)?(?:e[-+]?\d\d?)?){_GAP}(?:(?P<prefix>[kmкм]?)(?:hz|гц))?"
 )
-_UNITS = {
-    Unit.DBUVM: r"db ?\(?[uµμ]v ?/ ?m|dbuvm|дб ?\(?мкв ?/ ?м",
-    Unit.DBUV: r"db ?\(?[uµμ]v|дб ?\(?мкв",
-    Unit.DBMV: r"dbmv(?! ?/)|дбмв(?![т/])",
-    Unit.DBM: r"dbm(?!v)|дбм(?!в)|дбмвт",
-    Unit.RELATIVE: r"db(?:c|fs)?(?![a-z])|дб(?![а-я])",
+_X_AXIS_IN_HZ = r"(?i)x axis units\W+hz"  # X Axis Units,Hz
+_GAUSSIAN_FILTER = r"(?is)rbw filter\W+gaussian.*3 ?db"  # RBW Filter,Gaussian and later RBW Filter BW,3dB
+_PER_HERTZ = r"(?i)/ ?(?:hz|гц)"  # dBm/Hz
+_75_OHMS = r"(?i)impedance\W+75|\b75 ?(?:ohm|ω|ом)"  # Input impedance: 75
+_UNIT_SPELLINGS = {  # in lower case; the first that fits holds
+    Unit.DBUVM: r"db ?\(?[uµμ]v ?/ ?m|dbuvm|дб ?\(?мкв ?/ ?м",  # dB(µV/m)
+    Unit.DBUV: r"db ?\(?[uµμ]v|дб ?\(?мкв",  # dBuV
+    Unit.DBMV: r"dbmv(?! ?/)|дбмв(?![т/])",  # dBmV, but not dBmV/m
+    Unit.DBM: r"dbm(?!v)|дбм(?!в)|дбмвт",  # dBm
+    Unit.RELATIVE: r"db(?:c|fs)?(?![a-z])|дб(?![а-я])",  # dB, dBc or dBFS
 }
-_FOREIGN_UNIT = re.compile(
-    r"(?i)db ?\(?(?:[uµμ]a|p?w|mv ?/ ?m|v\b)|дб ?\(?(?:мка|п?вт|мв/м)"
-    r"|[(\[,;:=] ?[mnuµμ]?(?:w|v|вт|в)[)\],; ]*$"
+_UNSUPPORTED_UNIT = (
+    r"(?i)db ?\(?(?:[uµμ]a|p?w|mv ?/ ?m|v\b)|дб ?\(?(?:мка|п?вт|мв/м)"  # dBµA or dBW
+    r"|[(\[,;:=] ?[mnuµμ]?(?:w|v|вт|в)[)\],; ]*$"  # Level (mV)
 )
-_UNIT_LINES = (
-    r"y[- ]?(?:axis )?units?|(?:level|amplitude|data) units?"
-    r"|units?\W*$|units?\s*[:=,;]|ref(?:erence)?\.? level"
+_LINE_WITH_UNIT = (
+    r"(?i)y[- ]?(?:axis )?units?|(?:level|amplitude|data) units?"  # y-Unit;dBm
+    r"|units?\W*$|units?\s*[:=,;]|ref(?:erence)?\.? level"  # Ref Level,-20,dBm
 )
-_DETECTOR = r"(?:detect\w+|det\.? type|детектор)\W+"
-# The first that fits holds.
-_DETECTORS = [
-    (Detector.PEAK, rf"{_DETECTOR}(?:\w*[- ]?(?:peak|пик)|pos|neg)|(?:type|mode)\W+(?:max|min) ?hold"),
+_DETECTOR_IS = r"(?:detect\w+|det\.? type|детектор)\W+"  # Detector:
+_DETECTOR_SETTINGS = [  # the first that fits holds
+    (Detector.PEAK, rf"{_DETECTOR_IS}(?:\w*[- ]?(?:peak|пик)|pos|neg)"),  # Detector,Quasi-peak
+    (Detector.PEAK, r"(?:type|mode)\W+(?:max|min) ?hold"),  # Trace Mode,Max Hold
+    # Average Type,Voltage with Trace Type,Average; then Average Type,Power with Detector,Average
     (Detector.AVERAGE, r"(?s)\A(?=.*average type\W+(?:log|volt))(?=.*trace type\W+average)"),
-    (Detector.RMS, rf"(?s)\A(?=.*average type\W+(?:power|rms))(?=.*{_DETECTOR}av)"),
-    (Detector.RMS, rf"{_DETECTOR}(?:rms|скз|среднеквадрат)"),
-    (Detector.AVERAGE, rf"{_DETECTOR}(?:av|средн)"),
+    (Detector.RMS, rf"(?s)\A(?=.*average type\W+(?:power|rms))(?=.*{_DETECTOR_IS}av)"),
+    (Detector.RMS, rf"{_DETECTOR_IS}(?:rms|скз|среднеквадрат)"),  # Detector,RMS
+    (Detector.AVERAGE, rf"{_DETECTOR_IS}(?:av|средн)"),  # Detector,Average
 ]
-_PEAK_HEADING = re.compile(r"(?i)max ?hold|peak|пиков")
+_PEAK_HEADING = r"(?i)max ?hold|peak|пиков"  # Max Hold (dBm)
 
 
-def described(trace: Trace, table: NumberTable, level_column: int, *, has_own_unit: bool) -> Trace:
-    """`has_own_unit` says that the user overrides the file's."""
-    heading, text = columns.heading(table, level_column), "\n".join(table.preamble)
-    unit, place = _unit_of(heading, table.preamble, is_overridden=has_own_unit)
-    rbw_hz = _rbw_hz(text)
-    noise_hz = (
-        noise_bandwidth_hz(rbw_hz)
-        if rbw_hz and re.search(r"(?is)rbw filter\W+gaussian.*3 ?db", text)
-        else rbw_hz
-    )
-    if re.search(r"/ ?(?:hz|гц)", place, re.IGNORECASE):
-        rbw_hz, noise_hz = rbw_hz or trace.step_hz, 1.0
-    if unit is Unit.DBM and re.search(r"(?i)impedance\W+75|\b75 ?(?:ohm|ω|ом)", text):
+def with_file_settings(trace: Trace, table: NumberTable, column: int, *, user_gives_unit: bool) -> Trace:
+    """The trace, with the unit, bandwidths and detector that the file states for this column of levels."""
+    heading, text = table.text_above(column), "\n".join(table.preamble)
+    unit, unit_text = _find_unit(heading, table.preamble, user_gives_unit=user_gives_unit)
+    if unit is Unit.DBM and re.search(_75_OHMS, text):
         unit = Unit.DBM_75
-    detector = next((one for one, sign in _DETECTORS if re.search(sign, text, re.IGNORECASE)), None)
-    detector = Detector.PEAK if table.headings and _PEAK_HEADING.search(heading) else detector
+    rbw_hz = noise_hz = _find_rbw_hz(text)
+    if re.search(_PER_HERTZ, unit_text):
+        rbw_hz, noise_hz = rbw_hz or trace.step_hz, 1.0
+    elif rbw_hz and re.search(_GAUSSIAN_FILTER, text):
+        noise_hz = noise_bandwidth_hz(rbw_hz)
+    detectors = (kind for kind, pattern in _DETECTOR_SETTINGS if re.search(pattern, text, re.IGNORECASE))
+    is_headed_peak = table.headings and re.search(_PEAK_HEADING, heading)
+    detector = Detector.PEAK if is_headed_peak else next(detectors, None)
     return replace(trace, unit=unit, rbw_hz=rbw_hz, noise_bandwidth_hz=noise_hz, detector=detector)
 
 
-def _unit_of(heading: str, preamble: list[str], *, is_overridden: bool) -> tuple[Unit | None, str]:
-    """With the text that states it. A reference level may be in another, so it counts last."""
-    lines = [line for line in preamble if re.search(_UNIT_LINES, line, re.IGNORECASE)]
+def _find_unit(heading: str, preamble: list[str], *, user_gives_unit: bool) -> tuple[Unit | None, str]:
+    """The levels' unit and the text that states it. A reference level may be in another, so it comes last."""
+    lines = [line for line in preamble if re.search(_LINE_WITH_UNIT, line)]
     for text in [heading, *sorted(lines, key=lambda line: "ref" in line.lower())]:
-        if _FOREIGN_UNIT.search(text) and not is_overridden:
-            raise InputError(f"it says {text.strip()[:40]!r}; export the levels in dBm or dBµV")
-        for unit, sign in _UNITS.items():
-            if re.search(f"(?<![a-zа-я])(?:{sign})", text.lower()):
+        if re.search(_UNSUPPORTED_UNIT, text) and not user_gives_unit:
+            raise InputError(Message("trace.unsupported_unit", text=cells.excerpt(text)))
+        for unit, spelling in _UNIT_SPELLINGS.items():
+            if re.search(f"(?<![a-zа-я])(?:{spelling})", text.lower()):  # at the start of a word
                 return unit, text
     return None, ""
 
 
-def _rbw_hz(text: str) -> float | None:
-    """A number with no unit counts only in an export that gives every frequency in hertz."""
-    if not (match := _RBW.search(text)):
+def _find_rbw_hz(text: str) -> float | None:
+    """The stated RBW. A number with no unit counts only in an export that gives every frequency in hertz."""
+    setting = re.search(_RBW_SETTING, text)
+    if not setting or re.fullmatch(cells.THOUSANDS_COMMA, setting["number"]):
         return None
-    prefix = match[3] if match[3] is not None else match[1]
-    if prefix is None and not re.search(r"(?i)x axis units\W+hz", text):
+    prefix = setting["prefix_before"] if setting["prefix"] is None else setting["prefix"]
+    if prefix is None and not re.search(_X_AXIS_IN_HZ, text):
         return None
-    # Where commas part the cells, one inside the number is no decimal mark.
-    number = (
-        match[2].partition(",")[0] if "," in match[0].partition(match[2])[0] else match[2].replace(",", ".")
-    )
-    if re.fullmatch(r"[1-9]\d{0,2},\d{3}", match[2]):  # perhaps thousands
-        return None
-    return float(number.replace(" ", "")) * columns.PREFIXES[(prefix or "").lower()] or None
+    number = setting["number"].replace(" ", "")
+    if "," in setting["gap"]:  # commas part the cells, so one inside the number is no decimal mark
+        number = number.partition(",")[0]
+    rbw_hz = float(number.replace(",", ".")) * columns.HZ_PER_PREFIX[(prefix or "").lower()]
+    return rbw_hz or None

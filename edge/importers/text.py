@@ -1,18 +1,38 @@
 """The one way in for users' files: within limits, and as text however they were saved."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 
 from core.model.errors import InputError
+from core.model.message import Message
 from edge.importers.decoding import Text, decoded
 
 MAX_BYTES, MAX_LINES = 20 << 20, 500_000
 DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
-ZIP = b"PK\x03\x04"
+ZIP_SIGNATURE = b"PK\x03\x04"
 
-_TABLES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods")
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
-_GLIMPSE_BYTES = 1 << 14
+_OLD_WORKBOOK_SIGNATURE = b"\xd0\xcf\x11\xe0"
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xls", ".xlsx", ".ods")
+_START_BYTES = 1 << 14
+_PRINTABLE_ASCII = re.compile(r"[\t-\r -~]")  # a letter, a digit or a tab
+_CONTROL_CHARACTER = re.compile(r"[\0-\b]")  # NUL
+_NUMBER_BEFORE_DELIMITER = re.compile(r"\d[\s,;]")  # 600;
+
+
+@dataclass
+class FilePosition:
+    """A line or a GeoJSON feature. It is worded only for an error, so a good row costs no message."""
+
+    line: int | None = None
+    feature: int | None = None
+
+    def __str__(self) -> Message:
+        if self.line and self.feature:
+            return Message("file.line_and_feature", line=self.line, feature=self.feature)
+        if self.feature:
+            return Message("file.feature", feature=self.feature)
+        return Message("file.line", line=self.line)
 
 
 def is_table(path: Path) -> bool:
@@ -21,12 +41,12 @@ def is_table(path: Path) -> bool:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            text = decoded(file.read(_GLIMPSE_BYTES)).content
+            start = decoded(file.read(_START_BYTES)).content
     except OSError:
         return False
-    is_text = len(re.findall(r"[\t-\r -~]", text)) > 0.6 * len(text) and not _is_binary(text)
-    has_rows = re.search(r"\d[\s,;]", text) and re.search(r"[\r\n]", text)
-    return bool(is_text and has_rows) or path.suffix.lower() in _TABLES
+    is_text = len(_PRINTABLE_ASCII.findall(start)) > 0.6 * len(start) and not _is_binary(start)
+    has_rows = bool(_NUMBER_BEFORE_DELIMITER.search(start)) and ("\n" in start or "\r" in start)
+    return (is_text and has_rows) or path.suffix.lower() in _TABLE_SUFFIXES
 
 
 def read_text(path: Path, remedy: str, limit: int = MAX_BYTES) -> Text:
@@ -34,37 +54,43 @@ def read_text(path: Path, remedy: str, limit: int = MAX_BYTES) -> Text:
 
 
 def read_bytes(path: Path, remedy: str, limit: int = MAX_BYTES) -> bytes:
-    """`remedy` is what to say if the file cannot be opened."""
+    """Read a file of at most `limit` bytes. `remedy` is what to say if it cannot be opened."""
     try:
         with path.open("rb") as file:
             content = file.read(limit + 1)
     except OSError as error:
-        raise InputError(f"{error.strerror}; {remedy}") from None
+        raise InputError(Message("file.cannot_open", error=error.strerror, remedy=remedy)) from None
     if len(content) > limit:
-        raise InputError(f"it is over {limit >> 20} MB; keep only the rows that are needed")
+        raise InputError(Message("file.too_large", limit_mb=limit >> 20))
     return content
 
 
 def text_of(content: bytes) -> Text:
-    """A workbook's table comes as lines of cells between tabs."""
-    if content.startswith(_OLD_WORKBOOK):
-        raise InputError("it is an old or a locked workbook; save it as .xlsx with no password, or as CSV")
-    if content.startswith(ZIP):
-        from edge.importers.workbook import table_in  # its library is slow to load
+    """A file's content as text. A workbook's table comes as lines of cells between tabs."""
+    if content.startswith(_OLD_WORKBOOK_SIGNATURE):
+        raise InputError(Message("file.old_workbook"))
+    if content.startswith(ZIP_SIGNATURE):
+        from edge.importers.workbook import workbook_text  # its library is slow to load
 
-        return table_in(content)
-    if content.startswith(b"%PDF") or _is_binary(decoded(content[:_GLIMPSE_BYTES]).content.rstrip("\0")):
-        raise InputError("it is not text; save the table as CSV or .xlsx")
+        return workbook_text(content)
+    if content.startswith(b"%PDF") or _is_binary(decoded(content[:_START_BYTES]).content.rstrip("\0")):
+        raise InputError(Message("file.not_text"))
     text = decoded(content)
-    if max(map(text.content.count, "\r\n")) > MAX_LINES:
-        raise InputError(f"it has over {MAX_LINES:,} lines; keep only the rows that are needed")
+    if max(text.content.count("\r"), text.content.count("\n")) > MAX_LINES:
+        raise InputError(Message("file.too_many_lines", limit=MAX_LINES))
     return text
 
 
-def form_words(text: Text, delimiter: str) -> str:
-    """How a table was read."""
-    return text.form if text.form.startswith("sheet") else f"{text.form}, {DELIMITERS[delimiter]}"
+def form_words(text: Text, delimiter: str) -> Message:
+    """Say how a table was saved: in which sheet, or in which encoding and with which delimiter."""
+    if text.sheet is not None:
+        return text.form
+    return Message(f"file.split_by_{DELIMITERS[delimiter]}", encoding=text.encoding)
+
+
+def counts_from_one(cells: list[str]) -> bool:
+    return cells == [str(number + 1) for number in range(len(cells))]
 
 
 def _is_binary(text: str) -> bool:
-    return len(re.findall(r"[\0-\b]", text)) >= 5
+    return len(_CONTROL_CHARACTER.findall(text)) >= 5

@@ -12,10 +12,12 @@ from typing import Any, Self, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from core.model.errors import InputError, errors_prefixed_with
+from core.model.message import Message
 from edge.importers.text import read_text
-from edge.importers.toml_repair import as_meant, mended
+from edge.importers.toml_repair import convert_value, repair_line
 
 _MAX_BYTES = 1 << 20
+_LINE_IN_ERROR = re.compile(r"line (\d+)")  # (at line 3, column 7); tomllib has no field for it
 
 _log = logging.getLogger(__name__)
 
@@ -32,32 +34,32 @@ class TomlTable(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _as_meant(cls, table: Any) -> Any:
+    def _convert_keys_and_values(cls, table: Any) -> Any:
         if not isinstance(table, dict):
             return table
-        meant = {}
-        for typed, value in table.items():
-            if (key := typed.lower()) not in cls.model_fields:
-                raise ValueError(f'there is no key "{typed}"; {cls._suggestion(key)}')
-            if key in meant:
-                raise ValueError(f'"{key}" is given twice, in different cases; keep one')
-            meant[key] = as_meant(value, key, cls.model_fields[key].annotation)
-        return meant
+        converted = {}
+        for typed_key, value in table.items():
+            key = typed_key.lower()
+            if key not in cls.model_fields:
+                raise ValueError(Message("toml.unknown_key", key=typed_key, suggestion=cls._suggestion(key)))
+            if key in converted:
+                raise ValueError(Message("toml.key_twice", key=key))
+            converted[key] = convert_value(value, key, cls.model_fields[key].annotation)
+        return converted
 
     @classmethod
-    def _suggestion(cls, key: str) -> str:
-        homes = [f"[{name}]" for name, other in cls.siblings().items() if key in other.model_fields]
-        if close := difflib.get_close_matches(key, cls.model_fields, 1, 0.8 if homes else 0.5):
-            return f'did you mean "{close[0]}"?'
-        return (
-            f"it belongs under {' or '.join(homes)}"
-            if homes
-            else f"the keys are {', '.join(cls.model_fields)}"
-        )
+    def _suggestion(cls, key: str) -> Message:
+        owners = [f"[{name}]" for name, sibling in cls.siblings().items() if key in sibling.model_fields]
+        if similar := difflib.get_close_matches(key, cls.model_fields, n=1, cutoff=0.8 if owners else 0.5):
+            return Message("toml.did_you_mean", key=similar[0])
+        if owners:
+            return Message("toml.belongs_under", tables=owners)
+        return Message("toml.known_keys", keys=list(cls.model_fields))
 
     def at_most_one(self, *keys: str) -> Self:
-        if len(stated := [key for key in keys if getattr(self, key) is not None]) > 1:
-            raise ValueError(f"it has both {stated[0]} and {stated[1]}; keep one")
+        stated = [key for key in keys if getattr(self, key) is not None]
+        if len(stated) > 1:
+            raise ValueError(Message("toml.both_keys", first=stated[0], second=stated[1]))
         return self
 
 
@@ -65,61 +67,60 @@ Model = TypeVar("Model", bound=TomlTable)
 
 
 def read_toml(path: Path, model: type[Model], remedy: str) -> Model:
-    """The file's folder is the context of its validation."""
+    """Read a file into a model. The file's folder is the context of its validation."""
     with errors_prefixed_with(path):
         text = read_text(path, remedy, _MAX_BYTES)
         # A line pasted from a document brings no-break spaces with it.
-        values, remarks = _parsed(text.content.replace("\u00a0", " ").splitlines())
-        table = checked(model, values, "top level", path.parent)
-    if remarks or not text.form.startswith("UTF"):
-        _log.warning("Read %s as %s.", path, ", ".join([text.form, *remarks]))
+        values, repairs = _parse_with_repairs(text.content.replace("\u00a0", " ").splitlines())
+        table = checked(model, values, Message("toml.top_level"), path.parent)
+    if repairs or not text.encoding.startswith("UTF"):
+        _log.warning(Message("toml.how_read", path=path, forms=[text.form, *repairs]))
     return table
 
 
 def checked(model: type[Model], values: dict[str, Any], top: str, context: object = None) -> Model:
+    """Validate values against a model. `top` names the outermost table in errors."""
     try:
         return model.model_validate(values, context=context)
     except ValidationError as error:
-        raise InputError(_explained(error, top)) from None
+        raise InputError(_first_fault(error, top)) from None
 
 
-def _parsed(lines: list[str]) -> tuple[dict[str, Any], list[str]]:
-    """The values, and a remark on each line that had to be mended."""
+def _parse_with_repairs(lines: list[str]) -> tuple[dict[str, Any], list[Message]]:
+    """The values, and a note on each line that had to be repaired."""
     with suppress(InputError):
-        return _strictly(lines), []
-    repaired = [mended(line) for line in lines]
-    remarks = [
-        f"line {number} as {' '.join(new.split())}".replace("'''", '"')
-        for number, (old, new) in enumerate(zip(lines, repaired, strict=True), 1)
-        if new != old
-    ]
-    return _strictly(repaired), remarks
+        return _parse(lines), []
+    repaired = [repair_line(line) for line in lines]
+    notes = []
+    for number, (old, new) in enumerate(zip(lines, repaired, strict=True), 1):
+        if new != old:
+            notes.append(Message("toml.repair", line=number, text=" ".join(new.split()).replace("'''", '"')))
+    return _parse(repaired), notes
 
 
-def _strictly(lines: list[str]) -> dict[str, Any]:
+def _parse(lines: list[str]) -> dict[str, Any]:
     try:
         return tomllib.loads("\n".join(lines) + "\n")
     except RecursionError:
-        raise InputError("it is nested too deeply; keep to plain tables") from None
+        raise InputError(Message("toml.too_deep")) from None
     except ValueError as error:
-        number = re.search(r"line (\d+)", str(error))
-        line = (
-            f": {lines[int(number[1]) - 1].strip()[:60]}" if number and int(number[1]) <= len(lines) else ""
-        )
-        raise InputError(f'{error}{line}; write each setting once, like key = 1.5 or key = "text"') from None
+        match = _LINE_IN_ERROR.search(str(error))
+        if not match or int(match[1]) > len(lines):
+            raise InputError(Message("toml.bad_syntax", error=error)) from None
+        line = lines[int(match[1]) - 1]
+        raise InputError(Message("toml.bad_line", error=error, text=line.strip()[:60])) from None
 
 
-def _explained(error: ValidationError, top: str) -> str:
-    first = error.errors()[0]
-    parts = (
-        f"no. {part + 1}" if isinstance(part, int) else part
-        for part in first["loc"]
-        if part not in ("float", "str")
-    )
-    where = " ".join(parts) or top
-    if first["type"] == "value_error":
-        return f"in {where}, {first['ctx']['error']}"
-    if first["type"] in ("list_type", "model_type") and isinstance(first["input"], dict | list):
-        brackets = f"[[{where}]]" if first["type"] == "list_type" else f"[{where}]"
-        return f"{where} is the wrong kind of table; head it {brackets}"
-    return f"{where} is wrong ({first['msg']}); correct it"
+def _first_fault(error: ValidationError, top: str) -> Message:
+    """Say where pydantic's first fault lies and what to correct. A validator's own message is kept whole."""
+    fault = error.errors()[0]
+    keys = [key for key in fault["loc"] if key not in ("float", "str")]  # those are members of a union
+    parts = [Message("toml.item", number=key + 1) if isinstance(key, int) else key for key in keys]
+    where = Message("toml.key_path", parts=parts) if parts else top
+    if fault["type"] == "value_error":
+        return Message("toml.refused", where=where, error=fault["ctx"]["error"])
+    if fault["type"] == "list_type" and isinstance(fault["input"], dict | list):
+        return Message("toml.needs_double_brackets", where=where)
+    if fault["type"] == "model_type" and isinstance(fault["input"], dict | list):
+        return Message("toml.needs_single_brackets", where=where)
+    return Message("toml.wrong_value", where=where, error=fault["msg"])

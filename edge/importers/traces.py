@@ -4,20 +4,25 @@ import re
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 import numpy as np
 
 from core.model.errors import InputError, errors_prefixed_with, in_range
+from core.model.message import Message
 from core.model.spectrum import Floats
 from core.model.trace import Detector, Trace, Unit
 from edge.importers import columns
 from edge.importers.numbers import NumberTable, parse_numbers
-from edge.importers.preamble import described
+from edge.importers.preamble import with_file_settings
 from edge.importers.text import is_table, read_text
 
-_MAX_BYTES, _LEAST_POINTS = 100 << 20, 5
+_MAX_BYTES, _MIN_POINTS = 100 << 20, 5
+_MAX_FREQ_HZ, _MAX_LEVEL_DB = 1e12, 400
 _BLANK_DB = -999.0  # Keysight fills a trace that is off with −2147
-_SWEEP_ROW = re.compile(r'"?\d{1,4}[-./]\d\d?[-./]\d{1,4}"?\s*([,;\t])\s*"?\d\d?:\d\d')
+_DATE_AND_TIME = re.compile(r'\s*"?\d{1,4}[-./]\d\d?[-./]\d{1,4}"?\s*([,;\t])\s*"?\d\d?:\d\d')  # 2.1.26;3:04
+
+_Choice = TypeVar("_Choice", Unit, Detector)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,155 +41,159 @@ def is_trace(source: object) -> bool:
 
 
 def read_trace(path: Path, stated: TraceOptions) -> Trace:
+    """Read a table of levels, or rtl_power's rows of sweeps. The first note says how it was read."""
     with errors_prefixed_with(path):
-        text = read_text(path, "give the path of a trace", _MAX_BYTES)
+        text = read_text(path, Message("trace.give_path"), _MAX_BYTES)
         lines = text.content.splitlines()
-        is_sweep = any(
-            _SWEEP_ROW.match(line.lstrip()) and len(re.findall(r"[,;\t]", line)) > 5 for line in lines[:50]
-        )
-        if is_sweep:
-            trace, form = _swept(path.name, lines), f"{text.form}, rows of sweeps"
+        if any(_DATE_AND_TIME.match(line) and sum(map(line.count, ",;\t")) > 5 for line in lines[:50]):
+            trace, form = _trace_from_sweeps(path.name, lines), Message("trace.sweep_rows", form=text.form)
         else:
             table = parse_numbers(text)
-            trace, form = _tabled(path.name, table, stated), table.form
-        if trace.freqs_hz.size < _LEAST_POINTS:
-            raise InputError(f"it has only {trace.freqs_hz.size} points; export the whole trace")
-        trace = _as_stated(trace, stated)
+            trace, form = _trace_from_table(path.name, table, stated), table.form
+        if trace.freqs_hz.size < _MIN_POINTS:
+            raise InputError(Message("trace.too_few_points", points=trace.freqs_hz.size))
+        trace = _apply_options(trace, stated)
     return replace(trace, notes=(_how_read(trace, form), *trace.notes))
 
 
 def with_rbw(trace: Trace) -> tuple[float, float]:
     """The resolution and noise bandwidths, which only a scan can do without."""
     if trace.rbw_hz is None or trace.noise_bandwidth_hz is None:
-        raise InputError(f"{trace.name} does not state its resolution bandwidth (RBW); give --rbw in kHz")
+        raise InputError(Message("trace.no_rbw", name=trace.name))
     return trace.rbw_hz, trace.noise_bandwidth_hz
 
 
-def _swept(name: str, lines: list[str]) -> Trace:
-    """rtl_power's form, which soapy_power and hackrf_sweep share. Repeated sweeps are averaged in power."""
-    rows = defaultdict[tuple[float, ...], list[Floats]](list)
+def _trace_from_sweeps(name: str, lines: list[str]) -> Trace:
+    """Read rtl_power's form, shared by soapy_power and hackrf_sweep. Its sweeps are averaged in power."""
+    rows_by_tuning = defaultdict[tuple[float, ...], list[Floats]](list)
     for number, line in enumerate(lines, 1):
-        if match := _SWEEP_ROW.match(line.lstrip()):
-            with errors_prefixed_with(f"line {number}"):
-                tuning, levels_db = _sweep_row(line, match[1], is_last=number == len(lines))
-            rows[tuning] += [levels_db] * bool(levels_db.size)
-        elif rows and re.search(r"\d", line) and not line.lstrip().startswith("#") and number < len(lines):
-            raise InputError(f"line {number} does not begin with a date and a time; correct or remove it")
-    whole = {tuning: np.array(some) for tuning, some in rows.items() if some}
-    if len(steps_hz := {step_hz for _, _, step_hz in whole}) != 1:
-        raise InputError("its sweeps have different steps, or none is whole; keep one run in the file")
-    # An FFT's first bin lies on the row's lower end, but a lone value stands for the whole row.
-    freqs_hz = [
-        np.tile(low_hz + step_hz * (np.arange(some.shape[1]) + (some.shape[1] == 1) / 2), len(some))
-        for (low_hz, _, step_hz), some in whole.items()
-    ]
-    levels_db = np.concatenate([some.ravel() for some in whole.values()])
-    trace = _merged(name, np.concatenate(freqs_hz), levels_db)
-    sweeps, blanks, step_hz = max(map(len, whole.values())), int(np.isnan(levels_db).sum()), steps_hz.pop()
-    notes = [f"Averaged {sweeps} sweeps."] * (sweeps > 1)
-    notes += [f"Left out {blanks:,} of {levels_db.size:,} values that are no numbers."] * bool(blanks)
-    return replace(
-        trace,
-        unit=Unit.RELATIVE,
-        rbw_hz=step_hz,
-        noise_bandwidth_hz=step_hz,
-        detector=Detector.RMS,
-        notes=tuple(notes),
-    )
+        is_last = number == len(lines)  # that one may be cut off, as by Ctrl-C
+        if start := _DATE_AND_TIME.match(line):
+            if row := _parse_sweep_row(line, delimiter=start[1]):
+                tuning, levels_db = row
+                rows_by_tuning[tuning].append(levels_db)
+            elif not is_last:
+                raise InputError(Message("trace.incomplete_row", line=number))
+        elif rows_by_tuning and not is_last and not line.lstrip().startswith("#") and re.search(r"\d", line):
+            raise InputError(Message("trace.row_without_time", line=number))
+    steps_hz = {step_hz for _, _, step_hz in rows_by_tuning}
+    if len(steps_hz) != 1:
+        raise InputError(Message("trace.mixed_steps"))
+    step_hz = steps_hz.pop()
+    row_freqs_hz, row_levels_db = [], []
+    for (low_hz, _, _), rows in rows_by_tuning.items():
+        # An FFT's first bin lies on the row's lower end, but a lone value stands for the whole row.
+        bins = np.arange(rows[0].size) if rows[0].size > 1 else np.array([0.5])
+        row_freqs_hz.append(np.tile(low_hz + step_hz * bins, len(rows)))
+        row_levels_db += rows
+    levels_db = np.concatenate(row_levels_db)
+    trace = _trace_from_points(name, np.concatenate(row_freqs_hz), levels_db)
+    notes = []
+    sweep_count = max(map(len, rows_by_tuning.values()))
+    if sweep_count > 1:
+        notes.append(Message("trace.sweeps_averaged", sweeps=sweep_count))
+    if blank_count := np.isnan(levels_db).sum():
+        notes.append(Message("trace.blanks_left_out", blanks=blank_count, total=levels_db.size))
+    trace = replace(trace, unit=Unit.RELATIVE, detector=Detector.RMS, notes=tuple(notes))
+    return replace(trace, rbw_hz=step_hz, noise_bandwidth_hz=step_hz)
 
 
-def _sweep_row(line: str, delimiter: str, *, is_last: bool) -> tuple[tuple[float, ...], Floats]:
-    """Its ends and step, and its levels. A last row that is cut off, as by Ctrl-C, has none."""
-    cells = line.replace('"', "").replace("−", "-").rstrip(f"{delimiter} \t").split(delimiter)[2:]
-    values = np.array([_value(cell.replace(",", ".")) for cell in cells])
-    is_headed = values.size > 4 and 0 <= values[0] < values[1] < 1e12 and values[2] > 1e-3
-    count = round((values[1] - values[0]) / values[2]) if is_headed else 0
-    # rtl_power repeats its last value, and rounds its step.
-    if (
-        not count
-        or not -1 - count // 100 <= values.size - 4 - count <= 2 + count // 100
-        or values.size - 4 < min(count, 2)
-    ):
-        if is_last:
-            return (), np.zeros(0)
-        raise InputError("its levels do not fill its span in its steps; correct or remove it")
-    levels_db = np.full(count, np.nan)
-    levels_db[: values.size - 4] = values[4:][:count]
-    return tuple(values[:3]), levels_db
+def _parse_sweep_row(line: str, delimiter: str) -> tuple[tuple[float, ...], Floats] | None:
+    """A row's tuning (its ends and its step) and its levels, or None if they do not fit each other."""
+    cells = line.replace('"', "").replace("−", "-").rstrip(f"{delimiter} \t").split(delimiter)
+    values = np.array([_number_or_nan(cell) for cell in cells[2:]])  # after the date and the time
+    tuning, levels_db = tuple(values[:3]), values[4:]  # between them stands the count of samples
+    if not levels_db.size:
+        return None
+    low_hz, high_hz, step_hz = tuning
+    if not (0 <= low_hz < high_hz < _MAX_FREQ_HZ and step_hz > 1e-3):
+        return None
+    count = round((high_hz - low_hz) / step_hz)
+    slack = count // 100  # rtl_power rounds its step, and also repeats its last value
+    if count == 0 or not max(count - 1 - slack, min(count, 2)) <= levels_db.size <= count + 2 + slack:
+        return None
+    padded_db = np.full(count, np.nan)
+    padded_db[: levels_db.size] = levels_db[:count]
+    return tuning, padded_db
 
 
-def _value(cell: str) -> float:
-    """Windows prints a value that is no number as -1.#J."""
+def _number_or_nan(cell: str) -> float:
     try:
-        return value if abs(value := float(cell)) < 1e13 else np.nan
-    except ValueError:
+        value = float(cell.replace(",", "."))
+    except ValueError:  # Windows prints a value that is no number as -1.#J
         return np.nan
+    return value if abs(value) < 1e13 else np.nan
 
 
-def _tabled(name: str, table: NumberTable, stated: TraceOptions) -> Trace:
+def _trace_from_table(name: str, table: NumberTable, stated: TraceOptions) -> Trace:
     rows = np.array(table.rows)
     freq_column, others = columns.frequency_and_others(table)
     level_column = _level_column(rows, others, stated.column)
     freqs_hz = rows[:, freq_column] * columns.frequency_unit_hz(table, freq_column)
-    trace = _merged(
-        name, freqs_hz, np.where(rows[:, level_column] > _BLANK_DB, rows[:, level_column], np.nan)
-    )
+    levels_db = rows[:, level_column]
+    trace = _trace_from_points(name, freqs_hz, np.where(levels_db > _BLANK_DB, levels_db, np.nan))
     if len(np.unique(rows[:, [freq_column, level_column]], axis=0)) > 1.1 * len(np.unique(freqs_hz)):
-        raise InputError("its frequencies come again with other levels; keep one trace in the file")
-    return described(trace, table, level_column, has_own_unit=bool(stated.unit))
+        raise InputError(Message("trace.several_traces"))
+    return with_file_settings(trace, table, level_column, user_gives_unit=bool(stated.unit))
 
 
-def _level_column(rows: Floats, others: list[int], stated: int | None) -> int:
+def _level_column(rows: Floats, candidates: list[int], stated: int | None) -> int:
+    """The index of the column that the user states, counting from 1, or of the only one with levels."""
     if stated is not None:
-        if stated - 1 not in others:
-            raise InputError(
-                f"column {stated} holds no levels; give one of {[index + 1 for index in others]}"
-            )
+        if stated - 1 not in candidates:
+            numbers = [index + 1 for index in candidates]
+            raise InputError(Message("trace.not_a_level_column", column=stated, columns=numbers))
         return stated - 1
-    filled = [index for index in others if rows[:, index].max() > _BLANK_DB and rows[:, index].any()]
+    filled = [index for index in candidates if rows[:, index].max() > _BLANK_DB and rows[:, index].any()]
     if len(filled) != 1:
-        raise InputError(f"{len(filled)} of its columns could be the level; choose one with --column")
+        raise InputError(Message("trace.unclear_column", columns=len(filled)))
     return filled[0]
 
 
-def _merged(name: str, freqs_hz: Floats, levels_db: Floats) -> Trace:
-    """In order, without blanks, and with one mean where a frequency comes twice."""
+def _trace_from_points(name: str, freqs_hz: Floats, levels_db: Floats) -> Trace:
+    """Put points in order, without blanks, and with one mean power where a frequency comes twice."""
     known = ~np.isnan(levels_db)
-    if known.any() and (
-        np.abs(levels_db[known]).max() > 400 or not 0 <= freqs_hz.min() <= freqs_hz.max() < 1e12
-    ):
-        raise InputError("a frequency is negative or over 1 THz, or a level beyond ±400 dB; check the units")
-    unique_hz, which = np.unique(freqs_hz[known].round(3), return_inverse=True)
-    powers = np.bincount(which, 10 ** (levels_db[known] / 10)) / np.bincount(which)
-    return Trace(
-        name=name, freqs_hz=unique_hz, powers=powers, unit=None, rbw_hz=None, noise_bandwidth_hz=None
-    )
+    is_in_range = 0 <= freqs_hz.min() <= freqs_hz.max() < _MAX_FREQ_HZ
+    if known.any() and (not is_in_range or np.abs(levels_db[known]).max() > _MAX_LEVEL_DB):
+        raise InputError(Message("trace.out_of_range", limit_thz=_MAX_FREQ_HZ / 1e12, limit_db=_MAX_LEVEL_DB))
+    freqs_hz, indexes = np.unique(freqs_hz[known].round(3), return_inverse=True)
+    powers = np.bincount(indexes, 10 ** (levels_db[known] / 10)) / np.bincount(indexes)
+    return Trace(name=name, freqs_hz=freqs_hz, powers=powers, unit=None, rbw_hz=None, noise_bandwidth_hz=None)
 
 
-def _as_stated(trace: Trace, stated: TraceOptions) -> Trace:
-    changes, notes = dict[str, object](), list(trace.notes)
+def _apply_options(trace: Trace, stated: TraceOptions) -> Trace:
+    """Override the file by what the user states, with a note wherever they differ."""
+    notes = list(trace.notes)
     if stated.rbw_khz is not None:
-        rbw_hz = 1e3 * in_range(stated.rbw_khz, 1e-4, 20e3, "the RBW", "kHz")
+        rbw_hz = 1e3 * in_range(stated.rbw_khz, 1e-4, 20e3, Message("trace.the_rbw"), "kHz")
         if trace.rbw_hz and abs(rbw_hz / trace.rbw_hz - 1) > 1e-3:
-            notes.append(
-                f"The file says an RBW of {trace.rbw_hz / 1e3:g} kHz; used {stated.rbw_khz:g} as stated."
-            )
-        changes |= {"rbw_hz": rbw_hz, "noise_bandwidth_hz": 1.0 if trace.noise_bandwidth_hz == 1 else rbw_hz}
-    for key, kind in (("unit", Unit), ("detector", Detector)):
-        if word := getattr(stated, key):
-            plain = re.sub("[µμ]", "u", word.lower())
-            if not (choice := next((one for one in kind if one.lower() == plain), None)):
-                raise InputError(f'there is no {key} "{word}"; give {", ".join(kind)}')
-            if getattr(trace, key) not in (None, choice):
-                notes.append(f"The file says {getattr(trace, key)}; used {choice} as stated.")
-            changes[key] = choice
-    return replace(trace, **changes, notes=tuple(notes))  # type: ignore[arg-type]
+            notes.append(Message("trace.rbw_overridden", file_khz=trace.rbw_hz / 1e3, khz=stated.rbw_khz))
+        is_per_hertz = trace.noise_bandwidth_hz == 1
+        trace = replace(trace, rbw_hz=rbw_hz, noise_bandwidth_hz=1.0 if is_per_hertz else rbw_hz)
+    unit = _parse_choice(stated.unit, Unit) if stated.unit else trace.unit
+    detector = _parse_choice(stated.detector, Detector) if stated.detector else trace.detector
+    for in_file, used in ((trace.unit, unit), (trace.detector, detector)):
+        if in_file not in (None, used):
+            notes.append(Message("trace.overridden", in_file=in_file, used=used))
+    return replace(trace, unit=unit, detector=detector, notes=tuple(notes))
 
 
-def _how_read(trace: Trace, form: str) -> str:
-    rbw = f"RBW {trace.rbw_hz / 1e3:g} kHz" if trace.rbw_hz else "no RBW stated"
-    return (
-        f"Read {trace.name} ({form}) as {trace.freqs_hz.size:,} points from {trace.freqs_hz[0] / 1e6:.6g} to "
-        f"{trace.freqs_hz[-1] / 1e6:.6g} MHz: {trace.unit or 'no unit stated'}, {rbw}, "
-        f"{trace.detector or 'no stated'} detector."
+def _parse_choice(word: str, kind: type[_Choice]) -> _Choice:
+    for choice in kind:
+        if choice.lower() == word.lower().replace("µ", "u").replace("μ", "u"):
+            return choice
+    raise InputError(Message(f"trace.unknown_{kind.__name__.lower()}", word=word, choices=list(kind)))
+
+
+def _how_read(trace: Trace, form: Message) -> Message:
+    return Message(
+        "trace.how_read",
+        name=trace.name,
+        form=form,
+        points=trace.freqs_hz.size,
+        low_mhz=trace.freqs_hz[0] / 1e6,
+        high_mhz=trace.freqs_hz[-1] / 1e6,
+        unit=trace.unit or Message("trace.unit_unstated"),
+        rbw=Message("trace.rbw", khz=trace.rbw_hz / 1e3) if trace.rbw_hz else Message("trace.rbw_unstated"),
+        detector=Message(f"trace.detector_{trace.detector or 'unstated'}"),
     )

@@ -8,61 +8,65 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import closing
 from datetime import datetime, time
-from typing import Any
 
 import openpyxl
 
 from core.model.errors import InputError
+from core.model.message import Message
 from edge.importers.decoding import Text
 
 _MAX_UNPACKED_BYTES, _MAX_CELLS = 30 << 20, 2_000_000
-_FIGURE = re.compile(r"[-+−']?[.,]?\d")
-
-Rows = list[list[str]]
+_STARTS_WITH_NUMBER = re.compile(r"[-+−']?[.,]?\d")  # −3,5 dB
 
 
-def table_in(content: bytes) -> Text:
-    """Each line has its row's number. A cover, or a sheet of notes, is passed over."""
+def workbook_text(content: bytes) -> Text:
+    """The sheet that is most like a table, one line to a row. A cover or a sheet of notes is passed over."""
     try:
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions, which hold no values
             sheets = dict(_visible_sheets(content))
     except InputError:
         raise
     except Exception:  # the library lets through whatever its parsers raise
-        raise InputError("it is a damaged workbook, or not .xlsx; save it again as .xlsx or CSV") from None
-    best = max(map(_likeness, sheets.values()), default=0)
-    if not best:
-        raise InputError("its visible sheets are empty; fill one in")
-    name, *rivals = [name for name, rows in sheets.items() if _likeness(rows) == best]
+        raise InputError(Message("file.damaged_workbook")) from None
+    scores = {name: _table_score(rows) for name, rows in sheets.items()}
+    best_score = max(scores.values(), default=0)
+    if best_score == 0:
+        raise InputError(Message("file.empty_workbook"))
+    name, *rivals = [name for name in scores if scores[name] == best_score]
     if rivals:
-        raise InputError(f"sheets {name!r} and {rivals[0]!r} could each be meant; hide or delete all but one")
-    csv.writer(lines := io.StringIO(), delimiter="\t", lineterminator="\n").writerows(sheets[name])
-    return Text(lines.getvalue(), f"sheet {name!r}")
+        raise InputError(Message("file.unclear_sheet", first=name, second=rivals[0]))
+    lines = io.StringIO()
+    csv.writer(lines, delimiter="\t", lineterminator="\n").writerows(sheets[name])
+    return Text(lines.getvalue(), sheet=name)
 
 
-def _visible_sheets(content: bytes) -> Iterator[tuple[str, Rows]]:
+def _visible_sheets(content: bytes) -> Iterator[tuple[str, list[list[str]]]]:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if sum(one.file_size for one in archive.infolist() if ".xml" in one.filename) > _MAX_UNPACKED_BYTES:
-            raise InputError(f"it unpacks to over {_MAX_UNPACKED_BYTES >> 20} MB; save the table as CSV")
-    cells = 0
+        unpacked_bytes = sum(part.file_size for part in archive.infolist() if ".xml" in part.filename)
+    if unpacked_bytes > _MAX_UNPACKED_BYTES:
+        raise InputError(Message("file.workbook_too_large", limit_mb=_MAX_UNPACKED_BYTES >> 20))
+    cell_count = 0
     with closing(openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)) as book:
-        for sheet in (one for one in book.worksheets if one.sheet_state == "visible"):
+        for sheet in (sheet for sheet in book.worksheets if sheet.sheet_state == "visible"):
             sheet.reset_dimensions()  # some programs state them wrongly
             rows = []
             for row in sheet.iter_rows(values_only=True):
-                if (cells := cells + len(row) + 1) > _MAX_CELLS:
-                    raise InputError(f"it spans over {_MAX_CELLS:,} cells; save the table as CSV")
-                rows.append([_cell(value) for value in row])
+                cell_count += len(row) + 1
+                if cell_count > _MAX_CELLS:
+                    raise InputError(Message("file.too_many_cells", limit=_MAX_CELLS))
+                rows.append([_cell_text(value) for value in row])
             yield sheet.title, rows
 
 
-def _cell(value: Any) -> str:
+def _cell_text(value: object) -> str:
     if isinstance(value, datetime) and value.time() == time():
         return value.date().isoformat()
     return "" if value is None else " ".join(str(value).split())
 
 
-def _likeness(rows: Rows) -> int:
-    """To a table: 0 for an empty sheet, and 3 once two rows hold two figures each."""
-    figured = sum(sum(bool(_FIGURE.match(cell)) for cell in row) > 1 for row in rows)
-    return any(map(any, rows)) + min(figured, 2)
+def _table_score(rows: list[list[str]]) -> int:
+    """How like a table a sheet is: 0 if it is empty, and 3 once two rows hold two numbers each."""
+    if not any(map(any, rows)):
+        return 0
+    number_counts = (sum(bool(_STARTS_WITH_NUMBER.match(cell)) for cell in row) for row in rows)
+    return 1 + min(sum(count >= 2 for count in number_counts), 2)
