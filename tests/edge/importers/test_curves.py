@@ -1,18 +1,24 @@
 """Antenna and cable tables."""
 
-from math import log10
+from datetime import date
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from core.model.channel import Channel
-from dvbfield import Chain, InputError
-from edge.config.setup import make_setup
+from core.model.errors import InputError
+from edge.importers.curves import Quantity, read_curve
+from tests.support.sample_files import (
+    TWO_PORT,
+    UNITS,
+    curves,
+    in_unit,
+    read_loss,
+    setup_at,
+)
+from tests.support.saving import habits, workbook
 
 CLEAN = "Frequency (MHz),Antenna factor (dB/m)\n400,12.5\n600,14.5\n700,16.5\n1000,19.0\n"
-
-
-def setup_at(mhz, **chain):
-    return make_setup(Channel(mhz * 1e6), None, Chain(**chain))
 
 
 @pytest.mark.parametrize(
@@ -36,6 +42,48 @@ def test_a_table_however_it_was_saved(tmp_path, text, encoding):
     assert setup_at(626, antenna_factor_db=tmp_path / "af.csv").antenna_factor_db == pytest.approx(15.02)
 
 
+@given(curves, habits, st.sampled_from(list(UNITS)), st.booleans(), st.sampled_from([1, -1]), st.booleans())
+def test_any_saving_of_a_cables_table(saved, points, habit, unit_hz, states_unit, sign, swapped):
+    frequency, loss = ("Частота", "Затухание (дБ)") if habit.is_russian else ("Frequency", "Loss (dB)")
+    headings = [f"{frequency} ({UNITS[unit_hz][habit.is_russian]})" if states_unit else frequency, loss]
+    rows = [[in_unit(mhz, unit_hz), sign * loss_db] for mhz, loss_db in points.items()]
+    order = -1 if swapped else 1
+    curve = read_loss(saved(habit.saved(headings[::order], [row[::order] for row in rows])))
+    assert dict(zip(curve.freqs_hz, curve.values_db, strict=True)) == {
+        1e6 * mhz: loss_db for mhz, loss_db in points.items()
+    }
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"! A cable\n# MHz S DB R 50\n{TWO_PORT}\n! Noise\n600 2 0.1 30 0.4\n",
+        "# ghz s ri r 50\n0.6 0 0 0 0.707946 0 0 0 0\n0.7 0 0 0.630957 0 0 0 0 0\n",
+        "[Version] 2.0\n# MHz S DB R 50\n[Two-Port Data Order] 12_21\n[Reference]\n50 50\n[Network Data]\n"
+        "600 -30 0 -9 0 -3 0 -30 0\n700 -30 0 -9 0 -4 0 -30 0\n[End]\n",
+        workbook([["Certificate"], ["Serial", 1042], ["Year", 2026]], [[None, 600, 3], [None, 700, 4]], []),
+        workbook([[600, 9], [700, 9]], [["600", "3,0"], ["700", "4,0"]], hidden=[1]),
+        workbook([["600;3"], ["700;4"]]),
+        "№;F;Потери, дБ;U, дБ\n1;2;3;4\n1;600;3;0,5\n2;700;4;0,5\n",
+        ",Freq(MHz),S21(DB),S21(DEG)\n0,600,-3,10\n1,700,-4,20\n",
+        "MHz,Loss\n500,2\n600,3\nMHz,Loss\n700,4\n",
+    ],
+    ids=[
+        "noise rows",
+        "real and imaginary",
+        "version 2",
+        "a cover",
+        "a hidden sheet",
+        "all in column A",
+        "a form",
+        "an index",
+        "two pages",
+    ],
+)
+def test_touchstone_files_workbooks_and_forms(saved, content):
+    assert read_loss(saved(content)).at(650e6) == pytest.approx(3.5, abs=1e-4)
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
@@ -57,27 +105,34 @@ def test_a_doubtful_table_is_refused(tmp_path, text, cause):
         setup_at(626, antenna_factor_db=tmp_path / "af.csv")
 
 
-def test_gain_becomes_a_factor(tmp_path):
-    (tmp_path / "gain.csv").write_text("MHz,dBd\n600,7.85\n700,7.85\n")
-    for gain in (10, "10,0", tmp_path / "gain.csv"):
-        assert setup_at(626, antenna_gain_dbi=gain).antenna_factor_db == pytest.approx(
-            20 * log10(626) - 39.78
-        )
+@pytest.mark.parametrize(
+    ("content", "cause"),
+    [
+        (workbook([[600, 3], [700, 4]], [[600, 5], [700, 6]]), "sheets '1' and '2' could each be meant"),
+        (workbook([[500, 2], [600, date(2026, 5, 3)], [700, 4]]), "line 2 .*2026-05-03"),
+        (workbook([]), "empty"),
+        (workbook([[600, 3]])[:-90], "damaged workbook"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600), "save it as .xlsx"),
+        ("# MHz S DB R 50\n600 -3 0\n700 -4 0\n", "two-port"),
+        ("# MHz S DB R 50\n600 -9 0 20 0 -40 0 -9 0\n", "S21 is a gain"),
+        ("MHz,S21 Lin Mag\n600,0.7\n700,0.6\n", "not in decibels"),
+        (workbook([["MHz", "Loss"], [None, "dB/100 m"], [600, 14]]), "per length"),
+        (workbook([["F", "Loss", None], ["MHz", "A", "B"], [600, 3, 4]]), "which column"),
+        ("MHz,Loss\n470,2\n862,4\nOther cable\nMHz,Loss\n500,7\n600,8\n", "second table .* line 4"),
+        (bytes(range(256)) * 9, "not text"),
+    ],
+    ids=range(12),
+)
+def test_a_doubtful_one_is_refused(saved, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read_loss(saved(content))
 
 
 @pytest.mark.parametrize(
-    ("chain", "cause"),
-    [
-        ({"antenna_factor_db": 14, "antenna_gain_dbi": 10}, "keep one"),
-        ({"antenna_factor_db": "nan"}, "antenna factor"),
-        ({"cable_loss_db": -3}, "cable loss"),
-        ({"cable_loss_db": "absent.csv"}, "No such file"),
-        ({"full_scale_dbuv": 80, "receiver_error_db": 1}, "lacks the antenna's error"),
-    ],
+    "head", ["Gain in dBd\nMHz,Gain", "MHz,Gain\n,dBd", "МГц,Усиление относительно полуволнового диполя"]
 )
-def test_a_chain_that_cannot_be_meant(chain, cause):
-    with pytest.raises(InputError, match=cause):
-        setup_at(626, **chain)
+def test_dbd_wherever_it_is_said(saved, head):
+    assert read_curve(saved(f"{head}\n600,7.85\n700,7.85"), Quantity.GAIN).at(626e6) == pytest.approx(10)
 
 
 def row_near(path, first, column):

@@ -1,16 +1,16 @@
-"""Analysers' traces: reading them, and measuring and scanning with them."""
+"""Reading analysers' traces."""
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 import dvbfield
+from core.model.errors import InputError
 from edge.importers.traces import TraceOptions, read_trace
-from edge.reporting.verify import verify_database
-from storage.database import open_store
-from tests.support.command import MODE, answer, refusal
+from tests.support.sample_files import POINTS, UNITS, curves, in_unit, read_levels
+from tests.support.saving import habits
 from tests.support.traces import write_trace
-
-CHAIN = dvbfield.Chain(antenna_factor_db=14)
 
 
 @pytest.mark.parametrize(
@@ -32,31 +32,38 @@ def test_other_peoples_traces(shared, name, points, first, unit, rbw_hz, detecto
     assert first[1] is None or 10 * np.log10(trace.powers[0]) == pytest.approx(first[1], abs=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("name", "channels"),
-    [
-        ("rtl_power_80-1000M_dvb.csv", [26, 32, 37, 46]),
-        ("rfexplorer_600-660M.csv", [40]),
-        ("tti_psa2702_470-530M.csv", []),
-    ],
-)
-def test_scan(shared, name, channels):
-    found = answer("scan", shared / "public/traces" / name, "--channels", "21-56")
-    assert [one["channel"] for one in found["channels"]] == channels
+@given(curves, habits, st.sampled_from(list(UNITS)))
+def test_any_saving_of_a_trace(saved, points, habit, unit_hz):
+    headings = [UNITS[unit_hz][habit.is_russian], "дБм" if habit.is_russian else "dBm"]
+    rows = [[in_unit(mhz, unit_hz), -down_db] for mhz, down_db in points.items()]
+    trace = read_levels(saved(habit.saved(headings, rows)))
+    assert (trace.unit, list(trace.freqs_hz)) == ("dBm", [1e6 * mhz for mhz in sorted(points)])
+    assert list(-10 * np.log10(trace.powers)) == pytest.approx([points[mhz] for mhz in sorted(points)])
 
 
 @pytest.mark.parametrize(
-    ("name", "flags", "cause"),
+    ("content", "cause"),
     [
-        ("rfexplorer_600-660M.csv", ["--channel", 40], "(RBW); give --rbw in kHz, nor the unit"),
-        ("keysight_e4411b_500-1000M.csv", ["--channel", 40], "the unit of its levels"),
-        ("keysight_n9038a_30-300M.csv", ["--channel", 8], "peak detector"),
-        ("rtl_power_fm_windows_nan.csv", ["--channel", 40], "no point in the channel"),
-        ("tti_psa2702_470-530M.csv", [], "no channel is given"),
+        (f"Ref Level,-20,dBm\ny-Unit,dBuA\n{POINTS}", "export the levels in dBm"),
+        (f"Ref Level,-20,dBm\ny-Unit,W,\n{POINTS}", "export the levels in dBm"),
+        (f"{POINTS}# Max hold\n{POINTS.replace('-60', '-50')}", "keep one trace"),
     ],
 )
-def test_a_missing_fact_is_named(shared, name, flags, cause):
-    assert cause in refusal("measure", shared / "public/traces" / name, *flags)
+def test_a_doubtful_trace(saved, content, cause):
+    with pytest.raises(InputError, match=cause):
+        read_levels(saved(content))
+
+
+def test_a_sweep_that_was_stopped_inside_a_row_keeps_the_rows_before(tmp_path):
+    rows = [
+        f"2026-01-02, 03:04:05, {mhz}000000, {mhz + 1}000000, 250000.00, 9, -20, -21, -22, -23, -23"
+        for mhz in (600, 601, 602)
+    ]
+    (path := tmp_path / "a.csv").write_text("\n".join(rows)[:-20])
+    assert read_trace(path, TraceOptions()).freqs_hz[-1] == 601.75e6
+    path.write_text("\n".join([rows[0][:-20], *rows[1:]]))
+    with pytest.raises(dvbfield.InputError, match="line 1: its levels do not fill"):
+        read_trace(path, TraceOptions())
 
 
 def channel_trace(path, rbw_khz, step_khz, head="Frequency (Hz),Level (dBm)"):
@@ -67,36 +74,6 @@ def channel_trace(path, rbw_khz, step_khz, head="Frequency (Hz),Level (dBm)"):
     powers = (signal / ripple[abs(offsets_hz) < 3.805e6].mean() + 10**-3.5) * rbw_khz / 7610
     write_trace(path, 626e6 + offsets_hz, 10 * np.log10(powers) - 47, f"RBW: {rbw_khz} kHz\n{head}")
     return path, np.std(10 * np.log10(ripple[abs(offsets_hz) <= 3.8e6]), ddof=1)
-
-
-@pytest.mark.parametrize(("rbw_khz", "step_khz"), [(3, 3), (10, 10), (30, 10), (30, 30), (100, 20)])
-def test_a_fine_trace_gives_a_verdict(tmp_path, rbw_khz, step_khz):
-    path, sigma_sp_db = channel_trace(tmp_path / "a.csv", rbw_khz, step_khz)
-    found = dvbfield.measure(path, MODE[1], CHAIN, channel=40, db=tmp_path / "a.db")
-    assert (found.e_dbuvm, found.sigma_sp_db) == pytest.approx((74, sigma_sp_db), abs=0.05)
-    assert (found.verdict, found.complete) == ("covered", False)
-    assert audit(tmp_path / "a.db") == []
-
-
-def audit(db):
-    with open_store(db) as store:
-        return verify_database(store).faults
-
-
-def test_a_coarse_trace_gives_e_alone(tmp_path):
-    found = dvbfield.measure(channel_trace(tmp_path / "a.csv", 300, 250)[0], MODE[1], CHAIN, channel=40)
-    assert (found.e_dbuvm, found.sigma_sp_db, found.verdict) == (
-        pytest.approx(74, abs=0.15),
-        None,
-        "undecided",
-    )
-    assert "coarse" in found.readings[0].flags
-
-
-def test_noise_is_never_covered(tmp_path):
-    path = write_trace(tmp_path / "a.csv", np.arange(620e6, 632e6, 10e3), np.full(1200, -60))
-    found = dvbfield.measure(path, MODE[1], CHAIN, channel=40)
-    assert (found.verdict, found.upper_bound) == ("undecided", True)
 
 
 @pytest.mark.parametrize(
@@ -111,30 +88,3 @@ def test_noise_is_never_covered(tmp_path):
 def test_units(tmp_path, head, u_dbuv):
     path, _ = channel_trace(tmp_path / "a.csv", 10, 10, head=head)
     assert dvbfield.measure(path, channel=40).u_dbuv == pytest.approx(u_dbuv, abs=0.05)
-
-
-@pytest.mark.parametrize(
-    ("line", "rbw_hz"),
-    [
-        ("RBW;10000;Hz", 10e3),
-        ("Res BW = 2,5 kHz", 2500),
-        ("RBW (MHz),1,", 1e6),
-        ("RBW: 30", None),
-        ("VBW: 3 kHz", None),
-    ],
-)
-def test_an_rbw_is_never_guessed(tmp_path, line, rbw_hz):
-    path = write_trace(tmp_path / "a.csv", np.arange(620e6, 630e6, 1e6), np.full(10, -60), f"{line}\nHz,dBm")
-    assert read_trace(path, TraceOptions()).rbw_hz == rbw_hz
-
-
-def test_a_sweep_that_was_stopped_inside_a_row_keeps_the_rows_before(tmp_path):
-    rows = [
-        f"2026-01-02, 03:04:05, {mhz}000000, {mhz + 1}000000, 250000.00, 9, -20, -21, -22, -23, -23"
-        for mhz in (600, 601, 602)
-    ]
-    (path := tmp_path / "a.csv").write_text("\n".join(rows)[:-20])
-    assert read_trace(path, TraceOptions()).freqs_hz[-1] == 601.75e6
-    path.write_text("\n".join([rows[0][:-20], *rows[1:]]))
-    with pytest.raises(dvbfield.InputError, match="line 1: its levels do not fill"):
-        read_trace(path, TraceOptions())
