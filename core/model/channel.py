@@ -3,13 +3,19 @@
 from dataclasses import dataclass
 from enum import Enum
 
-from core.model.errors import InputError, in_range
+from core.model.errors import InputError
 from core.model.message import Message
 from core.model.spectrum import Band
 
-_CENTRES_HZ = {number: 1e6 * (130 + 8 * number) for number in range(6, 13)} | {
-    number: 1e6 * (306 + 8 * number) for number in range(21, 70)
-}
+NOMINAL_WIDTH_HZ = 8e6
+"""The width of channel for which the method gives its figures."""
+
+_LOWEST_MHZ, _HIGHEST_MHZ = 1, 6000
+
+# The 8 MHz raster (GOST R 55696, table А.1).
+_VHF_CENTRES_HZ = {number: 1e6 * (130 + 8 * number) for number in range(6, 13)}
+_UHF_CENTRES_HZ = {number: 1e6 * (306 + 8 * number) for number in range(21, 70)}
+_CENTRES_HZ = _VHF_CENTRES_HZ | _UHF_CENTRES_HZ
 NUMBERS = tuple(_CENTRES_HZ)
 # Band III as most of Europe divides it: from 174 MHz in steps of 7. Its numbers are not those above.
 _CENTRES_7_MHZ_HZ = {number: 1e6 * (142.5 + 7 * number) for number in range(5, 13)}
@@ -22,30 +28,44 @@ class TvBand(Enum):
     IV = (470e6, 582e6)
     V = (582e6, 862e6)
 
+    def __init__(self, low_hz: float, high_hz: float) -> None:
+        self.low_hz = low_hz
+        self.high_hz = high_hz
+
 
 @dataclass(frozen=True)
 class Channel:
     """A channel, 7 or 8 MHz wide, on or off the numbered raster."""
 
     freq_hz: float
-    width_hz: float = 8e6
+    width_hz: float = NOMINAL_WIDTH_HZ
 
     def __post_init__(self) -> None:
-        in_range(self.freq_hz / 1e6, 1, 6000, "the frequency", "MHz")
+        freq_mhz = self.freq_hz / 1e6
+        if not _LOWEST_MHZ <= freq_mhz <= _HIGHEST_MHZ:
+            raise InputError(
+                Message(
+                    "channel.frequency_out_of_range",
+                    freq_mhz=freq_mhz,
+                    low_mhz=_LOWEST_MHZ,
+                    high_mhz=_HIGHEST_MHZ,
+                )
+            )
         if self.width_hz not in (7e6, 8e6):
-            raise InputError(f"a channel cannot be {self.width_hz / 1e6:g} MHz wide; give 7 or 8")
+            raise InputError(Message("channel.no_such_width", width_mhz=self.width_hz / 1e6))
 
     @property
     def number(self) -> int | None:
-        """On the 8 MHz raster, which is what a number means wherever no raster is named."""
-        numbers = (number for number, centre_hz in _CENTRES_HZ.items() if centre_hz == self.freq_hz)
-        return next(numbers, None) if self.width_hz == 8e6 else None
+        """Its number on the 8 MHz raster, which is what a number means wherever no raster is named."""
+        return self.raster_number if self.width_hz == NOMINAL_WIDTH_HZ else None
 
     @property
     def raster_number(self) -> int | None:
-        """On the raster of its own width. It means nothing without that width."""
-        numbers = (number for number, one in raster(self.width_hz).items() if one == self)
-        return next(numbers, None)
+        """Its number on the raster of its own width. That means nothing without the width."""
+        for number, centre_hz in _centres_hz(self.width_hz).items():
+            if centre_hz == self.freq_hz:
+                return number
+        return None
 
     @property
     def band(self) -> Band:
@@ -54,13 +74,15 @@ class Channel:
 
     @property
     def tv_band(self) -> TvBand | None:
-        return next(
-            (band for band in reversed(TvBand) if band.value[0] <= self.freq_hz <= band.value[1]), None
-        )
+        """The band that its centre lies in. The border between IV and V belongs to V."""
+        for band in reversed(TvBand):
+            if band.low_hz <= self.freq_hz <= band.high_hz:
+                return band
+        return None
 
     def scaled_hz(self, at_8_mhz_hz: float) -> float:
         """A width or offset that the method gives for 8 MHz, in this channel."""
-        return at_8_mhz_hz * self.width_hz / 8e6
+        return at_8_mhz_hz * self.width_hz / NOMINAL_WIDTH_HZ
 
 
 def raster(width_hz: float) -> dict[int, Channel]:
@@ -69,8 +91,11 @@ def raster(width_hz: float) -> dict[int, Channel]:
     >>> raster(7e6)[6].freq_hz, raster(8e6)[6].freq_hz
     (184500000.0, 178000000.0)
     """
-    centres_hz = _CENTRES_7_MHZ_HZ if width_hz == 7e6 else _CENTRES_HZ
-    return {number: Channel(centre_hz, width_hz) for number, centre_hz in centres_hz.items()}
+    return {number: Channel(centre_hz, width_hz) for number, centre_hz in _centres_hz(width_hz).items()}
+
+
+def _centres_hz(width_hz: float) -> dict[int, float]:
+    return _CENTRES_7_MHZ_HZ if width_hz == 7e6 else _CENTRES_HZ
 
 
 def channel_centre_hz(number: int) -> float:
@@ -80,25 +105,33 @@ def channel_centre_hz(number: int) -> float:
     626000000.0
     """
     if number not in _CENTRES_HZ:
-        raise InputError(f"there is no channel {number!r}; give 6–12 or 21–69, or a frequency")
+        ranges = [f"{min(numbers)}–{max(numbers)}" for numbers in (_VHF_CENTRES_HZ, _UHF_CENTRES_HZ)]
+        raise InputError(Message("channel.no_such_number", number=repr(number), ranges=ranges))
     return _CENTRES_HZ[number]
 
 
 def stated_channel(freq_mhz: float | None, number: int | None, width_mhz: float | None) -> Channel | None:
-    width_mhz = 8 if width_mhz is None else width_mhz
+    """The channel that a user gave by its frequency, its number or both. None if neither was given."""
+    width_hz = NOMINAL_WIDTH_HZ if width_mhz is None else width_mhz * 1e6
     if number is None:
-        return None if freq_mhz is None else Channel(round(freq_mhz * 1e6, 3), width_mhz * 1e6)
-    if width_mhz != 8:
-        raise InputError("channel numbers belong to the 8 MHz raster; give the frequency instead")
+        return None if freq_mhz is None else Channel(round(freq_mhz * 1e6, 3), width_hz)
+    if width_hz != NOMINAL_WIDTH_HZ:
+        raise InputError(Message("channel.number_needs_8_mhz"))
     centre_hz = channel_centre_hz(number)
     if freq_mhz is not None and freq_mhz * 1e6 != centre_hz:
         raise InputError(
-            f"channel {number} is at {centre_hz / 1e6:g} MHz, not {freq_mhz:g}; give only one of them"
+            Message(
+                "channel.number_and_frequency_differ",
+                number=number,
+                centre_mhz=centre_hz / 1e6,
+                freq_mhz=freq_mhz,
+            )
         )
     return Channel(centre_hz)
 
 
 def required_channel(freq_mhz: float | None, number: int | None, width_mhz: float | None) -> Channel:
+    """The same, where a channel must be given."""
     channel = stated_channel(freq_mhz, number, width_mhz)
     if channel is None:
         raise InputError(Message("error.no_channel"))

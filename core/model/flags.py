@@ -1,11 +1,18 @@
 """What can be amiss with a reading."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Mapping
 from enum import StrEnum
+
+from core.model.message import Message
+from core.model.setup import READING_S
+from core.model.spectrum import RBW_HZ
+
+NEAR_NOISE_DB = 10.0
+"""A signal that stands less than this above the receiver's noise is flagged."""
 
 
 class Flag(StrEnum):
-    """The stored word, with its meaning for people."""
+    """One thing that is amiss with a reading. Its value is the word that is stored."""
 
     OVERLOAD = "overload"
     NONLINEAR = "nonlinear"
@@ -24,52 +31,22 @@ class Flag(StrEnum):
     SHORT = "short"
 
     @property
-    def meaning(self) -> str:
-        return _MEANINGS[self]
+    def meaning(self) -> Message:
+        """What happened, and what to do about it."""
+        if self is Flag.COARSE:
+            return Message("flag.coarse_meaning", rbw_khz=RBW_HZ / 1e3)
+        if self is Flag.NEAR_NOISE:
+            return Message("flag.near_noise_meaning", margin_db=NEAR_NOISE_DB)
+        if self is Flag.SHORT:
+            return Message("flag.short_meaning", reading_s=READING_S)
+        return Message(f"flag.{self}_meaning")
 
     @property
-    def label(self) -> str:
+    def label(self) -> Message:
         """A few words, for a report."""
-        return _LABELS.get(self) or self.replace("_", " ").capitalize()
-
-
-_LABELS = {
-    Flag.NONLINEAR: "Overloaded by strong signals",
-    Flag.UNDERRANGE: "Input too weak for the converter",
-    Flag.PARTIAL: "Part of the channel unseen",
-    Flag.UNSTEADY: "Unsteady level",
-    Flag.NARROWBAND: "Narrowband signal in the channel",
-    Flag.COARSE: "Trace too coarse",
-    Flag.NO_SIGNAL: "No broadcast found",
-    Flag.NEAR_NOISE: "Under 10 dB above the noise",
-    Flag.SHORT: "Short reading",
-}
-_MEANINGS = {
-    Flag.OVERLOAD: "The receiver was overloaded, so the level is unknown. Lower the gain, or attenuate.",
-    Flag.NONLINEAR: (
-        "Strong signals overload the receiver, so the level is unknown. Put a filter for this channel, "
-        "or an attenuator, before it."
-    ),
-    Flag.UNDERRANGE: "The input barely stirred the converter, so the level is unknown. Raise the gain.",
-    Flag.PARTIAL: "Only part of the channel was seen. Record all of it, at 8 MS/s or more.",
-    Flag.UNCALIBRATED: "Field strength needs a calibration for the channel, and an antenna factor.",
-    Flag.CALIBRATION_EXPIRED: "The receiver's calibration has expired. Calibrate it again, into a new file.",
-    Flag.UNSTEADY: (
-        "The level jumped while the receiver swept the channel, or a tuning failed. Hold the antenna still, "
-        "and check the connectors."
-    ),
-    Flag.DROPPED_SAMPLES: "Samples were lost. Record at a lower rate or to a faster disk.",
-    Flag.OFF_CHANNEL: "A signal's edge lies inside the channel. Check the frequency, width and sample rate.",
-    Flag.NARROWBAND: "A narrow signal adds to the channel's power. Find the interferer or the spur.",
-    Flag.NOISE_UNKNOWN: (
-        "The signal cannot be separated from the noise or its neighbours. Record a wider span, "
-        "or raise the gain."
-    ),
-    Flag.COARSE: "The trace is too coarse for σsp, and gives E alone. Sweep with 30 kHz RBW and steps.",
-    Flag.NO_SIGNAL: "No DVB-T or T2 broadcast was found. Any level shown is only an upper bound.",
-    Flag.NEAR_NOISE: "The signal is less than 10 dB above the noise, so the level is less certain.",
-    Flag.SHORT: "The reading lasted less than the 2 seconds that the method asks for.",
-}
+        if self is Flag.NEAR_NOISE:
+            return Message("flag.near_noise_label", margin_db=NEAR_NOISE_DB)
+        return Message(f"flag.{self}_label")
 
 
 HARMLESS_FLAGS = frozenset({Flag.NO_SIGNAL, Flag.NEAR_NOISE, Flag.SHORT})
@@ -79,4 +56,14 @@ _NO_LEVEL_FLAGS = frozenset({Flag.OVERLOAD, Flag.NONLINEAR, Flag.UNDERRANGE, Fla
 
 
 def shows_level(flags: Iterable[Flag]) -> bool:
+    """Whether a reading with these flags still has a level that can be believed."""
     return _NO_LEVEL_FLAGS.isdisjoint(flags)
+
+
+def raised_flags(conditions: Mapping[Flag, bool]) -> set[Flag]:
+    """The flags whose condition holds."""
+    return {flag for flag, holds in conditions.items() if holds}
+
+
+def in_stored_order(flags: Collection[Flag]) -> tuple[Flag, ...]:
+    return tuple(flag for flag in Flag if flag in flags)

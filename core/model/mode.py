@@ -4,10 +4,16 @@ import re
 from dataclasses import dataclass
 
 from core.model.errors import InputError
+from core.model.message import Message
 
+# What a signal occupies of an 8 MHz channel (RCC method, А.4).
 DEFAULT_BANDWIDTH_HZ = 7.61e6
+_EXTENDED_BANDWIDTH_HZ = {"8K": 7.71e6, "16K": 7.77e6, "32K": 7.77e6}
+BANDWIDTHS_HZ = {DEFAULT_BANDWIDTH_HZ, *_EXTENDED_BANDWIDTH_HZ.values()}
 
-_EXAMPLES = '"DVB-T 64-QAM 2/3" or "DVB-T2 256-QAM 2/3 32K-ext PP7"'
+DEFAULT_FEC_FRAME = "64800"
+"""The bits in a DVB-T2 FEC frame, unless the mode's name says otherwise."""
+
 # Each part of a name, as its pattern and the form that it is kept in.
 _PARTS = [
     ("standard", r"(?:dvb[- ]?)?t-?2", "DVB-T2"),
@@ -26,6 +32,7 @@ _PARTS = [
     ("stream", r"lp", "LP"),
 ]
 _SEPARATORS = " ,;-"
+# The numbers of the pilot patterns that each FFT size of DVB-T2 allows.
 _T2_PATTERNS = {
     "1K": "12345",
     "2K": "123457",
@@ -34,8 +41,6 @@ _T2_PATTERNS = {
     "16K": "12345678",
     "32K": "24678",
 }
-_EXTENDED_BANDWIDTH_HZ = {"8K": 7.71e6, "16K": 7.77e6, "32K": 7.77e6}
-BANDWIDTHS_HZ = {DEFAULT_BANDWIDTH_HZ, *_EXTENDED_BANDWIDTH_HZ.values()}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +61,7 @@ class Mode:
     def __post_init__(self) -> None:
         for part in ("standard", "constellation", "code_rate"):
             if not getattr(self, part):
-                raise InputError(f"the mode has no {part_name(part)}; write it like {_EXAMPLES}")
+                raise InputError(Message("mode.missing_part", part=part_name(part)))
         if self.is_t2:
             self._check_t2()
         else:
@@ -67,11 +72,11 @@ class Mode:
             self.standard,
             self.constellation,
             self.code_rate,
-            self.alpha and f"alpha={self.alpha} {self.stream}",
-            self.fft + (self.extended and "-ext"),
+            f"alpha={self.alpha} {self.stream}" if self.alpha else "",
+            f"{self.fft}-ext" if self.extended else self.fft,
             self.guard,
             self.pilot_pattern,
-            self.fec_frame.replace("64800", ""),
+            "" if self.fec_frame == DEFAULT_FEC_FRAME else self.fec_frame,
         ]
         return " ".join(filter(None, parts))
 
@@ -81,49 +86,62 @@ class Mode:
 
     @property
     def bandwidth_hz(self) -> float:
-        """What the signal occupies of an 8 MHz channel (А.4)."""
+        """What the signal occupies of an 8 MHz channel (RCC method, А.4)."""
         return _EXTENDED_BANDWIDTH_HZ[self.fft] if self.extended else DEFAULT_BANDWIDTH_HZ
 
     def _check_t(self) -> None:
-        for part in ("extended", "pilot_pattern", "fec_frame"):
-            if getattr(self, part):
-                raise InputError(f"{getattr(self, part)} belongs to DVB-T2; leave it out, or write DVB-T2")
+        for value in (self.extended, self.pilot_pattern, self.fec_frame):
+            if value:
+                raise InputError(Message("mode.only_in_t2", value=value))
         if self.fft not in ("", "2K", "4K", "8K"):
-            raise InputError(f"DVB-T has no {self.fft} FFT; give 2K, 4K or 8K")
+            raise InputError(Message("mode.no_such_t_fft", fft=self.fft))
         if self.guard not in ("", "1/4", "1/8", "1/16", "1/32"):
-            raise InputError(f"DVB-T has no guard interval {self.guard}; give 1/4, 1/8, 1/16 or 1/32")
+            raise InputError(Message("mode.no_such_t_guard", guard=self.guard))
         if bool(self.alpha) != bool(self.stream):
-            raise InputError("a hierarchical mode needs both alpha and a stream; write it like alpha=2 HP")
+            raise InputError(Message("mode.incomplete_hierarchy"))
 
     def _check_t2(self) -> None:
         if self.alpha or self.stream:
-            raise InputError("DVB-T2 has no hierarchical modes; leave out alpha, HP and LP")
+            raise InputError(Message("mode.no_t2_hierarchy"))
         if self.fft and self.fft not in _T2_PATTERNS:
-            raise InputError(f"DVB-T2 has no {self.fft} FFT; give {', '.join(_T2_PATTERNS)}")
+            raise InputError(Message("mode.no_such_t2_fft", fft=self.fft, choices=list(_T2_PATTERNS)))
         if self.extended and self.fft not in _EXTENDED_BANDWIDTH_HZ:
-            raise InputError("extended carriers need a large FFT; write 8K-ext, 16K-ext or 32K-ext")
+            raise InputError(Message("mode.fft_too_small_to_extend"))
         if not self.pilot_pattern:
-            raise InputError("the C/N of a DVB-T2 mode depends on its pilot pattern; add PP1 to PP8")
-        if self.fft and self.pilot_pattern not in (allowed := [f"PP{n}" for n in _T2_PATTERNS[self.fft]]):
-            raise InputError(f"DVB-T2 has no {self.pilot_pattern} in {self.fft}; give {', '.join(allowed)}")
+            raise InputError(Message("mode.no_pilot_pattern"))
+        if self.fft:
+            patterns = [f"PP{number}" for number in _T2_PATTERNS[self.fft]]
+            if self.pilot_pattern not in patterns:
+                raise InputError(
+                    Message(
+                        "mode.no_such_pilot_pattern",
+                        pilot_pattern=self.pilot_pattern,
+                        fft=self.fft,
+                        choices=patterns,
+                    )
+                )
 
 
 def mode_parts(text: str) -> dict[str, str]:
-    """The parts of a name, which may be too few for a mode."""
+    """Split a mode's name into its parts, which may be too few for a mode."""
     if is_auto(text):
-        raise InputError("only measure, record and run take the mode from the air; state it here")
+        raise InputError(Message("mode.auto_not_allowed"))
     parts: dict[str, str] = {}
-    rest = re.sub("[‐‑–—_]|(?<=k)(?=e)", "-", " ".join(text.lower().split())).strip(_SEPARATORS)
+    words = " ".join(text.lower().split())
+    # Every kind of dash becomes a hyphen, and "32ke" becomes "32k-e".
+    rest = re.sub("[‐‑–—_]|(?<=k)(?=e)", "-", words).strip(_SEPARATORS)
     while rest:
         part, value, rest = _next_part(rest)
-        if parts.setdefault(part, value) != value:
+        if part in parts and parts[part] != value:
             raise InputError(
-                f"the mode has two values for its {part_name(part)}; keep {parts[part]} or {value}"
+                Message("mode.two_values", part=part_name(part), first=parts[part], second=value)
             )
+        parts[part] = value
     return parts
 
 
 def is_auto(text: str | None) -> bool:
+    """Whether the user asks for the mode to be read from the air."""
     return (text or "").strip().lower() == "auto"
 
 
@@ -133,11 +151,13 @@ def is_bare(text: str) -> bool:
 
 
 def _next_part(text: str) -> tuple[str, str, str]:
+    """The part that the text begins with, its value, and the rest of the text."""
     for part, pattern, form in _PARTS:
         if match := re.match(f"{pattern}(?![^{_SEPARATORS}])", text):
             return part, match.expand(form), text[match.end() :].lstrip(_SEPARATORS)
-    raise InputError(f'"{text.split()[0]}" is no part of a mode; write it like {_EXAMPLES}')
+    raise InputError(Message("mode.unknown_word", word=text.split()[0]))
 
 
-def part_name(part: str) -> str:
-    return part.replace("_", " ")
+def part_name(part: str) -> Message:
+    """What a field of `Mode` is called in a sentence."""
+    return Message(f"mode.{part}_name")

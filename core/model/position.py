@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from core.model.errors import InputError, in_range
+from core.model.message import Message
 
 
 class Point(NamedTuple):
-    """WGS84 degrees."""
+    """A latitude and a longitude, in WGS84 degrees."""
 
     lat: float
     lon: float
@@ -52,7 +53,10 @@ def is_position(lat_deg: float, lon_deg: float) -> bool:
 
 
 def stated_location(position: Sequence[float]) -> Location:
+    """The location that a user gave as a latitude, a longitude and perhaps an altitude."""
     if isinstance(position, str) or len(position) not in (2, 3) or not is_position(*position[:2]):
-        raise InputError(f"{position!r} is not a position; give latitude, longitude and perhaps altitude")
-    alt_m = in_range(position[2], -500, 9000, "the altitude", "m") if len(position) == 3 else None
+        raise InputError(Message("position.not_a_position", position=repr(position)))
+    alt_m = None
+    if len(position) == 3:
+        alt_m = in_range(position[2], -500, 9000, Message("position.altitude"), "m")
     return Location(position[0], position[1], "stated", alt_m)

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.model.flags import HARMLESS_FLAGS, Flag
+from core.model.position import Point
 
-_UNSEEN = -32768
+_UNSEEN = -32768  # the packed code of a frequency that was not seen
 
 
 @dataclass(frozen=True)
@@ -27,25 +28,26 @@ class Envelope:
 
     @property
     def levels_db(self) -> list[float | None]:
-        """In dBµV, or in dBFS if full scale is not known."""
-        return [
-            None if code == _UNSEEN else code / 100 for code in np.frombuffer(self.packed, "<i2").tolist()
-        ]
+        """The levels in dBµV, or in dBFS if full scale is not known."""
+        codes = np.frombuffer(self.packed, "<i2").tolist()
+        return [None if code == _UNSEEN else code / 100 for code in codes]
 
     @property
     def array_db(self) -> NDArray[np.float64]:
+        """The same as an array, with NaN for what was not seen."""
         codes = np.frombuffer(self.packed, "<i2")
         return np.where(codes == _UNSEEN, np.nan, codes / 100)
 
     @property
     def offsets_hz(self) -> list[float]:
+        """How far each level lies from the channel's centre."""
         count = len(self.packed) // 2
         return [(index - count // 2) * self.step_hz for index in range(count)]
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)
 class Reading:
-    """Two seconds of one channel."""
+    """Two seconds of one channel (RCC method, 9.1)."""
 
     time: str
     time_source: str
@@ -74,6 +76,11 @@ class Reading:
     flags: tuple[Flag, ...] = ()
     envelope: Envelope | None = None
 
+    @property
+    def point(self) -> Point | None:
+        return None if self.lat is None or self.lon is None else Point(self.lat, self.lon)
+
 
 def is_valid(reading: Reading) -> bool:
+    """Whether a reading may enter a verdict."""
     return HARMLESS_FLAGS.issuperset(reading.flags)

@@ -29,7 +29,9 @@ class PlaceResult:
 
     verdict: Coverage
     reason: str
+    """A `Message`, or its English once it has been stored."""
     complete: bool
+    """It has as many valid readings of full length as the method asks for."""
     valid_readings: int
     level_dbfs: float | None = None
     u_dbuv: float | None = None
@@ -38,6 +40,7 @@ class PlaceResult:
     channel_type: str | None = None
     e_norm_dbuvm: float | None = None
     margin_db: float | None = None
+    """Enorm less Emed."""
     upper_bound: bool = False
     """No broadcast was found, so U, E and the margin can only be lower than stated."""
     signals: Signals | None = None
@@ -46,10 +49,11 @@ class PlaceResult:
 
 @dataclass(frozen=True, kw_only=True)
 class ZoneResult:
-    """The majority of a zone's places."""
+    """A zone's verdict, and the counts of places behind it."""
 
     verdict: Served
     reason: str
+    """A `Message`, or its English once it has been stored."""
     covered: int
     not_covered: int
     uncounted: int

@@ -16,6 +16,7 @@ class Setup:
     channel: int | None
     width_hz: float
     bandwidth_hz: float
+    """What the signal occupies of the channel. U is the power in this."""
     reading_s: float
     rbw_hz: float
 
@@ -34,7 +35,7 @@ class Setup:
     calibration_date: str | None = None
     calibration_expires: str | None = None
     full_scale_dbuv: float | None = None
-    """For a receiver that ranges its gain: at the lowest step, to which its spectra are referred."""
+    """The input that gives 0 dBFS. A receiver that ranges its gain refers it to the lowest step."""
     antenna_factor_db: float | None = None
     antenna_origin: str | None = None
     cable_loss_db: float = 0.0
@@ -58,3 +59,8 @@ class Setup:
     @property
     def tuning(self) -> Channel:
         return Channel(self.freq_hz, self.width_hz)
+
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether a level can be turned into a field strength."""
+        return self.full_scale_dbuv is not None and self.antenna_factor_db is not None

@@ -14,7 +14,7 @@ _CLEAN_MER_DB = 10.0  # whatever else is on the channel then adds under 0.5 dB
 
 @dataclass(frozen=True, kw_only=True)
 class Echo:
-    """A path, against the strongest. One that comes earlier has a negative delay."""
+    """One path of a signal, relative to the strongest. A path that comes earlier has a negative delay."""
 
     delay_us: float
     level_db: float
@@ -86,7 +86,7 @@ class Signal:
             self.standard or "DVB-T or T2",
             self.constellation,
             f"{self.code_rate_lp} alpha={self.alpha} LP" if self.alpha else self.code_rate,
-            self.fft and self.fft + "-ext" * bool(self.extended),
+            f"{self.fft}-ext" if self.fft and self.extended else self.fft,
             self.guard_interval if self.standard != "T-DAB" else None,
             self.pilot_pattern,
             "16200" if self.fec_frame == 16_200 else None,
@@ -95,51 +95,72 @@ class Signal:
 
     @property
     def identifiers(self) -> str:
-        return ", ".join(f"{name} {one}" for name in IDENTIFIERS if (one := getattr(self, name)) is not None)
+        """The identifiers that were read, each after its name."""
+        numbers = {name: getattr(self, name) for name in IDENTIFIERS}
+        return ", ".join(f"{name} {number}" for name, number in numbers.items() if number is not None)
 
     def __str__(self) -> str:
         return ", ".join(filter(None, [self.mode, self.identifiers]))
 
 
 Signals = tuple[Signal, ...]
-"""The strongest first."""
+"""The signals on one channel, the strongest first."""
 
 
 def is_attributed(signals: Sequence[Signal]) -> bool:
-    """Whether each has a level, and is known to be the place's own or not."""
-    return bool(signals) and all(one.own is not None and one.relative_db is not None for one in signals)
+    """Whether each signal has a level, and is known to be the place's own or not."""
+    if not signals:
+        return False
+    return all(signal.own is not None and signal.relative_db is not None for signal in signals)
+
+
+def are_all_foreign(signals: Sequence[Signal]) -> bool:
+    """Whether stations were found, and each is known not to be the place's own."""
+    return {signal.own for signal in signals} == {False}
 
 
 def excludes_others(signals: Sequence[Signal]) -> bool:
     """Whether the place's field holds no other station's, as if the others had been switched off."""
-    is_clean = len(signals) > 1 or any((one.mer_db or 0) >= _CLEAN_MER_DB for one in signals)
-    return is_attributed(signals) and is_clean and any(one.own for one in signals)
+    if not is_attributed(signals) or are_all_foreign(signals):
+        return False
+    if len(signals) > 1:  # the others' share has been taken out
+        return True
+    return (signals[0].mer_db or 0) >= _CLEAN_MER_DB
 
 
 def foreign_dbuvm(signals: Sequence[Signal]) -> float | None:
     """The field of the stations that are known not to be the place's own."""
-    powers = [10 ** (one.e_dbuvm / 10) for one in signals if one.own is False and one.e_dbuvm is not None]
+    fields_dbuvm = [signal.e_dbuvm for signal in signals if signal.own is False]
+    powers = [10 ** (e_dbuvm / 10) for e_dbuvm in fields_dbuvm if e_dbuvm is not None]
     return 10 * log10(sum(powers)) if powers else None
 
 
 def signal_warnings(signals: Sequence[Signal] | None) -> list[MethodWarning]:
-    signals = signals or ()
-    found = [MethodWarning(WarningCode.MODE_MISMATCH, {"mode": one.mode}) for one in signals if one.mismatch]
-    found += [
-        MethodWarning(WarningCode.UNKNOWN_IDENTITY, {"signal": str(one)}) for one in signals if one.unknown
-    ]
-    owned = {one.own for one in signals}
-    if owned == {False}:
-        found.append(MethodWarning(WarningCode.NOT_ON_AIR))
+    """Where the air differs from what was declared, and what that does to the place's field."""
+    if not signals:
+        return []
+    warnings = []
+    for signal in signals:
+        if signal.mismatch:
+            warnings.append(MethodWarning(WarningCode.MODE_MISMATCH, {"mode": signal.mode}))
+    for signal in signals:
+        if signal.unknown:
+            warnings.append(MethodWarning(WarningCode.UNKNOWN_IDENTITY, {"signal": str(signal)}))
+    if are_all_foreign(signals):
+        warnings.append(MethodWarning(WarningCode.NOT_ON_AIR))
     elif len(signals) > 1:
-        is_separated = is_attributed(signals) and False in owned
-        found.append(MethodWarning(WarningCode.SEPARATED if is_separated else WarningCode.CO_CHANNEL))
-    return found
+        is_separated = is_attributed(signals) and not all(signal.own for signal in signals)
+        warnings.append(MethodWarning(WarningCode.SEPARATED if is_separated else WarningCode.CO_CHANNEL))
+    return warnings
 
 
 def signal_from(values: dict[str, Any]) -> Signal:
-    kinds: dict[str, Any] = {"plps": Plp, "echoes": Echo}
-    records = {key: tuple(kind(**one) for one in values[key]) for key, kind in kinds.items() if key in values}
-    names = {key: tuple(values.get(key, ())) for key in ("transmitters", "mismatch")}
-    whole: dict[str, Any] = values | records | names
-    return Signal(**whole)
+    """Rebuild a signal from its JSON, which leaves out what is not known."""
+    fields = dict(values)
+    if "plps" in values:
+        fields["plps"] = tuple(Plp(**plp) for plp in values["plps"])
+    if "echoes" in values:
+        fields["echoes"] = tuple(Echo(**echo) for echo in values["echoes"])
+    fields["transmitters"] = tuple(values.get("transmitters", ()))
+    fields["mismatch"] = tuple(values.get("mismatch", ()))
+    return Signal(**fields)

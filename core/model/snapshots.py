@@ -13,7 +13,7 @@ Rows = NDArray[np.float32]
 Columns = NDArray[np.intp]
 
 SNAPSHOT_SEGMENTS = 32
-"""With bins of 5 to 10 kHz, these last 3 to 6 ms."""
+"""The FFT segments in one snapshot. With bins of 5 to 10 kHz, they last 3 to 6 ms."""
 
 _SWEPT_ROWS = 6  # enough to tell the air's ripple from the scatter of one snapshot
 _KERNEL_SIGMAS = 4
@@ -45,12 +45,13 @@ class Snapshots:
         return np.flatnonzero(np.abs(self.freqs_hz - band.centre_hz) <= band.width_hz / 2)
 
     def within(self, band: Band) -> Self:
+        """Only the bins whose centres lie in the band."""
         first, last = self.columns_in(band)[[0, -1]].tolist()
         densities = self.densities[:, first : last + 1]
         return replace(self, first_hz=self.first_hz + first * self.bin_hz, densities=densities)
 
     def mean(self, rows: int | None = None) -> Spectrum:
-        """Of all the rows, or of the first so many."""
+        """The mean spectrum of all the rows, or of the first so many."""
         return Spectrum(self.first_hz, self.bin_hz, self.densities[:rows].mean(axis=0, dtype=np.float64))
 
     def filtered(self) -> Self:
@@ -74,7 +75,8 @@ class Snapshots:
     def _filtered_at(self, rows: NDArray[np.intp], columns: Columns) -> Rows:
         sigma_bins = filter_sigma_bins(RBW_HZ, self.bin_hz)
         reach = math.ceil(_KERNEL_SIGMAS * sigma_bins)
-        kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma_bins) ** 2)
-        around = np.clip(columns[:, None] + np.arange(-reach, reach + 1), 0, columns.size - 1)
+        offsets = np.arange(-reach, reach + 1)
+        kernel = np.exp(-0.5 * (offsets / sigma_bins) ** 2)
+        around = np.clip(columns[:, None] + offsets, 0, columns.size - 1)
         filtered: Rows = self.densities[rows[..., None], around] @ (kernel / kernel.sum()).astype(np.float32)
         return filtered

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 RBW_HZ = 30e3
-"""The filter through which the envelope is seen."""
+"""The width of the filter through which the envelope is seen: the least of RCC method А.3."""
 
 WIDTH_PER_SIGMA = math.sqrt(8 * math.log(2))
-"""Of a Gaussian filter, at −3 dB."""
+"""A Gaussian filter's width at −3 dB, in standard deviations."""
 
 _HANN_VARIANCE_BINS2 = 1 / 3
 
@@ -37,13 +37,16 @@ class Band:
         return self.centre_hz + self.width_hz / 2
 
     def holds(self, other: "Band") -> bool:
+        """Whether the other band lies wholly inside this one."""
         return self.low_hz <= other.low_hz and other.high_hz <= self.high_hz
 
     def overlap_hz(self, other: "Band") -> float:
         return max(0.0, min(self.high_hz, other.high_hz) - max(self.low_hz, other.low_hz))
 
     def shared_with(self, other: "Band") -> "Band":
-        low_hz, width_hz = max(self.low_hz, other.low_hz), self.overlap_hz(other)
+        """The frequencies that lie in both bands."""
+        low_hz = max(self.low_hz, other.low_hz)
+        width_hz = self.overlap_hz(other)
         return Band(low_hz + width_hz / 2, width_hz)
 
     def __str__(self) -> str:
@@ -64,6 +67,7 @@ class Spectrum:
 
     @property
     def span(self) -> Band:
+        """The band from the centre of the first bin to that of the last."""
         width_hz = self.bin_hz * (self.density.size - 1)
         return Band(self.first_hz + width_hz / 2, width_hz)
 

@@ -26,7 +26,7 @@ class SweepRequest:
 
     @property
     def span(self) -> Band:
-        """What the method's analyser sweeps once in that time: 10 MHz round a channel of 8 (А.3)."""
+        """What an analyser sweeps once in that time: 10 MHz round a channel of 8 (RCC method, А.3)."""
         return Band(self.band.centre_hz, _SPAN_CHANNELS * self.channel_width_hz)
 
 
@@ -69,9 +69,9 @@ class Sweep:
     broadcast: bool
     """DVB-T or T2 pilots were found in the requested band."""
     snapshots: Snapshots | None = None
-    """Through the 30 kHz filter, with each frequency at the time that the sweep passed it."""
+    """Short spectra through the 30 kHz filter, with each frequency at the time that the sweep passed it."""
     snapshot_share: float = 0.0
-    """How much of the time in the spectrum they hold, if that is much."""
+    """The share of the spectrum's time that the snapshots hold; 0 if it is too small to matter."""
     noise: Spectrum | None = None
     """The receiver's own noise, if it has been calibrated."""
     rounding_density: float = 0.0
@@ -90,5 +90,5 @@ class Sweep:
     short: bool = False
     time: datetime | None = None
     clock: str | None = None
-    """Whose time a live sweep carries."""
+    """The source of a live sweep's time, as in `Reading.time_source`."""
     location: Location | None = None

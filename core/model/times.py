@@ -11,6 +11,7 @@ def iso_time(time: datetime) -> str:
 
 
 def epoch_s(time: str) -> float:
+    """The seconds since 1970."""
     return datetime.fromisoformat(time).timestamp()
 
 
@@ -19,7 +20,8 @@ def time_after(time: str, seconds: float) -> str:
 
 
 def floor_time(time: str, step_s: int) -> str:
-    """
+    """Round a time down to a whole number of steps.
+
     >>> floor_time("2026-06-01T09:41:07.250Z", 600)
     '2026-06-01T09:40:00.000Z'
     """

@@ -9,7 +9,11 @@ from numpy.typing import NDArray
 
 from core.model.spectrum import Floats, Spectrum
 
-_HANN_WIDTH_BINS, _HANN_NOISE_BINS = 1.44, 1.5
+DBUV_AT_0_DBM = 107.0
+"""The voltage that 1 mW gives in 50 Ω."""
+
+_HANN_WIDTH_BINS = 1.44  # at −3 dB
+_HANN_NOISE_BINS = 1.5
 
 
 class Unit(StrEnum):
@@ -24,16 +28,19 @@ class Unit(StrEnum):
 
     @property
     def dbuv(self) -> float | None:
-        """What refers it to a voltage. dBm are in 50 Ω, unless they say 75."""
-        return {Unit.DBM: 107.0, Unit.DBM_75: 108.75, Unit.DBUV: 0.0, Unit.DBMV: 60.0}.get(self)
+        """What to add to a level to get dBµV, if it is a voltage or a power. dBm are in 50 Ω, or say 75."""
+        return {Unit.DBM: DBUV_AT_0_DBM, Unit.DBM_75: 108.75, Unit.DBUV: 0.0, Unit.DBMV: 60.0}.get(self)
 
     @property
     def dbm(self) -> float | None:
-        return 0.0 if self is Unit.DBM_75 else None if self.dbuv is None else self.dbuv - 107
+        """What to add to a level to get dBm. A voltage is taken to be in 50 Ω."""
+        if self is Unit.DBM_75:
+            return 0.0
+        return None if self.dbuv is None else self.dbuv - DBUV_AT_0_DBM
 
 
 class Detector(StrEnum):
-    """Only the first reads a noise-like signal's power truly."""
+    """An analyser's detector. Only RMS reads a noise-like signal's power truly."""
 
     RMS = "rms"
     PEAK = "peak"
@@ -42,7 +49,7 @@ class Detector(StrEnum):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Trace:
-    """Points in rising order. None is what nobody has stated."""
+    """An analyser's points, in rising order of frequency. None is what nobody has stated."""
 
     name: str
     freqs_hz: Floats
@@ -61,7 +68,7 @@ class Trace:
     range_db: float | None = None
     """How far under a strong signal the receiver's own images and products may begin."""
     error_db: float = 0.0
-    """Of one point against another."""
+    """The error of one point against another."""
     is_exact_in_frequency: bool = True
     clipped: bool = False
 
@@ -70,13 +77,15 @@ class Trace:
         return float(np.median(np.diff(self.freqs_hz)))
 
     def only(self, kept: NDArray[np.bool_]) -> Self:
+        """The trace with only the points that are marked."""
         arrays: dict[str, Any] = {
-            name: one[kept] for name, one in vars(self).items() if isinstance(one, np.ndarray)
+            name: value[kept] for name, value in vars(self).items() if isinstance(value, np.ndarray)
         }
         return replace(self, **arrays)
 
 
 def trace_of(name: str, spectrum: Spectrum) -> Trace:
+    """A receiver's spectrum as a trace, with a point for each bin."""
     noise_bandwidth_hz = _HANN_NOISE_BINS * spectrum.bin_hz
     return Trace(
         name=name,

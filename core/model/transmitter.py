@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from core.model.channel import Channel
+from core.model.channel import NOMINAL_WIDTH_HZ, Channel
 from core.model.position import Located
 
 
@@ -13,7 +13,7 @@ class Transmitter(Located):
     name: str
     interferer: bool = False
     freq_hz: float
-    width_hz: float = 8e6
+    width_hz: float = NOMINAL_WIDTH_HZ
     channel: int | None = None
     mode: str | None = None
     erp_w: float | None = None

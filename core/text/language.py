@@ -16,7 +16,7 @@ from core.model.setup import Setup
 from core.model.transmitter import Transmitter
 from core.model.warnings import MethodWarning
 from core.text.catalogue import TRUE_MINUS, EnglishFormatter, Plural, english_sentence, entry
-from core.text.result_wording import HEAT_CAUSES
+from core.text.result_wording import heat_words
 
 ENGLISH = "en"
 _FILE_NAMES = sorted(path.name for path in files("core.text").iterdir())
@@ -28,7 +28,8 @@ class Language(EnglishFormatter):
     """Words messages, and formats numbers with the language's decimal mark and a true minus sign."""
 
     def __init__(self, code: str) -> None:
-        self.code, self.translations = code, _translations(code)
+        self.code = code
+        self.translations = _translations(code)
         # Babel knows the marks, but its locales take 7 MB of a post's memory.
         self._decimal_mark = self.translations.gettext(".")
 
@@ -36,11 +37,14 @@ class Language(EnglishFormatter):
         """A message in this language. Other text, such as a user's, stays as it is."""
         if not isinstance(text, Message) or self.code == ENGLISH:
             return text
-        values = {name: self._worded(value) for name, value in text.values.items()}
+        values = self._worded_values(text)
         sentence = self._translated(text)
         if sentence == english_sentence(text.code, text.values):  # so its numbers stay English too
             return EnglishFormatter().vformat(sentence, (), values)
         return self.vformat(sentence, (), values)
+
+    def _worded_values(self, message: Message) -> dict[str, Value]:
+        return {name: self._worded(value) for name, value in message.values.items()}
 
     def _worded(self, value: Value) -> Value:
         if isinstance(value, tuple):
@@ -58,55 +62,75 @@ class Language(EnglishFormatter):
         if not isinstance(value, int | float):
             return text
         text = text.replace("-", TRUE_MINUS)
-        return re.sub(r"^−(?=[0.]+$)", "", text).replace(".", self._decimal_mark)
+        text = re.sub(r"^−(?=[0.]+$)", "", text)  # what rounds to zero has no sign
+        return text.replace(".", self._decimal_mark)
 
-    def say(self, template: str, /, **values: object) -> str:
-        return self.format(self.translations.gettext(template), **values)
+    def say(self, sentence: str, /, **values: object) -> str:
+        """A report's sentence: a message, or English to fill with values.
 
-    def caution(self, caution: MethodWarning) -> str:
-        return self.say(caution.concern.template, **caution.values)
+        Unlike `word`, this gives the numbers of an English sentence their true minus sign too.
+        """
+        if isinstance(sentence, Message):
+            return self.vformat(self._translated(sentence), (), self._worded_values(sentence))
+        return self.format(self.translations.gettext(sentence), **values)
+
+    def caution(self, warning: MethodWarning) -> str:
+        return self.say(warning.message)
 
     def number(self, value: float | None, spec: str = ".1f", *, at_most: bool = False) -> str:
-        return UNKNOWN if value is None else "≤\u00a0" * at_most + self.format_field(value, spec)
+        if value is None:
+            return UNKNOWN
+        text = self.format_field(value, spec)
+        return f"≤\u00a0{text}" if at_most else text
 
     def margin(self, value_db: float | None, *, at_least: bool = False) -> str:
-        """Signed, and with enough digits that the sign shows."""
-        spec = "+.1g" if value_db and 1e-4 <= abs(value_db) < 0.05 else "+.1f"
-        return "≥\u00a0" * (at_least and value_db is not None) + self.number(value_db, spec)
+        """A margin with its sign, and with enough digits that the sign shows."""
+        if value_db is None:
+            return UNKNOWN
+        rounds_to_zero = 1e-4 <= abs(value_db) < 0.05
+        text = self.number(value_db, "+.1g" if rounds_to_zero else "+.1f")
+        return f"≥\u00a0{text}" if at_least else text
 
     def angle(self, angle_deg: float | None) -> str:
         return UNKNOWN if angle_deg is None else f"{round(angle_deg) % 360}°"
 
     def position(self, located: Located) -> str:
-        if not (point := located.point):
+        if located.point is None:
             return UNKNOWN
-        lat = self.say("{lat:.5f}°\u00a0N" if point.lat >= 0 else "{lat:.5f}°\u00a0S", lat=abs(point.lat))
-        lon = self.say("{lon:.5f}°\u00a0E" if point.lon >= 0 else "{lon:.5f}°\u00a0W", lon=abs(point.lon))
-        return f"{lat} {lon}"
+        lat, lon = located.point
+        latitude = Message("number.north", lat=abs(lat)) if lat >= 0 else Message("number.south", lat=-lat)
+        longitude = Message("number.east", lon=abs(lon)) if lon >= 0 else Message("number.west", lon=-lon)
+        return f"{self.say(latitude)} {self.say(longitude)}"
 
     def distance(self, distance_m: float | None, spec: str = ".1f") -> str:
+        """A distance in whole metres or, from 1 km, in kilometres in the format `spec`."""
         if distance_m is None:
             return UNKNOWN
         if distance_m < 1000:
-            return self.say("{value}\u00a0m", value=round(distance_m))
-        return self.say("{value}\u00a0km", value=self.number(distance_m / 1e3, spec))
+            return self.say(Message("number.metres", value=round(distance_m)))
+        return self.say(Message("number.kilometres", value=self.number(distance_m / 1e3, spec)))
 
     def channel(self, transmitter: Transmitter) -> str:
-        frequency = self.say("{value:.9g}\u00a0MHz", value=transmitter.freq_hz / 1e6)
+        frequency = self.say(Message("number.megahertz", value=transmitter.freq_hz / 1e6))
         return f"{transmitter.channel} ({frequency})" if transmitter.channel else frequency
 
     def labels(self, labels: Sequence[str]) -> str:
-        """Places' numbers, with each run shortened to its ends."""
+        """Places' numbers, with each run shortened to its ends.
+
+        >>> Language("en").labels(["1", "2", "3", "5", "roof"])
+        '1–3, 5, roof'
+        """
         runs: list[list[str]] = []
         for label in labels:
             if runs and label.isdecimal() and runs[-1][-1] == str(int(label) - 1):
-                runs[-1][1:] = [label]
+                runs[-1].append(label)
             else:
                 runs.append([label])
-        return ", ".join("–".join(run) for run in runs)
+        return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in runs)
 
     def heat(self, setup: Setup) -> str:
-        return self.say(HEAT_CAUSES[str(setup.heat_cause)], allowance=self.number(setup.heat_error_db))
+        """How the receiver's temperature was allowed for."""
+        return self.say(heat_words(setup))
 
     def origin(self, origin: str | None) -> str:
         """The table that a correction came from, if any."""
@@ -118,6 +142,7 @@ class Language(EnglishFormatter):
 def _translations(code: str) -> NullTranslations:
     if code == ENGLISH:
         return NullTranslations()
+    compiled = io.BytesIO()
     with files("core.text").joinpath(f"{code}.po").open("rb") as source:
-        mofile.write_mo(compiled := io.BytesIO(), pofile.read_po(source))
+        mofile.write_mo(compiled, pofile.read_po(source))
     return GNUTranslations(io.BytesIO(compiled.getvalue()))

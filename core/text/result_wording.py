@@ -1,6 +1,6 @@
-"""Records in words and in JSON, the same on the page and at the command line."""
+"""Places and zones in words, the same on the page and at the command line."""
 
-from core.model import signal
+from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.campaign_results import (
     CheckedVisit,
     InterfererSeries,
@@ -9,154 +9,198 @@ from core.model.campaign_results import (
     ZoneAssessment,
     zone_verdict,
 )
+from core.model.message import Message
 from core.model.reading import Reading
 from core.model.results import PlaceResult
 from core.model.setup import Setup
+from core.model.signal import signal_warnings
 
-HEAT_CAUSES = {
-    "within_range": "Measured, and within the calibrated range.",
-    "outside_range": "Outside the calibrated range, so the receiver's error includes ±{allowance} dB for it.",
-    "no_thermometer": "Not measured, so the receiver's error includes ±{allowance} dB for it.",
-    "not_calibrated": "The calibration has none, so the receiver's error includes ±{allowance} dB for it.",
-}
+_LEAST_SHOWN_MARGIN_DB = 0.05  # a smaller one would be shown as 0.0
 
 
-def decibels(value: float | None, unit: str, *, at_most: bool = False) -> str:
+def decibels(value: float | None, unit: str, *, at_most: bool = False) -> Message:
+    """A level with its unit. `at_most` marks an upper bound."""
     if value is None:
-        return "not known"
-    return f"{'at most ' if at_most else ''}{value:.1f} {unit}".replace("-", "−")
+        return Message("result.not_known")
+    if at_most:
+        return Message("result.at_most", value=value, unit=unit)
+    return Message("common.decibels", value=value, unit=unit)
 
 
-def verdict_words(verdict: str) -> str:
-    return verdict.replace("_", " ").capitalize()
+def verdict_words(verdict: str) -> Message:
+    return Message(f"verdict.{verdict}_label")
 
 
-def limit_words(exceeded: bool | None) -> str:
-    return {True: "Over the limit", False: "Within the limit", None: "Undecided"}[exceeded]
+def limit_words(exceeded: bool | None) -> Message:
+    """The verdict on an interferer."""
+    if exceeded is None:
+        return Message("verdict.undecided_label")
+    return Message("verdict.over_limit") if exceeded else Message("verdict.within_limit")
 
 
-def margin_words(result: PlaceResult) -> str | None:
+def margin_words(result: PlaceResult) -> Message | None:
+    """How far a place lies above or below Emed, if that is known."""
     if result.margin_db is None:
         return None
-    size = f"{abs(result.margin_db):.1f} dB" if abs(result.margin_db) >= 0.05 else "less than 0.1 dB"
-    side = "above" if result.margin_db >= 0 else "below"
-    return f"{'at least ' if result.upper_bound else ''}{size} {side} Emed"
+    size_db = abs(result.margin_db)
+    size = decibels(size_db, "dB") if size_db >= _LEAST_SHOWN_MARGIN_DB else Message("result.tiny_margin")
+    is_above = result.margin_db >= 0
+    if result.upper_bound and is_above:
+        return Message("result.at_least_above_emed", size=size)
+    if result.upper_bound:
+        return Message("result.at_least_below_emed", size=size)
+    return Message("result.above_emed", size=size) if is_above else Message("result.below_emed", size=size)
 
 
-def caveats(result: PlaceResult, setup: Setup) -> list[str]:
+def caveats(result: PlaceResult, setup: Setup) -> list[Message]:
     """What a reader must know before relying on the verdict."""
-    found = [str(caution) for caution in signal.signal_warnings(result.signals)]
+    messages = [warning.message for warning in signal_warnings(result.signals)]
     if not result.complete:
-        found.append("Incomplete: a place needs 30 valid readings of full length, or no zone counts it.")
+        messages.append(Message("result.incomplete", needed=READINGS_PER_PLACE))
     if result.margin_db is not None and abs(result.margin_db) < (setup.uncertainty_db or 0):
-        found.append(f"The margin is within the uncertainty of ±{setup.uncertainty_db:.1f} dB.")
-    return found
+        messages.append(Message("result.margin_within_uncertainty", uncertainty_db=setup.uncertainty_db))
+    return messages
 
 
-def why_uncounted(entry: CheckedVisit) -> str:
-    place = entry.visit.place
-    if entry.standing is VisitStatus.EXCLUDED:
-        return entry.rulings[-1].reason
-    if entry.standing is VisitStatus.ANOMALOUS or not place:
-        return "The signal did not come from the transmitter's side."
-    if place.result.complete or not place.result.valid_readings:
+def why_uncounted(checked: CheckedVisit) -> str:
+    """Why a zone does not count a visit. For an excluded one, that is the user's own text."""
+    place = checked.visit.place
+    if checked.standing is VisitStatus.EXCLUDED:
+        return checked.rulings[-1].reason
+    if checked.standing is VisitStatus.ANOMALOUS or not place:
+        return Message("result.anomalous_arrival")
+    valid = place.result.valid_readings
+    if place.result.complete or not valid:
         return place.result.reason
-    return f"{place.result.valid_readings} of 30 readings are valid; measure it again. {place.fault or ''}"
+    return Message("result.too_few_readings", valid=valid, needed=READINGS_PER_PLACE, fault=place.fault or "")
 
 
-def entry_words(entry: CheckedVisit) -> str:
-    if entry.standing is not VisitStatus.COUNTED or not (place := entry.visit.place):
-        return entry.standing.capitalize()
+def entry_words(checked: CheckedVisit) -> Message:
+    """A visit in a few words: its field and verdict if it is counted, and otherwise its status."""
+    place = checked.visit.place
+    if checked.standing is not VisitStatus.COUNTED or not place:
+        return Message(f"verdict.{checked.standing}_visit")
     field = decibels(place.result.e_dbuvm, "dBµV/m", at_most=place.result.upper_bound)
-    return field if place.setup.interferer else f"{verdict_words(place.result.verdict)}, {field}"
+    if place.setup.interferer:
+        return field
+    return Message("common.list", parts=[verdict_words(place.result.verdict), field])
 
 
 def needs(series: WantedSeries | InterfererSeries) -> str:
     """What a zone has of one transmitter, and what it still lacks."""
     if isinstance(series, WantedSeries):
         return series.result.reason
-    more = f"; measure {series.missing} more" if series.missing else ""
-    return f"{series.counted} valid place{'s' * (series.counted != 1)}{more}."
+    if series.missing:
+        return Message("result.more_places_needed", count=series.counted, missing=series.missing)
+    return Message("result.valid_places", count=series.counted)
 
 
-def series_figures(series: WantedSeries | InterfererSeries) -> str:
+def series_figures(series: WantedSeries | InterfererSeries) -> Message:
+    """One transmitter's field in a zone, beside what it is held against."""
     if isinstance(series, InterfererSeries):
         field = decibels(series.e_dbuvm, "dBµV/m", at_most=series.upper_bound)
-        return f"E {field}, limit {decibels(series.limit_dbuvm, 'dBµV/m')}"
-    words = f"Enorm {decibels(series.e_norm_dbuvm, 'dBµV/m')}, Emed {decibels(series.emed_dbuvm, 'dBµV/m')}"
+        return Message("result.field_and_limit", field=field, limit=decibels(series.limit_dbuvm, "dBµV/m"))
+    e_norm = decibels(series.e_norm_dbuvm, "dBµV/m")
+    coverage = Message("result.enorm_and_emed", e_norm=e_norm, emed=decibels(series.emed_dbuvm, "dBµV/m"))
     if not series.nuisances:
-        return words
-    usable = decibels(series.usable_dbuvm, "dBµV/m", at_most=any(one.upper_bound for one in series.nuisances))
-    return f"{words}; usable field {usable}, margin {decibels(series.margin_db, 'dB')}"
+        return coverage
+    is_upper_bound = any(nuisance.upper_bound for nuisance in series.nuisances)
+    usable = decibels(series.usable_dbuvm, "dBµV/m", at_most=is_upper_bound)
+    margin = Message("result.usable_field_and_margin", usable=usable, margin=decibels(series.margin_db, "dB"))
+    return Message("common.clauses", parts=[coverage, margin])
 
 
-def zone_words(zone: ZoneAssessment) -> str:
-    return verdict_words(zone_verdict(zone)).lower()
+def zone_words(zone: ZoneAssessment) -> Message:
+    return Message(f"verdict.{zone_verdict(zone)}_zone")
 
 
 def figures(result: PlaceResult, setup: Setup) -> dict[str, str]:
-    """The place's medians, and Emed."""
-    sigma = decibels(result.sigma_sp_db, "dB")
-    relative = (
-        {"Relative level": decibels(result.level_dbfs, "dBFS")} if setup.full_scale_dbuv is None else {}
-    )
-    return {
-        "Enorm": decibels(result.e_norm_dbuvm, "dBµV/m"),
+    """A table of the place's medians, and Emed."""
+    rows: dict[str, str] = {
+        Message("result.enorm_label"): decibels(result.e_norm_dbuvm, "dBµV/m"),
         "Emed": decibels(setup.emed_dbuvm, "dBµV/m"),
         "E": decibels(result.e_dbuvm, "dBµV/m", at_most=result.upper_bound),
         "U": decibels(result.u_dbuv, "dBµV", at_most=result.upper_bound),
-        **relative,
-        "σsp": f"{sigma}, {result.channel_type} channel" if result.channel_type else sigma,
-        "Uncertainty": "not stated" if setup.uncertainty_db is None else f"±{setup.uncertainty_db:.1f} dB",
     }
+    if setup.full_scale_dbuv is None:
+        rows[Message("result.relative_level_label")] = decibels(result.level_dbfs, "dBFS")
+    rows["σsp"] = decibels(result.sigma_sp_db, "dB")
+    if result.channel_type:
+        rows["σsp"] = Message(f"result.{result.channel_type.lower()}_sigma", sigma=rows["σsp"])
+    rows[Message("result.uncertainty_label")] = _uncertainty_words(setup.uncertainty_db)
+    return rows
 
 
-def position_words(reading: Reading) -> str:
-    if reading.lat is None:
-        return "not known"
-    altitude = "" if reading.alt_m is None else f", {reading.alt_m:.0f} m"
-    return f"{reading.lat:.5f}, {reading.lon:.5f}{altitude} ({reading.fix})"
+def _uncertainty_words(uncertainty_db: float | None) -> Message:
+    if uncertainty_db is None:
+        return Message("result.not_stated")
+    return Message("result.uncertainty", uncertainty_db=uncertainty_db)
+
+
+def position_words(reading: Reading) -> Message:
+    if reading.point is None:
+        return Message("result.not_known")
+    lat, lon = reading.point
+    if reading.alt_m is None:
+        return Message("position.with_fix", lat=lat, lon=lon, fix=reading.fix)
+    return Message("position.with_altitude_and_fix", lat=lat, lon=lon, alt_m=reading.alt_m, fix=reading.fix)
 
 
 def service_settings(setup: Setup) -> dict[str, str]:
-    """The channel, and what Emed assumes."""
-    number = f"{setup.channel}, " if setup.channel else ""
-    settings = {
-        "Channel": f"{number}{setup.freq_hz / 1e6:.9g} MHz, power in {setup.bandwidth_hz / 1e6:.2f} MHz",
-        "Mode": setup.mode or "not stated",
+    """A table of the channel, and of what Emed assumes."""
+    channel = Message("result.frequency", freq_mhz=setup.freq_hz / 1e6, width_mhz=setup.bandwidth_hz / 1e6)
+    if setup.channel:
+        channel = Message("common.list", parts=[setup.channel, channel])
+    rows: dict[str, str] = {
+        Message("result.channel_label"): channel,
+        Message("result.mode_label"): setup.mode or Message("result.not_stated"),
     }
     if setup.reception:
-        settings["Reception"] = (
-            f"{setup.reception}, {setup.locations_percent:g} % of locations, "
-            f"Rayleigh C/N {setup.cn_rayleigh_db:g} dB"
+        rows[Message("result.reception_label")] = Message(
+            "result.reception",
+            reception=setup.reception,
+            percent=setup.locations_percent,
+            cn_db=setup.cn_rayleigh_db,
         )
     if setup.budget_gain_dbd is not None:
-        settings["Link budget"] = (
-            f"noise figure {setup.budget_noise_figure_db:g} dB, antenna {setup.budget_gain_dbd:g} dBd, "
-            f"feeder {setup.budget_feeder_loss_db:g} dB"
+        rows[Message("result.link_budget_label")] = Message(
+            "result.link_budget",
+            noise_figure_db=setup.budget_noise_figure_db,
+            gain_dbd=setup.budget_gain_dbd,
+            feeder_loss_db=setup.budget_feeder_loss_db,
         )
-    return settings
+    return rows
 
 
-def heat_words(setup: Setup) -> str | None:
-    if setup.heat_cause is None:
-        return None
-    return HEAT_CAUSES[setup.heat_cause].format(allowance=f"{setup.heat_error_db:.1f}")
+def heat_words(setup: Setup) -> Message:
+    """How the receiver's temperature was allowed for, in a setup that has a `heat_cause`."""
+    if setup.heat_cause == "within_range":
+        return Message("result.heat_within_range")
+    return Message(f"result.heat_{setup.heat_cause}", allowance_db=setup.heat_error_db)
 
 
 def chain_settings(setup: Setup) -> dict[str, str]:
-    """The calibration."""
-    antenna, cable = decibels(setup.antenna_factor_db, "dB/m"), decibels(setup.cable_loss_db, "dB")
-    named = {
-        "Operator": setup.operator,
-        "Equipment": setup.equipment,
-        "Receiver": setup.receiver,
-        "Calibration": setup.calibration
-        and f"{setup.calibration} of {setup.calibration_date}, expires {setup.calibration_expires}",
-        "Temperature": heat_words(setup),
-    }
-    return {name: value for name, value in named.items() if value} | {
-        "Full scale": decibels(setup.full_scale_dbuv, "dBµV"),
-        "Antenna factor": f"{antenna}, {setup.antenna_origin}" if setup.antenna_origin else antenna,
-        "Cable loss": f"{cable}, {setup.cable_origin}" if setup.cable_origin else "none stated",
-    }
+    """A table of the instruments and their calibration."""
+    rows: dict[str, str] = {}
+    if setup.operator:
+        rows[Message("result.operator_label")] = setup.operator
+    if setup.equipment:
+        rows[Message("result.equipment_label")] = setup.equipment
+    if setup.receiver:
+        rows[Message("result.receiver_label")] = setup.receiver
+    if setup.calibration:
+        made, expires = setup.calibration_date, setup.calibration_expires
+        calibration = Message("result.calibration", identity=setup.calibration, made=made, expires=expires)
+        rows[Message("result.calibration_label")] = calibration
+    if setup.heat_cause:
+        rows[Message("result.temperature_label")] = heat_words(setup)
+    antenna = decibels(setup.antenna_factor_db, "dB/m")
+    if setup.antenna_origin:
+        antenna = Message("common.list", parts=[antenna, setup.antenna_origin])
+    cable = Message("result.none_stated")
+    if setup.cable_origin:
+        cable = Message("common.list", parts=[decibels(setup.cable_loss_db, "dB"), setup.cable_origin])
+    rows[Message("result.full_scale_label")] = decibels(setup.full_scale_dbuv, "dBµV")
+    rows[Message("result.antenna_factor_label")] = antenna
+    rows[Message("result.cable_loss_label")] = cable
+    return rows

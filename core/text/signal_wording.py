@@ -1,5 +1,6 @@
 """An identified signal in words."""
 
+from core.model.message import Message
 from core.model.signal import IDENTIFIERS, Echo, Plp, Signal
 from core.text.result_wording import decibels
 
@@ -7,54 +8,76 @@ _CLEAR_OF_LIMIT_DB = 6.0  # the receiver then costs under 1.3 dB
 
 
 def details(signal: Signal) -> dict[str, str]:
-    """Only what was established."""
-    numbers = {name: getattr(signal, name) for name in IDENTIFIERS}
-    rows = {
-        "Transmitter": " or ".join(signal.transmitters)
-        or ("none that is declared" if signal.unknown else None),
-        **{
-            label: None if number is None else f"{number} (0x{number:04X})"
-            for label, number in zip(("Cell id", "Network id", "System id"), numbers.values(), strict=True)
-        },
-        "Own field": None if signal.e_dbuvm is None else decibels(signal.e_dbuvm, "dBµV/m"),
-        "Level": f"{decibels(signal.relative_db, 'dB')} against the strongest"
-        if signal.relative_db
-        else None,
-        "Offset": _signed(signal.freq_offset_hz, ".0f", " Hz, with the receiver's own error"),
-        "MER": _mer(signal),
-        "Bit rate": signal.bit_rate_mbps and f"{signal.bit_rate_mbps:.2f} Mbit/s",
-        "HP stream": signal.alpha and f"code rate {signal.code_rate}",
-        "Frame": signal.data_symbols
-        and f"{signal.data_symbols} data symbols, L1 in {signal.l1_constellation}",
-        **{f"PLP {plp.id}": _plp(plp) for plp in signal.plps or ()},
-        "MISO": signal.miso and "yes, so its signalling and echoes are not read",
-        "Echoes": None if signal.echoes is None else "; ".join(map(_echo, signal.echoes)) or "none",
-    }
-    return {name: str(value) for name, value in rows.items() if value}
+    """A table of what was established about a signal: each label, with its value."""
+    return _identity_rows(signal) | _reception_rows(signal) | _structure_rows(signal)
 
 
-def _mer(signal: Signal) -> str | None:
-    if signal.mer_db is None:
-        return None
-    if signal.mer_limit_db is None:
-        return f"{decibels(signal.mer_db, 'dB')}, or more: the receiver's own limit is not known"
-    more = ", or more" if signal.mer_db > signal.mer_limit_db - _CLEAR_OF_LIMIT_DB else ""
-    return (
-        f"{decibels(signal.mer_db, 'dB')}{more}; the receiver's limit is {signal.mer_limit_db:.0f} dB or less"
-    )
+def _identity_rows(signal: Signal) -> dict[str, str]:
+    rows: dict[str, str] = {}
+    if signal.transmitters:
+        rows[Message("signal.transmitter_label")] = Message("signal.candidates", names=signal.transmitters)
+    elif signal.unknown:
+        rows[Message("signal.transmitter_label")] = Message("signal.undeclared_transmitter")
+    for name in IDENTIFIERS:
+        number = getattr(signal, name)
+        if number is not None:
+            rows[Message(f"signal.{name}_label")] = f"{number} (0x{number:04X})"
+    return rows
 
 
-def _plp(plp: Plp) -> str:
-    rotation = "rotated" if plp.rotation else "not rotated"
-    return (
-        f"{plp.constellation} {plp.code_rate}, {rotation}, {plp.fec_blocks} blocks of {plp.fec_frame:,} bits"
-    )
+def _reception_rows(signal: Signal) -> dict[str, str]:
+    rows: dict[str, str] = {}
+    if signal.e_dbuvm is not None:
+        rows[Message("signal.own_field_label")] = decibels(signal.e_dbuvm, "dBµV/m")
+    if signal.relative_db:
+        rows[Message("signal.level_label")] = Message("signal.relative_level", relative_db=signal.relative_db)
+    if signal.freq_offset_hz is not None:
+        rows[Message("signal.offset_label")] = Message("signal.offset", offset_hz=signal.freq_offset_hz)
+    if signal.mer_db is not None:
+        rows["MER"] = _mer_words(signal.mer_db, signal.mer_limit_db)
+    return rows
 
 
-def _echo(echo: Echo) -> str:
-    beyond = ", beyond the guard" if echo.beyond_guard else ""
-    return f"{decibels(echo.level_db, 'dB')} at {_signed(echo.delay_us, '.1f', ' µs')}{beyond}"
+def _structure_rows(signal: Signal) -> dict[str, str]:
+    rows: dict[str, str] = {}
+    if signal.bit_rate_mbps:
+        rows[Message("signal.bit_rate_label")] = Message("signal.bit_rate", rate_mbps=signal.bit_rate_mbps)
+    if signal.alpha:
+        rows[Message("signal.hp_stream_label")] = Message("signal.hp_stream", code_rate=signal.code_rate)
+    if signal.data_symbols:
+        frame = Message("signal.frame", symbols=signal.data_symbols, constellation=signal.l1_constellation)
+        rows[Message("signal.frame_label")] = frame
+    for plp in signal.plps or ():
+        rows[f"PLP {plp.id}"] = _plp_words(plp)
+    if signal.miso:
+        rows["MISO"] = Message("signal.miso")
+    if signal.echoes is not None:
+        rows[Message("signal.echoes_label")] = _echoes_words(signal.echoes)
+    return rows
 
 
-def _signed(value: float | None, spec: str, unit: str) -> str | None:
-    return None if value is None else f"{value:+z{spec}}".replace("-", "−") + unit
+def _mer_words(mer_db: float, limit_db: float | None) -> Message:
+    if limit_db is None:
+        return Message("signal.mer_limit_unknown", mer_db=mer_db)
+    if mer_db > limit_db - _CLEAR_OF_LIMIT_DB:
+        return Message("signal.mer_near_limit", mer_db=mer_db, limit_db=limit_db)
+    return Message("signal.mer_clear_of_limit", mer_db=mer_db, limit_db=limit_db)
+
+
+def _plp_words(plp: Plp) -> Message:
+    modulation = f"{plp.constellation} {plp.code_rate}"
+    if plp.rotation:
+        return Message("signal.plp_rotated", modulation=modulation, blocks=plp.fec_blocks, bits=plp.fec_frame)
+    return Message("signal.plp_not_rotated", modulation=modulation, blocks=plp.fec_blocks, bits=plp.fec_frame)
+
+
+def _echoes_words(echoes: tuple[Echo, ...]) -> Message:
+    if not echoes:
+        return Message("signal.no_echoes")
+    return Message("common.clauses", parts=[_echo_words(echo) for echo in echoes])
+
+
+def _echo_words(echo: Echo) -> Message:
+    if echo.beyond_guard:
+        return Message("signal.echo_beyond_guard", level_db=echo.level_db, delay_us=echo.delay_us)
+    return Message("signal.echo", level_db=echo.level_db, delay_us=echo.delay_us)

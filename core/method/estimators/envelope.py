@@ -6,19 +6,22 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core.model.channel import Channel
 from core.model.spectrum import RBW_HZ, Band, Floats, Spectrum
 
+SIGMA_REACH_HZ = 3.8e6
+"""σsp describes the envelope this far to either side of the centre (RCC method, Б.1): the plateau."""
+
 STEP_HZ = 10e3
 STORED_STEP_HZ = 20e3  # still finer than the filter, and a reading then fits in a kilobyte
 
-_SIGMA_REACH_HZ = 3.8e6
 _CLIFF_DB = 15.0
-_CLIFF_SIDE_POINTS, _CLIFF_GAP_POINTS = 15, 10
+_CLIFF_SIDE_POINTS = 15
+_CLIFF_GAP_POINTS = 10
 _PEAK_FACTOR = 10.0
 _PEAK_SURROUND_POINTS = 61
 _MAX_PEAK_SHARE = 0.05
 
 
 def points_hz(centre_hz: float, reach_hz: float, step_hz: float = STEP_HZ) -> Floats:
-    """From `reach_hz` below the centre to as far above."""
+    """Evenly spaced frequencies, from `reach_hz` below the centre to as far above."""
     points = int(reach_hz // step_hz)
     return centre_hz + step_hz * np.arange(-points, points + 1, dtype=np.float64)
 
@@ -30,25 +33,28 @@ def envelope(spectrum: Spectrum, centre_hz: float, reach_hz: float) -> Floats:
 
 def plateau_band(channel: Channel) -> Band:
     """The part of the channel that σsp describes."""
-    return Band(channel.freq_hz, 2 * channel.scaled_hz(_SIGMA_REACH_HZ))
+    return Band(channel.freq_hz, 2 * channel.scaled_hz(SIGMA_REACH_HZ))
 
 
 def plateau(spectrum: Spectrum, channel: Channel) -> Floats:
     """The envelope over that part."""
-    return envelope(spectrum, channel.freq_hz, channel.scaled_hz(_SIGMA_REACH_HZ))
+    return envelope(spectrum, channel.freq_hz, channel.scaled_hz(SIGMA_REACH_HZ))
 
 
 def sigma_sp_db(densities: Floats) -> float:
-    """Б.1: the sample standard deviation of the levels in decibels."""
+    """σsp: the sample standard deviation of the levels in decibels (RCC method, formula Б.1)."""
     return float(np.std(10 * np.log10(densities), ddof=1))
 
 
 def has_cliff(densities: Floats) -> bool:
     """Whether one stretch stands far above a close neighbour. The flanks of an echo's null are gentler."""
     stretches = sliding_window_view(densities, _CLIFF_SIDE_POINTS)
-    floors, ceilings = stretches.min(axis=1), stretches.max(axis=1) * 10 ** (_CLIFF_DB / 10)
+    lowest = stretches.min(axis=1)
+    far_above = stretches.max(axis=1) * 10 ** (_CLIFF_DB / 10)
     shift = _CLIFF_SIDE_POINTS + _CLIFF_GAP_POINTS
-    return bool(np.any(floors[shift:] > ceilings[:-shift]) or np.any(floors[:-shift] > ceilings[shift:]))
+    rises = lowest[shift:] > far_above[:-shift]
+    falls = lowest[:-shift] > far_above[shift:]
+    return bool(rises.any() or falls.any())
 
 
 def has_narrow_peaks(densities: Floats) -> bool:

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 from math import atan2, cos, degrees, radians, sin
 from statistics import median
+from typing import NamedTuple
 
 from geographiclib.geodesic import Geodesic
 
@@ -12,14 +13,21 @@ from core.model.position import Point
 _LEAST_M_PER_DEGREE_OF_LATITUDE = 110_500
 
 
-def course(start: Point, end: Point) -> tuple[float, float]:
-    """The distance in metres, and the true bearing at the start.
+class Course(NamedTuple):
+    """The length of a geodesic, and its true bearing at the start."""
+
+    distance_m: float
+    bearing_deg: float
+
+
+def course(start: Point, end: Point) -> Course:
+    """The shortest way from one point to another.
 
     >>> [round(value) for value in course(Point(0, 179.5), Point(0, -179.5))]
     [111319, 90]
     """
     line = Geodesic.WGS84.Inverse(*start, *end)
-    return line["s12"], line["azi1"] % 360
+    return Course(line["s12"], line["azi1"] % 360)
 
 
 def destination(start: Point, bearing_deg: float, distance_m: float) -> Point:
@@ -27,14 +35,15 @@ def destination(start: Point, bearing_deg: float, distance_m: float) -> Point:
     return Point(line["lat2"], line["lon2"])
 
 
-def is_within(one: Point, other: Point, distance_m: float) -> bool:
+def is_within(first: Point, second: Point, distance_m: float) -> bool:
+    """Whether two points are less than this far apart."""
     # The first test spares the geodesic for most pairs of a large plan.
-    is_near = abs(one.lat - other.lat) * _LEAST_M_PER_DEGREE_OF_LATITUDE < distance_m
-    return is_near and course(one, other)[0] < distance_m
+    is_near = abs(first.lat - second.lat) * _LEAST_M_PER_DEGREE_OF_LATITUDE < distance_m
+    return is_near and course(first, second).distance_m < distance_m
 
 
 def turn_deg(from_deg: float, to_deg: float) -> float:
-    """The shorter way round, clockwise positive.
+    """The turn from one direction to another by the shorter way round, clockwise positive.
 
     >>> turn_deg(355, 10), turn_deg(10, 355)
     (15, -15)
@@ -48,12 +57,15 @@ def median_deg(angles_deg: Sequence[float]) -> float:
 
 
 def median_point(points: Sequence[Point]) -> Point:
-    return Point(median(p.lat for p in points), _longitude(median(_unwrapped([p.lon for p in points]))))
+    """The median latitude, with the median longitude."""
+    lons = _unwrapped([point.lon for point in points])
+    return Point(median(point.lat for point in points), _longitude(median(lons)))
 
 
 def middle(points: Sequence[Point]) -> Point:
     """The centre of the box round the points."""
-    lats, lons = [point.lat for point in points], _unwrapped([point.lon for point in points])
+    lats = [point.lat for point in points]
+    lons = _unwrapped([point.lon for point in points])
     return Point((min(lats) + max(lats)) / 2, _longitude((min(lons) + max(lons)) / 2))
 
 
@@ -61,28 +73,38 @@ def outside_m(point: Point, outline: Iterable[Point]) -> float:
     """How far a point lies outside a polygon; 0 inside it."""
     corners = [_east_north_m(point, corner) for corner in outline]
     sides = list(pairwise([*corners, corners[0]]))
-    crossings = sum((a.imag > 0) != (b.imag > 0) and _easting_at_zero(a, b) > 0 for a, b in sides)
-    return 0.0 if crossings % 2 else min(_from_origin(a, b) for a, b in sides)
+    # From inside, a ray crosses an odd number of sides.
+    if sum(_passes_to_the_east(start, end) for start, end in sides) % 2:
+        return 0.0
+    return min(_distance_to_side_m(start, end) for start, end in sides)
 
 
 def _east_north_m(origin: Point, point: Point) -> complex:
+    """A point on a flat map round the origin: east is the real part, and north the imaginary."""
     distance_m, bearing_deg = course(origin, point)
     return distance_m * complex(sin(radians(bearing_deg)), cos(radians(bearing_deg)))
 
 
-def _easting_at_zero(a: complex, b: complex) -> float:
-    return a.real - a.imag * (b.real - a.real) / (b.imag - a.imag)
+def _passes_to_the_east(start: complex, end: complex) -> bool:
+    """Whether a side crosses the ray that runs east from the origin."""
+    if (start.imag > 0) == (end.imag > 0):
+        return False
+    return start.real - start.imag * (end.real - start.real) / (end.imag - start.imag) > 0
 
 
-def _from_origin(a: complex, b: complex) -> float:
-    """The distance to the nearest point of a side."""
-    share = 0 if a == b else min(max((-a / (b - a)).real, 0), 1)
-    return abs(a + share * (b - a))
+def _distance_to_side_m(start: complex, end: complex) -> float:
+    """The distance from the origin to the nearest point of a side."""
+    if start == end:
+        return abs(start)
+    share = min(max((-start / (end - start)).real, 0), 1)
+    return abs(start + share * (end - start))
 
 
 def _unwrapped(angles_deg: Sequence[float]) -> list[float]:
     """Each angle moved by whole turns to lie nearest their mean direction."""
-    mean_deg = degrees(atan2(*(sum(part(radians(a)) for a in angles_deg) for part in (sin, cos))))
+    east = sum(sin(radians(angle)) for angle in angles_deg)
+    north = sum(cos(radians(angle)) for angle in angles_deg)
+    mean_deg = degrees(atan2(east, north))
     return [angle + 360 * round((mean_deg - angle) / 360) for angle in angles_deg]
 
 

@@ -1,16 +1,24 @@
-"""Holding what is on the air against what was declared."""
+"""Matching the signals on the air to the transmitters that were declared."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import permutations
 from math import inf
 
-from core.model.mode import mode_parts
+from core.model.mode import DEFAULT_FEC_FRAME, mode_parts
 from core.model.signal import IDENTIFIERS, Signal, Signals
 from core.model.transmitter import Transmitter
 
-# What a match is worth. People mistype modes, and networks change them, so only an identifier rules one out.
-_ANY, _SAME_IDENTIFIER, _OTHER_STANDARD, _OTHER_MODE = 10, 100, -8, -1
+# The score of a match. People mistype modes, and networks change them, so only an identifier rules one out.
+_ANY_MATCH = 10
+_SAME_IDENTIFIER = 100
+_OTHER_STANDARD = -8
+_OTHER_MODE = -1
+
+_LEAST_OVERLAP_HZ = 0.5e6  # adjacent channels with offsets may overlap by less
+
+_Candidates = set[Transmitter | None]
+"""The transmitters that a signal may be. None stands for one that was not declared."""
 
 
 @dataclass(frozen=True)
@@ -23,12 +31,13 @@ class ExpectedStations:
     """A post that watches for interference counts whatever is not wanted."""
 
 
-def share_a_channel(one: Transmitter, other: Transmitter) -> bool:
-    return abs(one.freq_hz - other.freq_hz) < (one.width_hz + other.width_hz) / 2 - 0.5e6
+def share_a_channel(first: Transmitter, second: Transmitter) -> bool:
+    return abs(first.freq_hz - second.freq_hz) < (first.width_hz + second.width_hz) / 2 - _LEAST_OVERLAP_HZ
 
 
 def expected_at(target: Transmitter, declared: Sequence[Transmitter]) -> ExpectedStations:
-    others = (one for one in declared if one.name != target.name and share_a_channel(one, target))
+    """The stations to expect while one of the declared transmitters is measured."""
+    others = (other for other in declared if other.name != target.name and share_a_channel(other, target))
     return ExpectedStations((target,), tuple(others))
 
 
@@ -36,91 +45,108 @@ def match_to_transmitters(signals: Signals, expected: ExpectedStations) -> Signa
     """Name each signal's transmitter. Where several pairings fit equally, none of them is chosen."""
     if not expected.own:
         return signals
-    candidates = _candidates(signals, [*expected.own, *expected.others])
-    found = []
-    for index, (signal, may_be) in enumerate(zip(signals, candidates, strict=True)):
-        ours = [one for one in expected.own if one in may_be]
-        rivalled = any(one in some for one in ours for some in candidates if some is not may_be)
-        own = _is_own(may_be, expected, rivalled=rivalled)
-        is_judged = ours and (own or len(signals) == 1)
-        found.append(
-            replace(
-                signal,
-                transmitters=tuple(sorted(one.name for one in may_be if one and one.name)),
-                own=own,
-                unknown=may_be == {None} or (None in may_be and index > 0),
-                mismatch=min((mismatch(signal, one.mode) for one in ours), key=len) if is_judged else (),
-            )
+    all_candidates = _candidates(signals, [*expected.own, *expected.others])
+    matched = []
+    for index, (signal, candidates) in enumerate(zip(signals, all_candidates, strict=True)):
+        own_candidates = [transmitter for transmitter in expected.own if transmitter in candidates]
+        of_other_signals = all_candidates[:index] + all_candidates[index + 1 :]
+        has_rival = any(others.intersection(own_candidates) for others in of_other_signals)
+        own = _is_own(candidates, expected, has_rival=has_rival)
+        mismatch: tuple[str, ...] = ()
+        if own_candidates and (own or len(signals) == 1):
+            mismatch = min((mismatched_parts(signal, stated.mode) for stated in own_candidates), key=len)
+        names = sorted(transmitter.name for transmitter in candidates if transmitter and transmitter.name)
+        # The strongest signal is unknown only if no declared transmitter fits it.
+        unknown = candidates == {None} if index == 0 else None in candidates
+        matched.append(
+            replace(signal, transmitters=tuple(names), own=own, unknown=unknown, mismatch=mismatch)
         )
-    return tuple(found)
+    return tuple(matched)
 
 
-def mismatch(signal: Signal, mode: str | None) -> tuple[str, ...]:
+def mismatched_parts(signal: Signal, mode: str | None) -> tuple[str, ...]:
     """The parts of a stated mode that the air contradicts. Any one of several PLPs may be the one meant."""
     stated = mode_parts(mode or "")
-    if signal.standard and stated.get("standard", signal.standard) != signal.standard:
+    if signal.standard and "standard" in stated and stated["standard"] != signal.standard:
         return ("standard",)
     # What a name leaves out is stated too, where it has a default.
-    defaults = {"alpha": "", "fec_frame": "64800"} if "constellation" in stated else {}
-    stated = defaults | ({"extended": ""} if "fft" in stated else {}) | stated
-    air = {
-        "fft": signal.fft,
-        "extended": None if signal.extended is None else "ext" * signal.extended,
-        "guard": signal.guard_interval,
-        "pilot_pattern": signal.pilot_pattern,
-        "alpha": signal.constellation and str(signal.alpha or ""),
-    }
-    rate = signal.code_rate_lp if stated.get("stream") == "LP" else signal.code_rate
-    pipes: list[tuple[str | None, ...]] = [
-        (one.constellation, one.code_rate, str(one.fec_frame)) for one in signal.plps or ()
-    ]
-    choices = (
-        air | dict(zip(("constellation", "code_rate", "fec_frame"), pipe, strict=True))
-        for pipe in pipes or [(signal.constellation, rate, None)]
-    )
-    differences = (
-        tuple(part for part, value in known.items() if value is not None and stated.get(part, value) != value)
-        for known in choices
-    )
+    if "constellation" in stated:
+        stated = {"alpha": "", "fec_frame": DEFAULT_FEC_FRAME} | stated
+    if "fft" in stated:
+        stated = {"extended": ""} | stated
+    differences = []
+    for on_air in _modes_on_air(signal, stated.get("stream")):
+        comparable = [part for part in on_air if on_air[part] is not None and part in stated]
+        differences.append(tuple(part for part in comparable if on_air[part] != stated[part]))
     return min(differences, key=len)
 
 
-def _candidates(signals: Signals, declared: list[Transmitter]) -> list[set[Transmitter | None]]:
-    """What each signal is in any of the best pairings. None stands for a stranger."""
-    fits = [{one: _fit(signal, one, len(signals)) for one in declared} for signal in signals]
-    pairings = {
-        pairing: sum(fit[one] for fit, one in zip(fits, pairing, strict=True) if one)
-        for pairing in permutations([*declared, *[None] * len(signals)], len(signals))
-    }
-    best = max(pairings, key=pairings.__getitem__)
-    # Where even the best has a standard wrong, the declarations are too poor for a code rate to decide.
-    is_poor = any(
-        one and mismatch(signal, one.mode) == ("standard",) for signal, one in zip(signals, best, strict=True)
-    )
-    least = pairings[best] + is_poor * len(signals) * _OTHER_MODE
+def _modes_on_air(signal: Signal, stream: str | None) -> list[dict[str, str | None]]:
+    """A signal's mode in the form of `mode_parts`, or one for each PLP. None is what was not read."""
+    common = {"fft": signal.fft}
+    if signal.extended is not None:
+        common["extended"] = "ext" if signal.extended else ""
+    common |= {"guard": signal.guard_interval, "pilot_pattern": signal.pilot_pattern}
+    if signal.constellation:
+        common["alpha"] = str(signal.alpha) if signal.alpha else ""
+    if not signal.plps:
+        code_rate = signal.code_rate_lp if stream == "LP" else signal.code_rate
+        return [common | {"constellation": signal.constellation, "code_rate": code_rate}]
     return [
-        {pairing[index] for pairing, fit in pairings.items() if fit >= least} for index in range(len(signals))
+        common
+        | {"constellation": plp.constellation, "code_rate": plp.code_rate, "fec_frame": str(plp.fec_frame)}
+        for plp in signal.plps
     ]
 
 
-def _fit(signal: Signal, transmitter: Transmitter, signals: int) -> float:
-    pairs = [(getattr(signal, name), getattr(transmitter, name)) for name in IDENTIFIERS]
-    known = [pair for pair in pairs if None not in pair]
-    if any(read != declared for read, declared in known):
-        return -inf
-    differing = mismatch(signal, transmitter.mode)
-    penalty = _OTHER_STANDARD if "standard" in differing else _OTHER_MODE * (bool(differing) and signals > 1)
-    # Many networks leave an identifier at 0.
-    return _ANY + penalty + _SAME_IDENTIFIER * any(read for read, _ in known)
+def _candidates(signals: Signals, declared: list[Transmitter]) -> list[_Candidates]:
+    """What each signal is in any of the best pairings of signals with transmitters."""
+    scores = []
+    for signal in signals:
+        scores.append({transmitter: _score(signal, transmitter, len(signals)) for transmitter in declared})
+    strangers = [None] * len(signals)
+    totals = {}
+    for pairing in permutations([*declared, *strangers], len(signals)):
+        totals[pairing] = sum(scores[index][paired] for index, paired in enumerate(pairing) if paired)
+
+    best = max(totals, key=lambda pairing: totals[pairing])
+    least_total = totals[best]
+    # Where even the best has a standard wrong, the declarations are too poor for a code rate to decide.
+    pairs = zip(signals, best, strict=True)
+    if any(paired and "standard" in mismatched_parts(signal, paired.mode) for signal, paired in pairs):
+        least_total += len(signals) * _OTHER_MODE
+    good_pairings = [pairing for pairing, total in totals.items() if total >= least_total]
+    return [set(paired) for paired in zip(*good_pairings, strict=True)]
 
 
-def _is_own(may_be: set[Transmitter | None], expected: ExpectedStations, *, rivalled: bool) -> bool | None:
-    """`rivalled` says that another signal may be the same transmitter."""
+def _score(signal: Signal, transmitter: Transmitter, signal_count: int) -> float:
+    """How well a signal fits a transmitter; −∞ if an identifier rules it out."""
+    score = _ANY_MATCH
+    for name in IDENTIFIERS:
+        read, declared = getattr(signal, name), getattr(transmitter, name)
+        if read is None or declared is None:
+            continue
+        if read != declared:
+            return -inf
+        if read != 0:  # many networks leave an identifier at 0
+            score = _ANY_MATCH + _SAME_IDENTIFIER
+    mismatch = mismatched_parts(signal, transmitter.mode)
+    if "standard" in mismatch:
+        return score + _OTHER_STANDARD
+    if mismatch and signal_count > 1:
+        return score + _OTHER_MODE
+    return score
+
+
+def _is_own(candidates: _Candidates, expected: ExpectedStations, *, has_rival: bool) -> bool | None:
+    """Whether a signal is the one sought; None if that is open. A rival is another signal that may be it."""
     if expected.strangers_are_own:
-        answers = {one not in expected.others for one in may_be}
-        return answers.pop() if len(answers) == 1 else None
-    if may_be.isdisjoint(expected.own):
+        if candidates.isdisjoint(expected.others):
+            return True
+        return False if candidates.issubset(expected.others) else None
+    if candidates.isdisjoint(expected.own):
         return False
     # The members of a single-frequency network cannot be told apart, and serve together.
-    is_one_side = all(one and one.interferer == expected.own[0].interferer for one in may_be)
-    return True if is_one_side and not rivalled else None
+    role = expected.own[0].role
+    have_one_role = all(transmitter and transmitter.role == role for transmitter in candidates)
+    return True if have_one_role and not has_rival else None

@@ -11,17 +11,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from core.method.estimators import envelope
 from core.model.channel import Channel
+from core.model.flags import NEAR_NOISE_DB
 from core.model.snapshots import Rows
 from core.model.spectrum import Band, Floats, Spectrum
 from core.model.sweep import Sweep
 
-NEAR_NOISE_RATIO = 10.0
+NEAR_NOISE_RATIO = 10 ** (NEAR_NOISE_DB / 10)
 
-_SIGNAL_REACH_HZ = 3.8e6
 _GAP_REACH_HZ = 4.1e6  # so close to the signal that a receiver's filter treats both alike
 _FLOOR_REACH_HZ = 4.7e6
 _FLOOR_POINTS = 21
-_FLAT = 10 ** (0.5 / 10)
+_FLAT_RATIO = 10 ** (0.5 / 10)
 _LEAST_REMAINDER = 0.02  # what is left after subtracting is not known any finer, as a share of the noise
 
 
@@ -33,37 +33,35 @@ class Noise:
     at_most: Floats
 
 
-def without(densities: Floats | Rows, noise: Floats, least_remainder: float = _LEAST_REMAINDER) -> Floats:
+def subtract_noise(
+    densities: Floats | Rows, noise: Floats, least_remainder: float = _LEAST_REMAINDER
+) -> Floats:
+    """Take the noise out, but leave at least a share of it, so that the rest has a level in decibels."""
     return np.maximum(densities - noise, least_remainder * noise)
 
 
-def noise_under(sweep: Sweep, channel: Channel, plateau: Floats) -> Noise:
-    if sweep.noise is None:
-        return _noise_beside(sweep.spectrum, channel, plateau, sweep.rounding_density)
-    calibrated = envelope.plateau(sweep.noise, channel)
-    return Noise(calibrated, calibrated)
-
-
-def _noise_beside(spectrum: Spectrum, channel: Channel, plateau: Floats, rounding_density: float) -> Noise:
-    """Estimate the noise under a broadcast.
+def noise_beside(sweep: Sweep, channel: Channel, plateau: Floats) -> Noise:
+    """Estimate the noise under a broadcast, for a receiver whose noise is not calibrated.
 
     Only a flat floor is taken for noise: a slope is a filter's skirt or a transmitter's shoulder.
     The dip between two channels holds noise and more, so it sets the upper limit.
     """
-    candidates = [_flat_floor(spectrum, channel), rounding_density]
+    candidates = [_flat_floor(sweep.spectrum, channel), sweep.rounding_density]
     # Noise lies under the whole channel, so it cannot exceed the deepest null.
-    known = max((density for density in candidates if density <= _FLAT * plateau.min()), default=0.0)
-    dip = spectrum.within(Band(channel.freq_hz, 2 * channel.scaled_hz(_GAP_REACH_HZ))).min()
-    return Noise(np.full_like(plateau, known), np.full_like(plateau, max(known, min(dip, plateau.min()))))
+    known = max((density for density in candidates if density <= _FLAT_RATIO * plateau.min()), default=0.0)
+    dip = sweep.spectrum.within(Band(channel.freq_hz, 2 * channel.scaled_hz(_GAP_REACH_HZ))).min()
+    at_most = max(known, min(dip, plateau.min()))
+    return Noise(np.full_like(plateau, known), np.full_like(plateau, at_most))
 
 
 def _flat_floor(spectrum: Spectrum, channel: Channel) -> float:
     """The level of the lowest stretch beside the channel if that stretch is flat, else 0."""
     densities = envelope.envelope(spectrum, channel.freq_hz, channel.scaled_hz(_FLOOR_REACH_HZ))
-    side = int(channel.scaled_hz(_FLOOR_REACH_HZ - _SIGNAL_REACH_HZ) / envelope.STEP_HZ)
-    stretches = sliding_window_view(np.stack([densities[:side], densities[-side:]]), _FLOOR_POINTS, axis=1)
+    side_points = int(channel.scaled_hz(_FLOOR_REACH_HZ - envelope.SIGMA_REACH_HZ) / envelope.STEP_HZ)
+    sides = np.stack([densities[:side_points], densities[-side_points:]])
+    stretches = sliding_window_view(sides, _FLOOR_POINTS, axis=1)
     seen = stretches[~np.isnan(stretches).any(axis=2)]
     if not seen.size:
         return 0.0
     lowest = seen[seen.mean(axis=1).argmin()]
-    return float(lowest.mean()) if lowest.max() <= _FLAT * seen.min() else 0.0
+    return float(lowest.mean()) if lowest.max() <= _FLAT_RATIO * seen.min() else 0.0

@@ -13,8 +13,9 @@ Bools = NDArray[np.bool_]
 GAP_STEPS = 2.6
 """Points further apart than this many steps have nothing between them."""
 
+# A second difference has √6 times the scatter of a point, and its median size is 0.6745 of that.
 _MEDIAN_TO_SIGMA = 1 / (0.6745 * math.sqrt(6))
-_SCATTER_BLOCK = 60
+_SCATTER_BLOCK_POINTS = 60
 
 
 def db(powers: Floats | float) -> Floats:
@@ -26,18 +27,22 @@ def linear(levels_db: Floats | float) -> Floats:
 
 
 def inside(trace: Trace, band: Band) -> Bools:
+    """Which points lie in the band."""
     return np.abs(trace.freqs_hz - band.centre_hz) <= band.width_hz / 2
 
 
 def covers(trace: Trace, band: Band) -> bool:
-    ends_hz = [band.low_hz - trace.step_hz, band.high_hz + trace.step_hz]
-    seen_hz = np.concatenate([ends_hz[:1], trace.freqs_hz[inside(trace, band)], ends_hz[1:]])
+    """Whether the trace has points all across the band, with no gap."""
+    below_hz = band.low_hz - trace.step_hz
+    above_hz = band.high_hz + trace.step_hz
+    seen_hz = np.concatenate([[below_hz], trace.freqs_hz[inside(trace, band)], [above_hz]])
     return bool(seen_hz.size > 4 and np.diff(seen_hz).max() <= GAP_STEPS * trace.step_hz)
 
 
 def band_power(trace: Trace, band: Band, noise_bandwidth_hz: float) -> float:
-    """Each point stands for the frequencies that are nearer to it than to the next."""
-    freqs_hz, half_hz = trace.freqs_hz, trace.step_hz / 2
+    """The power in a band. Each point stands for the frequencies that are nearer to it than to the next."""
+    freqs_hz = trace.freqs_hz
+    half_hz = trace.step_hz / 2
     borders_hz = np.concatenate(
         [freqs_hz[:1] - half_hz, (freqs_hz[1:] + freqs_hz[:-1]) / 2, freqs_hz[-1:] + half_hz]
     )
@@ -45,16 +50,20 @@ def band_power(trace: Trace, band: Band, noise_bandwidth_hz: float) -> float:
 
 
 def running_mean(values: Floats, points: float) -> Floats:
-    """Over a window that may take in only a share of its outer points. Running sums would lose the weak."""
+    """The mean over a sliding window, which may take in only a share of its outer points."""
     reach = min(math.ceil(points / 2 - 0.5), (values.size - 1) // 2)
     weights = np.clip(points / 2 + 0.5 - np.abs(np.arange(-reach, reach + 1)), 0, 1)
-    return np.asarray(
-        np.convolve(values, weights, "same") / np.convolve(np.ones(values.size), weights, "same")
-    )
+    return weighted_running_mean(values, weights)
+
+
+def weighted_running_mean(values: Floats, weights: Floats) -> Floats:
+    """The mean under a sliding kernel. It convolves, because running sums would lose the weak values."""
+    total_weights = np.convolve(np.ones(values.size), weights, "same")
+    return np.asarray(np.convolve(values, weights, "same") / total_weights)
 
 
 def lowest_stretch(powers: Floats, points: float) -> float:
-    """A flat floor cannot lie above this."""
+    """The lowest running mean of the powers. A flat floor cannot lie above it."""
     return float(running_mean(powers, max(5, points)).min())
 
 
@@ -62,19 +71,17 @@ def scatter_db(levels_db: Floats, lag: int) -> Floats:
     """The standard deviation of each point about a smooth curve. Points `lag` apart are independent."""
     if levels_db.size <= 2 * lag:
         return np.zeros(levels_db.size)
-    bends = np.pad(
-        np.abs(levels_db[2 * lag :] - 2 * levels_db[lag:-lag] + levels_db[: -2 * lag]), lag, "edge"
-    )
-    return highest_medians(bends, max(1, bends.size // (_SCATTER_BLOCK * lag))) * _MEDIAN_TO_SIGMA
+    bends_db = np.abs(levels_db[2 * lag :] - 2 * levels_db[lag:-lag] + levels_db[: -2 * lag])
+    blocks = max(1, levels_db.size // (_SCATTER_BLOCK_POINTS * lag))
+    return highest_medians(np.pad(bends_db, lag, "edge"), blocks) * _MEDIAN_TO_SIGMA
 
 
 def highest_medians(values: Floats, count: int) -> Floats:
-    """Each of so many blocks takes the highest median among itself and its neighbours."""
+    """Split the values into blocks, and give each the highest median among itself and its neighbours."""
     blocks = np.array_split(values, count)
     medians = np.pad([np.median(block) for block in blocks], 1, "edge")
-    return np.repeat(
-        np.max([medians[:-2], medians[1:-1], medians[2:]], axis=0), [block.size for block in blocks]
-    )
+    highest = np.max([medians[:-2], medians[1:-1], medians[2:]], axis=0)
+    return np.repeat(highest, [block.size for block in blocks])
 
 
 def flanks(values: Floats, lag: int) -> Floats:

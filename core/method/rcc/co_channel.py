@@ -1,4 +1,4 @@
-"""Two stations on one channel: each one's share of the readings, in place of switching one off (8.9)."""
+"""Two stations on one channel: each one's share, in place of switching one off (RCC method, 8.9)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,60 +11,83 @@ from core.method.rcc.reading import with_fields
 from core.model.flags import Flag
 from core.model.reading import Reading
 from core.model.setup import Setup
-from core.model.signal import Echo, Signal, Signals, is_attributed
+from core.model.signal import Echo, Signal, Signals, are_all_foreign, is_attributed
 from core.model.spectrum import RBW_HZ
 
-_PLATEAU_HZ = np.arange(-3.8e6, 3.8e6, 10e3)
+_PLATEAU_HZ = np.arange(-envelope.SIGMA_REACH_HZ, envelope.SIGMA_REACH_HZ, envelope.STEP_HZ)
 
 
 def without_other_stations(
     readings: Sequence[Reading], setup: Setup, signals: Signals | None
 ) -> Sequence[Reading]:
-    """As they would be with the place's own station alone. If that was not found, they only bound it."""
-    own = [one for one in signals or () if one.own]
-    if signals and all(one.own is False for one in signals):
-        bounds = (replace(one, sigma_sp_db=None, flags=(*one.flags, Flag.NO_SIGNAL)) for one in readings)
-        return [with_fields(one, setup) for one in bounds]
-    if not signals or not is_attributed(signals) or len(own) == len(signals):
-        return readings
-    share_db = 10 * log10(_power(own) / _power(signals))
-    own_sigma_db = None if own[0].echoes is None else echo_sigma_sp_db(own[0].echoes)
+    """The readings as they would be with the place's own station alone.
 
-    def alone(reading: Reading) -> Reading:
+    If that station was not found, they only bound its field. If it cannot be told from the others, they
+    stay as they are.
+    """
+    if not signals:
+        return readings
+    if are_all_foreign(signals):
+        return [_as_upper_bound(reading, setup) for reading in readings]
+    own = [signal for signal in signals if signal.own]
+    if not is_attributed(signals) or len(own) == len(signals):
+        return readings
+
+    share_db = _share_db(own, signals)
+    echo_sigma_db = None if own[0].echoes is None else echo_sigma_sp_db(own[0].echoes)
+    is_strongest = own[0] is signals[0]
+
+    def own_share(reading: Reading) -> Reading:
         if reading.u_dbuv is None or Flag.NO_SIGNAL in reading.flags:
             return reading
-        # The others fill the strongest's notches, and its closest echoes may be unresolved: both read low.
-        sigmas_db = [own_sigma_db, reading.sigma_sp_db if own[0] is signals[0] else None]
-        sigma_sp_db = max((one for one in sigmas_db if one is not None), default=None)
+        sigma_sp_db = echo_sigma_db
+        if is_strongest:
+            # Both read low: the others fill its notches, and its closest echoes may be unresolved.
+            sigma_sp_db = _larger_known(echo_sigma_db, reading.sigma_sp_db)
         return with_fields(replace(reading, u_dbuv=reading.u_dbuv + share_db, sigma_sp_db=sigma_sp_db), setup)
 
-    return [alone(reading) for reading in readings]
+    return [own_share(reading) for reading in readings]
 
 
 def with_own_fields(signals: Signals, total_dbuvm: float | None) -> Signals:
-    if total_dbuvm is None or any(one.relative_db is None for one in signals):
-        return tuple(replace(one, e_dbuvm=None) for one in signals)
-    shares_db = (10 * log10(_power([one]) / _power(signals)) for one in signals)
+    """Give each signal its share of the channel's field. That needs the levels of them all."""
+    if total_dbuvm is None or any(signal.relative_db is None for signal in signals):
+        return tuple(replace(signal, e_dbuvm=None) for signal in signals)
     return tuple(
-        replace(one, e_dbuvm=round(total_dbuvm + share_db, 2))
-        for one, share_db in zip(signals, shares_db, strict=True)
+        replace(signal, e_dbuvm=round(total_dbuvm + _share_db([signal], signals), 2)) for signal in signals
     )
 
 
 def echo_sigma_sp_db(echoes: Sequence[Echo]) -> float:
-    """What the method's filter would show of these paths. It smooths away the ripple of a long delay.
+    """The σsp of a signal with these echoes. The method's filter smooths away the ripple of a long delay.
 
     >>> round(echo_sigma_sp_db([Echo(delay_us=1, level_db=-10)]), 1)
     2.0
     """
+    # The main path comes first.
     delays_s = np.array([0, *(echo.delay_us / 1e6 for echo in echoes)])
-    gains = np.array(
-        [1, *(10 ** (one.level_db / 20) * np.exp(1j * np.radians(one.phase_deg)) for one in echoes)]
-    )
-    kept = np.exp(-((np.pi * RBW_HZ * (delays_s[:, None] - delays_s)) ** 2) / (4 * log(2)))
+    gains = np.array([1, *(_complex_gain(echo) for echo in echoes)])
+    # What the Gaussian filter leaves of the ripple between each two paths.
+    ripple_kept = np.exp(-((np.pi * RBW_HZ * (delays_s[:, None] - delays_s)) ** 2) / (4 * log(2)))
     paths = gains * np.exp(-2j * np.pi * np.outer(_PLATEAU_HZ, delays_s))
-    return envelope.sigma_sp_db(np.vecdot(paths, paths @ kept).real)
+    return envelope.sigma_sp_db(np.vecdot(paths, paths @ ripple_kept).real)
+
+
+def _complex_gain(echo: Echo) -> complex:
+    return complex(10 ** (echo.level_db / 20) * np.exp(1j * np.radians(echo.phase_deg)))
+
+
+def _as_upper_bound(reading: Reading, setup: Setup) -> Reading:
+    return with_fields(replace(reading, sigma_sp_db=None, flags=(*reading.flags, Flag.NO_SIGNAL)), setup)
+
+
+def _larger_known(*values: float | None) -> float | None:
+    return max((value for value in values if value is not None), default=None)
+
+
+def _share_db(part: Sequence[Signal], whole: Sequence[Signal]) -> float:
+    return 10 * log10(_power(part) / _power(whole))
 
 
 def _power(signals: Sequence[Signal]) -> float:
-    return sum(10 ** ((one.relative_db or 0) / 10) for one in signals)
+    return sum(10 ** ((signal.relative_db or 0) / 10) for signal in signals)

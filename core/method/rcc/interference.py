@@ -1,4 +1,4 @@
-"""The limit on an interfering field, and what such a field costs a service (1.2.1, 10.3)."""
+"""The limit on an interfering field, the viewer's antenna, and sums of powers (RCC method, 3.1, 10.3)."""
 
 from collections.abc import Iterable
 from math import inf, log10
@@ -11,19 +11,20 @@ _FULL_REJECTION_DEG = 60
 
 
 def ge06_limit_dbuvm(channel: Channel) -> float | None:
-    """At an allotment's boundary. There is none outside the TV bands.
+    """GE06's limit on an interfering field at an allotment's boundary (10.3). None outside the TV bands.
 
     >>> ge06_limit_dbuvm(Channel(200e6)), ge06_limit_dbuvm(Channel(650e6))
     (35.0, 46.0)
     """
     if channel.tv_band is None:
         return None
-    base_dbuvm, reference_hz = (35, 200e6) if channel.tv_band is TvBand.III else (46, 650e6)
-    return base_dbuvm + 30 * log10(channel.freq_hz / reference_hz)
+    if channel.tv_band is TvBand.III:
+        return 35 + 30 * log10(channel.freq_hz / 200e6)
+    return 46 + 30 * log10(channel.freq_hz / 650e6)
 
 
 def discrimination_db(angle_deg: float | None, channel: Channel) -> float:
-    """What a roof antenna rejects of a signal from aside. An unknown angle earns nothing.
+    """What a roof antenna rejects of a signal from aside (ITU-R BT.419). An unknown angle earns nothing.
 
     >>> [discrimination_db(angle_deg, Channel(626e6)) for angle_deg in (20, 40, 180)]
     [0.0, 8.0, 16.0]
@@ -31,11 +32,13 @@ def discrimination_db(angle_deg: float | None, channel: Channel) -> float:
     if angle_deg is None or channel.tv_band is None:
         return 0.0
     from_deg, most_db = _DIRECTIVITY[channel.tv_band]
-    return most_db * min(max((angle_deg - from_deg) / (_FULL_REJECTION_DEG - from_deg), 0.0), 1.0)
+    share = (angle_deg - from_deg) / (_FULL_REJECTION_DEG - from_deg)
+    return most_db * min(max(share, 0.0), 1.0)
 
 
 def power_sum_db(levels_db: Iterable[float]) -> float:
-    """
+    """The level of the sum of the powers; −∞ for none.
+
     >>> round(power_sum_db([50, 50]), 2)
     53.01
     """
@@ -43,7 +46,10 @@ def power_sum_db(levels_db: Iterable[float]) -> float:
 
 
 def power_less_db(total_db: float, part_db: float) -> float:
-    return _decibels(10 ** (total_db / 10) - 10 ** (part_db / 10)) if part_db > -inf else total_db
+    """The level that is left when a part of the power is taken out; −∞ if nothing is left."""
+    if part_db == -inf:
+        return total_db
+    return _decibels(10 ** (total_db / 10) - 10 ** (part_db / 10))
 
 
 def _decibels(power: float) -> float:

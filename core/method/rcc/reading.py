@@ -1,4 +1,4 @@
-"""One reading: from a sweep to U, E, σsp, Enorm and the flags (9.1)."""
+"""One reading: from a sweep to U, E, σsp, Enorm and the flags (RCC method, 9.1)."""
 
 from dataclasses import replace
 from math import log10
@@ -7,15 +7,15 @@ import numpy as np
 
 from core.method.estimators import envelope
 from core.method.estimators.channel_level import ChannelLevel, level_in
-from core.method.rcc.field import field_dbuvm, normalised_dbuvm
+from core.method.rcc.field import best_case_normalised_dbuvm, field_dbuvm, normalised_dbuvm
 from core.method.tables.carrier_to_noise import CarrierToNoise
-from core.model.flags import Flag, shows_level
+from core.model.flags import Flag, in_stored_order, raised_flags, shows_level
 from core.model.reading import Envelope, Reading, is_valid
 from core.model.setup import Setup
 from core.model.spectrum import RBW_HZ, Band, Spectrum, noise_bandwidth_hz
 from core.model.sweep import Linearity, Sweep
 
-_FAINT = 5.0  # times the noise
+_FAINT_RATIO = 5.0  # a power under so many times the noise is faint
 
 
 def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
@@ -25,61 +25,69 @@ def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
     u_dbuv = None
     if shows_level(flags) and level.power:
         level = level_in(sweep, setup.tuning, setup.bandwidth_hz)
+        flags |= level.flags
         if _may_be_hidden(sweep, setup, level.power):
-            level = replace(level, flags=level.flags | {Flag.NONLINEAR})
-        if setup.full_scale_dbuv is not None and shows_level(level.flags):
-            u_dbuv = 10 * log10(level.power) + setup.full_scale_dbuv
+            flags.add(Flag.NONLINEAR)
+        if shows_level(flags):
+            u_dbuv = _voltage_dbuv(level.power, setup)
     reading = replace(
         stamp,
         gain_db=sweep.gain_db,
         linearity=sweep.linearity,
         temperature_c=sweep.temperature_c,
-        level_dbfs=_db(level.power),
-        noise_dbfs=_db(level.noise_power),
+        level_dbfs=_level_dbfs(level.power),
+        noise_dbfs=_level_dbfs(level.noise_power),
         u_dbuv=u_dbuv,
         sigma_sp_db=level.sigma_sp_db,
         offset_hz=level.offset_hz,
-        flags=tuple(flag for flag in Flag if flag in flags | level.flags),
+        flags=in_stored_order(flags),
         envelope=_stored_envelope(sweep, setup, level.swept),
     )
     return with_fields(reading, setup)
 
 
 def with_fields(reading: Reading, setup: Setup) -> Reading:
-    """Work out E and Enorm from a reading's U, σsp and flags."""
-    e_dbuvm = e_norm_dbuvm = None
-    if reading.u_dbuv is not None and setup.antenna_factor_db is not None:
-        e_dbuvm = field_dbuvm(reading.u_dbuv, setup.antenna_factor_db, setup.cable_loss_db)
-        if is_valid(reading) and reading.sigma_sp_db is not None and (required := required_cn(setup)):
-            e_norm_dbuvm = normalised_dbuvm(e_dbuvm, reading.sigma_sp_db, required)
+    """Work out a reading's E from its U and, if it is valid, its Enorm from its σsp."""
+    e_dbuvm = _field_dbuvm(reading.u_dbuv, setup)
+    required = required_cn(setup)
+    if e_dbuvm is None or required is None or reading.sigma_sp_db is None or not is_valid(reading):
+        return replace(reading, e_dbuvm=e_dbuvm, e_norm_dbuvm=None)
+    e_norm_dbuvm = normalised_dbuvm(e_dbuvm, reading.sigma_sp_db, required)
     return replace(reading, e_dbuvm=e_dbuvm, e_norm_dbuvm=e_norm_dbuvm)
 
 
 def required_cn(setup: Setup) -> CarrierToNoise | None:
+    """The C/N that the setup's mode needs. None if it has no mode."""
     if setup.cn_gauss_db is None or setup.cn_rayleigh_db is None:
         return None
     return CarrierToNoise(setup.cn_gauss_db, setup.cn_rayleigh_db)
 
 
 def signal_band(setup: Setup) -> Band:
+    """The band whose power is U (А.4)."""
     return Band(setup.freq_hz, setup.bandwidth_hz)
 
 
 def _source_flags(sweep: Sweep, setup: Setup, stamp: Reading) -> set[Flag]:
-    is_unchecked = sweep.linearity is Linearity.TOO_WEAK and sweep.broadcast
-    raised = {
-        Flag.OVERLOAD: sweep.clipped,
-        Flag.NONLINEAR: not sweep.clipped and (sweep.linearity is Linearity.NONLINEAR or is_unchecked),
-        Flag.UNDERRANGE: sweep.underrange,
-        Flag.PARTIAL: not sweep.spectrum.span.holds(signal_band(setup)),
-        Flag.UNCALIBRATED: setup.full_scale_dbuv is None or setup.antenna_factor_db is None,
-        Flag.CALIBRATION_EXPIRED: stamp.time[:10] > (setup.calibration_expires or "9999"),
-        Flag.DROPPED_SAMPLES: sweep.dropped,
-        Flag.UNSTEADY: sweep.unsteady,
-        Flag.NO_SIGNAL: not sweep.broadcast,
-        Flag.SHORT: sweep.short,
-    }
-    return {flag for flag, is_raised in raised.items() if is_raised}
+    """The flags that are known before the spectrum is looked at."""
+    is_unchecked_broadcast = sweep.linearity is Linearity.TOO_WEAK and sweep.broadcast
+    is_nonlinear = sweep.linearity is Linearity.NONLINEAR or is_unchecked_broadcast
+    day = stamp.time[:10]
+    return raised_flags(
+        {
+            Flag.OVERLOAD: sweep.clipped,
+            Flag.NONLINEAR: is_nonlinear and not sweep.clipped,
+            Flag.UNDERRANGE: sweep.underrange,
+            Flag.PARTIAL: not sweep.spectrum.span.holds(signal_band(setup)),
+            Flag.UNCALIBRATED: not setup.is_calibrated,
+            Flag.CALIBRATION_EXPIRED: setup.calibration_expires is not None
+            and day > setup.calibration_expires,
+            Flag.DROPPED_SAMPLES: sweep.dropped,
+            Flag.UNSTEADY: sweep.unsteady,
+            Flag.NO_SIGNAL: not sweep.broadcast,
+            Flag.SHORT: sweep.short,
+        }
+    )
 
 
 def _may_be_hidden(sweep: Sweep, setup: Setup, bound_power: float) -> bool:
@@ -87,20 +95,18 @@ def _may_be_hidden(sweep: Sweep, setup: Setup, bound_power: float) -> bool:
     if sweep.broadcast or sweep.linearity not in (Linearity.REDUCED, Linearity.TOO_WEAK):
         return False
     required = required_cn(setup)
-    if not required or setup.emed_dbuvm is None:
-        return False
-    if setup.full_scale_dbuv is None or setup.antenna_factor_db is None:
+    bound_dbuvm = _field_dbuvm(_voltage_dbuv(bound_power, setup), setup)
+    if required is None or setup.emed_dbuvm is None or bound_dbuvm is None:
         return False
     # Something just over the noise that has no pilots may be a compressed broadcast under products.
-    is_faint = sweep.noise and bound_power < _FAINT * sweep.noise.power(signal_band(setup))
+    is_faint = sweep.noise is not None and bound_power < _FAINT_RATIO * sweep.noise.power(signal_band(setup))
     if sweep.linearity is Linearity.REDUCED and is_faint:
         return True
-    u_dbuv = 10 * log10(bound_power) + setup.full_scale_dbuv
-    e_dbuvm = field_dbuvm(u_dbuv, setup.antenna_factor_db, setup.cable_loss_db)
-    return normalised_dbuvm(e_dbuvm, 0, required) >= setup.emed_dbuvm
+    return best_case_normalised_dbuvm(bound_dbuvm, required) >= setup.emed_dbuvm
 
 
 def _stored_envelope(sweep: Sweep, setup: Setup, swept: Spectrum | None) -> Envelope:
+    """The channel as the method's analyser would show it. `swept` is already through the filter."""
     freqs_hz = envelope.points_hz(setup.freq_hz, setup.width_hz / 2, envelope.STORED_STEP_HZ)
     if swept:
         densities = np.interp(freqs_hz, swept.freqs_hz, swept.density, left=np.nan, right=np.nan)
@@ -111,5 +117,15 @@ def _stored_envelope(sweep: Sweep, setup: Setup, swept: Spectrum | None) -> Enve
     return Envelope.of(envelope.STORED_STEP_HZ, levels_dbfs + (setup.full_scale_dbuv or 0))
 
 
-def _db(power: float) -> float | None:
+def _level_dbfs(power: float) -> float | None:
     return 10 * log10(power) if power > 0 else None
+
+
+def _voltage_dbuv(power: float, setup: Setup) -> float | None:
+    return None if setup.full_scale_dbuv is None else 10 * log10(power) + setup.full_scale_dbuv
+
+
+def _field_dbuvm(u_dbuv: float | None, setup: Setup) -> float | None:
+    if u_dbuv is None or setup.antenna_factor_db is None:
+        return None
+    return field_dbuvm(u_dbuv, setup.antenna_factor_db, setup.cable_loss_db)

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from math import inf
 
-from core.method.rcc.field import MAX_UNCERTAINTY_DB
+from core.method.rcc.interference_limit import limit_exceeded
+from core.method.rcc.uncertainty import is_too_uncertain
 from core.model.flags import Flag
 from core.model.percentiles import MINUTE_S, LevelHistogram, Summary, coarser, peaks_of
 from core.model.reading import Reading, is_valid
@@ -14,29 +15,38 @@ from core.model.times import UNCONFIRMED, floor_time
 
 
 def exceeds(result: PlaceResult, setup: Setup, limit_dbuvm: float | None) -> bool | None:
-    """Whether the median field is over the limit. An upper bound can only be within it."""
-    if not result.complete or result.e_dbuvm is None or limit_dbuvm is None:
+    """Whether a round's median field is over the limit (RCC method, 10.3); None if it cannot be said."""
+    if not result.complete or result.e_dbuvm is None or limit_dbuvm is None or is_too_uncertain(setup):
         return None
-    if (setup.uncertainty_db or 0) > MAX_UNCERTAINTY_DB:
-        return None
-    return False if result.e_dbuvm <= limit_dbuvm else None if result.upper_bound else True
+    at_least_dbuvm = -inf if result.upper_bound else result.e_dbuvm
+    return limit_exceeded(result.e_dbuvm, at_least_dbuvm, limit_dbuvm)
 
 
 def minutes(readings: Sequence[Reading]) -> Iterator[tuple[str, Summary]]:
-    """A summary for each minute of the clock that the readings fall in."""
+    """Each minute of the clock that the readings fall in, with its summary."""
     by_minute = defaultdict[str, list[Reading]](list)
     for reading in readings:
-        by_minute[reading.time[:16]].append(reading)
-    return ((floor_time(some[0].time, MINUTE_S), summarise(some)) for some in by_minute.values())
+        by_minute[reading.time[:16]].append(reading)  # as in 2026-06-01T09:41
+    for in_minute in by_minute.values():
+        yield floor_time(in_minute[0].time, MINUTE_S), summarise(in_minute)
 
 
 def summarise(readings: Sequence[Reading]) -> Summary:
-    """An overload ranks above every level: leaving it out would hide the very peaks that are sought."""
+    """Count the readings, and make histograms of their E and Enorm.
+
+    An overload ranks above every level: leaving it out would hide the very peaks that are sought.
+    """
     valid = [reading for reading in readings if is_valid(reading)]
+    # A histogram takes each level with whether it is only an upper bound.
     overloads = [(inf, False) for reading in readings if Flag.OVERLOAD in reading.flags]
-    fields = [(one.e_dbuvm, Flag.NO_SIGNAL in one.flags) for one in valid if one.e_dbuvm is not None]
-    normalised = [(-inf if one.e_norm_dbuvm is None else one.e_norm_dbuvm, False) for one in valid]
-    peaks = peaks_of([one.envelope for one in readings if one.envelope and one.u_dbuv is not None])
+    fields = []
+    normalised = []
+    for reading in valid:
+        if reading.e_dbuvm is not None:
+            fields.append((reading.e_dbuvm, Flag.NO_SIGNAL in reading.flags))
+        normalised.append((-inf if reading.e_norm_dbuvm is None else reading.e_norm_dbuvm, False))
+    envelopes = [reading.envelope for reading in readings if reading.envelope and reading.u_dbuv is not None]
+    peaks = peaks_of(envelopes)
     return Summary(
         readings=len(readings),
         valid=len(valid),
@@ -44,5 +54,5 @@ def summarise(readings: Sequence[Reading]) -> Summary:
         unconfirmed=sum(reading.time_source == UNCONFIRMED for reading in readings),
         e_tally=LevelHistogram.of(fields + overloads),
         e_norm_tally=LevelHistogram.of(normalised + overloads),
-        peaks=peaks and coarser(peaks),
+        peaks=coarser(peaks) if peaks else None,
     )

@@ -1,121 +1,143 @@
-"""One transmitter's visits to one zone: which of them count, and their medians."""
+"""One transmitter's visits to one zone: which count (RCC method, 8.5 and 8.7), and their medians (10.3)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
-from statistics import median
+from typing import Any
 
-from core.method.estimators.geodesy import course, median_deg, median_point, turn_deg
+from core.method.estimators.geodesy import Course, course, median_deg, median_point, turn_deg
 from core.method.rcc.azimuth import is_anomalous
-from core.method.rcc.field import MAX_UNCERTAINTY_DB
-from core.method.rcc.siting import place_cautions, power_cautions
+from core.method.rcc.siting import place_warnings, power_warnings
+from core.method.rcc.uncertainty import is_too_uncertain
 from core.method.rcc.verdicts import known_median, ranked_median
-from core.model import signal
 from core.model.campaign import Exclusion, PlannedZone, Visit
-from core.model.campaign_results import CheckedVisit, Series, VisitStatus, counted_visits
+from core.model.campaign_results import CheckedVisit, Series, VisitStatus
 from core.model.position import Point
 from core.model.reading import Reading
-from core.model.results import Coverage, PlaceResult
+from core.model.results import Coverage, Place, PlaceResult
+from core.model.signal import signal_warnings
 from core.model.transmitter import Transmitter
+from core.model.warnings import MethodWarning
 
 
 def make_series(
-    site: PlannedZone, transmitter: Transmitter, visits: Sequence[Visit], rulings: Sequence[Exclusion]
+    zone: PlannedZone, transmitter: Transmitter, visits: Sequence[Visit], exclusions: Sequence[Exclusion]
 ) -> Series:
-    entries: list[CheckedVisit] = []
+    """Check each visit, and take the medians of those that count."""
+    checked_visits: list[CheckedVisit] = []
+    counted: list[CheckedVisit] = []
     for visit in visits:
-        own = tuple(ruling for ruling in rulings if ruling.serial == visit.serial)
-        entries.append(make_entry(visit, site, transmitter, own, counted_visits(entries)))
-    kept = counted_visits(entries)
-    fields = [field for entry in kept if (field := field_of(entry))]
-    e_dbuvm = known_median(e_dbuvm for e_dbuvm, _ in fields)
-    points = [entry.visit.point for entry in kept if entry.visit.point]
-    point = median_point(points) if points else None
-    azimuths_deg = [entry.visit.azimuth_deg for entry in kept if entry.visit.azimuth_deg is not None]
-    distance_m, bearing_deg = _course(point or site.point, transmitter)
+        own_exclusions = tuple(exclusion for exclusion in exclusions if exclusion.serial == visit.serial)
+        checked = make_entry(visit, zone, transmitter, own_exclusions, counted)
+        checked_visits.append(checked)
+        if checked.standing is VisitStatus.COUNTED:
+            counted.append(checked)
+
+    results = place_results(counted)
+    e_dbuvm = known_median(result.e_dbuvm for result in results)
+    at_least_dbuvm = known_median(least_field_dbuvm(checked) for checked in counted)
+    points = [checked.visit.point for checked in counted if checked.visit.point]
+    centre = median_point(points) if points else None
+    azimuths_deg = [checked.visit.azimuth_deg for checked in counted if checked.visit.azimuth_deg is not None]
+    path = _course_to(transmitter, centre or zone.point)
     return Series(
         transmitter=transmitter,
-        entries=tuple(entries),
-        counted=len(kept),
-        **(point._asdict() if point else {}),
-        alt_m=known_median(entry.visit.alt_m for entry in kept),
+        entries=tuple(checked_visits),
+        counted=len(counted),
+        lat=centre.lat if centre else None,
+        lon=centre.lon if centre else None,
+        alt_m=known_median(checked.visit.alt_m for checked in counted),
         e_dbuvm=e_dbuvm,
-        upper_bound=bool(fields) and median(least_dbuvm for _, least_dbuvm in fields) != e_dbuvm,
-        e_norm_dbuvm=ranked_median([result.e_norm_dbuvm for result in results(kept)]),
+        upper_bound=at_least_dbuvm != e_dbuvm,  # the median rests on a place that is only a bound
+        e_norm_dbuvm=ranked_median([result.e_norm_dbuvm for result in results]),
         azimuth_deg=median_deg(azimuths_deg) if azimuths_deg else None,
-        bearing_deg=bearing_deg,
-        distance_m=distance_m,
-        cautions=tuple(power_cautions(kept, transmitter)),
+        bearing_deg=path.bearing_deg if path else None,
+        distance_m=path.distance_m if path else None,
+        cautions=tuple(power_warnings(counted, transmitter)),
     )
 
 
 def make_entry(
     visit: Visit,
-    site: PlannedZone,
+    zone: PlannedZone,
     transmitter: Transmitter,
-    rulings: tuple[Exclusion, ...],
+    exclusions: tuple[Exclusion, ...],
     earlier: Sequence[CheckedVisit],
 ) -> CheckedVisit:
-    distance_m, bearing_deg = _course(visit.point or site.point, transmitter)
-    is_checked = bearing_deg is not None and visit.azimuth_deg is not None
-    deviation_deg = turn_deg(bearing_deg or 0, visit.azimuth_deg or 0) if is_checked else None
+    """Check a visit against the plan. `earlier` are the zone's counted visits to the same transmitter."""
+    path = _course_to(transmitter, visit.point or zone.point)
+    deviation_deg = None
+    if path and visit.azimuth_deg is not None:
+        deviation_deg = turn_deg(path.bearing_deg, visit.azimuth_deg)
+    warnings = place_warnings(visit, zone, transmitter, [checked.visit for checked in earlier])
+    if visit.place:
+        warnings += signal_warnings(visit.place.result.signals)
     return CheckedVisit(
         visit=visit,
-        standing=_standing(visit, rulings, deviation_deg),
-        bearing_deg=bearing_deg,
-        distance_m=distance_m,
+        standing=_visit_status(visit, exclusions, deviation_deg),
+        bearing_deg=path.bearing_deg if path else None,
+        distance_m=path.distance_m if path else None,
         deviation_deg=deviation_deg,
-        rulings=rulings,
-        cautions=(
-            *place_cautions(visit, site, transmitter, [entry.visit for entry in earlier]),
-            *signal.signal_warnings(visit.place.result.signals if visit.place else None),
-        ),
+        rulings=exclusions,
+        cautions=tuple(warnings),
     )
 
 
-def results(entries: Sequence[CheckedVisit]) -> list[PlaceResult]:
-    return [entry.visit.place.result for entry in entries if entry.visit.place]
-
-
-def field_of(entry: CheckedVisit) -> tuple[float, float] | None:
-    """A place's E, and the least that it can be."""
-    for result in results([entry]):
-        if result.e_dbuvm is not None:
-            return result.e_dbuvm, -inf if result.upper_bound else result.e_dbuvm
-    return None
-
-
-def _course(point: Point | None, transmitter: Transmitter) -> tuple[float | None, float | None]:
-    return course(point, transmitter.point) if point and transmitter.point else (None, None)
-
-
-def _standing(visit: Visit, rulings: Sequence[Exclusion], deviation_deg: float | None) -> VisitStatus:
-    if rulings and not rulings[-1].counts:
+def _visit_status(visit: Visit, exclusions: Sequence[Exclusion], deviation_deg: float | None) -> VisitStatus:
+    """Whether a visit counts, or the first reason why not. Its latest exclusion or withdrawal holds."""
+    if exclusions and not exclusions[-1].counts:
         return VisitStatus.EXCLUDED
     if is_anomalous(deviation_deg):
         return VisitStatus.ANOMALOUS
-    if not (visit.place and visit.place.result.complete):
+    if visit.place is None or not visit.place.result.complete:
         return VisitStatus.INCOMPLETE
-    setup, result = visit.place.setup, visit.place.result
-    if setup.interferer:
-        is_decided = result.e_dbuvm is not None and (setup.uncertainty_db or 0) <= MAX_UNCERTAINTY_DB
-    else:
-        is_decided = result.verdict is not Coverage.UNDECIDED
-    return VisitStatus.COUNTED if is_decided else VisitStatus.UNDECIDED
+    if not _is_decided(visit.place):
+        return VisitStatus.UNDECIDED
+    return VisitStatus.COUNTED
+
+
+def _is_decided(place: Place) -> bool:
+    if place.setup.interferer:  # it has no verdict of its own, and needs only a trustworthy field
+        return place.result.e_dbuvm is not None and not is_too_uncertain(place.setup)
+    return place.result.verdict is not Coverage.UNDECIDED
+
+
+def _course_to(transmitter: Transmitter, start: Point | None) -> Course | None:
+    return course(start, transmitter.point) if start and transmitter.point else None
+
+
+def place_results(checked_visits: Sequence[CheckedVisit]) -> list[PlaceResult]:
+    return [checked.visit.place.result for checked in checked_visits if checked.visit.place]
+
+
+def least_field_dbuvm(checked: CheckedVisit) -> float | None:
+    """The least that a place's E can be, which is −∞ where it is only an upper bound."""
+    place = checked.visit.place
+    if place is None or place.result.e_dbuvm is None:
+        return None
+    return -inf if place.result.upper_bound else place.result.e_dbuvm
+
+
+def angle_between_deg(first: Series, second: Series) -> float | None:
+    """The angle between two transmitters' directions of arrival, if both are known."""
+    if first.arrival_deg is None or second.arrival_deg is None:
+        return None
+    return abs(turn_deg(first.arrival_deg, second.arrival_deg))
+
+
+def series_fields(series: Series, more_warnings: Sequence[MethodWarning]) -> dict[str, Any]:
+    """The fields of a series, with more warnings, from which to build its judged form."""
+    return vars(replace(series, cautions=(*series.cautions, *more_warnings)))
 
 
 def with_median_position(visit: Visit, readings: Sequence[Reading]) -> Visit:
-    """A visit at the median of its readings' positions, with how far they strayed from it."""
-    points = [Point(one.lat, one.lon) for one in readings if one.lat is not None and one.lon is not None]
+    """Put a visit at the median of its readings' positions, and note how far apart they lay (8.4)."""
+    points = [reading.point for reading in readings if reading.point]
     if not points:
         return visit
     centre = median_point(points)
-    strays_m = [(course(centre, point)[0], point) for point in set(points)]
-    farthest = max(strays_m)[1]
-    return replace(
-        visit,
-        lat=centre.lat,
-        lon=centre.lon,
-        alt_m=known_median(reading.alt_m for reading in readings),
-        moved_m=round(max(course(farthest, point)[0] for point in set(points)), 1),
-    )
+    distinct = set(points)
+    _, outermost = max((course(centre, point).distance_m, point) for point in distinct)
+    moved_m = max(course(outermost, point).distance_m for point in distinct)
+    alt_m = known_median(reading.alt_m for reading in readings)
+    return replace(visit, lat=centre.lat, lon=centre.lon, alt_m=alt_m, moved_m=round(moved_m, 1))

@@ -5,103 +5,114 @@ from dataclasses import replace
 import numpy as np
 
 from core.method.estimators import envelope, trace_maths
-from core.method.estimators.noise_floor import NEAR_NOISE_RATIO, without
+from core.method.estimators.channel_level import ChannelLevel
+from core.method.estimators.noise_floor import NEAR_NOISE_RATIO, subtract_noise
 from core.method.rcc.reading import signal_band, with_fields
-from core.model.flags import Flag
+from core.model.flags import Flag, in_stored_order, raised_flags
 from core.model.reading import Envelope, Reading
 from core.model.setup import Setup
 from core.model.spectrum import RBW_HZ, WIDTH_PER_SIGMA, Band, Floats
 from core.model.trace import Trace
 
-_FLOOR_REACH_HZ, _FLOOR_STRETCH_HZ = 60e6, 100e3
-_LEAST_RISE_DB, _SURE_SIGMAS, _LEAST_FILLED = 2.0, 3.0, 0.7
-_WIDEST_RBW_HZ = 110e3  # the method allows 30 to 100 kHz
-
-
-def floor_beside(trace: Trace, signal: Band) -> float | None:
-    """The lowest stretch near the channel. None if the trace holds nothing but the channel."""
-    near = trace_maths.inside(trace, Band(signal.centre_hz, 2 * _FLOOR_REACH_HZ))
-    smooth = trace_maths.running_mean(trace.powers[near], max(3, _FLOOR_STRETCH_HZ / trace.step_hz))
-    beside = smooth[~trace_maths.inside(trace, signal)[near]]
-    return float(beside.min()) if beside.size else None
-
-
-def is_filled(trace: Trace, signal: Band) -> bool:
-    """Whether most of the channel stands above the floor. A deep fade may take the rest."""
-    if (floor := floor_beside(trace, signal)) is None:
-        return False
-    near = trace_maths.db(
-        trace.powers[trace_maths.inside(trace, Band(signal.centre_hz, 2 * _FLOOR_REACH_HZ))]
-    )
-    rise_db = max(_LEAST_RISE_DB, _SURE_SIGMAS * float(np.median(trace_maths.scatter_db(near, 1))))
-    return bool(
-        np.mean(trace.powers[trace_maths.inside(trace, signal)] > floor * trace_maths.linear(rise_db))
-        >= _LEAST_FILLED
-    )
+_FLOOR_SPAN_HZ = 120e6  # round the channel, in which its floor is sought
+_FLOOR_STRETCH_HZ = 100e3
+_LEAST_RISE_DB = 2.0
+_LEAST_RISE_SIGMAS = 3.0  # of the trace's scatter
+_LEAST_FILLED_SHARE = 0.7
+_WIDEST_RBW_HZ = 110e3  # the RCC method allows 30 to 100 kHz (А.3)
+_PLATEAU_POINTS = envelope.points_hz(0, envelope.SIGMA_REACH_HZ).size
 
 
 def read_channel(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup, stamp: Reading) -> Reading:
-    band, flags = signal_band(setup), {Flag.SHORT}
-    flags |= (
-        {Flag.UNCALIBRATED} if setup.full_scale_dbuv is None or setup.antenna_factor_db is None else set()
-    )
-    if not trace_maths.covers(trace, band):
-        return replace(stamp, flags=tuple(flag for flag in Flag if flag in {*flags, Flag.PARTIAL}))
-    # A coarse trace smears the signal's edges beyond its band, but not far beyond its channel.
-    is_coarse = max(rbw_hz, trace.step_hz) > _WIDEST_RBW_HZ
-    power = trace_maths.band_power(trace, setup.tuning.band if is_coarse else band, noise_hz)
-    sigma_sp_db, noise_power = None, 0.0
-    if is_filled(trace, band):
-        floor = floor_beside(trace, band) or 0
-        noise_power = floor * band.width_hz / noise_hz
-        power = float(without(np.array(power), np.array(noise_power)))
-        flags |= {Flag.NEAR_NOISE} if power < NEAR_NOISE_RATIO * noise_power else set()
-        shape = None if is_coarse else _plateau(trace, rbw_hz, setup)
-        sigma_sp_db = None if shape is None else envelope.sigma_sp_db(without(shape, np.array(floor)))
-        flags |= {Flag.COARSE} if shape is None else _shape_flags(shape)
-    else:
-        flags.add(Flag.NO_SIGNAL)
-    level_db, offset_db = float(trace_maths.db(power)), setup.full_scale_dbuv
+    """Fill in a reading from a trace. `noise_hz` is the noise bandwidth of the analyser's filter."""
+    flags = raised_flags({Flag.SHORT: True, Flag.UNCALIBRATED: not setup.is_calibrated})
+    if not trace_maths.covers(trace, signal_band(setup)):
+        return replace(stamp, flags=in_stored_order(flags | {Flag.PARTIAL}))
+    level = _channel_level(trace, rbw_hz, noise_hz, setup)
+    level_db = float(trace_maths.db(level.power))
     reading = replace(
         stamp,
         level_dbfs=level_db,
-        noise_dbfs=float(trace_maths.db(noise_power)) if noise_power else None,
-        u_dbuv=None if offset_db is None else level_db + offset_db,
-        sigma_sp_db=sigma_sp_db,
-        flags=tuple(flag for flag in Flag if flag in flags),
-        envelope=_envelope(trace, rbw_hz, setup.rbw_hz / noise_hz, setup),
+        noise_dbfs=float(trace_maths.db(level.noise_power)) if level.noise_power else None,
+        u_dbuv=None if setup.full_scale_dbuv is None else level_db + setup.full_scale_dbuv,
+        sigma_sp_db=level.sigma_sp_db,
+        flags=in_stored_order(flags | level.flags),
+        envelope=_stored_envelope(trace, rbw_hz, noise_hz, setup),
     )
     return with_fields(reading, setup)
 
 
-def _smoothed(trace: Trace, rbw_hz: float, offsets_hz: Floats, setup: Setup) -> Floats:
-    """Through the method's filter, of which the analyser's own is already a part."""
+def is_filled(trace: Trace, signal: Band) -> bool:
+    """Whether most of the channel stands above the floor. A deep fade may take the rest."""
+    return _floor_under_broadcast(trace, signal) is not None
+
+
+def _floor_under_broadcast(trace: Trace, signal: Band) -> float | None:
+    """The power of the lowest stretch beside the channel, if most of the channel stands above it."""
+    is_near = trace_maths.inside(trace, Band(signal.centre_hz, _FLOOR_SPAN_HZ))
+    is_signal = trace_maths.inside(trace, signal)
+    smoothed = trace_maths.running_mean(trace.powers[is_near], max(3, _FLOOR_STRETCH_HZ / trace.step_hz))
+    beside = smoothed[~is_signal[is_near]]
+    if not beside.size:  # the trace holds nothing but the channel
+        return None
+    floor = float(beside.min())
+    scatter_db = float(np.median(trace_maths.scatter_db(trace_maths.db(trace.powers[is_near]), 1)))
+    rise_db = max(_LEAST_RISE_DB, _LEAST_RISE_SIGMAS * scatter_db)
+    filled_share = np.mean(trace.powers[is_signal] > floor * trace_maths.linear(rise_db))
+    return floor if filled_share >= _LEAST_FILLED_SHARE else None
+
+
+def _channel_level(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup) -> ChannelLevel:
+    """The channel's power and σsp, less the floor beside it."""
+    band = signal_band(setup)
+    # A coarse trace smears the signal's edges beyond its band, but not far beyond its channel.
+    is_coarse = max(rbw_hz, trace.step_hz) > _WIDEST_RBW_HZ
+    total_power = trace_maths.band_power(trace, setup.tuning.band if is_coarse else band, noise_hz)
+    floor = _floor_under_broadcast(trace, band)
+    if floor is None:
+        return ChannelLevel(total_power, {Flag.NO_SIGNAL})
+
+    noise_power = floor * band.width_hz / noise_hz
+    power = float(subtract_noise(np.array(total_power), np.array(noise_power)))
+    flags = raised_flags({Flag.NEAR_NOISE: power < NEAR_NOISE_RATIO * noise_power})
+    has_gaps = rbw_hz < 0.9 * RBW_HZ and trace.step_hz > RBW_HZ / 2  # a narrow filter in wide steps
+    if is_coarse or has_gaps:
+        return ChannelLevel(power, flags | {Flag.COARSE}, noise_power)
+
+    plateau = _plateau(trace, rbw_hz, setup)
+    sigma_sp_db = envelope.sigma_sp_db(subtract_noise(plateau, np.array(floor)))
+    return ChannelLevel(power, flags | _shape_flags(plateau), noise_power, sigma_sp_db)
+
+
+def _filtered_powers(trace: Trace, rbw_hz: float, offsets_hz: Floats, setup: Setup) -> Floats:
+    """The powers at these offsets through the method's filter, of which the analyser's own is a part."""
     kept = trace_maths.inside(trace, Band(setup.freq_hz, 1.1 * setup.width_hz))
     powers = trace.powers[kept]
-    sigma = np.sqrt(max(0, RBW_HZ**2 - rbw_hz**2)) / WIDTH_PER_SIGMA / trace.step_hz
-    if sigma > 0.3:
-        weights = np.exp(-0.5 * (np.arange(-round(4 * sigma), round(4 * sigma) + 1) / sigma) ** 2)
-        powers = np.convolve(powers, weights, "same") / np.convolve(np.ones(powers.size), weights, "same")
+    sigma_steps = np.sqrt(max(0, RBW_HZ**2 - rbw_hz**2)) / WIDTH_PER_SIGMA / trace.step_hz
+    if sigma_steps > 0.3:  # a narrower kernel would change nothing
+        reach = round(4 * sigma_steps)
+        weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma_steps) ** 2)
+        powers = trace_maths.weighted_running_mean(powers, weights)
     return np.interp(setup.freq_hz + offsets_hz, trace.freqs_hz[kept], powers, np.nan, np.nan)
 
 
-def _plateau(trace: Trace, rbw_hz: float, setup: Setup) -> Floats | None:
-    """At the trace's own points, since interpolating would smooth it. None if they miss too much."""
-    if rbw_hz < 0.9 * RBW_HZ and trace.step_hz > RBW_HZ / 2:
-        return None
+def _plateau(trace: Trace, rbw_hz: float, setup: Setup) -> Floats:
+    """The powers that σsp describes, at the trace's own points, since interpolating would smooth them."""
     offsets_hz = trace.freqs_hz - setup.freq_hz
     # A wider filter brings the signal's edges further in.
-    reach_hz = 3.8e6 * setup.width_hz / 8e6 - max(0, rbw_hz - RBW_HZ)
-    return _smoothed(trace, rbw_hz, offsets_hz[np.abs(offsets_hz) <= reach_hz], setup)
+    reach_hz = setup.tuning.scaled_hz(envelope.SIGMA_REACH_HZ) - max(0, rbw_hz - RBW_HZ)
+    return _filtered_powers(trace, rbw_hz, offsets_hz[np.abs(offsets_hz) <= reach_hz], setup)
 
 
 def _shape_flags(plateau: Floats) -> set[Flag]:
-    even = np.interp(np.linspace(0, plateau.size - 1, 761), np.arange(plateau.size), plateau)
-    raised = {Flag.OFF_CHANNEL: envelope.has_cliff(even), Flag.NARROWBAND: envelope.has_narrow_peaks(even)}
-    return {flag for flag, is_raised in raised.items() if is_raised}
+    """The flags for shapes that no echo gives. Their tests need as many points as a receiver has."""
+    powers = np.interp(np.linspace(0, plateau.size - 1, _PLATEAU_POINTS), np.arange(plateau.size), plateau)
+    return raised_flags(
+        {Flag.OFF_CHANNEL: envelope.has_cliff(powers), Flag.NARROWBAND: envelope.has_narrow_peaks(powers)}
+    )
 
 
-def _envelope(trace: Trace, rbw_hz: float, scale: float, setup: Setup) -> Envelope:
-    points = int(setup.width_hz / 2 // envelope.STORED_STEP_HZ)
-    powers = _smoothed(trace, rbw_hz, envelope.STORED_STEP_HZ * np.arange(-points, points + 1.0), setup)
-    return Envelope.of(envelope.STORED_STEP_HZ, trace_maths.db(scale * powers) + (setup.full_scale_dbuv or 0))
+def _stored_envelope(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup) -> Envelope:
+    offsets_hz = envelope.points_hz(0, setup.width_hz / 2, envelope.STORED_STEP_HZ)
+    powers = setup.rbw_hz / noise_hz * _filtered_powers(trace, rbw_hz, offsets_hz, setup)
+    return Envelope.of(envelope.STORED_STEP_HZ, trace_maths.db(powers) + (setup.full_scale_dbuv or 0))

@@ -1,28 +1,36 @@
-"""The Russian catalogue holds every sentence of the reports, and nothing else."""
+"""Messages and numbers in each language. The Russian catalogue holds the reports' sentences, and no more."""
 
+import io
 import re
+from gettext import GNUTranslations
 
-from babel.messages import extract, pofile
+import pytest
+from babel.messages import Catalog, extract, mofile, pofile
 
 from core.model.flags import Flag
+from core.model.message import Message
 from core.model.position import Located
 from core.model.warnings import MethodWarning, WarningCode
+from core.text.catalogue import all_entries
 from core.text.language import Language
-from core.text.result_wording import HEAT_CAUSES
 from tests.support.scenes import ROOT
 from web.reports import missing_items
 
+# The messages that the reports show.
+REPORT_CODES = r"warning\..*|number\..*|flag\..*_label|result\.heat_.*"
+
 
 def sentences():
-    found = {".", *(one.template for one in WarningCode), *(one.label for one in Flag)}
-    found |= {*missing_items.ITEMS.values(), *missing_items.OTHER_ITEMS, *HEAT_CAUSES.values()}
+    english = {".", *missing_items.ITEMS.values(), *missing_items.OTHER_ITEMS}
+    english |= {sentence for code, sentence in all_entries().items() if re.fullmatch(REPORT_CODES, code)}
     for path in ROOT.glob("web/templates/report/*.html"):
         keywords, options = {"_": None, "gettext": None}, {"trimmed": "true", "silent": "false"}
-        found |= {one[1] for one in extract.extract_from_file("jinja2", path, keywords, options=options)}
+        extracted = extract.extract_from_file("jinja2", path, keywords, options=options)
+        english |= {sentence for _, sentence, *_ in extracted}
     for path in [*ROOT.glob("web/templates/report/*.html"), ROOT / "core/text/language.py"]:
         for call in re.findall(r"\.say\(\s*(\".*)", path.read_text()):
-            found |= {text.replace(r"\u00a0", "\u00a0") for text in re.findall(r'"([^"]*\{[^"]*)"', call)}
-    return found
+            english |= {text.replace(r"\u00a0", "\u00a0") for text in re.findall(r'"([^"]*\{[^"]*)"', call)}
+    return english
 
 
 def test_the_catalogue_is_whole():
@@ -44,3 +52,51 @@ def test_numbers_take_the_languages_marks():
     assert "v1.2" in russian.caution(
         MethodWarning(WarningCode.CLOSE_ZONES, {"zone": "v1.2", "distance_m": 10})
     )
+
+
+def test_a_message_is_worded_with_the_methods_limits_and_the_languages_decimal_mark():
+    message = MethodWarning(WarningCode.HEIGHT, {"height_m": 1.5}).message
+    assert (
+        Language("ru").word(message) == "Антенна поднята на 1,5 м над землёй; по методике нужно от 2 до 10 м."
+    )
+    assert (
+        Language("en").word(message) == "The antenna is 1.5 m above the ground; the method needs 2 to 10 m."
+    )
+
+
+def test_messages_inside_a_message_are_worded_too():
+    labels = Message("common.clauses", parts=[Flag.OVERLOAD.label, Flag.NEAR_NOISE.label])
+    message = Message("error.prefixed", where="Overload", error=labels)
+    assert Language("ru").word(message) == "Overload: Перегрузка; Менее 10 дБ над шумом"
+
+
+def test_a_users_text_is_never_translated():
+    assert Language("ru").word("Overload") == "Overload"
+
+
+def test_an_untranslated_sentence_stays_english_with_its_numbers():
+    message = Message("verdict.too_uncertain", uncertainty_db=3.25, limit_db=3)
+    assert Language("ru").word(message) == "The uncertainty, 3.25 dB, is over the method's limit of 3 dB."
+
+
+@pytest.mark.parametrize(("count", "words"), [(1, "1 valid place."), (21, "21 valid places.")])
+def test_an_untranslated_plural_follows_english(count, words):
+    assert Language("ru").word(Message("result.valid_places", count=count)) == words
+
+
+@pytest.mark.parametrize(("count", "words"), [(21, "21 место."), (3, "3 места."), (11, "11 мест.")])
+def test_a_translated_plural_follows_its_own_language(count, words):
+    catalog = Catalog(locale="ru")
+    forms = ("{count} место.", "{count} места.", "{count} мест.")
+    catalog.add(("{count} valid place.", "{count} valid places."), forms)
+    compiled = io.BytesIO()
+    mofile.write_mo(compiled, catalog)
+    russian = Language("ru")
+    russian.translations = GNUTranslations(io.BytesIO(compiled.getvalue()))
+    assert russian.word(Message("result.valid_places", count=count)) == words
+
+
+def test_an_english_report_has_a_true_minus_sign_and_json_has_not():
+    warning = MethodWarning(WarningCode.EIRP, {"excess_db": -6.5})
+    assert "−6.5 dB" in Language("en").caution(warning)
+    assert "-6.5 dB" in str(warning)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from core.method.estimators.identity import ExpectedStations, match_to_transmitters, mismatch
+from core.method.estimators.identity import ExpectedStations, match_to_transmitters, mismatched_parts
 from core.model.signal import Plp, Signal
 from core.model.transmitter import Transmitter
 from edge.reporting.campaign_reader import CampaignReader
@@ -57,11 +57,17 @@ def test_what_counts_as_another_mode():
         for n, one in enumerate(["64-QAM", "QPSK"])
     ]
     t2 = replace(T2, extended=True, plps=tuple(pipes))
-    assert mismatch(t2, "DVB-T2 QPSK 4/5 PP4") == mismatch(T2, "DVB-T2 256-QAM 2/3 32K PP4") == ()
-    assert mismatch(t2, "DVB-T2 16-QAM 4/5 32K PP7") == ("extended", "pilot_pattern", "constellation")
+    assert (
+        mismatched_parts(t2, "DVB-T2 QPSK 4/5 PP4")
+        == mismatched_parts(T2, "DVB-T2 256-QAM 2/3 32K PP4")
+        == ()
+    )
+    assert mismatched_parts(t2, "DVB-T2 16-QAM 4/5 32K PP7") == ("extended", "pilot_pattern", "constellation")
     layered = replace(STATION, alpha=2, code_rate_lp="3/4")
-    assert mismatch(layered, "DVB-T 64-QAM 3/4 alpha=2 LP") == mismatch(layered, "DVB-T") == ()
-    assert mismatch(layered, "DVB-T 64-QAM 2/3") == ("alpha",)
+    assert (
+        mismatched_parts(layered, "DVB-T 64-QAM 3/4 alpha=2 LP") == mismatched_parts(layered, "DVB-T") == ()
+    )
+    assert mismatched_parts(layered, "DVB-T 64-QAM 2/3") == ("alpha",)
 
 
 def rounds(db):
