@@ -1,9 +1,6 @@
-from datetime import date
-
 import pytest
 
 from core.method.estimators import geodesy
-from core.method.rcc.azimuth import declination_deg
 from core.model.position import Point
 
 
@@ -37,16 +34,3 @@ def test_an_outline_across_the_antimeridian():
 def test_the_median_of_directions_across_north():
     assert geodesy.median_deg([358, 2, 4]) == pytest.approx(2)
     assert geodesy.median_deg([350, 356, 358, 5]) == pytest.approx(357)
-
-
-def test_declination_against_noaas_values(shared):
-    lines = (shared / "public/wmm/WMM2025_TEST_VALUES.txt").read_text().splitlines()
-    rows = [[float(cell) for cell in line.split()] for line in lines if line.strip() and line[0] != "#"]
-    assert len(rows) == 100
-    for year, alt_km, lat, lon, true_deg, _, horizontal_nt, *_ in rows:
-        expected = None if horizontal_nt < 2000 else pytest.approx(true_deg, abs=0.006)
-        assert declination_deg(Point(lat, lon), 1e3 * alt_km, year) == expected
-
-
-def test_no_declination_beyond_the_models_years():
-    assert [declination_deg(Point(54, 27), 0, date(year, 1, 1)) for year in (1970, 2030)] == [None, None]

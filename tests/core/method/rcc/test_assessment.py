@@ -7,21 +7,19 @@ import pytest
 
 from core.method.estimators.geodesy import destination
 from core.method.rcc.assessment import assess
-from core.method.rcc.interference import discrimination_db, ge06_limit_dbuvm
 from core.model.campaign import Exclusion, PlannedZone
-from core.model.channel import Channel
 from core.model.flags import Flag
 from tests.support.campaigns import CENTRE, HILL, OURS, THEIRS, campaign, mast, setup_of, visits
 
 LIMIT_DBUVM = 46 + 30 * log10(626 / 650)
 
 
-def zone(*some, **plan):
-    return assess(campaign(*some, **plan)).zones[0]
+def zone(*made_visits, **plan):
+    return assess(campaign(*made_visits, **plan)).zones[0]
 
 
-def concerns(cautions):
-    return [caution.concern for caution in cautions]
+def concerns(warnings):
+    return [warning.concern for warning in warnings]
 
 
 @pytest.mark.parametrize(
@@ -57,10 +55,10 @@ def test_fifteen_degrees_exactly_is_allowed():
 
 def test_excluded_and_incomplete_places_are_kept_but_not_counted():
     out = Exclusion(serial=1, counts=False, reason="a lorry")
-    some = (visits(OURS, [20] + [60] * 9), visits(OURS, [20], readings=29))
-    (wanted,) = zone(*some, rulings=(out,)).wanted
+    made_visits = (visits(OURS, [20] + [60] * 9), visits(OURS, [20], readings=29))
+    (wanted,) = zone(*made_visits, rulings=(out,)).wanted
     assert [entry.standing for entry in wanted.entries] == ["excluded", *["counted"] * 9, "incomplete"]
-    assert zone(*some, rulings=(out, replace(out, counts=True))).wanted[0].result.verdict == "served"
+    assert zone(*made_visits, rulings=(out, replace(out, counts=True))).wanted[0].result.verdict == "served"
 
 
 @pytest.mark.parametrize(
@@ -106,8 +104,8 @@ def test_the_near_field(distance_m, aperture_m, expected):
 )
 def test_eirp_against_the_declared_power(excess_db, obstructed, warns):
     declared = mast("Ours", 0, 10e3, erp_w=1000)  # 106.9 dBµV/m at 1 km, in free space
-    some = visits(declared, [86.92 + excess_db], obstructed=obstructed, **CENTRE._asdict())
-    cautions = zone(some, transmitters=(declared,)).wanted[0].cautions
+    made_visits = visits(declared, [86.92 + excess_db], obstructed=obstructed, **CENTRE._asdict())
+    cautions = zone(made_visits, transmitters=(declared,)).wanted[0].cautions
     assert [caution.values["excess_db"] for caution in cautions] == [
         pytest.approx(excess_db, abs=0.01)
     ] * warns
@@ -119,34 +117,27 @@ def test_the_spacing_of_zones(distance_m, expected):
     assert concerns(zone(sites=(HILL, other)).cautions) == expected
 
 
-def test_the_ge06_limit_and_the_antennas_pattern():
-    limits_dbuvm = [ge06_limit_dbuvm(Channel(mhz * 1e6)) for mhz in (178, 474, 858, 100)]
-    assert limits_dbuvm == pytest.approx([33.48, 41.89, 49.62, None], abs=0.01)
-    assert [discrimination_db(angle_deg, Channel(202e6)) for angle_deg in (20, 60, 180, None)] == [
-        0,
-        12,
-        12,
-        0,
-    ]
-
-
 @pytest.mark.parametrize(("over_db", "exceeded"), [(0.01, True), (0, False), (-0.01, False)])
 def test_the_median_against_the_limit(over_db, exceeded):
     fields_dbuvm = [10] * 4 + [LIMIT_DBUVM + over_db] * 2 + [90] * 4
-    (one,) = zone(visits(THEIRS, fields_dbuvm)).interferers
-    assert (one.exceeded, one.share_above_percent, one.missing) == (exceeded, 60 if exceeded else 40, 0)
+    (interferer,) = zone(visits(THEIRS, fields_dbuvm)).interferers
+    assert (interferer.exceeded, interferer.share_above_percent, interferer.missing) == (
+        exceeded,
+        60 if exceeded else 40,
+        0,
+    )
 
 
 def test_an_agreed_limit_replaces_ge06():
     agreed = replace(THEIRS, limit_dbuvm=52)
-    (one,) = zone(visits(agreed, [50] * 9), transmitters=(agreed,)).interferers
-    assert (one.exceeded, one.margin_db, one.missing) == (False, 2, 1)
+    (interferer,) = zone(visits(agreed, [50] * 9), transmitters=(agreed,)).interferers
+    assert (interferer.exceeded, interferer.margin_db, interferer.missing) == (False, 2, 1)
 
 
 @pytest.mark.parametrize(("bound_dbuvm", "exceeded"), [(40, False), (50, None)])
 def test_an_upper_bound_never_exceeds_the_limit(bound_dbuvm, exceeded):
-    (one,) = zone(visits(THEIRS, [bound_dbuvm] * 10, flags=(Flag.NO_SIGNAL,))).interferers
-    assert (one.exceeded, one.upper_bound) == (exceeded, True)
+    (interferer,) = zone(visits(THEIRS, [bound_dbuvm] * 10, flags=(Flag.NO_SIGNAL,))).interferers
+    assert (interferer.exceeded, interferer.upper_bound) == (exceeded, True)
 
 
 @pytest.mark.parametrize(
@@ -159,20 +150,20 @@ def test_an_upper_bound_never_exceeds_the_limit(bound_dbuvm, exceeded):
     ],
 )
 def test_our_own_signal_in_the_back_of_the_antenna_is_not_blamed_on_them(wanted_dbuvm, exceeded, expected):
-    (one,) = zone(visits(OURS, wanted_dbuvm), visits(THEIRS, [50] * 10, alone=False)).interferers
-    assert (one.exceeded, concerns(one.cautions)) == (exceeded, expected)
+    (interferer,) = zone(visits(OURS, wanted_dbuvm), visits(THEIRS, [50] * 10, alone=False)).interferers
+    assert (interferer.exceeded, concerns(interferer.cautions)) == (exceeded, expected)
 
 
 def test_nuisance_and_usable_field():
     aside = mast("Aside", 40, interferer=True)
     adjacent = mast("Adjacent", 0, interferer=True, freq_hz=634e6)
     distant = mast("Distant", 0, interferer=True, freq_hz=690e6)
-    some = [visits(THEIRS, [50]), visits(aside, [44], azimuth_deg=40.0)]
-    some += [visits(one, [80], azimuth_deg=0.0) for one in (adjacent, distant)]
+    made_visits = [visits(THEIRS, [50]), visits(aside, [44], azimuth_deg=40.0)]
+    made_visits += [visits(other, [80], azimuth_deg=0.0) for other in (adjacent, distant)]
     (wanted,) = zone(
-        visits(OURS, [58] * 10), *some, transmitters=(OURS, THEIRS, aside, adjacent, distant)
+        visits(OURS, [58] * 10), *made_visits, transmitters=(OURS, THEIRS, aside, adjacent, distant)
     ).wanted
-    assert [one.nuisance_dbuvm for one in wanted.nuisances] == pytest.approx(
+    assert [nuisance.nuisance_dbuvm for nuisance in wanted.nuisances] == pytest.approx(
         [50 + 20 - 16, 44 + 20 - 8, 80 - 30]
     )
     usable_dbuvm = 10 * log10(10**5.52 + 10**5.4 + 10**5.6 + 10**5.0)

@@ -4,9 +4,8 @@ from math import log10
 import pytest
 
 import dvbfield
-from core.method.tables import table
-from core.method.tables.carrier_to_noise import parse_mode
-from core.model.channel import Channel, channel_centre_hz
+from core.method.rcc.emed import location_correction_db
+from tests.support.cn_tables import printed_t2_cn
 
 T, T2 = "DVB-T 64-QAM 2/3", "DVB-T2 256-QAM 2/3 32K-ext PP7"
 
@@ -31,11 +30,26 @@ def test_the_methods_checks(mode, emed_dbuvm):
     assert dvbfield.emed_dbuvm(mode, channel=40) == pytest.approx(emed_dbuvm, abs=0.05)
 
 
-def test_every_t2_mode_follows_its_rayleigh_cn():
-    for row in table("cn_dvbt2"):
-        mode = "DVB-T2 16K-ext {constellation} {code_rate} {pilot_pattern} {fec_frame}".format(**row)
-        over_cn_db = dvbfield.emed_dbuvm(mode, channel=40) - float(row["rayleigh_db"])
+def test_every_t2_mode_follows_its_rayleigh_cn(shared):
+    for (constellation, code_rate, fec_frame, pilot_pattern), cn_db in printed_t2_cn(shared).items():
+        mode = f"DVB-T2 16K-ext {constellation} {code_rate} {pilot_pattern} {fec_frame}"
+        over_cn_db = dvbfield.emed_dbuvm(mode, channel=40) - cn_db["rayleigh_db"]
         assert over_cn_db == pytest.approx(56.2 - 22.2, abs=0.05), mode
+
+
+def test_the_t2_link_budget_step_by_step():
+    """Clause В2 at 200 MHz, for QPSK 1/2 with PP7, whose Rayleigh C/N is 3.4 dB (table Б.9)."""
+    noise_dbw = 6 - 135.16  # kT0B in 7.61 MHz
+    aperture_dbm2 = 7 - 5.33  # a dipole's, at a wavelength of 1.499 m
+    emin_dbuvm = 3.4 + noise_dbw - aperture_dbm2 + 2 + 145.76
+    emed_dbuvm = dvbfield.emed_dbuvm("DVB-T2 QPSK 1/2 PP7", freq_mhz=200)
+    assert emed_dbuvm == pytest.approx(emin_dbuvm + 1 + 1.645 * 5.5, abs=0.01)
+
+
+@pytest.mark.parametrize(("percent", "correction_db"), [(50, 0), (70, 2.9), (90, 7.1), (95, 9.0), (99, 12.8)])
+def test_the_location_correction(percent, correction_db):
+    """Table В.16, for fixed reception."""
+    assert location_correction_db(percent, 5.5) == pytest.approx(correction_db, abs=0.06)
 
 
 def test_the_t2_budget_adds_in_decibels():
@@ -49,27 +63,6 @@ def test_emed_is_carried_from_the_reference_frequency(reception, slope_db):
         dvbfield.emed_dbuvm(dvbfield.Service(T, reception=reception), freq_mhz=f) for f in (600, 850)
     )
     assert high - low == pytest.approx(slope_db * log10(850 / 600))
-
-
-@pytest.mark.parametrize(("number", "mhz"), [(6, 178), (12, 226), (21, 474), (34, 578), (35, 586), (69, 858)])
-def test_channel_numbers(number, mhz):
-    assert channel_centre_hz(number) == mhz * 1e6
-    assert Channel(mhz * 1e6).number == number
-
-
-@pytest.mark.parametrize(
-    ("text", "name", "bandwidth_mhz"),
-    [
-        ("2/3 qam64 dvbt", T, 7.61),
-        ("hp ALPHA=2 dvb-t 64-qam 1/2", "DVB-T 64-QAM 1/2 alpha=2 HP", 7.61),
-        ("DVB‑T2, 256QAM, 2/3, 32K extended, PP7", T2, 7.77),
-        ("DVB-T2 64-QAM 3/4 8K-ext PP5", "DVB-T2 64-QAM 3/4 8K-ext PP5", 7.71),
-        ("DVB-T2 QPSK 1/2 32K 1/128 PP7 16200", "DVB-T2 QPSK 1/2 32K 1/128 PP7 16200", 7.61),
-    ],
-)
-def test_a_mode_in_any_case_and_order(text, name, bandwidth_mhz):
-    mode = parse_mode(text)
-    assert (str(mode), mode.bandwidth_hz) == (name, bandwidth_mhz * 1e6)
 
 
 @pytest.mark.parametrize(

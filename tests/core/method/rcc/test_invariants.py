@@ -24,13 +24,13 @@ readings = st.one_of(
 
 
 @given(st.lists(readings, min_size=1, max_size=40), st.randoms())
-def test_the_order_of_readings_does_not_matter(some, random):
-    assert judge_place(random.sample(some, len(some)), SETUP) == judge_place(some, SETUP)
+def test_the_order_of_readings_does_not_matter(drawn, random):
+    assert judge_place(random.sample(drawn, len(drawn)), SETUP) == judge_place(drawn, SETUP)
 
 
 @given(st.lists(readings, max_size=15), st.randoms())
-def test_nor_does_the_order_of_places(some, random):
-    places = [judge_place([one] * 30, SETUP) for one in some]
+def test_nor_does_the_order_of_places(drawn, random):
+    places = [judge_place([repeated] * 30, SETUP) for repeated in drawn]
     assert judge_zone(random.sample(places, len(places))) == judge_zone(places)
 
 
@@ -68,4 +68,6 @@ def test_and_so_does_a_gain_on_a_trace(tmp_path, gain_db):
     path, _ = channel_trace(tmp_path / "a.csv", 10, 10)
     freqs_hz, levels_dbm = np.loadtxt(path, delimiter=",", skiprows=2).T
     louder = write_trace(tmp_path / "b.csv", freqs_hz, levels_dbm + gain_db)
-    assert_moved_by(gain_db, *(dvbfield.measure(one, MODE[1], CHAIN, channel=40) for one in (path, louder)))
+    assert_moved_by(
+        gain_db, *(dvbfield.measure(trace, MODE[1], CHAIN, channel=40) for trace in (path, louder))
+    )

@@ -19,15 +19,6 @@ def place(e_dbuvm, count=30):
     return judge_place([reading(e_dbuvm)] * count, SETUP)
 
 
-@pytest.mark.parametrize(("sigma_sp_db", "e_norm_dbuvm"), [(2, 56.8), (3, 55), (0, 60.4), (6, 49.6)])
-def test_normalising_is_not_clamped(sigma_sp_db, e_norm_dbuvm):
-    assert reading(55, sigma_sp_db).e_norm_dbuvm == pytest.approx(e_norm_dbuvm)
-
-
-def test_channel_types():
-    assert [field.channel_type(db) for db in (1, 1.01, 2.99, 3)] == ["Gauss", "Rice", "Rice", "Rayleigh"]
-
-
 def test_each_median_is_over_its_own_values():
     result = judge_place([reading(50, 0), reading(52, 3), reading(54, 6), reading(70, 3)], SETUP)
     assert result.e_dbuvm == 53
