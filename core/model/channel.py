@@ -10,7 +10,8 @@ from core.model.spectrum import Band
 NOMINAL_WIDTH_HZ = 8e6
 """The width of channel for which the method gives its figures."""
 
-_LOWEST_MHZ, _HIGHEST_MHZ = 1, 6000
+_MIN_MHZ = 1
+_MAX_MHZ = 6000
 
 # The 8 MHz raster (GOST R 55696, table А.1).
 _VHF_CENTRES_HZ = {number: 1e6 * (130 + 8 * number) for number in range(6, 13)}
@@ -42,15 +43,8 @@ class Channel:
 
     def __post_init__(self) -> None:
         freq_mhz = self.freq_hz / 1e6
-        if not _LOWEST_MHZ <= freq_mhz <= _HIGHEST_MHZ:
-            raise InputError(
-                Message(
-                    "channel.frequency_out_of_range",
-                    freq_mhz=freq_mhz,
-                    low_mhz=_LOWEST_MHZ,
-                    high_mhz=_HIGHEST_MHZ,
-                )
-            )
+        if not _MIN_MHZ <= freq_mhz <= _MAX_MHZ:
+            raise InputError(Message("channel.out_of_range", freq_mhz=freq_mhz, low=_MIN_MHZ, high=_MAX_MHZ))
         if self.width_hz not in (7e6, 8e6):
             raise InputError(Message("channel.no_such_width", width_mhz=self.width_hz / 1e6))
 
@@ -120,12 +114,7 @@ def stated_channel(freq_mhz: float | None, number: int | None, width_mhz: float 
     centre_hz = channel_centre_hz(number)
     if freq_mhz is not None and freq_mhz * 1e6 != centre_hz:
         raise InputError(
-            Message(
-                "channel.number_and_frequency_differ",
-                number=number,
-                centre_mhz=centre_hz / 1e6,
-                freq_mhz=freq_mhz,
-            )
+            Message("channel.other_frequency", number=number, centre_mhz=centre_hz / 1e6, freq_mhz=freq_mhz)
         )
     return Channel(centre_hz)
 

@@ -113,12 +113,7 @@ class Mode:
             patterns = [f"PP{number}" for number in _T2_PATTERNS[self.fft]]
             if self.pilot_pattern not in patterns:
                 raise InputError(
-                    Message(
-                        "mode.no_such_pilot_pattern",
-                        pilot_pattern=self.pilot_pattern,
-                        fft=self.fft,
-                        choices=patterns,
-                    )
+                    Message("mode.wrong_pattern", pattern=self.pilot_pattern, fft=self.fft, choices=patterns)
                 )
 
 
