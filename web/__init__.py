@@ -1,1 +1,1 @@
-"""The status page and its JSON."""
+"""What a user is shown: pages, their JSON, reports and exports."""

@@ -10,15 +10,21 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from urllib.parse import urlsplit
 
-from flask import Response, request
+from flask import Response, current_app, request
 from werkzeug.security import check_password_hash
 
-_WINDOW_S = 60
-_MAX_FAILURES_EACH, _MAX_FAILURES_IN_ALL = 10, 60
+from core.model.message import Message
+
+Guard = Callable[[], Response | None]
+"""Gives the response that refuses the present request, or None to let it pass."""
+
+_FAILURE_WINDOW_S = 60
+_MAX_FAILURES_PER_CLIENT = 10
+_MAX_FAILURES_IN_ALL = 60
 
 
 def is_loopback(host: str) -> bool:
-    address = _address(host)
+    address = _ip_address(host)
     return address.is_loopback if address else host == "localhost"
 
 
@@ -27,23 +33,23 @@ class HostGuard:
 
     def __init__(self, listening_on: str, more_names: Iterable[str]) -> None:
         self._is_local = is_loopback(listening_on)
-        own = [] if self._is_local else [listening_on, name := socket.gethostname(), f"{name}.local"]
-        self._names = {name.lower() for name in (*own, *more_names)}
+        names = list(more_names)
+        if not self._is_local:
+            names += [listening_on, socket.gethostname(), f"{socket.gethostname()}.local"]
+        self._names = {name.lower() for name in names}
 
     def check(self) -> Response | None:
         try:
             host = (urlsplit(f"//{request.host}").hostname or "").removesuffix(".")
         except ValueError:
             host = ""
-        if is_loopback(host) or host in self._names or (_address(host) and not self._is_local):
+        if is_loopback(host) or host in self._names or (_ip_address(host) and not self._is_local):
             return None
-        return _refusal(
-            "Open this page by the instrument's address, or name this host with --allow-host.", 400
-        )
+        return _refusal(Message("access.unknown_host"), 400)
 
 
 class FormGuard:
-    """Lets only our own page's forms act. The token lasts as long as the process."""
+    """Lets only our own page's forms act, against CSRF. The token lasts as long as the process."""
 
     def __init__(self) -> None:
         self.token = secrets.token_urlsafe()
@@ -51,52 +57,58 @@ class FormGuard:
     def check(self) -> Response | None:
         if request.method != "POST":
             return None
-        is_ours = request.origin is None or request.origin.partition("://")[2] == request.host
-        if is_ours and hmac.compare_digest(request.form.get("token", "").encode(), self.token.encode()):
+        is_same_origin = request.origin is None or request.origin.partition("://")[2] == request.host
+        if is_same_origin and hmac.compare_digest(
+            request.form.get("token", "").encode(), self.token.encode()
+        ):
             return None
-        return _refusal("This form is not from the survey's present page. Go back, and reload it.", 403)
+        return _refusal(Message("access.foreign_form"), 403)
 
 
 class PasswordGate:
     """HTTP Basic authentication under any user name, with limits on wrong guesses."""
 
     def __init__(self, password_hash: str, monotonic_s: Callable[[], float] = time.monotonic) -> None:
-        self._hash, self._monotonic_s = password_hash, monotonic_s
+        self._hash = password_hash
+        self._monotonic_s = monotonic_s
         self._failures = deque[tuple[float, str | None]]()
-        self._key, self._proven = secrets.token_bytes(), b""
+        self._key = secrets.token_bytes()
+        self._accepted_digest = b""
         self._lock = threading.Lock()
 
     def check(self) -> Response | None:
-        given = request.authorization.password if request.authorization else None
+        password = request.authorization.password if request.authorization else None
         with self._lock:
             now_s = self._monotonic_s()
-            while self._failures and now_s - self._failures[0][0] >= _WINDOW_S:
+            while self._failures and now_s - self._failures[0][0] >= _FAILURE_WINDOW_S:
                 self._failures.popleft()
-            own = sum(client == request.remote_addr for _, client in self._failures)
-            if own >= _MAX_FAILURES_EACH or len(self._failures) >= _MAX_FAILURES_IN_ALL:
-                return _refusal("Too many wrong passwords; wait a minute.", 429)
-            if given is not None:
-                if self._is_right(given):
+            client_failures = sum(client == request.remote_addr for _, client in self._failures)
+            if client_failures >= _MAX_FAILURES_PER_CLIENT or len(self._failures) >= _MAX_FAILURES_IN_ALL:
+                return _refusal(Message("access.too_many_guesses"), 429)
+            if password is not None:
+                if self._is_right(password):
                     return None
                 self._failures.append((now_s, request.remote_addr))
-        challenge = _refusal("This page needs its password.", 401)
+        challenge = _refusal(Message("access.password_needed"), 401)
         challenge.headers["WWW-Authenticate"] = 'Basic realm="dvbfield", charset="UTF-8"'
         return challenge
 
     def _is_right(self, password: str) -> bool:
         # The hash is slow on purpose and the page asks every second, so a right answer is remembered.
-        tag = hmac.digest(self._key, password.encode(), "sha256")
-        if hmac.compare_digest(tag, self._proven) or check_password_hash(self._hash, password):
-            self._proven = tag
-        return self._proven is tag
+        digest = hmac.digest(self._key, password.encode(), "sha256")
+        if hmac.compare_digest(digest, self._accepted_digest) or check_password_hash(self._hash, password):
+            self._accepted_digest = digest
+            return True
+        return False
 
 
-def _address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
+def _ip_address(host: str) -> ipaddress.IPv4Address | ipaddress.IPv6Address | None:
     try:
         return ipaddress.ip_address(host)
     except ValueError:
         return None
 
 
-def _refusal(text: str, status: int) -> Response:
+def _refusal(message: Message, status: int) -> Response:
+    text = current_app.extensions["language"].word(message)
     return Response(f"{text}\n", status, mimetype="text/plain")

@@ -1,24 +1,20 @@
-"""The routes."""
+"""The frame around a mode's pages. It gives them navigation, language, guards and security headers."""
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from flask import Flask, Response, render_template, request
+from flask import Blueprint, Flask, Response, request
 from flask.typing import ResponseReturnValue
 from werkzeug.exceptions import HTTPException
 
-from core.model import signal
-from core.text import inspection_wording, post_wording, result_wording, signal_wording
-from storage.database import StorageError
+from core.model.message import Message
+from core.text import result_wording, signal_wording
+from core.text.language import ENGLISH, Language
 from web import charts
-from web.access import FormGuard
-from web.pages.downloads import ReportSource, downloads
-from web.pages.inspections import inspection_routes
-from web.pages.overview import RunningPost, read_overview, report_damage
-from web.pages.post import post_routes
-from web.pages.status import read_status
-from web.pages.survey import RunningSurvey
+from web.access import FormGuard, Guard
+from web.translation import install_language
+
+MAX_UPLOAD_BYTES = 4 << 20
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -28,94 +24,68 @@ _HEADERS = {
     "Cache-Control": "no-cache",
 }
 
-Guard = Callable[[], Response | None]
+
+@dataclass(frozen=True)
+class PageLink:
+    """An entry in the navigation. `endpoint` is Flask's name for the page: "blueprint.function"."""
+
+    endpoint: str
+    label: Message
+    always: bool = True
+    """If False, it shows only on its own blueprint's pages and on those that name that in `related`."""
+
+    @property
+    def blueprint(self) -> str:
+        return self.endpoint.partition(".")[0]
 
 
-def create_app(
-    db: Path,
-    archive: ReportSource | None = None,
-    crew: RunningSurvey | None = None,
-    *guards: Guard,
-    running: RunningPost | None = None,
-) -> Flask:
-    """A view of a database that may be growing. `/` leads a crew's survey, or shows a running post."""
+@dataclass(frozen=True, kw_only=True)
+class Pages:
+    """What a mode hands to the frame."""
+
+    blueprints: Sequence[Blueprint]
+    tabs: Sequence[PageLink] = ()
+    footer_links: Sequence[PageLink] = ()
+    accepts_forms: bool = False
+    accepts_uploads: bool = False
+    threads: int = 4
+    """How many requests are answered at once."""
+
+    def tabs_shown(self, related: Sequence[str]) -> list[PageLink]:
+        """The tabs above the page that is being served. A tab that would stand alone is left out."""
+        tabs = [tab for tab in self.tabs if tab.always or tab.blueprint in (request.blueprint, *related)]
+        return tabs if len(tabs) > 1 else []
+
+
+def create_app(pages: Pages, *guards: Guard, language: str = ENGLISH) -> Flask:
+    """The application that serves the pages. Each guard in turn may refuse a request."""
     app = Flask(__name__)
-    app.jinja_env.globals.update(
-        wording=result_wording,
-        post_wording=post_wording,
-        inspection_wording=inspection_wording,
-        signal_wording=signal_wording,
-        air_cautions=signal.signal_warnings,
-        charts=charts,
-        has_crew=bool(crew),
-        has_archive=bool(archive),
-        is_post=bool(running),
-    )
+    words = app.extensions["language"] = Language(language)
+    install_language(app.jinja_env, words)
     app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
+    app.jinja_env.globals.update(
+        pages=pages, wording=result_wording, signal_wording=signal_wording, charts=charts
+    )
     for guard in guards:
         app.before_request(guard)
-    app.register_blueprint(post_routes(db, archive, running))
-    app.register_blueprint(inspection_routes(db))
-    if archive:
-        app.register_blueprint(downloads(db, archive))
-    if crew:
-        _add_survey(app, crew)
-    if running:
-        _add_metrics(app, db, running)
-
-    @app.get("/status" if crew or running else "/")
-    def page() -> str:
-        return render_template("page.html", status=read_status(db))
-
-    @app.get("/api/status")
-    def status() -> dict[str, Any]:
-        return read_status(db).as_json() | read_overview(db, running).as_json()
-
-    @app.errorhandler(StorageError)
-    def unreadable(error: StorageError) -> ResponseReturnValue:
-        report_damage(error, running)
-        if request.endpoint == "status":
-            return {"error": str(error)} | read_overview(db, running).as_json(), 503
-        if request.path.startswith("/api/"):
-            return {"error": str(error)}, 503
-        return render_template("page.html", error=error), 503
+    if pages.accepts_forms:
+        form_guard = FormGuard()
+        app.before_request(form_guard.check)
+        app.jinja_env.globals["token"] = form_guard.token
+    for blueprint in pages.blueprints:
+        app.register_blueprint(blueprint)
 
     @app.errorhandler(HTTPException)
-    def refused(error: HTTPException) -> ResponseReturnValue:
-        return (
-            ({"error": error.description}, error.code or 500) if request.path.startswith("/api/") else error
-        )
+    def show_http_error(error: HTTPException) -> ResponseReturnValue:
+        if request.path.startswith("/api/"):
+            return {"error": error.description}, error.code or 500
+        if error.description:
+            error.description = words.word(error.description)
+        return error
 
     @app.after_request
-    def harden(response: Response) -> Response:
+    def add_security_headers(response: Response) -> Response:
         response.headers.update(_HEADERS)
         return response
 
     return app
-
-
-def _add_metrics(app: Flask, db: Path, running: RunningPost) -> None:
-    from web.pages import metrics  # only a post needs the library
-
-    @app.get("/metrics")
-    def scrape() -> Response:
-        view = read_overview(db, running)
-        return Response(
-            metrics.exposition(view, view.health or running.health()), content_type=metrics.MEDIA_TYPE
-        )
-
-
-def _add_survey(app: Flask, crew: RunningSurvey) -> None:
-    forms = FormGuard()
-    app.before_request(forms.check)
-
-    @app.get("/")
-    def survey(refusal: str | None = None) -> str:
-        return render_template("survey.html", view=crew.view(), token=forms.token, refusal=refusal)
-
-    @app.post("/")
-    def act() -> ResponseReturnValue:
-        upload = request.files.get("file")
-        if refusal := crew.act(request.form, upload.read() if upload else None):
-            return survey(refusal), 400
-        return app.redirect(app.url_for("survey"), 303)

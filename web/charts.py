@@ -1,14 +1,17 @@
 """Chart geometry, in per cent of the plot, for the template to draw as SVG."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from itertools import chain
+from typing import cast
 
 from core.model.flags import Flag
 from core.model.inspection import InspectionPlot
+from core.model.message import Message
 from core.model.monitoring import Round
-from core.model.percentiles import DAY_S
+from core.model.percentiles import DAY_S, Percentiles
 from core.model.reading import Envelope, Reading
 from core.model.setup import Setup
 from core.model.signal import Echo, Signal
@@ -17,9 +20,12 @@ from storage.history import History
 
 _MAX_TICKS = 5
 _ENVELOPE_DEPTH_DB = 60
+_ECHO_DEPTH_DB = 30
+_INSPECTION_DEPTH_DB = 130
 _TIME_STEPS_S = (900, 6 * 3600, 2 * DAY_S, 7 * DAY_S, 91 * DAY_S)
 
-Tick = tuple[float, str]
+Tick = tuple[float, float | str]
+"""A position in per cent, and the number or time that is written there."""
 
 
 @dataclass(frozen=True)
@@ -42,7 +48,7 @@ class _Axis:
 
     def ticks(self) -> list[Tick]:
         steps = range(math.ceil(self.low / self.step), math.floor(self.high / self.step + 1e-9) + 1)
-        return [(self.percent(n * self.step), f"{n * self.step:g}".replace("-", "−")) for n in steps]
+        return [(self.percent(n * self.step), n * self.step) for n in steps]
 
 
 def field_chart(readings: Sequence[Reading], setup: Setup) -> Chart | None:
@@ -52,36 +58,38 @@ def field_chart(readings: Sequence[Reading], setup: Setup) -> Chart | None:
         "bound": [reading.e_dbuvm if Flag.NO_SIGNAL in reading.flags else None for reading in readings],
         "enorm": [reading.e_norm_dbuvm for reading in readings],
     }
-    levels = [level for line in lines.values() for level in line if level is not None]
+    levels = _known(*lines.values())
     if not levels:
         return None
-    times = [datetime.fromisoformat(reading.time) for reading in readings]
-    start = min(times)
-    xs = [(time - start).total_seconds() + r.duration_s / 2 for time, r in zip(times, readings, strict=True)]
-    end_s = max(xs) + readings[-1].duration_s / 2
+    start = min(datetime.fromisoformat(reading.time) for reading in readings)
+    middles_s = [
+        (datetime.fromisoformat(reading.time) - start).total_seconds() + reading.duration_s / 2
+        for reading in readings
+    ]
+    end_s = max(middles_s) + readings[-1].duration_s / 2
     x_axis = _Axis(0, end_s, round_step(end_s))
-    y_axis = _padded_axis([*levels, levels[0] if setup.emed_dbuvm is None else setup.emed_dbuvm])
+    y_axis = _padded_axis(_known(levels, [setup.emed_dbuvm]))
     paths = {"emed": _path([0, end_s], [setup.emed_dbuvm] * 2, x_axis, y_axis)}
-    paths |= {name: _path(xs, line, x_axis, y_axis) for name, line in lines.items()}
-    return Chart(x_axis.ticks(), y_axis.ticks(), {name: path for name, path in paths.items() if path})
+    paths |= {name: _path(middles_s, line, x_axis, y_axis) for name, line in lines.items()}
+    return Chart(x_axis.ticks(), y_axis.ticks(), _without_empty(paths))
 
 
 def envelope_chart(envelopes: Mapping[str, Envelope | None], setup: Setup) -> Chart | None:
     """Level against frequency in megahertz, with a line for each name."""
-    lines = {
-        name: ([(setup.freq_hz + offset_hz) / 1e6 for offset_hz in envelope.offsets_hz], envelope.levels_db)
+    lines = {name: envelope.levels_db for name, envelope in envelopes.items() if envelope}
+    levels = _known(*lines.values())
+    if not levels:
+        return None
+    freqs_mhz = {
+        name: [(setup.freq_hz + offset_hz) / 1e6 for offset_hz in envelope.offsets_hz]
         for name, envelope in envelopes.items()
         if envelope
     }
-    levels = [level for _, ys in lines.values() for level in ys if level is not None]
-    if not levels:
-        return None
-    xs, _ = next(iter(lines.values()))
-    x_axis = _Axis(xs[0], xs[-1], 2)
+    first_mhz = next(iter(freqs_mhz.values()))
+    x_axis = _Axis(first_mhz[0], first_mhz[-1], 2)
     y_axis = _padded_axis([max(min(levels), max(levels) - _ENVELOPE_DEPTH_DB), max(levels)])
-    return Chart(
-        x_axis.ticks(), y_axis.ticks(), {name: _path(*line, x_axis, y_axis) for name, line in lines.items()}
-    )
+    paths = {name: _path(freqs_mhz[name], line, x_axis, y_axis) for name, line in lines.items()}
+    return Chart(x_axis.ticks(), y_axis.ticks(), paths)
 
 
 def echo_chart(signal: Signal) -> Chart | None:
@@ -90,24 +98,30 @@ def echo_chart(signal: Signal) -> Chart | None:
         return None
     delays_us = [0, *(echo.delay_us for echo in signal.echoes)]
     shows_guard = max(delays_us) > signal.guard_us / 3
-    low, high = min(delays_us), max(*delays_us, min(delays_us) + 2, signal.guard_us * shows_guard)
-    x_axis = _Axis(low - (high - low) / 20, high + (high - low) / 20, round_step(high - low))
-    y_axis = _Axis(-30, 0, 10)
-    paths = {"emed": _path([signal.guard_us] * 2, [-30, 0], x_axis, y_axis)} if shows_guard else {}
+    low_us = min(delays_us)
+    high_us = max(*delays_us, low_us + 2, signal.guard_us if shows_guard else 0)
+    span_us = high_us - low_us
+    x_axis = _Axis(low_us - span_us / 20, high_us + span_us / 20, round_step(span_us))
+    y_axis = _Axis(-_ECHO_DEPTH_DB, 0, 10)
+
+    def stem(delay_us: float, level_db: float) -> str:
+        return _path([delay_us, delay_us], [y_axis.low, level_db], x_axis, y_axis)
+
+    paths = {"emed": stem(signal.guard_us, 0)} if shows_guard else {}
     for echo in (Echo(delay_us=0, level_db=0), *signal.echoes):
         line = "bound" if echo.beyond_guard else "enorm"
-        paths[line] = paths.get(line, "") + _path([echo.delay_us] * 2, [-30, echo.level_db], x_axis, y_axis)
+        paths[line] = paths.get(line, "") + stem(echo.delay_us, echo.level_db)
     return Chart(x_axis.ticks(), y_axis.ticks(), paths)
 
 
 def inspection_chart(plot: InspectionPlot) -> Chart | None:
-    lines = {"bound": plot.floors, "emed": plot.limits, "envelope": plot.levels}
-    if len(plot.mhz) < 2 or not (
-        levels := [one for line in (plot.levels, plot.limits) for one in line if one is not None]
-    ):
+    """A trace against its limit and the instrument's floor."""
+    levels = _known(plot.levels, plot.limits)
+    if len(plot.mhz) < 2 or not levels:
         return None
     x_axis = _Axis(plot.mhz[0], plot.mhz[-1], round_step(plot.mhz[-1] - plot.mhz[0]))
-    y_axis = _padded_axis([max(min(levels) - 5, max(levels) - 130), max(levels)])
+    y_axis = _padded_axis([max(min(levels) - 5, max(levels) - _INSPECTION_DEPTH_DB), max(levels)])
+    lines = {"bound": plot.floors, "emed": plot.limits, "envelope": plot.levels}
     paths = {name: _path(plot.mhz, line, x_axis, y_axis) for name, line in lines.items()}
     return Chart(x_axis.ticks(), y_axis.ticks(), paths)
 
@@ -115,50 +129,64 @@ def inspection_chart(plot: InspectionPlot) -> Chart | None:
 def history_chart(past: History, latest: Round | None) -> Chart | None:
     """Each step's median and range, against the threshold that holds now."""
     steps = range(past.span.steps)
-    figures = {step: summary.figures() for step, summary in past.steps.items()}
-
-    def line(name: str, *, is_bound: bool = False) -> list[float | None]:
-        known = {step: one for step, one in figures.items() if (name in one.upper_bounds) == is_bound}
-        return [getattr(known[step], name) if step in known else None for step in steps]
-
-    emed_dbuvm, limit_dbuvm = (latest.setup.emed_dbuvm, latest.limit_dbuvm) if latest else (None, None)
-    lines = {"bound": line("e50_dbuvm", is_bound=True), "e": line("e50_dbuvm")}
-    lines = lines if emed_dbuvm is None else {"enorm": line("e_norm_dbuvm")} | lines
-    ranges = {
-        step: (one.e_min_dbuvm, high)
-        for step, one in figures.items()
-        if one.e_min_dbuvm is not None and (high := one.e_max_dbuvm) is not None
-    }
-    levels = [level for some in (*lines.values(), *ranges.values()) for level in some if level is not None]
+    percentiles = {step: summary.figures() for step, summary in past.steps.items()}
+    thresholds = {"emed": latest.setup.emed_dbuvm, "limit": latest.limit_dbuvm} if latest else {}
+    lines = {}
+    if thresholds.get("emed") is not None:
+        lines["enorm"] = [_level(percentiles.get(step), "e_norm_dbuvm") for step in steps]
+    lines["bound"] = [_level(percentiles.get(step), "e50_dbuvm", is_bound=True) for step in steps]
+    lines["e"] = [_level(percentiles.get(step), "e50_dbuvm") for step in steps]
+    extremes = {step: (levels.e_min_dbuvm, levels.e_max_dbuvm) for step, levels in percentiles.items()}
+    ranges = {step: ends for step, ends in extremes.items() if None not in ends}
+    levels = _known(*lines.values(), *ranges.values())
     if not levels:
         return None
-    thresholds = {
-        name: db for name, db in {"emed": emed_dbuvm, "limit": limit_dbuvm}.items() if db is not None
-    }
-    x_axis, y_axis = _Axis(0, past.span.steps, 1), _padded_axis([*levels, *thresholds.values()])
+    x_axis = _Axis(0, len(steps), 1)
+    y_axis = _padded_axis(_known(levels, thresholds.values()))
     paths = {"range": "".join(_path([step + 0.5] * 2, ends, x_axis, y_axis) for step, ends in ranges.items())}
-    paths |= {name: _path([0, past.span.steps], [db] * 2, x_axis, y_axis) for name, db in thresholds.items()}
-    paths |= {name: _path([step + 0.5 for step in steps], ys, x_axis, y_axis) for name, ys in lines.items()}
-    return Chart(_time_ticks(past), y_axis.ticks(), {name: path for name, path in paths.items() if path})
+    for name, threshold_dbuvm in thresholds.items():
+        paths[name] = _path([0, len(steps)], [threshold_dbuvm] * 2, x_axis, y_axis)
+    for name, line in lines.items():
+        paths[name] = _path([step + 0.5 for step in steps], line, x_axis, y_axis)
+    return Chart(_time_ticks(past), y_axis.ticks(), _without_empty(paths))
 
 
-def frequency_over_time(past: History, low_mhz: float, high_mhz: float) -> Chart:
-    """Axes alone."""
+def _level(percentiles: Percentiles | None, name: str, *, is_bound: bool = False) -> float | None:
+    """The named level if it was measured or, with `is_bound`, if it is only an upper bound."""
+    if percentiles is None or (name in percentiles.upper_bounds) != is_bound:
+        return None
+    return cast(float | None, getattr(percentiles, name))
+
+
+def waterfall_axes(past: History, low_mhz: float, high_mhz: float) -> Chart:
+    """Frequency against time, with no lines."""
     return Chart(_time_ticks(past), _Axis(low_mhz, high_mhz, 2).ticks(), {})
 
 
 def _time_ticks(past: History) -> list[Tick]:
-    start_s, span_s = epoch_s(past.start), past.span.steps * past.span.step_s
+    start_s = epoch_s(past.start)
+    span_s = past.span.steps * past.span.step_s
     every_s = next(every_s for every_s in _TIME_STEPS_S if span_s <= 4.3 * every_s)
-    times_s = range(math.ceil(start_s / every_s) * every_s, int(start_s) + span_s + 1, every_s)
-    form = "{0:%H:%M}" if every_s < DAY_S else "{0.day} {0:%b}"
-    return [
-        (round(100 * (time_s - start_s) / span_s, 2), form.format(datetime.fromtimestamp(time_s, UTC)))
-        for time_s in times_s
-    ]
+    ticks: list[Tick] = []
+    for time_s in range(math.ceil(start_s / every_s) * every_s, int(start_s) + span_s + 1, every_s):
+        time = datetime.fromtimestamp(time_s, UTC)
+        label = (
+            f"{time:%H:%M}" if every_s < DAY_S else Message(f"chart.day_of_month_{time.month}", day=time.day)
+        )
+        ticks.append((round(100 * (time_s - start_s) / span_s, 2), label))
+    return ticks
+
+
+def _known(*lines: Iterable[float | None]) -> list[float]:
+    return [level for level in chain(*lines) if level is not None]
+
+
+def _without_empty(paths: Mapping[str, str]) -> dict[str, str]:
+    return {name: path for name, path in paths.items() if path}
 
 
 def round_step(span: float) -> float:
+    """The distance between ticks: 1, 2 or 5 times a power of ten."""
     decade = 10.0 ** math.floor(math.log10(span / _MAX_TICKS))
     return next(decade * factor for factor in (1, 2, 5, 10, 20) if span <= _MAX_TICKS * decade * factor)
 
@@ -171,7 +199,8 @@ def _padded_axis(levels_db: Sequence[float]) -> _Axis:
 
 def _path(xs: Sequence[float], ys: Sequence[float | None], x_axis: _Axis, y_axis: _Axis) -> str:
     """A line that breaks where a value is missing. `h0` gives a lone point its dot."""
-    commands, drawing = [], False
+    commands = []
+    drawing = False
     for x, y in zip(xs, ys, strict=True):
         if y is not None:
             point = f"{x_axis.percent(x):g},{100 - y_axis.percent(y):g}"

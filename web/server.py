@@ -1,21 +1,18 @@
-"""The pages under waitress."""
+"""Serves the pages with waitress."""
 
 import logging
 import socket
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from waitress.server import create_server
 
 from core.model.errors import InputError
-from web.access import HostGuard, PasswordGate, is_loopback
-from web.app import create_app
-from web.pages.downloads import ReportSource
-from web.pages.overview import RunningPost
-from web.pages.survey import RunningSurvey
+from core.model.message import Message
+from web.access import Guard, HostGuard, PasswordGate, is_loopback
+from web.app import MAX_UPLOAD_BYTES, Pages, create_app
 
-_MAX_BODY_BYTES, _MAX_UPLOAD_BYTES = 1 << 16, 4 << 20
+_MAX_BODY_BYTES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -29,47 +26,44 @@ class ListenAddress:
 
     def __post_init__(self) -> None:
         if not self.password_hash and not is_loopback(self.host):
-            raise InputError(
-                f"others could read the page on {self.host}; run `dvbfield password FILE` and give "
-                "--password-file, or set DVBFIELD_PASSWORD"
-            )
+            raise InputError(Message("access.password_required", host=self.host))
 
 
 class Listener:
     """A port that is held, though nothing answers on it yet."""
 
-    def __init__(self, door: ListenAddress) -> None:
-        self._door, host, is_ipv6 = door, door.host, ":" in door.host
+    def __init__(self, address: ListenAddress) -> None:
+        self._address = address
+        is_ipv6 = ":" in address.host
+        family = socket.AF_INET6 if is_ipv6 else socket.AF_INET
         try:
-            self._socket = socket.create_server(
-                (host, door.port), family=socket.AF_INET6 if is_ipv6 else socket.AF_INET
-            )
+            self._socket = socket.create_server((address.host, address.port), family=family)
         except OSError as error:
             raise InputError(
-                f"cannot listen on {host}: {error.strerror}; choose another --port or --host"
+                Message("access.cannot_listen", host=address.host, cause=error.strerror)
             ) from None
-        self.url = f"http://{f'[{host}]' if is_ipv6 else host}:{self._socket.getsockname()[1]}/"
+        url_host = f"[{address.host}]" if is_ipv6 else address.host
+        self.url = f"http://{url_host}:{self._socket.getsockname()[1]}/"
 
-    def server(
-        self,
-        db: Path,
-        archive: ReportSource,
-        *,
-        crew: RunningSurvey | None = None,
-        running: RunningPost | None = None,
-    ) -> Callable[[], None]:
+    def server(self, pages: Pages) -> Callable[[], None]:
         """Gives the call that answers requests until it is interrupted."""
-        door = self._door
-        # A page that only shows may go by any name, since a browser gives a password only to its own.
-        guards = [HostGuard(door.host, door.more_hosts).check] if crew or not door.password_hash else []
-        guards += [PasswordGate(door.password_hash).check] if door.password_hash else []
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns whenever two clients coincide
         return create_server(
-            create_app(db, archive, crew, *guards, running=running),
+            create_app(pages, *self._guards(pages)),
             sockets=[self._socket.dup()],
-            threads=2 if running else 4,  # each one more competes with the readings
-            max_request_body_size=_MAX_UPLOAD_BYTES if crew else _MAX_BODY_BYTES,
+            threads=pages.threads,
+            max_request_body_size=MAX_UPLOAD_BYTES if pages.accepts_uploads else _MAX_BODY_BYTES,
         ).run
+
+    def _guards(self, pages: Pages) -> list[Guard]:
+        address = self._address
+        guards: list[Guard] = []
+        # A page that only shows may go by any name, since a browser gives a password only to its own.
+        if pages.accepts_forms or not address.password_hash:
+            guards.append(HostGuard(address.host, address.more_hosts).check)
+        if address.password_hash:
+            guards.append(PasswordGate(address.password_hash).check)
+        return guards
 
     def close(self) -> None:
         self._socket.close()

@@ -7,7 +7,7 @@ from core.model.monitoring import Event, WatchedChannel
 
 @dataclass(frozen=True, kw_only=True)
 class Health:
-    """None means that there is no such sensor, or nothing to tell."""
+    """How a post is doing. None means that there is no such sensor, or nothing to tell."""
 
     post: str
     software: str
@@ -34,3 +34,8 @@ class Health:
     recent_rounds: frozenset[str]
     """The UUIDs of those that still speak for their channels."""
     notes: tuple[str, ...]
+
+    @property
+    def time_without_reading_s(self) -> float:
+        """The time since the last reading or, with none, since the start."""
+        return self.uptime_s if self.reading_age_s is None else self.reading_age_s

@@ -5,6 +5,7 @@ from enum import StrEnum
 from uuid import uuid4
 
 from core.model.channel import Channel
+from core.model.message import Message
 from core.model.results import PlaceResult
 from core.model.setup import Setup
 from core.model.signal import Signals
@@ -50,8 +51,8 @@ class EventKind(StrEnum):
     DATABASE = "database"
 
     @property
-    def label(self) -> str:
-        return _LABELS.get(self) or self.replace("_", " ").capitalize()
+    def label(self) -> Message:
+        return Message(f"event.{self}_label")
 
 
 _TRANSMITTER_ALARMS = (EventKind.UNKNOWN_IDENTITY, EventKind.SHOULDERS, EventKind.FREQUENCY)
@@ -80,20 +81,6 @@ ALARMS_OF = {
     ),
     ChannelRole.INTERFERER: (EventKind.INTERFERENCE, *_TRANSMITTER_ALARMS, EventKind.NO_VERDICT),
     ChannelRole.QUIET: (EventKind.NEW_SIGNAL, EventKind.NO_VERDICT),
-}
-
-_LABELS = {
-    EventKind.INTERFERENCE: "Interference over the limit",
-    EventKind.UNDER_EMED: "Wanted field under Emed",
-    EventKind.SHOULDERS: "Shoulders too high",
-    EventKind.FREQUENCY: "Frequency off",
-    EventKind.RECEIVER: "Receiver fault",
-    EventKind.GNSS: "No GNSS fix",
-    EventKind.DISK: "Disk fault",
-    EventKind.UNDER_VOLTAGE: "Under-voltage",
-    EventKind.TEMPERATURE: "Overheating",
-    EventKind.CALIBRATION: "Calibration expiry",
-    EventKind.DATABASE: "Database set aside",
 }
 
 
@@ -125,14 +112,15 @@ class WatchedChannel:
         return Channel(self.freq_hz, self.width_hz)
 
     @property
-    def label(self) -> str:
-        frequency = f"{self.freq_hz / 1e6:.9g}\u00a0MHz"
-        return f"Channel {self.channel}, {frequency}" if self.channel else frequency
+    def label(self) -> Message:
+        if self.channel:
+            return Message("event.channel", channel=self.channel, freq_mhz=self.freq_hz / 1e6)
+        return Message("event.frequency", freq_mhz=self.freq_hz / 1e6)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Round:
-    """A post's 30 readings of one channel. It is stored as a place."""
+    """A post's readings of one channel, as many as a place needs. It is stored as a place."""
 
     id: int
     uuid: str
@@ -160,7 +148,7 @@ class Event:
     end: str | None = None
     time_source: str
     cause: GapCause | None = None
-    """Of a gap; or why an alarm ended without having cleared."""
+    """The cause of a gap, or why an alarm ended without having cleared."""
     value: float | None = None
     threshold: float | None = None
     detail: str
@@ -170,5 +158,7 @@ class Event:
     signals: Signals | None = None
 
     @property
-    def title(self) -> str:
-        return f"{self.kind.label} on {self.freq_hz / 1e6:.9g}\u00a0MHz" if self.freq_hz else self.kind.label
+    def title(self) -> Message:
+        if self.freq_hz:
+            return Message("event.title", kind=self.kind.label, freq_mhz=self.freq_hz / 1e6)
+        return self.kind.label

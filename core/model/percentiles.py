@@ -11,11 +11,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core.model.reading import Envelope
 
 PERCENTS = (1, 10, 50)
-SPANS_S = MINUTE_S, HOUR_S, DAY_S = (60, 3600, 86_400)
+MINUTE_S, HOUR_S, DAY_S = 60, 3600, 86_400
+SPANS_S = (MINUTE_S, HOUR_S, DAY_S)
 
 _BIN = np.dtype([("code", "<i2"), ("count", "<u4")])
-_RANGE_DB = 1000
-_COARSER = 5
+_OFF_SCALE_DB = 1000
+_DECIMATION = 5
 
 
 @dataclass(frozen=True)
@@ -27,16 +28,17 @@ class LevelHistogram:
 
     @classmethod
     def of(cls, levels: Iterable[tuple[float, bool]]) -> Self:
-        """Each is (decibels, is_bound). An infinite one ranks beyond the rest, and has no level."""
-        codes = [2 * round(10 * min(max(db, -_RANGE_DB), _RANGE_DB)) + is_bound for db, is_bound in levels]
+        """Counts (decibels, is_bound) pairs. An infinite level ranks beyond the rest, and has no value."""
+        codes = [_bin_code(level_db, is_bound) for level_db, is_bound in levels]
         return cls.total([cls(np.array([(code, 1) for code in codes], _BIN).tobytes())])
 
     @classmethod
-    def total(cls, tallies: Iterable["LevelHistogram"]) -> Self:
-        bins = np.frombuffer(b"".join(tally.packed for tally in tallies), _BIN)
-        codes, which = np.unique(bins["code"], return_inverse=True)
+    def total(cls, histograms: Iterable["LevelHistogram"]) -> Self:
+        bins = np.frombuffer(b"".join(histogram.packed for histogram in histograms), _BIN)
+        codes, code_indices = np.unique(bins["code"], return_inverse=True)
         summed = np.empty(codes.size, _BIN)
-        summed["code"], summed["count"] = codes, np.bincount(which, bins["count"])
+        summed["code"] = codes
+        summed["count"] = np.bincount(code_indices, bins["count"])
         return cls(summed[::-1].tobytes())
 
     def exceeded(self, percents: Iterable[float]) -> list[tuple[float | None, bool]]:
@@ -48,23 +50,30 @@ class LevelHistogram:
         [(50.0, False), (None, False), (50.0, False), (40.0, True)]
         """
         bins = np.frombuffer(self.packed, _BIN)
-        codes, ranks = bins["code"].tolist(), bins["count"].cumsum()
+        codes = bins["code"].tolist()
+        ranks = bins["count"].cumsum()
         first_bound = next((index for index, code in enumerate(codes) if code % 2), inf)
 
         def level(percent: float) -> tuple[float | None, bool]:
-            if not codes or 0 < (rank := percent * int(ranks[-1]) / 100) < 1:
+            rank = percent * int(ranks[-1]) / 100 if codes else 0
+            if not codes or 0 < rank < 1:
                 return None, False
             index = int(ranks.searchsorted(ceil(rank)))
             level_db = codes[index] // 2 / 10
             # A bound that ranks higher may in truth be lower, and would take this level down with it.
-            return (level_db, index >= first_bound) if abs(level_db) < _RANGE_DB else (None, False)
+            return (level_db, index >= first_bound) if abs(level_db) < _OFF_SCALE_DB else (None, False)
 
         return [level(percent) for percent in percents]
 
 
+def _bin_code(level_db: float, is_bound: bool) -> int:
+    tenths_db = round(10 * min(max(level_db, -_OFF_SCALE_DB), _OFF_SCALE_DB))
+    return 2 * tenths_db + int(is_bound)
+
+
 @dataclass(frozen=True, kw_only=True)
 class Percentiles:
-    """What a summary comes to. `upper_bounds` names the fields that can only be lower than stated."""
+    """A summary's levels. `upper_bounds` names the fields that can only be lower than stated."""
 
     readings: int
     valid: int
@@ -81,7 +90,7 @@ class Percentiles:
 
 @dataclass(frozen=True, kw_only=True)
 class Summary:
-    """Any number of one channel's readings."""
+    """The counts, histograms and peak spectrum of any number of one channel's readings."""
 
     readings: int
     valid: int
@@ -122,12 +131,14 @@ def peaks_of(envelopes: Sequence[Envelope]) -> Envelope | None:
     """The highest level that each frequency had."""
     if not envelopes:
         return None
-    codes = np.frombuffer(b"".join(one.packed for one in envelopes), "<i2").reshape(len(envelopes), -1)
+    packed = b"".join(envelope.packed for envelope in envelopes)
+    codes = np.frombuffer(packed, "<i2").reshape(len(envelopes), -1)
     return Envelope(envelopes[0].step_hz, codes.max(axis=0).tobytes())
 
 
 def coarser(envelope: Envelope) -> Envelope:
     """A fifth as many points, each the highest of its five, so that a narrow carrier still shows."""
     codes = np.frombuffer(envelope.packed, "<i2")
-    highest = sliding_window_view(np.pad(codes, _COARSER // 2, "edge"), _COARSER).max(axis=1)
-    return Envelope(_COARSER * envelope.step_hz, highest[codes.size // 2 % _COARSER :: _COARSER].tobytes())
+    highest = sliding_window_view(np.pad(codes, _DECIMATION // 2, "edge"), _DECIMATION).max(axis=1)
+    first = codes.size // 2 % _DECIMATION  # so that the centre is among the points kept
+    return Envelope(_DECIMATION * envelope.step_hz, highest[first::_DECIMATION].tobytes())

@@ -1,113 +1,157 @@
-"""A post's records in words."""
+"""A post's events, rounds and health in words."""
 
 from collections.abc import Sequence
 
 from core.model.health import Health
+from core.model.message import Message
 from core.model.monitoring import Event, EventKind, Retention, Round
-from core.model.percentiles import Percentiles
+from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S, Percentiles
 from core.model.times import UNCONFIRMED, epoch_s
 from core.text.result_wording import decibels, limit_words, verdict_words
 
-_CLOCKS = {
-    "gnss": "confirmed by GNSS",
-    "ntp": "kept by a time service",
-    "holdover": "counted on from the last confirmed time",
-    UNCONFIRMED: "not confirmed by GNSS or a time service",
-}
-_LATE_S = 15
+_TIME_SOURCES = ("gnss", "ntp", "holdover", UNCONFIRMED)
+_READING_LATE_S = 15
 
 
-def duration(seconds: float) -> str:
-    """
+def duration(seconds: float) -> Message:
+    """A length of time, in the largest unit of which it has two.
+
     >>> [duration(seconds) for seconds in (7.2, 600, 9000, 3e6)]
     ['7 s', '10 min', '2.5 h', '34.7 days']
     """
-    for unit_s, spec in ((86_400, "{:.1f} days"), (3600, "{:.1f} h"), (60, "{:.0f} min")):
-        if seconds >= 2 * unit_s:
-            return spec.format(seconds / unit_s)
-    return f"{seconds:.0f} s"
+    if seconds >= 2 * DAY_S:
+        return Message("event.days", days=seconds / DAY_S)
+    if seconds >= 2 * HOUR_S:
+        return Message("event.hours", hours=seconds / HOUR_S)
+    if seconds >= 2 * MINUTE_S:
+        return Message("event.minutes", minutes=seconds / MINUTE_S)
+    return Message("event.seconds", seconds=seconds)
 
 
 def lasting(event: Event) -> str:
-    """What follows an event's start."""
-    doubt = " (unconfirmed)" if event.time_source == UNCONFIRMED else ""
+    """What follows an event's start time: whether that is in doubt, and how long the event lasted."""
+    doubt = Message("event.unconfirmed") if event.time_source == UNCONFIRMED else ""
     if not event.end or event.kind in (EventKind.CLOCK_STEP, EventKind.DATABASE):
         return doubt
-    cut_short = ", until the post stopped" if event.cause and event.kind is not EventKind.GAP else ""
-    return f"{doubt}, for {duration(epoch_s(event.end) - epoch_s(event.start))}{cut_short}"
+    length = duration(epoch_s(event.end) - epoch_s(event.start))
+    if event.cause and event.kind is not EventKind.GAP:
+        return Message("event.lasted_until_stop", doubt=doubt, duration=length)
+    return Message("event.lasted", doubt=doubt, duration=length)
 
 
 def faults(health: Health) -> list[str]:
     """What is wrong now, whether or not it has lasted long enough for an alarm."""
-    age_s = health.uptime_s if health.reading_age_s is None else health.reading_age_s
-    late = f"There has been no reading for {duration(age_s)}." if age_s > _LATE_S else None
-    return [fault for fault in (health.receiver_fault or late, health.storage_fault) if fault]
+    receiver_fault = health.receiver_fault
+    if not receiver_fault and health.time_without_reading_s > _READING_LATE_S:
+        receiver_fault = Message("health.no_recent_reading", duration=duration(health.time_without_reading_s))
+    return [fault for fault in (receiver_fault, health.storage_fault) if fault]
 
 
-def headline(alarms: Sequence[Event], health: Health | None) -> str:
+def faults_beyond_alarms(health: Health) -> list[str]:
+    """The faults that no alarm quotes. An alarm keeps its first cause, so a later cause is listed."""
+    quoted = "".join(alarm.detail for alarm in health.alarms)
+    return [fault for fault in faults(health) if fault not in quoted]
+
+
+def headline(alarms: Sequence[Event], health: Health | None) -> tuple[str, Message]:
+    """The post's state in a word or two, after its colour. A colour goes by the name of a zone's verdict."""
     if alarms:
-        return f"{len(alarms)} alarm{'s' * (len(alarms) > 1)}"
-    return "Not live" if not health else "Fault" if faults(health) else "No alarms"
+        return "not_served", Message("health.alarms", count=len(alarms))
+    if not health:
+        return "undecided", Message("health.not_live")
+    if faults(health):
+        return "undecided", Message("health.fault")
+    return "served", Message("health.no_alarms")
 
 
-def verdict(one: Round) -> tuple[str, str]:
-    """A colour, by the name of a zone's verdict, and a word or two."""
-    result = one.result
+def round_verdict(round_: Round) -> tuple[str, str]:
+    """A round's colour and verdict, in the form of `headline`."""
+    result = round_.result
     if not result.complete:
-        return "undecided", "Measuring" if one.raw is Retention.OPEN else "Incomplete"
-    if not one.setup.interferer:
+        is_open = round_.raw is Retention.OPEN
+        return "undecided", Message("event.measuring") if is_open else Message("event.incomplete")
+    if not round_.setup.interferer:
         return result.verdict, verdict_words(result.verdict)
-    if one.limit_dbuvm is not None:
-        return {True: "not_served", False: "served", None: "undecided"}[one.exceeded], limit_words(
-            one.exceeded
+    if round_.limit_dbuvm is not None:
+        return limit_colour(round_.exceeded), limit_words(round_.exceeded)
+    if result.upper_bound:
+        return "served", Message("event.no_broadcast")
+    return "not_served", Message("event.broadcast")
+
+
+def limit_colour(exceeded: bool | None) -> str:
+    if exceeded is None:
+        return "undecided"
+    return "not_served" if exceeded else "served"
+
+
+def round_field(round_: Round) -> Message:
+    e_dbuvm = round_.result.e_dbuvm if round_.result.valid_readings else None
+    return Message("event.field", field=decibels(e_dbuvm, "dBµV/m", at_most=round_.result.upper_bound))
+
+
+def round_threshold(round_: Round) -> str:
+    """What the round's field is compared with, or why it has no field."""
+    result, emed_dbuvm = round_.result, round_.setup.emed_dbuvm
+    if not result.valid_readings:
+        return result.reason
+    if emed_dbuvm is not None:
+        e_norm = decibels(result.e_norm_dbuvm, "dBµV/m")
+        return Message("event.against_emed", e_norm=e_norm, emed=decibels(emed_dbuvm, "dBµV/m"))
+    if round_.limit_dbuvm is not None:
+        return Message("event.against_limit", limit=decibels(round_.limit_dbuvm, "dBµV/m"))
+    return ""
+
+
+def percentile_basis(percentiles: Percentiles) -> Message:
+    """How many readings the percentiles rest on, and how many of those are in doubt."""
+    invalid = percentiles.readings - percentiles.valid - percentiles.overloaded
+    clauses = [Message("event.basis_readings", readings=percentiles.readings)]
+    if percentiles.overloaded:
+        clauses.append(Message("event.basis_overloaded", readings=percentiles.overloaded))
+    if invalid:
+        clauses.append(Message("event.basis_invalid", readings=invalid))
+    if percentiles.unconfirmed:
+        clauses.append(Message("event.basis_unconfirmed", readings=percentiles.unconfirmed))
+    return Message("event.basis", clauses=clauses)
+
+
+def health_rows(health: Health) -> dict[Message, str]:
+    """The table of a post's health. A sensor that is absent has no row."""
+    taken = Message("health.readings_taken", readings=health.readings, duration=duration(health.uptime_s))
+    rows = {Message("health.receiver"): health.receiver_fault or taken}
+    if health.gnss_fix is not None:
+        rows[Message("health.gnss")] = (
+            Message("health.has_fix") if health.gnss_fix else Message("health.no_fix")
         )
-    return ("served", "No broadcast") if result.upper_bound else ("not_served", "A broadcast")
+    if health.time_source in _TIME_SOURCES:
+        rows[Message("health.clock")] = Message(f"health.{health.time_source}_time")
+    rows[Message("health.disk")] = _disk_state(health)
+    if health.under_voltage is not None:
+        supply = Message("health.supply_low") if health.under_voltage else Message("health.supply_good")
+        rows[Message("health.supply")] = supply
+    if health.temperature_c is not None:
+        rows[Message("health.temperature")] = Message("health.celsius", temperature_c=health.temperature_c)
+    if health.calibration_expires:
+        rows[Message("health.calibration")] = Message("health.expires", date=health.calibration_expires)
+    if health.mqtt_unsent is not None:
+        rows[Message("health.mqtt")] = _mqtt_state(health.mqtt_fault, health.mqtt_unsent)
+    rows[Message("health.software")] = health.software
+    return rows
 
 
-def field(one: Round) -> str:
-    e_dbuvm = one.result.e_dbuvm if one.result.valid_readings else None
-    return f"E {decibels(e_dbuvm, 'dBµV/m', at_most=one.result.upper_bound)}"
+def _disk_state(health: Health) -> Message:
+    if health.storage_fault:
+        return Message("health.disk_fault", fault=health.storage_fault, writes=health.waiting_writes)
+    used, budget, free = map(_megabytes, (health.used_bytes, health.budget_bytes, health.free_bytes))
+    return Message("health.disk_usage", used=used, budget=budget, free=free)
 
 
-def against(one: Round) -> str:
-    if not one.result.valid_readings:
-        return one.result.reason
-    if one.setup.emed_dbuvm is not None:
-        e_norm, emed = (
-            decibels(value, "dBµV/m") for value in (one.result.e_norm_dbuvm, one.setup.emed_dbuvm)
-        )
-        return f"Enorm {e_norm}, Emed {emed}"
-    return "" if one.limit_dbuvm is None else f"Limit {decibels(one.limit_dbuvm, 'dBµV/m')}"
+def _megabytes(size_bytes: float | None) -> str:
+    return "?" if size_bytes is None else Message("health.megabytes", size_mb=size_bytes / 1e6)
 
 
-def basis(figures: Percentiles) -> str:
-    counts = {
-        "overloaded, which rank above the rest": figures.overloaded,
-        "otherwise invalid, and left out": figures.readings - figures.valid - figures.overloaded,
-        "with an unconfirmed time": figures.unconfirmed,
-    }
-    parts = [f"Of {figures.readings:,} readings", *(f"{n:,} {what}" for what, n in counts.items() if n)]
-    return "; ".join(parts) + "."
-
-
-def health_rows(health: Health) -> dict[str, str]:
-    def megabytes(size_bytes: float | None) -> str:
-        return "?" if size_bytes is None else f"{size_bytes / 1e6:,.0f}"
-
-    used, budget, free = map(megabytes, (health.used_bytes, health.budget_bytes, health.free_bytes))
-    rows = {
-        "Receiver": health.receiver_fault or f"{health.readings:,} readings in {duration(health.uptime_s)}",
-        "GNSS": {True: "has a fix", False: "no fix", None: None}[health.gnss_fix],
-        "Clock": _CLOCKS.get(health.time_source),
-        "Disk": f"{health.storage_fault} ({health.waiting_writes} writes wait)"
-        if health.storage_fault
-        else f"{used} of {budget} MB used; {free} MB free",
-        "Supply": {True: "too low", False: "sound", None: None}[health.under_voltage],
-        "Temperature": None if health.temperature_c is None else f"{health.temperature_c:.0f} °C",
-        "Calibration": f"expires {health.calibration_expires}" if health.calibration_expires else None,
-        "MQTT": None
-        if health.mqtt_unsent is None
-        else f"{health.mqtt_fault or 'connected'}; {health.mqtt_unsent:,} unsent",
-        "Software": health.software,
-    }
-    return {name: value for name, value in rows.items() if value}
+def _mqtt_state(fault: str | None, unsent: int) -> Message:
+    if fault:
+        return Message("health.mqtt_fault", fault=fault, unsent=unsent)
+    return Message("health.mqtt_connected", unsent=unsent)

@@ -10,14 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from core.model.message import Message
 from edge.config.passwords import password_hash
 from edge.reporting.campaign_reader import CampaignReader
-from web.pages.survey import RunningSurvey
+from web.pages.database import database_pages
 from web.reports import compile_templates
 from web.server import ListenAddress, Listener
 
 if TYPE_CHECKING:
     from edge.post.loop import Post
+    from web.pages.survey import RunningSurvey
 
 _SWITCH_INTERVAL_S = 0.0005
 
@@ -30,29 +32,40 @@ def taken_door(flags: dict[str, Any]) -> ListenAddress:
     )
 
 
-def listening(door: ListenAddress) -> closing[Listener]:
-    """A port that is taken is refused here, before anything is measured or stored."""
-    return closing(Listener(door))
+def listening(address: ListenAddress) -> closing[Listener]:
+    """Hold the port. One that is taken is refused here, before anything is measured or stored."""
+    return closing(Listener(address))
 
 
-def serve(db: Path, listener: Listener, archive: CampaignReader, crew: RunningSurvey | None = None) -> None:
-    answer = listener.server(db, archive, crew=crew)
-    click.echo(f"{'Survey' if crew else 'Status'} page: {listener.url} (Ctrl-C stops it)", err=True)
-    answer()
+def serve(
+    db: Path, listener: Listener, reader: CampaignReader, survey: "RunningSurvey | None" = None
+) -> None:
+    """Serve a survey's pages, or with no survey the database's, until interrupted."""
+    if survey:
+        from edge.survey.pages import survey_pages
+
+        run_server = listener.server(survey_pages(db, reader, survey))
+        click.echo(Message("page.survey_address", url=listener.url), err=True)
+    else:
+        run_server = listener.server(database_pages(db, reader))
+        click.echo(Message("page.status_address", url=listener.url), err=True)
+    run_server()
 
 
 def serve_beside(db: Path, listener: Listener, post: "Post") -> None:
-    """In the background, which leaves this thread to the post. A signal stops that after its reading."""
+    """Serve a post's pages in the background. A signal then stops the post after its reading."""
+    from edge.post.pages import post_pages  # only a post needs Prometheus's library
+
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: post.stop())
     # The post gives up the interpreter at every numpy call, and would wait 5 ms each time behind a page.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    archive = CampaignReader(clock=lambda: datetime.fromisoformat(post.health().time))
+    reader = CampaignReader(clock=lambda: datetime.fromisoformat(post.health().time))
     compile_templates()
-    threading.Thread(target=listener.server(db, archive, running=post), daemon=True).start()
-    click.echo(f"Post page: {listener.url} (Ctrl-C stops it)", err=True)
+    threading.Thread(target=listener.server(post_pages(db, reader, post)), daemon=True).start()
+    click.echo(Message("page.post_address", url=listener.url), err=True)
 
 
 def exit_on_sigterm() -> None:
-    """So that whatever is open is closed."""
+    """Make SIGTERM an ordinary exit, so that whatever is open is closed."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())

@@ -1,4 +1,4 @@
-"""Findings and rounds as plain values, the same in JSON, in exports and over MQTT."""
+"""Results and rounds as plain values, the same in JSON, in exports and over MQTT."""
 
 from dataclasses import asdict, is_dataclass, replace
 from typing import Any
@@ -11,25 +11,25 @@ from core.model.results import Coverage, PlaceResult
 
 Values = dict[str, Any]
 
-_RESULT = ("valid_readings", "u_dbuv", "e_dbuvm", "upper_bound", "sigma_sp_db", "e_norm_dbuvm")
+_RESULT_FIELDS = ("valid_readings", "u_dbuv", "e_dbuvm", "upper_bound", "sigma_sp_db", "e_norm_dbuvm")
+_UNROUNDED_KEYS = ("lat", "lon", "low_mhz", "high_mhz", "worst_mhz")
+_NOT_MEASURED = PlaceResult(verdict=Coverage.UNDECIDED, reason="", complete=False, valid_readings=0)
 
 
 def place_values(series: Series, entry: CheckedVisit) -> Values:
-    visit, transmitter, place = entry.visit, series.transmitter, entry.visit.place
-    result = (
-        place.result
-        if place
-        else PlaceResult(verdict=Coverage.UNDECIDED, reason="", complete=False, valid_readings=0)
-    )
+    visit = entry.visit
+    place = visit.place
+    transmitter = series.transmitter
+    result = place.result if place else _NOT_MEASURED
     return {
         "zone": visit.zone,
         "place": visit.label,
         "role": transmitter.role,
-        **_picked(visit, "lat", "lon", "alt_m", "time"),
+        **_fields(visit, "lat", "lon", "alt_m", "time"),
         "transmitter": transmitter.name,
         "freq_mhz": transmitter.freq_hz / 1e6,
         "mode": transmitter.mode,
-        **_picked(result, *_RESULT),
+        **_fields(result, *_RESULT_FIELDS),
         "emed_dbuvm": place.setup.emed_dbuvm if place else None,
         "limit_dbuvm": series.limit_dbuvm if isinstance(series, InterfererSeries) else None,
         "uncertainty_db": place.setup.uncertainty_db if place else None,
@@ -37,10 +37,10 @@ def place_values(series: Series, entry: CheckedVisit) -> Values:
         "counted": entry.standing == "counted",
         "standing": entry.standing,
         "ruling": entry.rulings[-1].reason if entry.rulings else None,
-        **_picked(visit, "azimuth_deg", "height_m", "on_roof", "alone", "notes"),
-        **_picked(entry, "bearing_deg", "distance_m"),
+        **_fields(visit, "azimuth_deg", "height_m", "on_roof", "alone", "notes"),
+        **_fields(entry, "bearing_deg", "distance_m"),
         "on_air": "; ".join(map(str, result.signals or ())) or None,
-        "warnings": " ".join(caution.concern for caution in entry.cautions) or None,
+        "warnings": " ".join(warning.concern for warning in entry.cautions) or None,
     }
 
 
@@ -48,38 +48,40 @@ def wanted_values(wanted: WantedSeries) -> Values:
     return {
         "transmitter": wanted.transmitter.name,
         **vars(wanted.result),
-        **_picked(wanted, "e_dbuvm", "upper_bound", "emed_dbuvm", "usable_dbuvm", "margin_db"),
+        **_fields(wanted, "e_dbuvm", "upper_bound", "emed_dbuvm", "usable_dbuvm", "margin_db"),
     }
 
 
 def interference_values(interference: InterfererSeries) -> Values:
     return {
         "transmitter": interference.transmitter.name,
-        **_picked(interference, "e_dbuvm", "upper_bound", "limit_dbuvm", "exceeded", "margin_db"),
-        **_picked(interference, "e_norm_dbuvm", "share_above_percent", "azimuth_deg"),
+        **_fields(interference, "e_dbuvm", "upper_bound", "limit_dbuvm", "exceeded", "margin_db"),
+        **_fields(interference, "e_norm_dbuvm", "share_above_percent", "azimuth_deg"),
         "places": interference.counted,
         "complete": not interference.missing,
     }
 
 
-def round_values(one: Round) -> Values:
-    """An interferer's round has `exceeded`, and a wanted one's a verdict."""
-    judged = {} if one.setup.interferer else _picked(one.result, "verdict", "reason", "margin_db")
-    return {
-        **_picked(one, "uuid", "time", "fault"),
-        **_picked(one.setup, "freq_hz", "channel", "emed_dbuvm", "uncertainty_db", "calibration", "demo"),
-        **_picked(one.result, "complete", *_RESULT),
-        # With no valid reading, the medians are of invalid ones.
-        **({} if one.result.valid_readings else dict.fromkeys(("u_dbuv", "e_dbuvm", "sigma_sp_db"))),
-        **dict.fromkeys(("verdict", "reason", "margin_db")) | judged,
-        **_picked(one, "limit_dbuvm", "exceeded", "shoulder_db", "shoulder_is_bound"),
-        **air_values(one.result),
+def round_values(round_: Round) -> Values:
+    """A round's values. An interferer's has `exceeded`, and a wanted channel's a verdict."""
+    values = {
+        **_fields(round_, "uuid", "time", "fault"),
+        **_fields(round_.setup, "freq_hz", "channel", "emed_dbuvm", "uncertainty_db", "calibration", "demo"),
+        **_fields(round_.result, "complete", *_RESULT_FIELDS, "verdict", "reason", "margin_db"),
+        **_fields(round_, "limit_dbuvm", "exceeded", "shoulder_db", "shoulder_is_bound"),
+        **air_values(round_.result),
     }
+    if not round_.result.valid_readings:  # the medians are then of invalid readings
+        values.update(u_dbuv=None, e_dbuvm=None, sigma_sp_db=None)
+    if round_.setup.interferer:
+        values.update(verdict=None, reason=None, margin_db=None)
+    return values
 
 
 def air_values(result: PlaceResult) -> Values:
-    concerns = (caution.concern for caution in signal.signal_warnings(result.signals))
-    return {"signals": result.signals, "flags": list(dict.fromkeys(concerns))}
+    """The stations that were identified, and the code of each warning about them, once."""
+    codes = [warning.concern for warning in signal.signal_warnings(result.signals)]
+    return {"signals": result.signals, "flags": list(dict.fromkeys(codes))}
 
 
 def health_values(health: Health) -> Values:
@@ -87,11 +89,8 @@ def health_values(health: Health) -> Values:
     return values | {"alarms": [asdict(replace(event, post=health.post)) for event in health.alarms]}
 
 
-def _picked(record: object, *names: str) -> Values:
+def _fields(record: object, *names: str) -> Values:
     return {name: getattr(record, name) for name in names}
-
-
-_EXACT = ("lat", "lon", "low_mhz", "high_mhz", "worst_mhz")
 
 
 def json_value(value: Any) -> Any:
@@ -106,6 +105,7 @@ def json_value(value: Any) -> Any:
         value = {name: getattr(value, name) for name in value.__dataclass_fields__ if name != "envelope"}
     if isinstance(value, dict):
         return {
-            key: item if item is None or key in _EXACT else json_value(item) for key, item in value.items()
+            key: item if item is None or key in _UNROUNDED_KEYS else json_value(item)
+            for key, item in value.items()
         }
     return value

@@ -24,26 +24,25 @@ class ReportSource(Protocol):
         """The same for another campaign, or for an event."""
 
 
-def downloads(db: Path, archive: ReportSource) -> Blueprint:
+def download_routes(db: Path, reports: ReportSource) -> Blueprint:
     routes = Blueprint("downloads", __name__)
 
     @routes.get(f"/report/<any({','.join(KINDS)}):kind>/<any({','.join(LANGUAGES)}):language>")
     def report(kind: str, language: str) -> Response:
         with open_store(db) as store, store.atomic():
-            return saved(archive.report(store, kind, language).html, f"{kind}-{language}.html", "text/html")
+            html = reports.report(store, kind, language).html
+        return attachment(html, f"{kind}-{language}.html", "text/html")
 
     @routes.get(f"/export/<any({','.join(FORMATS)}):name>")
     def export(name: str) -> Response:
-        form = FORMATS[name]
+        file_format = FORMATS[name]
         with open_store(db) as store, store.atomic():
-            return saved(
-                "".join(form.write(store, archive.findings(store))), f"survey{form.suffix}", form.media_type
-            )
+            text = "".join(file_format.write(store, reports.findings(store)))
+        return attachment(text, f"survey{file_format.suffix}", file_format.media_type)
 
     return routes
 
 
-def saved(text: str, name: str, media_type: str) -> Response:
-    return Response(
-        text, mimetype=media_type, headers={"Content-Disposition": f"attachment; filename={name}"}
-    )
+def attachment(text: str, file_name: str, media_type: str) -> Response:
+    headers = {"Content-Disposition": f"attachment; filename={file_name}"}
+    return Response(text, mimetype=media_type, headers=headers)

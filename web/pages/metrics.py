@@ -1,9 +1,12 @@
 """A post's state for Prometheus. What is not known now has no sample, and a bound has a name of its own."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import UTC, datetime
+from pathlib import Path
 
-from prometheus_client import CollectorRegistry, generate_latest
+from flask import Blueprint, Response
+from prometheus_client import generate_latest
 from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
@@ -12,9 +15,9 @@ from core.model.monitoring import ALARMS_OF, POST_ALARMS, WatchedChannel
 from core.model.percentiles import PERCENTS
 from core.model.times import UNCONFIRMED
 from web.exports.json_values import round_values
-from web.pages.overview import ChannelState, Overview
+from web.pages.overview import ChannelState, Overview, RunningPost, read_overview
 
-MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
+_MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
 MEANINGS = {
     "info": "The post's name and software, as labels.",
     "alarm": "1 while an alarm is raised.",
@@ -47,78 +50,91 @@ MEANINGS = {
 _Sample = tuple[str, dict[str, str], float | None]
 
 
-class _Snapshot(Collector):
-    def __init__(self, samples: list[_Sample]) -> None:
-        self._samples = samples
+@dataclass
+class _SampleCollector(Collector):
+    post: str
+    samples: list[_Sample]
 
     def collect(self) -> Iterator[Metric]:
         for name, meaning in MEANINGS.items():
             kind = "counter" if name.endswith("_total") else "gauge"
             family = Metric(f"dvbfield_{name.removesuffix('_total')}", meaning, kind)
-            for sampled, labels, value in self._samples:
-                if sampled == name and value is not None:
-                    family.add_sample(f"dvbfield_{name}", labels, value)
+            for sample_name, labels, value in self.samples:
+                if sample_name == name and value is not None:
+                    family.add_sample(f"dvbfield_{name}", {"post": self.post} | labels, value)
             yield family
 
 
-def exposition(view: Overview, health: Health) -> bytes:
-    samples = [*_of_post(view, health), *(one for state in view.channels for one in _of_channel(state))]
-    registry = CollectorRegistry()
-    registry.register(
-        _Snapshot([(name, {"post": health.post} | labels, value) for name, labels, value in samples])
-    )
-    return generate_latest(registry)
+def metrics_routes(db: Path, post: RunningPost) -> Blueprint:
+    routes = Blueprint("metrics", __name__)
+
+    @routes.get("/metrics")
+    def scrape() -> Response:
+        overview = read_overview(db, post)
+        health = overview.health or post.health()
+        samples = [*_health_samples(overview, health), *_alarm_samples(health)]
+        for channel in overview.channels:
+            samples += _channel_samples(channel)
+        return Response(generate_latest(_SampleCollector(health.post, samples)), content_type=_MEDIA_TYPE)
+
+    return routes
 
 
-def _of_post(view: Overview, health: Health) -> Iterator[_Sample]:
+def _health_samples(overview: Overview, health: Health) -> Iterator[_Sample]:
     yield "info", {"software": health.software}, 1
-    raised = {event.kind for event in health.alarms}
-    yield from (("alarm", {"kind": kind.value}, kind in raised) for kind in POST_ALARMS)
-    expires = health.calibration_expires
+    if health.calibration_expires:
+        last_day = datetime.fromisoformat(health.calibration_expires).replace(tzinfo=UTC)
+        yield "calibration_expiry_timestamp_seconds", {}, last_day.timestamp()
     values = {
         "readings_total": health.readings,
-        "reading_age_seconds": health.uptime_s if health.reading_age_s is None else health.reading_age_s,
+        "reading_age_seconds": health.time_without_reading_s,
         "receiver_up": not health.receiver_fault,
         "gnss_fix": health.gnss_fix,
         "clock_confirmed": health.time_source != UNCONFIRMED,
-        "storage_up": not (health.storage_fault or view.error),
+        "storage_up": not (health.storage_fault or overview.error),
         "storage_used_bytes": health.used_bytes,
         "storage_budget_bytes": health.budget_bytes,
         "disk_free_bytes": health.free_bytes,
         "temperature_celsius": health.temperature_c,
         "under_voltage": health.under_voltage,
-        "calibration_expiry_timestamp_seconds": datetime.fromisoformat(expires)
-        .replace(tzinfo=UTC)
-        .timestamp()
-        if expires
-        else None,
         "mqtt_up": None if health.mqtt_unsent is None else not health.mqtt_fault,
         "mqtt_unsent_messages": health.mqtt_unsent,
     }
     yield from ((name, {}, value) for name, value in values.items())
-    for watch in health.watches:  # from memory, so that a failed disk silences no alarm
+
+
+def _alarm_samples(health: Health) -> Iterator[_Sample]:
+    """Every alarm that could be raised. They come from memory, so that a failed disk silences none."""
+    raised = {event.kind for event in health.alarms}
+    for kind in POST_ALARMS:
+        yield "alarm", {"kind": kind.value}, kind in raised
+    for watch in health.watches:
         raised = {event.kind for event in health.alarms if event.freq_hz == watch.freq_hz}
-        yield from (
-            ("alarm", _labels(watch) | {"kind": kind.value}, kind in raised) for kind in ALARMS_OF[watch.role]
-        )
+        for kind in ALARMS_OF[watch.role]:
+            yield "alarm", _labels(watch) | {"kind": kind.value}, kind in raised
 
 
-def _of_channel(state: ChannelState) -> Iterator[_Sample]:
-    if not (state.watch.active and state.round and state.day):
+def _channel_samples(channel: ChannelState) -> Iterator[_Sample]:
+    if not (channel.watch.active and channel.round and channel.day):
         return
-    labels, values = _labels(state.watch), round_values(state.round)
-    yield from ((name, labels, values[name]) for name in ("emed_dbuvm", "limit_dbuvm"))
+    labels = _labels(channel.watch)
+    values = round_values(channel.round)
+    yield "emed_dbuvm", labels, values["emed_dbuvm"]
+    yield "limit_dbuvm", labels, values["limit_dbuvm"]
     for percent in PERCENTS:
-        if (name := f"e{percent}_dbuvm") not in state.day.upper_bounds:
-            yield "field_exceeded_dbuvm", labels | {"percent": str(percent)}, getattr(state.day, name)
-    if state.current:
-        yield "field_bound_dbuvm" if values["upper_bound"] else "field_dbuvm", labels, values["e_dbuvm"]
-        yield "field_normalised_dbuvm", labels, values["e_norm_dbuvm"]
-        yield "sigma_sp_db", labels, values["sigma_sp_db"]
-        yield "shoulder_db", labels, None if values["shoulder_is_bound"] else values["shoulder_db"]
-        for signal in [one for one in values["signals"] or () if one.own][:1]:
-            yield "mer_db", labels, signal.mer_db
-            yield "frequency_offset_hertz", labels, signal.freq_offset_hz
+        name = f"e{percent}_dbuvm"
+        if name not in channel.day.upper_bounds:
+            yield "field_exceeded_dbuvm", labels | {"percent": str(percent)}, getattr(channel.day, name)
+    if not channel.current:
+        return
+    yield "field_bound_dbuvm" if values["upper_bound"] else "field_dbuvm", labels, values["e_dbuvm"]
+    yield "field_normalised_dbuvm", labels, values["e_norm_dbuvm"]
+    yield "sigma_sp_db", labels, values["sigma_sp_db"]
+    yield "shoulder_db", labels, None if values["shoulder_is_bound"] else values["shoulder_db"]
+    own_signals = [signal for signal in values["signals"] or () if signal.own]
+    if own_signals:
+        yield "mer_db", labels, own_signals[0].mer_db
+        yield "frequency_offset_hertz", labels, own_signals[0].freq_offset_hz
 
 
 def _labels(watch: WatchedChannel) -> dict[str, str]:

@@ -27,17 +27,22 @@ class RunningPost(Protocol):
 
 @dataclass(frozen=True)
 class ChannelState:
-    """`current` is False if the round is too old to speak for the channel, or no post is running."""
+    """A channel's latest round, and its percentiles over the last day."""
 
     watch: WatchedChannel
     round: Round | None
     current: bool
+    """False if the round is too old to speak for the channel, or no post is running."""
     day: Percentiles | None
+
+    def as_json(self) -> dict[str, Any]:
+        latest = round_values(self.round) if self.round else None
+        return {**vars(self.watch), "current": self.current, "round": latest, "day": self.day}
 
 
 @dataclass(frozen=True)
 class Overview:
-    """Only the health is known if the database cannot be read."""
+    """What a post's first page shows. Only the health is known if the database cannot be read."""
 
     health: Health | None
     channels: list[ChannelState]
@@ -47,50 +52,42 @@ class Overview:
 
     def as_json(self) -> dict[str, Any]:
         health = health_values(self.health) if self.health else None
-        channels = [
-            {
-                **vars(one.watch),
-                "current": one.current,
-                "round": one.round and round_values(one.round),
-                "day": one.day,
-            }
-            for one in self.channels
-        ]
+        channels = [channel.as_json() for channel in self.channels]
         alarms = health.pop("alarms") if health else self.alarms
         document = {"health": health, "alarms": alarms, "channels": channels}
         return {key: json_value(value) for key, value in document.items()}
 
 
-def read_overview(db: Path, running: RunningPost | None) -> Overview:
-    health = running.health() if running else None
+def read_overview(db: Path, post: RunningPost | None) -> Overview:
+    health = post.health() if post else None
     try:
         with open_store(db) as store, store.atomic():
-            lasting = history.events_where(store, "end IS NULL AND kind != ?", [EventKind.GAP])
+            stored_alarms = history.events_where(store, "end IS NULL AND kind != ?", [EventKind.GAP])
             return Overview(
                 health,
-                [_state(store, watch, health) for watch in history.watches(store)],
-                list(health.alarms) if health else lasting,
+                [_channel_state(store, watch, health) for watch in history.watches(store)],
+                list(health.alarms) if health else stored_alarms,
                 history.events(store, _EVENTS_SHOWN),
             )
     except StorageError as error:
-        report_damage(error, running)
-        return Overview(health, [], list(health.alarms) if health else [], [], str(error))
+        report_damage(error, post)
+        return Overview(health, [], list(health.alarms) if health else [], [], error.message)
 
 
-def report_damage(error: StorageError, running: RunningPost | None) -> None:
-    if running and isinstance(error, DamagedError):
-        running.doubt()
+def report_damage(error: StorageError, post: RunningPost | None) -> None:
+    if post and isinstance(error, DamagedError):
+        post.doubt()
 
 
-def _state(store: Store, watch: WatchedChannel, health: Health | None) -> ChannelState:
-    if not (found := history.rounds(store, watch.id, 2)):
+def _channel_state(store: Store, watch: WatchedChannel, health: Health | None) -> ChannelState:
+    latest = history.rounds(store, watch.id, 2)
+    if not latest:
         return ChannelState(watch, None, False, None)
-    recent = [one for one in found if health and one.uuid in health.recent_rounds]
+    recent = [round_ for round_ in latest if health and round_.uuid in health.recent_rounds]
     # A round under way is shown only until there is a whole one.
-    whole = [one for one in (recent or found) if one.raw is not Retention.OPEN and not one.fault]
-    shown = (whole or found)[0]
-    current = shown in recent and not (health and health.receiver_fault)
-    until = health.time if health and watch.active else time_after(found[0].time, 2 * MINUTE_S)
-    return ChannelState(
-        watch, shown, current, history.figures(store, watch.id, time_after(until, -DAY_S), until)
-    )
+    whole = [round_ for round_ in recent or latest if round_.raw is not Retention.OPEN and not round_.fault]
+    shown = whole[0] if whole else latest[0]
+    is_current = shown in recent and not (health and health.receiver_fault)
+    until = health.time if health and watch.active else time_after(latest[0].time, 2 * MINUTE_S)
+    day = history.figures(store, watch.id, time_after(until, -DAY_S), until)
+    return ChannelState(watch, shown, is_current, day)

@@ -1,15 +1,18 @@
 """A post's pages and JSON: its channels, health, history and events."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, Response, abort, render_template, request, send_from_directory
 
-from core.model.monitoring import WatchedChannel
+from core.model.message import Message
+from core.model.monitoring import Round, WatchedChannel
+from core.model.percentiles import PERCENTS
+from core.model.signal import signal_warnings
+from core.model.spectrum import RBW_HZ
 from core.model.times import iso_time
+from core.text import post_wording
 from core.text.language import LANGUAGES
 from storage import history
 from storage.database import open_store
@@ -18,62 +21,70 @@ from storage.maintenance import evidence_folder
 from storage.readings import Store
 from web.exports.json_values import json_value, round_values
 from web.pages import waterfall
-from web.pages.downloads import ReportSource, saved
+from web.pages.downloads import ReportSource, attachment
 from web.pages.overview import RunningPost, read_overview
 
-_EVENTS_SHOWN, _MOST_ROWS = 50, 500
-_HISTORY = f"/history/<int(max={1 << 62}):watch_id>/<any({','.join(SPANS)}):span>"
+_EVENTS_SHOWN = 50
+_DEFAULT_ROWS, _MAX_ROWS = 100, 500
+_MAX_ID = 1 << 62
+_HISTORY = f"/history/<int(max={_MAX_ID}):watch_id>/<any({','.join(SPANS)}):span>"
 
 
-def post_routes(db: Path, archive: ReportSource | None, running: RunningPost | None) -> Blueprint:
-    """With no running post they show what the database holds, which may be of many posts."""
+def post_routes(
+    db: Path, reports: ReportSource, overview_path: str, post: RunningPost | None = None
+) -> Blueprint:
+    """The routes. With no running post they show what the database holds, which may be of many posts."""
     routes = Blueprint("post", __name__)
+    routes.context_processor(
+        lambda: {"post_wording": post_wording, "signal_warnings": signal_warnings, "percents": PERCENTS}
+    )
 
-    @contextmanager
-    def reading() -> Iterator[Store]:
-        with open_store(db) as store, store.atomic():
-            yield store
-
-    def history_of(store: Store, watch_id: int, span: str) -> tuple[WatchedChannel, History]:
+    def read_history(store: Store, watch_id: int, span: str) -> tuple[WatchedChannel, Round | None, History]:
         (watch,) = history.watches(store, watch_id) or abort(404)
-        latest = [one.time for one in history.rounds(store, watch_id, 1)]
-        now = running.health().time if running and watch.active else next(iter(latest), None)
-        return watch, history.history(store, watch_id, SPANS[span], _until(now))
+        latest = next(iter(history.rounds(store, watch_id, 1)), None)
+        if "until" in request.args:
+            until = _parse_until(request.args["until"])
+        elif post and watch.active:
+            until = post.health().time
+        else:
+            until = latest.time if latest else iso_time(datetime.now(UTC))
+        return watch, latest, history.history(store, watch_id, SPANS[span], until)
 
-    @routes.get("/" if running else "/post")
-    def overview() -> tuple[str, int]:
-        view = read_overview(db, running)
-        return render_template("post/overview.html", view=view), 503 if view.error else 200
+    @routes.get(overview_path)
+    def overview_page() -> tuple[str, int]:
+        overview = read_overview(db, post)
+        return render_template("post/overview.html", overview=overview), 503 if overview.error else 200
 
     @routes.get(_HISTORY)
     def history_page(watch_id: int, span: str) -> str:
-        with reading() as store:
-            watch, past = history_of(store, watch_id, span)
+        with open_store(db) as store, store.atomic():
+            watch, latest, past = read_history(store, watch_id, span)
             return render_template(
                 "post/history.html",
                 watch=watch,
                 span=span,
                 spans=SPANS,
                 past=past,
-                latest=next(iter(history.rounds(store, watch_id, 1)), None),
+                latest=latest,
                 waterfall=waterfall.draw(past, watch),
+                rbw_khz=RBW_HZ / 1e3,
                 events=history.events_during(store, watch, past.start, past.end, _EVENTS_SHOWN),
             )
 
     @routes.get("/events")
     def events_page() -> str:
-        with reading() as store:
-            found = history.events(store, _EVENTS_SHOWN + 1, request.args.get("before"))
-        more = len(found) > _EVENTS_SHOWN
-        return render_template("post/events.html", events=found[:_EVENTS_SHOWN], more=more)
+        with open_store(db) as store, store.atomic():
+            events = history.events(store, _EVENTS_SHOWN + 1, request.args.get("before"))
+        has_earlier = len(events) > _EVENTS_SHOWN
+        return render_template("post/events.html", events=events[:_EVENTS_SHOWN], has_earlier=has_earlier)
 
     @routes.get(f"/events/<uuid>/report/<any({','.join(LANGUAGES)}):language>")
     def report(uuid: str, language: str) -> Response:
-        with reading() as store:
-            if not archive or not history.events_where(store, "events.uuid = ? AND grounds NOT NULL", [uuid]):
+        with open_store(db) as store, store.atomic():
+            if not history.events_where(store, "events.uuid = ? AND grounds NOT NULL", [uuid]):
                 abort(404)
-            html = archive.named(uuid).report(store, "interference", language).html
-        return saved(html, f"interference-{uuid[:8]}-{language}.html", "text/html")
+            html = reports.named(uuid).report(store, "interference", language).html
+        return attachment(html, f"interference-{uuid[:8]}-{language}.html", "text/html")
 
     @routes.get("/evidence/<name>")
     def evidence(name: str) -> Response:
@@ -81,51 +92,54 @@ def post_routes(db: Path, archive: ReportSource | None, running: RunningPost | N
 
     @routes.get(f"/api{_HISTORY}")
     def history_json(watch_id: int, span: str) -> Any:
-        with reading() as store:
-            watch, past = history_of(store, watch_id, span)
-        steps = [{"time": past.time_of(step), **vars(one.figures())} for step, one in past.steps.items()]
+        with open_store(db) as store, store.atomic():
+            watch, _, past = read_history(store, watch_id, span)
+        steps = [
+            {"time": past.time_of(step), **vars(summary.figures())} for step, summary in past.steps.items()
+        ]
         limits = {"start": past.start, "end": past.end, "step_s": past.span.step_s}
         return json_value({"watch": watch, **limits, "figures": past.figures(), "steps": steps})
 
-    @routes.get(f"/api/rounds/<int(max={1 << 62}):watch_id>")
+    @routes.get(f"/api/rounds/<int(max={_MAX_ID}):watch_id>")
     def rounds_json(watch_id: int) -> Any:
-        with reading() as store:
-            history.watches(store, watch_id) or abort(404)
-            found = history.rounds(
-                store, watch_id, _number("limit", 100, _MOST_ROWS), _number("before", 0, 1 << 62)
-            )
-        return json_value({"rounds": [{"id": one.id, "raw": one.raw} | round_values(one) for one in found]})
+        with open_store(db) as store, store.atomic():
+            if not history.watches(store, watch_id):
+                abort(404)
+            limit = _query_number("limit", _DEFAULT_ROWS, _MAX_ROWS)
+            rounds = history.rounds(store, watch_id, limit, _query_number("before", 0, _MAX_ID))
+        rows = [{"id": round_.id, "raw": round_.raw} | round_values(round_) for round_ in rounds]
+        return json_value({"rounds": rows})
 
     @routes.get("/api/readings/<uuid>")
     def readings_json(uuid: str) -> Any:
-        with reading() as store:
+        with open_store(db) as store, store.atomic():
             place = store.place(uuid) or abort(404)
             return json_value({"setup": place.setup, "readings": store.readings(place.id)})
 
     @routes.get("/api/events")
     def events_json() -> Any:
-        with reading() as store:
-            found = history.events(store, _number("limit", 100, _MOST_ROWS), request.args.get("before"))
-        return json_value({"events": found})
+        with open_store(db) as store, store.atomic():
+            limit = _query_number("limit", _DEFAULT_ROWS, _MAX_ROWS)
+            events = history.events(store, limit, request.args.get("before"))
+        return json_value({"events": events})
 
     return routes
 
 
-def _number(name: str, default: int, most: int) -> int:
-    if (text := request.args.get(name)) is None:
+def _query_number(name: str, default: int, most: int) -> int:
+    text = request.args.get(name)
+    if text is None:
         return default
     if not (text.isascii() and text.isdecimal() and len(text) < 20 and 0 < int(text) <= most):
-        abort(400, f"{name} must be a whole number from 1 to {most}.")
+        abort(400, Message("page.bad_number", name=name, most=most))
     return int(text)
 
 
-def _until(default: str | None) -> str:
-    if (text := request.args.get("until")) is None:
-        return default or iso_time(datetime.now(UTC))
+def _parse_until(text: str) -> str:
     try:
         time = datetime.fromisoformat(text)
         if not 1972 <= time.year < 9000:
             raise ValueError(text)
     except ValueError:
-        abort(400, "until must be a time like 2026-06-01T09:00Z.")
+        abort(400, Message("page.bad_until"))
     return iso_time(time if time.tzinfo else time.replace(tzinfo=UTC))

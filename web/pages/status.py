@@ -1,22 +1,26 @@
-"""Everything that the page shows, read at one moment."""
+"""The status page and its JSON: the latest place's readings, and every zone."""
 
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from flask import Blueprint, render_template, request
+from flask.typing import ResponseReturnValue
+
 from core.model.flags import Flag
 from core.model.reading import Reading
 from core.model.results import Place, Zone
-from storage.database import open_store
+from storage.database import StorageError, open_store
 from storage.inspections import holds_inspections
 from web.exports.json_values import json_value
+from web.pages.overview import RunningPost, read_overview, report_damage
 
 _READINGS_SHOWN = 150
 
 
 @dataclass(frozen=True)
 class Status:
-    """The latest place with its last readings, and every zone."""
+    """The latest place with its last readings, and every zone, read at one moment."""
 
     demo: bool
     has_posts: bool
@@ -31,23 +35,58 @@ class Status:
         return "dBµV" if self.place and self.place.setup.full_scale_dbuv is not None else "dBFS"
 
     def as_json(self) -> dict[str, Any]:
-        envelope = self.readings[-1].envelope if self.readings else None
+        flags = [
+            {"flag": flag, "readings": count, "meaning": flag.meaning}
+            for flag, count in self.flag_counts.items()
+        ]
         document = {
             "demo": self.demo,
-            "place": self.place and _flattened(self.place),
+            "place": _flat_json(self.place) if self.place else None,
             "readings": self.readings,
-            "flags": [
-                {"flag": flag, "readings": n, "meaning": flag.meaning} for flag, n in self.flag_counts.items()
-            ],
-            "envelope": envelope
-            and {
-                "unit": self.envelope_unit,
-                "offsets_hz": envelope.offsets_hz,
-                "levels_db": envelope.levels_db,
-            },
-            "zones": [_flattened(zone) for zone in self.zones],
+            "flags": flags,
+            "envelope": self._latest_envelope(),
+            "zones": [_flat_json(zone) for zone in self.zones],
         }
         return {key: json_value(value) for key, value in document.items()}
+
+    def _latest_envelope(self) -> dict[str, Any] | None:
+        envelope = self.readings[-1].envelope if self.readings else None
+        if not envelope:
+            return None
+        return {
+            "unit": self.envelope_unit,
+            "offsets_hz": envelope.offsets_hz,
+            "levels_db": envelope.levels_db,
+        }
+
+
+def status_routes(
+    db: Path, path: str, post: RunningPost | None = None, *, lists_downloads: bool = True
+) -> Blueprint:
+    """The routes. The page also stands in for any other that cannot read the database."""
+    routes = Blueprint("status", __name__)
+
+    @routes.get(path)
+    def page() -> str:
+        status = read_status(db)
+        is_stored = {"post": status.has_posts, "inspections": status.has_inspections}
+        related = [blueprint for blueprint in is_stored if is_stored[blueprint]]
+        return render_template("status.html", status=status, related=related, lists_downloads=lists_downloads)
+
+    @routes.get("/api/status")
+    def status_json() -> dict[str, Any]:
+        return read_status(db).as_json() | read_overview(db, post).as_json()
+
+    @routes.app_errorhandler(StorageError)
+    def show_storage_error(error: StorageError) -> ResponseReturnValue:
+        report_damage(error, post)
+        if request.endpoint == "status.status_json":
+            return {"error": error.message} | read_overview(db, post).as_json(), 503
+        if request.path.startswith("/api/"):
+            return {"error": error.message}, 503
+        return render_template("status.html", error=error.message, lists_downloads=lists_downloads), 503
+
+    return routes
 
 
 def read_status(db: Path) -> Status:
@@ -64,7 +103,8 @@ def read_status(db: Path) -> Status:
         )
 
 
-def _flattened(record: Place | Zone) -> dict[str, Any]:
+def _flat_json(record: Place | Zone) -> dict[str, Any]:
+    """The record's fields, with those of its result among them."""
     fields: dict[str, Any] = json_value(record)
     result: dict[str, Any] = fields.pop("result")
     return fields | result

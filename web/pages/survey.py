@@ -1,9 +1,14 @@
-"""What the survey page is handed: a view of the kit, and a way to pass its forms on."""
+"""The survey page: it shows a running survey, and passes the crew's forms on to it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
+from flask import Blueprint, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
+
+from core.method.rcc.azimuth import MAX_DEVIATION_DEG
+from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.campaign import Visit
 from core.model.campaign_results import (
     CampaignResults,
@@ -13,6 +18,9 @@ from core.model.campaign_results import (
     ZoneAssessment,
 )
 from core.model.flags import Flag
+from core.model.setup import READING_S
+from core.text.post_wording import limit_colour
+from web.app import MAX_UPLOAD_BYTES
 
 
 @dataclass(frozen=True)
@@ -37,7 +45,7 @@ class Measuring:
 
 @dataclass(frozen=True, kw_only=True)
 class SurveyView:
-    """The kit at one moment."""
+    """A survey at one moment."""
 
     findings: CampaignResults
     rehearsal: bool
@@ -54,7 +62,7 @@ class SurveyView:
     level: AimingLevel | None
     measuring: Measuring | None
     how_read: str | None
-    """Of the latest file of zones."""
+    """How the latest file of zones was read."""
     last: tuple[WantedSeries | InterfererSeries, CheckedVisit] | None
 
 
@@ -65,3 +73,30 @@ class RunningSurvey(Protocol):
 
     def act(self, form: Mapping[str, str], upload: bytes | None) -> str | None:
         """Do what the form's `action` says, or give the reason why not."""
+
+
+def survey_routes(survey: RunningSurvey) -> Blueprint:
+    routes = Blueprint("survey", __name__)
+
+    @routes.get("/")
+    def page(refusal: str | None = None) -> str:
+        return render_template(
+            "survey.html",
+            view=survey.view(),
+            refusal=refusal,
+            limit_colour=limit_colour,
+            readings_per_place=READINGS_PER_PLACE,
+            place_duration_s=READINGS_PER_PLACE * READING_S,
+            max_deviation_deg=MAX_DEVIATION_DEG,
+            max_upload_mb=MAX_UPLOAD_BYTES >> 20,
+        )
+
+    @routes.post("/")
+    def submit() -> ResponseReturnValue:
+        upload = request.files.get("file")
+        refusal = survey.act(request.form, upload.read() if upload else None)
+        if refusal:
+            return page(refusal), 400
+        return redirect(url_for(".page"), 303)
+
+    return routes

@@ -9,13 +9,13 @@ import png
 
 from core.model.monitoring import WatchedChannel
 from storage.history import History
-from web.charts import Chart, frequency_over_time
+from web.charts import Chart, waterfall_axes
 
 _SHADES = 255
-_LEAST_RANGE_DB, _MOST_RANGE_DB = 10, 60
-# Lightness rises throughout, so that it reads without colour too. page.css has the same stops.
-_STOPS = np.array([(10, 10, 60), (70, 40, 160), (200, 60, 110), (250, 150, 40), (255, 245, 120)])
-_NO_READINGS = (255, 255, 255)
+_MIN_RANGE_DB, _MAX_RANGE_DB = 10, 60
+# Lightness rises throughout, so that it reads without colour too. post.css has the same stops.
+_COLOUR_STOPS = np.array([(10, 10, 60), (70, 40, 160), (200, 60, 110), (250, 150, 40), (255, 245, 120)])
+_NO_READINGS_COLOUR = (255, 255, 255)
 
 
 @dataclass(frozen=True)
@@ -33,20 +33,24 @@ def draw(past: History, watch: WatchedChannel) -> Waterfall | None:
     if not peaks:
         return None
     offsets_hz = next(iter(peaks.values())).offsets_hz
-    levels_db = np.full((past.span.steps, len(offsets_hz)), np.nan)
-    levels_db[list(peaks)] = [envelope.array_db for envelope in peaks.values()]
-    high = int(np.ceil(np.nanmax(levels_db)))
-    low = int(np.clip(np.floor(np.nanmin(levels_db)), high - _MOST_RANGE_DB, high - _LEAST_RANGE_DB))
-    shades = np.nan_to_num(1 + (_SHADES - 1) * np.clip((levels_db - low) / (high - low), 0, 1)).astype(
-        np.uint8
+    levels_dbuv = np.full((past.span.steps, len(offsets_hz)), np.nan)
+    levels_dbuv[list(peaks)] = [envelope.array_db for envelope in peaks.values()]
+    high_dbuv = int(np.ceil(np.nanmax(levels_dbuv)))
+    low_dbuv = int(
+        np.clip(np.floor(np.nanmin(levels_dbuv)), high_dbuv - _MAX_RANGE_DB, high_dbuv - _MIN_RANGE_DB)
     )
-    freqs_mhz = [(watch.freq_hz + offsets_hz[end]) / 1e6 for end in (0, -1)]
-    return Waterfall(_as_url(shades.T[::-1]), frequency_over_time(past, *freqs_mhz), low, high)
+    fractions = np.clip((levels_dbuv - low_dbuv) / (high_dbuv - low_dbuv), 0, 1)
+    shades = np.nan_to_num(1 + (_SHADES - 1) * fractions).astype(np.uint8)  # 0 where there are no readings
+    low_mhz, high_mhz = ((watch.freq_hz + offsets_hz[end]) / 1e6 for end in (0, -1))
+    return Waterfall(_png_url(shades.T[::-1]), waterfall_axes(past, low_mhz, high_mhz), low_dbuv, high_dbuv)
 
 
-def _as_url(shades: np.typing.NDArray[np.uint8]) -> str:
-    at = np.linspace(0, len(_STOPS) - 1, _SHADES)
-    colours = np.column_stack([np.interp(at, range(len(_STOPS)), part) for part in _STOPS.T])
-    writer = png.Writer(*shades.shape[::-1], palette=[_NO_READINGS, *colours.astype(int).tolist()])
-    writer.write_packed(file := io.BytesIO(), (row.tobytes() for row in shades))
+def _png_url(shades: np.typing.NDArray[np.uint8]) -> str:
+    stops = range(len(_COLOUR_STOPS))
+    positions = np.linspace(0, stops[-1], _SHADES)
+    colours = np.column_stack([np.interp(positions, stops, primary) for primary in _COLOUR_STOPS.T])
+    height, width = shades.shape
+    writer = png.Writer(width, height, palette=[_NO_READINGS_COLOUR, *colours.astype(int).tolist()])
+    file = io.BytesIO()
+    writer.write_packed(file, (row.tobytes() for row in shades))
     return f"data:image/png;base64,{base64.b64encode(file.getvalue()).decode()}"

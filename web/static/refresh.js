@@ -9,9 +9,15 @@ function isCurrent(shown, fresh) {
 
 function update(main, fresh) {
   const shown = [...main.children];
-  const wanted = [...fresh.children].map((one) => shown.find((old) => old.id === one.id && isCurrent(old, one)) ?? one);
-  shown.filter((old) => !wanted.includes(old)).forEach((old) => old.remove());
-  wanted.forEach((one, index) => one === main.children[index] || main.insertBefore(one, main.children[index] ?? null));
+  const wanted = [...fresh.children].map(
+    (section) => shown.find((old) => old.id === section.id && isCurrent(old, section)) ?? section,
+  );
+  for (const old of shown) {
+    if (!wanted.includes(old)) old.remove();
+  }
+  wanted.forEach((section, index) => {
+    if (section !== main.children[index]) main.insertBefore(section, main.children[index] ?? null);
+  });
 }
 
 async function refresh() {

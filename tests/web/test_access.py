@@ -1,51 +1,23 @@
+"""Who is let in: host names and passwords."""
+
 import base64
 import http.client
 import os
 from contextlib import closing
 from urllib.parse import urlsplit
 
-import pytest
 from werkzeug.security import generate_password_hash
 
-from core.model.flags import Flag
-from storage.database import open_store
 from tests.support.command import refusal, run, serving
 from tests.support.kits import place, rehearsal
 from tests.support.pages import client_for
-from tests.support.records import reading, store_place
 from web.access import HostGuard, PasswordGate
-
-
-@pytest.fixture
-def db(tmp_path):
-    store_place(tmp_path / "a.db", [reading(60), reading(90, flags=(Flag.OVERLOAD,))], zone="<b>Hill</b>")
-    return tmp_path / "a.db"
 
 
 def status_of(url, **headers):
     with closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=30)) as connection:
         connection.request("GET", "/api/status", headers=headers)
         return connection.getresponse().status
-
-
-def test_the_status_as_json(db):
-    status = client_for(db).get("/api/status").json
-    assert (status["demo"], status["place"]["verdict"], len(status["readings"])) == (False, "covered", 2)
-    assert status["place"]["margin_db"] == pytest.approx(60 - 55.2, abs=0.05)
-    assert status["flags"] == [{"flag": "overload", "readings": 1, "meaning": Flag.OVERLOAD.meaning}]
-    assert status["zones"][0]["verdict"] == "undecided"
-
-
-def test_users_text_stays_text(db):
-    assert "&lt;b&gt;Hill" in (page := client_for(db).get("/").text)
-    assert "<b>" not in page
-
-
-def test_an_empty_or_lost_database_says_so(tmp_path):
-    client = client_for(tmp_path / "a.db")
-    assert [client.get(path).status_code for path in ("/", "/api/status")] == [503, 503]
-    with open_store(tmp_path / "a.db", write=True):
-        assert "No readings yet" in client.get("/").text
 
 
 def test_loopback_is_the_default_and_answers_only_to_its_own_name(db):

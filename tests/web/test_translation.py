@@ -1,0 +1,159 @@
+"""A language is one file: with a made-up one, no English is left on any page."""
+
+import re
+from html.parser import HTMLParser
+
+import pytest
+from babel.messages import Catalog, extract, pofile
+
+from core.model.inspection import Inspection, InspectionPlot, InspectionVerdict, Stretch, StretchState
+from core.text import language
+from core.text.catalogue import all_entries
+from edge.cli.config import configure
+from edge.config.setup import Chain
+from edge.survey.assembly import open_kit
+from edge.survey.forms import SurveyForms
+from sdr.errors import ReceiverError
+from storage.database import open_store
+from storage.inspections import add_inspection
+from tests.support import posts
+from tests.support.command import wait_for
+from tests.support.kits import INTERFERER, place, rehearsal
+from tests.support.pages import client_for, post_client, survey_client
+from tests.support.scenes import ROOT
+from web.access import HostGuard
+
+CODE = "zz"
+PLACEHOLDER_OR_WORD = re.compile(r"%\(\w+\)\w|&\w+;|\{[\w.]+(?::\S*?\})?|([A-Za-z]+)")
+SYMBOLS = "dB dBµV dBFS MHz UTC Emed Enorm DVB QAM CSV GeoJSON KML GE MER UTF dvbfield English"
+USERS_TEXT = "Ours Theirs Hill Dale Nobody Ideal Log periodic no"
+PLAIN_ENGLISH = re.compile(
+    r"as stated|\(stated\)|The antenna factor means.*|The post was stopped|cell_id|σsp"
+)
+"""What reaches the pages as plain text, and not as a message."""
+
+
+def made_up(sentence):
+    return PLACEHOLDER_OR_WORD.sub(lambda match: "ж" * len(match[0]) if match[1] else match[0], sentence)
+
+
+def every_sentence():
+    """Each is a string, or a singular and a plural."""
+    yield from all_entries().values()
+    for path in ROOT.glob("web/templates/**/*.html"):
+        options = {"trimmed": "true", "silent": "false"}
+        yield from (
+            sentence for _, sentence, *_ in extract.extract_from_file("jinja2", path, options=options)
+        )
+
+
+@pytest.fixture(scope="module", autouse=True)
+def made_up_language(tmp_path_factory):
+    catalogue = Catalog(locale="en")
+    catalogue.add(".", ",")
+    for sentence in every_sentence():
+        if isinstance(sentence, str):
+            catalogue.add(sentence, made_up(sentence))
+        else:
+            catalogue.add(tuple(sentence), tuple(map(made_up, sentence)))
+    folder = tmp_path_factory.mktemp("language")
+    with (folder / f"{CODE}.po").open("wb") as file:
+        pofile.write_po(file, catalogue)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(language, "files", lambda package: folder)
+        language.Language(CODE)
+
+
+class ReadableText(HTMLParser):
+    """What a reader sees or hears of a page, but for codes."""
+
+    def __init__(self, html):
+        super().__init__()
+        self.texts = []
+        self.feed(re.sub(r"<code>.*?</code>", "", html))
+
+    def handle_starttag(self, tag, attributes):
+        self.texts += [value for name, value in attributes if name in ("aria-label", "placeholder")]
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def english_on(response):
+    assert f'<html lang="{CODE}">' in response.text
+    known = {*SYMBOLS.split(), *USERS_TEXT.split()}
+    texts = [PLAIN_ENGLISH.sub("", text) for text in ReadableText(response.text).texts]
+    return {text.strip() for text in texts if set(re.findall(r"[A-Za-zµ]{2,}", text)) - known}
+
+
+@pytest.fixture(scope="module")
+def trial(tmp_path_factory):
+    def air(channel, time_s):
+        if 400 < time_s < 600:
+            raise ReceiverError("вынут")
+        return {40: 60, 41: 50, 44: None}[channel]
+
+    settings = {"channels": [posts.WANTED, {"channel": 44}], "transmitters": [posts.INTERFERER]}
+    with posts.Trial(tmp_path_factory.mktemp("post") / "a.db", air, **settings) as trial:
+        trial.post.run(30 * 12)
+        yield trial
+
+
+@pytest.mark.parametrize("path", ["/", "/status", "/events", "/history/1/hour", "/history/2/year"])
+def test_a_posts_pages(trial, path):
+    assert english_on(post_client(trial.db, trial.post, language=CODE).get(path)) == set()
+
+
+@pytest.mark.parametrize("path", ["/", "/post", "/inspections"])
+def test_a_databases_pages(trial, path):
+    assert english_on(client_for(trial.db, language=CODE).get(path)) == set()
+
+
+def test_the_survey_page(tmp_path):
+    config = rehearsal(tmp_path, [(place(1), "HCHDT,3,T")], INTERFERER)
+    flags = dict.fromkeys(["source", "gnss", "zones"]) | {"config": config, "speed": 1000}
+    station = configure(flags, here_and_now=True)
+    chain = Chain(full_scale_dbuv=80, antenna_factor_db=10)
+    with open_kit(tmp_path / "survey.db", station, chain, **flags) as session:
+        client = survey_client(tmp_path / "survey.db", SurveyForms(session, []), language=CODE)
+        token = re.search(r'name="token" value="(.*?)"', client.get("/").text)[1]
+        english = set()
+        for azimuth in ("", "200", "83", "400"):  # wanted, anomalous, an interferer, and refused
+            form = {"token": token, "action": "start", "azimuth": azimuth}
+            english |= english_on(client.post("/", data=form, follow_redirects=True))
+            wait_for(lambda: not session.view().measuring)
+            english |= english_on(client.get("/"))
+    assert english == set()
+
+
+@pytest.mark.parametrize("kind", ["mask", "spurious", "transmitter"])
+def test_an_inspections_page(db, kind):
+    inspection = Inspection(
+        kind=kind,
+        title="Маска",
+        verdict=InspectionVerdict.FAIL,
+        reason="Выше",
+        worst_margin_db=-2,
+        stretches=(Stretch(4, 5, StretchState.OVER),),
+        plot=InspectionPlot("dB", [4, 5], [-30, -40], [-32, -42], [None, None]),
+    )
+    with open_store(db, write=True) as store, store.atomic():
+        add_inspection(store, inspection)
+    response = client_for(db, language=CODE).get("/inspections")
+    assert english_on(response) == set()
+    assert ">4,2</text>" in response.text
+
+
+def test_numbers_take_the_decimal_mark(trial):
+    assert "<td>60,0</td>" in client_for(trial.db, language=CODE).get("/post").text
+
+
+def test_users_text_stays_text(db):
+    page = client_for(db, language=CODE).get("/").text
+    assert ("&lt;b&gt;Hill" in page, "<b>" in page) == (True, False)
+
+
+def test_a_refusal_is_translated_but_json_stays_english(db):
+    client = client_for(db, HostGuard("127.0.0.1", []).check, language=CODE)
+    assert client.get("/", headers={"Host": "other.example"}).text.startswith("жжжж жжжж")
+    assert client.get("/api/events?limit=0").json["error"].startswith("limit must be")

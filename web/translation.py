@@ -1,0 +1,30 @@
+"""Makes templates show their own sentences, and every `Message`, in one language."""
+
+from collections.abc import Callable
+from typing import Any
+
+from jinja2 import Environment, pass_context
+from jinja2.runtime import Context
+
+from core.text.language import Language
+
+
+def install_language(environment: Environment, language: Language) -> None:
+    """Templates get `_()`, `ngettext()` and `{% trans %}` for sentences, and `words` for numbers."""
+    environment.add_extension("jinja2.ext.i18n")
+    environment.policies["ext.i18n.trimmed"] = True
+    environment.install_gettext_translations(language.translations, newstyle=True)  # type: ignore[attr-defined]
+    environment.finalize = language.word
+    environment.globals["words"] = language
+    for name in ("gettext", "ngettext"):
+        environment.globals[name] = _with_worded_values(environment.globals[name], language)
+
+
+def _with_worded_values(translate: Any, language: Language) -> Callable[..., object]:
+    """Words the messages that fill a sentence's placeholders, which `finalize` never sees."""
+
+    @pass_context
+    def translate_with_values(context: Context, /, *sentence: object, **values: Any) -> object:
+        return translate(context, *sentence, **{name: language.word(value) for name, value in values.items()})
+
+    return translate_with_values
