@@ -1,19 +1,25 @@
-"""Opening a database safely."""
+"""Opening a database safely, also when several commands do so at once."""
 
 import errno
 import fcntl
+import os
 import sqlite3
+import time
 from collections.abc import Iterator
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import AbstractContextManager, ExitStack, closing, contextmanager, suppress
 from pathlib import Path
 
 from sqlite_utils import Database
 
 from core.model.errors import InputError
+from core.model.message import Message
+from storage import rows
+from storage.old_schemas import show_as_current
 from storage.readings import Store
 from storage.schema import APPLICATION_ID, LATEST, migrations
 
 _BUSY_TIMEOUT_S = 10
+_LOCK_POLL_S = 0.005
 _DISK_ERRNOS = (errno.EROFS, errno.ENOSPC, errno.EDQUOT, errno.EIO)
 
 
@@ -22,71 +28,39 @@ class StorageError(InputError):
 
 
 class DamagedError(StorageError):
-    """The file is beyond SQLite's repair."""
+    """The file is beyond SQLite's repair. `cause` is the damage, in SQLite's words."""
+
+    def __init__(self, message: Message, cause: str = "") -> None:
+        super().__init__(message)
+        self.cause = cause
 
 
 class DiskError(StorageError):
     """The file cannot be written now, but may be later."""
 
 
-_CAUSES: dict[int, tuple[type[StorageError], str]] = {
-    sqlite3.SQLITE_NOTADB: (DamagedError, "name a dvbfield database, or a new file"),
-    sqlite3.SQLITE_CORRUPT: (DamagedError, "set it aside and name a new file"),
-    sqlite3.SQLITE_BUSY: (DiskError, "stop the other program that writes to it"),
-    sqlite3.SQLITE_FULL: (DiskError, "free some disk space"),
-    sqlite3.SQLITE_IOERR: (DiskError, "check that the disk is sound and has room"),
-    sqlite3.SQLITE_READONLY: (DiskError, "check that it and its folder can be written"),
-}
-
-
-@contextmanager
 def open_store(
     path: Path, *, write: bool = False, busy_timeout_s: float = _BUSY_TIMEOUT_S
-) -> Iterator[Store]:
+) -> AbstractContextManager[Store]:
     """Open a database. Writing creates or upgrades it; a file that is not ours is left untouched."""
-    if write:
-        with (
-            translate_sqlite_errors(path),
-            _connected(f"{path.resolve().as_uri()}?mode=rwc", busy_timeout_s) as db,
-        ):
-            _check_ours(db, path)
-            _prepare(db)
-            yield Store(db, path)
-        return
-    with open_as_stored(path) as db:
-        if not migrations.applied(db):
-            raise StorageError(f"{path}: it holds no readings; store some with `dvbfield measure --db`")
-        if not migrations.pending(db):
-            yield Store(db, path)
-            return
-        with _connected(":memory:") as copy:  # a reader may not write, so it upgrades a copy
-            db.conn.backup(copy.conn)
-            migrations.apply(copy)
-            yield Store(copy, path)
+    return _open_for_writing(path, busy_timeout_s) if write else _open_for_reading(path)
 
 
 @contextmanager
 def open_as_stored(path: Path) -> Iterator[Database]:
-    """For reading, in whatever format it has."""
-    if not path.is_file():
-        raise StorageError(f"{path}: no such database; make one with `dvbfield measure --db`")
-    with (
-        translate_sqlite_errors(path),
-        _connected(f"{path.resolve().as_uri()}?mode=ro", _BUSY_TIMEOUT_S) as db,
-    ):
-        _check_ours(db, path)
+    """Open a database for reading, in whatever schema it has."""
+    with _connect_read_only(path) as db:
+        _applied_migrations(db, path)
         yield db
 
 
 @contextmanager
-def translate_sqlite_errors(path: Path | str) -> Iterator[None]:
+def translate_sqlite_errors(where: Path | Message) -> Iterator[None]:
     """Turn SQLite's errors into ours."""
     try:
         yield
     except sqlite3.Error as error:
-        code = getattr(error, "sqlite_errorcode", 0) & 0xFF  # without its extended part
-        kind, remedy = _CAUSES.get(code, (StorageError, "check that its folder exists and can be written"))
-        raise kind(f"{path}: {error}; {remedy}") from error
+        raise _storage_error(error, where) from error
 
 
 @contextmanager
@@ -98,30 +72,138 @@ def sole_writer(path: Path) -> Iterator[None]:
             lock = stack.enter_context(Path(f"{path.resolve()}-lock").open("ab"))
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise StorageError(f"{path}: another dvbfield is measuring into it; stop that one") from None
+            raise StorageError(Message("database.in_use", path=path)) from None
         except OSError as error:
             kind = DiskError if error.errno in _DISK_ERRNOS else StorageError
-            raise kind(f"{path}: {error.strerror}; name a folder that can be written") from None
+            raise kind(Message("database.cannot_lock", path=path, cause=error.strerror)) from None
         yield
 
 
 @contextmanager
-def _connected(uri: str, timeout_s: float = 0) -> Iterator[Database]:
+def _open_for_writing(path: Path, timeout_s: float) -> Iterator[Store]:
+    with translate_sqlite_errors(path), ExitStack() as stack:
+        with _folder_lock(path, timeout_s):
+            db = stack.enter_context(_connect(path, "mode=rwc", timeout_s))
+            store = Store(db, path, writable=True)
+            is_current = LATEST in _applied_migrations(db, path)
+            db.enable_wal()
+            db.execute("PRAGMA synchronous = FULL")  # a commit then survives a power cut
+            db.execute("PRAGMA foreign_keys = ON")
+            if not is_current:
+                with store.atomic():  # so that nobody sees half a schema, or applies a migration twice
+                    migrations.apply(db)
+        yield store
+
+
+@contextmanager
+def _open_for_reading(path: Path) -> Iterator[Store]:
+    with _connect_read_only(path) as db:
+        applied = _applied_migrations(db, path)
+        if not applied:
+            with _folder_lock(path, _BUSY_TIMEOUT_S):  # another command may be creating it just now
+                applied = _applied_migrations(db, path)
+        if not applied:
+            raise StorageError(Message("database.empty", path=path))
+        if LATEST not in applied:
+            # The reader keeps to this moment. After an upgrade, its views would hide the new columns.
+            db.begin()
+            show_as_current(db)
+        yield Store(db, path)
+
+
+@contextmanager
+def _folder_lock(path: Path, timeout_s: float) -> Iterator[None]:
+    """Let commands take turns to create a database, or to upgrade it.
+
+    SQLite's own locks begin only once the empty file is there, and do not wait for a change to WAL mode.
+    They keep the data safe all the same, so a command that cannot get this lock goes on without it.
+    """
+    deadline_s = time.monotonic() + timeout_s
+    with ExitStack() as stack:
+        with suppress(OSError):
+            folder = os.open(path.resolve().parent, os.O_RDONLY | os.O_DIRECTORY)
+            stack.callback(os.close, folder)
+            while not _try_lock(folder) and time.monotonic() < deadline_s:
+                time.sleep(_LOCK_POLL_S)
+        yield
+
+
+def _try_lock(descriptor: int) -> bool:
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        return False
+    return True
+
+
+@contextmanager
+def _connect_read_only(path: Path) -> Iterator[Database]:
+    if not path.is_file():
+        raise StorageError(Message("database.absent", path=path))
+    with translate_sqlite_errors(path):
+        with _connect(path, "mode=ro", _BUSY_TIMEOUT_S) as db:
+            if not _needs_writable_folder(db, path):
+                yield db
+                return
+        # With no log there is no writer, so the file can be read without locks, unless one starts meanwhile.
+        modified_ns = path.stat().st_mtime_ns
+        with _connect(path, "immutable=1", 0) as db:
+            yield db
+        if path.stat().st_mtime_ns != modified_ns:
+            raise StorageError(Message("database.changed_while_read", path=path))
+
+
+def _needs_writable_folder(db: Database, path: Path) -> bool:
+    """Whether SQLite fails only because it cannot create the log, which it does even to read."""
+    try:
+        rows.scalar(db, "PRAGMA application_id")
+    except sqlite3.OperationalError as error:
+        cannot_create = _primary_code(error) in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY)
+        has_log = any(Path(f"{path.resolve()}{suffix}").exists() for suffix in ("-wal", "-journal"))
+        if has_log or not cannot_create:
+            raise
+        return True
+    return False
+
+
+@contextmanager
+def _connect(path: Path, options: str, timeout_s: float) -> Iterator[Database]:
+    uri = f"{path.resolve().as_uri()}?{options}"
     # A survey's threads share its one writing connection, under a lock of their own.
     with closing(sqlite3.connect(uri, uri=True, timeout=timeout_s, check_same_thread=False)) as connection:
         yield Database(connection, execute_plugins=False)
 
 
-def _check_ours(db: Database, path: Path) -> None:
-    (application_id,) = db.execute("PRAGMA application_id").fetchone()
-    if application_id != APPLICATION_ID and set(db.table_names()) - {migrations.migrations_table}:
-        raise StorageError(f"{path}: it is another program's database; name a dvbfield one, or a new file")
-    if any(applied.name > LATEST for applied in migrations.applied(db)):
-        raise StorageError(f"{path}: a newer dvbfield wrote it; upgrade this one")
+def _applied_migrations(db: Database, path: Path) -> list[str]:
+    """The names of a database's migrations. Another program's database is refused, and so is a newer one."""
+    with db.atomic():
+        is_ours = rows.scalar(db, "PRAGMA application_id") == APPLICATION_ID
+        if not is_ours and set(db.table_names()) - {migrations.migrations_table}:
+            raise StorageError(Message("database.not_ours", path=path))
+        applied = [migration.name for migration in migrations.applied(db)]
+    if any(name > LATEST for name in applied):
+        raise StorageError(Message("database.newer", path=path))
+    return applied
 
 
-def _prepare(db: Database) -> None:
-    db.enable_wal()
-    db.execute("PRAGMA synchronous = FULL")  # a commit then survives a power cut
-    db.execute("PRAGMA foreign_keys = ON")
-    migrations.apply(db)
+def _storage_error(error: sqlite3.Error, where: Path | Message) -> StorageError:
+    cause = str(error)
+    match _primary_code(error):
+        case sqlite3.SQLITE_NOTADB:
+            return DamagedError(Message("database.not_a_database", where=where, cause=cause), cause)
+        case sqlite3.SQLITE_CORRUPT:
+            return DamagedError(Message("database.damaged", where=where, cause=cause), cause)
+        case sqlite3.SQLITE_BUSY:
+            return DiskError(Message("database.busy", where=where, cause=cause))
+        case sqlite3.SQLITE_FULL:
+            return DiskError(Message("database.disk_full", where=where, cause=cause))
+        case sqlite3.SQLITE_IOERR:
+            return DiskError(Message("database.disk_fault", where=where, cause=cause))
+        case sqlite3.SQLITE_READONLY:
+            return DiskError(Message("database.read_only", where=where, cause=cause))
+    return StorageError(Message("database.cannot_open", where=where, cause=cause))
+
+
+def _primary_code(error: sqlite3.Error) -> int:
+    """SQLite's result code, without its extended part."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF

@@ -1,10 +1,11 @@
-"""An interference event as a campaign of one place, which its report is written and verified from."""
+"""The snapshots of interference events, which are kept as JSON in the column `events.grounds`."""
 
 import json
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 
-from core.model.campaign import Campaign, EventStatistics, PlannedZone, Visit
+from core.model.campaign import PlannedZone, Visit
+from core.model.event_snapshot import EventSnapshot, EventStatistics
 from core.model.results import Coverage, Place, PlaceResult
 from core.model.signal import foreign_dbuvm
 from core.model.transmitter import Transmitter
@@ -12,51 +13,56 @@ from storage import rows
 from storage.readings import Store
 
 
-def grounds_of(campaign: Campaign) -> rows.Row:
-    """As the event's row keeps it. A place goes by its UUID, which a merge preserves."""
-    return {
-        "transmitters": [asdict(one) for one in campaign.transmitters],
-        "sites": [asdict(one) for one in campaign.sites],
-        "visits": [
-            asdict(replace(one, place=None)) | {"place": one.place and one.place.uuid}
-            for one in campaign.visits
-        ],
-        "notices": [asdict(one) for one in campaign.notices],
-    }
-
-
-def event_campaign(store: Store, uuid: str) -> Campaign | None:
-    """None unless the event with this UUID has grounds for a report."""
-    found = store.db.execute("SELECT grounds FROM events WHERE uuid = ? AND grounds NOT NULL", [uuid])
-    if not (row := found.fetchone()):
-        return None
-    stored = json.loads(row[0])
-    transmitters = tuple(Transmitter(**one) for one in stored["transmitters"])
-    interferers = {one.name for one in transmitters if one.interferer}
-
-    def visit(values: rows.Row) -> Visit:
-        place = store.place(values["place"])
-        if place and values["transmitter"] in interferers and not place.setup.interferer:
-            place = _of_the_others(place)
-        return replace(Visit(**values), place=place)
-
-    return Campaign(
-        uuid=uuid,
-        transmitters=transmitters,
-        sites=tuple(PlannedZone(**one | {"outline": ()}) for one in stored["sites"]),
-        visits=tuple(map(visit, stored["visits"])),
-        notices=tuple(EventStatistics(**one | {"bounds": tuple(one["bounds"])}) for one in stored["notices"]),
+def pack_snapshot(snapshot: EventSnapshot) -> str:
+    return json.dumps(
+        {
+            "transmitters": [rows.columns_of(transmitter) for transmitter in snapshot.transmitters],
+            "sites": [rows.columns_of(snapshot.site)],
+            "visits": [_visit_row(visit) for visit in snapshot.visits],
+            "notices": [rows.columns_of(statistics) for statistics in snapshot.statistics],
+        }
     )
 
 
-def event_campaigns(store: Store) -> Iterator[Campaign]:
-    """Each event as it stood at each of its notices."""
-    for (uuid,) in store.db.execute("SELECT uuid FROM events WHERE grounds NOT NULL").fetchall():
-        if whole := event_campaign(store, uuid):
-            yield from (replace(whole, notices=whole.notices[: n + 1]) for n in range(len(whole.notices)))
+def read_snapshot(store: Store, event_uuid: str) -> EventSnapshot | None:
+    """The snapshot of an event. None if there is no such event, or it has no snapshot."""
+    packed = rows.scalar(store.db, "SELECT grounds FROM events WHERE uuid = ?", event_uuid)
+    return None if packed is None else _unpack_snapshot(store, event_uuid, packed)
 
 
-def _of_the_others(place: Place) -> Place:
+def each_snapshot(store: Store) -> Iterator[EventSnapshot]:
+    for row in rows.query(store.db, "SELECT uuid, grounds FROM events WHERE grounds NOT NULL"):
+        yield _unpack_snapshot(store, row["uuid"], row["grounds"])
+
+
+def _unpack_snapshot(store: Store, event_uuid: str, packed: str) -> EventSnapshot:
+    stored = json.loads(packed)
+    transmitters = tuple(Transmitter(**row) for row in stored["transmitters"])
+    interferers = {transmitter.name for transmitter in transmitters if transmitter.interferer}
+    return EventSnapshot(
+        uuid=event_uuid,
+        site=PlannedZone(**stored["sites"][0] | {"outline": ()}),
+        transmitters=transmitters,
+        visits=tuple(_visit_from(store, row, interferers) for row in stored["visits"]),
+        statistics=tuple(
+            EventStatistics(**row | {"bounds": tuple(row["bounds"])}) for row in stored["notices"]
+        ),
+    )
+
+
+def _visit_row(visit: Visit) -> rows.Row:
+    """A visit's place goes by its UUID, which a merge preserves."""
+    return rows.columns_of(visit) | {"place": visit.place.uuid if visit.place else None}
+
+
+def _visit_from(store: Store, row: rows.Row, interferers: set[str]) -> Visit:
+    place = store.place(row["place"])
+    if place and row["transmitter"] in interferers and not place.setup.interferer:
+        place = _other_stations_in(place)
+    return replace(Visit(**row), place=place)
+
+
+def _other_stations_in(place: Place) -> Place:
     """A wanted channel's round, as a measurement of the other stations that were separated in it."""
     signals = place.result.signals or ()
     result = PlaceResult(
@@ -65,6 +71,6 @@ def _of_the_others(place: Place) -> Place:
         complete=place.result.complete,
         valid_readings=place.result.valid_readings,
         e_dbuvm=foreign_dbuvm(signals),
-        signals=tuple(replace(one, own=not one.own) for one in signals),
+        signals=tuple(replace(signal, own=not signal.own) for signal in signals),
     )
     return replace(place, setup=replace(place.setup, interferer=True, emed_dbuvm=None), result=result)

@@ -1,20 +1,21 @@
 """The queries of posts. Each goes by an index, so its time does not grow with the database."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
 from core.model.monitoring import ChannelRole, Event, EventKind, GapCause, Retention, Round, WatchedChannel
 from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S, LevelHistogram, Percentiles, Summary
-from core.model.reading import Envelope
 from core.model.times import epoch_s, floor_time, time_after
 from storage import rows
-from storage.readings import Store
-from storage.rows import unpack_signals
+from storage.readings import SETUPS_CACHED, Store
 
 _NO_END = 1 << 62
+_OWN_POSTS = "(SELECT id FROM posts WHERE own)"
+# The plus sign keeps SQLite off the index of channels, which would lead it through every round.
+_OWN_ROUNDS = f"+watch_id IN (SELECT id FROM watches WHERE post_id IN {_OWN_POSTS})"
 _EVENTS = """
     SELECT events.*, posts.name AS post, grounds NOT NULL AS reportable
     FROM events CROSS JOIN posts ON posts.id = post_id"""
@@ -39,7 +40,7 @@ SPANS = {
 
 @dataclass(frozen=True)
 class History:
-    """One channel from `start` to `end`. A step that has no readings is absent."""
+    """The history of one channel from `start` to `end`. A step that has no readings is absent."""
 
     span: HistorySpan
     start: str
@@ -54,26 +55,112 @@ class History:
 
 
 def watches(store: Store, watch_id: int | None = None) -> list[WatchedChannel]:
+    """Every watched channel, or the one with this id. Those of the database's own post come first."""
     sql = """
         SELECT watches.*, posts.name AS post FROM watches JOIN posts ON posts.id = post_id
         WHERE watches.id = coalesce(?, watches.id)
         ORDER BY own DESC, active DESC, posts.name, post_id, freq_hz"""
     return [
         rows.record(WatchedChannel, row, role=ChannelRole(row["role"]))
-        for row in store.db.query(sql, [watch_id])
+        for row in rows.query(store.db, sql, watch_id)
     ]
 
 
 def rounds(store: Store, watch_id: int, limit: int, before_id: int | None = None) -> list[Round]:
-    """The newest first, in the order measured, which a clock's step cannot upset."""
+    """A channel's rounds, newest first. The order is that of measuring, which a clock's step cannot upset."""
     clauses = "watch_id = ? AND id < ? ORDER BY id DESC LIMIT ?"
-    return rounds_where(store, clauses, [watch_id, before_id or _NO_END, limit])
+    return list(_rounds_where(store, clauses, watch_id, before_id or _NO_END, limit))
 
 
-def rounds_where(store: Store, clauses: str, values: Sequence[object]) -> list[Round]:
-    setup = cache(store.setup)
-    return [
-        rows.record(
+def find_round(store: Store, uuid: str) -> Round | None:
+    return next(_rounds_where(store, "uuid = ?", uuid), None)
+
+
+def own_open_rounds(store: Store) -> list[Round]:
+    """The rounds that the database's own post has begun and not closed."""
+    return list(_rounds_where(store, f"raw = ? AND {_OWN_ROUNDS}", Retention.OPEN))
+
+
+def own_latest_round(store: Store) -> Round | None:
+    return next(_rounds_where(store, f"{_OWN_ROUNDS} ORDER BY id DESC LIMIT 1"), None)
+
+
+def history(store: Store, watch_id: int, span: HistorySpan, until: str) -> History:
+    """A channel's history, ending with the step that holds `until`."""
+    end = time_after(floor_time(until, span.step_s), span.step_s)
+    start = time_after(end, -span.steps * span.step_s)
+    start_s = epoch_s(start)
+    summaries = _summaries(store, watch_id, span.summary_s, start, end)
+    by_step = groupby(summaries, lambda row: int(epoch_s(row["start"]) - start_s) // span.step_s)
+    return History(span, start, end, {step: _total(in_step) for step, in_step in by_step})
+
+
+def figures(store: Store, watch_id: int, start: str, end: str) -> Percentiles:
+    """The percentiles of a channel's field, over the whole minutes from `start` to `end`."""
+    first_minute = floor_time(start, MINUTE_S)
+    after_last_minute = floor_time(time_after(end, MINUTE_S - 0.001), MINUTE_S)
+    spans_s = (DAY_S, HOUR_S, MINUTE_S)
+    return _total(_fewest_summaries(store, watch_id, first_minute, after_last_minute, spans_s)).figures()
+
+
+def events(store: Store, limit: int, before: str | None = None) -> list[Event]:
+    """Events, the latest recorded first. `before` is the UUID of the last one of an earlier answer."""
+    older = f"events.id < coalesce((SELECT id FROM events WHERE uuid = ?), {_NO_END})"
+    return events_where(store, f"{older} ORDER BY events.id DESC LIMIT ?", [before, limit])
+
+
+def events_during(store: Store, watch: WatchedChannel, start: str, end: str, limit: int) -> list[Event]:
+    """The events of a channel in a span of time, and those of its post."""
+    clauses = """
+        post_id = (SELECT post_id FROM watches WHERE id = ?) AND coalesce(freq_hz = ?, true)
+        AND start < ? AND coalesce(end > ?, true) ORDER BY events.id DESC LIMIT ?"""
+    return events_where(store, clauses, [watch.id, watch.freq_hz, end, start, limit])
+
+
+def active_alarms(store: Store) -> list[Event]:
+    """The alarms, of any post, that have not ended."""
+    return events_where(store, "end IS NULL AND kind != ?", [EventKind.GAP])
+
+
+def is_reportable(store: Store, event_uuid: str) -> bool:
+    """Whether there is such an event, with a snapshot to write its report from."""
+    return bool(rows.scalar(store.db, "SELECT grounds NOT NULL FROM events WHERE uuid = ?", event_uuid))
+
+
+def own_open_events(store: Store) -> list[Event]:
+    """The events of the database's own post that have not ended."""
+    return events_where(store, f"end IS NULL AND post_id IN {_OWN_POSTS}")
+
+
+def own_latest_event(store: Store) -> Event | None:
+    latest = events_where(store, f"post_id IN {_OWN_POSTS} ORDER BY events.id DESC LIMIT 1")
+    return latest[0] if latest else None
+
+
+def events_where(store: Store, clauses: str, values: Sequence[object] = ()) -> list[Event]:
+    return [_event_from(row) for row in rows.query(store.db, f"{_EVENTS} WHERE {clauses}", *values)]
+
+
+def summary_from(row: rows.Row) -> Summary:
+    return rows.record(
+        Summary,
+        row,
+        e_tally=LevelHistogram(row["e_tally"]),
+        e_norm_tally=LevelHistogram(row["e_norm_tally"]),
+        peaks=rows.envelope_from("peaks", row),
+    )
+
+
+def _event_from(row: rows.Row) -> Event:
+    cause = GapCause(row["cause"]) if row["cause"] else None
+    signals = rows.unpack_signals(row["signals"])
+    return rows.record(Event, row, kind=EventKind(row["kind"]), cause=cause, signals=signals)
+
+
+def _rounds_where(store: Store, clauses: str, *values: object) -> Iterator[Round]:
+    setup = lru_cache(SETUPS_CACHED)(store.setup)
+    for row in rows.query(store.db, f"SELECT * FROM places WHERE {clauses}", *values):
+        yield rows.record(
             Round,
             row,
             exceeded=None if row["exceeded"] is None else bool(row["exceeded"]),
@@ -81,78 +168,31 @@ def rounds_where(store: Store, clauses: str, values: Sequence[object]) -> list[R
             setup=setup(row["setup_id"]),
             result=rows.place_result_from(row),
         )
-        for row in store.db.query(f"SELECT * FROM places WHERE {clauses}", values)
-    ]
 
 
-def history(store: Store, watch_id: int, span: HistorySpan, until: str) -> History:
-    """It ends with the step that holds `until`."""
-    end = time_after(floor_time(until, span.step_s), span.step_s)
-    start = time_after(end, -span.steps * span.step_s)
-    start_s, found = epoch_s(start), _summaries(store, watch_id, span.summary_s, start, end)
-    by_step = groupby(found, lambda row: int(epoch_s(row["start"]) - start_s) // span.step_s)
-    steps = {step: Summary.total([*map(summary_from, some)]) for step, some in by_step}
-    return History(span, start, end, steps)
+def _fewest_summaries(
+    store: Store, watch_id: int, start: str, end: str, spans_s: Sequence[int]
+) -> Iterator[rows.Row]:
+    """Cover a time with summaries of the longest span, and what is left at each end with shorter ones."""
+    if not spans_s or start >= end:
+        return
+    span_s, *shorter_s = spans_s
+    inner_start = floor_time(time_after(start, span_s - 1), span_s)
+    inner_end = floor_time(end, span_s)
+    if inner_start >= inner_end:
+        yield from _fewest_summaries(store, watch_id, start, end, shorter_s)
+        return
+    yield from _fewest_summaries(store, watch_id, start, inner_start, shorter_s)
+    yield from _summaries(store, watch_id, span_s, inner_start, inner_end)
+    yield from _fewest_summaries(store, watch_id, inner_end, end, shorter_s)
 
 
-def figures(store: Store, watch_id: int, start: str, end: str) -> Percentiles:
-    """Of the whole minutes from `start` to `end`, from the fewest summaries that tile them."""
-
-    def tiles(low: str, high: str, spans_s: Sequence[int]) -> list[rows.Row]:
-        if not spans_s or low >= high:
-            return []
-        span_s, *shorter_s = spans_s
-        first, last = floor_time(time_after(low, span_s - 1), span_s), floor_time(high, span_s)
-        if first >= last:
-            return tiles(low, high, shorter_s)
-        middle = _summaries(store, watch_id, span_s, first, last)
-        return [*tiles(low, first, shorter_s), *middle, *tiles(last, high, shorter_s)]
-
-    whole = floor_time(start, MINUTE_S), floor_time(time_after(end, MINUTE_S - 0.001), MINUTE_S)
-    return Summary.total([*map(summary_from, tiles(*whole, (DAY_S, HOUR_S, MINUTE_S)))]).figures()
-
-
-def events(store: Store, limit: int, before: str | None = None) -> list[Event]:
-    """The latest recorded first. `before` is the UUID of the last one of an earlier answer."""
-    older = f"events.id < coalesce((SELECT id FROM events WHERE uuid = ?), {_NO_END})"
-    return events_where(store, f"{older} ORDER BY events.id DESC LIMIT ?", [before, limit])
-
-
-def events_during(store: Store, watch: WatchedChannel, start: str, end: str, limit: int) -> list[Event]:
-    """The channel's own, and those of its post."""
-    clauses = """
-        post_id = (SELECT post_id FROM watches WHERE id = ?) AND coalesce(freq_hz = ?, true)
-        AND start < ? AND coalesce(end > ?, true) ORDER BY events.id DESC LIMIT ?"""
-    return events_where(store, clauses, [watch.id, watch.freq_hz, end, start, limit])
-
-
-def events_where(store: Store, clauses: str, values: Sequence[object] = ()) -> list[Event]:
-    return [
-        rows.record(
-            Event,
-            row,
-            kind=EventKind(row["kind"]),
-            cause=row["cause"] and GapCause(row["cause"]),
-            signals=unpack_signals(row["signals"]),
-        )
-        for row in store.db.query(f"{_EVENTS} WHERE {clauses}", values)
-    ]
-
-
-def summary_from(row: rows.Row) -> Summary:
-    return Summary(
-        readings=row["readings"],
-        valid=row["valid"],
-        overloaded=row["overloaded"],
-        unconfirmed=row["unconfirmed"],
-        e_tally=LevelHistogram(row["e_tally"]),
-        e_norm_tally=LevelHistogram(row["e_norm_tally"]),
-        peaks=row["peaks"] and Envelope(row["peaks_step_hz"], row["peaks"]),
-    )
-
-
-def _summaries(store: Store, watch_id: int, span_s: int, start: str, end: str) -> list[rows.Row]:
+def _summaries(store: Store, watch_id: int, span_s: int, start: str, end: str) -> Iterator[rows.Row]:
     sql = """
         SELECT * FROM summaries WHERE watch_id = ? AND span_s = ? AND start >= ? AND start < ?
         ORDER BY start"""
-    return list(store.db.query(sql, [watch_id, span_s, start, end]))
+    return rows.query(store.db, sql, watch_id, span_s, start, end)
+
+
+def _total(summaries: Iterator[rows.Row]) -> Summary:
+    return Summary.total([summary_from(row) for row in summaries])

@@ -1,4 +1,4 @@
-"""Looking after a database that is in use: copying it, inspecting it, and setting a damaged one aside."""
+"""Looking after a database that is in use: copying it, checking it, and setting a damaged one aside."""
 
 import os
 import shutil
@@ -7,6 +7,7 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from core.model.message import Message
 from storage.database import DamagedError, StorageError, open_as_stored, translate_sqlite_errors
 from storage.readings import Store
 
@@ -19,21 +20,22 @@ def evidence_folder(db: Path) -> Path:
 
 
 def back_up(db: Path, copy: Path) -> None:
-    """One moment of the database, with its evidence. The copy appears only once it is whole and checked."""
+    """Copy one moment of a database, with its evidence. The copy appears once it is whole and checked."""
     if copy.exists():
-        raise StorageError(f"{copy} exists already; name a new file, or a folder")
+        raise StorageError(Message("database.backup_exists", path=copy))
     draft = copy.with_name(f".{copy.name}.part")
     try:
         draft.unlink(missing_ok=True)
-        with open_as_stored(db) as source, translate_sqlite_errors(f"{db}, copying to {copy}"):
+        copying = Message("database.backup_copying", path=db, copy=copy)
+        with open_as_stored(db) as source, translate_sqlite_errors(copying):
             source.execute("VACUUM INTO ?", [str(draft)])
-        inspect(draft)
+        check_integrity(draft)
         with draft.open("rb") as file:
             os.fsync(file.fileno())
         copy_evidence(db, copy)
         draft.rename(copy)
     except OSError as error:
-        raise StorageError(f"{copy}: {error.strerror}; name a place that can be written") from None
+        raise StorageError(Message("database.backup_failed", path=copy, cause=error.strerror)) from None
     finally:
         with suppress(OSError):
             draft.unlink()
@@ -41,7 +43,8 @@ def back_up(db: Path, copy: Path) -> None:
 
 def copy_evidence(source_db: Path, target_db: Path) -> int:
     """Copy the captures that the target lacks, and give how many files that was."""
-    folder, copied = evidence_folder(target_db), 0
+    folder = evidence_folder(target_db)
+    copied = 0
     for path in evidence_folder(source_db).glob("[!.]*"):
         if not (folder / path.name).exists():
             folder.mkdir(exist_ok=True)
@@ -50,35 +53,42 @@ def copy_evidence(source_db: Path, target_db: Path) -> int:
     return copied
 
 
-def inspect(path: Path) -> None:
+def check_integrity(path: Path) -> None:
+    """Read a whole database, and raise the first damage that is found."""
     with open_as_stored(path) as db:
-        (finding,) = db.execute("PRAGMA quick_check(1)").fetchone()
-    if finding != "ok":
-        raise DamagedError(f"{path}: {finding.splitlines()[-1]}; set it aside and name a new file")
+        (answer,) = db.execute("PRAGMA quick_check(1)").fetchone()
+    if answer != "ok":
+        cause = answer.splitlines()[-1]
+        raise DamagedError(Message("database.damaged", where=path, cause=cause), cause)
 
 
 class IntegrityChecker:
     """Reads a whole database for damage in the background, since that takes minutes on a large one."""
 
     def __init__(self, path: Path) -> None:
-        self._path, self._busy = path, threading.Lock()
-        self._finding: tuple[int, DamagedError] | None = None
+        self._path = path
+        self._busy = threading.Lock()
+        self._damage: tuple[int, DamagedError] | None = None
 
     def begin(self) -> None:
         if self._busy.acquire(blocking=False):
             threading.Thread(target=self._run, daemon=True).start()
 
-    def raise_findings(self) -> None:
-        finding, self._finding = self._finding, None
-        if finding and finding[0] == self._path.stat().st_ino:  # not of a file that has since been replaced
-            raise finding[1]
+    def raise_damage(self) -> None:
+        """Raise the damage that the last check found, unless the file has since been replaced."""
+        if not self._damage:
+            return
+        inode, error = self._damage
+        self._damage = None
+        if inode == self._path.stat().st_ino:
+            raise error
 
     def _run(self) -> None:
         try:
             inode = self._path.stat().st_ino
-            inspect(self._path)
+            check_integrity(self._path)
         except DamagedError as error:
-            self._finding = (inode, error)
+            self._damage = (inode, error)
         except (StorageError, OSError):
             pass  # the writer meets and reports these itself
         finally:
@@ -96,7 +106,7 @@ def set_aside(path: Path) -> Path:
 
 
 def trim_log(store: Store) -> None:
-    """Readers that always overlap never let SQLite start its log again, so now and then it waits for them."""
+    """Empty the write-ahead log if it has grown large. Readers that always overlap keep SQLite from it."""
     with suppress(FileNotFoundError):
         if Path(f"{store.path}-wal").stat().st_size > _MOST_LOG_BYTES:
             store.db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()

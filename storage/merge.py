@@ -2,143 +2,185 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from functools import cache
+from functools import lru_cache
+from typing import NamedTuple
 
+from core.model.message import Message
 from core.model.monitoring import Retention
 from storage import rows
 from storage.database import StorageError
 from storage.readings import Store
 from storage.rows import Row
 
-_JOURNALS = ("transmitters", "sites", "visits", "rulings")
-_REFERENCES = {"setup": "setups", "zone": "zones", "watch": "watches"}
-_KEYS = {
+_CAMPAIGN_TABLES = ("transmitters", "sites", "visits", "rulings")
+_REFERENCES = {
+    "setup_id": "setups",
+    "zone_id": "zones",
+    "watch_id": "watches",
+    "post_id": "posts",
+    "campaign_id": "campaigns",
+}
+_KEYS = {  # the columns by which a row is known in another database
     "setups": ["digest"],
     "posts": ["uuid"],
     "campaigns": ["uuid"],
     "watches": ["post_id", "freq_hz", "width_hz"],
     "zones": ["name", "freq_hz", "mode", "emed_dbuvm", "campaign_id", "transmitter"],
 }
+_IDS_CACHED = 1024
+
+
+class _PlaceProgress(NamedTuple):
+    """Orders two copies of a place, of which one may have been made while it was being measured."""
+
+    is_closed: bool
+    readings: int
+    has_fault: bool
 
 
 class Merger:
-    """`run` belongs inside a transaction of the target. `zones` are then those that must be judged again."""
+    """Copies one database into another. `run` belongs inside a transaction of each.
+
+    `added` then counts what was new, and `changed_zones` holds the ids of the zones to judge again.
+    """
 
     def __init__(self, source: Store, target: Store) -> None:
         self.added = Counter[str]()
-        self.zones = set[int]()
-        self._source, self._target, self._from, self._to = source, target, source.db, target.db
-        self._id_of = cache(self._counterpart)
+        self.changed_zones = set[int]()
+        self._source, self._target = source, target
+        self._target_id = lru_cache(_IDS_CACHED)(self._find_or_copy)
+        columns = next(rows.query(source.db, "SELECT * FROM readings LIMIT 1"), {})
+        self._reading_columns = list(_without(columns, "place_id"))
 
     def run(self) -> None:
-        for row in self._rows("watches"):
-            self._id_of("watches", row["id"])
+        for watch in self._rows("watches"):
+            self._target_id("watches", watch["id"])
         unfinished = "SELECT place_id FROM visits WHERE NOT finished AND place_id NOT NULL"
-        for row in self._rows("places", f"id NOT IN ({unfinished})"):
-            self._place(row)
-        for row in self._rows("campaigns"):
-            self._campaign(row["id"], row["name"])
-        for row in self._rows("summaries"):
-            key = {
-                "watch_id": self._id_of("watches", row["watch_id"]),
-                "span_s": row["span_s"],
-                "start": row["start"],
-            }
+        for place in self._rows("places", f"id NOT IN ({unfinished})"):
+            self._copy_place(place)
+        for campaign in self._rows("campaigns"):
+            self._copy_campaign(campaign["id"], campaign["name"])
+        for summary in self._rows("summaries"):
             # Both are one post's own record, so the fuller is the later.
-            rows.upsert(self._to, "summaries", key, _without(row, *key), "excluded.readings > readings")
-        for row in self._rows("inspections"):
-            self.added["inspections"] += rows.upsert(
-                self._to, "inspections", {"uuid": row["uuid"]}, _without(row, "uuid"), "false"
-            )
-        for row in self._rows("events"):
-            known = _without(row, "uuid") | {"post_id": self._id_of("posts", row["post_id"])}
+            self._copy("summaries", summary, ["watch_id", "span_s", "start"], "excluded.readings > readings")
+        for inspection in self._rows("inspections"):
+            self.added["inspections"] += self._copy("inspections", inspection, ["uuid"], "false")
+        for event in self._rows("events"):
             has_ended = "end IS NULL AND excluded.end NOT NULL"
-            self.added["events"] += rows.upsert(self._to, "events", {"uuid": row["uuid"]}, known, has_ended)
+            self.added["events"] += self._copy("events", event, ["uuid"], has_ended)
 
-    def _place(self, row: Row) -> None:
-        known = next(self._to.query("SELECT * FROM places WHERE uuid = ?", [row["uuid"]]), None)
-        if known and known["raw"] not in (None, Retention.OPEN):
-            return  # a closed round never changes, and its readings may have been thinned on purpose
-        had = _count(self._target, known["id"]) if known else 0
-        if known and _progress(row, _count(self._source, row["id"])) <= _progress(known, had):
+    def _copy(self, table: str, row: Row, key_columns: list[str], replace_if: str = "true") -> int:
+        """Add a row, or replace the target's if the condition holds. Returns how many rows changed."""
+        row = self._for_target(row)
+        key = {column: row.pop(column) for column in key_columns}
+        return rows.upsert(self._target.db, table, key, row, replace_if)
+
+    def _copy_place(self, place: Row) -> None:
+        sql = "SELECT id, raw, fault FROM places WHERE uuid = ?"
+        known = next(rows.query(self._target.db, sql, place["uuid"]), None)
+        readings_held = 0
+        if known:
+            if known["raw"] not in (None, Retention.OPEN):
+                return  # a closed round never changes, and its readings may have been thinned on purpose
+            progress = _progress(self._target, known)
+            if _progress(self._source, place) <= progress:
+                return
+            readings_held = progress.readings
+        else:
+            self.added["places"] += 1
+        self._copy("places", place, ["uuid"])
+        self._copy_readings(place, skipped=readings_held)
+        if zone_id := self._target_id("zones", place["zone_id"]):
+            self.changed_zones.add(zone_id)
+
+    def _copy_readings(self, place: Row, skipped: int) -> None:
+        """They go straight from one cursor to the other, since they are nearly all of a database."""
+        if not self._reading_columns:
             return
-        sql = "SELECT * FROM readings WHERE place_id = ? ORDER BY id LIMIT -1 OFFSET ?"
-        fresh = [_without(reading) for reading in self._from.query(sql, [row["id"], had])]
-        references = {
-            f"{name}_id": self._id_of(table, row[f"{name}_id"]) for name, table in _REFERENCES.items()
-        }
-        rows.upsert(self._to, "places", {"uuid": row["uuid"]}, _without(row, "uuid") | references)
-        place_id = self._place_id(row["uuid"])
-        for reading in fresh:
-            rows.insert(self._to, "readings", reading | {"place_id": place_id})
-        self.added.update(places=not known, readings=len(fresh))
-        if references["zone_id"]:
-            self.zones.add(references["zone_id"])
+        sql = f"""
+            SELECT ?, {", ".join(self._reading_columns)} FROM readings
+            WHERE place_id = ? ORDER BY id LIMIT -1 OFFSET ?"""
+        readings = self._source.db.conn.execute(sql, [self._place_id(place["uuid"]), place["id"], skipped])
+        insert = rows.insert_sql("readings", ["place_id", *self._reading_columns])
+        self.added["readings"] += self._target.db.conn.executemany(insert, readings).rowcount
 
-    def _campaign(self, source_id: int, name: str) -> None:
+    def _copy_campaign(self, source_id: int, name: str) -> None:
         """A campaign's rows are only ever added, so one copy must begin with the whole of the other."""
-        target_id, leads, lags = self._id_of("campaigns", source_id), False, False
-        for table in _JOURNALS:
-            theirs, ours = _journal(self._source, table, source_id), _journal(self._target, table, target_id)
-            leads, lags = leads or len(theirs) > len(ours), lags or len(theirs) < len(ours)
-            if (leads and lags) or any(one != other for one, other in zip(theirs, ours, strict=False)):
-                raise StorageError(
-                    f'{self._source.path}: campaign "{name}" has gone on differently in {self._target.path}; '
-                    "merge it into another file, and give each crew a campaign of its own"
-                )
-            for row in theirs[len(ours) :]:
-                place = {"place_id": self._place_id(row.pop("place"))} if "place" in row else {}
-                rows.insert(self._to, table, row | place | {"campaign_id": target_id})
-        if leads:
-            self._copy_verdicts(source_id)
+        target_id = self._target_id("campaigns", source_id)
+        in_source = _campaign_rows(self._source, source_id)
+        in_target = _campaign_rows(self._target, target_id)
+        if _begins_with(in_target, in_source):
+            return
+        if not _begins_with(in_source, in_target):
+            source, target = self._source.path, self._target.path
+            raise StorageError(Message("merge.campaign_forked", source=source, name=name, target=target))
+        for table in _CAMPAIGN_TABLES:
+            for row in in_source[table][len(in_target[table]) :]:
+                if table == "visits":
+                    row["place_id"] = self._place_id(row.pop("place_uuid"))
+                rows.insert(self._target.db, table, row | {"campaign_id": target_id})
+        self._copy_verdicts(source_id)
 
     def _copy_verdicts(self, campaign_id: int) -> None:
         """An exclusion takes a place out of its zone, and changes the zone's verdict."""
-        for row in self._rows("zones", f"campaign_id = {campaign_id:d}"):
-            rows.update(self._to, "zones", _without(row, "campaign_id"), id=self._id_of("zones", row["id"]))
-        for row in self._rows(
-            "places", f"id IN (SELECT place_id FROM visits WHERE campaign_id = {campaign_id:d})"
-        ):
-            rows.update(
-                self._to, "places", {"zone_id": self._id_of("zones", row["zone_id"])}, uuid=row["uuid"]
-            )
+        for zone in self._rows("zones", "campaign_id = ?", campaign_id):
+            zone_id = self._target_id("zones", zone["id"])
+            rows.update(self._target.db, "zones", self._for_target(zone), id=zone_id)
+        visited = "id IN (SELECT place_id FROM visits WHERE campaign_id = ?)"
+        for place in self._rows("places", visited, campaign_id):
+            zone_id = self._target_id("zones", place["zone_id"])
+            rows.update(self._target.db, "places", {"zone_id": zone_id}, uuid=place["uuid"])
 
-    def _counterpart(self, table: str, source_id: int | None) -> int | None:
-        """The target's row for one of the source's, which is copied if there is none."""
+    def _for_target(self, row: Row) -> Row:
+        """A row of the source without its id, and with the target's ids for the rows that it refers to."""
+        row = _without(row)
+        for column, table in _REFERENCES.items():
+            if column in row:
+                row[column] = self._target_id(table, row[column])
+        return row
+
+    def _find_or_copy(self, table: str, source_id: int | None) -> int | None:
+        """The target's id for a row of the source, which is copied if the target lacks it."""
         if source_id is None:
             return None
-        row = _without(next(self._rows(table, f"id = {source_id:d}")))
-        for column, owner in (("post_id", "posts"), ("campaign_id", "campaigns")):
-            row |= {column: self._id_of(owner, row[column])} if column in row else {}
-        row |= {"own": False} if table == "posts" else {}
-        return rows.find_or_insert(self._to, table, {column: row[column] for column in _KEYS[table]}, row)
+        row = self._for_target(next(self._rows(table, "id = ?", source_id)))
+        if table == "posts":
+            row["own"] = False
+        key = {column: row[column] for column in _KEYS[table]}
+        return rows.find_or_insert(self._target.db, table, key, row)
 
     def _place_id(self, uuid: str | None) -> int | None:
-        found = self._to.execute("SELECT id FROM places WHERE uuid = ?", [uuid]).fetchone()
-        return found[0] if found else None
+        place_id: int | None = rows.scalar(self._target.db, "SELECT id FROM places WHERE uuid = ?", uuid)
+        return place_id
 
-    def _rows(self, table: str, where: str = "true") -> Iterator[Row]:
-        return self._from.query(f"SELECT * FROM {table} WHERE {where} ORDER BY id")
-
-
-def _count(store: Store, place_id: int) -> int:
-    return int(store.db.execute("SELECT count(*) FROM readings WHERE place_id = ?", [place_id]).fetchone()[0])
+    def _rows(self, table: str, where: str = "true", *values: object) -> Iterator[Row]:
+        return rows.query(self._source.db, f"SELECT * FROM {table} WHERE {where} ORDER BY id", *values)
 
 
-def _progress(place: Row, readings: int) -> tuple[bool, int, bool]:
-    """It orders two copies of a place, of which one may have been made while it was being measured."""
-    return place["raw"] != Retention.OPEN, readings, place["fault"] is not None
+def _progress(store: Store, place: Row) -> _PlaceProgress:
+    readings = rows.scalar(store.db, "SELECT count(*) FROM readings WHERE place_id = ?", place["id"])
+    return _PlaceProgress(place["raw"] != Retention.OPEN, readings, place["fault"] is not None)
 
 
-def _journal(store: Store, table: str, campaign_id: int | None) -> list[Row]:
-    """Without what differs between databases."""
-    visits = (
-        "(SELECT *, (SELECT uuid FROM places WHERE places.id = place_id) AS place FROM visits WHERE finished)"
-    )
-    sql = f"SELECT * FROM {visits if table == 'visits' else table} WHERE campaign_id = ? ORDER BY id"
-    found = store.db.query(sql, [campaign_id])
-    return [_without(row, "campaign_id", "place_id") for row in found]
+def _campaign_rows(store: Store, campaign_id: int | None) -> dict[str, list[Row]]:
+    """A campaign's finished rows in each table, without the ids, which differ between databases."""
+    finished_visits = """(
+        SELECT *, (SELECT uuid FROM places WHERE places.id = place_id) AS place_uuid
+        FROM visits WHERE finished)"""
+    by_table = {}
+    for table in _CAMPAIGN_TABLES:
+        source = finished_visits if table == "visits" else table
+        stored = rows.query(
+            store.db, f"SELECT * FROM {source} WHERE campaign_id = ? ORDER BY id", campaign_id
+        )
+        by_table[table] = [_without(row, "campaign_id", "place_id") for row in stored]
+    return by_table
+
+
+def _begins_with(whole: dict[str, list[Row]], start: dict[str, list[Row]]) -> bool:
+    return all(whole[table][: len(start[table])] == start[table] for table in _CAMPAIGN_TABLES)
 
 
 def _without(row: Row, *columns: str) -> Row:
+    """The row without its id and these columns."""
     return {column: value for column, value in row.items() if column != "id" and column not in columns}

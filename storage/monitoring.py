@@ -1,17 +1,17 @@
 """The writes of a post."""
 
 import json
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import asdict, fields
+from collections.abc import Iterable, Sequence
 from uuid import uuid4
 
-from core.model.monitoring import Event, Retention, WatchedChannel
+from core.model.event_snapshot import EventSnapshot
+from core.model.monitoring import Event, Retention, Round, WatchedChannel
 from core.model.percentiles import SPANS_S, Summary
 from core.model.times import floor_time
 from storage import rows
+from storage.event_snapshots import pack_snapshot
 from storage.history import summary_from
 from storage.readings import Store
-from storage.rows import pack_signals
 
 
 class MonitoringStore:
@@ -19,80 +19,73 @@ class MonitoringStore:
 
     def __init__(self, store: Store, name: str, watches: Iterable[WatchedChannel]) -> None:
         self.store, self._db = store, store.db
-        self.post_id = rows.find_or_insert(
-            self._db, "posts", {"name": name, "own": True}, {"uuid": str(uuid4())}
-        )
-        self.post_uuid: str = self._db.table("posts").get(self.post_id)["uuid"]
+        identity = {"name": name, "own": True}
+        self._post_id = rows.find_or_insert(self._db, "posts", identity, {"uuid": str(uuid4())})
+        self.post_uuid: str = rows.scalar(self._db, "SELECT uuid FROM posts WHERE id = ?", self._post_id)
         self._db.execute("UPDATE watches SET active = 0 WHERE post_id IN (SELECT id FROM posts WHERE own)")
-        self.watch_ids = {watch.freq_hz: self._watch_id(watch) for watch in watches}
+        self.watch_ids = {watch.freq_hz: self._put_watch(watch) for watch in watches}
 
-    def _watch_id(self, watch: WatchedChannel) -> int:
-        key = {"post_id": self.post_id, "freq_hz": watch.freq_hz, "width_hz": watch.width_hz}
+    def _put_watch(self, watch: WatchedChannel) -> int:
+        key = {"post_id": self._post_id, "freq_hz": watch.freq_hz, "width_hz": watch.width_hz}
         rest = {name: getattr(watch, name) for name in ("channel", "role", "transmitter", "active")}
         watch_id = rows.find_or_insert(self._db, "watches", key, rest)
         rows.update(self._db, "watches", rest, id=watch_id)
         return watch_id
 
-    def update_round(self, place_id: int, **columns: object) -> None:
-        rows.update(self._db, "places", columns, id=place_id)
+    def close_round(self, closed: Round) -> None:
+        """Store what is known of a round only at its end."""
+        row: rows.Row = {"fault": closed.fault, "raw": closed.raw, "exceeded": closed.exceeded}
+        if closed.shoulder_db is not None:
+            row |= {"shoulder_db": closed.shoulder_db, "shoulder_is_bound": closed.shoulder_is_bound}
+        rows.update(self._db, "places", row, id=closed.id)
 
-    def keep(self, uuids: Iterable[str]) -> None:
-        for uuid in uuids:
-            for raw in (Retention.PLAIN, Retention.EVENT):
-                rows.update(self._db, "places", {"raw": Retention.KEPT}, uuid=uuid, raw=raw)
+    def keep(self, round_uuids: Iterable[str]) -> None:
+        """Protect the readings of these rounds from being thinned."""
+        for uuid in round_uuids:
+            for retention in (Retention.PLAIN, Retention.EVENT):
+                rows.update(self._db, "places", {"raw": Retention.KEPT}, uuid=uuid, raw=retention)
 
-    def fold(self, watch_id: int, minute: str, summary: Summary) -> None:
+    def add_to_summaries(self, watch_id: int, minute: str, summary: Summary) -> None:
         """Add some of a minute's readings to the summaries of that minute, its hour and its day."""
         for span_s in SPANS_S:
             key = {"watch_id": watch_id, "span_s": span_s, "start": floor_time(minute, span_s)}
-            known = self._db.query(f"SELECT * FROM summaries WHERE {rows.matching(key)}", [*key.values()])
-            total = Summary.total([summary, *map(summary_from, known)])
+            stored = rows.query(
+                self._db, f"SELECT * FROM summaries WHERE {rows.matching(key)}", *key.values()
+            )
+            total = Summary.total([summary, *map(summary_from, stored)])
             rows.upsert(self._db, "summaries", key, _summary_row(total))
 
-    def put_event(self, event: Event, grounds: rows.Row | None = None) -> None:
-        row = {one.name: getattr(event, one.name) for one in fields(event)} | {"post_id": self.post_id}
-        stored = {name: value for name, value in row.items() if name not in ("uuid", "post", "reportable")}
-        stored["signals"] = pack_signals(event.signals)
-        stored |= {"grounds": json.dumps(grounds)} if grounds else {}
-        rows.upsert(self._db, "events", {"uuid": event.uuid}, stored)
+    def put_event(self, event: Event, snapshot: EventSnapshot | None = None) -> None:
+        """Add an event, or update it. With no snapshot, it keeps the one that it has."""
+        row = rows.columns_of(event, without=["uuid", "post", "reportable"])
+        row |= {"post_id": self._post_id, "signals": rows.pack_signals(event.signals)}
+        if snapshot:
+            row["grounds"] = pack_snapshot(snapshot)
+        rows.upsert(self._db, "events", {"uuid": event.uuid}, row)
 
-    def send(self, topic: str, message: rows.Row) -> None:
-        rows.insert(self._db, "outbox", {"topic": topic, "message": json.dumps(message)})
+    def add_to_outbox(self, topic: str, payload: dict[str, object]) -> None:
+        """The payload is stored as it will be sent, so its messages are in English."""
+        rows.insert(self._db, "outbox", {"topic": topic, "message": json.dumps(payload)})
 
     def unsent(self, limit: int) -> Sequence[tuple[int, str, str]]:
-        return self._db.execute(
-            "SELECT id, topic, message FROM outbox ORDER BY id LIMIT ?", [limit]
-        ).fetchall()
+        """The id, topic and payload of the oldest rows of the outbox."""
+        sql = "SELECT id, topic, message FROM outbox ORDER BY id LIMIT ?"
+        return self._db.execute(sql, [limit]).fetchall()
 
     def unsent_count(self) -> int:
         # Rows leave only from the front, and counting a year's backlog would take too long.
         sql = "SELECT (SELECT max(id) FROM outbox) - (SELECT min(id) FROM outbox) + 1"
-        return self._db.execute(sql).fetchone()[0] or 0
+        return rows.scalar(self._db, sql) or 0
 
     def forget_sent(self, last_id: int) -> None:
         self._db.execute("DELETE FROM outbox WHERE id <= ?", [last_id])
 
-    def thin(self, kinds: Collection[Retention], rounds: int, spared: int) -> bool:
-        """Delete the oldest rounds' readings, of the first kind that has any. The newest are `spared`."""
-        sql = """
-            SELECT id FROM places WHERE raw = ? AND id <= (SELECT max(id) FROM places) - ?
-            ORDER BY id LIMIT ?"""
-        for raw in kinds:
-            if found := self._db.execute(sql, [raw, spared, rounds]).fetchall():
-                self._db.conn.executemany("DELETE FROM readings WHERE place_id = ?", found)
-                self._db.conn.executemany(
-                    f"UPDATE places SET raw = '{Retention.THINNED}' WHERE id = ?", found
-                )
-                return True
-        return False
-
 
 def _summary_row(summary: Summary) -> rows.Row:
-    figures = summary.figures()
-    return asdict(figures) | {
-        "upper_bounds": json.dumps(figures.upper_bounds),
+    percentiles = summary.figures()
+    return rows.columns_of(percentiles) | {
+        "upper_bounds": json.dumps(percentiles.upper_bounds),
         "e_tally": summary.e_tally.packed,
         "e_norm_tally": summary.e_norm_tally.packed,
-        "peaks": summary.peaks and summary.peaks.packed,
-        "peaks_step_hz": summary.peaks and summary.peaks.step_hz,
+        **rows.envelope_columns("peaks", summary.peaks),
     }

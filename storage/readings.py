@@ -19,8 +19,6 @@ from core.model.setup import Setup
 from storage import rows
 
 SETUPS_CACHED = 64
-UNPLANNED = "watch_id IS NULL AND places.id NOT IN (SELECT place_id FROM visits WHERE place_id NOT NULL)"
-"""The condition for a place of no post and no campaign."""
 
 _PLACES = "SELECT places.*, zones.name AS zone FROM places LEFT JOIN zones ON zones.id = zone_id"
 _READING_COLUMNS = ", ".join(field.name for field in fields(Reading) if field.name != "envelope")
@@ -89,10 +87,6 @@ class Store:
     def places_in_zone(self, zone_id: int) -> Iterator[Place]:
         return select_places(self, "WHERE zone_id = ? ORDER BY places.id", zone_id)
 
-    def unplanned_places(self) -> Iterator[Place]:
-        """The places of no campaign and no post."""
-        return select_places(self, f"WHERE {UNPLANNED} ORDER BY places.id")
-
     def place(self, uuid: str) -> Place | None:
         return next(select_places(self, "WHERE uuid = ?", uuid), None)
 
@@ -130,8 +124,11 @@ class Store:
         return list(self.each_zone())
 
     def each_zone(self) -> Iterator[Zone]:
-        for row in rows.query(self.db, "SELECT * FROM zones ORDER BY id"):
-            yield rows.record(Zone, row, result=rows.zone_result_from(row))
+        return map(rows.zone_from, rows.query(self.db, "SELECT * FROM zones ORDER BY id"))
+
+    def zone(self, zone_id: int) -> Zone:
+        (row,) = rows.query(self.db, "SELECT * FROM zones WHERE id = ?", zone_id)
+        return rows.zone_from(row)
 
     def holds(self, *, demo: bool) -> bool:
         """Whether there is any demo data, or any real data."""

@@ -15,7 +15,7 @@ from sqlite_utils import Database
 from core.model.flags import Flag
 from core.model.message import Message
 from core.model.reading import Envelope, Reading
-from core.model.results import Coverage, PlaceResult, Served, ZoneResult
+from core.model.results import Coverage, PlaceResult, Served, Zone, ZoneResult
 from core.model.signal import Signals, signal_from
 from storage.messages import pack_message, unpack_message
 
@@ -97,8 +97,8 @@ def place_result_from(row: Row) -> PlaceResult:
     return record(PlaceResult, row, verdict=Coverage(row["verdict"]), signals=unpack_signals(row["signals"]))
 
 
-def zone_result_from(row: Row) -> ZoneResult:
-    return record(ZoneResult, row, verdict=Served(row["verdict"]))
+def zone_from(row: Row) -> Zone:
+    return record(Zone, row, result=record(ZoneResult, row, verdict=Served(row["verdict"])))
 
 
 def pack_signals(signals: Signals | None) -> str | None:

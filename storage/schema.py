@@ -1,4 +1,10 @@
-"""The schema, as migrations. One that has been released is never edited; add another."""
+"""The schema, as migrations. One that has been released is never edited; add another.
+
+A reader does not upgrade an old database. `old_schemas` shows it each missing table as empty, and each
+missing column as its default, so a migration that only adds tables and columns needs nothing more. One that
+changes data, or renames something, must also give `old_schemas` a view that does the same; a test compares
+the two. No query may depend on a new index for its speed, because an old database lacks it.
+"""
 
 from sqlite_utils import Database, Migrations
 

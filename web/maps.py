@@ -3,20 +3,33 @@
 import cmath
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain, product
 from math import radians
 
 from geographiclib.geodesic import Geodesic
 
-from core.model.campaign_results import VisitStatus, ZoneAssessment, counted_visits, zone_verdict
+from core.model.campaign_results import ZoneAssessment, counted_visits, zone_verdict
 from core.model.position import Point
 from core.model.transmitter import Transmitter
 from core.text.language import Language
 from web.charts import round_step
 
-_MARGIN, _EDGE = 48, 16
-_CHAR_WIDTH, _LINE_HEIGHT, _LONGEST_LABEL = 6.4, 12, 26
+# In the drawing's own units.
+_OVERVIEW_SIZE = 680 + 380j
+_PLAN_SIZE = 330 + 280j
+_MARGIN = 48
+_EDGE = 16
+_MARK_HALF_SIZE = 8 + 8j
+_ZONE_MARK_WIDTH = 14
+_CHAR_WIDTH = 6.4
+_LINE_HEIGHT = 12
+
+_LABEL_DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+_LONGEST_LABEL = 26
 _MOST_BEARINGS_LABELLED = 12
 _ZONE_SIDE_M = 100
+_NEAR_SPREADS = 6
+"""A transmitter is framed with the zones if it is no further off than so many times their spread."""
 
 
 @dataclass(frozen=True)
@@ -41,9 +54,11 @@ class Map:
     marks: list[Mark] = field(default_factory=list)
     labels: list[Mark] = field(default_factory=list)
     _taken: list[tuple[complex, complex]] = field(default_factory=list)
+    """The centre and half the size of each box that labels should keep off."""
 
     @property
     def scale_m(self) -> float:
+        """The length of the scale bar."""
         return round_step(0.7 * self.size.real / self.units_per_m)
 
     def at(self, point: Point) -> complex:
@@ -51,15 +66,14 @@ class Map:
 
     def mark(self, at: complex, kind: str) -> None:
         self.marks.append(Mark(at, kind))
-        self._taken.append((at, 8 + 8j))
+        self._taken.append((at, _MARK_HALF_SIZE))
 
     def label(self, near: complex, text: str, kind: str = "") -> None:
-        """At the nearest spot that is free, or failing any, the least crowded."""
+        """Put a label at the nearest spot that is free, or failing any, at the least crowded."""
         half = complex(_CHAR_WIDTH * len(text), _LINE_HEIGHT) / 2
         spots = (
-            near + complex(x * (half.real + 9), y * _LINE_HEIGHT * ring)
-            for ring in (1.2, 2.3, 3.4)
-            for x, y in ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
+            near + complex(x * (half.real + 9), y * _LINE_HEIGHT * lines_away)
+            for lines_away, (x, y) in product((1.2, 2.3, 3.4), _LABEL_DIRECTIONS)
         )
         spot = min(spots, key=lambda spot: self._crowding(spot, half))
         self.labels.append(Mark(spot, kind, text))
@@ -74,127 +88,149 @@ class Map:
         return end
 
     def toward(self, start: complex, end: complex) -> complex:
-        """As far along a line as the frame allows."""
+        """The point as far along a line as the frame allows."""
         shares = [1.0]
         for first, last, side in (
             (start.real, end.real, self.size.real),
             (start.imag, end.imag, self.size.imag),
         ):
-            if (inside := min(max(last, _EDGE), side - _EDGE)) != last:
+            inside = min(max(last, _EDGE), side - _EDGE)
+            if inside != last:
                 shares.append((inside - first) / (last - first))
         return start + min(shares) * (end - start)
 
     def _crowding(self, spot: complex, half: complex) -> int:
-        corners = (("real", spot.real, half.real), ("imag", spot.imag, half.imag))
-        outside = any(
-            not reach <= middle <= getattr(self.size, axis) - reach for axis, middle, reach in corners
+        """How many boxes a label would overlap. To leave the frame counts as a hundred."""
+        overlaps = sum(
+            abs((spot - other).real) < (half + other_half).real
+            and abs((spot - other).imag) < (half + other_half).imag
+            for other, other_half in self._taken
         )
-        return 100 * outside + sum(
-            abs((spot - other).real) < (half + extent).real
-            and abs((spot - other).imag) < (half + extent).imag
-            for other, extent in self._taken
-        )
+        fits_across = half.real <= spot.real <= self.size.real - half.real
+        fits_down = half.imag <= spot.imag <= self.size.imag - half.imag
+        return overlaps if fits_across and fits_down else overlaps + 100
 
 
 def overview(zones: Sequence[ZoneAssessment], words: Language) -> Map | None:
-    """Every zone. A transmitter that would shrink them to a dot stands at the edge, with its distance."""
+    """A map of every zone. A transmitter that is far off stands at the edge, with its distance."""
     placed = [(zone, zone.site.point) for zone in zones if zone.site.point]
     if not placed:
         return None
-    points = [point for _, point in placed]
-    spread_m = max(abs(_offset_m(points[0], point)) for point in points)
-    masts = {
-        one.transmitter: one.transmitter.point
-        for zone in zones
-        for one in zone.measured
-        if one.transmitter.point
-    }
-    near = [
-        point for point in masts.values() if not spread_m or abs(_offset_m(points[0], point)) < 6 * spread_m
-    ]
-    drawing = _framed(680 + 380j, [*points, *near], 1000)
+    masts = _measured_masts(zones)
+    drawing = _frame_zones([point for _, point in placed], masts.values())
+    bearings = []
     for zone, point in placed:
-        verdicts = [str(wanted.result.verdict) for wanted in zone.wanted if wanted.entries] or ["unmeasured"]
-        for index, verdict in enumerate(verdicts):
-            drawing.mark(drawing.at(point) + 14 * (index - (len(verdicts) - 1) / 2), f"zone {verdict}")
-    rays = [
-        (
-            series,
-            drawing.at(point),
-            drawing.ray(drawing.at(point), masts[series.transmitter], series.transmitter.role),
-        )
-        for zone, point in placed
-        for series in zone.measured
-        if series.transmitter in masts
-    ]
+        start = drawing.at(point)
+        _mark_zone(drawing, zone, start)
+        for series in zone.measured:
+            if mast := masts.get(series.transmitter):
+                end = drawing.ray(start, mast, series.transmitter.role)
+                beside_ray = start + (end - start) * 30 / max(abs(end - start), 60)
+                bearings.append((beside_ray, series.bearing_deg))
     for transmitter, mast in masts.items():
-        _mast(drawing, transmitter, mast, words)
+        _mark_mast(drawing, transmitter, mast, words)
     for zone, point in placed:
-        drawing.label(drawing.at(point), _shortened(zone.site.name), "name")
-    for series, start, end in rays if len(rays) <= _MOST_BEARINGS_LABELLED else []:
-        drawing.label(start + (end - start) * 30 / max(abs(end - start), 60), words.angle(series.bearing_deg))
+        drawing.label(drawing.at(point), _shorten(zone.site.name), "name")
+    if len(bearings) <= _MOST_BEARINGS_LABELLED:
+        for beside_ray, bearing_deg in bearings:
+            drawing.label(beside_ray, words.angle(bearing_deg))
     return drawing
 
 
 def plan(zone: ZoneAssessment, words: Language) -> Map | None:
-    """One zone's places, coloured by the first service that was counted at each."""
-    if not (centre := zone.site.point):
+    """A map of one zone's places, with the directions to its transmitters."""
+    centre = zone.site.point
+    if not centre:
         return None
-    entries = [entry for series in zone.measured for entry in series.entries]
-    places: dict[str, tuple[Point, str]] = {}
-    for entry in [*counted_visits(entries), *entries]:
-        if point := entry.visit.point:
-            place = entry.visit.place if entry.standing is VisitStatus.COUNTED else None
-            places.setdefault(entry.visit.label, (point, place.result.verdict if place else "unmeasured"))
+    places = _places_by_label(zone)
     points = [centre, *zone.site.outline, *(point for point, _ in places.values())]
-    drawing = _framed(330 + 280j, points, 1.2 * _ZONE_SIDE_M)
-    corner = _ZONE_SIDE_M / 2 * drawing.units_per_m * (1 + 1j)
-    square = [drawing.at(centre) + corner * 1j**turn for turn in range(4)]
-    drawing.outlines.append(
-        (zone_verdict(zone), [drawing.at(point) for point in zone.site.outline] or square)
-    )
+    drawing = _frame(_PLAN_SIZE, points, 1.2 * _ZONE_SIDE_M)
+    corners = [drawing.at(point) for point in zone.site.outline]
+    if not corners:
+        to_corner = _ZONE_SIDE_M / 2 * drawing.units_per_m * (1 + 1j)
+        corners = [drawing.at(centre) + to_corner * 1j**quarter_turns for quarter_turns in range(4)]
+    drawing.outlines.append((zone_verdict(zone), corners))
     for point, verdict in reversed(places.values()):
         drawing.mark(drawing.at(point), f"place {verdict}")
     for series in zone.measured:
         if mast := series.transmitter.point:
             end = drawing.ray(drawing.at(centre), mast, series.transmitter.role)
             drawing.mark(end, f"mast {series.transmitter.role}")
-            drawing.label(
-                end, f"{words.angle(series.bearing_deg)}, {words.distance(series.distance_m)}", "name"
-            )
+            course = f"{words.angle(series.bearing_deg)}, {words.distance(series.distance_m)}"
+            drawing.label(end, course, "name")
     for label, (point, _) in places.items():
         drawing.label(drawing.at(point), label)
     return drawing
 
 
-def _mast(drawing: Map, transmitter: Transmitter, point: Point, words: Language) -> None:
-    true = drawing.at(point)
-    at = drawing.toward(drawing.size / 2, true)
-    beyond = (
-        f" (+{words.distance(abs(true - at) / drawing.units_per_m, '.0f')})" if abs(true - at) > 1 else ""
-    )
+def _measured_masts(zones: Sequence[ZoneAssessment]) -> dict[Transmitter, Point]:
+    masts = {}
+    for zone in zones:
+        for series in zone.measured:
+            if point := series.transmitter.point:
+                masts[series.transmitter] = point
+    return masts
+
+
+def _places_by_label(zone: ZoneAssessment) -> dict[str, tuple[Point, str]]:
+    """Each place's position, with the verdict of the first service that was counted there."""
+    entries = list(chain.from_iterable(series.entries for series in zone.measured))
+    places: dict[str, tuple[Point, str]] = {}
+    for visit in (entry.visit for entry in counted_visits(entries)):
+        if visit.point and visit.place:
+            places.setdefault(visit.label, (visit.point, visit.place.result.verdict))
+    for visit in (entry.visit for entry in entries):
+        if visit.point:
+            places.setdefault(visit.label, (visit.point, "unmeasured"))
+    return places
+
+
+def _mark_zone(drawing: Map, zone: ZoneAssessment, at: complex) -> None:
+    """Draw a square for each service that was measured, side by side."""
+    verdicts = [str(wanted.result.verdict) for wanted in zone.wanted if wanted.entries] or ["unmeasured"]
+    for index, verdict in enumerate(verdicts):
+        drawing.mark(at + _ZONE_MARK_WIDTH * (index - (len(verdicts) - 1) / 2), f"zone {verdict}")
+
+
+def _mark_mast(drawing: Map, transmitter: Transmitter, point: Point, words: Language) -> None:
+    at = drawing.toward(drawing.size / 2, drawing.at(point))
+    beyond_edge = abs(drawing.at(point) - at)
+    label = _shorten(transmitter.name)
+    if beyond_edge > 1:
+        label += f" (+{words.distance(beyond_edge / drawing.units_per_m, '.0f')})"
     drawing.mark(at, f"mast {transmitter.role}")
-    drawing.label(at, _shortened(transmitter.name) + beyond, "name")
+    drawing.label(at, label, "name")
 
 
-def _framed(size: complex, points: Iterable[Point], least_m: float) -> Map:
+def _frame_zones(zones: Sequence[Point], masts: Iterable[Point]) -> Map:
+    """An empty map round the zones, and round those transmitters that would not shrink them to a dot."""
+    spread_m = max(abs(_offset_m(zones[0], point)) for point in zones)
+    if spread_m:
+        masts = [mast for mast in masts if abs(_offset_m(zones[0], mast)) < _NEAR_SPREADS * spread_m]
+    return _frame(_OVERVIEW_SIZE, [*zones, *masts], least_m=1000)
+
+
+def _frame(size: complex, points: Iterable[Point], least_m: float) -> Map:
+    """An empty map that holds the points, and is at least so many metres across."""
     origin, *others = points
     offsets_m = [0j, *(_offset_m(origin, point) for point in others)]
-    easts_m, souths_m = [one.real for one in offsets_m], [one.imag for one in offsets_m]
+    easts_m = [offset_m.real for offset_m in offsets_m]
+    souths_m = [offset_m.imag for offset_m in offsets_m]
     low_m, high_m = complex(min(easts_m), min(souths_m)), complex(max(easts_m), max(souths_m))
     units_per_m = min(
         (size.real - 2 * _MARGIN) / max((high_m - low_m).real, least_m),
         (size.imag - 2 * _MARGIN) / max((high_m - low_m).imag, least_m),
     )
-    legends = [(complex(70, size.imag - 16), 70 + 16j), (complex(size.real - 14, 22), 12 + 22j)]
-    return Map(size, origin, (low_m + high_m) / 2, units_per_m, _taken=legends)
+    scale_bar = (complex(70, size.imag - 16), 70 + 16j)
+    north_arrow = (complex(size.real - 14, 22), 12 + 22j)
+    return Map(size, origin, (low_m + high_m) / 2, units_per_m, _taken=[scale_bar, north_arrow])
 
 
 def _offset_m(origin: Point, point: Point) -> complex:
-    """East and south."""
+    """How far a point lies east (the real part) and south of the origin."""
     line = Geodesic.WGS84.Inverse(*origin, *point)
     return cmath.rect(line["s12"], radians(line["azi1"] - 90))
 
 
-def _shortened(name: str) -> str:
+def _shorten(name: str) -> str:
     return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…"

@@ -1,4 +1,4 @@
-"""A survey's plan and journal. Rows are only ever added, so any earlier state is a prefix of them."""
+"""A survey's plan and measurements. Rows are only ever added, so any earlier state is a prefix of them."""
 
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
@@ -53,39 +53,18 @@ class Exclusion:
     serial: int
     time: str | None = None
     counts: bool
+    """Whether the visit counts from now on."""
     reason: str
 
 
-@dataclass(frozen=True, kw_only=True)
-class EventStatistics:
-    """The start or the end of a post's event, with the field exceeded for 1, 10 and 50 % of the time.
-
-    The figures run from `since` to `time`: over the day up to the alarm, or over the whole event.
-    """
-
-    ended: bool
-    time: str
-    time_source: str
-    since: str
-    readings: int
-    e1_dbuvm: float | None
-    e10_dbuvm: float | None
-    e50_dbuvm: float | None
-    bounds: tuple[str, ...]
-    start: str
-    cause: str | None = None
-    evidence: str | None = None
-    evidence_sha256: str | None = None
-
-
 class RowCounts(NamedTuple):
-    """How many rows of each kind a campaign had at some moment."""
+    """How many rows of each kind a campaign or an event had at some moment. A report states them."""
 
     transmitters: int
     sites: int
     visits: int
-    rulings: int
-    notices: int
+    exclusions: int
+    event_statistics: int
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,15 +80,20 @@ class Campaign:
     sites: tuple[PlannedZone, ...] = ()
     visits: tuple[Visit, ...] = ()
     rulings: tuple[Exclusion, ...] = ()
-    notices: tuple[EventStatistics, ...] = ()
-    """Only a post's event has any."""
 
     @property
     def extent(self) -> RowCounts:
-        return RowCounts(*(len(getattr(self, kind)) for kind in RowCounts._fields))
+        return RowCounts(len(self.transmitters), len(self.sites), len(self.visits), len(self.rulings), 0)
 
     def as_at(self, extent: RowCounts) -> Self:
-        return replace(self, **{kind: getattr(self, kind)[:n] for kind, n in extent._asdict().items()})
+        """The campaign as it was when it had so many rows."""
+        return replace(
+            self,
+            transmitters=self.transmitters[: extent.transmitters],
+            sites=self.sites[: extent.sites],
+            visits=self.visits[: extent.visits],
+            rulings=self.rulings[: extent.exclusions],
+        )
 
     @property
     def transmitters_by_name(self) -> dict[str, Transmitter]:

@@ -1,12 +1,14 @@
-"""What a campaign's rows come to: the records that pages, reports and exports show."""
+"""The results of a campaign or of an event: the records that pages, reports and exports show."""
 
+from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from statistics import median
 
 from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
+from core.model.event_snapshot import EventSnapshot
 from core.model.position import Located
 from core.model.results import ZoneResult
 from core.model.setup import Setup
@@ -40,11 +42,12 @@ class CheckedVisit:
 
     @property
     def signals(self) -> Signals:
-        return (self.visit.place and self.visit.place.result.signals) or ()
+        place = self.visit.place
+        return (place.result.signals or ()) if place else ()
 
     @property
     def is_alone(self) -> bool:
-        """The other stations were switched off, or their share has been taken out."""
+        """Whether the other stations were switched off, or their share has been taken out."""
         return self.visit.alone or excludes_others(self.signals)
 
 
@@ -66,6 +69,7 @@ class Series(Located):
 
     @property
     def arrival_deg(self) -> float | None:
+        """The measured azimuth of arrival or, failing that, the bearing to the transmitter."""
         return self.bearing_deg if self.azimuth_deg is None else self.azimuth_deg
 
     @property
@@ -74,16 +78,17 @@ class Series(Located):
 
     @property
     def place_cautions(self) -> list[tuple[MethodWarning, list[str]]]:
-        """Each caution on the places that were not set aside, once, with the places that it holds for."""
+        """Each warning on the admitted places, once, with the labels of the places that it holds for."""
         grouped: dict[str, tuple[MethodWarning, list[str]]] = {}
         for entry in admitted_visits(self.entries):
-            for caution in entry.cautions:
-                grouped.setdefault(str(caution), (caution, []))[1].append(entry.visit.label)
+            for warning in entry.cautions:
+                _, labels = grouped.setdefault(str(warning), (warning, []))
+                labels.append(entry.visit.label)
         return list(grouped.values())
 
     @property
     def stations(self) -> list[tuple[Signal, list[str]]]:
-        """Each identity that was read at those places, with its median field, and where it was read."""
+        """Each identity that was read at the admitted places, with its median field and their labels."""
         grouped = defaultdict[object, list[tuple[Signal, str]]](list)
         for entry in admitted_visits(self.entries):
             for signal in entry.signals:
@@ -160,16 +165,24 @@ class ZoneAssessment:
         return any(series.entries for series in self.interferers)
 
 
-@dataclass(frozen=True)
-class CampaignResults:
-    """Every zone of a campaign, in the plan's order."""
+class AssessedZones(ABC):
+    """The judged zones of a campaign or of an event, which reports and exports are written from."""
 
-    campaign: Campaign
-    zones: tuple[ZoneAssessment, ...]
+    zones: Iterable[ZoneAssessment]
+
+    @property
+    @abstractmethod
+    def subject(self) -> Campaign | EventSnapshot:
+        """The rows that were judged."""
+
+    @property
+    def name(self) -> str:
+        """Empty unless it is a campaign that has one."""
+        return ""
 
     @property
     def setups(self) -> list[Setup]:
-        return list(dict.fromkeys(visit.place.setup for visit in self.campaign.visits if visit.place))
+        return list(dict.fromkeys(visit.place.setup for visit in self.subject.visits if visit.place))
 
     @property
     def chains(self) -> list[Setup]:
@@ -177,19 +190,52 @@ class CampaignResults:
         return list({_chain(setup): setup for setup in self.setups}.values())
 
     def chain_number(self, setup: Setup) -> int:
-        return [_chain(one) for one in self.chains].index(_chain(setup)) + 1
+        return list(map(_chain, self.chains)).index(_chain(setup)) + 1
 
     @property
     def services(self) -> list[Setup]:
         """One setup for each Emed."""
-        return list({(one.freq_hz, one.emed_dbuvm): one for one in self.setups if one.emed_dbuvm}.values())
+        by_emed = {(setup.freq_hz, setup.emed_dbuvm): setup for setup in self.setups if setup.emed_dbuvm}
+        return list(by_emed.values())
 
     @property
     def demo(self) -> bool:
         return any(setup.demo for setup in self.setups)
 
     def entries(self) -> Iterator[tuple[WantedSeries | InterfererSeries, CheckedVisit]]:
-        return ((series, entry) for zone in self.zones for series in zone.series for entry in series.entries)
+        """Every visit, with the series that it belongs to."""
+        for zone in self.zones:
+            for series in zone.series:
+                for entry in series.entries:
+                    yield series, entry
+
+
+@dataclass(frozen=True)
+class CampaignResults(AssessedZones):
+    """Every zone of a campaign, in the plan's order."""
+
+    campaign: Campaign
+    zones: tuple[ZoneAssessment, ...]
+
+    @property
+    def subject(self) -> Campaign:
+        return self.campaign
+
+    @property
+    def name(self) -> str:
+        return self.campaign.name
+
+
+@dataclass(frozen=True)
+class EventResults(AssessedZones):
+    """An event, judged by the method for a zone. Its one zone is the post's site."""
+
+    event: EventSnapshot
+    zones: tuple[ZoneAssessment]
+
+    @property
+    def subject(self) -> EventSnapshot:
+        return self.event
 
 
 def counted_visits(entries: Sequence[CheckedVisit]) -> list[CheckedVisit]:
@@ -197,24 +243,21 @@ def counted_visits(entries: Sequence[CheckedVisit]) -> list[CheckedVisit]:
 
 
 def admitted_visits(entries: Sequence[CheckedVisit]) -> list[CheckedVisit]:
-    """Those that belong to the zone, whether or not they came to a verdict."""
+    """The visits that belong to the zone, whether or not they came to a verdict."""
     return [entry for entry in entries if entry.standing not in (VisitStatus.EXCLUDED, VisitStatus.ANOMALOUS)]
-
-
-def _chain(setup: Setup) -> tuple[object, ...]:
-    instruments = (setup.equipment, setup.receiver, setup.calibration, setup.full_scale_dbuv, setup.software)
-    corrections = (setup.freq_hz, setup.antenna_factor_db, setup.cable_loss_db, setup.uncertainty_db)
-    return (
-        *instruments,
-        *corrections,
-        setup.heat_error_db,
-        setup.heat_cause,
-        setup.bandwidth_hz,
-        setup.reading_s,
-    )
 
 
 def zone_verdict(zone: ZoneAssessment) -> str:
     """One word for a zone: the verdict that its measured services share."""
     verdicts = {wanted.result.verdict for wanted in zone.wanted if wanted.entries}
-    return "mixed" if len(verdicts) > 1 else next(iter(verdicts), "unmeasured")
+    if not verdicts:
+        return "unmeasured"
+    return verdicts.pop() if len(verdicts) == 1 else "mixed"
+
+
+def _chain(setup: Setup) -> tuple[object, ...]:
+    """What makes two setups the same set of instruments in a report."""
+    instruments = (setup.equipment, setup.receiver, setup.calibration, setup.full_scale_dbuv, setup.software)
+    corrections = (setup.freq_hz, setup.antenna_factor_db, setup.cable_loss_db)
+    uncertainty = (setup.uncertainty_db, setup.heat_error_db, setup.heat_cause)
+    return instruments, corrections, uncertainty, setup.bandwidth_hz, setup.reading_s

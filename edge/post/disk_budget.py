@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from core.model.monitoring import Retention
 from storage.maintenance import evidence_folder
-from storage.monitoring import MonitoringStore
+from storage.readings import Store
+from storage.retention import database_size, thin_oldest
 
 RESERVE_BYTES = 200e6
 
@@ -30,33 +31,37 @@ class DiskUsage:
         return self.database_bytes + self.evidence_bytes
 
     @property
+    def is_over_budget(self) -> bool:
+        return self.used_bytes > self.budget_bytes
+
+    @property
     def has_room_for_evidence(self) -> bool:
         return self.evidence_bytes < _EVIDENCE_SHARE * self.budget_bytes
 
 
-def evidence_bytes(ledger: MonitoringStore) -> int:
-    return sum(path.stat().st_size for path in evidence_folder(ledger.store.path).glob("*"))
+def evidence_bytes(store: Store) -> int:
+    return sum(path.stat().st_size for path in evidence_folder(store.path).glob("*"))
 
 
-def usage_of(ledger: MonitoringStore, budget_bytes: float, evidence_bytes: int) -> DiskUsage:
-    page_bytes, pages, free_pages = (
-        ledger.store.db.execute(f"PRAGMA {name}").fetchone()[0]
-        for name in ("page_size", "page_count", "freelist_count")
-    )
+def usage_of(store: Store, budget_bytes: float, evidence_bytes: int) -> DiskUsage:
+    size = database_size(store)
     return DiskUsage(
         budget_bytes=budget_bytes,
-        database_bytes=(pages - free_pages) * page_bytes,
-        reusable_bytes=free_pages * page_bytes,
+        database_bytes=size.used_bytes,
+        reusable_bytes=size.reusable_bytes,
         evidence_bytes=evidence_bytes,
-        free_bytes=shutil.disk_usage(ledger.store.path.absolute().parent).free,
+        free_bytes=shutil.disk_usage(store.path.absolute().parent).free,
     )
 
 
-def thin(ledger: MonitoringStore, usage: DiskUsage) -> bool:
-    """Take one small step, so that no reading waits. Says whether anything was thinned."""
-    if usage.used_bytes > usage.budget_bytes:
-        return ledger.thin([Retention.PLAIN, Retention.EVENT], _ROUNDS_AT_ONCE, spared=0)
+def thin(store: Store, usage: DiskUsage) -> bool:
+    """Delete a few old rounds' readings if room is short, and say whether any were deleted.
+
+    The step is small, so that no new reading has to wait.
+    """
+    if usage.is_over_budget:
+        return thin_oldest(store, [Retention.PLAIN, Retention.EVENT], _ROUNDS_AT_ONCE, spared=0)
     # Where others have filled the disk, all that helps is not to grow.
     if usage.free_bytes < RESERVE_BYTES and usage.reusable_bytes < _SPARE_BYTES:
-        return ledger.thin([Retention.PLAIN], _ROUNDS_AT_ONCE, spared=_ROUNDS_IN_A_DAY)
+        return thin_oldest(store, [Retention.PLAIN], _ROUNDS_AT_ONCE, spared=_ROUNDS_IN_A_DAY)
     return False

@@ -1,31 +1,33 @@
 """What a post writes for each thing that happens. Every method runs inside a transaction."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from uuid import uuid4
 
 from core.method.rcc.co_channel import without_other_stations
 from core.method.rcc.rounds import exceeds, minutes
 from core.method.rcc.verdicts import judge_place
+from core.model.event_snapshot import EventSnapshot
+from core.model.message import Message
 from core.model.monitoring import Event, EventKind, GapCause, Retention, Round
 from core.model.reading import Reading
 from core.model.setup import Setup
 from core.model.times import time_after
+from core.model.transmitter import Transmitter
 from edge.post import event_snapshot
+from edge.post.evidence import EvidenceFile
 from edge.post.plan import ChannelTask
 from edge.post.receiver_session import SignalChecks
 from storage import history
 from storage.monitoring import MonitoringStore
-from storage.rows import Row
 from web.exports.json_values import json_value, round_values
 
-POWER_CUT = "The power failed, or the program was killed."
-
-_SLACK_S = 3
+_CLOCK_SLACK_S = 3
 
 
 @dataclass(frozen=True)
 class OpenRound:
-    """A round. It goes by its UUID, because the database may be replaced while it lasts."""
+    """A round that is being measured. It goes by its UUID, because the database may be replaced meanwhile."""
 
     duty: ChannelTask
     setup: Setup
@@ -33,74 +35,102 @@ class OpenRound:
     uuid: str = field(default_factory=lambda: str(uuid4()))
 
 
-class RoundWriter:
-    """Lasts as long as one connection, and no longer than its first failure."""
+@dataclass
+class _StoredRound:
+    """What has been written of the open round, so that it need not be read back for each reading."""
 
-    def __init__(self, ledger: MonitoringStore, name: str, *, mqtt: bool) -> None:
-        self.ledger, self._store, self._name, self._mqtt = ledger, ledger.store, name, mqtt
-        self._open: tuple[str, int, list[Reading]] | None = None
-        self._setup: Setup | None = None
+    uuid: str
+    place_id: int
+    readings: list[Reading]
+    setup: Setup | None = None
+
+
+class RoundWriter:
+    """Writes a post's rounds and events. It lasts as long as one connection, or until its first failure."""
+
+    def __init__(self, monitoring: MonitoringStore, name: str, *, mqtt: bool) -> None:
+        self.ledger, self._store = monitoring, monitoring.store
+        self._name, self._mqtt = name, mqtt
+        self._current: _StoredRound | None = None
 
     def add(self, begun: OpenRound, reading: Reading) -> None:
-        if not self._open or self._open[0] != begun.uuid:
+        """Store a reading, with its round's result so far."""
+        if not self._current or self._current.uuid != begun.uuid:
             place_id = self._place_id(begun, reading)
-            self._open, self._setup = (begun.uuid, place_id, self._store.readings(place_id)), None
-        _, place_id, readings = self._open
-        if begun.setup is not self._setup:  # the uncertainty can grow during a round
-            self._store.set_setup(place_id, begun.setup)
-            self._setup = begun.setup
-        readings.append(reading)
-        self._store.add_reading(place_id, reading)
-        self._store.set_result(place_id, judge_place(readings, begun.setup))
+            self._current = _StoredRound(begun.uuid, place_id, self._store.readings(place_id))
+        current = self._current
+        if begun.setup is not current.setup:  # the uncertainty can grow during a round
+            self._store.set_setup(current.place_id, begun.setup)
+            current.setup = begun.setup
+        current.readings.append(reading)
+        self._store.add_reading(current.place_id, reading)
+        self._store.set_result(current.place_id, judge_place(current.readings, begun.setup))
 
-    def close(self, uuid: str, fault: str | None, raw: Retention, air: SignalChecks) -> None:
-        for one in history.rounds_where(self._store, "uuid = ? AND raw = ?", [uuid, Retention.OPEN]):
-            self._close(one, fault, raw, air)
+    def close(self, uuid: str, fault: str | None, retention: Retention, checks: SignalChecks) -> None:
+        """Close a round, if this database holds it and it is still open."""
+        stored = history.find_round(self._store, uuid)
+        if stored and stored.raw is Retention.OPEN:
+            self._close(replace(stored, fault=fault, raw=retention), checks)
 
-    def put(self, event: Event, grounds: Row | None = None) -> None:
-        self.ledger.put_event(event, grounds)
-        self._send("events", json_value(replace(event, post=self._name, reportable=bool(grounds))))
+    def put(self, event: Event, snapshot: EventSnapshot | None = None) -> None:
+        """Store an event as it now stands, and send it."""
+        self.ledger.put_event(event, snapshot)
+        self._send("events", json_value(replace(event, post=self._name, reportable=snapshot is not None)))
+
+    def put_signal_alarm(
+        self,
+        event: Event,
+        site: event_snapshot.PostSite,
+        kept_rounds: Sequence[str],
+        cited_rounds: Sequence[tuple[Transmitter, str]],
+        evidence: EvidenceFile | None,
+    ) -> None:
+        """Store an alarm on a signal, and protect the readings of the kept and the cited rounds.
+
+        Rounds go by their UUIDs. An alarm that cites any gets a snapshot, from which its report is written.
+        The first that it cites is the interferer's, and the others are those of the wanted channels.
+        """
+        self.ledger.keep([*kept_rounds, *(uuid for _, uuid in cited_rounds)])
+        self.put(event, event_snapshot.raised(self._store, event, site, cited_rounds, evidence))
+
+    def end(self, event: Event) -> None:
+        """Store an event that has ended. Its snapshot, if it has one, gets the statistics of the whole."""
+        self.put(event, event_snapshot.at_end(self._store, event))
 
     def resume(self, now: str, time_source: str) -> None:
-        """Wind up whatever the last run left open, and record the time since as a gap."""
-        own = "(SELECT id FROM posts WHERE own)"
-        ours = f"watch_id IN (SELECT id FROM watches WHERE post_id IN {own})"
-        for one in history.rounds_where(self._store, f"raw = ? AND +{ours}", [Retention.OPEN]):
-            self._close(one, POWER_CUT, Retention.PLAIN, SignalChecks())
-        left = history.events_where(self._store, f"end IS NULL AND post_id IN {own}")
-        last = self._last_sign_of_life(ours, own)
-        if not last:
+        """Close whatever the last run left open, and record the time since as a gap."""
+        power_cut = Message("round.power_cut")
+        for stored in history.own_open_rounds(self._store):
+            self._close(replace(stored, fault=power_cut, raw=Retention.PLAIN), SignalChecks())
+        last_record = self._last_record()
+        if not last_record:
             return
-        since, source = last
-        was_stopped = any(event.cause is GapCause.STOPPED for event in left)
-        for event in left:
+        since, source = last_record
+        open_events = history.own_open_events(self._store)
+        for event in open_events:
             if event.cause is GapCause.STOPPED:
                 self.put(replace(event, end=max(now, event.start)))
             else:
                 self.end(replace(event, end=max(since, event.start), cause=event.cause or GapCause.POWER))
-        if not was_stopped:
-            gap = Event(
-                kind=EventKind.GAP, start=since, time_source=source, cause=GapCause.POWER, detail=POWER_CUT
-            )
-            self.put(replace(gap, end=max(now, since)))
-        if now < time_after(since, -_SLACK_S):
-            detail = f"The clock starts behind the last record, which is of {since}."
-            self.put(
-                Event(kind=EventKind.CLOCK_STEP, start=now, end=now, time_source=time_source, detail=detail)
-            )
+        if not any(event.cause is GapCause.STOPPED for event in open_events):
+            gap = Event(kind=EventKind.GAP, start=since, time_source=source, detail=power_cut)
+            self.put(replace(gap, end=max(now, since), cause=GapCause.POWER))
+        if now < time_after(since, -_CLOCK_SLACK_S):
+            detail = Message("round.clock_behind", time=since)
+            step = Event(kind=EventKind.CLOCK_STEP, start=now, time_source=time_source, detail=detail)
+            self.put(replace(step, end=now))
 
-    def end(self, event: Event) -> None:
-        self.put(event, event_snapshot.ended(self._store, event))
-
-    def _last_sign_of_life(self, ours: str, own: str) -> tuple[str, str] | None:
-        latest = history.events_where(self._store, f"post_id IN {own} ORDER BY events.id DESC LIMIT 1")
-        signs = [(event.end or event.start, event.time_source) for event in latest]
-        for one in history.rounds_where(self._store, f"+{ours} ORDER BY id DESC LIMIT 1", []):
-            signs += [
-                (time_after(last.time, last.duration_s), last.time_source)
-                for last in self._store.readings(one.id, 1)
-            ]
-        return max(signs, default=None)
+    def _last_record(self) -> tuple[str, str] | None:
+        """The time of the post's last event or reading, and the source of that time."""
+        times = []
+        if event := history.own_latest_event(self._store):
+            times.append((event.end or event.start, event.time_source))
+        latest_round = history.own_latest_round(self._store)
+        readings = self._store.readings(latest_round.id, last=1) if latest_round else []
+        if readings:
+            (reading,) = readings
+            times.append((time_after(reading.time, reading.duration_s), reading.time_source))
+        return max(times, default=None)
 
     def _place_id(self, begun: OpenRound, first: Reading) -> int:
         if place := self._store.place(begun.uuid):
@@ -116,26 +146,26 @@ class RoundWriter:
             raw=Retention.OPEN,
         )
 
-    def _close(self, one: Round, fault: str | None, raw: Retention, air: SignalChecks) -> None:
-        """A round is folded into the summaries as it closes, so exactly once."""
-        is_open = self._open and self._open[1] == one.id
-        readings = self._open[2] if self._open and is_open else self._store.readings(one.id)
-        if (signals := air.signals) is not None:
-            one = replace(one, result=judge_place(readings, one.setup, signals))
-            self._store.set_result(one.id, one.result)
-        exceeded = exceeds(one.result, one.setup, one.limit_dbuvm)
-        shoulder = air.shoulder
-        shoulders: Row = (
-            {"shoulder_db": shoulder.value, "shoulder_is_bound": shoulder.at_least} if shoulder else {}
-        )
-        self.ledger.update_round(one.id, fault=fault, raw=raw, exceeded=exceeded, **shoulders)
-        for minute, summary in minutes(without_other_stations(readings, one.setup, signals)):
-            self.ledger.fold(one.watch_id, minute, summary)
-        values = round_values(replace(one, fault=fault, exceeded=exceeded, **shoulders))
-        self._send(
-            "rounds", json_value(values) | {"time_source": readings[0].time_source, "post": self._name}
-        )
+    def _close(self, closed: Round, checks: SignalChecks) -> None:
+        """Judge, summarise and send a round. It is summarised only here, so exactly once."""
+        readings = self._readings_of(closed)
+        if checks.signals is not None:
+            closed = replace(closed, result=judge_place(readings, closed.setup, checks.signals))
+            self._store.set_result(closed.id, closed.result)
+        if shoulder := checks.shoulder:
+            closed = replace(closed, shoulder_db=shoulder.value, shoulder_is_bound=shoulder.at_least)
+        closed = replace(closed, exceeded=exceeds(closed.result, closed.setup, closed.limit_dbuvm))
+        self.ledger.close_round(closed)
+        for minute, summary in minutes(without_other_stations(readings, closed.setup, checks.signals)):
+            self.ledger.add_to_summaries(closed.watch_id, minute, summary)
+        origin = {"time_source": readings[0].time_source, "post": self._name}
+        self._send("rounds", json_value(round_values(closed)) | origin)
 
-    def _send(self, topic: str, message: Row) -> None:
+    def _readings_of(self, stored: Round) -> list[Reading]:
+        if self._current and self._current.place_id == stored.id:
+            return self._current.readings
+        return self._store.readings(stored.id)
+
+    def _send(self, topic: str, payload: dict[str, object]) -> None:
         if self._mqtt:
-            self.ledger.send(topic, message | {"post_uuid": self.ledger.post_uuid})
+            self.ledger.add_to_outbox(topic, payload | {"post_uuid": self.ledger.post_uuid})

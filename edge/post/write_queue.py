@@ -6,6 +6,7 @@ from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 
+from core.model.message import Message
 from core.model.monitoring import WatchedChannel
 from edge.post import disk_budget
 from edge.post.mqtt_publisher import MqttPublisher
@@ -20,16 +21,21 @@ from storage.database import (
 )
 from storage.maintenance import IntegrityChecker, set_aside, trim_log
 from storage.monitoring import MonitoringStore
+from storage.readings import Store
 
 WriteJob = Callable[[RoundWriter], object]
 
 _MOST_WAITING = 5400  # three hours of readings, in about 10 MB
 _MOST_AT_ONCE = 200
-_BUSY_TIMEOUT_S = 0.1
+_BUSY_TIMEOUT_S = 0.1  # so that a locked database holds up no reading
+_START_TIMEOUT_S = 10.0  # for another command that is creating or upgrading it
 
 
 class WriteQueue:
-    """`fault` says why nothing can be stored now. `on_damage` hears of a database that is set aside."""
+    """The writes that wait to be committed, and the connection that commits them.
+
+    `fault` says why nothing can be stored now. `on_damage` is told when a database has been set aside.
+    """
 
     def __init__(
         self,
@@ -37,10 +43,12 @@ class WriteQueue:
         name: str,
         watches: Sequence[WatchedChannel],
         budget_bytes: float,
-        courier: MqttPublisher | None,
+        publisher: MqttPublisher | None,
     ) -> None:
-        self.path, self.courier, self.inspector = path, courier, IntegrityChecker(path)
-        self.on_damage: Callable[[str], None] = lambda detail: None
+        self.path = path
+        self.courier = publisher
+        self.inspector = IntegrityChecker(path)
+        self.on_damage: Callable[[Message], None] = lambda detail: None
         self.fault: str | None = None
         self.usage: disk_budget.DiskUsage | None = None
         self.is_over_budget = False
@@ -48,8 +56,9 @@ class WriteQueue:
         self._name, self._watches, self._budget_bytes = name, watches, budget_bytes
         self._jobs = deque[WriteJob]()
         self._lock, self._connection = ExitStack(), ExitStack()
-        self._is_locked, self._inode = False, 0
-        self._scribe: RoundWriter | None = None
+        self._is_locked = False
+        self._inode = 0
+        self._writer: RoundWriter | None = None
         self._evidence_bytes: int | None = None
 
     @property
@@ -61,9 +70,9 @@ class WriteQueue:
         return len(self._jobs)
 
     def start(self) -> None:
-        """Raises whatever only a person can mend, such as a path to another program's database."""
+        """Open the database. It raises only what a person must mend, such as a wrong path."""
         try:
-            self._open()
+            self._open(_START_TIMEOUT_S)
         except (DamagedError, DiskError):
             self._disconnect()
 
@@ -76,19 +85,11 @@ class WriteQueue:
     def flush(self) -> None:
         """Commit what is waiting. It never raises."""
         try:
-            try:
-                self._commit()
-            except DamagedError as error:
-                self._disconnect()
-                cause = str(error).removeprefix(f"{self.path}: ").partition(";")[0]
-                self.on_damage(
-                    f"The database was damaged ({cause}). It is kept as {set_aside(self.path).name}."
-                )
-                self._commit()
+            self._commit_or_start_anew()
             self.fault = None
         except (StorageError, OSError) as error:
             self._disconnect()
-            self.fault = str(error)
+            self.fault = error.message if isinstance(error, StorageError) else str(error)
 
     def close(self) -> None:
         self.flush()
@@ -97,47 +98,55 @@ class WriteQueue:
         self._disconnect()
         self._lock.close()
 
+    def _commit_or_start_anew(self) -> None:
+        """A damaged database is set aside, and a new one takes its name."""
+        try:
+            self._commit()
+        except DamagedError as error:
+            self._disconnect()
+            aside = set_aside(self.path)
+            self.on_damage(Message("database.set_aside", cause=error.cause, name=aside.name))
+            self._commit()
+
     def _commit(self) -> None:
-        if self._scribe and not (self.path.exists() and self.path.stat().st_ino == self._inode):
+        if self._writer and not (self.path.exists() and self.path.stat().st_ino == self._inode):
             self._disconnect()  # moved or deleted: writing on would feed a file that nobody can find
-        scribe = self._scribe or self._open()
-        self.inspector.raise_findings()
+        writer = self._writer or self._open(_BUSY_TIMEOUT_S)
+        store = writer.ledger.store
+        self.inspector.raise_damage()
         jobs = list(islice(self._jobs, _MOST_AT_ONCE))
         with translate_sqlite_errors(self.path):
-            trim_log(scribe.ledger.store)
-            with scribe.ledger.store.atomic():
-                for job in jobs:
-                    job(scribe)
+            trim_log(store)
+            if jobs:
+                with store.atomic():
+                    for job in jobs:
+                        job(writer)
             for _ in jobs:
                 self._jobs.popleft()
-            self._keep_house(scribe.ledger)
+            if self.courier:  # only now, so that nothing is sent before it is committed
+                self.courier.exchange(writer.ledger)
+                self.unsent = writer.ledger.unsent_count()
+            self._keep_to_budget(store)
 
-    def _keep_house(self, ledger: MonitoringStore) -> None:
-        if self.courier:  # only now, so that nothing is sent before it is committed
-            self.courier.exchange(ledger)
-            self.unsent = ledger.unsent_count()
+    def _keep_to_budget(self, store: Store) -> None:
         if self._evidence_bytes is None:
-            self._evidence_bytes = disk_budget.evidence_bytes(ledger)
-        self.usage = usage = disk_budget.usage_of(ledger, self._budget_bytes, self._evidence_bytes)
-        with ledger.store.atomic():
-            self.is_over_budget = (
-                not disk_budget.thin(ledger, usage) and usage.used_bytes > usage.budget_bytes
-            )
+            self._evidence_bytes = disk_budget.evidence_bytes(store)
+        self.usage = disk_budget.usage_of(store, self._budget_bytes, self._evidence_bytes)
+        was_thinned = disk_budget.thin(store, self.usage)
+        self.is_over_budget = self.usage.is_over_budget and not was_thinned
 
-    def _open(self) -> RoundWriter:
+    def _open(self, timeout_s: float) -> RoundWriter:
         if not self._is_locked:
             self._lock.enter_context(sole_writer(self.path))
             self._is_locked = True
-        store = self._connection.enter_context(
-            open_store(self.path, write=True, busy_timeout_s=_BUSY_TIMEOUT_S)
-        )
+        store = self._connection.enter_context(open_store(self.path, write=True, busy_timeout_s=timeout_s))
         with translate_sqlite_errors(self.path), store.atomic():
-            scribe = RoundWriter(
-                MonitoringStore(store, self._name, self._watches), self._name, mqtt=bool(self.courier)
-            )
-        self._scribe, self._inode = scribe, self.path.stat().st_ino
-        return scribe
+            monitoring = MonitoringStore(store, self._name, self._watches)
+        store.set_busy_timeout(_BUSY_TIMEOUT_S)
+        self._inode = self.path.stat().st_ino
+        self._writer = RoundWriter(monitoring, self._name, mqtt=bool(self.courier))
+        return self._writer
 
     def _disconnect(self) -> None:
-        self._scribe = None
+        self._writer = None
         self._connection.close()

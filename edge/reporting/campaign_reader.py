@@ -1,60 +1,88 @@
-"""A stored campaign, read back for its reports and exports."""
+"""A stored campaign or event, read back for its reports and exports."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from datetime import datetime
 
-from core.method.rcc.assessment import assess
+from core.method.rcc.assessment import assess, assess_zone
 from core.model.campaign import Campaign
-from core.model.campaign_results import CampaignResults
+from core.model.campaign_results import AssessedZones, EventResults
 from core.model.errors import InputError
+from core.model.event_snapshot import EventSnapshot
+from core.model.message import Message
 from core.model.times import iso_time
 from edge.config.setup import SOFTWARE
 from edge.instrument.measuring import system_clock
 from edge.reporting import unplanned
-from storage.campaigns import CampaignStore, campaigns
-from storage.event_snapshots import event_campaign
+from storage.campaigns import campaigns, read_campaign
+from storage.database import StorageError
+from storage.event_snapshots import read_snapshot
 from storage.readings import Store
+from storage.unplanned import count_unplanned
 from web.reports import Report, write_report
 
 UNPLANNED = "-"
 
+_MOST_PLACES_HELD = 2000
+"""Unplanned places can fill a disk. The report on so many takes about 50 MB of memory."""
+
 
 @dataclass(frozen=True)
 class CampaignReader:
-    """`name` picks a campaign, or by UUID a campaign or an event.
+    """Reads the campaign that `name` picks, or the campaign or event that has this UUID.
 
-    None is the latest campaign or, failing any, the places that `measure` stored.
+    None picks the latest campaign or, failing any, the places that `measure` stored.
     """
 
     name: str | None = None
     clock: Callable[[], datetime] = system_clock
 
-    def campaign(self, store: Store) -> Campaign:
-        stored = campaigns(store)
-        if self.name == UNPLANNED or (self.name is None and not stored):
-            return unplanned.from_store(store)
-        named = [one for one in stored if self.name in (one.name, one.uuid)] if self.name else stored[-1:]
-        if len(named) > 1:
-            uuids = " or ".join(str(one.uuid) for one in named)
-            raise InputError(f'{store.path} has several campaigns named "{self.name}"; give {uuids}')
-        if named and named[0].id:
-            return CampaignStore(store, named[0].id).read()
-        if event := event_campaign(store, self.name or ""):
-            return event
-        names = ", ".join(
-            [*(f'"{one.name}" ({one.uuid})' for one in stored), f"{UNPLANNED} for places of no campaign"]
-        )
-        raise InputError(f'{store.path} has no campaign "{self.name}"; give {names}')
-
     def named(self, name: str) -> "CampaignReader":
         return replace(self, name=name)
 
-    def findings(self, store: Store) -> CampaignResults:
-        return assess(self.campaign(store))
+    def campaign(self, store: Store) -> Campaign | EventSnapshot | None:
+        """The campaign or the event that is picked. None stands for the places of no campaign."""
+        if self.name == UNPLANNED:
+            return None
+        stored = campaigns(store)
+        if not self.name and stored:
+            return read_campaign(store, stored[-1])
+        if self.name is None:
+            return None
+        named = [campaign for campaign in stored if self.name in (campaign.name, campaign.uuid)]
+        if len(named) > 1:
+            uuids = [campaign.uuid for campaign in named]
+            raise InputError(Message("campaign.ambiguous", path=store.path, name=self.name, uuids=uuids))
+        if named:
+            return read_campaign(store, named[0])
+        if event := read_snapshot(store, self.name):
+            return event
+        choices = [Message("campaign.choice", name=campaign.name, uuid=campaign.uuid) for campaign in stored]
+        choices.append(Message("campaign.unplanned_choice", name=UNPLANNED))
+        raise InputError(Message("campaign.unknown", path=store.path, name=self.name, choices=choices))
+
+    def findings(self, store: Store) -> AssessedZones:
+        """Judge what is picked. The results last only while the store is open."""
+        subject = self.campaign(store)
+        if subject is None and count_unplanned(store) > _MOST_PLACES_HELD:
+            return unplanned.StreamedResults(store)
+        return assess_subject(subject or unplanned.from_store(store))
 
     def report(self, store: Store, kind: str, language: str) -> Report:
+        """Write a report for the pages, which must keep within a post's memory."""
+        results = self.findings(store)
+        if isinstance(results, unplanned.StreamedResults):
+            raise StorageError(Message("report.too_many_places", path=store.path, most=_MOST_PLACES_HELD))
+        return self.report_on(store, results, kind, language)
+
+    def report_on(self, store: Store, results: AssessedZones, kind: str, language: str) -> Report:
         issued = iso_time(self.clock())
-        return write_report(
-            store, self.findings(store), kind=kind, language=language, issued=issued, software=SOFTWARE
-        )
+        return write_report(store, results, kind=kind, language=language, issued=issued, software=SOFTWARE)
+
+
+def assess_subject(subject: Campaign | EventSnapshot) -> AssessedZones:
+    """Judge a campaign, or an event."""
+    if isinstance(subject, Campaign):
+        return assess(subject)
+    transmitters = list(subject.transmitters_by_name.values())
+    return EventResults(subject, (assess_zone(subject.site, transmitters, subject.visits),))

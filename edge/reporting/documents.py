@@ -1,53 +1,66 @@
 """Reports and exports, written to files."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import product
 from pathlib import Path
 
+from core.model.campaign_results import AssessedZones
 from core.model.errors import InputError
+from core.model.message import Message
 from core.text.language import LANGUAGES
-from edge.reporting.campaign_reader import CampaignReader
+from edge.reporting import unplanned
+from edge.reporting.campaign_reader import CampaignReader, assess_subject
 from edge.reporting.saving import save
 from storage.readings import Store
 from web.exports.formats import FORMATS
-from web.reports import KINDS, Report
+from web.reports import KINDS, PROTOCOL, Report
 
 
 def write_reports(
-    store: Store, archive: CampaignReader, out: Path, kind: str | None, language: str | None
+    store: Store, reader: CampaignReader, out: Path, kind: str | None, language: str | None
 ) -> dict[Path, Report]:
-    """Into a folder, those of each kind and language that is not narrowed; or one, into an HTML file."""
-    campaign = archive.campaign(store)
-    if not campaign.visits:
-        remedy = (
-            "give an event from `dvbfield events` as"
-            if store.holds_posts()
-            else "measure some, or name another"
-        )
-        raise InputError(f"{store.path}: there are no places to report; {remedy} --campaign")
-    if out.suffix.lower() in (".html", ".htm"):
-        wanted = {out: (kind or KINDS[0], language or LANGUAGES[0])}
-    elif out.suffix.lower() == ".pdf":
-        raise InputError("a report is HTML; name an .html file, and print that to PDF from a browser")
-    else:
-        has_interferer = any(
-            campaign.transmitters_by_name[visit.transmitter].interferer for visit in campaign.visits
-        )
-        kinds = [kind] if kind else KINDS if has_interferer else KINDS[:1]
-        pairs = product(kinds, [language] if language else LANGUAGES)
-        wanted = {out / f"{pair[0]}-{pair[1]}.html": pair for pair in pairs}
-    reports = {path: archive.report(store, *pair) for path, pair in wanted.items()}
+    """Write one report into an HTML file, or several into a folder.
+
+    A folder gets every kind that applies, in every language, unless a `kind` or a `language` is given.
+    """
+    subject = reader.campaign(store) or unplanned.from_store(store)
+    if not subject.visits and store.holds_posts():
+        raise InputError(Message("report.no_places_at_post", path=store.path))
+    if not subject.visits:
+        raise InputError(Message("report.no_places", path=store.path))
+    results = assess_subject(subject)
+    kinds = [kind] if kind else _kinds_for(results)
+    languages = [language] if language else LANGUAGES
+    reports = {
+        path: reader.report_on(store, results, *kind_and_language)
+        for path, kind_and_language in _report_files(out, kinds, languages).items()
+    }
     for path, report in reports.items():
         save(path, [report.html])
     return reports
 
 
-def exported(store: Store, archive: CampaignReader, form: str) -> Iterable[str]:
-    return FORMATS[form].write(store, archive.findings(store))
+def exported(store: Store, reader: CampaignReader, format_name: str) -> Iterable[str]:
+    """An export's text, piece by piece."""
+    return FORMATS[format_name].write(store, reader.findings(store))
 
 
 def format_of(path: Path) -> str:
-    for name, form in FORMATS.items():
-        if path.suffix.lower() == form.suffix:
+    """The name of the format that a file's suffix stands for."""
+    for name, export_format in FORMATS.items():
+        if path.suffix.lower() == export_format.suffix:
             return name
-    raise InputError(f"{path}: its name does not show the format; add --format")
+    raise InputError(Message("export.unknown_format", path=path))
+
+
+def _kinds_for(results: AssessedZones) -> Sequence[str]:
+    return KINDS if any(zone.interfered for zone in results.zones) else [PROTOCOL]
+
+
+def _report_files(out: Path, kinds: Sequence[str], languages: Sequence[str]) -> dict[Path, tuple[str, str]]:
+    """Each file to write, with its kind and language."""
+    if out.suffix.lower() in (".html", ".htm"):
+        return {out: (kinds[0], languages[0])}
+    if out.suffix.lower() == ".pdf":
+        raise InputError(Message("report.no_pdf"))
+    return {out / f"{kind}-{language}.html": (kind, language) for kind, language in product(kinds, languages)}

@@ -4,23 +4,28 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from core.model.errors import InputError
+from core.model.message import Message
 
-_SQLITE = b"SQLite format 3"
+_SQLITE_HEADER = b"SQLite format 3"
 
 
 def save(path: Path, chunks: Iterable[str]) -> None:
-    """Whole or not at all, and never over a database."""
+    """Write a file whole or not at all, and never over a database."""
     draft = path.with_name(f".{path.name}.part")
     try:
-        if path.exists() and not path.is_file():
-            raise InputError(f"{path} is not a plain file; name one")
         if path.exists():
-            with path.open("rb") as earlier:
-                if earlier.read(len(_SQLITE)) == _SQLITE:
-                    raise InputError(f"{path} is a database; name another file")
+            _check_replaceable(path)
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("w", encoding="utf-8", newline="") as file:
             file.writelines(chunks)
         draft.replace(path)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}; name a file that can be written") from None
+        raise InputError(Message("export.cannot_write", path=path, cause=error.strerror)) from None
+
+
+def _check_replaceable(path: Path) -> None:
+    if not path.is_file():
+        raise InputError(Message("export.not_a_file", path=path))
+    with path.open("rb") as file:
+        if file.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER:
+            raise InputError(Message("export.is_a_database", path=path))

@@ -1,19 +1,23 @@
 """Places with no plan, seen as a campaign: those of `measure`, and those of another instrument."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
 from typing import Any
 
 from core.method.estimators.geodesy import middle
+from core.method.rcc.assessment import assess_zone
 from core.method.rcc.reading import with_fields
 from core.method.rcc.series import with_median_position
 from core.method.rcc.verdicts import judge_place
 from core.method.tables.carrier_to_noise import parse_mode
 from core.model.campaign import Campaign, PlannedZone, Visit
+from core.model.campaign_results import AssessedZones, ZoneAssessment
 from core.model.channel import Channel
 from core.model.errors import InputError
 from core.model.flags import Flag
+from core.model.message import Message
 from core.model.position import Point
 from core.model.reading import Reading
 from core.model.results import Place
@@ -22,26 +26,45 @@ from core.model.transmitter import Transmitter
 from edge.config.setup import Chain, Service, as_interferer, make_setup
 from edge.importers.places import StatedPlace
 from storage.readings import Store
+from storage.unplanned import UnplannedPlace, unplanned_places, unplanned_places_by_zone, unplanned_setups
 
 _NO_CORRECTIONS = Chain(full_scale_dbuv=0, antenna_factor_db=0)
 
 
+class StreamedResults(AssessedZones):
+    """The results of more unplanned places than should be held at once. It serves exports, but no report."""
+
+    def __init__(self, store: Store) -> None:
+        self._setups = unplanned_setups(store)
+        self.zones = _StoredZones(store, _by_name(map(_transmitter, self._setups)))
+
+    @property
+    def subject(self) -> Campaign:
+        return Campaign()
+
+    @property
+    def setups(self) -> list[Setup]:
+        return self._setups
+
+
+@dataclass(frozen=True)
+class _StoredZones:
+    """Reads and judges one zone at a time, whenever it is iterated."""
+
+    store: Store
+    transmitters: list[Transmitter]
+
+    def __iter__(self) -> Iterator[ZoneAssessment]:
+        for places in unplanned_places_by_zone(self.store):
+            visits = [_stored_visit(self.store, place) for place in places]
+            yield assess_zone(_zone_of(visits), self.transmitters, visits)
+
+
 def from_store(store: Store, limit: int | None = None) -> Campaign:
-    """The first so many places. One that is in no zone is given a zone of its own."""
-    transmitters, visits = dict[str, Transmitter](), []
-    for serial, place in enumerate(list(store.unplanned_places())[:limit], 1):
-        transmitter, readings = _transmitter(place.setup), store.readings(place.id)
-        transmitters[transmitter.name] = transmitter
-        visit = Visit(
-            serial=serial,
-            zone=place.zone or f"#{serial}",
-            label=str(serial),
-            transmitter=transmitter.name,
-            time=readings[0].time if readings else None,
-            place=place,
-        )
-        visits.append(with_median_position(visit, readings))
-    return _campaign(list(transmitters.values()), visits)
+    """The places that `measure` stored, as a campaign: all, or the first so many."""
+    places = list(islice(unplanned_places(store), limit))
+    transmitters = _by_name(_transmitter(place.setup) for _, place in places)
+    return _campaign(transmitters, [_stored_visit(store, place) for place in places])
 
 
 def from_table(
@@ -51,11 +74,12 @@ def from_table(
     unwanted: str | None,
     limit_dbuvm: float | None,
 ) -> Campaign:
-    """Wanted rows of another frequency are left out. Interferers are normalised for the wanted mode.
+    """The places of a user's table, as a campaign. `unwanted` and `limit_dbuvm` override what the rows say.
 
-    `unwanted` and `limit_dbuvm` override what the rows say.
+    Wanted rows of another frequency are left out. Interferers are normalised for the wanted mode.
     """
-    visits, transmitters = list[Visit](), dict[str, Transmitter]()
+    visits: list[Visit] = []
+    transmitters: dict[str, Transmitter] = {}
     setups = {
         freq_hz: make_setup(replace(channel, freq_hz=freq_hz or channel.freq_hz), service, _NO_CORRECTIONS)
         for freq_hz in {None, *(place.freq_hz for place in places)}
@@ -67,7 +91,7 @@ def from_table(
             setup = as_interferer(setup)
             transmitter = replace(
                 transmitter,
-                name=f"{setup.freq_hz / 1e6:.9g} MHz",
+                name=_frequency_name(setup),
                 interferer=True,
                 mode=unwanted or place.mode or parse_mode(service.mode).standard,
                 limit_dbuvm=place.limit_dbuvm if limit_dbuvm is None else limit_dbuvm,
@@ -76,13 +100,26 @@ def from_table(
             continue
         transmitter = replace(transmitter, name=place.transmitter or transmitter.name)
         if transmitters.setdefault(transmitter.name, transmitter) != transmitter:
-            raise InputError(
-                f'line {place.line}: "{transmitter.name}" had another role, channel, mode or limit above; '
-                "name each transmitter differently"
-            )
+            raise InputError(Message("campaign.transmitter_differs", line=place.line, name=transmitter.name))
         visits.append(_stated_visit(len(visits) + 1, place, transmitter, setup))
-    has_wanted = not all(one.interferer for one in transmitters.values())
-    return _campaign([*transmitters.values(), *[_transmitter(setups[None])] * (not has_wanted)], visits)
+    declared = list(transmitters.values())
+    if all(transmitter.interferer for transmitter in declared):
+        declared.append(_transmitter(setups[None]))
+    return _campaign(declared, visits)
+
+
+def _stored_visit(store: Store, unplanned: UnplannedPlace) -> Visit:
+    serial, place = unplanned
+    readings = list(store.each_reading(place.id, envelopes=False))
+    visit = Visit(
+        serial=serial,
+        zone=unplanned.zone,
+        label=str(serial),
+        transmitter=_transmitter(place.setup).name,
+        time=readings[0].time if readings else None,
+        place=place,
+    )
+    return with_median_position(visit, readings)
 
 
 def _stated_visit(serial: int, place: StatedPlace, transmitter: Transmitter, setup: Setup) -> Visit:
@@ -100,7 +137,7 @@ def _stated_visit(serial: int, place: StatedPlace, transmitter: Transmitter, set
         zone=place.zone,
         label=place.label,
         transmitter=transmitter.name,
-        **_where(place.point),
+        **_lat_lon(place.point),
         azimuth_deg=place.azimuth_deg,
         alone=place.alone,
         place=Place(id=serial, source=f"line {place.line}", setup=setup, result=result),
@@ -108,10 +145,14 @@ def _stated_visit(serial: int, place: StatedPlace, transmitter: Transmitter, set
 
 
 def _transmitter(setup: Setup) -> Transmitter:
-    """What the setup knows of it. Places that are held against different Emeds must not mix."""
-    emed = None if setup.emed_dbuvm is None else f"Emed {setup.emed_dbuvm:.2f}"
+    """The transmitter, as far as a setup knows it. Its name keeps apart places that have different Emeds."""
+    name_parts = [_frequency_name(setup)]
+    if setup.mode:
+        name_parts.append(setup.mode)
+    if setup.emed_dbuvm is not None:
+        name_parts.append(f"Emed {setup.emed_dbuvm:.2f}")
     return Transmitter(
-        name=", ".join(filter(None, [f"{setup.freq_hz / 1e6:.9g} MHz", setup.mode, emed])),
+        name=", ".join(name_parts),
         freq_hz=setup.freq_hz,
         width_hz=setup.width_hz,
         channel=setup.channel,
@@ -119,15 +160,28 @@ def _transmitter(setup: Setup) -> Transmitter:
     )
 
 
+def _frequency_name(setup: Setup) -> str:
+    return f"{setup.freq_hz / 1e6:.9g} MHz"
+
+
+def _by_name(transmitters: Iterable[Transmitter]) -> list[Transmitter]:
+    """One transmitter of each name."""
+    return list({transmitter.name: transmitter for transmitter in transmitters}.values())
+
+
 def _campaign(transmitters: Sequence[Transmitter], visits: Sequence[Visit]) -> Campaign:
-    points = defaultdict[str, list[Point]](list)
+    visits_by_zone = defaultdict[str, list[Visit]](list)
     for visit in visits:
-        points[visit.zone] += [visit.point] if visit.point else []
-    sites = (
-        PlannedZone(name=name, **_where(middle(some) if some else None)) for name, some in points.items()
-    )
-    return Campaign(transmitters=tuple(transmitters), sites=tuple(sites), visits=tuple(visits))
+        visits_by_zone[visit.zone].append(visit)
+    zones = tuple(map(_zone_of, visits_by_zone.values()))
+    return Campaign(transmitters=tuple(transmitters), sites=zones, visits=tuple(visits))
 
 
-def _where(point: Point | None) -> dict[str, Any]:
+def _zone_of(visits: Sequence[Visit]) -> PlannedZone:
+    """The zone that these visits share. It lies in the middle of their positions."""
+    points = [visit.point for visit in visits if visit.point]
+    return PlannedZone(name=visits[0].zone, **_lat_lon(middle(points) if points else None))
+
+
+def _lat_lon(point: Point | None) -> dict[str, Any]:
     return point._asdict() if point else {}

@@ -1,7 +1,6 @@
 """Checking a database against itself, and a report against its database."""
 
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from itertools import zip_longest
@@ -15,6 +14,8 @@ from core.method.rcc.reading import with_fields
 from core.method.rcc.verdicts import judge_place, judge_zone
 from core.model.campaign import Campaign
 from core.model.errors import InputError, errors_prefixed_with
+from core.model.event_snapshot import EventSnapshot
+from core.model.message import Message
 from core.model.results import Place, PlaceResult, ZoneResult
 from core.model.setup import Setup
 from core.text.language import LANGUAGES
@@ -22,14 +23,21 @@ from edge.config.setup import SOFTWARE, Chain, Service, as_interferer, make_setu
 from edge.importers.decoding import decoded
 from edge.importers.text import read_bytes
 from edge.reporting import unplanned
+from edge.reporting.campaign_reader import assess_subject
 from storage import digest
-from storage.campaigns import CampaignStore, campaigns
-from storage.event_snapshots import event_campaign, event_campaigns
+from storage.campaigns import campaigns, read_campaign
+from storage.event_snapshots import each_snapshot, read_snapshot
 from storage.readings import Store
+from storage.unplanned import count_unplanned
 from web.reports import KINDS, ReportMetadata, read_metadata, write_report
 
 _SHA256 = re.compile(r"\b[0-9a-f]{64}\b")
 _MAX_REPORT_BYTES = 200 << 20
+_MOST_FAULTS_LISTED = 10_000  # one altered setup can make a fault of every reading
+_TOLERANCE = 1e-6
+
+ZoneKey = tuple[int | None, str, str | None]
+"""A zone's campaign, name and transmitter."""
 
 
 @dataclass
@@ -39,92 +47,111 @@ class Verification:
     readings: int = 0
     places: int = 0
     zones: int = 0
-    faults: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    faults: list[Message] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
 
 def verify_database(store: Store) -> Verification:
     """Work everything out again from each reading's U, σsp and flags, and from the settings."""
-    audit, members = Verification(), defaultdict[int | None, list[PlaceResult]](list)
-    setups = dict[Setup, None]()
-    for place in store.places_with_readings():  # a post has too many to hold at once
-        result, setups[place.setup] = _audit_place(store, place, audit), None
-        members[place.zone_id] += [result] * bool(place.zone_id)
-    for setup in setups:
-        audit.faults += _differences(
-            f"The setup for {setup.freq_hz / 1e6:g} MHz", setup, _planned_again(setup)
-        )
-    results = {zone.id: judge_zone(members[zone.id]) for zone in store.zones()}
-    planned = dict(_planned_results(store, audit))
-    for zone in store.zones():
-        key = (zone.campaign_id, zone.name, zone.transmitter)
-        for again in dict.fromkeys([results[zone.id], planned.get(key, results[zone.id])]):
-            audit.faults += _differences(f"Zone {zone.name}", zone.result, again)
-    return replace(audit, zones=len(results))
+    return _DatabaseCheck(store).run()
 
 
-def verify_report(store: Store, report: str, audit: Verification) -> None:
-    """`report` is a file, or the SHA-256 from a printed one."""
-    if _SHA256.fullmatch(stated := "".join(report.lower().split())):
-        every = [
-            *(CampaignStore(store, one.id).read() for one in campaigns(store) if one.id),
-            unplanned.from_store(store),
-            *event_campaigns(store),
-        ]
-        if stated not in (digest.sha256(store, campaign) for campaign in every):
-            audit.faults.append(
-                "No campaign has this SHA-256 now. If rows were added since, give the report's file."
-            )
-        return
-    html, imprint = _read(Path(report))
-    if not (campaign := _campaign_of(store, imprint)):
-        audit.faults.append(f"{report}: its campaign is not in this database.")
-        return
-    as_then = (
-        campaign.as_at(imprint.extent)
-        if campaign.uuid
-        else unplanned.from_store(store, imprint.extent.visits)
-    )
-    if digest.sha256(store, as_then) != imprint.sha256 or imprint.sha256 not in _SHA256.findall(html):
-        audit.faults.append(f"{report}: its SHA-256 is not that of the stored rows.")
-    elif imprint.software != SOFTWARE:
-        audit.notes.append(
-            f"{report}: its SHA-256 is right, but {imprint.software} wrote it, so its text was not compared. "
-            "Write the report again to check the figures."
-        )
-    elif line := _first_altered_line(store, as_then, imprint, html):
-        audit.faults.append(f"{report}: its text differs at line {line} from what the rows give.")
-    if campaign.extent != as_then.extent:
-        audit.notes.append(
-            f"{report}: measurements, exclusions or plans have been added since it was written."
-        )
+def verify_report(store: Store, report: str, verification: Verification) -> None:
+    """Check a report against the stored rows. `report` is a file, or the SHA-256 from a printed one."""
+    stated_hash = "".join(report.lower().split())
+    if not _SHA256.fullmatch(stated_hash):
+        _verify_file(store, report, verification)
+    elif stated_hash not in _current_hashes(store):
+        verification.faults.append(Message("verify.unknown_hash"))
 
 
-def _audit_place(store: Store, place: Place, audit: Verification) -> PlaceResult:
-    stored = store.readings(place.id)
-    readings = [with_fields(reading, place.setup) for reading in stored]
-    for number, pair in enumerate(zip(stored, readings, strict=True), 1):
-        audit.faults += _differences(f"Reading {number} of place {place.id}", *pair)
-    audit.readings += len(readings)
-    audit.places += 1
-    result = judge_place(readings, place.setup, place.result.signals)
-    audit.faults += _differences(f"Place {place.id}", place.result, result)
-    return result
+class _DatabaseCheck:
+    """Goes through a database a place at a time, since a post has too many to hold at once."""
+
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        self._verification = Verification()
+        self._fault_count = 0
+        self._zones_with_faults = set[int | None]()
+
+    def run(self) -> Verification:
+        setups: dict[Setup, None] = {}  # as an ordered set
+        for place in self._store.places_with_readings():
+            self._check_place(place)
+            setups[place.setup] = None
+        for setup in setups:
+            self._compare(Message("verify.setup", freq_mhz=setup.freq_hz / 1e6), setup, _plan_again(setup))
+        self._check_zones(self._check_campaigns())
+        if self._fault_count > _MOST_FAULTS_LISTED:
+            note = Message("verify.faults_not_listed", listed=_MOST_FAULTS_LISTED, total=self._fault_count)
+            self._verification.notes.append(note)
+        return self._verification
+
+    def _check_place(self, place: Place) -> None:
+        faults_before = self._fault_count
+        readings = []
+        for number, stored in enumerate(self._store.each_reading(place.id, envelopes=False), 1):
+            computed = with_fields(stored, place.setup)
+            if computed != stored:
+                self._compare(Message("verify.reading", number=number, place_id=place.id), stored, computed)
+            readings.append(computed)
+        result = judge_place(readings, place.setup, place.result.signals)
+        if result != place.result:
+            self._compare(Message("verify.place", place_id=place.id), place.result, result)
+        if self._fault_count > faults_before:
+            self._zones_with_faults.add(place.zone_id)
+        self._verification.readings += len(readings)
+        self._verification.places += 1
+
+    def _check_campaigns(self) -> dict[ZoneKey, ZoneResult]:
+        """Check each azimuth, and judge each zone from its visits, whichever places are stored as in it."""
+        results: dict[ZoneKey, ZoneResult] = {}
+        for identity in campaigns(self._store):
+            campaign = read_campaign(self._store, identity)
+            for visit in campaign.visits:
+                azimuth_deg = true_azimuth_deg(visit.compass_deg, visit.declination_deg, visit.lobe_deg)
+                where = Message("verify.visit", label=visit.label, zone=visit.zone)
+                self._compare(where, visit, replace(visit, azimuth_deg=azimuth_deg))
+            for zone in assess(campaign).zones:
+                for wanted in zone.wanted:
+                    results[campaign.id, zone.site.name, wanted.transmitter.name] = wanted.result
+        return results
+
+    def _check_zones(self, campaign_results: dict[ZoneKey, ZoneResult]) -> None:
+        for zone in self._store.each_zone():
+            where = Message("verify.zone", name=zone.name)
+            from_places = judge_zone(self._true_results_in(zone.id))
+            self._compare(where, zone.result, from_places)
+            from_visits = campaign_results.get((zone.campaign_id, zone.name, zone.transmitter), from_places)
+            if from_visits != from_places:
+                self._compare(where, zone.result, from_visits)
+            self._verification.zones += 1
+
+    def _true_results_in(self, zone_id: int) -> list[PlaceResult]:
+        """The results of a zone's places. The stored ones serve if they have all been found right."""
+        if zone_id not in self._zones_with_faults:
+            return self._store.results_in(zone_id)
+        results = []
+        for place in self._store.places_in_zone(zone_id):
+            readings = [with_fields(reading, place.setup) for reading in self._store.readings(place.id)]
+            results.append(judge_place(readings, place.setup, place.result.signals))
+        return results
+
+    def _compare(self, where: Message, stored: Any, computed: Any) -> None:
+        """Note each field in which two records differ. A reason may change between releases."""
+        for name in (column.name for column in fields(stored)):
+            stored_value, computed_value = getattr(stored, name), getattr(computed, name)
+            if name == "reason" or _is_same(stored_value, computed_value):
+                continue
+            self._fault_count += 1
+            if self._fault_count <= _MOST_FAULTS_LISTED:
+                was, comes_to = _as_text(stored_value), _as_text(computed_value)
+                fault = Message("verify.differs", where=where, name=name, stored=was, computed=comes_to)
+                self._verification.faults.append(fault)
 
 
-def _planned_results(store: Store, audit: Verification) -> Iterator[tuple[object, ZoneResult]]:
-    """Each campaign's verdicts from its azimuths and exclusions, whichever places its stored zones hold."""
-    for head in campaigns(store):
-        campaign = CampaignStore(store, head.id or 0).read()
-        for visit in campaign.visits:
-            azimuth_deg = true_azimuth_deg(visit.compass_deg, visit.declination_deg, visit.lobe_deg)
-            where = f"Place {visit.label} of zone {visit.zone}"
-            audit.faults += _differences(where, visit, replace(visit, azimuth_deg=azimuth_deg))
-        for zone in assess(campaign).zones:
-            yield from (((head.id, zone.site.name, one.transmitter.name), one.result) for one in zone.wanted)
-
-
-def _planned_again(setup: Setup) -> Setup:
+def _plan_again(setup: Setup) -> Setup:
+    """The setup with its C/N and Emed worked out again from its mode and reception."""
     if not setup.mode:
         return setup
     service = Service(
@@ -136,64 +163,88 @@ def _planned_again(setup: Setup) -> Setup:
         feeder_loss_db=setup.budget_feeder_loss_db,
     )
     again = make_setup(setup.tuning, service, Chain())
-    again = as_interferer(again) if setup.interferer else again
+    if setup.interferer:
+        again = as_interferer(again)
     return replace(
         setup, cn_gauss_db=again.cn_gauss_db, cn_rayleigh_db=again.cn_rayleigh_db, emed_dbuvm=again.emed_dbuvm
     )
 
 
-def _differences(where: str, stored: Any, again: Any) -> list[str]:
-    """The wording of a reason may change between releases, so it is passed over."""
-    pairs = {one.name: (getattr(stored, one.name), getattr(again, one.name)) for one in fields(stored)}
-    return [
-        f"{where}: {name} is stored as {_shown(one)}, but comes to {_shown(other)}."
-        for name, (one, other) in pairs.items()
-        if name != "reason" and not _same(one, other)
-    ]
+def _is_same(stored: object, computed: object) -> bool:
+    if isinstance(stored, float) and isinstance(computed, float):
+        return isclose(stored, computed, abs_tol=_TOLERANCE)
+    return stored == computed
 
 
-def _same(one: object, other: object) -> bool:
-    if isinstance(one, float) and isinstance(other, float):
-        return isclose(one, other, abs_tol=1e-6)
-    return one == other
-
-
-def _shown(value: object) -> str:
+def _as_text(value: object) -> str:
     return f"{value:.8g}" if isinstance(value, float) else str(value)
 
 
-def _read(path: Path) -> tuple[str, ReportMetadata]:
+def _current_hashes(store: Store) -> Iterator[str]:
+    """The hash of each campaign as it stands, and of each event at its alarm and at its end."""
+    for identity in campaigns(store):
+        yield digest.sha256(digest.lines_of(store, read_campaign(store, identity)))
+    for event in each_snapshot(store):
+        for count in range(1, len(event.statistics) + 1):
+            yield digest.sha256(digest.lines_of(store, replace(event, statistics=event.statistics[:count])))
+    yield digest.sha256(digest.unplanned_lines(store))
+
+
+def _verify_file(store: Store, report: str, verification: Verification) -> None:
+    html, metadata = _read_report(Path(report))
+    if metadata.campaign is None:
+        as_reported: Campaign | EventSnapshot = unplanned.from_store(store, max(0, metadata.extent.visits))
+        has_grown = count_unplanned(store) > len(as_reported.visits)
+    elif subject := _find_subject(store, str(metadata.campaign)):
+        as_reported = subject.as_at(metadata.extent)
+        has_grown = subject.extent != as_reported.extent
+    else:
+        verification.faults.append(Message("verify.unknown_campaign", report=report))
+        return
+    true_hash = digest.sha256(digest.lines_of(store, as_reported))
+    if metadata.sha256 != true_hash or true_hash not in _SHA256.findall(html):
+        verification.faults.append(Message("verify.wrong_hash", report=report))
+    elif metadata.software != SOFTWARE:
+        verification.notes.append(Message("verify.other_software", report=report, software=metadata.software))
+    elif line := _first_altered_line(store, as_reported, metadata, html):
+        verification.faults.append(Message("verify.text_differs", report=report, line=line))
+    if has_grown:
+        verification.notes.append(Message("verify.rows_added", report=report))
+
+
+def _read_report(path: Path) -> tuple[str, ReportMetadata]:
     with errors_prefixed_with(path):
-        html = decoded(
-            read_bytes(path, "give a report's HTML file, or its SHA-256", _MAX_REPORT_BYTES)
-        ).content
-        if not (imprint := read_metadata(html)):
-            raise InputError(
-                "it is not a dvbfield report; give the HTML file as it was written, or its SHA-256"
-            )
-    return html, imprint
+        content = read_bytes(path, Message("verify.give_a_report"), _MAX_REPORT_BYTES)
+        html = decoded(content).content
+        metadata = read_metadata(html)
+        if not metadata:
+            raise InputError(Message("verify.not_a_report"))
+    return html, metadata
 
 
-def _campaign_of(store: Store, imprint: ReportMetadata) -> Campaign | None:
-    if imprint.campaign is None:
-        return unplanned.from_store(store)
-    found = (one.id for one in campaigns(store) if one.id and one.uuid == imprint.campaign)
-    stored = next((CampaignStore(store, campaign_id).read() for campaign_id in found), None)
-    return stored or event_campaign(store, str(imprint.campaign))
+def _find_subject(store: Store, uuid: str) -> Campaign | EventSnapshot | None:
+    for identity in campaigns(store):
+        if identity.uuid == uuid:
+            return read_campaign(store, identity)
+    return read_snapshot(store, uuid)
 
 
-def _first_altered_line(store: Store, campaign: Campaign, imprint: ReportMetadata, html: str) -> int | None:
-    if imprint.kind not in KINDS or imprint.language not in LANGUAGES:
+def _first_altered_line(
+    store: Store, subject: Campaign | EventSnapshot, metadata: ReportMetadata, html: str
+) -> int | None:
+    """Write the report again, and give the number of the first line in which the given one differs."""
+    if metadata.kind not in KINDS or metadata.language not in LANGUAGES:
         return 1
-    stated = {key: getattr(imprint, key) for key in ("kind", "language", "issued", "software")}
-    pairs = zip_longest(
-        _filled(html), _filled(write_report(store, assess(campaign), **stated).html), fillvalue=(1, "")
-    )
-    return next((number for (number, one), (_, other) in pairs if one != other), None)
+    stated = {name: getattr(metadata, name) for name in ("kind", "language", "issued", "software")}
+    true_html = write_report(store, assess_subject(subject), **stated).html
+    for (number, line), (_, true_line) in zip_longest(_lines(html), _lines(true_html), fillvalue=(1, "")):
+        if line != true_line:
+            return number
+    return None
 
 
-def _filled(html: str) -> list[tuple[int, str]]:
-    """The numbered lines that hold anything, since mail and editors change line ends and spaces."""
-    return [
-        (number, " ".join(line.split())) for number, line in enumerate(html.splitlines(), 1) if line.strip()
-    ]
+def _lines(html: str) -> Iterator[tuple[int, str]]:
+    """The numbered lines that hold anything, with single spaces: mail and editors change white space."""
+    for number, line in enumerate(html.splitlines(), 1):
+        if line.strip():
+            yield number, " ".join(line.split())

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from core.method.rcc.verdicts import judge_zone
 from core.model.errors import InputError
+from core.model.message import Message
 from storage.database import open_store, sole_writer, translate_sqlite_errors
 from storage.maintenance import copy_evidence
 from storage.merge import Merger
@@ -19,39 +20,42 @@ class Merged:
     """How much of each kind was new, and what the reader should check."""
 
     added: Counter[str] = field(default_factory=Counter)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Message] = field(default_factory=list)
 
 
 def merge(sources: Sequence[Path], target: Path) -> Merged:
-    """All of them, or none. The sources are only read."""
+    """Add all the sources to the target, or none of them. The sources are only read."""
     merged = Merged()
     with ExitStack() as stack:
-        stores = [stack.enter_context(open_store(path)) for path in sources]
+        source_stores = [stack.enter_context(open_store(path)) for path in sources]
         if target.exists() and any(path.samefile(target) for path in sources):
-            raise InputError(f"{target} is both a source and the target; name it only with --db")
+            raise InputError(Message("merge.source_is_target", path=target))
         stack.enter_context(sole_writer(target))
-        into = stack.enter_context(open_store(target, write=True))
-        with into.atomic():
-            for store in stores:
-                with translate_sqlite_errors(f"{store.path}, merging into {target}"), store.atomic():
-                    _merge_one(store, into, merged)
+        target_store = stack.enter_context(open_store(target, write=True))
+        with target_store.atomic():
+            for source in source_stores:
+                merging = Message("merge.merging", source=source.path, target=target)
+                with translate_sqlite_errors(merging), source.atomic():
+                    _merge_rows(source, target_store, merged)
+                    _merge_evidence(source.path, target, merged)
     return merged
 
 
-def _merge_one(store: Store, into: Store, merged: Merged) -> None:
-    known = {zone.id for zone in into.zones()}
-    merger = Merger(store, into)
+def _merge_rows(source: Store, target: Store, merged: Merged) -> None:
+    earlier_zones = {zone.id for zone in target.each_zone()}
+    merger = Merger(source, target)
     merger.run()
-    for zone in into.zones():
-        if zone.id in merger.zones and not zone.campaign_id:
-            into.set_zone_result(zone.id, judge_zone(into.results_in(zone.id)))
-            if zone.id in known:
-                merged.notes.append(
-                    f'{store.path} adds places to zone "{zone.name}"; check that it is the same one.'
-                )
+    merged.added += merger.added
+    for zone in map(target.zone, sorted(merger.changed_zones)):
+        if zone.campaign_id:  # its verdict came with its campaign
+            continue
+        target.set_zone_result(zone.id, judge_zone(target.results_in(zone.id)))
+        if zone.id in earlier_zones:
+            merged.notes.append(Message("merge.zone_joined", source=source.path, zone=zone.name))
+
+
+def _merge_evidence(source: Path, target: Path, merged: Merged) -> None:
     try:
-        merged.added += merger.added + Counter(files=copy_evidence(store.path, into.path))
+        merged.added += Counter(files=copy_evidence(source, target))
     except OSError as error:
-        raise InputError(
-            f"{store.path}: its evidence cannot be copied ({error.strerror}); check both disks"
-        ) from None
+        raise InputError(Message("merge.evidence_not_copied", source=source, cause=error.strerror)) from None

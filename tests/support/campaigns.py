@@ -1,5 +1,6 @@
 """Campaigns with stated fields, for tests that need no signal. Emed is 55.2 dBµV/m, and the limit 45.5."""
 
+import itertools
 from dataclasses import replace
 from functools import cache
 
@@ -39,37 +40,37 @@ def visits(transmitter, fields_dbuvm, *, readings=30, flags=(), setup=None, **st
     """One for each field, at places 10 m apart, with the antenna on the true bearing."""
     setup, made = setup or setup_of(transmitter), []
     for number, e_dbuvm in enumerate(fields_dbuvm, 1):
-        one = reading(e_dbuvm, None if Flag.NO_SIGNAL in flags else 3.0, flags)
-        place = Place(id=0, source="made up", setup=setup, result=judge_place([one] * readings, setup))
+        each = reading(e_dbuvm, None if Flag.NO_SIGNAL in flags else 3.0, flags)
+        place = Place(id=0, source="made up", setup=setup, result=judge_place([each] * readings, setup))
         usual = destination(CENTRE, 45, 10 * number - 60)._asdict() | {"alt_m": 210.0, "height_m": 10.0}
         usual |= {
             "zone": "Hill",
             "label": str(number),
-            "azimuth_deg": 90.0 * transmitter.interferer,
+            "azimuth_deg": 90.0 if transmitter.interferer else 0.0,
             "alone": True,
         }
         made.append(Visit(serial=0, transmitter=transmitter.name, place=place, **usual | stated))
     return made
 
 
-def campaign(*some, transmitters=(OURS, THEIRS), sites=(HILL,), rulings=()):
-    every = [replace(visit, serial=n) for n, visit in enumerate((one for group in some for one in group), 1)]
+def campaign(*groups, transmitters=(OURS, THEIRS), sites=(HILL,), rulings=()):
+    every = [replace(visit, serial=n) for n, visit in enumerate(itertools.chain(*groups), 1)]
     return Campaign(transmitters=transmitters, sites=sites, visits=tuple(every), rulings=rulings)
 
 
 def store_campaign(db, made, name="Border"):
     """Add a campaign's rows as a survey would."""
     with open_store(db, write=True) as store, store.atomic():
-        logbook = CampaignEditor(store, name)
-        logbook.plan(made.transmitters, made.sites)
-        before = len(logbook.findings.campaign.visits)
+        editor = CampaignEditor(store, name)
+        editor.plan(made.transmitters, made.sites)
+        before = len(editor.findings.campaign.visits)
         for visit in made.visits:
             compass = {"compass_deg": visit.azimuth_deg, "declination_deg": 0.0, "time": reading(0).time}
             begun = replace(visit, serial=before + visit.serial, finished=False, **compass)
-            log, result = logbook.visit_log(begun, visit.place.setup, "made up"), visit.place.result
+            writer, result = editor.visit_log(begun, visit.place.setup, "made up"), visit.place.result
             for _ in range(result.valid_readings):
-                log.add(reading(result.e_dbuvm, lat=visit.lat, lon=visit.lon, alt_m=visit.alt_m), result)
-        logbook.close_visits()
-        for ruling in made.rulings:
-            logbook.rule(ruling)
+                writer.add(reading(result.e_dbuvm, lat=visit.lat, lon=visit.lon, alt_m=visit.alt_m), result)
+        editor.close_visits()
+        for exclusion in made.rulings:
+            editor.rule(exclusion)
     return db

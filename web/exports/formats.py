@@ -1,4 +1,4 @@
-"""A campaign as CSV, GeoJSON and KML."""
+"""A campaign or an event as CSV, GeoJSON and KML. Each is written piece by piece, so it may be large."""
 
 import csv
 import io
@@ -6,19 +6,33 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from core.model.campaign_results import CampaignResults, ZoneAssessment, zone_verdict
+from core.model.campaign_results import AssessedZones, ZoneAssessment, zone_verdict
+from core.model.message import Message
 from core.model.position import Point
 from storage import digest
 from storage.readings import Store
 from web.exports.json_values import Values, interference_values, json_value, place_values, wanted_values
 
+_BYTE_ORDER_MARK = "\ufeff"
+_FORMULA_START = re.compile(r"^(?=\s*[-=+@'])|(?<=[;\t\r\n])(?=[\s\"]*[-=+@])")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_KML_COLOURS = {  # alpha, blue, green, red
-    ("served", "covered"): "ff3c9a1a",
-    ("not_served", "not_covered"): "ff1c19d7",
-    ("other",): "ff33d6ff",
+_KML_START = """<?xml version="1.0" encoding="UTF-8"?>
+<kml xmlns="http://www.opengis.net/kml/2.2">
+  <Document>
+"""
+_KML_COLOURS = {
+    "served": "ff3c9a1a",
+    "not_served": "ff1c19d7",
+    "other": "ff33d6ff",
+}  # alpha, blue, green, red
+_KML_STYLES = {
+    "served": "served",
+    "covered": "served",
+    "not_served": "not_served",
+    "not_covered": "not_served",
 }
 
 
@@ -28,11 +42,13 @@ class Format:
 
     suffix: str
     media_type: str
-    write: Callable[[Store, CampaignResults], Iterable[str]]
+    write: Callable[[Store, AssessedZones], Iterable[str]]
 
 
 @dataclass(frozen=True)
 class _Feature:
+    """A zone, a place or a transmitter on a map."""
+
     kind: str
     name: str
     values: Values
@@ -40,132 +56,165 @@ class _Feature:
     outline: tuple[Point, ...] = ()
 
 
-def _places_csv(store: Store, findings: CampaignResults) -> Iterator[str]:
-    return _csv(place_values(*pair) | {"demo": findings.demo} for pair in findings.entries())
+def _places_csv(store: Store, results: AssessedZones) -> Iterator[str]:
+    demo = results.demo
+    return _csv(place_values(series, entry) | {"demo": demo} for series, entry in results.entries())
 
 
-def _readings_csv(store: Store, findings: CampaignResults) -> Iterator[str]:
-    return _csv(
-        {
-            "zone": visit.zone,
-            "place": visit.label,
-            "transmitter": visit.transmitter,
-            "standing": entry.standing,
-        }
-        | json_value(reading)
-        | {"flags": " ".join(reading.flags), "demo": visit.place.setup.demo}
-        for _, entry in findings.entries()
-        if (visit := entry.visit).place
-        for reading in store.readings(visit.place.id)
-    )
+def _readings_csv(store: Store, results: AssessedZones) -> Iterator[str]:
+    return _csv(_reading_rows(store, results))
+
+
+def _reading_rows(store: Store, results: AssessedZones) -> Iterator[Values]:
+    for _, entry in results.entries():
+        visit, place = entry.visit, entry.visit.place
+        if not place:
+            continue
+        where = {"zone": visit.zone, "place": visit.label, "transmitter": visit.transmitter}
+        for reading in store.each_reading(place.id, envelopes=False):
+            values = where | {"standing": entry.standing} | json_value(reading)
+            yield values | {"flags": " ".join(reading.flags), "demo": place.setup.demo}
 
 
 def _csv(rows: Iterable[Values]) -> Iterator[str]:
-    yield "\ufeff"  # without it, Excel reads Cyrillic in the local code page
+    yield _BYTE_ORDER_MARK  # without it, Excel reads Cyrillic in the local code page
     for number, row in enumerate(rows):
-        cells = [
-            _guarded(value) if isinstance(value, str) else _text(value) for value in json_value(row).values()
-        ]
-        csv.writer(buffer := io.StringIO()).writerows([cells] if number else [row, cells])
-        yield buffer.getvalue()
+        if number == 0:
+            yield _csv_line(row.keys())
+        yield _csv_line(map(_csv_cell, json_value(row).values()))
 
 
-def _guarded(text: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula, also after a split at a semicolon."""
-    return re.sub(r"^(?=\s*[-=+@'])|(?<=[;\t\r\n])(?=[\s\"]*[-=+@])", "'", text)
+def _csv_line(cells: Iterable[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(cells)
+    return line.getvalue()
 
 
-def _text(value: object) -> str:
-    return "" if value is None else value if isinstance(value, str) else json.dumps(value)
+def _csv_cell(value: object) -> str:
+    """A spreadsheet would run text that starts like a formula, also after a split at a semicolon."""
+    return _FORMULA_START.sub("'", value) if isinstance(value, str) else _as_text(value)
 
 
-def _geojson(store: Store, findings: CampaignResults) -> Iterator[str]:
-    features = [
-        {
-            "type": "Feature",
-            "properties": json_value({"kind": feature.kind, "name": feature.name} | feature.values),
-            "geometry": {"type": "Polygon", "coordinates": [[point[::-1] for point in feature.outline]]}
-            if feature.outline
-            else feature.point and {"type": "Point", "coordinates": feature.point[::-1]},
-        }
-        for feature in _features(findings)
-    ]
-    lines = ",\n".join(json.dumps(feature, ensure_ascii=False, allow_nan=False) for feature in features)
-    yield f'{{"type": "FeatureCollection", "features": [\n{lines}\n]}}\n'
+def _as_text(value: object) -> str:
+    if value is None:
+        return ""
+    return value if isinstance(value, str) else json.dumps(value)
 
 
-def _kml(store: Store, findings: CampaignResults) -> Iterator[str]:
-    root = Element("kml", xmlns="http://www.opengis.net/kml/2.2")
-    _nested(document := SubElement(root, "Document"), "name", findings.campaign.name or "Survey")
-    for verdicts, colour in _KML_COLOURS.items():
-        style = SubElement(document, "Style", id=verdicts[0])
-        _nested(style, "IconStyle/color", colour)
-        _nested(style, "PolyStyle/color", f"80{colour[2:]}")
-    folders: dict[str, Element] = {}
-    for feature in _features(findings):
-        if feature.kind not in folders:
-            folders[feature.kind] = SubElement(document, "Folder")
-            _nested(folders[feature.kind], "name", f"{feature.kind}s")
-        _placemark(SubElement(folders[feature.kind], "Placemark"), feature)
-    indent(root)
-    yield f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, "unicode")}\n'
+def _geojson(store: Store, results: AssessedZones) -> Iterator[str]:
+    yield '{"type": "FeatureCollection", "features": [\n'
+    separator = ""
+    for feature in _features(results):
+        properties = json_value({"kind": feature.kind, "name": feature.name} | feature.values)
+        document = {"type": "Feature", "properties": properties, "geometry": _geojson_geometry(feature)}
+        yield separator + json.dumps(document, ensure_ascii=False, allow_nan=False)
+        separator = ",\n"
+    yield "\n]}\n"
 
 
-def _placemark(mark: Element, feature: _Feature) -> None:
-    """It has no description, which viewers would show as HTML."""
-    verdict = feature.values.get("verdict") if feature.values.get("counted", True) else None
-    _nested(mark, "name", feature.name)
-    _nested(mark, "styleUrl", "#" + next((names[0] for names in _KML_COLOURS if verdict in names), "other"))
-    data = SubElement(mark, "ExtendedData")
+def _geojson_geometry(feature: _Feature) -> Values | None:
+    if feature.outline:
+        return {"type": "Polygon", "coordinates": [[(lon, lat) for lat, lon in feature.outline]]}
+    if feature.point:
+        return {"type": "Point", "coordinates": (feature.point.lon, feature.point.lat)}
+    return None
+
+
+def _kml(store: Store, results: AssessedZones) -> Iterator[str]:
+    yield _KML_START
+    document = Element("Document")
+    _add_text(document, "name", results.name or Message("export.untitled"))
+    for name, colour in _KML_COLOURS.items():
+        style = SubElement(document, "Style", id=name)
+        _add_text(style, "IconStyle/color", colour)
+        _add_text(style, "PolyStyle/color", f"80{colour[2:]}")  # half transparent
+    for element in document:
+        yield _xml_lines(element, level=2)
+    for kind, features in groupby(_features(results), lambda feature: feature.kind):
+        yield f"    <Folder>\n      <name>{kind}s</name>\n"
+        for feature in features:
+            yield _xml_lines(_placemark(feature), level=3)
+        yield "    </Folder>\n"
+    yield "  </Document>\n</kml>\n"
+
+
+def _placemark(feature: _Feature) -> Element:
+    """A feature in KML. It has no description, which viewers would show as HTML."""
+    is_counted = feature.values.get("counted", True)
+    verdict = feature.values.get("verdict", "") if is_counted else ""
+    placemark = Element("Placemark")
+    _add_text(placemark, "name", feature.name)
+    _add_text(placemark, "styleUrl", "#" + _KML_STYLES.get(verdict, "other"))
+    data = SubElement(placemark, "ExtendedData")
     for name, value in json_value(feature.values).items():
         if value is not None:
-            _nested(SubElement(data, "Data", name=name), "value", _text(value))
-    if points := feature.outline or ([feature.point] if feature.point else []):
-        shape = "Polygon/outerBoundaryIs/LinearRing" if feature.outline else "Point"
-        _nested(mark, f"{shape}/coordinates", " ".join(f"{lon:.8f},{lat:.8f}" for lat, lon in points))
+            _add_text(SubElement(data, "Data", name=name), "value", _as_text(value))
+    if feature.outline:
+        _add_text(placemark, "Polygon/outerBoundaryIs/LinearRing/coordinates", _kml_points(feature.outline))
+    elif feature.point:
+        _add_text(placemark, "Point/coordinates", _kml_points([feature.point]))
+    return placemark
 
 
-def _nested(parent: Element, path: str, text: str) -> None:
+def _kml_points(points: Iterable[Point]) -> str:
+    return " ".join(f"{lon:.8f},{lat:.8f}" for lat, lon in points)
+
+
+def _add_text(parent: Element, path: str, text: str) -> None:
+    """Add elements one inside another, as the path names them, with the text in the last."""
     for tag in path.split("/"):
         parent = SubElement(parent, tag)
     parent.text = _NOT_XML.sub("\ufffd", text)
 
 
-def _features(findings: CampaignResults) -> Iterator[_Feature]:
-    for zone in findings.zones:
-        values = {"verdict": zone_verdict(zone), "demo": findings.demo} | _zone_values(zone)
-        yield _Feature("zone", zone.site.name, values, zone.site.point, _ring(zone.site.outline))
-    for series, entry in findings.entries():
+def _xml_lines(element: Element, level: int) -> str:
+    indent(element, level=level)
+    return f"{'  ' * level}{tostring(element, 'unicode')}\n"
+
+
+def _features(results: AssessedZones) -> Iterator[_Feature]:
+    """The zones, then the places, then the transmitters."""
+    demo = results.demo
+    for zone in results.zones:
+        values = {"verdict": zone_verdict(zone), "demo": demo} | _zone_values(zone)
+        yield _Feature("zone", zone.site.name, values, zone.site.point, _closed_ring(zone.site.outline))
+    for series, entry in results.entries():
         name = f"{entry.visit.zone} {entry.visit.label}"
-        yield _Feature(
-            "place", name, place_values(series, entry) | {"demo": findings.demo}, entry.visit.point
-        )
-    for one in findings.campaign.transmitters_by_name.values():
-        if one.point:
-            values = {"role": one.role, "freq_mhz": one.freq_hz / 1e6, "mode": one.mode, "erp_w": one.erp_w}
-            yield _Feature("transmitter", one.name, values | {"polarisation": one.polarisation}, one.point)
+        yield _Feature("place", name, place_values(series, entry) | {"demo": demo}, entry.visit.point)
+    for transmitter in results.subject.transmitters_by_name.values():
+        if transmitter.point:
+            values = {"role": transmitter.role, "freq_mhz": transmitter.freq_hz / 1e6}
+            values |= {name: getattr(transmitter, name) for name in ("mode", "erp_w", "polarisation")}
+            yield _Feature("transmitter", transmitter.name, values, transmitter.point)
 
 
 def _zone_values(zone: ZoneAssessment) -> Values:
-    """GIS attributes are flat, so each measured transmitter's go under a numbered prefix."""
-    groups = {
+    """A zone's results. GIS attributes are flat, so each measured transmitter's get a numbered prefix."""
+    by_role = {
         "wanted": [wanted_values(series) for series in zone.wanted if series.entries],
         "interferer": [interference_values(series) for series in zone.interferers if series.entries],
     }
-    return {
-        f"{role}{number}_{name}": value
-        for role, group in groups.items()
-        for number, values in enumerate(group, 1)
-        for name, value in values.items()
-    }
+    flat: Values = {}
+    for role, transmitters in by_role.items():
+        for number, values in enumerate(transmitters, 1):
+            flat |= {f"{role}{number}_{name}": value for name, value in values.items()}
+    return flat
 
 
-def _ring(outline: tuple[Point, ...]) -> tuple[Point, ...]:
-    """Closed. One across the antimeridian would be drawn round the world, so its centre stands for it."""
+def _closed_ring(outline: tuple[Point, ...]) -> tuple[Point, ...]:
+    """An outline that ends where it starts. One across the antimeridian would be drawn round the world,
+    so it is left out, and the zone's centre stands for it."""
     lons = [point.lon for point in outline]
     if not outline or max(lons) - min(lons) > 180:
         return ()
     return outline if outline[0] == outline[-1] else (*outline, outline[0])
+
+
+def _hashed_rows(store: Store, results: AssessedZones) -> Iterator[str]:
+    """The rows whose SHA-256 a report states."""
+    if results.subject.uuid is None:
+        return digest.unplanned_lines(store)
+    return digest.lines_of(store, results.subject)
 
 
 FORMATS = {
@@ -173,7 +222,5 @@ FORMATS = {
     "geojson": Format(".geojson", "application/geo+json", _geojson),
     "kml": Format(".kml", "application/vnd.google-earth.kml+xml", _kml),
     "readings": Format("-readings.csv", "text/csv", _readings_csv),
-    "rows": Format(
-        ".jsonl", "application/jsonl", lambda store, findings: digest.lines(store, findings.campaign)
-    ),
+    "rows": Format(".jsonl", "application/jsonl", _hashed_rows),
 }

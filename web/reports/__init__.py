@@ -8,19 +8,21 @@ from html import unescape
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from core.method.rcc.verdicts import PLACES_PER_ZONE
 from core.model.campaign import RowCounts
-from core.model.campaign_results import CampaignResults, Series, counted_visits
+from core.model.campaign_results import AssessedZones, EventResults, Series, counted_visits
 from core.model.inspection import Inspection
 from core.text import inspection_wording
-from core.text.language import LANGUAGES, Language
+from core.text.language import ENGLISH, LANGUAGES, Language
 from storage import digest
 from storage.readings import Store
 from web import charts, maps
 from web.reports import missing_items
 
-KINDS = ("protocol", "interference")
+PROTOCOL = "protocol"
+KINDS = (PROTOCOL, "interference")
 
-_IMPRINT = re.compile(r'<meta name="dvbfield" content="([^"]*)"')
+_METADATA = re.compile(r'<meta name="dvbfield" content="([^"]*)"')
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,13 +34,14 @@ class ReportMetadata:
     issued: str
     software: str
     campaign: str | None
+    """The UUID of the campaign or of the event. None for places of no campaign."""
     extent: RowCounts
     sha256: str
 
 
 @dataclass(frozen=True)
 class Report:
-    """`gaps` are the required items that it lacks, in English."""
+    """A written report. `gaps` are the required items that it lacks, in English."""
 
     html: str
     imprint: ReportMetadata
@@ -46,75 +49,76 @@ class Report:
 
 
 def write_report(
-    store: Store, findings: CampaignResults, *, kind: str, language: str, issued: str, software: str
+    store: Store, results: AssessedZones, *, kind: str, language: str, issued: str, software: str
 ) -> Report:
-    campaign, words = findings.campaign, Language(language)
-    imprint = ReportMetadata(
+    """Write the protocol or the interference report, on a campaign or on an event."""
+    metadata = ReportMetadata(
         kind=kind,
         language=language,
         issued=issued,
         software=software,
-        campaign=campaign.uuid,
-        extent=campaign.extent,
-        sha256=digest.sha256(store, campaign),
+        campaign=results.subject.uuid,
+        extent=results.subject.extent,
+        sha256=digest.sha256(digest.lines_of(store, results.subject)),
     )
-    lacking = (
-        missing_items.in_protocol(findings)
-        if kind == "protocol"
-        else missing_items.in_interference_report(findings)
+    if kind == PROTOCOL:
+        missing = missing_items.in_protocol(results)
+    else:
+        missing = missing_items.in_interference_report(results)
+    template = _environment(language).get_template(f"report/{kind}.html")
+    html = template.render(
+        results=results,
+        event=results.event if isinstance(results, EventResults) else None,
+        metadata=metadata,
+        metadata_json=json.dumps(asdict(metadata)),
+        gaps=[item.in_words(Language(language)) for item in missing],
+        envelope_chart=lambda series: _envelope_chart(store, series),
+        flag_counts=store.flag_counts,
     )
-    html = (
-        _environment(language)
-        .get_template(f"report/{kind}.html")
-        .render(
-            findings=findings,
-            imprint=imprint,
-            imprint_json=json.dumps(asdict(imprint)),
-            gaps=[gap.worded(words) for gap in lacking],
-            envelopes=lambda series: _envelopes(store, series),
-            flag_counts=store.flag_counts,
-        )
-    )
-    return Report(html, imprint, [gap.worded(Language("en")) for gap in lacking])
+    return Report(html, metadata, [item.in_words(Language(ENGLISH)) for item in missing])
 
 
 def write_inspection(inspection: Inspection) -> str:
-    return _environment("en").get_template("inspection-report.html").render(one=inspection)
+    return _environment(ENGLISH).get_template("inspection-report.html").render(one=inspection)
 
 
 def compile_templates() -> None:
-    """Ahead of the first report, which would otherwise wait for it."""
+    """Compile the templates ahead of the first report, which would otherwise wait for that."""
     for environment in map(_environment, LANGUAGES):
-        for name in environment.list_templates(
-            filter_func=lambda name: name.startswith(("report/", "parts"))
-        ):
-            environment.get_template(name)
+        for name in environment.list_templates():
+            if name.startswith(("report/", "parts")):
+                environment.get_template(name)
 
 
 def read_metadata(html: str) -> ReportMetadata | None:
+    """What a report says of itself, or None if the text is no report."""
+    tag = _METADATA.search(html)
+    if not tag:
+        return None
     try:
-        stated = json.loads(unescape(found[1])) if (found := _IMPRINT.search(html)) else {}
+        stated = json.loads(unescape(tag[1]))
         texts = {key: str(stated[key]) for key in ("kind", "language", "issued", "software", "sha256")}
-        return ReportMetadata(
-            **texts, campaign=stated["campaign"], extent=RowCounts(*map(int, stated["extent"]))
-        )
+        extent = RowCounts(*map(int, stated["extent"]))
+        return ReportMetadata(**texts, campaign=stated["campaign"], extent=extent)
     except (ValueError, TypeError, KeyError, OverflowError, RecursionError):
         return None
 
 
-def _envelopes(store: Store, series: Series) -> charts.Chart | None:
-    """Each counted place's median reading, with the zone's median place drawn last."""
+def _envelope_chart(store: Store, series: Series) -> charts.Chart | None:
+    """A chart of each counted place's median reading, with the zone's median place drawn last."""
     places = [entry.visit.place for entry in counted_visits(series.entries) if entry.visit.place]
+    if not places:
+        return None
     places.sort(key=lambda place: abs((place.result.e_dbuvm or 0) - (series.e_dbuvm or 0)), reverse=True)
-    lines = {
-        "envelope" if place is places[-1] else f"faint n{number}": store.median_envelope(place)
-        for number, place in enumerate(places)
-    }
-    return charts.envelope_chart(lines, places[0].setup) if places else None
+    *others, median_place = places
+    lines = {f"faint n{number}": store.median_envelope(place) for number, place in enumerate(others)}
+    lines["envelope"] = store.median_envelope(median_place)
+    return charts.envelope_chart(lines, places[0].setup)
 
 
 @cache
 def _environment(language: str) -> Environment:
+    words = Language(language)
     environment = Environment(
         loader=PackageLoader("web"),
         autoescape=True,
@@ -122,12 +126,17 @@ def _environment(language: str) -> Environment:
         lstrip_blocks=True,
         undefined=StrictUndefined,
         extensions=["jinja2.ext.i18n"],
+        finalize=words.word,  # so that every message is shown in the report's language
     )
-    words = Language(language)
     environment.policies["ext.i18n.trimmed"] = True
     environment.install_gettext_translations(words.translations, newstyle=True)  # type: ignore[attr-defined]
     environment.globals.update(
-        words=words, maps=maps, items=missing_items.ITEMS, victims=missing_items.victims
+        words=words,
+        maps=maps,
+        charts=charts,
+        inspection_wording=inspection_wording,
+        items=missing_items.ITEMS,
+        affected_services=missing_items.affected_services,
+        places_per_zone=PLACES_PER_ZONE,
     )
-    environment.globals.update(charts=charts, inspection_wording=inspection_wording)
     return environment

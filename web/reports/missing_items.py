@@ -3,8 +3,9 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from core.method.rcc.verdicts import PLACES_PER_ZONE
 from core.model.campaign_results import (
-    CampaignResults,
+    AssessedZones,
     InterfererSeries,
     Series,
     WantedSeries,
@@ -15,7 +16,7 @@ from core.model.setup import Setup
 from core.model.warnings import WarningCode
 from core.text.language import Language
 
-ITEMS = {  # the method's section 12
+ITEMS = {  # what an interference report must hold (RCC method, section 12)
     1: "Channel affected",
     2: "Position (WGS84)",
     3: "Altitude above sea level",
@@ -24,6 +25,7 @@ ITEMS = {  # the method's section 12
     6: "Azimuth of the interfering signal",
     7: "Instruments",
 }
+_CHANNEL, _POSITION, _ALTITUDE, _INTERFERING_FIELD, _WANTED_FIELD, _AZIMUTH, _INSTRUMENTS = ITEMS
 OTHER_ITEMS = _OPERATOR, _UNCERTAINTY, _PLACES, _INSIDE, _EMED = (
     "Operator",
     "Uncertainty",
@@ -40,69 +42,72 @@ class MissingItem:
     item: int | str
     where: str = ""
 
-    def worded(self, words: Language) -> str:
-        item = (
-            words.say(self.item)
-            if isinstance(self.item, str)
-            else f"({self.item}) {words.say(ITEMS[self.item])}"
-        )
-        return f"{item}: {self.where}" if self.where else item
+    def in_words(self, words: Language) -> str:
+        if isinstance(self.item, str):
+            name = words.say(self.item)
+        else:
+            name = f"({self.item}) {words.say(ITEMS[self.item])}"
+        return f"{name}: {self.where}" if self.where else name
 
 
-def in_interference_report(findings: CampaignResults) -> list[MissingItem]:
-    found = [
-        MissingItem(item, _where(zone, interference))
-        for zone in findings.zones
-        for interference in zone.interferers
-        if interference.entries
-        for item in _lacking(interference, victims(zone, interference))
-    ]
-    if not any(series.transmitter.interferer for series, _ in findings.entries()):
-        found = [MissingItem(item) for item in ITEMS if item != 7]
-    return found + _of_instruments(findings.setups, 7)
+def in_interference_report(results: AssessedZones) -> list[MissingItem]:
+    missing = []
+    for zone in results.zones:
+        for interferer in zone.interferers:
+            if interferer.entries:
+                where = _where(zone, interferer)
+                missing += [MissingItem(item, where) for item in _missing_for_interferer(zone, interferer)]
+    if not any(zone.interfered for zone in results.zones):
+        missing = [MissingItem(item) for item in ITEMS if item != _INSTRUMENTS]
+    return missing + _missing_for_setups(results.setups, _INSTRUMENTS)
 
 
-def in_protocol(findings: CampaignResults) -> list[MissingItem]:
-    found = []
-    for zone in findings.zones:
+def in_protocol(results: AssessedZones) -> list[MissingItem]:
+    """The items that a protocol lacks. They go by name, since only the interference report numbers them."""
+    missing = []
+    for zone in results.zones:
         for series in zone.measured:
-            lacks = {
-                ITEMS[2]: not all(entry.visit.point for entry in counted_visits(series.entries)),
-                _PLACES: series.counted < 10,
-                _INSIDE: any(
-                    caution.concern is WarningCode.OUTSIDE_ZONE for caution, _ in series.place_cautions
-                ),
-                _EMED: isinstance(series, WantedSeries) and bool(series.setups) and series.emed_dbuvm is None,
-            }
-            found += [
-                MissingItem(item, _where(zone, series)) for item, is_lacking in lacks.items() if is_lacking
-            ]
-    return (found if findings.campaign.visits else [MissingItem(_PLACES)]) + _of_instruments(
-        findings.setups, ITEMS[7]
-    )
+            missing += [MissingItem(item, _where(zone, series)) for item in _missing_for_series(series)]
+    if not results.subject.visits:
+        missing = [MissingItem(_PLACES)]
+    return missing + _missing_for_setups(results.setups, ITEMS[_INSTRUMENTS])
 
 
-def victims(zone: ZoneAssessment, interference: InterfererSeries) -> list[WantedSeries]:
+def affected_services(zone: ZoneAssessment, interferer: InterfererSeries) -> list[WantedSeries]:
     """The measured services that an interferer bears on."""
-    name = interference.transmitter.name
-    return [wanted for wanted in zone.wanted if any(one.interferer == name for one in wanted.nuisances)]
+    name = interferer.transmitter.name
+    return [
+        wanted for wanted in zone.wanted if any(nuisance.interferer == name for nuisance in wanted.nuisances)
+    ]
 
 
-def _lacking(interference: InterfererSeries, affected: list[WantedSeries]) -> Iterator[int | str]:
-    known: dict[int | str, object] = {
-        1: affected or None,
-        2: interference.point,
-        3: interference.alt_m,
-        4: interference.e_dbuvm,
-        5: next((wanted.e_dbuvm for wanted in affected if wanted.e_dbuvm is not None), None),
-        6: interference.azimuth_deg,
-        _PLACES: None if interference.missing else True,
+def _missing_for_interferer(zone: ZoneAssessment, interferer: InterfererSeries) -> list[int | str]:
+    affected = affected_services(zone, interferer)
+    is_missing: dict[int | str, bool] = {
+        _CHANNEL: not affected,
+        _POSITION: interferer.point is None,
+        _ALTITUDE: interferer.alt_m is None,
+        _INTERFERING_FIELD: interferer.e_dbuvm is None,
+        _WANTED_FIELD: all(wanted.e_dbuvm is None for wanted in affected),
+        _AZIMUTH: interferer.azimuth_deg is None,
+        _PLACES: interferer.missing > 0,
     }
-    return (item for item, value in known.items() if value is None)
+    return [item for item in is_missing if is_missing[item]]
 
 
-def _of_instruments(setups: list[Setup], instruments: int | str) -> list[MissingItem]:
-    columns = {instruments: "equipment", _UNCERTAINTY: "uncertainty_db", _OPERATOR: "operator"}
+def _missing_for_series(series: Series) -> Iterator[str]:
+    if not all(entry.visit.point for entry in counted_visits(series.entries)):
+        yield ITEMS[_POSITION]
+    if series.counted < PLACES_PER_ZONE:
+        yield _PLACES
+    if any(warning.concern is WarningCode.OUTSIDE_ZONE for warning, _ in series.place_cautions):
+        yield _INSIDE
+    if isinstance(series, WantedSeries) and series.setups and series.emed_dbuvm is None:
+        yield _EMED
+
+
+def _missing_for_setups(setups: list[Setup], instruments_item: int | str) -> list[MissingItem]:
+    columns = {instruments_item: "equipment", _UNCERTAINTY: "uncertainty_db", _OPERATOR: "operator"}
     return [
         MissingItem(item)
         for item, column in columns.items()
