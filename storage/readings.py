@@ -120,8 +120,10 @@ class Store:
         counts = dict(self.db.execute(sql, [place_id]).fetchall())
         return {flag: counts[flag] for flag in Flag if flag in counts}
 
-    def zones(self) -> list[Zone]:
-        return list(self.each_zone())
+    def zones(self, last: int = -1) -> list[Zone]:
+        """The zones in order: all, or only the `last` so many."""
+        sql = "SELECT * FROM zones ORDER BY id DESC LIMIT ?"
+        return [rows.zone_from(row) for row in rows.query(self.db, sql, last)][::-1]
 
     def each_zone(self) -> Iterator[Zone]:
         return map(rows.zone_from, rows.query(self.db, "SELECT * FROM zones ORDER BY id"))
