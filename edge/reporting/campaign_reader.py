@@ -23,7 +23,7 @@ from web.reports import Report, write_report
 
 UNPLANNED = "-"
 
-_MOST_PLACES_HELD = 2000
+_MOST_PLACES_HELD = 800
 """Unplanned places can fill a disk. The report on so many takes about 50 MB of memory."""
 
 
