@@ -83,7 +83,7 @@ def month(db):
 
     settings = {"channels": [WANTED, WANTED | {"channel": 42}], "transmitters": [INTERFERER]}
     with (
-        patch("edge.instrument.measuring.take_reading", remembered),
+        patch("edge.instrument.sweeping.take_reading", remembered),
         Trial(db, air, board=board, gnss=Sky(board), **settings) as trial,
     ):
         client = trial.client()

@@ -4,7 +4,9 @@ from core.model.errors import Error, HardwareError, InputError
 from core.model.signal import Signal
 from core.model.transmitter import Transmitter
 from edge.api import Verdicts, demo, emed_dbuvm, identify, judge, measure
-from edge.config.setup import Chain, Service
+from edge.config.chain import Chain
+from edge.config.service import Service
+from edge.config.settings import Settings, load_settings
 from edge.instrument.identification import Identification
 from edge.instrument.measuring import BrokenOffError, Measurement
 
@@ -17,6 +19,7 @@ __all__ = [
     "InputError",
     "Measurement",
     "Service",
+    "Settings",
     "Signal",
     "Transmitter",
     "Verdicts",
@@ -24,5 +27,6 @@ __all__ = [
     "emed_dbuvm",
     "identify",
     "judge",
+    "load_settings",
     "measure",
 ]

@@ -3,28 +3,37 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
 import pynmea2
 
 from core.method.estimators.geodesy import course, destination
+from core.method.estimators.identity import ExpectedStations
 from core.method.rcc.azimuth import declination_deg, true_azimuth_deg
 from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.campaign import Exclusion, PlannedZone, Visit
-from core.model.channel import Channel, channel_centre_hz
+from core.model.channel import channel_centre_hz
 from core.model.errors import InputError
+from core.model.message import Message
 from core.model.position import Point
 from core.model.setup import Setup
+from core.model.signal import Signals
 from core.model.times import iso_time
 from core.model.transmitter import Transmitter
-from edge.config.setup import Chain, Service, as_interferer, make_setup
-from edge.instrument.identification import Listen, listener
-from edge.instrument.locating import location_of
-from edge.instrument.measuring import Progress, measure_place, system_clock
+from edge.config.chain import Chain
+from edge.config.service import Service
+from edge.config.setup import as_interferer, make_setup
+from edge.instrument.measuring import Progress, measure_place
+from edge.instrument.navigation import Navigator, location_of
+from edge.instrument.stations import identify_stations
+from edge.instrument.sweeping import SweepingInstrument
+from edge.instrument.timekeeping import system_clock
 from edge.reporting.campaign_reader import CampaignReader
 from edge.reporting.saving import save
 from edge.survey.campaign_editor import CampaignEditor
+from sdr.clock import Clock
 from sdr.simulation import SimulatedEcho, SimulatedReceiver, Transmission
 from sensors.nmea import Fix
 from sensors.track import read_log
@@ -52,7 +61,7 @@ _WHOLE = 1 << 30
 _PLACE_TIME = timedelta(minutes=4)
 
 
-def _mast(name: str, channel: int, mode: str, point: Point, erp_w: float) -> Transmitter:
+def _transmitter(name: str, channel: int, mode: str, point: Point, erp_w: float) -> Transmitter:
     return Transmitter(
         name=name,
         freq_hz=channel_centre_hz(channel),
@@ -65,9 +74,9 @@ def _mast(name: str, channel: int, mode: str, point: Point, erp_w: float) -> Tra
     )
 
 
-_RELAY = _mast("Valley relay", 37, _DVBT, Point(53.86, 27.38), 20)
-_MAIN = _mast("North mast", 40, _DVBT2, Point(54.05, 27.50), 5000)
-_FOREIGN = replace(_mast("Far mast", 40, _DVBT2, Point(53.72, 28.30), 50_000), interferer=True)
+_RELAY = _transmitter("Valley relay", 37, _DVBT, Point(53.86, 27.38), 20)
+_MAIN = _transmitter("North mast", 40, _DVBT2, Point(54.05, 27.50), 5000)
+_FOREIGN = replace(_transmitter("Far mast", 40, _DVBT2, Point(53.72, 28.30), 50_000), interferer=True)
 
 
 @dataclass(frozen=True)
@@ -108,45 +117,54 @@ class _Stop:
         return destination(self.zone.site.point, 137.5 * self.number, 15 * self.number**0.5)
 
 
+class _StoppedClock(Clock):
+    """Always shows the time of one stop."""
+
+    def __init__(self, time: datetime) -> None:
+        self._time = time
+
+    def now(self) -> tuple[datetime, str]:
+        return self._time, "replay"
+
+
 def run(folder: Path, progress: Progress | None) -> Path:
     """Survey into a fresh `demo.db`, and put the track and the reports beside it."""
-    path, stops, random = _cleared(folder / "demo.db"), list(_stops()), np.random.default_rng(1)
-    fixes = _driven(folder / "demo.nmea", stops)
+    path = _make_room_for(folder / "demo.db")
+    stops = list(_stops())
+    fixes = _fixes_by_way_of_log(folder / "demo.nmea", stops)
+    random = np.random.default_rng(1)
     transmissions = {mode: Transmission(_recordings() / name) for mode, name in _RECORDINGS.items()}
     with open_store(path, write=True) as store, store.atomic():  # one commit spares a slow card 1,000 flushes
-        logbook = CampaignEditor(store, _CAMPAIGN)
-        logbook.plan([_RELAY, _MAIN, _FOREIGN], [zone.site for zone in ZONES])
+        editor = CampaignEditor(store, _CAMPAIGN)
+        editor.plan([_RELAY, _MAIN, _FOREIGN], [zone.site for zone in ZONES])
         for serial, (stop, fix) in enumerate(zip(stops, fixes, strict=True), 1):
             # Identifying takes most of a second, so only the place that the page shows has it done.
-            mode, is_last = str(stop.transmitter.mode), stop is stops[-1]
-            transmission = (
-                Transmission(_recordings() / _RECORDINGS[mode], _WHOLE) if is_last else transmissions[mode]
+            is_last = stop is stops[-1]
+            mode = str(stop.transmitter.mode)
+            if is_last:
+                transmissions[mode] = Transmission(_recordings() / _RECORDINGS[mode], _WHOLE)
+            receiver = _receiver(transmissions[mode], stop.field_dbuvm, stop.zone.echo_db, random)
+            _measure(
+                editor, _visit(serial, stop, fix, random), stop.transmitter, receiver, fix, identify=is_last
             )
-            receiver = _receiver(transmission, stop.field_dbuvm, stop.zone.echo_db, random)
-            listen = (
-                listener(receiver, Channel(_MAIN.freq_hz), mode, [_MAIN], set(), thorough=False)
-                if is_last
-                else None
-            )
-            _measure(logbook, _visit(serial, stop, fix, random), stop.transmitter, receiver, fix, listen)
             if progress:
                 progress(serial * READINGS_PER_PLACE, len(stops) * READINGS_PER_PLACE)
-        logbook.close_visits()
-        logbook.rule(_EXCLUDED)
+        editor.close_visits()
+        editor.rule(_EXCLUDED)
         for kind in KINDS:
             save(folder / f"demo-{kind}.html", [CampaignReader().report(store, kind, "en").html])
     return path
 
 
 def _stops() -> Iterator[_Stop]:
+    """At each place in turn, each of the zone's transmitters."""
     for zone in ZONES:
         for number, fields_dbuvm in enumerate(zip(*zone.fields_dbuvm.values(), strict=True), 1):
-            yield from (
-                _Stop(zone, number, *pair) for pair in zip(zone.fields_dbuvm, fields_dbuvm, strict=True)
-            )
+            for transmitter, field_dbuvm in zip(zone.fields_dbuvm, fields_dbuvm, strict=True):
+                yield _Stop(zone, number, transmitter, field_dbuvm)
 
 
-def _driven(path: Path, stops: list[_Stop]) -> list[Fix]:
+def _fixes_by_way_of_log(path: Path, stops: list[_Stop]) -> list[Fix]:
     """A fix for each stop, by way of a real NMEA log."""
     start, sentences = system_clock() - _PLACE_TIME * len(stops), []
     for index, stop in enumerate(stops):
@@ -190,27 +208,30 @@ def _visit(serial: int, stop: _Stop, fix: Fix, random: np.random.Generator) -> V
 
 
 def _measure(
-    logbook: CampaignEditor,
+    editor: CampaignEditor,
     visit: Visit,
     transmitter: Transmitter,
     receiver: SimulatedReceiver,
     fix: Fix,
-    listen: Listen | None,
+    *,
+    identify: bool,
 ) -> None:
-    setup, location = _setup(transmitter), location_of(fix, 0)
+    setup = _setup(transmitter)
+    instrument = SweepingInstrument(receiver, _StoppedClock(datetime.fromisoformat(str(visit.time))))
+
+    def signals_on_air(measured_s: float) -> Signals:
+        return identify_stations(instrument, setup.tuning, ExpectedStations((transmitter,))).signals
+
     measure_place(
-        receiver,
+        islice(instrument.readings(setup, Navigator(stated=location_of(fix, 0))), READINGS_PER_PLACE),
         setup,
-        limit=READINGS_PER_PLACE,
-        locate=lambda sweep: location,
-        logs=[logbook.visit_log(visit, setup, receiver.name)],
-        listen=listen,
-        clock=lambda: datetime.fromisoformat(str(visit.time)),
+        writers=[editor.visit_log(visit, setup, instrument.name)],
+        identify=signals_on_air if identify else None,
     )
 
 
 def _setup(transmitter: Transmitter) -> Setup:
-    setup = make_setup(Channel(transmitter.freq_hz), Service(str(transmitter.mode)), _CHAIN)
+    setup = make_setup(transmitter.tuning, Service(str(transmitter.mode)), _CHAIN)
     setup = replace(setup, reading_s=_READING_S, demo=True, operator="Demo crew")
     return as_interferer(setup) if transmitter.interferer else setup
 
@@ -238,16 +259,16 @@ def _recordings() -> Path:
     return packaged if packaged.is_dir() else Path(__file__).parent.parent / "recordings"
 
 
-def _cleared(path: Path) -> Path:
+def _make_room_for(path: Path) -> Path:
     """Make room for the database, replacing nothing but an earlier demo."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         if path.exists():
             with open_store(path, write=True) as store:
-                if store.holds(demo=False) or {one.name for one in campaigns(store)} - {_CAMPAIGN}:
-                    raise InputError(f"{path} holds real readings or plans; name another folder for the demo")
+                if store.holds(demo=False) or {campaign.name for campaign in campaigns(store)} - {_CAMPAIGN}:
+                    raise InputError(Message("demo.real_data", path=path))
             for suffix in ("", "-wal", "-shm"):
                 Path(f"{path}{suffix}").unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path.parent}: {error.strerror}; name a folder that can be written") from None
+        raise InputError(Message("demo.cannot_write", folder=path.parent, cause=error.strerror)) from None
     return path

@@ -9,7 +9,8 @@ from werkzeug.exceptions import HTTPException
 
 from core.model.message import Message
 from core.text import result_wording, signal_wording
-from core.text.language import ENGLISH, Language
+from core.text.language import Language
+from core.text.languages import ENGLISH
 from web import charts
 from web.access import FormGuard, Guard
 from web.translation import install_language

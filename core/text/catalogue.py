@@ -8,10 +8,8 @@ with these additions:
 - A table of `one` and `other` is a sentence that follows the value `count`.
 """
 
-import tomllib
 from collections.abc import Mapping
 from functools import cache
-from importlib.resources import files
 from string import Formatter
 from typing import Any, NamedTuple
 
@@ -63,6 +61,8 @@ def all_entries() -> dict[str, str | Plural]:
 
 @cache
 def _subjects() -> list[str]:
+    from importlib.resources import files  # see `_entries_on`
+
     folder = files("core.text") / "english"
     return sorted(path.name.removesuffix(".toml") for path in folder.iterdir() if path.name.endswith(".toml"))
 
@@ -70,6 +70,10 @@ def _subjects() -> list[str]:
 @cache
 def _entries_on(subject: str) -> dict[str, str | Plural]:
     """A subject's file is read only when it is needed, which keeps commands quick to start."""
+    # These take 2 MB, which a receiver's worker is spared unless it has an error to report.
+    import tomllib
+    from importlib.resources import files
+
     if subject not in _subjects():
         raise KeyError(subject)
     entries = tomllib.loads((files("core.text") / "english" / f"{subject}.toml").read_text("utf-8"))

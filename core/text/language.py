@@ -16,11 +16,10 @@ from core.model.setup import Setup
 from core.model.transmitter import Transmitter
 from core.model.warnings import MethodWarning
 from core.text.catalogue import TRUE_MINUS, EnglishFormatter, Plural, english_sentence, entry
+from core.text.error_parts import ErrorPart
+from core.text.languages import ENGLISH
 from core.text.result_wording import heat_words
 
-ENGLISH = "en"
-_FILE_NAMES = sorted(path.name for path in files("core.text").iterdir())
-LANGUAGES = (ENGLISH, *(name.removesuffix(".po") for name in _FILE_NAMES if name.endswith(".po")))
 UNKNOWN = "—"
 
 
@@ -35,11 +34,14 @@ class Language(EnglishFormatter):
 
     def word(self, text: str) -> str:
         """A message in this language. Other text, such as a user's, stays as it is."""
+        if isinstance(text, ErrorPart):
+            return text.worded_by(self.word)
         if not isinstance(text, Message) or self.code == ENGLISH:
             return text
         values = self._worded_values(text)
         sentence = self._translated(text)
-        if sentence == english_sentence(text.code, text.values):  # so its numbers stay English too
+        # gettext gives back the very same object if it has no translation. The numbers then stay English too.
+        if sentence is english_sentence(text.code, text.values):
             return EnglishFormatter().vformat(sentence, (), values)
         return self.vformat(sentence, (), values)
 
@@ -134,8 +136,17 @@ class Language(EnglishFormatter):
 
     def origin(self, origin: str | None) -> str:
         """The table that a correction came from, if any."""
-        table = re.search(r"from (.*): \d+ rows", origin or "")
-        return self.say(", from the table {name}", name=table[1]) if table else ""
+        name = _table_name(origin or "")
+        return self.say(", from the table {name}", name=name) if name else ""
+
+
+def _table_name(origin: Value) -> Value | None:
+    if not isinstance(origin, Message):  # releases up to 0.3.0 stored only the English
+        match = re.search(r"from (.*): \d+ rows", str(origin))
+        return match[1] if match else None
+    if origin.code == "origin.gain":
+        return _table_name(origin.values["origin"])
+    return origin.values.get("name")
 
 
 @cache

@@ -1,4 +1,4 @@
-"""The commands that measure and show: thin wrappers round the API."""
+"""The commands that measure and show."""
 
 import tempfile
 from contextlib import ExitStack
@@ -48,29 +48,35 @@ def record(as_json: bool, **flags: Any) -> None:
 @options.as_json
 def identify(as_json: bool, **flags: Any) -> None:
     """Say who is on a channel: mode, identity, echoes and level."""
-    from edge import api
     from edge.cli import output
-    from edge.cli.config import configure, declared_in
+    from edge.cli.flags import file_options_from, settings_from, stated_channel_from
+    from edge.config.transmitters import declared_transmitters
+    from edge.instrument.opening import chosen_channel
+    from edge.instrument.stations import identify_source
 
-    transmitters = declared_in(configure(flags))
-    output.show_identification(api.identify(transmitters=transmitters, **flags), as_json)
+    settings, file = settings_from(flags), file_options_from(flags)
+    block = chosen_channel(settings, stated_channel_from(flags), file)
+    output.show_identification(
+        identify_source(settings, block, file, declared_transmitters(settings)), as_json
+    )
 
 
 def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
-    from edge import api
     from edge.cli import output
-    from edge.cli.config import configure, declared_in
-    from edge.config.setup import Chain, Service
-    from edge.instrument.measuring import BrokenOffError, Stopped
+    from edge.cli.flags import file_options_from, given, settings_from, stated_channel_from
+    from edge.config.transmitters import declared_transmitters
+    from edge.instrument.measuring import BrokenOffError, StoppedByHand
+    from edge.instrument.opening import chosen_channel
+    from edge.tools.measure import PlaceOptions, measure
 
-    flags["transmitters"] = declared_in(configure(flags))
-    stated, chain = options.taken(flags, Service), Chain(**options.taken(flags, Chain))
+    settings, file = settings_from(flags), file_options_from(flags)
+    block = chosen_channel(settings, stated_channel_from(flags), file)
+    place = PlaceOptions(**given(flags, PlaceOptions))
     try:
         with output.progress_bar(label) as progress:
-            service = Service(**stated) if "mode" in stated else None
-            measurement = api.measure(service=service, chain=chain, progress=progress, **flags)
-    except (BrokenOffError, Stopped) as error:
-        output.show_measurement(error.measurement, as_json)
+            measurement = measure(settings, block, file, place, declared_transmitters(settings), progress)
+    except (BrokenOffError, StoppedByHand) as interruption:
+        output.show_measurement(interruption.measurement, as_json)
         raise
     output.show_measurement(measurement, as_json)
 
@@ -80,14 +86,15 @@ def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
 @options.address
 @click.option("--no-serve", is_flag=True, help="Stop after the survey.")
 @options.as_json
-def demo(data: str | None, no_serve: bool, as_json: bool, **flags: Any) -> None:
+def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool, **flags: Any) -> None:
     """Survey three simulated zones, write the reports, then serve the status page."""
     from edge import api
     from edge.cli import output, serving
+    from edge.cli.flags import settings_from
     from edge.reporting.campaign_reader import CampaignReader
     from storage.database import open_store
 
-    door = None if no_serve else serving.taken_door(flags)
+    address = None if no_serve else serving.listen_address(host, port, settings_from(flags).page)
     with ExitStack() as stack:
         serving.exit_on_sigterm()
         folder = data or stack.enter_context(tempfile.TemporaryDirectory(prefix="dvbfield-demo-"))
@@ -95,22 +102,24 @@ def demo(data: str | None, no_serve: bool, as_json: bool, **flags: Any) -> None:
             db = api.demo(folder, progress=progress)
         with open_store(db) as store:
             output.show_demo(CampaignReader().findings(store), db if data else None, as_json)
-        if door:
-            serving.serve(db, stack.enter_context(serving.listening(door)), CampaignReader())
+        if address:
+            serving.serve(db, stack.enter_context(serving.listening(address)), CampaignReader())
 
 
 @click.command()
 @options.stored
 @options.address
 @options.config
-def serve(**flags: Any) -> None:
+def serve(host: str, port: int, **flags: Any) -> None:
     """Serve the status page of a database, which may be growing."""
     from edge.cli import serving
-    from edge.cli.config import reading
+    from edge.cli.flags import read_database, settings_from
     from edge.reporting.campaign_reader import CampaignReader
 
-    with reading(flags) as store:
-        if (archive := CampaignReader(flags["campaign"])).name:
-            archive.campaign(store)
-    with serving.listening(serving.taken_door(flags)) as listener:
-        serving.serve(store.path, listener, archive)
+    settings = settings_from(flags)
+    reader = CampaignReader(settings.survey.campaign)
+    with read_database(settings) as store:
+        if reader.name:
+            reader.campaign(store)  # refuses a name that is not there
+    with serving.listening(serving.listen_address(host, port, settings.page)) as listener:
+        serving.serve(settings.db, listener, reader)

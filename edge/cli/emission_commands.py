@@ -1,19 +1,19 @@
 """The commands that hold a transmitter against the emission standards."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from core.model.errors import InputError
+from core.model.errors import InputError, in_range
+from core.model.message import Message
 from edge.cli import options
 
 if TYPE_CHECKING:
     from core.model.inspection import Inspection
+    from edge.config.settings import Settings
+    from edge.emissions.measuring_path import MeasuringPath
 
-Flags = dict[str, Any]
 
 _power = options.number("--power", "power_w", "W", "The transmitter's mean output power.")
 _floor = click.option("--floor", metavar="LEVEL|FILE", help="The analyser's own, as its trace reads.")
@@ -47,32 +47,21 @@ _kept = options.group(
 @options.recording
 @options.config
 @_kept
-def mask(**flags: Any) -> None:
+def mask(mask_name: str, power_w: float | None, analogue_w: float | None, **flags: Any) -> None:
     """Hold a trace, a recording or a live sweep against a spectrum mask."""
-    from core.model.channel import required_channel
-    from core.model.errors import in_range
-    from edge.cli.config import configure
+    from edge.cli.flags import file_options_from, settings_from, stated_channel_from
     from edge.emissions.inspections import inspect_mask
-    from edge.emissions.measuring_path import MeasuringPath
-    from edge.importers.traces import TraceOptions
 
-    # The station's cable and channel belong to its field measurements.
-    own = {key: flags.pop(key) for key in ("cable_loss_db", "channel", "freq_mhz")}
-    configure(flags)
-    number, mhz = own["channel"], own["freq_mhz"]
-    if number is None:
-        centre_hz = None if mhz is None else 1e6 * in_range(mhz, 0.1, 6000, "the frequency", "MHz")
-    else:
-        centre_hz = required_channel(mhz, number, None).freq_hz
-    flags["cable_loss_db"] = own["cable_loss_db"]
-    bench, facts = (
-        MeasuringPath(**options.taken(flags, MeasuringPath)),
-        TraceOptions(**options.taken(flags, TraceOptions)),
-    )
-    _conclude(
-        flags,
-        lambda: inspect_mask(flags.pop("source"), centre_hz, flags.pop("mask_name"), bench, facts, **flags),
-    )
+    # The settings' cable and channels belong to field measurements, so only the flags' are used.
+    settings, file, stated = settings_from(flags), file_options_from(flags), stated_channel_from(flags)
+    centre_hz = None
+    if stated.channel is not None:
+        centre_hz = stated.tuning.freq_hz
+    elif stated.freq_mhz is not None:  # sound broadcasting lies below any TV channel
+        centre_hz = 1e6 * in_range(stated.freq_mhz, 0.1, 6000, Message("bench.the_frequency"), "MHz")
+    path = _measuring_path(flags)
+    conclude = _conclusion(settings, flags)
+    conclude(inspect_mask(settings, file, centre_hz, mask_name, path, power_w=power_w, analogue_w=analogue_w))
 
 
 @click.command()
@@ -85,12 +74,15 @@ def mask(**flags: Any) -> None:
 @_floor
 @options.trace
 @_kept
-def spurious(traces: tuple[str, ...], standard: str, **flags: Any) -> None:
+def spurious(traces: tuple[str, ...], standard: str, power_w: float | None, **flags: Any) -> None:
     """Hold an analyser's traces against the limits on spurious emissions."""
+    from edge.cli.flags import file_options_from, settings_from, stated_channel_from
     from edge.emissions.inspections import inspect_spurious
 
-    channel, power_w, bench, facts = _swept(flags)
-    _conclude(flags, lambda: inspect_spurious(traces, channel, standard, power_w, bench, facts))
+    power_w, channel = _required_power(power_w), stated_channel_from(flags).tuning
+    path, trace_options = _measuring_path(flags), file_options_from(flags).trace
+    conclude = _conclusion(settings_from(flags), flags)
+    conclude(inspect_spurious(traces, channel, standard, power_w, path, trace_options))
 
 
 @click.command()
@@ -103,12 +95,17 @@ def spurious(traces: tuple[str, ...], standard: str, **flags: Any) -> None:
 @_floor
 @options.trace
 @_kept
-def cabinet(traces: tuple[str, ...], distance_m: float, factor_db: str | None, **flags: Any) -> None:
+def cabinet(
+    traces: tuple[str, ...], power_w: float | None, distance_m: float, factor_db: str | None, **flags: Any
+) -> None:
     """Hold an analyser's traces against the limits on a cabinet's radiation."""
+    from edge.cli.flags import file_options_from, settings_from, stated_channel_from
     from edge.emissions.inspections import inspect_cabinet
 
-    channel, power_w, bench, facts = _swept(flags)
-    _conclude(flags, lambda: inspect_cabinet(traces, channel, power_w, distance_m, factor_db, bench, facts))
+    power_w, channel = _required_power(power_w), stated_channel_from(flags).tuning
+    path, trace_options = _measuring_path(flags), file_options_from(flags).trace
+    conclude = _conclusion(settings_from(flags), flags)
+    conclude(inspect_cabinet(traces, channel, power_w, distance_m, factor_db, path, trace_options))
 
 
 @click.command()
@@ -126,61 +123,35 @@ def cabinet(traces: tuple[str, ...], distance_m: float, factor_db: str | None, *
 @options.number("--ber", "ber", "RATIO", "From a test receiver, before the inner decoder.")
 @options.recording
 @_kept
-def transmitter(**flags: Any) -> None:
+def transmitter(source: str | None, rate_msps: float | None, **flags: Any) -> None:
     """Hold power, frequency, MER and BER against GOST R 55696."""
+    from edge.cli.flags import file_options_from, given, settings_from, stated_channel_from
     from edge.emissions.transmitters import EnteredValues, inspect_transmitter
 
-    entered = EnteredValues(**options.taken(flags, EnteredValues))
-    _conclude(flags, lambda: inspect_transmitter(entered, **flags))
+    entered, settings = EnteredValues(**given(flags, EnteredValues)), settings_from(flags)
+    conclude = _conclusion(settings, flags)
+    if source:
+        settings = settings.with_source(source, rate_msps)
+    conclude(inspect_transmitter(entered, settings, stated_channel_from(flags), file_options_from(flags)))
 
 
-def _swept(flags: Flags) -> tuple[Any, ...]:
-    from core.model.channel import required_channel
+def _required_power(power_w: float | None) -> float:
+    if power_w is None:
+        raise InputError(Message("bench.no_power"))
+    return power_w
+
+
+def _measuring_path(flags: dict[str, Any]) -> "MeasuringPath":
+    from edge.cli.flags import given
     from edge.emissions.measuring_path import MeasuringPath
-    from edge.importers.traces import TraceOptions
 
-    if flags["power_w"] is None:
-        raise InputError("the limits depend on the transmitter's power; give --power in watts")
-    channel = required_channel(flags["freq_mhz"], flags["channel"], flags["width_mhz"])
-    bench = MeasuringPath(**{key: flags.get(key) for key in ("coupler_db", "cable_loss_db", "floor")})
-    return channel, flags["power_w"], bench, TraceOptions(**options.taken(flags, TraceOptions))
+    return MeasuringPath(**given(flags, MeasuringPath))
 
 
-def _conclude(flags: Flags, inspect: Callable[[], "Inspection"]) -> None:
-    """Take the flags for keeping a result out of the rest, inspect, then show, store and report."""
-    from datetime import datetime
-
-    from core.model.times import iso_time
+def _conclusion(settings: "Settings", flags: dict[str, Any]) -> Callable[["Inspection"], None]:
+    """Check the flags for keeping an inspection. Gives the call that keeps and shows it."""
     from edge.cli.output import show_inspection
-    from edge.config.setup import SOFTWARE, valid_utf8
-    from edge.importers import cells
-    from edge.instrument.measuring import system_clock
-    from edge.reporting.saving import save
-    from storage.database import open_store
-    from storage.inspections import add_inspection
+    from edge.emissions.record import InspectionRecord
 
-    db, report, as_json = (flags.pop(key) for key in ("db", "report", "as_json"))
-    labels = {"Transmitter": "name", "Operator": "operator", "Equipment": "equipment"}
-    stated = {
-        label: cells.text(text, f"the {key}", cells.MAX_NOTE)
-        for label, key in labels.items()
-        if (text := flags.pop(key))
-    }
-    if report and not report.lower().endswith((".html", ".htm")):
-        raise InputError("a report is HTML; name an .html file, and print that to PDF from a browser")
-    found = inspect()
-    inspection = replace(
-        found,
-        time=iso_time(datetime.fromisoformat(found.time) if found.time else system_clock()),
-        settings=stated | {label: valid_utf8(text) for label, text in found.settings.items()},
-        notes=tuple(map(valid_utf8, found.notes)),
-        software=SOFTWARE,
-    )
-    if db:
-        with open_store(Path(db), write=True) as store, store.atomic():
-            add_inspection(store, inspection)
-    if report:
-        from web.reports import write_inspection
-
-        save(Path(report), [write_inspection(inspection)])
-    show_inspection(inspection, as_json)
+    record = InspectionRecord(settings, flags["name"], flags["report"])
+    return lambda inspection: show_inspection(record.keep(inspection), flags["as_json"])

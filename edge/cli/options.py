@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import fields
 from typing import Any, TypeVar
 
 import click
@@ -165,9 +164,3 @@ def numbers(context: click.Context, parameter: click.Parameter, text: str | None
         first, last = sorted([int(match[1]), int(match[2] or match[1])])
         found |= {first, last, *(one for one in NUMBERS if first < one < last)}
     return sorted(found)
-
-
-def taken(flags: dict[str, Any], record: type) -> dict[str, Any]:
-    """Move the flags that belong to a record out of the rest, leaving out those not given."""
-    values = {field.name: flags.pop(field.name) for field in fields(record)}
-    return {name: value for name, value in values.items() if value is not None}

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import click
 
-from core.model.campaign_results import CampaignResults
+from core.model.campaign_results import AssessedZones
 from core.model.inspection import Inspection
 from core.model.setup import Setup
 from core.model.signal import Signals
@@ -98,7 +98,7 @@ def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:
     show_table(result_wording.service_settings(setup))
 
 
-def show_demo(findings: CampaignResults, kept_db: Path | None, as_json: bool) -> None:
+def show_demo(findings: AssessedZones, kept_db: Path | None, as_json: bool) -> None:
     services = {zone.site.name: one for zone in findings.zones for one in zone.wanted if one.entries}
     interference = {zone.site.name: one for zone in findings.zones for one in zone.interferers if one.entries}
     if as_json:

@@ -21,10 +21,13 @@ def _one_of(*words: str) -> click.Choice[str]:
 def emed(as_json: bool, **flags: Any) -> None:
     """Print the least median field strength that a mode needs."""
     from edge.cli import output
-    from edge.cli.config import planned
-    from edge.config.setup import Chain, make_setup, service_emed_dbuvm
+    from edge.cli.flags import settings_from, stated_channel_from
+    from edge.config.chain import Chain
+    from edge.config.service import service_emed_dbuvm
+    from edge.config.setup import make_setup
 
-    channel, service = planned(flags)
+    block = settings_from(flags).channel_for(stated_channel_from(flags))
+    service, channel = block.required_service, block.tuning
     output.show_emed(service_emed_dbuvm(service, channel), make_setup(channel, service, Chain()), as_json)
 
 
@@ -40,14 +43,15 @@ def zones(places: str, unwanted: str | None, limit_dbuvm: float | None, as_json:
     """Judge zones from a table of places that another instrument measured."""
     from core.method.protection import parse_system
     from core.method.rcc.assessment import assess
-    from edge.cli.config import planned
+    from edge.cli.flags import settings_from, stated_channel_from
     from edge.cli.survey_output import show_zones
-    from edge.config.setup import service_emed_dbuvm
+    from edge.config.service import service_emed_dbuvm
     from edge.importers.places import read_places
     from edge.reporting.unplanned import from_table
 
-    channel, service = planned(flags)
-    service_emed_dbuvm(service, channel)
+    block = settings_from(flags).channel_for(stated_channel_from(flags))
+    service, channel = block.required_service, block.tuning
+    service_emed_dbuvm(service, channel)  # refuses a channel that has no Emed
     system = parse_system(unwanted).family if unwanted else None
     if system and not system.startswith("DVB"):
         raise InputError(f"a table of places cannot hold {system}; give --unwanted DVB-T or DVB-T2")

@@ -25,33 +25,27 @@ _ADDED = ("places", "readings", "events", "inspections", "files")
 @options.chain
 @options.recording
 @options.db
-@click.option("--name", metavar="NAME", help="The post's.  [default: the machine's]")
+@click.option("--name", "post_name", metavar="NAME", help="The post's.  [default: the machine's]")
 @options.crew
 @click.option("--readings", type=click.IntRange(1), metavar="N", help="Stop after so many.")
 @options.speed
 @options.address
 @options.config
 @options.as_json
-def run(readings: int | None, as_json: bool, **flags: Any) -> None:
+def run(readings: int | None, host: str, port: int, as_json: bool, **flags: Any) -> None:
     """Watch the channels for ever, with alarms, a page and metrics."""
-    from core.model.channel import stated_channel
     from edge.cli import serving
-    from edge.cli.config import configure, required_db
+    from edge.cli.flags import file_options_from, settings_from, stated_channel_from
     from edge.cli.output import show_json
-    from edge.config.settings import ChannelSettings
-    from edge.config.setup import Chain
     from edge.post.assembly import open_post
     from web.pages.overview import read_overview
 
-    block = {
-        key: value for key in ChannelSettings.model_fields if (value := flags.pop(key, None)) is not None
-    }
-    channel = stated_channel(
-        block.pop("freq_mhz", None), block.pop("channel", None), block.pop("width_mhz", None)
-    )
-    station = configure(flags, here_and_now=True)
-    door, db, chain = serving.taken_door(flags), required_db(flags), Chain(**options.taken(flags, Chain))
-    with serving.listening(door) as listener, open_post(db, station, chain, channel, block, **flags) as post:
+    settings = settings_from(flags, here_and_now=True)
+    address, db = serving.listen_address(host, port, settings.page), settings.db
+    with (
+        serving.listening(address) as listener,
+        open_post(settings, stated_channel_from(flags), file_options_from(flags)) as post,
+    ):
         serving.serve_beside(db, listener, post)
         post.run(readings)
         if as_json:
@@ -68,11 +62,11 @@ def run(readings: int | None, as_json: bool, **flags: Any) -> None:
 def events(last: int, as_json: bool, **flags: Any) -> None:
     """List posts' alarms, gaps and other events."""
     from core.text import post_wording
-    from edge.cli.config import reading
+    from edge.cli.flags import read_database, settings_from
     from edge.cli.output import show_json
     from storage import history
 
-    with reading(flags) as store:
+    with read_database(settings_from(flags)) as store:
         found = history.events(store, last)[::-1]
     if as_json:
         show_json({"events": found})
@@ -97,13 +91,12 @@ def events(last: int, as_json: bool, **flags: Any) -> None:
 @options.as_json
 def backup(out: str, as_json: bool, **flags: Any) -> None:
     """Copy a database and its evidence, even while a post writes to it."""
-    from edge.cli.config import configure, required_db
+    from edge.cli.flags import settings_from
     from edge.cli.output import show_json
-    from edge.instrument.measuring import system_clock
+    from edge.instrument.timekeeping import system_clock
     from storage.maintenance import back_up
 
-    configure(flags)
-    db, copy = required_db(flags), Path(out)
+    db, copy = settings_from(flags).db, Path(out)
     if copy.is_dir():
         copy /= f"{db.stem}-{system_clock():%Y%m%dT%H%M%SZ}{db.suffix}"
     elif not copy.exists() and (out.endswith("/") or not copy.suffix):  # perhaps a disk that is not mounted
@@ -122,12 +115,11 @@ def backup(out: str, as_json: bool, **flags: Any) -> None:
 @options.as_json
 def merge(sources: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Add the databases of posts and crews to the one of --db. It is safe to repeat."""
-    from edge.cli.config import configure, required_db
+    from edge.cli.flags import settings_from
     from edge.cli.output import show_json
     from edge.tools.merge import merge
 
-    configure(flags)
-    merged = merge([Path(source) for source in sources], required_db(flags))
+    merged = merge([Path(source) for source in sources], settings_from(flags).db)
     added = {kind: merged.added[kind] for kind in _ADDED}
     if as_json:
         show_json({**added, "notes": merged.notes})

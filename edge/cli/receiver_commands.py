@@ -16,7 +16,7 @@ from edge.cli import options
 def init(file: str, as_json: bool) -> None:
     """Write a settings file with comments."""
     from edge.cli.output import show_json
-    from edge.config.settings import write_template
+    from edge.config.writing import write_template
 
     write_template(Path(file))
     if as_json:
@@ -45,22 +45,38 @@ def init(file: str, as_json: bool) -> None:
 @options.rate
 @options.config
 @options.as_json
-def calibrate(terminated: bool, as_json: bool, **flags: Any) -> None:
+def calibrate(
+    level_dbuv: float | None,
+    terminated: bool,
+    reference_error_db: float | None,
+    valid_days: int | None,
+    as_json: bool,
+    **flags: Any,
+) -> None:
     """Learn a receiver's gain steps, passband and noise."""
-    from core.model.channel import required_channel
     from edge.cli import output, receiver_output
-    from edge.cli.config import configure
+    from edge.cli.flags import settings_from, stated_channel_from
     from edge.tools.calibrate import calibrate
 
-    configure(flags)
-    if terminated == (flags["level_dbuv"] is not None):
+    settings = settings_from(flags)
+    receiver, block = settings.receiver, settings.channel_for(stated_channel_from(flags))
+    if terminated == (level_dbuv is not None):
         raise InputError("a run is on a reference or on a load; give either --level-dbuv or --terminated")
-    if (path := flags.pop("calibration")) is None:
+    if receiver.calibration is None:
         raise InputError("there is nowhere to keep the calibration; give --calibration FILE")
-    channel = required_channel(flags.pop("freq_mhz"), flags.pop("channel"), flags.pop("width_mhz"))
     with output.progress_bar("Calibrating", "steps") as progress:
-        outcome = calibrate(channel=channel, path=Path(path), progress=progress, **flags)
-    receiver_output.show_calibration(outcome, as_json)
+        status = calibrate(
+            settings.source,
+            block.tuning,
+            Path(receiver.calibration),
+            level_dbuv=level_dbuv,
+            reference_error_db=reference_error_db,
+            valid_days=valid_days,
+            rate_msps=receiver.rate_msps,
+            thermometer=receiver.thermometer,
+            progress=progress,
+        )
+    receiver_output.show_calibration(status, as_json)
 
 
 @click.command()
@@ -80,20 +96,16 @@ def calibrate(terminated: bool, as_json: bool, **flags: Any) -> None:
 @options.trace
 @options.config
 @options.as_json
-def scan(as_json: bool, **flags: Any) -> None:
+def scan(numbers: list[int] | None, width_mhz: float | None, as_json: bool, **flags: Any) -> None:
     """List the occupied TV channels with their levels."""
     from edge.cli import output, receiver_output
-    from edge.cli.config import configure
-    from edge.config.setup import Chain
-    from edge.importers.traces import TraceOptions
-    from edge.tools.scan import scan
+    from edge.cli.flags import file_options_from, settings_from
+    from edge.tools.scan import scan_source
 
-    station = configure(flags)
-    chain = Chain(**options.taken(flags, Chain))
+    settings = settings_from(flags)
     with output.progress_bar("Scanning", "channels") as progress:
-        facts = TraceOptions(**options.taken(flags, TraceOptions))
-        result = scan(chain=chain, facts=facts, progress=progress, **flags)
-    receiver_output.show_scan(result, station.transmitters, as_json)
+        result = scan_source(settings, file_options_from(flags), numbers, width_mhz, progress)
+    receiver_output.show_scan(result, settings.transmitters, as_json)
 
 
 @click.command()
@@ -106,30 +118,17 @@ def scan(as_json: bool, **flags: Any) -> None:
 @options.rate
 @options.config
 @options.as_json
-def doctor(as_json: bool, **flags: Any) -> None:
+def doctor(light_leds: bool, as_json: bool, **flags: Any) -> None:
     """Check the receiver, speed, calibration, thermometer, GNSS, clock, disk, supply and panel."""
     from edge.cli import receiver_output
-    from edge.cli.config import configure
+    from edge.cli.flags import settings_from
     from edge.tools.doctor import examine
 
     if flags["source"] is None and flags["config"] is None:
         flags["source"] = "rtlsdr"
-    flags["position"] = None
-    station = configure(flags)
-    checks = examine(
-        flags["source"],
-        rate_msps=flags["rate_msps"],
-        calibration=flags["calibration"] and Path(flags["calibration"]),
-        channels=[entry.tuning for entry in (*station.channels, *station.transmitters)],
-        gnss=flags["gnss"],
-        position_stated=flags["position"] is not None,
-        db=flags["db"] and Path(flags["db"]),
-        pins=station.panel.pins if station.panel.enabled else None,
-        light_leds=flags["light_leds"],
-        thermometer=flags["thermometer"],
-    )
-    receiver_output.show_checks(checks, as_json)
-    if any(check.status == "missing" for check in checks):
+    diagnoses = examine(settings_from(flags), light_leds=light_leds)
+    receiver_output.show_checks(diagnoses, as_json)
+    if any(diagnosis.status == "missing" for diagnosis in diagnoses):
         sys.exit(options.NO_HARDWARE)
 
 

@@ -8,7 +8,7 @@ from core.model.flags import Flag
 from core.model.times import iso_time
 from core.text.result_wording import decibels
 from edge.cli.output import show_json, show_lines, show_table
-from edge.config.settings import TransmitterSettings
+from edge.config.tables import TransmitterSettings
 from edge.tools.calibrate import CalibrationStatus
 from edge.tools.doctor import Diagnosis
 from edge.tools.scan import OccupiedChannel, Scan

@@ -6,12 +6,13 @@ import threading
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import click
 
 from core.model.message import Message
 from edge.config.passwords import password_hash
+from edge.config.tables import PageSettings
 from edge.reporting.campaign_reader import CampaignReader
 from web.pages.database import database_pages
 from web.reports import compile_templates
@@ -24,12 +25,9 @@ if TYPE_CHECKING:
 _SWITCH_INTERVAL_S = 0.0005
 
 
-def taken_door(flags: dict[str, Any]) -> ListenAddress:
-    """Move the address's flags out of the rest, and check them."""
-    path = flags.pop("password_file")
-    return ListenAddress(
-        flags.pop("host"), flags.pop("port"), password_hash(path and Path(path)), flags.pop("hosts") or ()
-    )
+def listen_address(host: str, port: int, page: PageSettings) -> ListenAddress:
+    path = Path(page.password_file) if page.password_file else None
+    return ListenAddress(host, port, password_hash(path), page.hosts)
 
 
 def listening(address: ListenAddress) -> closing[Listener]:

@@ -8,6 +8,7 @@ from typing import Any
 import click
 
 from core.model.errors import InputError
+from core.text.languages import LANGUAGES
 from edge.cli import options
 
 _NOT_VERIFIED = 1
@@ -24,44 +25,46 @@ _NOT_VERIFIED = 1
 @options.speed
 @options.address
 @options.config
-def survey(**flags: Any) -> None:
+def survey(host: str, port: int, **flags: Any) -> None:
     """Lead a crew through a campaign, from a phone or one button."""
     from edge.cli import serving
-    from edge.cli.config import configure, required_db
-    from edge.config.setup import Chain
+    from edge.cli.flags import file_options_from, settings_from
     from edge.reporting.campaign_reader import CampaignReader
-    from edge.survey import buttons
-    from edge.survey.assembly import open_kit
+    from edge.survey.assembly import open_survey
+    from edge.survey.buttons import panel_attached
     from edge.survey.forms import SurveyForms
 
-    station = configure(flags, here_and_now=True)
-    door, db, chain = serving.taken_door(flags), required_db(flags), Chain(**options.taken(flags, Chain))
+    settings = settings_from(flags, here_and_now=True)
+    address, db = serving.listen_address(host, port, settings.page), settings.db
     serving.exit_on_sigterm()
     with ExitStack() as stack:
-        listener = stack.enter_context(serving.listening(door))
-        kit = stack.enter_context(open_kit(db, station, chain, **flags))
-        if station.panel.enabled:
-            stack.enter_context(buttons.attached(kit, station.panel.pins))
-        archive = CampaignReader(kit.logbook.findings.campaign.uuid, kit.now)
-        serving.serve(db, listener, archive, SurveyForms(kit, [one.name for one in station.transmitters]))
+        listener = stack.enter_context(serving.listening(address))
+        session = stack.enter_context(open_survey(settings, file_options_from(flags)))
+        if settings.panel.enabled:
+            stack.enter_context(panel_attached(session, settings.panel.pins))
+        reader = CampaignReader(session.editor.findings.campaign.uuid, session.now)
+        serving.serve(db, listener, reader, SurveyForms(session))
 
 
 @click.command()
 @click.argument("kind", type=click.Choice(["protocol", "interference"]), required=False)
 @options.stored
-@click.option("--lang", type=click.Choice(["en", "ru"]), help="The language.  [default: both]")
+@click.option("--lang", type=click.Choice(LANGUAGES), help="The language.  [default: both]")
 @click.option("--out", metavar="DIR|FILE", default=".", help="A folder, or a file for one report.")
 @options.config
 @options.as_json
 def report(kind: str | None, lang: str | None, out: str, as_json: bool, **flags: Any) -> None:
     """Write the measurement protocol and the interference report."""
-    from edge.cli.config import reading
+    from edge.cli.flags import read_database, settings_from
     from edge.cli.survey_output import show_reports
     from edge.reporting.campaign_reader import CampaignReader
     from edge.reporting.documents import write_reports
 
-    with reading(flags) as store:
-        show_reports(write_reports(store, CampaignReader(flags["campaign"]), Path(out), kind, lang), as_json)
+    settings = settings_from(flags)
+    with read_database(settings) as store:
+        show_reports(
+            write_reports(store, CampaignReader(settings.survey.campaign), Path(out), kind, lang), as_json
+        )
 
 
 @click.command()
@@ -77,7 +80,7 @@ def report(kind: str | None, lang: str | None, out: str, as_json: bool, **flags:
 @options.as_json
 def export(form: str | None, out: str | None, as_json: bool, **flags: Any) -> None:
     """Write a campaign as CSV, GeoJSON or KML."""
-    from edge.cli.config import reading
+    from edge.cli.flags import read_database, settings_from
     from edge.cli.output import show_json
     from edge.reporting.campaign_reader import CampaignReader
     from edge.reporting.documents import exported, format_of
@@ -86,8 +89,9 @@ def export(form: str | None, out: str | None, as_json: bool, **flags: Any) -> No
     if as_json and not out:
         raise InputError("--json and the export cannot share stdout; add --out FILE")
     form = form or (format_of(Path(out)) if out else "csv")
-    with reading(flags) as store:
-        chunks = exported(store, CampaignReader(flags["campaign"]), form)
+    settings = settings_from(flags)
+    with read_database(settings) as store:
+        chunks = exported(store, CampaignReader(settings.survey.campaign), form)
         if not out:
             sys.stdout.buffer.writelines(chunk.encode() for chunk in chunks)
             return
@@ -105,14 +109,15 @@ def export(form: str | None, out: str | None, as_json: bool, **flags: Any) -> No
 @options.as_json
 def verify(reports: tuple[str, ...], as_json: bool, **flags: Any) -> None:
     """Compute every verdict again, and check reports against the rows. Exits with 1 if anything differs."""
-    from edge.cli.config import reading
+    from edge.cli.flags import read_database, settings_from
     from edge.cli.survey_output import show_audit
     from edge.reporting.verify import verify_database, verify_report
 
-    with reading(flags) as store:
+    settings = settings_from(flags)
+    with read_database(settings) as store:
         audit = verify_database(store)
-        for one in reports:
-            verify_report(store, one, audit)
+        for report in reports:
+            verify_report(store, report, audit)
     show_audit(audit, len(reports), as_json)
     if audit.faults:
         sys.exit(_NOT_VERIFIED)

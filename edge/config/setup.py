@@ -1,72 +1,29 @@
-"""What the user states, and the setup that it comes to on one channel."""
+"""The setup that a service and a measuring chain come to on one channel."""
 
-import re
-from dataclasses import KW_ONLY, asdict, dataclass, replace
+from dataclasses import replace
 from importlib.metadata import version
-from os import PathLike
-from pathlib import Path
 
-from core.method.rcc import emed, field
+from core.method.rcc import field
 from core.method.tables.carrier_to_noise import carrier_to_noise, parse_mode
 from core.model.channel import Channel
 from core.model.errors import InputError, in_range
+from core.model.message import Message
 from core.model.mode import DEFAULT_BANDWIDTH_HZ
 from core.model.setup import READING_S, Setup
 from core.model.spectrum import RBW_HZ
 from core.model.sweep import Certificate
-from edge.importers.curves import Quantity, read_curve
+from edge.config.chain import AUTO_THERMOMETER, NO_THERMOMETER, Chain, antenna_factor_at, correction_at
+from edge.config.service import Service, link_budget, reception_of, service_emed_dbuvm
+from edge.importers.curves import Quantity
 
 SOFTWARE = f"dvbfield {version('dvbfield')}"
-
-AUTO, NONE = "auto", "none"
-"""What may stand for a thermometer's file."""
-
-FilePath = str | PathLike[str]
-Correction = float | FilePath
-"""Decibels, or the path of a table of them against frequency."""
-
-
-@dataclass(frozen=True)
-class Service:
-    """The broadcast and the reception that it is planned for. Together they fix Emed."""
-
-    mode: str
-    _: KW_ONLY
-    reception: str = "fixed"
-    locations_percent: float = 95.0
-    noise_figure_db: float | None = None
-    gain_dbd: float | None = None
-    feeder_loss_db: float | None = None
-
-
-@dataclass(frozen=True, kw_only=True)
-class Chain:
-    """The measuring antenna, cable and receiver."""
-
-    calibration: FilePath | None = None
-    thermometer: FilePath | None = None
-    """A file with the receiver's temperature in millidegrees, or "none". A DS18B20 is found by itself."""
-    full_scale_dbuv: float | None = None
-    antenna_factor_db: Correction | None = None
-    antenna_gain_dbi: Correction | None = None
-    cable_loss_db: Correction | None = None
-    receiver_error_db: float | None = None
-    antenna_error_db: float | None = None
-    cable_error_db: float | None = None
-    equipment: str | None = None
-    """Makes, models and serial numbers, for reports."""
+_MOST_PASSIVE_GAIN_DBI = 22
 
 
 def valid_utf8(text: str) -> str:
-    """An argument or a file's name may hold bytes that are not UTF-8, which SQLite refuses."""
-    return text.encode(errors="replace").decode()
-
-
-def service_emed_dbuvm(service: Service, channel: Channel) -> float:
-    mode = parse_mode(service.mode)
-    return emed.emed_dbuvm(
-        mode, channel, _reception(service), service.locations_percent, _budget(service, channel)
-    )
+    """The text without the bytes that SQLite refuses, which an argument or a file's name may hold."""
+    cleaned = text.encode(errors="replace").decode()
+    return text if cleaned == text else cleaned  # a message keeps its code
 
 
 def make_setup(
@@ -87,11 +44,16 @@ def make_setup(
         setup = _with_service(setup, service, channel)
     if certificate:
         setup = _with_certificate(setup, certificate)
-    return _with_uncertainty(_with_chain(setup, chain), chain)
+    return _with_uncertainty(_with_corrections(setup, chain), chain)
+
+
+def check_before_opening(channel: Channel, service: Service | None, chain: Chain) -> None:
+    """Refuse a typing error at once, so that it need not wait for a receiver."""
+    make_setup(channel, service, replace(chain, full_scale_dbuv=None))
 
 
 def as_interferer(setup: Setup) -> Setup:
-    """An interferer keeps its mode's bandwidth and normalisation, but is planned for nobody here."""
+    """The setup for an interferer, which keeps its mode's bandwidth and normalisation, but has no Emed."""
     return replace(
         setup,
         interferer=True,
@@ -102,6 +64,20 @@ def as_interferer(setup: Setup) -> Setup:
         budget_gain_dbd=None,
         budget_feeder_loss_db=None,
     )
+
+
+def chain_notes(setup: Setup, chain: Chain) -> set[Message]:
+    """Notes on what was stated and may be meant, but is more often a mistake."""
+    notes = set()
+    if setup.receiver and chain.full_scale_dbuv is not None:
+        notes.add(Message("setup.full_scale_unused"))
+    if not setup.receiver and chain.thermometer not in (None, AUTO_THERMOMETER, NO_THERMOMETER):
+        notes.add(Message("setup.thermometer_unused"))
+    if setup.antenna_factor_db is not None:
+        gain_dbi = field.antenna_factor_db(0, setup.freq_hz) - setup.antenna_factor_db
+        if gain_dbi > _MOST_PASSIVE_GAIN_DBI:
+            notes.add(Message("setup.high_antenna_gain", gain_dbi=gain_dbi))
+    return notes
 
 
 def _with_certificate(setup: Setup, certificate: Certificate) -> Setup:
@@ -117,115 +93,67 @@ def _with_certificate(setup: Setup, certificate: Certificate) -> Setup:
 
 def _with_service(setup: Setup, service: Service, channel: Channel) -> Setup:
     mode = parse_mode(service.mode)
-    budget = _budget(service, channel) if channel.tv_band else None
+    required = carrier_to_noise(mode)
+    budget = link_budget(service, channel) if channel.tv_band else None
+    if budget:
+        setup = replace(
+            setup,
+            budget_noise_figure_db=budget.noise_figure_db,
+            budget_gain_dbd=budget.gain_dbd,
+            budget_feeder_loss_db=budget.feeder_loss_db,
+        )
     return replace(
         setup,
         bandwidth_hz=channel.scaled_hz(mode.bandwidth_hz),
         mode=str(mode),
-        reception=_reception(service).value,
+        reception=reception_of(service).value,
         locations_percent=float(service.locations_percent),
-        cn_gauss_db=carrier_to_noise(mode).gauss_db,
-        cn_rayleigh_db=carrier_to_noise(mode).rayleigh_db,
-        budget_noise_figure_db=budget.noise_figure_db if budget else None,
-        budget_gain_dbd=budget.gain_dbd if budget else None,
-        budget_feeder_loss_db=budget.feeder_loss_db if budget else None,
+        cn_gauss_db=required.gauss_db,
+        cn_rayleigh_db=required.rayleigh_db,
         emed_dbuvm=service_emed_dbuvm(service, channel) if channel.tv_band else None,
     )
 
 
-def _reception(service: Service) -> emed.Reception:
-    try:
-        return emed.Reception(service.reception.lower())
-    except ValueError:
-        raise InputError(
-            f"there is no reception {service.reception!r}; give {', '.join(emed.Reception)}"
-        ) from None
-
-
-def _budget(service: Service, channel: Channel) -> emed.LinkBudget | None:
-    default = emed.default_budget(channel)
-    stated = {name: value for name in asdict(default) if (value := getattr(service, name)) is not None}
-    if parse_mode(service.mode).is_t2:
-        return replace(default, **stated)
-    if stated:
-        raise InputError("DVB-T's Emed is tabulated and has no link budget; leave the budget's settings out")
-    return None
-
-
-def _with_chain(setup: Setup, chain: Chain) -> Setup:
+def _with_corrections(setup: Setup, chain: Chain) -> Setup:
     if chain.full_scale_dbuv is not None:
-        setup = replace(
-            setup, full_scale_dbuv=in_range(chain.full_scale_dbuv, -50, 250, "full scale", "dBµV")
-        )
-    if antenna := _antenna(chain, setup.freq_hz):
-        factor_db = in_range(antenna[0], -40, 80, "the antenna factor", "dB/m")
-        setup = replace(setup, antenna_factor_db=factor_db, antenna_origin=antenna[1])
+        full_scale_dbuv = in_range(chain.full_scale_dbuv, -50, 250, Message("setup.full_scale"), "dBµV")
+        setup = replace(setup, full_scale_dbuv=full_scale_dbuv)
+    antenna = antenna_factor_at(chain, setup.freq_hz)
+    if antenna:
+        factor_db = in_range(antenna.value_db, -40, 80, Message("setup.antenna_factor"), "dB/m")
+        setup = replace(setup, antenna_factor_db=factor_db, antenna_origin=antenna.origin)
     if chain.cable_loss_db is not None:
-        loss_db, origin = _resolved(chain.cable_loss_db, Quantity.LOSS, setup.freq_hz)
+        cable = correction_at(chain.cable_loss_db, Quantity.LOSS, setup.freq_hz)
         # A measured table may stray just under zero; a negative constant is a sign mistaken.
-        setup = replace(
-            setup, cable_loss_db=in_range(loss_db, -0.1, 80, "the cable loss", "dB"), cable_origin=origin
-        )
+        loss_db = in_range(cable.value_db, -0.1, 80, Message("setup.cable_loss"), "dB")
+        setup = replace(setup, cable_loss_db=loss_db, cable_origin=cable.origin)
     return setup
 
 
-def _antenna(chain: Chain, freq_hz: float) -> tuple[float, str] | None:
-    """The antenna factor, and where it came from."""
-    if chain.antenna_gain_dbi is None:
-        return (
-            None
-            if chain.antenna_factor_db is None
-            else _resolved(chain.antenna_factor_db, Quantity.FACTOR, freq_hz)
-        )
-    if chain.antenna_factor_db is not None:
-        raise InputError("both an antenna factor and an antenna gain are given; keep one")
-    gain_dbi, origin = _resolved(chain.antenna_gain_dbi, Quantity.GAIN, freq_hz)
-    return field.antenna_factor_db(gain_dbi, freq_hz), f"gain {gain_dbi:.2f} dBi, {origin}"
-
-
-def stated_decibels(correction: Correction) -> float | None:
-    """The correction as a number, or None if it is a path."""
-    if isinstance(correction, PathLike):
-        return None
-    try:
-        return float(re.sub(r"(?i)(db|дб)(/[mм])?$", "", str(correction)).replace(",", ".").replace("−", "-"))
-    except ValueError:
-        return None
-
-
-def _resolved(correction: Correction, quantity: Quantity, freq_hz: float) -> tuple[float, str]:
-    """The value at this frequency, and where it came from."""
-    if (stated_db := stated_decibels(correction)) is not None:
-        return stated_db, "as stated"
-    curve = read_curve(Path(correction if isinstance(correction, PathLike) else str(correction)), quantity)
-    return curve.at(freq_hz), f"from {curve.name}: {curve.how_read}"
-
-
 def _with_uncertainty(setup: Setup, chain: Chain) -> Setup:
-    stated_db = {
-        "receiver": chain.receiver_error_db,
-        "antenna": chain.antenna_error_db,
-        "cable": chain.cable_error_db,
-    }
-    errors_db = {
-        part: in_range(db, 0, 30, f"the {part}'s error", "dB")
-        for part, db in stated_db.items()
-        if db is not None
-    }
-    if setup.receiver_error_db is not None:
-        errors_db["receiver"] = max(setup.receiver_error_db, errors_db.get("receiver", 0))
-    if setup.full_scale_dbuv is None or all(db is None for db in stated_db.values()):
+    """Combine the parts' errors (RCC method, А.7). If any is stated, all must be known."""
+    receiver_db = _error_db(chain.receiver_error_db, Message("setup.receiver_error"))
+    antenna_db = _error_db(chain.antenna_error_db, Message("setup.antenna_error"))
+    cable_db = _error_db(chain.cable_error_db, Message("setup.cable_error"))
+    if setup.full_scale_dbuv is None or (receiver_db, antenna_db, cable_db) == (None, None, None):
         return setup
-    # An antenna may be calibrated together with its cable (А.6).
-    needed = ["receiver", "antenna"] + ["cable"] * (chain.cable_loss_db is not None)
-    if missing := [part for part in needed if part not in errors_db]:
-        raise InputError(
-            f"the uncertainty lacks the {missing[0]}'s error; give --{missing[0]}-error, or no errors"
-        )
+    if setup.receiver_error_db is not None:
+        receiver_db = max(setup.receiver_error_db, receiver_db or 0)
+    if receiver_db is None:
+        raise InputError(Message("setup.lacks_receiver_error"))
+    if antenna_db is None:
+        raise InputError(Message("setup.lacks_antenna_error"))
+    # With no cable loss stated, the antenna was calibrated together with its cable (А.6).
+    if cable_db is None and chain.cable_loss_db is not None:
+        raise InputError(Message("setup.lacks_cable_error"))
     return replace(
         setup,
-        receiver_error_db=errors_db["receiver"],
-        antenna_error_db=errors_db["antenna"],
-        cable_error_db=errors_db.get("cable"),
-        uncertainty_db=field.uncertainty_db(*errors_db.values()),
+        receiver_error_db=receiver_db,
+        antenna_error_db=antenna_db,
+        cable_error_db=cable_db,
+        uncertainty_db=field.uncertainty_db(receiver_db, antenna_db, cable_db or 0),
     )
+
+
+def _error_db(stated_db: float | None, name: Message) -> float | None:
+    return None if stated_db is None else in_range(stated_db, 0, 30, name, "dB")

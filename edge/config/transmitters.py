@@ -5,56 +5,73 @@ from collections.abc import Sequence
 from core.method.tables.carrier_to_noise import parse_mode
 from core.model.channel import Channel
 from core.model.errors import InputError
+from core.model.message import Message
 from core.model.mode import is_auto, is_bare, mode_parts
-from core.model.signal import IDENTIFIERS
 from core.model.transmitter import Transmitter
-from edge.config import settings
-from edge.config.setup import Service, service_emed_dbuvm
+from edge.config.service import Service, service_emed_dbuvm
+from edge.config.settings import Settings
+from edge.config.tables import ChannelSettings, TransmitterSettings
 from edge.importers import cells
 
 
-def service_for(transmitter: Transmitter, channels: Sequence[settings.ChannelSettings]) -> Service | None:
+def declared_transmitters(settings: Settings, *, needs_mode: bool = False) -> list[Transmitter]:
+    return [
+        declared_transmitter(block, settings.channels, needs_mode=needs_mode)
+        for block in settings.transmitters
+    ]
+
+
+def declared_transmitter(
+    block: TransmitterSettings, channels: Sequence[ChannelSettings], *, needs_mode: bool = True
+) -> Transmitter:
+    """A transmitter of the settings or of a form, as a campaign keeps it."""
+    name = cells.text(block.name, Message("settings.transmitter_name"))
+    channel = block.tuning
+    is_wanted = block.role == "wanted"
+    mode = block.mode
+    if is_wanted and not mode:
+        channel_block = block_of(channel, channels)
+        mode = channel_block.mode if channel_block else None
+    if is_auto(mode):
+        mode = None
+    if is_wanted and not mode and needs_mode:
+        raise InputError(Message("settings.transmitter_without_mode", name=name))
+    return Transmitter(
+        name=name,
+        interferer=not is_wanted,
+        lat=block.lat,
+        lon=block.lon,
+        freq_hz=channel.freq_hz,
+        width_hz=channel.width_hz,
+        channel=channel.number,
+        mode=mode and _standard_spelling(mode),
+        erp_w=block.erp_w,
+        polarisation=block.polarisation,
+        aperture_m=block.aperture_m,
+        limit_dbuvm=block.limit_dbuvm,
+        agreement=block.agreement
+        and cells.text(block.agreement, Message("settings.agreement"), cells.MAX_NOTE),
+        cell_id=block.cell_id,
+        network_id=block.network_id,
+        t2_system_id=block.t2_system_id,
+    )
+
+
+def service_for(transmitter: Transmitter, channels: Sequence[ChannelSettings]) -> Service | None:
+    """The transmitter's mode, with the reception of its channel's block. None if it has no whole mode."""
     if not transmitter.mode or is_bare(transmitter.mode):
         return None
     if transmitter.interferer:
         return Service(transmitter.mode)
-    channel = transmitter.tuning
-    entry = _entry_for(channel, channels)
-    service = entry.service(transmitter.mode) if entry else Service(transmitter.mode)
-    service_emed_dbuvm(service, channel)  # refuses a channel that could never get a verdict
+    block = block_of(transmitter.tuning, channels)
+    service = block.service_in(transmitter.mode) if block else Service(transmitter.mode)
+    service_emed_dbuvm(service, transmitter.tuning)  # refuses a channel that could never get a verdict
     return service
 
 
-def declared_transmitter(
-    stated: settings.TransmitterSettings,
-    channels: Sequence[settings.ChannelSettings],
-    *,
-    needs_mode: bool = True,
-) -> Transmitter:
-    """A transmitter of the settings or the page, as a campaign keeps it."""
-    name = cells.text(stated.name, "a transmitter's name")
-    channel = stated.tuning
-    is_wanted = stated.role == "wanted"
-    entry = _entry_for(channel, channels)
-    mode = stated.mode or (entry.mode if entry and is_wanted else None)
-    mode = None if is_auto(mode) else mode
-    if is_wanted and not mode and needs_mode:
-        raise InputError(f'"{name}" has no mode, so it has no Emed; add one like "DVB-T 64-QAM 2/3"')
-    return Transmitter(
-        **stated.model_dump(
-            include={"lat", "lon", "erp_w", "polarisation", "aperture_m", "limit_dbuvm", *IDENTIFIERS}
-        ),
-        name=name,
-        interferer=not is_wanted,
-        freq_hz=channel.freq_hz,
-        width_hz=channel.width_hz,
-        channel=channel.number,
-        mode=mode and (mode_parts(mode)["standard"] if is_bare(mode) else str(parse_mode(mode))),
-        agreement=stated.agreement and cells.text(stated.agreement, "the agreement", cells.MAX_NOTE),
-    )
+def block_of(channel: Channel, channels: Sequence[ChannelSettings]) -> ChannelSettings | None:
+    return next((block for block in channels if block.tuning == channel), None)
 
 
-def _entry_for(
-    channel: Channel, channels: Sequence[settings.ChannelSettings]
-) -> settings.ChannelSettings | None:
-    return next((entry for entry in channels if entry.tuning == channel), None)
+def _standard_spelling(mode: str) -> str:
+    return mode_parts(mode)["standard"] if is_bare(mode) else str(parse_mode(mode))

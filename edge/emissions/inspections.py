@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from core.method.emissions import limits
 from core.method.emissions.mask_check import check_mask
@@ -17,65 +16,56 @@ from core.model.inspection import Inspection
 from core.model.message import Message
 from core.model.spectrum import Band
 from core.model.trace import Detector, Trace, Unit
-from edge.config.setup import Chain, Correction
+from edge.config.chain import Correction
+from edge.config.settings import Settings
 from edge.emissions import measuring_path
 from edge.emissions.measuring_path import MeasuringPath
 from edge.importers.curves import Quantity
 from edge.importers.masks import read_mask
 from edge.importers.traces import TraceOptions, is_trace, read_trace, with_rbw
-from edge.instrument.sources import open_source
-from sdr.receivers import is_receiver
-from sdr.recordings import HopRecording
+from edge.instrument.opening import FileOptions, open_instrument
 
 _CRYSTAL_ERROR = 80e-6
+_DBM_AT_1_W = 30
 
 
 def inspect_mask(
-    source: str,
+    settings: Settings,
+    file: FileOptions,
     centre_hz: float | None,
     name: str,
-    bench: MeasuringPath,
-    facts: TraceOptions,
+    path: MeasuringPath,
     *,
     power_w: float | None = None,
     analogue_w: float | None = None,
-    calibration: str | None = None,
-    **file_facts: Any,
 ) -> Inspection:
+    """Hold the settings' source against the mask of this name."""
     stated_mask = read_mask(name)
     mask = stated_mask.for_power(checked_watts(power_w), checked_watts(analogue_w))
-    trace, centre_hz = _trace_about(source, centre_hz, stated_mask, facts, calibration, file_facts)
+    trace, centre_hz = _trace_about(settings, file, centre_hz, stated_mask)
     rbw_hz, noise_hz = with_rbw(trace)
-    reach_hz = 1.1 * stated_mask.reach_hz
-    trace = measuring_path.corrected(
-        measuring_path.with_floor(measuring_path.within(trace, Band(centre_hz, 2 * reach_hz)), bench, facts),
-        bench,
-    )
-    found_hz, notes = signal_centre_hz(trace, centre_hz, mask, _CRYSTAL_ERROR * centre_hz), list(trace.notes)
+    trace = measuring_path.within(trace, Band(centre_hz, 2 * (1.1 * stated_mask.reach_hz)))
+    trace = measuring_path.corrected(measuring_path.with_floor(trace, path, file.trace), path)
+    found_hz = signal_centre_hz(trace, centre_hz, mask, _CRYSTAL_ERROR * centre_hz)
+    notes = list[str](trace.notes)
     if found_hz != centre_hz:
-        notes.append(
-            f"The signal lies {(found_hz - centre_hz) / 1e3:+.0f} kHz off, which is put down to the receiver."
-        )
+        notes.append(Message("bench.signal_offset", offset_khz=(found_hz - centre_hz) / 1e3))
     if trace.detector not in (None, Detector.RMS):
-        notes.append("The detector is not RMS. It is taken to read the signal and its skirts alike.")
+        notes.append(Message("bench.not_rms"))
     if trace.range_db:
-        notes.append(
-            f"This receiver is trusted to {trace.range_db:g} dB under the plateau. A pass takes an analyser."
-        )
+        notes.append(Message("bench.receiver_range", range_db=trace.range_db))
     if trace.step_hz > 1.5 * rbw_hz:
-        notes.append("The points are further apart than the RBW. The detector is taken to cover the gaps.")
-    if mask.low_power_w and (measured_w := _output_w(trace, centre_hz, mask, bench)) and power_w:
-        notes.append(
-            f"The trace gives an output of {measured_w:.3g} W, and {power_w:g} W is stated and used."
-        )
+        notes.append(Message("bench.sparse_points"))
+    measured_w = _output_w(trace, centre_hz, mask, path) if mask.low_power_w else None
+    if measured_w and power_w:
+        notes.append(Message("bench.measured_power", measured_w=measured_w, power_w=power_w))
     filter_db = measuring_path.added_filter_db(
-        bench.filter_db, trace.freqs_hz, Band(centre_hz, mask.signal_hz)
+        path.filter_db, trace.freqs_hz, Band(centre_hz, mask.signal_hz)
     )
-    inspection = check_mask(
-        trace, found_hz, mask, rbw_hz, noise_hz, filter_db, conducted=bench.coupler_db is not None
-    )
-    stated = {"Power": power_w and f"{power_w:g} W", "Analogue power": analogue_w and f"{analogue_w:g} W"}
-    return _described(inspection, [trace], centre_hz, bench, stated, notes)
+    is_conducted = path.coupler_db is not None
+    inspection = check_mask(trace, found_hz, mask, rbw_hz, noise_hz, filter_db, conducted=is_conducted)
+    stated = {Message("bench.power"): _watts(power_w), Message("bench.analogue_power"): _watts(analogue_w)}
+    return _with_conditions(inspection, [trace], centre_hz, path, stated, notes)
 
 
 def inspect_spurious(
@@ -83,26 +73,23 @@ def inspect_spurious(
     channel: Channel,
     standard: str,
     power_w: float,
-    bench: MeasuringPath,
-    facts: TraceOptions,
+    path: MeasuringPath,
+    options: TraceOptions,
 ) -> Inspection:
-    if bench.coupler_db is None:
-        raise InputError(
-            "the limits hold at the transmitter's output; give --coupler, or 0 if the trace allows for it"
-        )
+    if path.coupler_db is None:
+        raise InputError(Message("bench.no_coupler"))
     checked_watts(power_w)
-    sweeps = []
-    for trace in _sweeps(sources, bench, facts):
-        if (to_dbm := trace.unit.dbm if trace.unit else None) is None:
-            raise InputError(f"{trace.name} does not state a level in dBm or dBµV; give --unit")
-        sweeps.append((trace, to_dbm + measuring_path.losses_db(bench, trace.freqs_hz)))
-    title = f"{limits.TITLES[standard]}: spurious emissions"
+    traces, sweeps = _read_traces(sources, path, options), []
+    for trace in traces:
+        if not trace.unit or trace.unit.dbm is None:
+            raise InputError(Message("bench.no_power_unit", name=trace.name))
+        sweeps.append((trace, trace.unit.dbm + measuring_path.losses_db(path, trace.freqs_hz)))
+    title = Message("bench.spurious_title", standard=limits.TITLES[standard])
     inspection = check_sweeps(
         "spurious", title, sweeps, limits.spurious_limits(standard, channel, power_w), "dBm"
     )
-    return _described(
-        inspection, [one for one, _ in sweeps], channel.freq_hz, bench, {"Power": f"{power_w:g} W"}
-    )
+    stated = {Message("bench.power"): _watts(power_w)}
+    return _with_conditions(inspection, traces, channel.freq_hz, path, stated, _notes_of(traces))
 
 
 def inspect_cabinet(
@@ -111,101 +98,110 @@ def inspect_cabinet(
     power_w: float,
     distance_m: float,
     antenna_factor_db: Correction | None,
-    bench: MeasuringPath,
-    facts: TraceOptions,
+    path: MeasuringPath,
+    options: TraceOptions,
 ) -> Inspection:
     checked_watts(power_w)
-    in_range(distance_m, 0.5, 100, "the distance", "m")
-    sweeps = []
-    for trace in _sweeps(sources, bench, facts):
-        is_field = trace.unit is Unit.DBUVM
-        if (to_dbuv := 0 if is_field else trace.unit.dbuv if trace.unit else None) is None:
-            raise InputError(f"{trace.name} does not state a level in dBm, dBµV or dBµV/m; give --unit")
-        if is_field == (antenna_factor_db is not None):
-            raise InputError(
-                f"{trace.name} is in {trace.unit}; {'leave out' if is_field else 'give'} --antenna-factor"
-            )
+    in_range(distance_m, 0.5, 100, Message("bench.the_distance"), "m")
+    traces, sweeps = _read_traces(sources, path, options), []
+    for trace in traces:
+        to_dbuv = _to_dbuv(trace, has_antenna_factor=antenna_factor_db is not None)
         factors_db = measuring_path.across(antenna_factor_db, Quantity.FACTOR, trace.freqs_hz)
-        sweeps.append((trace, to_dbuv + factors_db + measuring_path.losses_db(bench, trace.freqs_hz)))
-    title = f"{limits.TITLES[limits.EMISSION_LIMITS]}: cabinet radiation"
+        sweeps.append((trace, to_dbuv + factors_db + measuring_path.losses_db(path, trace.freqs_hz)))
+    title = Message("bench.cabinet_title", standard=limits.TITLES[limits.EMISSION_LIMITS])
     inspection = check_sweeps(
         "cabinet", title, sweeps, limits.cabinet_limits(channel, power_w, distance_m), "dBµV/m"
     )
-    notes = [note for one, _ in sweeps for note in one.notes]
-    notes.append("Whatever stands out is taken for the transmitter's. Check a failure with it switched off.")
-    notes += ["Under 10 m is the near field. In a dispute, 10 m decides."] * (distance_m < 10)
+    notes = [*_notes_of(traces), Message("bench.ambient_signals")]
+    if distance_m < limits.CABINET_DISTANCE_M:
+        notes.append(Message("bench.near_field", distance_m=limits.CABINET_DISTANCE_M))
     stated = {
-        "Power": f"{power_w:g} W",
-        "Distance": f"{distance_m:g} m",
-        "Antenna factor": measuring_path.named(antenna_factor_db),
+        Message("bench.power"): _watts(power_w),
+        Message("bench.distance"): Message("bench.metres", distance_m=distance_m),
+        Message("bench.antenna_factor"): measuring_path.named(antenna_factor_db),
     }
-    return _described(inspection, [one for one, _ in sweeps], channel.freq_hz, bench, stated, notes)
+    return _with_conditions(inspection, traces, channel.freq_hz, path, stated, notes)
 
 
 def checked_watts(power_w: float | None) -> float | None:
-    return None if power_w is None else in_range(power_w, 1e-4, 1e6, "the power", "W")
+    return None if power_w is None else in_range(power_w, 1e-4, 1e6, Message("bench.the_power"), "W")
 
 
 def _trace_about(
-    source: str,
-    centre_hz: float | None,
-    mask: Mask,
-    facts: TraceOptions,
-    calibration: str | None,
-    file_facts: dict[str, Any],
+    settings: Settings, file: FileOptions, centre_hz: float | None, mask: Mask
 ) -> tuple[Trace, float]:
-    if is_trace(source):
-        if centre_hz is None:
+    """The source's trace round the centre, and that centre, which a recording may give."""
+    default_hz = None if centre_hz is None else max(centre_hz, 1e6)
+    with open_instrument(
+        settings, file, default_centre_hz=default_hz, wait_for_thermometer=True
+    ) as instrument:
+        centre_hz = centre_hz or instrument.centre_hz
+        if not centre_hz:
             raise InputError(Message("error.no_channel"))
-        return read_trace(Path(source), facts), centre_hz
-    channel = None if centre_hz is None else Channel(max(centre_hz, 1e6))
-    with (
-        open_source(source, Chain(calibration=calibration), channel, **file_facts) as opened,
-    ):
-        if isinstance(opened, HopRecording):
-            raise InputError(
-                f"{opened.name} holds hops of the channel alone; check the mask on the receiver itself"
-            )
-        if not (centre_hz := centre_hz or getattr(opened, "centre_hz", None)):
-            raise InputError(Message("error.no_channel"))
-        span = Band(centre_hz, 2 * mask.reach_hz * 1.005 if is_receiver(source) else mask.signal_hz)
-        return opened.trace(span, mask.bandwidth_hz), centre_hz
+        signal, whole_mask = Band(centre_hz, mask.signal_hz), Band(centre_hz, 2 * mask.reach_hz * 1.005)
+        return instrument.trace(signal, whole_mask, mask.bandwidth_hz), centre_hz
 
 
-def _sweeps(sources: Sequence[str], bench: MeasuringPath, facts: TraceOptions) -> list[Trace]:
-    if other := next((source for source in sources if not is_trace(source)), None):
-        raise InputError(f"{other} is no trace; give an analyser's exports that cover the range")
-    found = [measuring_path.with_floor(read_trace(Path(source), facts), bench, facts) for source in sources]
-    for trace in found:
-        with_rbw(trace)
-    return found
+def _read_traces(sources: Sequence[str], path: MeasuringPath, options: TraceOptions) -> list[Trace]:
+    for source in sources:
+        if not is_trace(source):
+            raise InputError(Message("bench.no_trace", source=source))
+    traces = [
+        measuring_path.with_floor(read_trace(Path(source), options), path, options) for source in sources
+    ]
+    for trace in traces:
+        with_rbw(trace)  # refuses one that does not state it
+    return traces
 
 
-def _output_w(trace: Trace, centre_hz: float, mask: Mask, bench: MeasuringPath) -> float | None:
-    if bench.coupler_db is None or not trace.unit or trace.unit.dbm is None:
+def _to_dbuv(trace: Trace, *, has_antenna_factor: bool) -> float:
+    """What refers the trace's levels to dBµV. A trace in dBµV/m has its antenna factor already."""
+    if trace.unit is Unit.DBUVM:
+        if has_antenna_factor:
+            raise InputError(Message("bench.factor_twice", name=trace.name, unit=trace.unit))
+        return 0
+    if not trace.unit or trace.unit.dbuv is None:
+        raise InputError(Message("bench.no_field_unit", name=trace.name))
+    if not has_antenna_factor:
+        raise InputError(Message("bench.no_factor", name=trace.name, unit=trace.unit))
+    return trace.unit.dbuv
+
+
+def _output_w(trace: Trace, centre_hz: float, mask: Mask, path: MeasuringPath) -> float | None:
+    if path.coupler_db is None or not trace.unit or trace.unit.dbm is None:
         return None
-    power = trace_maths.band_power(trace, Band(centre_hz, mask.channel_hz), with_rbw(trace)[1])
-    return power * float(trace_maths.linear(trace.unit.dbm - 30))
+    _, noise_hz = with_rbw(trace)
+    power = trace_maths.band_power(trace, Band(centre_hz, mask.channel_hz), noise_hz)
+    return power * float(trace_maths.linear(trace.unit.dbm - _DBM_AT_1_W))
 
 
-def _described(
+def _watts(power_w: float | None) -> str | None:
+    return Message("bench.watts", power_w=power_w) if power_w else None
+
+
+def _notes_of(traces: Sequence[Trace]) -> list[str]:
+    return [note for trace in traces for note in trace.notes]
+
+
+def _with_conditions(
     inspection: Inspection,
-    sources: Sequence[Trace],
+    traces: Sequence[Trace],
     centre_hz: float,
-    bench: MeasuringPath,
-    stated: dict[str, Any],
-    notes: Sequence[str] | None = None,
+    path: MeasuringPath,
+    stated: dict[Message, str | None],
+    notes: Sequence[str],
 ) -> Inspection:
-    settings = {"Source": ", ".join(one.name for one in sources), **stated} | {
-        "Coupler": measuring_path.named(bench.coupler_db),
-        "Cable loss": measuring_path.named(bench.cable_loss_db),
-        "Output filter": bench.filter_db and f"{measuring_path.named(bench.filter_db)}, added by calculation",
-        "Floor": measuring_path.named(bench.floor),
+    """Add what was measured, when, and through what."""
+    filter_name = measuring_path.named(path.filter_db)
+    conditions = {
+        Message("bench.source"): ", ".join(trace.name for trace in traces),
+        **stated,
+        Message("bench.coupler"): measuring_path.named(path.coupler_db),
+        Message("bench.cable_loss"): measuring_path.named(path.cable_loss_db),
+        Message("bench.output_filter"): filter_name and Message("bench.added_filter", name=filter_name),
+        Message("bench.floor"): measuring_path.named(path.floor),
     }
+    settings: dict[str, str] = {label: value for label, value in conditions.items() if value}
     return replace(
-        inspection,
-        freq_hz=centre_hz,
-        time=sources[0].time or "",
-        settings={name: str(value) for name, value in settings.items() if value},
-        notes=tuple(notes or (note for one in sources for note in one.notes)),
+        inspection, freq_hz=centre_hz, time=traces[0].time or "", settings=settings, notes=tuple(notes)
     )

@@ -11,7 +11,7 @@ from core.model.errors import InputError, in_range
 from core.model.message import Message
 from core.model.spectrum import Band, Floats
 from core.model.trace import Trace, Unit
-from edge.config.setup import Correction, stated_decibels
+from edge.config.chain import Correction, stated_decibels
 from edge.importers.curves import Quantity, read_curve
 from edge.importers.traces import TraceOptions, read_trace
 

@@ -1,17 +1,20 @@
 """A transmitter's own figures: as entered from other instruments, or read from its signal."""
 
 from dataclasses import dataclass
-from typing import Any
 
 from core.method.emissions import limits, transmitter
-from core.model.channel import required_channel
 from core.model.errors import InputError, in_range
 from core.model.inspection import Inspection, InspectionVerdict, ParameterCheck
+from core.model.message import Message
 from core.model.mode import mode_parts
 from core.model.signal import Signal
-from edge import api
+from edge.config.settings import Settings
+from edge.config.tables import ChannelSettings
 from edge.emissions.inspections import checked_watts
-from sdr.receivers import is_receiver
+from edge.instrument.opening import FileOptions
+from edge.instrument.stations import identify_source
+
+_ALL_CHECKS = 4  # power, frequency, MER and BER
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,65 +34,85 @@ class EnteredValues:
 
     def __post_init__(self) -> None:
         if (checked_watts(self.power_w) is None) != (checked_watts(self.rated_w) is None):
-            raise InputError("the power is held against its rating; give both --power and --rated-power")
+            raise InputError(Message("bench.power_without_rating"))
         for value, low, high, name, unit in (
-            (self.power_error_percent, 0, 50, "the meter's error", "%"),
-            (self.offset_hz, -4e6, 4e6, "the offset", "Hz"),
-            (self.reference_ppm, 0, 200, "the reference's error", "ppm"),
-            (self.mer_db, 0, 80, "the MER", "dB"),
-            (self.receiver_mer_db, 0, 80, "the receiver's MER", "dB"),
-            (self.ber, 0, 0.5, "the BER", "errors a bit"),
+            (self.power_error_percent, 0, 50, Message("bench.the_meter_error"), "%"),
+            (self.offset_hz, -4e6, 4e6, Message("bench.the_offset"), "Hz"),
+            (self.reference_ppm, 0, 200, Message("bench.the_reference_error"), "ppm"),
+            (self.mer_db, 0, 80, Message("bench.the_mer"), "dB"),
+            (self.receiver_mer_db, 0, 80, Message("bench.the_receiver_mer"), "dB"),
+            (self.ber, 0, 0.5, Message("bench.the_ber"), Message("bench.ber_unit")),
         ):
-            in_range(low if value is None else value, low, high, name, unit)
+            if value is not None:
+                in_range(value, low, high, name, unit)
 
 
-def inspect_transmitter(entered: EnteredValues, source: str | None, **where: Any) -> Inspection:
-    """What is entered overrides what the signal shows."""
+def inspect_transmitter(
+    entered: EnteredValues, settings: Settings, block: ChannelSettings, file: FileOptions
+) -> Inspection:
+    """Check what is entered, and what the settings' source shows, if there is one. The entered value wins."""
+    source = settings.receiver.source
+    signal, notes = Signal(), tuple[str, ...]()
     if source:
-        found = api.identify(source, **where)
-        if found.freq_mhz is None:
-            raise InputError(f"{source} does not state its centre frequency; give --centre in MHz")
-        freq_hz, signal, notes = 1e6 * found.freq_mhz, next(iter(found.signals), Signal()), found.notes
+        identification = identify_source(settings, block, file)
+        if identification.freq_mhz is None:
+            raise InputError(Message("bench.no_centre", source=source))
+        freq_hz, notes = 1e6 * identification.freq_mhz, identification.notes
+        signal = next(iter(identification.signals), signal)
     else:
-        freq_hz = required_channel(where["freq_mhz"], where["channel"], where["width_mhz"]).freq_hz
-        signal = Signal()
-        notes = ()
-    standard, checks = mode_parts(entered.mode or "").get("standard", signal.standard), list[ParameterCheck]()
+        freq_hz = block.tuning.freq_hz
+    standard = mode_parts(entered.mode or "").get("standard", signal.standard)
+    checks = []
     if entered.power_w and entered.rated_w:
         checks.append(transmitter.power_check(entered.power_w, entered.rated_w, entered.power_error_percent))
     if source or entered.offset_hz is not None:
-        offset_hz, ppm, doubt_hz = entered.offset_hz, entered.reference_ppm, None
-        if ppm is not None:
-            read_hz = transmitter.offset_doubt_hz(freq_hz, ppm, is_live=is_receiver(source))
-            doubt_hz = read_hz if offset_hz is None else freq_hz * ppm / 1e6
-        offset_hz = signal.freq_offset_hz if offset_hz is None else offset_hz
+        offset_hz, error_hz = _offset_and_error_hz(entered, signal, freq_hz, is_live=settings.is_live)
         checks.append(
-            transmitter.frequency_check(offset_hz, doubt_hz, standard, in_network=entered.in_network)
+            transmitter.frequency_check(offset_hz, error_hz, standard, in_network=entered.in_network)
         )
     if source or entered.mer_db is not None:
-        is_entered = entered.mer_db is not None
-        mer_db = entered.mer_db if is_entered else signal.mer_db
-        known_db = [
-            one
-            for one in (entered.receiver_mer_db, None if is_entered else signal.mer_limit_db)
-            if one is not None
-        ]
-        own_db = None if entered.receiver_mer_db is None else min(known_db)
-        checks.append(transmitter.mer_check(mer_db, own_db, is_entered=is_entered))
+        checks.append(_mer_check(entered, signal))
     if entered.ber is not None:
         checks.append(transmitter.ber_check(entered.ber, standard))
     if not checks:
-        raise InputError("there is nothing to check; give a SOURCE, --power, --offset-hz, --mer or --ber")
-    verdict = InspectionVerdict.of_all(one.verdict for one in checks if one.verdict)
-    named = ", ".join(one.name for one in checks if one.verdict is verdict)
-    is_partial_pass = len(checks) < 4 and verdict is InspectionVerdict.PASS
+        raise InputError(Message("bench.nothing_to_check"))
+    verdict = InspectionVerdict.of_all(check.verdict for check in checks if check.verdict)
+    deciding = [check.name for check in checks if check.verdict is verdict]
+    reason = Message("bench.checks_verdict", checks=deciding, verdict=verdict.word)
+    if verdict is InspectionVerdict.PASS and len(checks) < _ALL_CHECKS:
+        reason = Message("bench.partial_pass", reason=reason)
+    conditions: dict[str, str] = {}
+    if source and signal.fft:
+        conditions = {Message("bench.source"): source, Message("bench.on_the_air"): str(signal)}
     return Inspection(
         kind="transmitter",
-        title=f"{limits.TITLES[limits.GOST]}: power, frequency and quality",
+        title=Message("bench.transmitter_title", standard=limits.TITLES[limits.GOST]),
         verdict=verdict,
-        reason=f"{named}: {verdict}." + " Nothing else was checked." * is_partial_pass,
+        reason=reason,
         checks=tuple(checks),
         notes=notes,
         freq_hz=freq_hz,
-        settings={"Source": source, "On the air": str(signal)} if source and signal.fft else {},
+        settings=conditions,
     )
+
+
+def _offset_and_error_hz(
+    entered: EnteredValues, signal: Signal, freq_hz: float, *, is_live: bool
+) -> tuple[float | None, float | None]:
+    """The frequency's offset, and how far that may be wrong. A counter has only its reference's error."""
+    is_entered = entered.offset_hz is not None
+    offset_hz = entered.offset_hz if is_entered else signal.freq_offset_hz
+    if entered.reference_ppm is None:
+        return offset_hz, None
+    if is_entered:
+        return offset_hz, freq_hz * entered.reference_ppm / 1e6
+    return offset_hz, transmitter.offset_doubt_hz(freq_hz, entered.reference_ppm, is_live=is_live)
+
+
+def _mer_check(entered: EnteredValues, signal: Signal) -> ParameterCheck:
+    receiver_db = entered.receiver_mer_db
+    if entered.mer_db is not None:
+        return transmitter.mer_check(entered.mer_db, receiver_db, is_entered=True)
+    if receiver_db is not None and signal.mer_limit_db is not None:
+        receiver_db = min(receiver_db, signal.mer_limit_db)
+    return transmitter.mer_check(signal.mer_db, receiver_db, is_entered=False)

@@ -70,9 +70,8 @@ def read_toml(path: Path, model: type[Model], remedy: str) -> Model:
     """Read a file into a model. The file's folder is the context of its validation."""
     with errors_prefixed_with(path):
         text = read_text(path, remedy, _MAX_BYTES)
-        # A line pasted from a document brings no-break spaces with it.
-        values, repairs = _parse_with_repairs(text.content.replace("\u00a0", " ").splitlines())
-        table = checked(model, values, Message("toml.top_level"), path.parent)
+        lines, repairs = _strict_lines(text.content)
+        table = checked(model, _parse(lines), Message("toml.top_level"), path.parent)
     if repairs or not text.encoding.startswith("UTF"):
         _log.warning(Message("toml.how_read", path=path, forms=[text.form, *repairs]))
     return table
@@ -86,16 +85,24 @@ def checked(model: type[Model], values: dict[str, Any], top: str, context: objec
         raise InputError(_first_fault(error, top)) from None
 
 
-def _parse_with_repairs(lines: list[str]) -> tuple[dict[str, Any], list[Message]]:
-    """The values, and a note on each line that had to be repaired."""
+def strict_toml_text(path: Path, remedy: str) -> str:
+    """A file's text with its repairs made, for an editor that takes only strict TOML."""
+    lines, _ = _strict_lines(read_text(path, remedy, _MAX_BYTES).content)
+    return "\n".join(lines) + "\n"
+
+
+def _strict_lines(content: str) -> tuple[list[str], list[Message]]:
+    """The lines, repaired if they are not TOML, and a note on each repair."""
+    lines = content.replace("\u00a0", " ").splitlines()  # no-break spaces come with pasted text
     with suppress(InputError):
-        return _parse(lines), []
+        _parse(lines)
+        return lines, []
     repaired = [repair_line(line) for line in lines]
     notes = []
     for number, (old, new) in enumerate(zip(lines, repaired, strict=True), 1):
         if new != old:
             notes.append(Message("toml.repair", line=number, text=" ".join(new.split()).replace("'''", '"')))
-    return _parse(repaired), notes
+    return repaired, notes
 
 
 def _parse(lines: list[str]) -> dict[str, Any]:

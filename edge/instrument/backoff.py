@@ -21,7 +21,10 @@ def _plugged_in() -> object:
 
 
 class Backoff:
-    """Looking for an absent dongle is harmless, but opening a present one over and over wedges it."""
+    """Doubles the wait after each failure.
+
+    Looking for an absent dongle is harmless, but opening a present one over and over wedges it.
+    """
 
     def __init__(self, plugged_in: Callable[[], object] = _plugged_in) -> None:
         self._plugged_in = plugged_in
@@ -48,5 +51,8 @@ class Backoff:
             self._failures = 0
             return 1
         self._failures += 1
-        ticks = min(1 << max(0, self._failures - _PROMPT_TRIES), _MOST_TICKS)
-        return ticks if isinstance(error, HardwareError) else max(ticks, _WRONG_RECEIVER_TICKS)
+        doublings = max(0, self._failures - _PROMPT_TRIES)
+        ticks = min(1 << doublings, _MOST_TICKS)
+        if isinstance(error, HardwareError):
+            return ticks
+        return max(ticks, _WRONG_RECEIVER_TICKS)  # it works, but does not fit the settings

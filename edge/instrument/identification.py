@@ -1,28 +1,23 @@
-"""Asking a source who is on a channel."""
+"""Reading the stations on a channel from a source's samples."""
 
 import cmath
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 
-from core.method.estimators.identity import ExpectedStations, match_to_transmitters, share_a_channel
 from core.method.tables.carrier_to_noise import parse_mode
 from core.model.channel import Channel
 from core.model.errors import InputError
 from core.model.flags import Flag
+from core.model.message import Message
 from core.model.reading import Reading, is_valid
 from core.model.signal import Echo, Signal, Signals, signal_from
-from core.model.transmitter import Transmitter
-from edge.config.setup import Service
 from sdr.ofdm import analysis
 from sdr.ofdm.station import OfdmStation
 from sdr.source import IqSlice, Source
 
-Listen = Callable[[float], Signals]
-"""Gives who was on the air. It is told how many seconds were measured."""
-
 _LEAST_S, _LEAST_RATE_HZ = 0.07, 0.5e6
-_PARAMETERS = {field.name for field in fields(Signal)}
+_SIGNAL_FIELDS = {field.name for field in fields(Signal)}
 
 
 @dataclass(frozen=True)
@@ -39,95 +34,59 @@ def identify_channel(
     source: Source, channel: Channel, *, thorough: bool, within_s: float = math.inf
 ) -> Identification:
     """Unless it is `thorough`, a narrow receiver stops at the first tuning that gives an identity."""
-    notes, seconds = set(), list[float]()
+    notes: set[Message] = set()
+    usable_s = 0.0
 
-    def slices() -> Iterator[IqSlice]:
-        for piece in source.slices(channel.band, within_s):
-            if piece.clipped:
-                notes.add("The receiver clipped, which lowers the MER and hides weak stations.")
-            seconds.append(piece.components.size / 2 / piece.rate_hz * (piece.rate_hz >= _LEAST_RATE_HZ))
-            yield piece
+    def watched_slices() -> Iterator[IqSlice]:
+        nonlocal usable_s
+        for iq_slice in source.slices(channel.band, within_s):
+            if iq_slice.clipped:
+                notes.add(Message("measure.clipped"))
+            if iq_slice.rate_hz >= _LEAST_RATE_HZ:
+                usable_s += iq_slice.components.size / 2 / iq_slice.rate_hz
+            yield iq_slice
 
-    stations = analysis.identify(slices(), channel.width_hz, thorough=thorough)
-    if not stations and sum(seconds) < _LEAST_S:
-        notes.add("Too little was recorded to find a station; it takes 0.3 s at 0.5 MS/s or more.")
-    return Identification(channel.freq_hz / 1e6, tuple(map(_signal, stations)), tuple(sorted(notes)))
-
-
-def listener(
-    source: Source,
-    channel: Channel,
-    mode: str | None,
-    declared: Sequence[Transmitter],
-    notes: set[str],
-    *,
-    thorough: bool,
-) -> Listen:
-    """It asks the source only once."""
-    on_air = on_channel(declared, channel)
-    own = tuple(replace(one, mode=mode or one.mode) for one in on_air if not one.interferer)
-    nameless = Transmitter(name="", freq_hz=channel.freq_hz, width_hz=channel.width_hz, mode=mode)
-    others = tuple(one for one in on_air if one.interferer)
-    # With only interferers declared, it is not known whose field is sought.
-    expected = ExpectedStations(own, others) if own else ExpectedStations(others or (nameless,) * bool(mode))
-    heard: list[Signals] = []
-
-    def listen(within_s: float) -> Signals:
-        if not heard:
-            found = identify_channel(source, channel, thorough=thorough or bool(others), within_s=within_s)
-            heard.append(match_to_transmitters(found.signals, expected))
-            notes.update(found.notes)
-        return heard[0]
-
-    return listen
-
-
-def on_channel(declared: Sequence[Transmitter], channel: Channel) -> tuple[Transmitter, ...]:
-    here = Transmitter(name="", freq_hz=channel.freq_hz, width_hz=channel.width_hz)
-    return tuple(one for one in declared if share_a_channel(one, here))
-
-
-def from_the_air(service: Service, signals: Signals, notes: set[str]) -> Service | None:
-    if mode := mode_on_air(signals):
-        notes.add("The mode was taken from the air.")
-        return replace(service, mode=mode)
-    found = f"shows only {signals[0].mode}" if signals else "shows no station"
-    notes.add(f"The air {found}, which gives no Emed. State the mode with --mode.")
-    return None
+    stations = analysis.identify(watched_slices(), channel.width_hz, thorough=thorough)
+    if not stations and usable_s < _LEAST_S:
+        notes.add(Message("measure.too_little_recorded", rate_msps=_LEAST_RATE_HZ / 1e6))
+    signals = tuple(_signal_of(station) for station in stations)
+    return Identification(channel.freq_hz / 1e6, signals, tuple(sorted(notes)))
 
 
 def is_worth_identifying(readings: Sequence[Reading]) -> bool:
     """A moment's identities can stand for a place only if it had a broadcast most of the time."""
-    shown = [one for one in readings if is_valid(one)] or readings
-    return 2 * sum(Flag.NO_SIGNAL in one.flags for one in shown) < len(shown)
+    shown = [reading for reading in readings if is_valid(reading)] or readings
+    silent = sum(Flag.NO_SIGNAL in reading.flags for reading in shown)
+    return silent < len(shown) / 2
 
 
 def mode_on_air(signals: Signals) -> str | None:
-    """That of the wanted station, or else of the strongest, if all of it is known and the method has it."""
-    for signal in [one for one in signals if one.own is not False][:1]:
-        try:
-            return str(parse_mode(signal.mode))
-        except InputError:
-            return None
-    return None
+    """The mode of the wanted station, or else of the strongest, if it is all known and the method has it."""
+    candidates = [signal for signal in signals if signal.own is not False]
+    if not candidates:
+        return None
+    try:
+        return str(parse_mode(candidates[0].mode))
+    except InputError:
+        return None
 
 
-def _signal(station: OfdmStation) -> Signal:
-    known = {key: value for key, value in station.parameters.items() if key in _PARAMETERS}
+def _signal_of(station: OfdmStation) -> Signal:
+    parameters = {key: value for key, value in station.parameters.items() if key in _SIGNAL_FIELDS}
     guard_us = 1e6 * station.layout.guard_s
     return replace(
-        signal_from(known),
-        bit_rate_mbps=_rounded(known.get("bit_rate_mbps"), 4),
+        signal_from(parameters),
+        bit_rate_mbps=_rounded(parameters.get("bit_rate_mbps"), 4),
         relative_db=round(10 * math.log10(station.power), 2) if station.power else None,
         freq_offset_hz=_rounded(station.offset_hz, 1),
         mer_db=_rounded(station.mer_db, 1),
         mer_limit_db=_rounded(station.mer_limit_db, 1),
         guard_us=round(guard_us, 1),
-        echoes=_echoes(station, guard_us),
+        echoes=_echoes_of(station, guard_us),
     )
 
 
-def _echoes(station: OfdmStation, guard_us: float) -> tuple[Echo, ...] | None:
+def _echoes_of(station: OfdmStation, guard_us: float) -> tuple[Echo, ...] | None:
     if station.echoes is None:
         return None
     return tuple(

@@ -1,119 +1,118 @@
-"""A receiver, or a recording in its stead, with the settings for each transmitter."""
+"""The one interface to whatever measures: a receiver, a recording or an analyser's trace."""
 
 import math
-import time
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from itertools import cycle, islice
-from typing import Any
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from core.method.alarms.transmitter_alarms import SHOULDER_SPAN, worse_shoulder
-from core.method.estimators.identity import ExpectedStations, match_to_transmitters
-from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.channel import Channel
-from core.model.errors import InputError, errors_prefixed_with, in_range
-from core.model.inspection import ParameterCheck
-from core.model.setup import READING_S, Setup
-from core.model.signal import Signals
-from core.model.spectrum import RBW_HZ, Band
-from core.model.sweep import Sweep, SweepRequest
+from core.model.errors import InputError, errors_prefixed_with
+from core.model.message import Message
+from core.model.reading import Reading
+from core.model.setup import Setup
+from core.model.spectrum import Band
+from core.model.sweep import HeatAllowance
+from core.model.trace import Trace
 from core.model.transmitter import Transmitter
-from edge.config import settings
-from edge.config.setup import Chain, as_interferer, valid_utf8
+from edge.config.chain import Chain
+from edge.config.service import Service
+from edge.config.settings import Settings
+from edge.config.setup import as_interferer, make_setup
 from edge.config.transmitters import service_for
-from edge.instrument.identification import identify_channel
-from edge.instrument.measuring import request_for
-from edge.instrument.sources import Opened, open_source, setup_for
-from sdr.clock import Clock
-from sdr.live import LiveSource
-from sdr.receivers import is_receiver
-from sdr.recordings import HopRecording
-from sdr.source import IqSlice, Source
-
-
-class Rehearsal:
-    """A recording's first minute, played round and round at the pace of a receiver."""
-
-    def __init__(self, recording: Source, speed: float) -> None:
-        self.name, self._recording, self._speed = recording.name, recording, speed
-        self._minutes: dict[Band, list[Sweep]] = {}
-
-    def count(self, request: SweepRequest) -> None:
-        return None
-
-    def notes(self, request: SweepRequest) -> list[str]:
-        return []
-
-    def minute(self, request: SweepRequest) -> list[Sweep]:
-        if request.band not in self._minutes:
-            sweeps = islice(
-                self._recording.sweeps(replace(request, duration_s=READING_S)), READINGS_PER_PLACE
-            )
-            self._minutes[request.band] = [
-                replace(one, short=False, time=None, location=None) for one in sweeps
-            ]
-        return self._minutes[request.band]
-
-    def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[IqSlice]:
-        return self._recording.slices(channel, READINGS_PER_PLACE * READING_S)
-
-    def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
-        for sweep in cycle(self.minute(request)):
-            time.sleep(READING_S / self._speed)
-            yield sweep
+from edge.instrument.identification import Identification
+from edge.instrument.navigation import Navigator
+from sdr.live import Tap
+from sdr.recordings.hops import HopWriter
 
 
 @dataclass(frozen=True)
-class Instrument:
-    """What measures. `opened` is the receiver or file itself, and `source` what readings are taken from."""
+class TakenReading:
+    """A reading, with what the instrument knows of it that is not stored."""
 
-    opened: Opened
-    source: LiveSource | Rehearsal
-    chain: Chain
-    channels: Sequence[settings.ChannelSettings]
-    operator: str | None
-    _heard: dict[Channel, Signals] = field(default_factory=dict)
+    reading: Reading
+    heat: HeatAllowance | None = None
+    calibrated_noise_dbfs: float | None = None
+    """The receiver's own noise in the channel."""
 
-    def listen(self, expected: ExpectedStations, *, thorough: bool = False) -> Signals:
-        """Who is on the channel now. A rehearsal's answer never changes, so it is kept."""
-        channel = Channel(expected.own[0].freq_hz, expected.own[0].width_hz)
-        if channel not in self._heard or isinstance(self.source, LiveSource):
-            thorough = thorough or bool(expected.others)
-            self._heard[channel] = identify_channel(self.source, channel, thorough=thorough).signals
-        return match_to_transmitters(self._heard[channel], expected)
 
-    def shoulder(self, channel: Band) -> ParameterCheck | None:
-        """None from a recording of hops, which holds only the channel."""
-        if isinstance(self.opened, HopRecording):
-            return None
-        span = Band(channel.centre_hz, SHOULDER_SPAN * channel.width_hz)
-        return worse_shoulder(self.opened.trace(span, RBW_HZ / 2), channel)
+class Instrument(ABC):
+    """Yields readings, and states what else it can do. What it cannot do, it refuses with an `InputError`."""
 
-    def setup(self, transmitter: Transmitter) -> Setup:
-        channel = transmitter.tuning
+    name: str
+    """What the record calls it."""
+    is_live = False
+    """It measures here and now, and without end."""
+    gives_spectrum = False
+    """`trace` shows the spectrum beside the channel too."""
+    gives_iq = False
+    """Its samples can be recorded, by `tap_bursts` and `hop_writer`."""
+    gives_identity = False
+    """It sees the signal's pilots, so it can tell a broadcast from noise, and `identify` the station."""
+    keeps_time = True
+    """Its readings have times, by which GNSS can give them a position."""
+    knows_frequency = True
+    """False for a file that does not say where it was tuned."""
+    centre_hz: float | None = None
+    """Where it was tuned, if it cannot be tuned now."""
+
+    @abstractmethod
+    def readings(self, setup: Setup, navigator: Navigator | None = None) -> Iterator[TakenReading]:
+        """Each reading in turn, with the navigator's position. A `SourceError` follows the last good one."""
+
+    def count(self, setup: Setup) -> int | None:
+        """How many readings there will be, or None if there is no end."""
+        return None
+
+    def notes(self, setup: Setup) -> Sequence[str]:
+        """How it is read, and what is assumed or left out."""
+        return ()
+
+    def setup(self, channel: Channel, service: Service | None, chain: Chain) -> Setup:
+        """What its readings on a channel are taken with."""
+        return make_setup(channel, service, chain)
+
+    def setup_for(self, transmitter: Transmitter, settings: Settings) -> Setup:
+        """The setup for a declared transmitter."""
         with errors_prefixed_with(transmitter.name):
-            setup = setup_for(self.opened, channel, service_for(transmitter, self.channels), self.chain)
-            if isinstance(self.source, Rehearsal):
-                reading_s = self.source.minute(request_for(setup))[0].duration_s
-                setup = replace(setup, demo=True, reading_s=reading_s)
-        setup = replace(setup, operator=self.operator)
+            setup = self.setup(
+                transmitter.tuning, service_for(transmitter, settings.channels), settings.chain
+            )
+        setup = replace(setup, operator=settings.operator_name)
         return as_interferer(setup) if transmitter.interferer else setup
 
+    def check_measurable(self, setup: Setup) -> None:
+        """Refuse a setup that could give no level, before anything is stored."""
+        return
 
-@contextmanager
-def open_rig(
-    source: str,
-    chain: Chain,
-    channels: Sequence[settings.ChannelSettings],
-    operator: str | None,
-    clock: Clock,
-    speed: float | None,
-    **file_facts: Any,
-) -> Iterator[Instrument]:
-    if is_receiver(source) and speed is not None:
-        raise InputError("a receiver cannot be hurried; leave out --speed")
-    times = in_range(1 if speed is None else speed, 1, 1000, "the speed", "times")
-    with open_source(source, chain, None, clock=clock, wait_for_thermometer=True, **file_facts) as opened:
-        taken_from = opened if isinstance(opened, LiveSource) else Rehearsal(opened, times)
-        yield Instrument(opened, taken_from, chain, channels, operator and valid_utf8(operator))
+    def holds(self, band: Band) -> bool:
+        """Whether it can show the whole band."""
+        return True
+
+    def own_channel(self, width_mhz: float | None = None) -> Channel:
+        """The channel to take when the user names none."""
+        if self.centre_hz is None:
+            raise InputError(Message("error.no_channel"))
+        if width_mhz is None:
+            return Channel(self.centre_hz)
+        return Channel(self.centre_hz, width_mhz * 1e6)
+
+    def channels_in_view(self, channels: list[Channel]) -> list[Channel]:
+        """Those that it can measure, of which there is at least one."""
+        return channels
+
+    def identify(self, channel: Channel, *, thorough: bool, within_s: float = math.inf) -> Identification:
+        """Read the stations on a channel. A recording looks at its first `within_s` only."""
+        raise InputError(Message("instrument.no_samples", name=self.name))
+
+    def trace(self, needed: Band, wanted: Band, rbw_hz: float) -> Trace:
+        """A trace that holds the `needed` band, and reaches over the `wanted` one if it can."""
+        raise InputError(Message("instrument.no_spectrum", name=self.name))
+
+    def tap_bursts(self, tap: Tap | None) -> None:
+        """From now on, hand each burst of samples to `tap`."""
+        raise InputError(Message("instrument.not_recordable"))
+
+    def hop_writer(self, path: Path, channel: Channel) -> HopWriter:
+        """A new recording for such bursts."""
+        raise InputError(Message("instrument.not_recordable"))

@@ -1,106 +1,162 @@
 """Where the instrument is, which way its antenna points, and what time it is."""
 
-from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from datetime import date, datetime, timedelta
-from itertools import accumulate, pairwise
+from datetime import datetime, timedelta
 from pathlib import Path
-from typing import Any, Protocol
+from typing import Protocol
 
 from core.model.errors import InputError
-from core.model.position import Location, stated_location
-from edge.instrument.locating import location_of
-from edge.instrument.timekeeping import Timekeeper
+from core.model.message import Message
+from core.model.position import Location, is_position
+from core.model.setup import READING_S
+from core.model.sweep import Sweep
+from edge.config.settings import Settings
+from edge.instrument.gnss_replay import GnssLogReplay
+from edge.instrument.timekeeping import MAX_CLOCK_ERROR_S, Timekeeper, clock_error_s, system_clock
+from sdr.clock import Clock
+from sensors.board import clock_is_synchronised
 from sensors.gnss import Gnss
 from sensors.links import is_live
-from sensors.nmea import Fix, Heading
-from sensors.track import MAX_AGE_S, Track, read_log
+from sensors.nmea import MANUAL, Fix, Heading
+from sensors.track import Track, read_log
+
+_FIRST_FIX_S = 3.0
+_SATELLITES_FOR_ALTITUDE = 4
 
 
-class Feed(Protocol):
-    """A receiver or a compass, live or replayed."""
+class NmeaFeed(Protocol):
+    """A GNSS receiver or a compass, live or replayed."""
 
-    def fix(self) -> tuple[Fix, float] | None: ...
+    def fix(self) -> tuple[Fix, float] | None:
+        """The latest fix, and its age in seconds."""
 
     def heading(self) -> Heading | None: ...
 
 
-class GnssLogReplay:
-    """A log that plays on only as readings are taken, passes over its gaps, and stays at its end."""
-
-    def __init__(self, track: Track) -> None:
-        self.played_s = 0.0
-        self._track = track
-        steps_s = (_seconds_between(before, after) for before, after in pairwise(track.fixes))
-        self._times_s = list(
-            accumulate((step_s if step_s <= MAX_AGE_S else 1 for step_s in steps_s), initial=0.0)
-        )
-
-    def fix(self) -> tuple[Fix, float] | None:
-        return (self._track.fixes[self._index], 0) if self._track.fixes else None
-
-    def heading(self) -> Heading | None:
-        return self._track.heading_with.get(self._index)
-
-    @property
-    def _index(self) -> int:
-        return bisect_right(self._times_s, self.played_s + 1e-6) - 1
-
-
 class Navigator(Timekeeper):
-    """It is also the clock, since a Pi without a battery starts with a stale time."""
+    """Gives every reading its position. It is also the clock, since a Pi starts with a stale time."""
 
     def __init__(
-        self, gnss: Feed | None, compass: Feed | None, stated: Location | None, *clocks: Any
+        self,
+        gnss: NmeaFeed | None = None,
+        compass: NmeaFeed | None = None,
+        stated: Location | None = None,
+        board: Clock | None = None,
+        is_synchronised: Callable[[], bool] = clock_is_synchronised,
+        *,
+        log: Track | None = None,
     ) -> None:
-        """`clocks` stand in for the board's, as `Timekeeper` takes them."""
-        super().__init__(self._time_by_gnss, *clocks)
-        self._gnss, self._compass, self._stated = gnss, compass, stated
+        """A `log` was kept beside a recording, and is matched to it by time."""
+        super().__init__(self._time_by_gnss, board, is_synchronised)
+        self.notes: set[Message] = set()
+        """What has gone amiss with GNSS."""
+        self._gnss, self._compass, self._stated, self._log = gnss, compass, stated, log
 
     def has_fix(self) -> bool | None:
+        """None if there is no GNSS receiver."""
         return bool(self._gnss.fix()) if self._gnss else None
 
     def location(self) -> Location | None:
-        aged = self._gnss.fix() if self._gnss else None
-        return location_of(*aged) if aged else self._stated
+        """Where the instrument is now."""
+        fix_and_age = self._gnss.fix() if self._gnss else None
+        return location_of(*fix_and_age) if fix_and_age else self._stated
 
     def heading(self) -> Heading | None:
         return self._compass.heading() if self._compass else None
 
-    def advance(self, seconds: float) -> None:
+    def locate(self, sweep: Sweep) -> Location | None:
+        """Where a sweep was taken: by GNSS, as stated, or as its recording says. Replayed logs move on."""
+        if self._log:
+            location = self._location_in_log(self._log, sweep)
+        elif self._gnss:
+            location = self._location_by_gnss(self._gnss)
+        else:
+            location = self._stated or _recorded_location(sweep)
         for feed in {self._gnss, self._compass}:
             if isinstance(feed, GnssLogReplay):
-                feed.played_s += seconds
+                feed.played_s += READING_S
+        return location
+
+    def _location_in_log(self, log: Track, sweep: Sweep) -> Location | None:
+        fix_and_age = log.fix_at(sweep.time) if sweep.time else None
+        if not fix_and_age:
+            self.notes.add(Message("navigation.no_fix_in_log"))
+            return _recorded_location(sweep)
+        return self._noted_location(*fix_and_age)
+
+    def _location_by_gnss(self, gnss: NmeaFeed) -> Location | None:
+        fix_and_age = gnss.fix()
+        if not fix_and_age:
+            self.notes.add(Message("navigation.no_fix"))
+            return self._stated
+        if abs(clock_error_s(system_clock(), *fix_and_age) or 0) > MAX_CLOCK_ERROR_S:
+            self.notes.add(Message("navigation.clock_differs"))
+        return self._noted_location(*fix_and_age)
+
+    def _noted_location(self, fix: Fix, age_s: float) -> Location:
+        if fix.quality == MANUAL:
+            self.notes.add(Message("navigation.held_position"))
+        return location_of(fix, age_s)
 
     def _time_by_gnss(self) -> datetime | None:
-        aged = self._gnss.fix() if self._gnss and not isinstance(self._gnss, GnssLogReplay) else None
-        return aged[0].time + timedelta(seconds=aged[1]) if aged and aged[0].time else None
+        if not self._gnss or isinstance(self._gnss, GnssLogReplay):
+            return None
+        fix, age_s = self._gnss.fix() or (None, 0)
+        return fix.time + timedelta(seconds=age_s) if fix and fix.time else None
 
 
 @contextmanager
-def open_navigator(
-    gnss: str | None, compass: str | None, position: Sequence[float] | None, *, live: bool, wait: bool = False
-) -> Iterator[Navigator]:
-    """Headings come from the GNSS source unless a compass is named."""
-    if position is not None and gnss is not None:
-        raise InputError("both a position and a GNSS source are given; keep one")
+def open_navigator(settings: Settings, *, wait: bool = False) -> Iterator[Navigator]:
+    """For a survey or a post. Headings come from the GNSS source unless a compass is named."""
+    position = settings.position
+    _check_one_position(settings)
     with ExitStack() as stack:
-        feeds: dict[str | None, Feed] = {}
-        for source in dict.fromkeys(filter(None, [gnss, compass])):
+        feeds: dict[str | None, NmeaFeed] = {}
+        for source in (position.gnss, position.compass):
+            if not source or source in feeds:
+                continue
             if is_live(source):
                 feeds[source] = stack.enter_context(closing(Gnss(source, wait=wait)))
-            elif live:
-                raise InputError(
-                    f"{source} is a log, which cannot say where a receiver is now; give a port or gpsd"
-                )
+            elif settings.is_live:
+                raise InputError(Message("navigation.log_for_receiver", source=source))
             else:
                 feeds[source] = GnssLogReplay(read_log(Path(source)))
         yield Navigator(
-            feeds.get(gnss), feeds.get(compass or gnss), stated_location(position) if position else None
+            feeds.get(position.gnss), feeds.get(position.compass or position.gnss), position.location
         )
 
 
-def _seconds_between(before: Fix, after: Fix) -> float:
-    start, end = (datetime.combine(date.min, fix.time_of_day) for fix in (before, after))
-    return (end - start).total_seconds() % 86_400
+@contextmanager
+def open_place_navigator(settings: Settings) -> Iterator[Navigator]:
+    """For one place, which may have been recorded at another time and somewhere else."""
+    gnss = settings.position.gnss
+    _check_one_position(settings)
+    if gnss is None:
+        yield Navigator(stated=settings.position.location)
+    elif not is_live(str(gnss)):
+        yield Navigator(log=read_log(Path(gnss)))
+    elif settings.is_live:
+        with closing(Gnss(str(gnss))) as receiver:
+            receiver.wait(_FIRST_FIX_S)
+            yield Navigator(receiver)
+    else:
+        raise InputError(Message("navigation.live_fix_for_recording"))
+
+
+def location_of(fix: Fix, age_s: float) -> Location:
+    # With too few satellites, a receiver repeats an old altitude.
+    has_altitude = not fix.satellites or fix.satellites >= _SATELLITES_FOR_ALTITUDE
+    return Location(
+        fix.lat, fix.lon, fix.quality, fix.alt_m if has_altitude else None, fix.hdop, round(age_s, 2)
+    )
+
+
+def _check_one_position(settings: Settings) -> None:
+    if settings.position.location and settings.position.gnss is not None:
+        raise InputError(Message("navigation.position_and_gnss"))
+
+
+def _recorded_location(sweep: Sweep) -> Location | None:
+    location = sweep.location
+    return location if location and is_position(location.lat, location.lon) else None

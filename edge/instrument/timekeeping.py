@@ -1,12 +1,23 @@
 """The time of day on a board whose clock may start stale, and may be stepped."""
 
 from collections.abc import Callable
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 from core.model.times import UNCONFIRMED
-from edge.instrument.locating import MAX_CLOCK_ERROR_S
 from sdr.clock import Clock
 from sensors.board import clock_is_synchronised
+from sensors.nmea import Fix
+
+MAX_CLOCK_ERROR_S = 2.0
+
+
+def system_clock() -> datetime:
+    return datetime.now(UTC)
+
+
+def clock_error_s(now: datetime, fix: Fix, age_s: float) -> float | None:
+    """How far a clock that shows `now` is ahead of GNSS time."""
+    return None if fix.time is None else (now - fix.time).total_seconds() - age_s
 
 
 class Timekeeper(Clock):
@@ -18,8 +29,9 @@ class Timekeeper(Clock):
         board: Clock | None = None,
         is_synchronised: Callable[[], bool] = clock_is_synchronised,
     ) -> None:
-        self._gnss_time, self._board, self._is_synchronised = gnss_time, board or Clock(), is_synchronised
-        self._confirmed: tuple[datetime, float] | None = None
+        self._gnss_time, self._is_synchronised = gnss_time, is_synchronised
+        self._board = board or Clock()
+        self._last_confirmed: tuple[datetime, float] | None = None
 
     def monotonic_s(self) -> float:
         return self._board.monotonic_s()
@@ -28,16 +40,18 @@ class Timekeeper(Clock):
         self._board.sleep(seconds)
 
     def now(self) -> tuple[datetime, str]:
-        system, now_s = self._board.now()[0], self.monotonic_s()
-        if by_gnss := self._gnss_time():
+        system_time, now_s = self._board.now()[0], self.monotonic_s()
+        gnss_time = self._gnss_time()
+        if gnss_time:
             # A sentence comes late by a varying part of a second, so a clock that agrees is the steadier.
-            agrees = abs((system - by_gnss).total_seconds()) <= MAX_CLOCK_ERROR_S
-            time, source = system if agrees else by_gnss, "gnss"
-        elif self._is_synchronised():
-            time, source = system, "ntp"
-        elif confirmed := self._confirmed:
-            return confirmed[0] + timedelta(seconds=now_s - confirmed[1]), "holdover"
-        else:
-            return system, UNCONFIRMED
-        self._confirmed = (time, now_s)
-        return time, source
+            agrees = abs((system_time - gnss_time).total_seconds()) <= MAX_CLOCK_ERROR_S
+            time = system_time if agrees else gnss_time
+            self._last_confirmed = (time, now_s)
+            return time, "gnss"
+        if self._is_synchronised():
+            self._last_confirmed = (system_time, now_s)
+            return system_time, "ntp"
+        if self._last_confirmed:
+            time, then_s = self._last_confirmed
+            return time + timedelta(seconds=now_s - then_s), "holdover"
+        return system_time, UNCONFIRMED

@@ -78,15 +78,15 @@ class HopRecordingWriter:
         self._writer = writer
 
     def add(self, reading: Reading, result: PlaceResult | None = None) -> None:
-        where = {field.name: getattr(reading, field.name) for field in fields(Location)}
-        location = None if reading.lat is None else Location(**where)
-        time, linearity = datetime.fromisoformat(reading.time), reading.linearity
+        location = None
+        if reading.lat is not None:
+            location = Location(**{field.name: getattr(reading, field.name) for field in fields(Location)})
         self._writer.end_reading(
-            time,
+            datetime.fromisoformat(reading.time),
             reading.duration_s,
             location,
             reading.temperature_c,
-            Linearity(linearity) if linearity else None,
+            Linearity(reading.linearity) if reading.linearity else None,
         )
 
     def change_setup(self, setup: Setup) -> None:

@@ -1,17 +1,18 @@
 """The samples of the reading that raised an alarm, as a SigMF recording that `measure` replays."""
 
 import hashlib
+from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 
+from core.model.channel import Channel
 from core.model.monitoring import Event
-from edge.instrument.measuring import request_for
+from core.model.reading import Reading
+from edge.instrument.instrument import Instrument
 from edge.instrument.writers import HopRecordingWriter
-from edge.post.receiver_session import Look
 from sdr.errors import blaming
-from sdr.live import LiveSource
-from sdr.recordings.hops import HopWriter
+from sdr.receivers.driver import Burst
 
 
 @dataclass(frozen=True)
@@ -22,15 +23,21 @@ class EvidenceFile:
     sha256: str
 
 
-def keep(folder: Path, event: Event, look: Look, source: LiveSource) -> EvidenceFile:
+def write_evidence(
+    folder: Path,
+    event: Event,
+    instrument: Instrument,
+    channel: Channel,
+    reading: Reading,
+    bursts: Sequence[tuple[Burst, float]],
+) -> EvidenceFile:
     name = f"{event.start[:10]}-{event.uuid[:8]}"
+    digest = hashlib.sha256()
     with blaming(str(folder)):
         folder.mkdir(exist_ok=True)
-        channel = request_for(look.setup).channel
-        with closing(HopWriter(folder / name, source.description, channel, source.calibration)) as writer:
-            digest = hashlib.sha256()
-            for burst, offset_s in look.bursts:
-                writer.add_burst(burst, offset_s)
+        with closing(instrument.hop_writer(folder / name, channel)) as recording:
+            for burst, offset_s in bursts:
+                recording.add_burst(burst, offset_s)
                 digest.update(burst.data)
-            HopRecordingWriter(writer).add(look.reading)
+            HopRecordingWriter(recording).add(reading)
     return EvidenceFile(name, digest.hexdigest())

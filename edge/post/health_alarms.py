@@ -9,7 +9,7 @@ from core.method.alarms.latch import AlarmCondition, over_threshold
 from core.model.health import Health
 from core.model.message import Message
 from core.model.monitoring import EventKind
-from edge.config.settings import AlarmSettings
+from edge.config.tables import AlarmSettings
 from edge.post.disk_budget import RESERVE_BYTES
 from edge.post.write_queue import WriteQueue
 

@@ -18,7 +18,7 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from core.model.errors import Error, InputError, errors_prefixed_with
 from core.model.message import Message
-from edge.config.settings import MqttSettings
+from edge.config.tables import MqttSettings
 from edge.importers.text import read_text
 
 _MAX_IN_FLIGHT = 20

@@ -10,7 +10,7 @@ from typing import Any
 from urllib.parse import quote
 
 from core.model.message import Message
-from edge.config.settings import MqttSettings
+from edge.config.tables import MqttSettings
 from edge.post.mqtt_connection import Broker, Connection, LinkError, MqttMessage, RefusedError
 from storage.monitoring import MonitoringStore
 

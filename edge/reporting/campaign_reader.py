@@ -12,7 +12,7 @@ from core.model.event_snapshot import EventSnapshot
 from core.model.message import Message
 from core.model.times import iso_time
 from edge.config.setup import SOFTWARE
-from edge.instrument.measuring import system_clock
+from edge.instrument.timekeeping import system_clock
 from edge.reporting import unplanned
 from storage.campaigns import campaigns, read_campaign
 from storage.database import StorageError

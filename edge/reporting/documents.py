@@ -7,7 +7,7 @@ from pathlib import Path
 from core.model.campaign_results import AssessedZones
 from core.model.errors import InputError
 from core.model.message import Message
-from core.text.language import LANGUAGES
+from core.text.languages import LANGUAGES
 from edge.reporting import unplanned
 from edge.reporting.campaign_reader import CampaignReader, assess_subject
 from edge.reporting.saving import save

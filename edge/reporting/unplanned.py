@@ -23,7 +23,9 @@ from core.model.reading import Reading
 from core.model.results import Place
 from core.model.setup import Setup
 from core.model.transmitter import Transmitter
-from edge.config.setup import Chain, Service, as_interferer, make_setup
+from edge.config.chain import Chain
+from edge.config.service import Service
+from edge.config.setup import as_interferer, make_setup
 from edge.importers.places import StatedPlace
 from storage.readings import Store
 from storage.unplanned import UnplannedPlace, unplanned_places, unplanned_places_by_zone, unplanned_setups

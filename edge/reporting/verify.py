@@ -18,8 +18,10 @@ from core.model.event_snapshot import EventSnapshot
 from core.model.message import Message
 from core.model.results import Place, PlaceResult, ZoneResult
 from core.model.setup import Setup
-from core.text.language import LANGUAGES
-from edge.config.setup import SOFTWARE, Chain, Service, as_interferer, make_setup
+from core.text.languages import LANGUAGES
+from edge.config.chain import Chain
+from edge.config.service import Service
+from edge.config.setup import SOFTWARE, as_interferer, make_setup
 from edge.importers.decoding import decoded
 from edge.importers.text import read_bytes
 from edge.reporting import unplanned

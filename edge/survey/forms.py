@@ -1,17 +1,18 @@
 """Reads the survey page's forms, and turns them into calls on the survey."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from core.model.errors import Error, InputError, errors_prefixed_with
 from core.model.message import Message
 from core.model.position import Point
 from core.model.signal import IDENTIFIERS
-from edge.config.settings import TransmitterSettings, typed
+from edge.config.tables import TransmitterSettings
 from edge.config.transmitters import declared_transmitter
 from edge.importers import cells
 from edge.importers.plans import parse_plan
+from edge.importers.toml import checked
 from edge.survey.session import Observation, SurveySession
 from web.pages.survey import SurveyView
 
@@ -19,18 +20,17 @@ Form = Mapping[str, str]
 
 
 class SurveyForms:
-    """The page's `RunningSurvey`. `configured` names the transmitters that the settings file owns."""
+    """The page's `RunningSurvey`."""
 
-    def __init__(self, session: SurveySession, configured: Collection[str]) -> None:
+    def __init__(self, session: SurveySession) -> None:
         self._session = session
-        self._configured = configured
 
     def view(self) -> SurveyView:
         return self._session.view()
 
     def act(self, form: Form, upload: bytes | None) -> str | None:
         try:
-            with self._session.logbook.failures():
+            with self._session.editor.failures():
                 self._dispatch(form, upload)
         except Error as error:
             return error.message
@@ -60,9 +60,11 @@ class SurveyForms:
             case "import-zones":
                 raise InputError(Message("form.no_file"))
             case "add-transmitter":
-                settings = typed(TransmitterSettings, _transmitter_values(form))
-                transmitter = declared_transmitter(settings, session.rig.channels)
-                if transmitter.name in self._configured:
+                block = checked(
+                    TransmitterSettings, _transmitter_values(form), Message("settings.transmitter")
+                )
+                transmitter = declared_transmitter(block, session.settings.channels)
+                if any(transmitter.name == configured.name for configured in session.settings.transmitters):
                     raise InputError(Message("form.transmitter_from_settings", name=transmitter.name))
                 session.add_transmitter(transmitter)
             case _:

@@ -1,47 +1,65 @@
 """What a crew should measure next. It follows from the stored rows, so a restart finds the same."""
 
+from collections.abc import Collection
+
 from core.method.estimators.geodesy import course, is_within
 from core.method.rcc.siting import GNSS_WANDER_M
+from core.model.campaign import Visit
 from core.model.campaign_results import (
     CampaignResults,
     InterfererSeries,
     VisitStatus,
     WantedSeries,
     ZoneAssessment,
-    counted_visits,
 )
+from core.model.message import Message
 from core.model.position import Point
 
 
 def next_series(zone: ZoneAssessment) -> WantedSeries | InterfererSeries | None:
     """The transmitter that is furthest behind. One passed over at the first place waits to the end."""
-    needing = [series for series in zone.series if series.missing]
-    if any(series.counted > 1 for series in zone.series):
-        needing = [series for series in needing if series.entries] or needing
-    return min(needing or zone.series, key=lambda series: series.counted, default=None)
+    unfinished = [series for series in zone.series if series.missing]
+    begun = [series for series in unfinished if series.entries]
+    is_past_first_place = any(series.counted > 1 for series in zone.series)
+    candidates = begun if begun and is_past_first_place else unfinished
+    return min(candidates or zone.series, key=lambda series: series.counted, default=None)
 
 
 def next_label(zone: ZoneAssessment, series: WantedSeries | InterfererSeries, here: Point | None) -> str:
-    """The place that the crew stands at, if this transmitter still lacks it, or else a new one."""
-    visits = sorted(
-        (entry.visit for one in zone.series for entry in one.entries), key=lambda visit: visit.serial
-    )
-    done = {entry.visit.label for entry in counted_visits(series.entries)}
-    done |= {entry.visit.label for entry in series.entries if entry.standing is VisitStatus.ANOMALOUS}
+    """The number of the place where the crew stands, if this transmitter lacks it, or else a new one."""
+    visits: list[Visit] = []
+    for each_series in zone.series:
+        visits += [checked.visit for checked in each_series.entries]
+    visits.sort(key=lambda visit: visit.serial)
+    settled = (VisitStatus.COUNTED, VisitStatus.ANOMALOUS)
+    done = {checked.visit.label for checked in series.entries if checked.standing in settled}
     if here and any(visit.point for visit in visits):
-        near = [
-            (course(here, visit.point)[0], visit.label)
-            for visit in visits
-            if visit.point and visit.label not in done and is_within(here, visit.point, GNSS_WANDER_M)
-        ]
-        if near:
-            return min(near)[1]
+        label = _nearest_label(here, [visit for visit in visits if visit.label not in done])
+        if label is not None:
+            return label
     elif visits and visits[-1].label not in done:
         return visits[-1].label
     return str(len({visit.label for visit in visits}) + 1)
 
 
-def zone_after(findings: CampaignResults, zone: ZoneAssessment | None) -> ZoneAssessment | None:
-    names = [one.site.name for one in findings.zones]
+def zone_after(results: CampaignResults, zone: ZoneAssessment | None) -> ZoneAssessment | None:
+    names = [planned.site.name for planned in results.zones]
     following = names.index(zone.site.name) + 1 if zone else 0
-    return findings.zones[following] if following < len(names) else None
+    return results.zones[following] if following < len(names) else None
+
+
+def new_zone_name(names_in_use: Collection[str]) -> str:
+    number = len(names_in_use) + 1
+    while Message("survey.new_zone", number=number) in names_in_use:
+        number += 1
+    return str(Message("survey.new_zone", number=number))  # from now on it is a name, in one language
+
+
+def _nearest_label(here: Point, visits: list[Visit]) -> str | None:
+    """That of the nearest visit, among those that GNSS cannot tell from here."""
+    distances_and_labels = [
+        (course(here, visit.point)[0], visit.label)
+        for visit in visits
+        if visit.point and is_within(here, visit.point, GNSS_WANDER_M)
+    ]
+    return min(distances_and_labels)[1] if distances_and_labels else None

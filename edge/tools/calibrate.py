@@ -1,17 +1,18 @@
 """Take one calibration run, and add it to the calibration's file."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
+from datetime import datetime, timedelta
 from pathlib import Path
 
 from core.model.channel import Channel
 from core.model.errors import HardwareError, InputError, in_range
 from core.model.message import Message
-from edge.instrument.measuring import Clock, Progress, system_clock
-from edge.instrument.sources import open_receiver
+from edge.instrument.measuring import Progress
+from edge.instrument.receiver import open_receiver
 from edge.instrument.thermometer import open_thermometer
+from edge.instrument.timekeeping import system_clock
 from sdr.calibration import review
 from sdr.calibration.model import CalibrationModel
 from sdr.calibration.record import Calibration, Reference, Termination, check_belongs, load, save
@@ -44,7 +45,7 @@ def calibrate(
     rate_msps: float | None = None,
     thermometer: str | None = None,
     progress: Progress | None = None,
-    clock: Clock = system_clock,
+    clock: Callable[[], datetime] = system_clock,
 ) -> CalibrationStatus:
     """Run on a reference or, with no level, on a terminated input. A refused run changes nothing."""
     today = clock().date()

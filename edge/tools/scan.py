@@ -1,40 +1,35 @@
 """A quick look at many channels, to find the occupied ones."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
-from math import inf, log10
-from pathlib import Path
+from math import inf
 
-from core.method.estimators import trace_maths
-from core.method.rcc.reading import signal_band
 from core.method.rcc.trace_reading import is_filled
 from core.model.channel import Channel, TvBand, raster
 from core.model.errors import InputError
 from core.model.flags import Flag, shows_level
-from core.model.mode import DEFAULT_BANDWIDTH_HZ
+from core.model.message import Message
 from core.model.reading import Reading
 from core.model.setup import Setup
-from core.model.spectrum import Band
-from core.model.sweep import Linearity, Sweep
-from core.model.trace import Detector, Trace
-from edge.config.setup import Chain, FilePath
+from core.model.spectrum import RBW_HZ
+from core.model.sweep import Linearity
+from core.model.trace import Detector
+from edge.config.chain import Chain
+from edge.config.settings import Settings
 from edge.importers.curves import OutsideTableError
-from edge.importers.traces import TraceOptions, is_trace, read_trace
-from edge.instrument.analyser_trace import trace_reading, trace_setup
-from edge.instrument.measuring import Progress, request_for, system_clock, take_stamped
-from edge.instrument.sources import Opened, open_source, own_channel, setup_for
-from sdr.live import LiveSource
-from sdr.recordings import HopRecording
+from edge.instrument.instrument import Instrument
+from edge.instrument.measuring import Progress
+from edge.instrument.opening import FileOptions, open_instrument
+from edge.instrument.recordings import usual_signal_band
 
-_LOOK_S = 0.5
+_READING_S = 0.5
 _OTHER_SIGNAL_DB = 10.0
-_SPILL_DB = 20.0  # a channel this far under its neighbour may hold only that one's skirt and aliases
+_SPILL_DB = 20.0  # a channel this far under its neighbour may hold only that one's shoulder and aliases
 
 
 @dataclass(frozen=True, kw_only=True)
 class OccupiedChannel:
-    """An occupied channel."""
+    """A channel with a broadcast or some other signal on it."""
 
     channel: int | None
     """Its number on the raster of this width."""
@@ -70,153 +65,135 @@ class _ScannedChannel:
     def level_dbfs(self) -> float:
         return -inf if self.reading.level_dbfs is None else self.reading.level_dbfs
 
+    @property
+    def has_broadcast(self) -> bool:
+        return Flag.NO_SIGNAL not in self.reading.flags
 
-def scan(
-    source: FilePath,
-    chain: Chain,
+
+def scan_source(
+    settings: Settings,
+    file: FileOptions,
     numbers: Sequence[int] | None = None,
-    *,
-    facts: TraceOptions,
     width_mhz: float | None = None,
     progress: Progress | None = None,
-    rate_msps: float | None = None,
-    centre_mhz: float | None = None,
-    sample_format: str | None = None,
 ) -> Scan:
-    wanted = _wanted(numbers, 8 if width_mhz is None else width_mhz)
-    if not sample_format and is_trace(source):
-        return _scan_trace(read_trace(Path(source), facts), wanted, chain)
-    notes: set[str] = set()
-    looks = []
-    opening = open_source(
-        source, chain, None, rate_msps=rate_msps, centre_mhz=centre_mhz, sample_format=sample_format
-    )
-    with opening as opened:
-        channels = _in_view(opened, wanted)
+    """Open the settings' source, and scan the channels of these numbers, or all."""
+    wanted = numbered_channels(numbers, 8 if width_mhz is None else width_mhz)
+    with open_instrument(settings, file) as instrument:
+        channels = instrument.channels_in_view(wanted)
         if width_mhz is not None and channels[0].width_hz != wanted[0].width_hz:
-            raise InputError(
-                f"{source} holds only one {channels[0].width_hz / 1e6:g} MHz channel; leave out --width"
-            )
-        for channel in channels:
-            setup = replace(
-                _setup(partial(setup_for, opened, channel, None), chain, notes), reading_s=_LOOK_S
-            )
-            sweep = next(opened.sweeps(request_for(setup)))
-            looks.append(
-                _ScannedChannel(
-                    setup, take_stamped(sweep, setup, system_clock(), None), _noise_dbfs(sweep, setup)
-                )
-            )
-            if progress:
-                progress(len(looks), len(channels))
-    return _result(_occupied(looks), channels, [*sorted(notes), *_overload_notes(looks)])
+            own_mhz = channels[0].width_hz / 1e6
+            raise InputError(Message("scan.other_width", source=settings.source, width_mhz=own_mhz))
+        return scan(instrument, channels, settings.chain, progress)
 
 
-def _wanted(numbers: Sequence[int] | None, width_mhz: float) -> list[Channel]:
+def numbered_channels(numbers: Sequence[int] | None, width_mhz: float) -> list[Channel]:
     channels = raster(width_mhz * 1e6)
     for number in numbers or ():
         if number not in channels:
-            raise InputError(
-                f"there is no channel {number} on the {width_mhz:g} MHz raster; "
-                "give 6–12 or 21–69, or 5–12 with --width 7"
-            )
+            raise InputError(Message("scan.no_such_channel", number=number, width_mhz=width_mhz))
     return [channels[number] for number in numbers or channels]
 
 
-def _result(found: list[OccupiedChannel], scanned: list[Channel], notes: list[str]) -> Scan:
-    width_mhz = scanned[0].width_hz / 1e6
+def scan(
+    instrument: Instrument, channels: list[Channel], chain: Chain, progress: Progress | None = None
+) -> Scan:
+    if instrument.gives_identity:
+        occupied, notes = _scan_by_pilots(instrument, channels, chain, progress)
+    else:
+        occupied, notes = _scan_by_shape(instrument, channels, chain)
+    width_mhz = channels[0].width_hz / 1e6
     # Pilots show only on the right raster. Without them, the level may be that of a part of a broadcast.
-    if any(not one.broadcast and Channel(one.freq_mhz * 1e6).tv_band is TvBand.III for one in found):
-        other_mhz = 7 if width_mhz == 8 else 8
-        notes = [
-            *notes,
-            f"Band III has two rasters. A signal there may be a broadcast on the other one, "
-            f"and its level is then wrong; compare with --width {other_mhz}.",
-        ]
-    return Scan(found, [channel.freq_hz / 1e6 for channel in scanned], width_mhz, notes)
+    unknown_signals = [Channel(channel.freq_mhz * 1e6) for channel in occupied if not channel.broadcast]
+    if any(channel.tv_band is TvBand.III for channel in unknown_signals):
+        notes.append(Message("scan.two_rasters", other_mhz=7 if width_mhz == 8 else 8))
+    return Scan(occupied, [channel.freq_hz / 1e6 for channel in channels], width_mhz, notes)
 
 
-def _signal_band(channel: Channel) -> Band:
-    return Band(channel.freq_hz, channel.scaled_hz(DEFAULT_BANDWIDTH_HZ))
+def _scan_by_pilots(
+    instrument: Instrument, channels: list[Channel], chain: Chain, progress: Progress | None
+) -> tuple[list[OccupiedChannel], list[str]]:
+    """Find broadcasts, and whatever else stands well above the noise."""
+    notes: set[str] = set()
+    scanned = []
+    for channel in channels:
+        setup = replace(_setup(instrument, channel, chain, notes), reading_s=_READING_S)
+        taken = next(instrument.readings(setup))
+        scanned.append(_ScannedChannel(setup, taken.reading, taken.calibrated_noise_dbfs))
+        if progress:
+            progress(len(scanned), len(channels))
+    occupied = [
+        _occupied(result.setup, result.reading, result.has_broadcast)
+        for result in scanned
+        if result.has_broadcast or _stands_out(result, scanned)
+    ]
+    return occupied, [*sorted(notes), *_overload_notes(scanned)]
 
 
-def _scan_trace(trace: Trace, wanted: list[Channel], chain: Chain) -> Scan:
-    """It needs no unit and no RBW to find the channels, only to give their levels."""
-    bands = {one: _signal_band(one) for one in wanted}
-    if not (channels := [one for one, band in bands.items() if trace_maths.covers(trace, band)]):
-        raise InputError(
-            f"{trace.notes[0]} That holds none of those channels in enough points; sweep a TV band"
-        )
-    has_levels, notes, found = trace.rbw_hz and trace.detector in (None, Detector.RMS), set[str](), []
-    for channel in (one for one in channels if is_filled(trace, bands[one])):
-        setup = _setup(partial(trace_setup, trace, channel, None), chain, notes)
-        reading = (
-            trace_reading(trace, setup) if has_levels else Reading(time="", time_source="", duration_s=0)
-        )
-        found.append(replace(_found(_ScannedChannel(setup, reading, None)), broadcast=None))
-    notes |= set() if has_levels else {"Levels need an RBW (--rbw) and an RMS detector."}
-    return _result(found, channels, [*trace.notes, *sorted(notes)])
+def _scan_by_shape(
+    instrument: Instrument, channels: list[Channel], chain: Chain
+) -> tuple[list[OccupiedChannel], list[str]]:
+    """Find the channels that a trace shows as filled. Only their levels need its unit and RBW."""
+    trace = instrument.trace(channels[0].band, channels[0].band, RBW_HZ)
+    has_levels = trace.rbw_hz and trace.detector in (None, Detector.RMS)
+    notes: set[str] = set() if has_levels else {Message("scan.no_levels")}
+    occupied = []
+    for channel in channels:
+        if is_filled(trace, usual_signal_band(channel)):
+            setup = _setup(instrument, channel, chain, notes)
+            reading = Reading(time="", time_source="", duration_s=0)
+            if has_levels:
+                reading = next(instrument.readings(setup)).reading
+            occupied.append(_occupied(setup, reading, None))
+    return occupied, [*trace.notes, *sorted(notes)]
 
 
-def _in_view(source: Opened, channels: list[Channel]) -> list[Channel]:
-    if isinstance(source, LiveSource):
-        return channels
-    if isinstance(source, HopRecording):
-        return [own_channel(source, None)]
-    if whole := [one for one in channels if source.holds(_signal_band(one))]:
-        return whole
-    raise InputError(
-        f"{source.name} holds none of those channels whole; "
-        f"record at {channels[0].width_hz / 1e6:g} MS/s or more, or check --centre and --width"
-    )
-
-
-def _setup(set_up: Callable[[Chain], Setup], chain: Chain, notes: set[str]) -> Setup:
+def _setup(instrument: Instrument, channel: Channel, chain: Chain, notes: set[str]) -> Setup:
     """Where the antenna's or the cable's table ends, the level at the receiver is still worth having."""
     try:
-        setup = set_up(chain)
+        setup = instrument.setup(channel, None, chain)
     except OutsideTableError:
-        notes.add("Where the antenna's or the cable's table does not reach a channel, it has no E.")
-        bare = Chain(calibration=chain.calibration, full_scale_dbuv=chain.full_scale_dbuv)
-        setup = set_up(bare)
+        notes.add(Message("scan.outside_table"))
+        receiver_alone = Chain(calibration=chain.calibration, full_scale_dbuv=chain.full_scale_dbuv)
+        setup = instrument.setup(channel, None, receiver_alone)
     if setup.full_scale_dbuv is None:
-        notes.add("Where no calibration covers a channel, its level is only relative.")
+        notes.add(Message("scan.relative_levels"))
     return setup
 
 
-def _noise_dbfs(sweep: Sweep, setup: Setup) -> float | None:
-    return 10 * log10(sweep.noise.power(signal_band(setup))) if sweep.noise else None
+def _stands_out(candidate: _ScannedChannel, scanned: list[_ScannedChannel]) -> bool:
+    """Whether a channel is well over the noise, and holds more than its neighbours' spill."""
+    if Flag.NONLINEAR in candidate.reading.flags:
+        return False  # what it holds may be intermodulation alone
+    setup, floor_dbfs = candidate.setup, candidate.noise_dbfs
+    if floor_dbfs is None:
+        # A calibration may leave out the high gains, so its channels have a floor of their own.
+        alike = [
+            other for other in scanned if (other.setup.calibration is None) == (setup.calibration is None)
+        ]
+        floor_dbfs = min(other.level_dbfs for other in alike)
+    beside = [other for other in scanned if abs(other.setup.freq_hz - setup.freq_hz) <= setup.width_hz]
+    spill_dbfs = max(other.level_dbfs for other in beside) - _SPILL_DB
+    return candidate.level_dbfs > max(floor_dbfs + _OTHER_SIGNAL_DB, spill_dbfs)
 
 
-def _occupied(looks: list[_ScannedChannel]) -> list[OccupiedChannel]:
-    """Broadcasts, and whatever else stands well above the noise."""
-    return [
-        _found(look) for look in looks if Flag.NO_SIGNAL not in look.reading.flags or _stands_out(look, looks)
-    ]
-
-
-def _overload_notes(looks: list[_ScannedChannel]) -> list[str]:
+def _overload_notes(scanned: list[_ScannedChannel]) -> list[Message]:
     hidden_mhz = [
-        f"{look.setup.freq_hz / 1e6:g}"
-        for look in looks
-        if Flag.NO_SIGNAL in look.reading.flags and look.reading.linearity not in (None, Linearity.LINEAR)
+        f"{result.setup.freq_hz / 1e6:g}"
+        for result in scanned
+        if not result.has_broadcast and result.reading.linearity not in (None, Linearity.LINEAR)
     ]
-    if not hidden_mhz:
-        return []
-    return [
-        f"At {', '.join(hidden_mhz)} MHz strong signals overload the receiver, so a weak one may be missed. "
-        "Put a filter before it."
-    ]
+    return [Message("scan.overloaded", frequencies_mhz=hidden_mhz)] if hidden_mhz else []
 
 
-def _found(look: _ScannedChannel) -> OccupiedChannel:
-    reading, channel = look.reading, Channel(look.setup.freq_hz, look.setup.width_hz)
+def _occupied(setup: Setup, reading: Reading, broadcast: bool | None) -> OccupiedChannel:
+    channel = setup.tuning
     return OccupiedChannel(
         channel=channel.raster_number,
         freq_mhz=channel.freq_hz / 1e6,
         width_mhz=channel.width_hz / 1e6,
         measure_with=_flags_for(channel),
-        broadcast=Flag.NO_SIGNAL not in reading.flags,
+        broadcast=broadcast,
         level_dbfs=reading.level_dbfs if shows_level(reading.flags) else None,
         u_dbuv=reading.u_dbuv,
         e_dbuvm=reading.e_dbuvm,
@@ -228,15 +205,3 @@ def _flags_for(channel: Channel) -> str:
     if channel.number is not None:
         return f"--channel {channel.number}"
     return f"--freq {channel.freq_hz / 1e6:.9g} --width {channel.width_hz / 1e6:g}"
-
-
-def _stands_out(look: _ScannedChannel, looks: list[_ScannedChannel]) -> bool:
-    if Flag.NONLINEAR in look.reading.flags:
-        return False  # what it holds may be products alone
-    # A calibration may leave out the high gains, so its channels have a floor of their own.
-    alike = [one for one in looks if (one.setup.calibration is None) == (look.setup.calibration is None)]
-    beside = [one for one in looks if abs(one.setup.freq_hz - look.setup.freq_hz) <= look.setup.width_hz]
-    floor_dbfs = min(one.level_dbfs for one in alike) if look.noise_dbfs is None else look.noise_dbfs
-    return look.level_dbfs > max(
-        floor_dbfs + _OTHER_SIGNAL_DB, *(one.level_dbfs - _SPILL_DB for one in beside)
-    )

@@ -12,7 +12,7 @@ from typing import NamedTuple, Protocol
 from core.model.errors import HardwareError, InputError, in_range
 from core.model.message import Message
 from edge.config.setup import SOFTWARE
-from edge.instrument.sources import open_receiver
+from edge.instrument.receiver import open_receiver
 from edge.instrument.thermometer import open_thermometer
 from sdr.calibration.record import save
 from sdr.clock import Clock

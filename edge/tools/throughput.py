@@ -9,8 +9,9 @@ import numpy as np
 from core.model.channel import Channel
 from core.model.flags import Flag
 from core.model.times import epoch_s
-from edge.config.setup import Chain, make_setup
-from edge.instrument.measuring import request_for, system_clock, take_stamped
+from edge.config.chain import Chain
+from edge.config.setup import make_setup
+from edge.instrument.receiver import LiveReceiver
 from sdr.clock import Clock
 from sdr.live import LiveSource
 from sdr.receivers.driver import Driver
@@ -38,12 +39,12 @@ def analysed_msps() -> float:
 
 
 def live_throughput(driver: Driver, channel: Channel, clock: Clock | None = None) -> Throughput:
+    """Take two readings, and see how far apart they come and what they cost."""
     setup, start_s = make_setup(channel, None, Chain()), time.process_time()
-    sweeps = islice(LiveSource(driver, None, clock).sweeps(request_for(setup)), 2)
-    first, second = (take_stamped(sweep, setup, system_clock(), None) for sweep in sweeps)
-    period_s = epoch_s(second.time) - epoch_s(first.time)
+    receiver = LiveReceiver(LiveSource(driver, None, clock))
+    first, second = (taken.reading for taken in islice(receiver.readings(setup), 2))
     return Throughput(
-        period_s,
-        (time.process_time() - start_s) / 2 / setup.reading_s,
-        Flag.DROPPED_SAMPLES in first.flags + second.flags,
+        period_s=epoch_s(second.time) - epoch_s(first.time),
+        core_share=(time.process_time() - start_s) / 2 / setup.reading_s,
+        lost_samples=Flag.DROPPED_SAMPLES in first.flags + second.flags,
     )

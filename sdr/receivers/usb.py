@@ -7,9 +7,8 @@ from contextlib import ExitStack, contextmanager
 from ctypes import POINTER, byref, c_void_p
 from typing import NamedTuple
 
-from core.model import usb_ids
+from core.model.usb_ids import DONGLE_IDS
 
-DONGLE_IDS = {int(vendor, 16): " ".join(products) for vendor, products in usb_ids.DONGLE_IDS.items()}
 _DESCRIPTOR = struct.Struct("=8xHH4xBx")  # vendor, product, and the number of the serial's string
 _INTERFACE = 0
 
@@ -59,7 +58,7 @@ def _open_dongles(libusb: ctypes.CDLL) -> Iterator[list[_OpenDongle]]:
             descriptor = ctypes.create_string_buffer(_DESCRIPTOR.size)
             libusb.libusb_get_device_descriptor(device, descriptor)
             vendor, product, serial_index = _DESCRIPTOR.unpack(descriptor.raw)
-            if f"{product:04x}" not in DONGLE_IDS.get(vendor, "").split():
+            if f"{product:04x}" not in DONGLE_IDS.get(f"{vendor:04x}", ()):
                 continue
             if libusb.libusb_open(device, byref(handle)) == 0:
                 stack.callback(libusb.libusb_close, handle)

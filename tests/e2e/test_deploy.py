@@ -7,8 +7,7 @@ import sys
 
 import pytest
 
-from sdr.receivers import usb
-from sensors.board import DONGLE_IDS
+from core.model.usb_ids import DONGLE_IDS
 from tests.support.command import program
 from tests.support.scenes import ROOT
 
@@ -75,7 +74,6 @@ def test_the_rule_and_the_code_know_every_dongle_that_the_library_does():
     assert len(theirs) == 43
     assert {(vendor, one) for vendor, products in lines for one in products.split("|")} == theirs
     assert {(vendor, one) for vendor, products in DONGLE_IDS.items() for one in products} == theirs
-    assert {(f"{vendor:04x}", one) for vendor, ids in usb.DONGLE_IDS.items() for one in ids.split()} == theirs
 
 
 @pytest.mark.install

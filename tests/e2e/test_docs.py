@@ -19,7 +19,7 @@ from core.model.percentiles import Percentiles
 from core.model.signal import Echo, Plp, Signal
 from core.model.warnings import WarningCode
 from edge.cli import cli
-from edge.config.settings import TABLES
+from edge.config.tables import TABLES
 from edge.importers.masks import MaskFile
 from tests.support.command import run
 from tests.support.records import reading, store_place

@@ -17,7 +17,8 @@ import pytest
 from paho.mqtt.client import CallbackAPIVersion, Client
 
 from core.model.errors import InputError
-from edge.config.settings import MqttSettings, load_settings
+from edge.config.settings import load_settings
+from edge.config.tables import MqttSettings
 from edge.post import mqtt_publisher
 from edge.post.mqtt_publisher import MqttPublisher
 from tests.support.command import CHAIN, program, serving, text_at, wait_for

@@ -4,12 +4,12 @@ import pytest
 
 import dvbfield
 from core.model.channel import Channel
-from edge.instrument.measuring import measure_place
-from edge.instrument.sources import setup_for
+from edge.instrument.receiver import LiveReceiver
 from edge.instrument.writers import PlaceWriter
 from sdr.live import LiveSource
 from storage.database import open_store
 from tests.support import rough
+from tests.support.instruments import measure_live
 from tests.support.pages import client_for
 
 UNIT = 23
@@ -24,9 +24,9 @@ def test_a_thermometer_that_fails_widens_the_stored_place_and_the_reports_say_so
     receiver = rough.RoughDongle("dvbt-2k@626:60", unit=UNIT)
     source = LiveSource(receiver, from_10_to_45_c, receiver, lambda: 25.0 if receiver.time_s < 2 else None)
     chain = dvbfield.Chain(antenna_factor_db=14, antenna_error_db=2.8)
-    setup = setup_for(source, Channel(626e6), dvbfield.Service("DVB-T 64-QAM 2/3"), chain)
+    setup = LiveReceiver(source).setup(Channel(626e6), dvbfield.Service("DVB-T 64-QAM 2/3"), chain)
     with open_store(tmp_path / "a.db", write=True) as store:
-        result = measure_place(source, setup, limit=2, logs=[PlaceWriter(store, setup, "dongle", "Hill")])
+        result = measure_live(source, setup, 2, [PlaceWriter(store, setup, "dongle", "Hill")])
         assert [reading.temperature_c for reading in store.readings(1)] == [25, None]
     (place,) = dvbfield.judge(tmp_path / "a.db").places
     assert (place.setup, setup.uncertainty_db < 3 < place.setup.uncertainty_db) == (result.setup, True)

@@ -9,10 +9,10 @@ from contextlib import closing
 
 import pytest
 
-from edge.instrument.locating import locator
-from edge.instrument.navigation import open_navigator
+from edge.instrument.navigation import open_navigator, open_place_navigator
 from sensors.gnss import Gnss
 from tests.support.command import answer, refusal, wait_for
+from tests.support.instruments import with_gnss
 from tests.support.nmea import gga, gsa, plugged_in, rmc
 
 
@@ -36,13 +36,14 @@ def test_a_live_fix_stands_between_gga_and_gsa_and_never_coasts():
 
 
 def test_a_timing_receiver_sets_the_clock(tmp_path):
-    port, notes = tmp_path / "tty", set()
+    port = tmp_path / "tty"
     with plugged_in(port, frozen=True, quality="7"):
-        with open_navigator(str(port), None, None, live=True) as navigator:
+        with open_navigator(with_gnss(port)) as navigator:
             assert wait_for(navigator.location).fix == "manual"
             moment, source = navigator.now()
-        with locator(None, port, notes, live=True) as locate:
-            wait_for(lambda: locate(None))
+        with open_place_navigator(with_gnss(port)) as navigator:
+            wait_for(lambda: navigator.locate(None))
+    notes = navigator.notes
     assert (f"{moment:%F %H:%M}", source) == ("2026-06-01 09:00", "gnss")
     assert any("surveyed or typed in" in note for note in notes)
 
@@ -59,11 +60,11 @@ def test_a_port_that_is_unplugged_and_replugged(tmp_path):
 
 
 def test_a_frozen_receivers_fix_goes_stale(tmp_path):
-    notes = set()
     with (
         plugged_in(tmp_path / "tty", frozen=True),
-        locator(None, tmp_path / "tty", notes, live=True) as locate,
+        open_place_navigator(with_gnss(tmp_path / "tty")) as navigator,
     ):
+        locate, notes = navigator.locate, navigator.notes
         assert wait_for(lambda: locate(None)).lon == 27.5
         assert wait_for(lambda: locate(None) is None)
     assert "GNSS had no fix for some readings." in notes

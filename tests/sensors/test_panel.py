@@ -13,8 +13,8 @@ from unittest.mock import MagicMock
 import gpiozero
 import pytest
 
-from edge.config.settings import PanelSettings
-from edge.survey.buttons import attached
+from edge.config.tables import PanelSettings
+from edge.survey.buttons import panel_attached
 from edge.tools.doctor import panel as doctor
 from sensors import header
 from sensors.errors import SensorAbsentError
@@ -144,5 +144,5 @@ def test_doctor_tells_a_running_survey_from_a_driver_on_the_same_pin(pi):
 
 def test_a_survey_goes_on_without_its_panel_and_says_why(pi, caplog):
     sys.modules.update(lgpio=None)
-    with attached(None, PINS):
+    with panel_attached(None, PINS):
         assert "install lgpio" in caplog.text

@@ -12,7 +12,9 @@ from core.model.flags import Flag
 from core.model.position import Point
 from core.model.results import Place
 from core.model.transmitter import Transmitter
-from edge.config.setup import Chain, Service, as_interferer, make_setup
+from edge.config.chain import Chain
+from edge.config.service import Service
+from edge.config.setup import as_interferer, make_setup
 from edge.survey.campaign_editor import CampaignEditor
 from storage.database import open_store
 from tests.support.records import reading

@@ -11,7 +11,7 @@ from edge.cli import main
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload(
-    ["dvbfield", "edge.cli.config", "edge.reporting.campaign_reader", "tests.support.forking"]
+    ["dvbfield", "edge.cli.flags", "edge.reporting.campaign_reader", "tests.support.forking"]
 )
 _STREAMS = ("in", "out", "err")
 

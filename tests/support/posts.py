@@ -7,19 +7,19 @@ from functools import cache
 
 import numpy as np
 
-from core.method.estimators.identity import match_to_transmitters
 from core.model.channel import Channel
 from core.model.position import Location
 from core.model.signal import Echo, Signal
 from core.model.spectrum import Spectrum
 from core.model.sweep import Sweep
+from edge.config.chain import Chain
 from edge.config.settings import Settings
-from edge.config.setup import Chain, as_interferer, make_setup
-from edge.config.transmitters import service_for
+from edge.instrument.identification import Identification
 from edge.instrument.navigation import Navigator
+from edge.instrument.sweeping import SweepingInstrument
 from edge.post.event_snapshot import PostSite
 from edge.post.loop import Post
-from edge.post.plan import channels_of, duty_on
+from edge.post.plan import channels_of, task_on
 from edge.post.receiver_session import ReceiverSession
 from edge.post.write_queue import WriteQueue
 from sensors.board import BoardHealth
@@ -86,24 +86,13 @@ def sweep_of(centre_hz, e_dbuvm, **changes):
     )
 
 
-class IdealRig:
+class IdealSource:
     """`air(channel, seconds)` gives a field, None, or changes to a sweep that include `e_dbuvm`."""
 
-    name, chain = "Ideal", CHAIN
+    name = "Ideal"
 
-    def __init__(self, air, navigator, entries, expires, signals):
-        self._signals = signals or (lambda channel, time_s: (STATION,))
-        self.source, self._air, self._clock = self, air, navigator
-        self._entries, self._expires = entries, expires
-
-    def setup(self, transmitter):
-        setup = make_setup(Channel(transmitter.freq_hz), service_for(transmitter, self._entries), CHAIN)
-        setup = replace(setup, operator="Nobody", calibration_expires=self._expires)
-        return as_interferer(setup) if transmitter.interferer else setup
-
-    def listen(self, expected, *, thorough=False):
-        channel = Channel(expected.own[0].freq_hz).number
-        return match_to_transmitters(self._signals(channel, self._clock.monotonic_s()), expected)
+    def __init__(self, air, clock):
+        self._air, self._clock = air, clock
 
     def notes(self, request):
         return []
@@ -117,6 +106,20 @@ class IdealRig:
             yield sweep_of(channel.freq_hz, **stated, time=time, clock=clock)
 
 
+class IdealInstrument(SweepingInstrument):
+    """`signals(channel, seconds)` gives the stations on the air."""
+
+    def __init__(self, air, clock, expires, signals):
+        super().__init__(IdealSource(air, clock), clock)
+        self._expires, self._signals = expires, signals or (lambda channel, time_s: (STATION,))
+
+    def setup(self, channel, service, chain):
+        return replace(super().setup(channel, service, chain), calibration_expires=self._expires)
+
+    def identify(self, channel, *, thorough, within_s):
+        return Identification(channel.freq_hz / 1e6, self._signals(channel.number, self._clock.monotonic_s()))
+
+
 class Trial(ExitStack):
     """A post, ready to run. `settings` are tables of station.toml."""
 
@@ -128,7 +131,8 @@ class Trial(ExitStack):
         board=None,
         gnss=None,
         courier=None,
-        rig=None,
+        instrument=None,
+        chain=CHAIN,
         expires=None,
         signals=None,
         **settings,
@@ -138,18 +142,19 @@ class Trial(ExitStack):
         station = Settings.model_validate(
             settings if "transmitters" in settings else {"channels": [WANTED]} | settings
         )
-        duties = [duty_on(one, station, {}) for one in channels_of(station)]
+        station = station.with_chain(chain).with_operator("Nobody")
+        tasks = [task_on(channel, station) for channel in channels_of(station)]
         stated = None if gnss else Location(*CENTRE, "stated", 210)
         navigator = Navigator(gnss, None, stated, self.board, lambda: self.board.synchronised)
-        rig = rig or IdealRig(air, navigator, [duty.entry for duty in duties], expires, signals)
+        instrument = instrument or IdealInstrument(air, navigator, expires, signals)
         mast = PostSite(station.post.name or "Hill", 10, station.antenna.azimuth_deg)
         budget_bytes = 1e6 * station.storage.budget_mb
-        self.recorder = WriteQueue(db, mast.post, [duty.watch for duty in duties], budget_bytes, courier)
+        self.recorder = WriteQueue(db, mast.post, [task.watch for task in tasks], budget_bytes, courier)
         self.recorder.start()
         self.enter_context(closing(self.recorder))
-        tuner = ReceiverSession(lambda: nullcontext(rig), duties, navigator)
+        session = ReceiverSession(lambda: nullcontext(instrument), station, tasks, navigator)
         self.post = Post(
-            mast, duties, station.alarms, tuner, navigator, self.recorder, lambda: self.board.vitals
+            mast, tasks, station.alarms, session, navigator, self.recorder, lambda: self.board.vitals
         )
 
     def client(self):

@@ -8,7 +8,9 @@ from core.method.rcc.reading import with_fields
 from core.method.rcc.verdicts import judge_place
 from core.model.channel import Channel
 from core.model.reading import Reading
-from edge.config.setup import Chain, Service, make_setup
+from edge.config.chain import Chain
+from edge.config.service import Service
+from edge.config.setup import make_setup
 from edge.instrument.writers import PlaceWriter
 from storage.database import open_store
 from storage.messages import unpack_message

@@ -14,8 +14,7 @@ import numpy as np
 import dvbfield
 from core.model.channel import Channel
 from core.model.spectrum import Band
-from edge.instrument.measuring import measure_place
-from edge.instrument.sources import setup_for
+from edge.instrument.receiver import LiveReceiver
 from sdr.calibration import record, review
 from sdr.calibration.runs import CalibrationRunner
 from sdr.live import LiveSource
@@ -24,6 +23,7 @@ from tests.bench.dongle import LNA_DB, MIXER_DB, Dongle
 from tests.bench.frontend import FrontEnd
 from tests.bench.scene import Signal, truth
 from tests.support.fakes import OwnClock, some_noise
+from tests.support.instruments import measure_live
 from tests.support.scenes import MODES, located
 
 RATE_HZ, TODAY = 2.4e6, date(2026, 6, 1)
@@ -118,8 +118,8 @@ def measure(receiver, calibration, mhz, *, mode=MODES["dvbt-8k-a"], readings=Non
     """So many readings, or else a whole place."""
     source = source_on(receiver, calibration, thermometer=thermometer)
     chain = replace(dvbfield.Chain(antenna_factor_db=14), **chain)
-    setup = setup_for(source, Channel(mhz * 1e6), mode and dvbfield.Service(mode), chain)
-    return measure_place(source, setup, limit=readings, whole_place=not readings)
+    setup = LiveReceiver(source).setup(Channel(mhz * 1e6), mode and dvbfield.Service(mode), chain)
+    return measure_live(source, setup, readings)
 
 
 def truths(text, readings=30, start_s=0.0):

@@ -9,15 +9,13 @@ from babel.messages import Catalog, extract, pofile
 from core.model.inspection import Inspection, InspectionPlot, InspectionVerdict, Stretch, StretchState
 from core.text import language
 from core.text.catalogue import all_entries
-from edge.cli.config import configure
-from edge.config.setup import Chain
-from edge.survey.assembly import open_kit
 from edge.survey.forms import SurveyForms
 from sdr.errors import ReceiverError
 from storage.database import open_store
 from storage.inspections import add_inspection
 from tests.support import posts
 from tests.support.command import wait_for
+from tests.support.instruments import open_rehearsal
 from tests.support.kits import INTERFERER, place, rehearsal
 from tests.support.pages import client_for, post_client, survey_client
 from tests.support.scenes import ROOT
@@ -27,9 +25,7 @@ CODE = "zz"
 PLACEHOLDER_OR_WORD = re.compile(r"%\(\w+\)\w|&\w+;|\{[\w.]+(?::\S*?\})?|([A-Za-z]+)")
 SYMBOLS = "dB dBµV dBFS MHz UTC Emed Enorm DVB QAM CSV GeoJSON KML GE MER UTF dvbfield English"
 USERS_TEXT = "Ours Theirs Hill Dale Nobody Ideal Log periodic no"
-PLAIN_ENGLISH = re.compile(
-    r"as stated|\(stated\)|The antenna factor means.*|The post was stopped|cell_id|σsp"
-)
+PLAIN_ENGLISH = re.compile(r"\(stated\)|cell_id|σsp")
 """What reaches the pages as plain text, and not as a message."""
 
 
@@ -111,11 +107,8 @@ def test_a_databases_pages(trial, path):
 
 def test_the_survey_page(tmp_path):
     config = rehearsal(tmp_path, [(place(1), "HCHDT,3,T")], INTERFERER)
-    flags = dict.fromkeys(["source", "gnss", "zones"]) | {"config": config, "speed": 1000}
-    station = configure(flags, here_and_now=True)
-    chain = Chain(full_scale_dbuv=80, antenna_factor_db=10)
-    with open_kit(tmp_path / "survey.db", station, chain, **flags) as session:
-        client = survey_client(tmp_path / "survey.db", SurveyForms(session, []), language=CODE)
+    with open_rehearsal(config) as session:
+        client = survey_client(tmp_path / "survey.db", SurveyForms(session), language=CODE)
         token = re.search(r'name="token" value="(.*?)"', client.get("/").text)[1]
         english = set()
         for azimuth in ("", "200", "83", "400"):  # wanted, anomalous, an interferer, and refused

@@ -1,12 +1,14 @@
 """Reports and exports as files to save."""
 
+from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 from typing import Protocol
 
 from flask import Blueprint, Response
 
-from core.model.campaign_results import CampaignResults
-from core.text.language import LANGUAGES
+from core.model.campaign_results import AssessedZones
+from core.text.languages import LANGUAGES
 from storage.database import open_store
 from storage.readings import Store
 from web.exports.formats import FORMATS
@@ -16,7 +18,7 @@ from web.reports import KINDS, Report
 class ReportSource(Protocol):
     """Judges the stored campaign, and dates and signs off its reports."""
 
-    def findings(self, store: Store) -> CampaignResults: ...
+    def findings(self, store: Store) -> AssessedZones: ...
 
     def report(self, store: Store, kind: str, language: str) -> Report: ...
 
@@ -36,13 +38,19 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
     @routes.get(f"/export/<any({','.join(FORMATS)}):name>")
     def export(name: str) -> Response:
         file_format = FORMATS[name]
-        with open_store(db) as store, store.atomic():
-            text = "".join(file_format.write(store, reports.findings(store)))
-        return attachment(text, f"survey{file_format.suffix}", file_format.media_type)
+
+        def pieces() -> Iterator[str]:
+            with open_store(db) as store, store.atomic():
+                yield from file_format.write(store, reports.findings(store))
+
+        # An export may be larger than the memory. Its first piece is made now, while an error can be shown.
+        rest = pieces()
+        first = next(rest, "")
+        return attachment(chain([first], rest), f"survey{file_format.suffix}", file_format.media_type)
 
     return routes
 
 
-def attachment(text: str, file_name: str, media_type: str) -> Response:
+def attachment(text: Iterable[str], file_name: str, media_type: str) -> Response:
     headers = {"Content-Disposition": f"attachment; filename={file_name}"}
     return Response(text, mimetype=media_type, headers=headers)

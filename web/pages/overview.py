@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from core.model.health import Health
-from core.model.monitoring import Event, EventKind, Retention, Round, WatchedChannel
+from core.model.monitoring import Event, Retention, Round, WatchedChannel
 from core.model.percentiles import DAY_S, MINUTE_S, Percentiles
 from core.model.times import time_after
 from storage import history
@@ -62,7 +62,7 @@ def read_overview(db: Path, post: RunningPost | None) -> Overview:
     health = post.health() if post else None
     try:
         with open_store(db) as store, store.atomic():
-            stored_alarms = history.events_where(store, "end IS NULL AND kind != ?", [EventKind.GAP])
+            stored_alarms = history.active_alarms(store)
             return Overview(
                 health,
                 [_channel_state(store, watch, health) for watch in history.watches(store)],

@@ -13,7 +13,7 @@ from core.model.signal import signal_warnings
 from core.model.spectrum import RBW_HZ
 from core.model.times import iso_time
 from core.text import post_wording
-from core.text.language import LANGUAGES
+from core.text.languages import LANGUAGES
 from storage import history
 from storage.database import open_store
 from storage.history import SPANS, History
@@ -81,7 +81,7 @@ def post_routes(
     @routes.get(f"/events/<uuid>/report/<any({','.join(LANGUAGES)}):language>")
     def report(uuid: str, language: str) -> Response:
         with open_store(db) as store, store.atomic():
-            if not history.events_where(store, "events.uuid = ? AND grounds NOT NULL", [uuid]):
+            if not history.is_reportable(store, uuid):
                 abort(404)
             html = reports.named(uuid).report(store, "interference", language).html
         return attachment(html, f"interference-{uuid[:8]}-{language}.html", "text/html")

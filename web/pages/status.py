@@ -16,6 +16,7 @@ from web.exports.json_values import json_value
 from web.pages.overview import RunningPost, read_overview, report_damage
 
 _READINGS_SHOWN = 150
+_ZONES_SHOWN = 5000  # more would not fit a post's memory
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def read_status(db: Path) -> Status:
             place=place,
             readings=store.readings(place.id, last=_READINGS_SHOWN) if place else [],
             flag_counts=store.flag_counts(place.id) if place else {},
-            zones=store.zones(),
+            zones=store.zones(last=_ZONES_SHOWN),
         )
 
 

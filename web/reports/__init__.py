@@ -13,11 +13,13 @@ from core.model.campaign import RowCounts
 from core.model.campaign_results import AssessedZones, EventResults, Series, counted_visits
 from core.model.inspection import Inspection
 from core.text import inspection_wording
-from core.text.language import ENGLISH, LANGUAGES, Language
+from core.text.language import Language
+from core.text.languages import ENGLISH, LANGUAGES
 from storage import digest
 from storage.readings import Store
 from web import charts, maps
 from web.reports import missing_items
+from web.translation import install_language
 
 PROTOCOL = "protocol"
 KINDS = (PROTOCOL, "interference")
@@ -79,7 +81,7 @@ def write_report(
 
 
 def write_inspection(inspection: Inspection) -> str:
-    return _environment(ENGLISH).get_template("inspection-report.html").render(one=inspection)
+    return _environment(ENGLISH).get_template("inspection-report.html").render(inspection=inspection)
 
 
 def compile_templates() -> None:
@@ -118,20 +120,15 @@ def _envelope_chart(store: Store, series: Series) -> charts.Chart | None:
 
 @cache
 def _environment(language: str) -> Environment:
-    words = Language(language)
     environment = Environment(
         loader=PackageLoader("web"),
         autoescape=True,
         trim_blocks=True,
         lstrip_blocks=True,
         undefined=StrictUndefined,
-        extensions=["jinja2.ext.i18n"],
-        finalize=words.word,  # so that every message is shown in the report's language
     )
-    environment.policies["ext.i18n.trimmed"] = True
-    environment.install_gettext_translations(words.translations, newstyle=True)  # type: ignore[attr-defined]
+    install_language(environment, Language(language))
     environment.globals.update(
-        words=words,
         maps=maps,
         charts=charts,
         inspection_wording=inspection_wording,

@@ -12,7 +12,7 @@ TITLES = {GOST: Message("emission.gost_title"), EMISSION_LIMITS: Message("emissi
 
 _MASK_REACH_HZ = 12e6  # GOST R 55696, 5.6, and the emission limits' definition of a spurious emission
 _LOW_POWER_W = 25  # in both documents
-_CABINET_DISTANCE_M = 10
+CABINET_DISTANCE_M = 10
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ def cabinet_limits(channel: Channel, power_w: float, distance_m: float) -> list[
     [50, 57, 57]
     """
     at_10_m_dbuvm = min(max(60 + 10 * log10(power_w / 2000), 30), 70)
-    level_dbuvm = at_10_m_dbuvm + 20 * log10(_CABINET_DISTANCE_M / distance_m)
+    level_dbuvm = at_10_m_dbuvm + 20 * log10(CABINET_DISTANCE_M / distance_m)
     limits = [
         EmissionLimit(30e6, 230e6, level_dbuvm, None),
         EmissionLimit(230e6, 4.5e9, level_dbuvm + 7, None),

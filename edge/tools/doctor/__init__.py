@@ -1,10 +1,9 @@
 """Checks that a station is fit to measure. Each says what it found, and what to do about it."""
 
-from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from core.model.channel import Channel
-from edge.instrument.measuring import system_clock
+from edge.config.settings import Settings
+from edge.instrument.timekeeping import system_clock
 from edge.tools.doctor.calibration import check_calibration
 from edge.tools.doctor.diagnosis import Diagnosis
 from edge.tools.doctor.gnss import check_clock, check_gnss
@@ -18,23 +17,14 @@ from sensors import board
 __all__ = ["Diagnosis", "examine"]
 
 
-def examine(
-    source: str,
-    *,
-    rate_msps: float | None,
-    calibration: Path | None,
-    channels: Sequence[Channel],
-    gnss: str | None,
-    position_stated: bool,
-    db: Path | None,
-    pins: Mapping[str, int] | None = None,
-    light_leds: bool = False,
-    thermometer: str | None = None,
-) -> list[Diagnosis]:
-    """Run every check. `pins` are the panel's, or None if it is switched off."""
+def examine(settings: Settings, *, light_leds: bool = False) -> list[Diagnosis]:
+    """Run every check."""
+    receiver, position = settings.receiver, settings.position
+    calibration = Path(receiver.calibration) if receiver.calibration else None
+    channels = [block.tuning for block in (*settings.channels, *settings.transmitters)]
     dongles = board.usb_dongles()  # before opening, which may detach the kernel's driver
-    receiver_diagnosis, description, throughput = check_receiver(source, rate_msps)
-    gnss_diagnosis, fix_and_age = check_gnss(gnss, position_stated)
+    receiver_diagnosis, description, throughput = check_receiver(settings.source, receiver.rate_msps)
+    gnss_diagnosis, fix_and_age = check_gnss(position.gnss, position.location is not None)
     now = system_clock()
     return [
         receiver_diagnosis,
@@ -42,11 +32,11 @@ def examine(
         check_permissions(dongles),
         check_kernel_driver(dongles),
         check_calibration(calibration, description, channels, now),
-        check_thermometer(thermometer),
+        check_thermometer(receiver.thermometer),
         gnss_diagnosis,
         check_clock(now, fix_and_age, board.clock_is_synchronised()),
-        check_disk(db.absolute().parent if db else Path.cwd()),
+        check_disk(settings.db.absolute().parent if settings.storage.db else Path.cwd()),
         # After the trial of the receiver, which is the load that a weak supply cannot carry.
         check_supply(board.board_health().under_voltage, board.supply_dips()),
-        check_panel(pins, light_leds=light_leds),
+        check_panel(settings.panel.pins if settings.panel.enabled else None, light_leds=light_leds),
     ]

@@ -6,7 +6,7 @@ from datetime import datetime
 
 from core.model.errors import HardwareError
 from core.model.message import Message
-from edge.instrument.locating import MAX_CLOCK_ERROR_S, clock_error_s
+from edge.instrument.timekeeping import MAX_CLOCK_ERROR_S, clock_error_s
 from edge.tools.doctor.diagnosis import Diagnosis, from_error
 from sensors.gnss import Gnss
 from sensors.links import is_live

@@ -6,7 +6,7 @@ from core.model.channel import Channel
 from core.model.errors import HardwareError
 from core.model.message import Message
 from core.model.setup import READING_S
-from edge.instrument.sources import open_receiver
+from edge.instrument.receiver import open_receiver
 from edge.tools.doctor.diagnosis import Diagnosis, DiagnosisStatus, from_error
 from edge.tools.throughput import Throughput, live_throughput
 from sdr.hopping.hop import HopAnalyser

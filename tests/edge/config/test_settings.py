@@ -4,9 +4,11 @@ import re
 
 import pytest
 
+import dvbfield
 from dvbfield import InputError
-from edge.cli.config import configure
-from edge.config.settings import TABLES, load_settings
+from edge.cli.flags import settings_from, stated_channel_from
+from edge.config.settings import load_settings
+from edge.config.tables import TABLES
 from tests.support.command import answer, refusal, run
 from tests.support.scenes import make_recording
 
@@ -65,8 +67,15 @@ def test_the_file_fills_in_and_flags_override(config, rice):
 
 
 def test_a_receiver_takes_the_stations_position_operator_and_channel(config):
-    names = "source calibration operator position gnss freq_mhz width_mhz mode locations_percent"
-    configure(flags := dict.fromkeys(names.split()) | {"config": config, "channel": 41})
+    settings = settings_from({"source": None, "config": config})
+    block = settings.channel_for(stated_channel_from({"channel": 41}))
+    flags = {
+        "source": settings.source,
+        "calibration": settings.chain.calibration,
+        "operator": settings.operator_name,
+        "position": settings.position.location.point,
+        **vars(block.service),
+    }
     assert flags == flags | {
         "source": "rtlsdr",
         "calibration": str(config.with_name("dongle.json")),
@@ -158,3 +167,20 @@ def test_a_mistake_is_named(config, right, wrong, message):
     config.write_text(STATION.replace(right, wrong))
     with pytest.raises(InputError, match=re.escape(message)):
         load_settings(config)
+
+
+def test_a_program_loads_the_file_and_its_arguments_override(config, rice):
+    settings = dvbfield.load_settings(str(config))
+    place = dvbfield.measure(rice, settings=settings)
+    assert (place.e_dbuvm, place.emed_dbuvm) == pytest.approx((60 + 14, 55.2), abs=0.05)
+    place = dvbfield.measure(rice, chain=dvbfield.Chain(antenna_factor_db=10), settings=settings)
+    assert place.e_dbuvm == pytest.approx(60 + 10, abs=0.05)
+    assert dvbfield.emed_dbuvm(settings=settings) == pytest.approx(55.2, abs=0.05)
+    assert dvbfield.identify(rice, settings=settings).freq_mhz == 626
+
+
+def test_a_modes_name_keeps_the_channels_locations_and_a_whole_service_does_not(config):
+    settings, mode = dvbfield.load_settings(config), "DVB-T 64-QAM 2/3"
+    at_50_percent = dvbfield.emed_dbuvm(mode, channel=41, settings=settings)
+    at_95_percent = dvbfield.emed_dbuvm(dvbfield.Service(mode), channel=41, settings=settings)
+    assert at_95_percent - at_50_percent == pytest.approx(1.645 * 5.5, abs=0.05)

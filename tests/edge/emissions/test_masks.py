@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from core.model.errors import InputError
+from edge.config.settings import Settings
 from edge.emissions.inspections import inspect_mask
 from edge.emissions.measuring_path import MeasuringPath
-from edge.importers.traces import TraceOptions
+from edge.instrument.opening import FileOptions
 from edge.tools.merge import merge
 from tests.support.command import answer, refusal, run
 from tests.support.pages import client_for
@@ -21,11 +22,11 @@ def path(tmp_path):
 
 def check(source, name="gost-standard", losses=None, **options):
     return inspect_mask(
-        str(source),
+        Settings().with_source(str(source)),
+        FileOptions(),
         CENTRE_HZ,
         name,
         MeasuringPath(**losses or {}),
-        TraceOptions(),
         **{"power_w": 100} | options,
     )
 

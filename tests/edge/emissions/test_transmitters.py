@@ -2,7 +2,10 @@
 
 import pytest
 
+from edge.config.settings import Settings
+from edge.config.tables import ChannelSettings
 from edge.emissions.transmitters import EnteredValues, inspect_transmitter
+from edge.instrument.opening import FileOptions
 from tests.support.command import answer
 from tests.support.scenes import make_recording
 
@@ -31,7 +34,7 @@ from tests.support.scenes import make_recording
 def test_a_transmitters_entered_figures(entered, verdict):
     assert (
         inspect_transmitter(
-            EnteredValues(**entered), None, freq_mhz=626, channel=None, width_mhz=None
+            EnteredValues(**entered), Settings(), ChannelSettings.stated(freq_mhz=626), FileOptions()
         ).verdict
         == verdict
     )

@@ -15,8 +15,8 @@ from core.model.inspection import ParameterCheck
 from core.model.monitoring import SIGNAL_ALARMS
 from core.model.percentiles import LevelHistogram
 from core.model.times import iso_time
-from edge.config.setup import Chain
-from edge.instrument.instrument import Instrument
+from edge.config.chain import Chain
+from edge.instrument.receiver import LiveReceiver
 from sdr.calibration.record import load
 from sdr.live import LiveSource
 from sensors.board import BoardHealth
@@ -230,9 +230,9 @@ def test_the_evidence_replays_to_the_reading_that_raised_the_alarm(db):
     receiver, calibration = FakeReceiver("dvbt-2k@626:60"), ROOT / "tests/stored/1/calibration.json"
     receiver.synchronised, receiver.vitals = True, BoardHealth()
     source = LiveSource(receiver, load(calibration), receiver)
-    rig = Instrument(source, source, Chain(calibration=calibration, antenna_factor_db=14), [], None)
+    instrument, chain = LiveReceiver(source), Chain(calibration=calibration, antenna_factor_db=14)
     settings = {"transmitters": [INTERFERER | {"channel": 40}], "alarms": {"hold_s": 0}}
-    trial = run_post(db, None, 1, board=receiver, rig=rig, **settings)
+    trial = run_post(db, None, 1, board=receiver, instrument=instrument, chain=chain, **settings)
     (event,) = events_in(db, "interference")
     stem = evidence_folder(db) / event.evidence
     sigmf.fromfile(f"{stem}.sigmf-meta").validate()

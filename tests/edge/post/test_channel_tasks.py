@@ -5,13 +5,16 @@ import pytest
 from core.model.channel import Channel
 from core.model.errors import InputError
 from edge.config.settings import Settings
-from edge.post.plan import channels_of, duty_on
+from edge.config.tables import ChannelSettings
+from edge.post.plan import channels_of, task_on
 from tests.support.posts import INTERFERER, WANTED
 
 
 def duties(flags=(), **settings):
     station = Settings.model_validate(settings)
-    return [duty_on(channel, station, dict(flags)) for channel in channels_of(station)]
+    return [
+        task_on(channel, station, ChannelSettings.stated(**dict(flags))) for channel in channels_of(station)
+    ]
 
 
 def test_a_channel_shared_with_our_own_transmitter_is_not_blamed_on_theirs():
@@ -33,4 +36,4 @@ def test_a_channel_shared_with_our_own_transmitter_is_not_blamed_on_theirs():
 )
 def test_a_duty_that_makes_no_sense(flags, cause):
     with pytest.raises(InputError, match=cause):
-        duty_on(Channel(400e6), Settings(), flags)
+        task_on(Channel(400e6), Settings(), ChannelSettings.stated(**flags))

@@ -13,12 +13,9 @@ from gpiozero.pins.mock import MockFactory
 import dvbfield
 from core.method.rcc.azimuth import declination_deg
 from core.model.errors import InputError
-from edge.cli.config import configure
-from edge.config.settings import PanelSettings
-from edge.config.setup import Chain
+from edge.config.tables import PanelSettings
 from edge.instrument.navigation import open_navigator
 from edge.survey import buttons
-from edge.survey.assembly import open_kit
 from edge.survey.forms import SurveyForms
 from edge.survey.session import Observation
 from sensors import panel
@@ -26,12 +23,12 @@ from sensors.errors import SensorAbsentError
 from sensors.panel import Lamp
 from tests.support.campaigns import CENTRE
 from tests.support.command import answer, post, refusal, serving, text_at, wait_for
+from tests.support.instruments import open_rehearsal, with_gnss
 from tests.support.kits import INTERFERER, drive, place, rehearsal
 from tests.support.nmea import plugged_in
 from tests.support.pages import survey_client
 
 PINS = PanelSettings().pins
-CHAIN = Chain(full_scale_dbuv=80, antenna_factor_db=10)
 STAYING = [(place(1), None)]
 ROUND = [(place(number), None) for number in range(1, 13)]
 
@@ -44,15 +41,13 @@ def start(tmp_path):
         def start(minutes=None, more="", **changes):
             stack.close()
             config = rehearsal(tmp_path, minutes, more) if minutes else tmp_path / "station.toml"
-            flags = dict.fromkeys(["source", "gnss", "zones"]) | {"config": config, "speed": 1000} | changes
-            station = configure(flags, here_and_now=True)
-            return stack.enter_context(open_kit(tmp_path / "survey.db", station, CHAIN, **flags))
+            return stack.enter_context(open_rehearsal(config, **changes))
 
         yield start
 
 
 def measured(kit, **stated):
-    kit.start(replace(kit.as_before(), **stated))
+    kit.start(replace(kit.last_observation(), **stated))
     wait_for(lambda: not kit.view().measuring)
     return kit.view().last[1]
 
@@ -129,7 +124,7 @@ def test_a_bad_plan_stores_nothing(start, tmp_path):
     with pytest.raises(InputError, match=r"bad\.csv: line 3"):
         start(STAYING, zones=tmp_path / "bad.csv")
     assert not (tmp_path / "survey.db").exists()
-    desk = SurveyForms(start(), [])
+    desk = SurveyForms(start())
     assert "line 3" in desk.act({"action": "import-zones"}, (tmp_path / "bad.csv").read_bytes())
     for plan in (b"name;lat;lon\nNear;53,96;27,5", b"name;lat;lon\nNear;53,901;27,5\nDale;53,95;27,5"):
         assert desk.act({"action": "import-zones"}, plan) is None
@@ -145,7 +140,7 @@ def test_a_bad_plan_stores_nothing(start, tmp_path):
 @pytest.fixture
 def client(start, tmp_path):
     kit = start(STAYING)
-    client = survey_client(tmp_path / "survey.db", SurveyForms(kit, ["Ours"]))
+    client = survey_client(tmp_path / "survey.db", SurveyForms(kit))
     client.kit, client.token = (
         kit,
         client.get("/").text.partition('name="token" value="')[2].partition('"')[0],
@@ -224,7 +219,7 @@ def test_after_a_power_cut_the_survey_resumes_where_it_was(tmp_path):
 def test_gnss_corrects_a_stale_clock(tmp_path):
     with (
         plugged_in(tty := tmp_path / "tty", frozen=True),
-        open_navigator(str(tty), None, None, live=True) as clock,
+        open_navigator(with_gnss(tty)) as clock,
     ):
         wait_for(clock.location)
         moment, source = clock.now()
@@ -250,7 +245,7 @@ def test_a_zone_from_one_button(start, pins):
         wait_for(until)
         pins["button"].drive_high()
 
-    with buttons.attached(kit, PINS):
+    with buttons.panel_attached(kit, PINS):
         wait_for(lambda: lit() == {"fix"})
         for count in range(1, 11):
             press()

@@ -1,16 +1,15 @@
 """Scanning Band III on its 7 MHz raster."""
 
 import shlex
-from contextlib import nullcontext
 
 import numpy as np
 import pytest
 
 from core.model.channel import raster
-from edge.config.setup import Chain
-from edge.importers.traces import TraceOptions
-from edge.instrument import sources
+from edge.config.chain import Chain
+from edge.instrument.receiver import LiveReceiver
 from edge.tools import scan
+from sdr.live import LiveSource
 from tests.bench import scene
 from tests.support.command import CHAIN, answer, refusal, run
 from tests.support.fakes import FakeReceiver
@@ -62,13 +61,10 @@ def test_a_recording_and_the_flags_that_measure_its_channel(tmp_path):
 def test_a_receiver(monkeypatch):
     monkeypatch.setattr(scene, "RATE", 8e6)  # the sample rate of a 7 MHz broadcast (EN 300 744, annex E)
     receiver = FakeReceiver("dvbt-2k@205.5:60")
-    monkeypatch.setattr(sources, "open_receiver", lambda *_: nullcontext(receiver))
-    monkeypatch.setattr(
-        scan, "open_source", lambda *_, **__: sources.open_source("rtlsdr", Chain(), None, clock=receiver)
-    )
-    result = scan.scan("rtlsdr", Chain(), [8, 9, 10], facts=TraceOptions(), width_mhz=7)
+    instrument = LiveReceiver(LiveSource(receiver, None, receiver))
+    result = scan.scan(instrument, scan.numbered_channels([8, 9, 10], 7), Chain())
     assert [(one.channel, one.freq_mhz, one.broadcast) for one in result.channels] == [(9, 205.5, True)]
-    result = scan.scan("rtlsdr", Chain(), [9, 10], facts=TraceOptions())
+    result = scan.scan(instrument, scan.numbered_channels([9, 10], 8), Chain())
     assert not any(one.broadcast for one in result.channels)
 
 

@@ -10,14 +10,14 @@ import pytest
 import dvbfield
 from core.model.channel import Channel
 from core.model.spectrum import Band
-from edge.instrument.measuring import measure_place
-from edge.instrument.sources import setup_for
+from edge.instrument.receiver import LiveReceiver
 from sdr.calibration import record, review
 from sdr.calibration.model import CalibrationModel, full_scales_dbuv
 from sdr.calibration.runs import CalibrationRunner
 from sdr.errors import SourceError
 from sdr.live import LiveSource
 from tests.support.fakes import FakeReceiver
+from tests.support.instruments import measure_live
 from tests.support.rough import beyond_db, truths
 from tests.support.scenes import answers
 
@@ -60,8 +60,8 @@ def measure(calibration, *signals, mhz=626, readings=1, **chain):
     receiver = FakeReceiver(*signals, rate_hz=(calibration or EMPTY).receiver.rate_hz)
     source = LiveSource(receiver, calibration, clock=receiver)
     chain = dvbfield.Chain(antenna_factor_db=0, **chain)
-    setup = setup_for(source, Channel(mhz * 1e6), dvbfield.Service("DVB-T 64-QAM 2/3"), chain)
-    return measure_place(source, setup, limit=readings)
+    setup = LiveReceiver(source).setup(Channel(mhz * 1e6), dvbfield.Service("DVB-T 64-QAM 2/3"), chain)
+    return measure_live(source, setup, readings)
 
 
 def assert_true(reading, signal):

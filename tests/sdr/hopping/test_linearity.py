@@ -1,20 +1,20 @@
 """Strong signals that overload the tuner and leave no sample on the rails."""
 
-from contextlib import nullcontext
 from dataclasses import replace
 
 import pytest
 
 import dvbfield
+from core.model.channel import Channel
 from core.model.monitoring import EventKind
-from edge.importers.traces import TraceOptions
-from edge.instrument.instrument import Instrument
-from edge.instrument.measuring import measure_place, request_for
+from edge.instrument.receiver import LiveReceiver
+from edge.instrument.sweeping import request_for
 from edge.instrument.writers import HopRecordingWriter
 from edge.tools import scan
 from sdr.recordings.hops import HopWriter
 from sensors.board import BoardHealth
 from tests.support import rough
+from tests.support.instruments import measure_live
 from tests.support.posts import events_in, run_post
 from tests.support.scenes import answers
 
@@ -121,18 +121,17 @@ def test_products_raise_no_alarm_on_a_quiet_channel(calibration, tmp_path, stron
     receiver = rough.RoughDongle(*strong, unit=UNIT)
     receiver.synchronised, receiver.vitals = True, BoardHealth()
     source = rough.source_on(receiver, calibration)
-    rig = Instrument(source, source, dvbfield.Chain(antenna_factor_db=14), [], None)
+    instrument, chain = LiveReceiver(source), dvbfield.Chain(antenna_factor_db=14)
     settings = {"channels": [{"channel": 40, "role": "quiet"}], "alarms": {"hold_s": 0}}
-    run_post(tmp_path / "a.db", None, 1.2, board=receiver, rig=rig, **settings)
+    run_post(tmp_path / "a.db", None, 1.2, board=receiver, instrument=instrument, chain=chain, **settings)
     (place, *_) = dvbfield.judge(tmp_path / "a.db").places
     assert (place.result.complete, place.result.upper_bound) == (True, True)
     assert not events_in(tmp_path / "a.db", *set(EventKind) - {EventKind.GAP, EventKind.GNSS, EventKind.DISK})
 
 
-def test_a_scan_lists_no_products(calibration, monkeypatch):
+def test_a_scan_lists_no_products(calibration):
     source = rough.source_on(rough.RoughDongle(*APART, unit=UNIT), calibration)
-    monkeypatch.setattr(scan, "open_source", lambda *arguments, **facts: nullcontext(source))
-    result = scan.scan("rtlsdr", dvbfield.Chain(), [40], facts=TraceOptions())
+    result = scan.scan(LiveReceiver(source), [Channel(626e6)], dvbfield.Chain())
     assert result.channels == []
     assert "At 626 MHz strong signals overload the receiver" in result.notes[-1]
 
@@ -143,7 +142,7 @@ def test_a_replay_keeps_what_the_check_found_and_the_temperature(tmp_path, calib
     source = rough.source_on(receiver, calibration)
     writer = HopWriter(tmp_path / "a", receiver.description, request_for(setup).channel, calibration)
     source.tap = writer.add_burst
-    live = measure_place(source, setup, limit=3, logs=[HopRecordingWriter(writer)]).readings
+    live = measure_live(source, setup, 3, [HopRecordingWriter(writer)]).readings
     writer.close()
     replayed = dvbfield.measure(
         tmp_path / "a", setup.mode, dvbfield.Chain(antenna_factor_db=14), identify=False
