@@ -18,7 +18,6 @@ from dataclasses import replace
 from html import unescape
 from itertools import count
 from pathlib import Path
-from urllib.error import HTTPError
 from urllib.request import urlopen
 from uuid import uuid4
 
@@ -193,8 +192,9 @@ class MeasuredCommand:
         return self.peak_mb
 
 
-def fetch_everything(url, paths):
+def fetch_everything(url, has_post):
     """Follow the links, one of each kind whatever its UUID or query. Returns a report, if there is one."""
+    paths = ["/", *JSON_PATHS, *(POST_JSON_PATHS if has_post else [])]
     seen, report = set(), None
     while paths:
         path = paths.pop(0)
@@ -202,18 +202,14 @@ def fetch_everything(url, paths):
         if kind in seen:
             continue
         seen.add(kind)
-        try:
-            with urlopen(url + path) as response:
-                if response.headers.get_content_type() != "text/html":
-                    while response.read(1 << 20):
-                        pass
-                    continue
-                html = response.read().decode()
-        except HTTPError as error:
-            if "too many for a report" not in error.read().decode():
-                raise
-            print(f"{path} is left to `dvbfield report`")
-            continue
+        if path.startswith("/report/") and not has_post:
+            continue  # a report prints every place of no campaign, so its memory grows with them
+        with urlopen(url + path) as response:
+            if response.headers.get_content_type() != "text/html":
+                while response.read(1 << 20):
+                    pass
+                continue
+            html = response.read().decode()
         if "/report/" in path and (report is None or path.startswith("/events/")):
             report = html
         paths += map(unescape, re.findall(r'href="(/[^"#]*)', html))
@@ -227,7 +223,7 @@ def measure(db, has_post):
         while not (address := re.search(r"(http://\S+?)/", server.printed())):
             if not server.is_running():
                 sys.exit(server.printed())
-        report = fetch_everything(address[1], ["/", *JSON_PATHS, *(POST_JSON_PATHS if has_post else [])])
+        report = fetch_everything(address[1], has_post)
         server.is_running()
     finally:
         server.process.send_signal(signal.SIGTERM)

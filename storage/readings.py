@@ -120,12 +120,7 @@ class Store:
         counts = dict(self.db.execute(sql, [place_id]).fetchall())
         return {flag: counts[flag] for flag in Flag if flag in counts}
 
-    def zones(self, last: int = -1) -> list[Zone]:
-        """The zones in order: all, or only the `last` so many."""
-        sql = "SELECT * FROM zones ORDER BY id DESC LIMIT ?"
-        return [rows.zone_from(row) for row in rows.query(self.db, sql, last)][::-1]
-
-    def each_zone(self) -> Iterator[Zone]:
+    def zones(self) -> Iterator[Zone]:
         return map(rows.zone_from, rows.query(self.db, "SELECT * FROM zones ORDER BY id"))
 
     def zone(self, zone_id: int) -> Zone:

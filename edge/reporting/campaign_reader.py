@@ -15,7 +15,6 @@ from edge.config.setup import SOFTWARE
 from edge.instrument.timekeeping import system_clock
 from edge.reporting import unplanned
 from storage.campaigns import campaigns, read_campaign
-from storage.database import StorageError
 from storage.event_snapshots import read_snapshot
 from storage.readings import Store
 from storage.unplanned import count_unplanned
@@ -24,7 +23,7 @@ from web.reports import Report, write_report
 UNPLANNED = "-"
 
 _MOST_PLACES_HELD = 800
-"""Unplanned places can fill a disk. The report on so many takes about 50 MB of memory."""
+"""Unplanned places can fill a disk. Beyond so many, they are judged a zone at a time."""
 
 
 @dataclass(frozen=True)
@@ -69,11 +68,7 @@ class CampaignReader:
         return assess_subject(subject or unplanned.from_store(store))
 
     def report(self, store: Store, kind: str, language: str) -> Report:
-        """Write a report for the pages, which must keep within a post's memory."""
-        results = self.findings(store)
-        if isinstance(results, unplanned.StreamedResults):
-            raise StorageError(Message("report.too_many_places", path=store.path, most=_MOST_PLACES_HELD))
-        return self.report_on(store, results, kind, language)
+        return self.report_on(store, self.findings(store), kind, language)
 
     def report_on(self, store: Store, results: AssessedZones, kind: str, language: str) -> Report:
         issued = iso_time(self.clock())

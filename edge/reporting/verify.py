@@ -120,7 +120,7 @@ class _DatabaseCheck:
         return results
 
     def _check_zones(self, campaign_results: dict[ZoneKey, ZoneResult]) -> None:
-        for zone in self._store.each_zone():
+        for zone in self._store.zones():
             where = Message("verify.zone", name=zone.name)
             from_places = judge_zone(self._true_results_in(zone.id))
             self._compare(where, zone.result, from_places)

@@ -42,7 +42,7 @@ def merge(sources: Sequence[Path], target: Path) -> Merged:
 
 
 def _merge_rows(source: Store, target: Store, merged: Merged) -> None:
-    earlier_zones = {zone.id for zone in target.each_zone()}
+    earlier_zones = {zone.id for zone in target.zones()}
     merger = Merger(source, target)
     merger.run()
     merged.added += merger.added

@@ -1,10 +1,11 @@
 """The status page and its JSON: the latest place's readings, and every zone."""
 
+import io
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, render_template, request
+from flask import Blueprint, render_template, request, stream_template
 from flask.typing import ResponseReturnValue
 
 from core.model.flags import Flag
@@ -16,7 +17,6 @@ from web.exports.json_values import json_value
 from web.pages.overview import RunningPost, read_overview, report_damage
 
 _READINGS_SHOWN = 150
-_ZONES_SHOWN = 5000  # more would not fit a post's memory
 
 
 @dataclass(frozen=True)
@@ -68,11 +68,16 @@ def status_routes(
     routes = Blueprint("status", __name__)
 
     @routes.get(path)
-    def page() -> str:
+    def page() -> bytes:
         status = read_status(db)
         is_stored = {"post": status.has_posts, "inspections": status.has_inspections}
         related = [blueprint for blueprint in is_stored if is_stored[blueprint]]
-        return render_template("status.html", status=status, related=related, lists_downloads=lists_downloads)
+        pieces = stream_template(
+            "status.html", status=status, related=related, lists_downloads=lists_downloads
+        )
+        html = io.BytesIO()  # with thousands of zones, a list of the pieces would take most of the memory
+        html.writelines(piece.encode() for piece in pieces)
+        return html.getvalue()
 
     @routes.get("/api/status")
     def status_json() -> dict[str, Any]:
@@ -100,7 +105,7 @@ def read_status(db: Path) -> Status:
             place=place,
             readings=store.readings(place.id, last=_READINGS_SHOWN) if place else [],
             flag_counts=store.flag_counts(place.id) if place else {},
-            zones=store.zones(last=_ZONES_SHOWN),
+            zones=list(store.zones()),
         )
 
 

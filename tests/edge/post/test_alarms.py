@@ -31,7 +31,6 @@ from tests.support.posts import (
     STATION,
     WANTED,
     Board,
-    IdealRig,
     by_minute,
     events_in,
     run_post,
@@ -147,7 +146,7 @@ def test_a_post_watches_shoulders_and_frequency(tmp_path, monkeypatch):
     shoulders = (
         ParameterCheck(name="Upper shoulder", unit="dB", value=db, at_least=is_bound) for db, is_bound in seen
     )
-    monkeypatch.setattr(IdealRig, "shoulder", lambda *_: next(shoulders), raising=False)
+    monkeypatch.setattr("edge.post.receiver_session.ReceiverSession._shoulder", lambda *_: next(shoulders))
     offsets_hz = by_minute(0, 1400, 1700, 1700, 300)
     settings = {
         "channels": [WANTED | {"shoulder_db": 25, "offset_hz": 1000}],

@@ -8,8 +8,8 @@ from core.method.rcc.verdicts import judge_place
 from edge.instrument.writers import PlaceWriter
 from edge.reporting import campaign_reader, verify
 from edge.reporting.campaign_reader import CampaignReader
-from edge.reporting.documents import exported, write_reports
-from storage.database import StorageError, open_store
+from edge.reporting.documents import exported
+from storage.database import open_store
 from tests.support.campaigns import OURS, setup_of
 from tests.support.records import execute, reading, store_place
 from web.exports.formats import FORMATS
@@ -33,14 +33,6 @@ def test_an_export_is_the_same_when_zones_are_read_one_at_a_time(db, format_name
         whole = "".join(exported(store, CampaignReader(), format_name))
         monkeypatch.setattr(campaign_reader, "_MOST_PLACES_HELD", 3)
         assert "".join(exported(store, CampaignReader(), format_name)) == whole
-
-
-def test_the_pages_leave_a_report_on_too_many_places_to_the_command(db, monkeypatch, tmp_path):
-    monkeypatch.setattr(campaign_reader, "_MOST_PLACES_HELD", 3)
-    with open_store(db) as store:
-        with pytest.raises(StorageError, match="use `dvbfield report`"):
-            CampaignReader().report(store, "protocol", "en")
-        assert len(write_reports(store, CampaignReader(), tmp_path, None, "en")) == 1
 
 
 def test_faults_beyond_the_limit_are_only_counted(db, monkeypatch):
