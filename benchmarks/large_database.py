@@ -148,7 +148,7 @@ def add_event(old, post_id, start, cited_rounds):
     detail = "E is 60.0 dBµV/m, and the limit 45.5 dBµV/m."
     event = Event(kind=EventKind.INTERFERENCE, freq_hz=634e6, start=start, time_source="gnss", detail=detail)
     show_as_current(old.db)
-    snapshot = event_snapshot.raised(Store(old.db, Path()), event, PostSite("Hill"), cited_rounds, None)
+    snapshot = event_snapshot.at_alarm(Store(old.db, Path()), event, PostSite("Hill"), cited_rounds, None)
     for (view,) in old.db.execute("SELECT name FROM sqlite_temp_master").fetchall():
         old.db.execute(f"DROP VIEW temp.{view}")
     row = {"post_id": post_id, "end": time_after(start, 600), "grounds": pack_snapshot(snapshot)}

@@ -53,7 +53,7 @@ def timed(work):
 def contenders(path, datatype):
     """Each gives its CPU seconds for the whole file. Ours and GNU Radio read it; the rest get it loaded."""
     data = path.with_suffix(".sigmf-data")
-    samples = np.fromfile(data, SampleFormat.named(datatype).dtype).astype(np.float32).view(np.complex64)
+    samples = np.fromfile(data, SampleFormat.parse(datatype).dtype).astype(np.float32).view(np.complex64)
     batches = samples[: samples.size // (BATCH * SIZE) * BATCH * SIZE].reshape(-1, BATCH, SIZE)
     chain = dvbfield.Chain(full_scale_dbuv=FULL_SCALE_DBUV, antenna_factor_db=14)
     bins, fftw = np.empty_like(batches[0]), Fftw(BATCH, SIZE)

@@ -150,7 +150,7 @@ def run(folder: Path, progress: Progress | None) -> Path:
             if progress:
                 progress(serial * READINGS_PER_PLACE, len(stops) * READINGS_PER_PLACE)
         editor.close_visits()
-        editor.rule(_EXCLUDED)
+        editor.add_exclusion(_EXCLUDED)
         for kind in KINDS:
             save(folder / f"demo-{kind}.html", [CampaignReader().report(store, kind, "en").html])
     return path
@@ -225,7 +225,7 @@ def _measure(
     measure_place(
         islice(instrument.readings(setup, Navigator(stated=location_of(fix, 0))), READINGS_PER_PLACE),
         setup,
-        writers=[editor.visit_log(visit, setup, instrument.name)],
+        writers=[editor.visit_writer(visit, setup, instrument.name)],
         identify=signals_on_air if identify else None,
     )
 

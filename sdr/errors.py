@@ -38,7 +38,7 @@ def with_remedy(cause: Message, remedy: Message | None = None) -> Message:
 
 
 @contextmanager
-def blaming(name: str) -> Iterator[None]:
+def errors_naming_file(name: str) -> Iterator[None]:
     """Put a file's name before whatever goes wrong with it, and raise that as bad input."""
     try:
         yield

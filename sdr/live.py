@@ -16,7 +16,7 @@ from core.model.spectrum import Band
 from core.model.sweep import Linearity, Sweep, SweepRequest
 from core.model.trace import Trace, trace_of
 from sdr.calibration.model import response_at
-from sdr.calibration.record import Calibration, check_belongs
+from sdr.calibration.record import Calibration, check_same_receiver
 from sdr.clock import Clock
 from sdr.hopping import plan
 from sdr.hopping.auto_range import AutoRange, UncheckedAutoRange
@@ -60,7 +60,7 @@ class LiveSource:
         self.name = str(self.description.identity)
         self.tap: Tap | None = None
         if calibration:
-            check_belongs(calibration, self.description.identity)
+            check_same_receiver(calibration, self.description.identity)
         self._driver, self._clock = driver, clock or Clock()
         self._thermometer = thermometer or (lambda: None)
         self._rate_hz = self.description.identity.rate_hz
@@ -169,4 +169,4 @@ class LiveSource:
 
 
 def _is_spoilt(hop: Hop) -> bool:
-    return hop.look.clipped or hop.look.dropped
+    return hop.block.clipped or hop.block.dropped

@@ -21,10 +21,10 @@ class SampleFormat:
     dtype: np.dtype[Any]
 
     @classmethod
-    def named(cls, name: str) -> Self:
+    def parse(cls, name: str) -> Self:
         """Parse a SigMF datatype. Little-endian unless it says otherwise; `cs` stands for `ci`.
 
-        >>> SampleFormat.named("cs16").name
+        >>> SampleFormat.parse("cs16").name
         'ci16_le'
         """
         match = re.fullmatch(r"([cr])([uis](?:8|16|32)|f(?:32|64))(_le|_be)?", name.strip().lower())

@@ -76,7 +76,7 @@ class SimulatedReceiver:
         return []
 
     def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
-        analyser = Analyser(SampleFormat.named("cf32"), self._rate_hz)
+        analyser = Analyser(SampleFormat.parse("cf32"), self._rate_hz)
         while True:
             count = round(request.duration_s * self._rate_hz)
             sweep = analyser.sweep(self._read, count, request.band.centre_hz, request)

@@ -9,8 +9,8 @@ from datetime import UTC, datetime, timedelta
 
 from sensors.errors import SensorAbsentError
 from sensors.links import NmeaLink, open_link
-from sensors.nmea import Decoder, Fix, Heading, Report
-from sensors.track import MAX_AGE_S, ROLLOVER
+from sensors.nmea import Fix, Heading, NmeaDecoder, Report
+from sensors.track import MAX_FIX_AGE_S, ROLLOVER
 
 _RETRY_S = 0.5
 _LAST_ROLLOVER = datetime(2019, 4, 7, tzinfo=UTC)
@@ -49,14 +49,14 @@ class Gnss:
             return None
         fix, received_s = latest
         age_s = time.monotonic() - received_s
-        return (fix, age_s) if age_s <= MAX_AGE_S else None
+        return (fix, age_s) if age_s <= MAX_FIX_AGE_S else None
 
     def heading(self) -> Heading | None:
         """The latest heading, unless it is stale."""
         if self._heading is None:
             return None
         heading, received_s = self._heading
-        return heading if time.monotonic() - received_s <= MAX_AGE_S else None
+        return heading if time.monotonic() - received_s <= MAX_FIX_AGE_S else None
 
     def wait(self, timeout_s: float) -> None:
         """Give the receiver time to say whether it has a fix."""
@@ -77,7 +77,7 @@ class Gnss:
                 return
 
     def _follow(self, link: NmeaLink) -> None:
-        decoder = Decoder()
+        decoder = NmeaDecoder()
         understood = False
         while not self._stop.is_set():
             before = decoder.sentences

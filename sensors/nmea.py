@@ -107,7 +107,7 @@ class _Epoch:
         return NoFix(self.time_of_day, provisional=True)
 
 
-class Decoder:
+class NmeaDecoder:
     """Joins the sentences of each epoch. A fix is reported again whenever its epoch adds to it."""
 
     def __init__(self) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import gpiozero
 
 from core.model.message import Message
-from sensors import header
+from sensors import gpio_chip
 from sensors.errors import SensorAbsentError
 
 LONG_PRESS_S = 2.0
@@ -20,7 +20,7 @@ _BOUNCE_S = 0.03
 _BLINK_S = 0.25
 
 
-class Lamp(Enum):
+class LedState(Enum):
     """What an LED does."""
 
     OFF = auto()
@@ -40,7 +40,7 @@ class Panel:
     ) -> None:
         self._on_press, self._on_hold = on_press, on_hold
         self._is_short_press = False
-        self._shown: dict[str, Lamp] = {}
+        self._shown: dict[str, LedState] = {}
         with _translate_gpio_errors(), ExitStack() as stack:
             factory = stack.enter_context(_pin_factory(chip))
             self._leds = {
@@ -57,12 +57,12 @@ class Panel:
             button.when_released = self._released
             self.close = stack.pop_all().close
 
-    def show(self, lamps: Mapping[str, Lamp]) -> None:
+    def show(self, lamps: Mapping[str, LedState]) -> None:
         """Set the LEDs whose state has changed."""
         for name, lamp in lamps.items() - self._shown.items():
-            if lamp is Lamp.BLINK:
+            if lamp is LedState.BLINK:
                 self._leds[name].blink(_BLINK_S, _BLINK_S)
-            elif lamp is Lamp.ON:
+            elif lamp is LedState.ON:
                 self._leds[name].on()
             else:
                 self._leds[name].off()
@@ -86,7 +86,7 @@ def open_panel(
     """Open the panel, or give None on a machine with no header. On a Pi, whatever goes wrong is raised."""
     if _is_factory_chosen():
         return Panel(None, pins, on_press, on_hold)
-    chip = header.find_chip()
+    chip = gpio_chip.find_chip()
     return None if chip is None else Panel(chip, pins, on_press, on_hold)
 
 
@@ -103,10 +103,10 @@ def probe_panel(pins: Mapping[str, int]) -> PanelProbe | None:
     """Try the pins as inputs only, since on a post something else may be wired there. None if no header."""
     chip = None
     if not _is_factory_chosen():
-        chip = header.find_chip()
+        chip = gpio_chip.find_chip()
         if chip is None:
             return None
-        if holders := header.pin_holders(chip, pins.values()):
+        if holders := gpio_chip.pin_holders(chip, pins.values()):
             return PanelProbe(holders)
     with _translate_gpio_errors(), _pin_factory(chip) as factory:
         for pin in pins.values():

@@ -17,7 +17,7 @@ _POWER_ON_MILLIDEGREES = 85_000  # what a DS18B20 holds until it has measured
 _MILLIDEGREES_NEAR_ZERO = (0, 62, 63, 125)  # the only values so near 0 °C that it can give
 
 
-def found_thermometers(devices: Path = _ONE_WIRE_DEVICES) -> list[Path]:
+def find_thermometers(devices: Path = _ONE_WIRE_DEVICES) -> list[Path]:
     """Every DS18B20 that Linux lists."""
     return sorted(devices.glob("28-*/temperature"))
 

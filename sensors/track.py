@@ -9,10 +9,10 @@ from pathlib import Path
 
 from core.model.message import Message
 from sensors.errors import SensorInputError
-from sensors.nmea import Decoder, Fix, Heading, Report, nearest_moment
+from sensors.nmea import Fix, Heading, NmeaDecoder, Report, nearest_moment
 
 ROLLOVER = timedelta(weeks=1024)  # of the GPS week number
-MAX_AGE_S = 3.0
+MAX_FIX_AGE_S = 3.0
 
 _OLDEST_LOG = datetime(2006, 1, 1, tzinfo=UTC)
 _SAVED_WITHIN = timedelta(days=7)
@@ -24,16 +24,16 @@ class Track:
     def __init__(self, on_fix: Callable[[Fix], None] | None = None) -> None:
         self.fixes: list[Fix] = []
         self.headings: list[Heading] = []
-        self.heading_with: dict[int, Heading] = {}
+        self.heading_by_fix_index: dict[int, Heading] = {}
         """By the index of the fix in whose epoch it came."""
         self._on_fix = on_fix
         self._current: Fix | None = None
 
-    def take(self, report: Report) -> None:
+    def add_report(self, report: Report) -> None:
         """Add a report. A later one of the same epoch replaces an earlier one."""
         if isinstance(report, Heading):
             self.headings.append(report)
-            self.heading_with[len(self.fixes)] = report
+            self.heading_by_fix_index[len(self.fixes)] = report
             return
         if self._current and self._current.time_of_day != report.time_of_day:
             self.finish()
@@ -55,7 +55,7 @@ class Track:
             return None
         fix_time, fix = min(neighbours, key=lambda pair: abs(moment - pair[0]))
         distance_s = abs((moment - fix_time).total_seconds())
-        return (fix, distance_s) if distance_s <= MAX_AGE_S else None
+        return (fix, distance_s) if distance_s <= MAX_FIX_AGE_S else None
 
     @cached_property
     def _by_time(self) -> list[tuple[datetime, Fix]]:
@@ -64,14 +64,14 @@ class Track:
 
 def read_log(path: Path) -> Track:
     """Read a file of NMEA sentences."""
-    decoder, track = Decoder(), Track()
+    decoder, track = NmeaDecoder(), Track()
     try:
         saved = datetime.fromtimestamp(path.stat().st_mtime, UTC)
         with path.open("rb") as file:
             while block := file.read(1 << 16):
                 # Without its zero bytes, a log that PowerShell saved as UTF-16 is plain again.
                 for report in decoder.feed(block.replace(b"\0", b"")):
-                    track.take(report)
+                    track.add_report(report)
     except OSError as error:
         raise SensorInputError(Message("gnss.log_unreadable", path=path, reason=error.strerror)) from None
     if not decoder.sentences:

@@ -27,7 +27,7 @@ class CampaignStore:
             transmitters=tuple(rows.record(Transmitter, row) for row in self._rows("transmitters")),
             sites=tuple(map(_planned_zone_from, self._rows("sites"))),
             visits=tuple(self.visits(finished=True)),
-            rulings=tuple(rows.record(Exclusion, row) for row in self._rows("rulings")),
+            exclusions=tuple(rows.record(Exclusion, row) for row in self._rows("rulings")),
         )
 
     def visits(self, *, finished: bool) -> list[Visit]:

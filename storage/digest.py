@@ -47,7 +47,7 @@ def _campaign_lines(store: Store, campaign: Campaign) -> Iterator[str]:
     yield _line("campaign", {"uuid": campaign.uuid, "name": campaign.name})
     yield from _record_lines("transmitter", campaign.transmitters)
     yield from _record_lines("site", campaign.sites)
-    yield from _record_lines("ruling", campaign.rulings)
+    yield from _record_lines("ruling", campaign.exclusions)
     yield from _visit_lines(store, campaign.visits)
 
 

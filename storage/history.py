@@ -50,8 +50,8 @@ class History:
     def time_of(self, step: int) -> str:
         return time_after(self.start, step * self.span.step_s)
 
-    def figures(self) -> Percentiles:
-        return Summary.total(list(self.steps.values())).figures()
+    def percentiles(self) -> Percentiles:
+        return Summary.total(list(self.steps.values())).percentiles()
 
 
 def watches(store: Store, watch_id: int | None = None) -> list[WatchedChannel]:
@@ -95,18 +95,18 @@ def history(store: Store, watch_id: int, span: HistorySpan, until: str) -> Histo
     return History(span, start, end, {step: _total(in_step) for step, in_step in by_step})
 
 
-def figures(store: Store, watch_id: int, start: str, end: str) -> Percentiles:
+def percentiles(store: Store, watch_id: int, start: str, end: str) -> Percentiles:
     """The percentiles of a channel's field, over the whole minutes from `start` to `end`."""
     first_minute = floor_time(start, MINUTE_S)
     after_last_minute = floor_time(time_after(end, MINUTE_S - 0.001), MINUTE_S)
     spans_s = (DAY_S, HOUR_S, MINUTE_S)
-    return _total(_fewest_summaries(store, watch_id, first_minute, after_last_minute, spans_s)).figures()
+    return _total(_fewest_summaries(store, watch_id, first_minute, after_last_minute, spans_s)).percentiles()
 
 
 def events(store: Store, limit: int, before: str | None = None) -> list[Event]:
     """Events, the latest recorded first. `before` is the UUID of the last one of an earlier answer."""
     older = f"events.id < coalesce((SELECT id FROM events WHERE uuid = ?), {_NO_END})"
-    return events_where(store, f"{older} ORDER BY events.id DESC LIMIT ?", [before, limit])
+    return _events_where(store, f"{older} ORDER BY events.id DESC LIMIT ?", [before, limit])
 
 
 def events_during(store: Store, watch: WatchedChannel, start: str, end: str, limit: int) -> list[Event]:
@@ -114,12 +114,12 @@ def events_during(store: Store, watch: WatchedChannel, start: str, end: str, lim
     clauses = """
         post_id = (SELECT post_id FROM watches WHERE id = ?) AND coalesce(freq_hz = ?, true)
         AND start < ? AND coalesce(end > ?, true) ORDER BY events.id DESC LIMIT ?"""
-    return events_where(store, clauses, [watch.id, watch.freq_hz, end, start, limit])
+    return _events_where(store, clauses, [watch.id, watch.freq_hz, end, start, limit])
 
 
 def active_alarms(store: Store) -> list[Event]:
     """The alarms, of any post, that have not ended."""
-    return events_where(store, "end IS NULL AND kind != ?", [EventKind.GAP])
+    return _events_where(store, "end IS NULL AND kind != ?", [EventKind.GAP])
 
 
 def is_reportable(store: Store, event_uuid: str) -> bool:
@@ -129,15 +129,15 @@ def is_reportable(store: Store, event_uuid: str) -> bool:
 
 def own_open_events(store: Store) -> list[Event]:
     """The events of the database's own post that have not ended."""
-    return events_where(store, f"end IS NULL AND post_id IN {_OWN_POSTS}")
+    return _events_where(store, f"end IS NULL AND post_id IN {_OWN_POSTS}")
 
 
 def own_latest_event(store: Store) -> Event | None:
-    latest = events_where(store, f"post_id IN {_OWN_POSTS} ORDER BY events.id DESC LIMIT 1")
+    latest = _events_where(store, f"post_id IN {_OWN_POSTS} ORDER BY events.id DESC LIMIT 1")
     return latest[0] if latest else None
 
 
-def events_where(store: Store, clauses: str, values: Sequence[object] = ()) -> list[Event]:
+def _events_where(store: Store, clauses: str, values: Sequence[object] = ()) -> list[Event]:
     return [_event_from(row) for row in rows.query(store.db, f"{_EVENTS} WHERE {clauses}", *values)]
 
 

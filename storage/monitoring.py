@@ -82,7 +82,7 @@ class MonitoringStore:
 
 
 def _summary_row(summary: Summary) -> rows.Row:
-    percentiles = summary.figures()
+    percentiles = summary.percentiles()
     return rows.columns_of(percentiles) | {
         "upper_bounds": json.dumps(percentiles.upper_bounds),
         "e_tally": summary.e_tally.packed,

@@ -16,7 +16,7 @@ from core.model.flags import Flag
 from core.model.message import Message
 from core.model.reading import Envelope, Reading
 from core.model.results import Coverage, PlaceResult, Served, Zone, ZoneResult
-from core.model.signal import Signals, signal_from
+from core.model.signal import Signals, signal_from_json
 from storage.messages import pack_message, unpack_message
 
 if TYPE_CHECKING:
@@ -109,7 +109,7 @@ def pack_signals(signals: Signals | None) -> str | None:
 
 
 def unpack_signals(text: str | None) -> Signals | None:
-    return None if text is None else tuple(map(signal_from, json.loads(text)))
+    return None if text is None else tuple(map(signal_from_json, json.loads(text)))
 
 
 def known(pairs: Iterable[tuple[str, Any]]) -> Row:

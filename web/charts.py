@@ -129,7 +129,7 @@ def inspection_chart(plot: InspectionPlot) -> Chart | None:
 def history_chart(past: History, latest: Round | None) -> Chart | None:
     """Each step's median and range, against the threshold that holds now."""
     steps = range(past.span.steps)
-    percentiles = {step: summary.figures() for step, summary in past.steps.items()}
+    percentiles = {step: summary.percentiles() for step, summary in past.steps.items()}
     thresholds = {"emed": latest.setup.emed_dbuvm, "limit": latest.limit_dbuvm} if latest else {}
     lines = {}
     if thresholds.get("emed") is not None:

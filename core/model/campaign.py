@@ -79,11 +79,11 @@ class Campaign:
     transmitters: tuple[Transmitter, ...] = ()
     sites: tuple[PlannedZone, ...] = ()
     visits: tuple[Visit, ...] = ()
-    rulings: tuple[Exclusion, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
 
     @property
     def extent(self) -> RowCounts:
-        return RowCounts(len(self.transmitters), len(self.sites), len(self.visits), len(self.rulings), 0)
+        return RowCounts(len(self.transmitters), len(self.sites), len(self.visits), len(self.exclusions), 0)
 
     def as_at(self, extent: RowCounts) -> Self:
         """The campaign as it was when it had so many rows."""
@@ -92,7 +92,7 @@ class Campaign:
             transmitters=self.transmitters[: extent.transmitters],
             sites=self.sites[: extent.sites],
             visits=self.visits[: extent.visits],
-            rulings=self.rulings[: extent.exclusions],
+            exclusions=self.exclusions[: extent.exclusions],
         )
 
     @property

@@ -32,13 +32,13 @@ class CheckedVisit:
     """A visit, checked against the plan."""
 
     visit: Visit
-    standing: VisitStatus
+    status: VisitStatus
     bearing_deg: float | None
     distance_m: float | None
     deviation_deg: float | None
     """The azimuth of arrival less the bearing."""
-    rulings: tuple[Exclusion, ...]
-    cautions: tuple[MethodWarning, ...]
+    exclusions: tuple[Exclusion, ...]
+    warnings: tuple[MethodWarning, ...]
 
     @property
     def signals(self) -> Signals:
@@ -65,7 +65,7 @@ class Series(Located):
     azimuth_deg: float | None
     bearing_deg: float | None
     distance_m: float | None
-    cautions: tuple[MethodWarning, ...]
+    warnings: tuple[MethodWarning, ...]
 
     @property
     def arrival_deg(self) -> float | None:
@@ -77,11 +77,11 @@ class Series(Located):
         return list(dict.fromkeys(entry.visit.place.setup for entry in self.entries if entry.visit.place))
 
     @property
-    def place_cautions(self) -> list[tuple[MethodWarning, list[str]]]:
+    def place_warnings(self) -> list[tuple[MethodWarning, list[str]]]:
         """Each warning on the admitted places, once, with the labels of the places that it holds for."""
         grouped: dict[str, tuple[MethodWarning, list[str]]] = {}
         for entry in admitted_visits(self.entries):
-            for warning in entry.cautions:
+            for warning in entry.warnings:
                 _, labels = grouped.setdefault(str(warning), (warning, []))
                 labels.append(entry.visit.label)
         return list(grouped.values())
@@ -149,7 +149,7 @@ class ZoneAssessment:
     site: PlannedZone
     wanted: tuple[WantedSeries, ...]
     interferers: tuple[InterfererSeries, ...]
-    cautions: tuple[MethodWarning, ...]
+    warnings: tuple[MethodWarning, ...]
 
     @property
     def series(self) -> tuple[WantedSeries | InterfererSeries, ...]:
@@ -239,12 +239,12 @@ class EventResults(AssessedZones):
 
 
 def counted_visits(entries: Sequence[CheckedVisit]) -> list[CheckedVisit]:
-    return [entry for entry in entries if entry.standing is VisitStatus.COUNTED]
+    return [entry for entry in entries if entry.status is VisitStatus.COUNTED]
 
 
 def admitted_visits(entries: Sequence[CheckedVisit]) -> list[CheckedVisit]:
     """The visits that belong to the zone, whether or not they came to a verdict."""
-    return [entry for entry in entries if entry.standing not in (VisitStatus.EXCLUDED, VisitStatus.ANOMALOUS)]
+    return [entry for entry in entries if entry.status not in (VisitStatus.EXCLUDED, VisitStatus.ANOMALOUS)]
 
 
 def zone_verdict(zone: ZoneAssessment) -> str:

@@ -17,7 +17,7 @@ _MAX_MHZ = 6000
 _VHF_CENTRES_HZ = {number: 1e6 * (130 + 8 * number) for number in range(6, 13)}
 _UHF_CENTRES_HZ = {number: 1e6 * (306 + 8 * number) for number in range(21, 70)}
 _CENTRES_HZ = _VHF_CENTRES_HZ | _UHF_CENTRES_HZ
-NUMBERS = tuple(_CENTRES_HZ)
+CHANNEL_NUMBERS = tuple(_CENTRES_HZ)
 # Band III as most of Europe divides it: from 174 MHz in steps of 7. Its numbers are not those above.
 _CENTRES_7_MHZ_HZ = {number: 1e6 * (142.5 + 7 * number) for number in range(5, 13)}
 

@@ -140,7 +140,7 @@ def is_auto(text: str | None) -> bool:
     return (text or "").strip().lower() == "auto"
 
 
-def is_bare(text: str) -> bool:
+def names_only_standard(text: str) -> bool:
     """Whether a name gives the standard and no more."""
     return mode_parts(text).keys() == {"standard"}
 

@@ -71,7 +71,7 @@ POST_ALARMS = (
     EventKind.TEMPERATURE,
     EventKind.CALIBRATION,
 )
-ALARMS_OF = {
+ALARMS_BY_ROLE = {
     ChannelRole.WANTED: (
         EventKind.UNDER_EMED,
         EventKind.SIGNAL_LOST,

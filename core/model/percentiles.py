@@ -110,10 +110,10 @@ class Summary:
             unconfirmed=sum(part.unconfirmed for part in parts),
             e_tally=LevelHistogram.total(part.e_tally for part in parts),
             e_norm_tally=LevelHistogram.total(part.e_norm_tally for part in parts),
-            peaks=peaks_of([part.peaks for part in parts if part.peaks]),
+            peaks=peak_envelope([part.peaks for part in parts if part.peaks]),
         )
 
-    def figures(self) -> Percentiles:
+    def percentiles(self) -> Percentiles:
         names = ("e_max_dbuvm", *(f"e{percent}_dbuvm" for percent in PERCENTS), "e_min_dbuvm")
         levels = dict(zip(names, self.e_tally.exceeded((0, *PERCENTS, 100)), strict=True))
         (levels["e_norm_dbuvm"],) = self.e_norm_tally.exceeded([50])
@@ -127,7 +127,7 @@ class Summary:
         )
 
 
-def peaks_of(envelopes: Sequence[Envelope]) -> Envelope | None:
+def peak_envelope(envelopes: Sequence[Envelope]) -> Envelope | None:
     """The highest level that each frequency had."""
     if not envelopes:
         return None
@@ -136,7 +136,7 @@ def peaks_of(envelopes: Sequence[Envelope]) -> Envelope | None:
     return Envelope(envelopes[0].step_hz, codes.max(axis=0).tobytes())
 
 
-def coarser(envelope: Envelope) -> Envelope:
+def decimate_envelope(envelope: Envelope) -> Envelope:
     """A fifth as many points, each the highest of its five, so that a narrow carrier still shows."""
     codes = np.frombuffer(envelope.packed, "<i2")
     highest = sliding_window_view(np.pad(codes, _DECIMATION // 2, "edge"), _DECIMATION).max(axis=1)

@@ -154,7 +154,7 @@ def signal_warnings(signals: Sequence[Signal] | None) -> list[MethodWarning]:
     return warnings
 
 
-def signal_from(values: dict[str, Any]) -> Signal:
+def signal_from_json(values: dict[str, Any]) -> Signal:
     """Rebuild a signal from its JSON, which leaves out what is not known."""
     fields = dict(values)
     if "plps" in values:

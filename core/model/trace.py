@@ -76,7 +76,7 @@ class Trace:
     def step_hz(self) -> float:
         return float(np.median(np.diff(self.freqs_hz)))
 
-    def only(self, kept: NDArray[np.bool_]) -> Self:
+    def subset(self, kept: NDArray[np.bool_]) -> Self:
         """The trace with only the points that are marked."""
         arrays: dict[str, Any] = {
             name: value[kept] for name, value in vars(self).items() if isinstance(value, np.ndarray)

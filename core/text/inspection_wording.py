@@ -43,7 +43,7 @@ def ranges(inspection: Inspection) -> dict[str, str]:
     return rows
 
 
-def check_words(check: ParameterCheck) -> Message:
+def describe_check(check: ParameterCheck) -> Message:
     """A check's value, with its limit, verdict and remark."""
     text = _value(check)
     if check.at_least:

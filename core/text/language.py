@@ -76,7 +76,7 @@ class Language(EnglishFormatter):
             return self.vformat(self._translated(sentence), (), self._worded_values(sentence))
         return self.format(self.translations.gettext(sentence), **values)
 
-    def caution(self, warning: MethodWarning) -> str:
+    def warning(self, warning: MethodWarning) -> str:
         return self.say(warning.message)
 
     def number(self, value: float | None, spec: str = ".1f", *, at_most: bool = False) -> str:

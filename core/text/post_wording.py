@@ -7,7 +7,7 @@ from core.model.message import Message
 from core.model.monitoring import Event, EventKind, Retention, Round
 from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S, Percentiles
 from core.model.times import UNCONFIRMED, epoch_s
-from core.text.result_wording import decibels, limit_words, verdict_words
+from core.text.result_wording import decibels, limit_colour, limit_words, verdict_words
 
 _TIME_SOURCES = ("gnss", "ntp", "holdover", UNCONFIRMED)
 _READING_LATE_S = 15
@@ -28,7 +28,7 @@ def duration(seconds: float) -> Message:
     return Message("event.seconds", seconds=seconds)
 
 
-def lasting(event: Event) -> str:
+def event_duration_words(event: Event) -> str:
     """What follows an event's start time: whether that is in doubt, and how long the event lasted."""
     doubt = Message("event.unconfirmed") if event.time_source == UNCONFIRMED else ""
     if not event.end or event.kind in (EventKind.CLOCK_STEP, EventKind.DATABASE):
@@ -77,12 +77,6 @@ def round_verdict(round_: Round) -> tuple[str, str]:
     if result.upper_bound:
         return "served", Message("event.no_broadcast")
     return "not_served", Message("event.broadcast")
-
-
-def limit_colour(exceeded: bool | None) -> str:
-    if exceeded is None:
-        return "undecided"
-    return "not_served" if exceeded else "served"
 
 
 def round_field(round_: Round) -> Message:

@@ -65,9 +65,9 @@ def caveats(result: PlaceResult, setup: Setup) -> list[Message]:
 def why_uncounted(checked: CheckedVisit) -> str:
     """Why a zone does not count a visit. For an excluded one, that is the user's own text."""
     place = checked.visit.place
-    if checked.standing is VisitStatus.EXCLUDED:
-        return checked.rulings[-1].reason
-    if checked.standing is VisitStatus.ANOMALOUS or not place:
+    if checked.status is VisitStatus.EXCLUDED:
+        return checked.exclusions[-1].reason
+    if checked.status is VisitStatus.ANOMALOUS or not place:
         return Message("result.anomalous_arrival")
     valid = place.result.valid_readings
     if place.result.complete or not valid:
@@ -75,18 +75,18 @@ def why_uncounted(checked: CheckedVisit) -> str:
     return Message("result.too_few_readings", valid=valid, needed=READINGS_PER_PLACE, fault=place.fault or "")
 
 
-def entry_words(checked: CheckedVisit) -> Message:
+def visit_words(checked: CheckedVisit) -> Message:
     """A visit in a few words: its field and verdict if it is counted, and otherwise its status."""
     place = checked.visit.place
-    if checked.standing is not VisitStatus.COUNTED or not place:
-        return Message(f"verdict.{checked.standing}_visit")
+    if checked.status is not VisitStatus.COUNTED or not place:
+        return Message(f"verdict.{checked.status}_visit")
     field = decibels(place.result.e_dbuvm, "dBµV/m", at_most=place.result.upper_bound)
     if place.setup.interferer:
         return field
     return Message("common.list", parts=[verdict_words(place.result.verdict), field])
 
 
-def needs(series: WantedSeries | InterfererSeries) -> str:
+def progress_words(series: WantedSeries | InterfererSeries) -> str:
     """What a zone has of one transmitter, and what it still lacks."""
     if isinstance(series, WantedSeries):
         return series.result.reason
@@ -114,7 +114,7 @@ def zone_words(zone: ZoneAssessment) -> Message:
     return Message(f"verdict.{zone_verdict(zone)}_zone")
 
 
-def figures(result: PlaceResult, setup: Setup) -> dict[str, str]:
+def place_figures(result: PlaceResult, setup: Setup) -> dict[str, str]:
     """A table of the place's medians, and Emed."""
     rows: dict[str, str] = {
         Message("result.enorm_label"): decibels(result.e_norm_dbuvm, "dBµV/m"),
@@ -204,3 +204,9 @@ def chain_settings(setup: Setup) -> dict[str, str]:
     rows[Message("result.antenna_factor_label")] = antenna
     rows[Message("result.cable_loss_label")] = cable
     return rows
+
+
+def limit_colour(exceeded: bool | None) -> str:
+    if exceeded is None:
+        return "undecided"
+    return "not_served" if exceeded else "served"

@@ -101,9 +101,9 @@ def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool, 
         with output.progress_bar("Surveying (demo data)") as progress:
             db = api.demo(folder, progress=progress)
         with open_store(db) as store:
-            output.show_demo(CampaignReader().findings(store), db if data else None, as_json)
+            output.show_demo(CampaignReader().results(store), db if data else None, as_json)
         if address:
-            serving.serve(db, stack.enter_context(serving.listening(address)), CampaignReader())
+            serving.serve_pages(db, stack.enter_context(serving.hold_port(address)), CampaignReader())
 
 
 @click.command()
@@ -120,6 +120,6 @@ def serve(host: str, port: int, **flags: Any) -> None:
     reader = CampaignReader(settings.survey.campaign)
     with read_database(settings) as store:
         if reader.name:
-            reader.campaign(store)  # refuses a name that is not there
-    with serving.listening(serving.listen_address(host, port, settings.page)) as listener:
-        serving.serve(settings.db, listener, reader)
+            reader.subject(store)  # refuses a name that is not there
+    with serving.hold_port(serving.listen_address(host, port, settings.page)) as listener:
+        serving.serve_pages(settings.db, listener, reader)

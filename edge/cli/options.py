@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from core.model.channel import NUMBERS
+from core.model.channel import CHANNEL_NUMBERS
 
 BAD_INPUT, NO_HARDWARE = 2, 3
 
@@ -162,5 +162,5 @@ def numbers(context: click.Context, parameter: click.Parameter, text: str | None
         if not match:
             raise click.BadParameter("write it like 21-48,52.")
         first, last = sorted([int(match[1]), int(match[2] or match[1])])
-        found |= {first, last, *(one for one in NUMBERS if first < one < last)}
+        found |= {first, last, *(one for one in CHANNEL_NUMBERS if first < one < last)}
     return sorted(found)

@@ -50,7 +50,7 @@ def show_measurement(measurement: Measurement, as_json: bool) -> None:
     click.secho(": ".join(headline), bold=True)
     show_lines([measurement.reason, *result_wording.caveats(measurement, setup)])
     show_table(
-        result_wording.figures(measurement, setup)
+        result_wording.place_figures(measurement, setup)
         | {
             "Readings": f"{measurement.valid_readings} valid of {count}",
             "Position": result_wording.position_words(measurement.readings[-1]),
@@ -85,7 +85,7 @@ def show_inspection(inspection: Inspection, as_json: bool) -> None:
     show_lines([f"{inspection.title}, at {inspection.freq_hz / 1e6:.9g} MHz.", inspection.reason])
     show_table(inspection_wording.ranges(inspection))
     show_lines(inspection.remedies)
-    show_table({check.name: inspection_wording.check_words(check) for check in inspection.checks})
+    show_table({check.name: inspection_wording.describe_check(check) for check in inspection.checks})
     show_table(inspection.settings)
     show_lines(inspection.notes)
 
@@ -98,9 +98,9 @@ def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:
     show_table(result_wording.service_settings(setup))
 
 
-def show_demo(findings: AssessedZones, kept_db: Path | None, as_json: bool) -> None:
-    services = {zone.site.name: one for zone in findings.zones for one in zone.wanted if one.entries}
-    interference = {zone.site.name: one for zone in findings.zones for one in zone.interferers if one.entries}
+def show_demo(results: AssessedZones, kept_db: Path | None, as_json: bool) -> None:
+    services = {zone.site.name: one for zone in results.zones for one in zone.wanted if one.entries}
+    interference = {zone.site.name: one for zone in results.zones for one in zone.interferers if one.entries}
     if as_json:
         summaries = [
             {"zone": name, **vars(wanted.result)}

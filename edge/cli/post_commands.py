@@ -43,10 +43,10 @@ def run(readings: int | None, host: str, port: int, as_json: bool, **flags: Any)
     settings = settings_from(flags, here_and_now=True)
     address, db = serving.listen_address(host, port, settings.page), settings.db
     with (
-        serving.listening(address) as listener,
+        serving.hold_port(address) as listener,
         open_post(settings, stated_channel_from(flags), file_options_from(flags)) as post,
     ):
-        serving.serve_beside(db, listener, post)
+        serving.serve_post_in_background(db, listener, post)
         post.run(readings)
         if as_json:
             show_json(read_overview(db, post).as_json())
@@ -72,7 +72,7 @@ def events(last: int, as_json: bool, **flags: Any) -> None:
         show_json({"events": found})
         return
     for event in found:
-        when = f"{event.start}{post_wording.lasting(event)}{'' if event.end else ', not ended'}"
+        when = f"{event.start}{post_wording.event_duration_words(event)}{'' if event.end else ', not ended'}"
         click.secho(f"{when}: {event.title}, {event.post}", bold=True)
         click.echo(f"  {event.detail}")
         if event.evidence:

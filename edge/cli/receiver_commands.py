@@ -154,7 +154,7 @@ def gnss(source: str, seconds: float, as_json: bool) -> None:
 
     if is_live(source):
         track = Track(None if as_json else receiver_output.show_fix)
-        with closing(Gnss(source, track.take)) as receiver, suppress(KeyboardInterrupt):
+        with closing(Gnss(source, track.add_report)) as receiver, suppress(KeyboardInterrupt):
             time.sleep(seconds)
         track.finish()
         if not receiver.sentences:

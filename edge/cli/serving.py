@@ -30,12 +30,12 @@ def listen_address(host: str, port: int, page: PageSettings) -> ListenAddress:
     return ListenAddress(host, port, password_hash(path), page.hosts)
 
 
-def listening(address: ListenAddress) -> closing[Listener]:
+def hold_port(address: ListenAddress) -> closing[Listener]:
     """Hold the port. One that is taken is refused here, before anything is measured or stored."""
     return closing(Listener(address))
 
 
-def serve(
+def serve_pages(
     db: Path, listener: Listener, reader: CampaignReader, survey: "RunningSurvey | None" = None
 ) -> None:
     """Serve a survey's pages, or with no survey the database's, until interrupted."""
@@ -50,7 +50,7 @@ def serve(
     run_server()
 
 
-def serve_beside(db: Path, listener: Listener, post: "Post") -> None:
+def serve_post_in_background(db: Path, listener: Listener, post: "Post") -> None:
     """Serve a post's pages in the background. A signal then stops the post after its reading."""
     from edge.post.pages import post_pages  # only a post needs Prometheus's library
 

@@ -38,12 +38,12 @@ def survey(host: str, port: int, **flags: Any) -> None:
     address, db = serving.listen_address(host, port, settings.page), settings.db
     serving.exit_on_sigterm()
     with ExitStack() as stack:
-        listener = stack.enter_context(serving.listening(address))
+        listener = stack.enter_context(serving.hold_port(address))
         session = stack.enter_context(open_survey(settings, file_options_from(flags)))
         if settings.panel.enabled:
             stack.enter_context(panel_attached(session, settings.panel.pins))
-        reader = CampaignReader(session.editor.findings.campaign.uuid, session.now)
-        serving.serve(db, listener, reader, SurveyForms(session))
+        reader = CampaignReader(session.editor.results.campaign.uuid, session.now)
+        serving.serve_pages(db, listener, reader, SurveyForms(session))
 
 
 @click.command()
@@ -83,7 +83,7 @@ def export(form: str | None, out: str | None, as_json: bool, **flags: Any) -> No
     from edge.cli.flags import read_database, settings_from
     from edge.cli.output import show_json
     from edge.reporting.campaign_reader import CampaignReader
-    from edge.reporting.documents import exported, format_of
+    from edge.reporting.documents import export_text, format_of
     from edge.reporting.saving import save
 
     if as_json and not out:
@@ -91,7 +91,7 @@ def export(form: str | None, out: str | None, as_json: bool, **flags: Any) -> No
     form = form or (format_of(Path(out)) if out else "csv")
     settings = settings_from(flags)
     with read_database(settings) as store:
-        chunks = exported(store, CampaignReader(settings.survey.campaign), form)
+        chunks = export_text(store, CampaignReader(settings.survey.campaign), form)
         if not out:
             sys.stdout.buffer.writelines(chunk.encode() for chunk in chunks)
             return

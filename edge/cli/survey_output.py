@@ -29,12 +29,12 @@ def show_ratio(ratio: ProtectionRatio, as_json: bool) -> None:
     click.echo("\n".join([f"From {ratio.table} of annex 5: {ratio.case}.", *ratio.notes]))
 
 
-def show_zones(findings: CampaignResults, left_out: int, how_read: Sequence[str], as_json: bool) -> None:
+def show_zones(results: CampaignResults, left_out: int, how_read: Sequence[str], as_json: bool) -> None:
     notes = list(how_read)
     notes += [f"{left_out} wanted rows are for another frequency, and are left out."] * bool(left_out)
     services = [
         (zone, wanted)
-        for zone in findings.zones
+        for zone in results.zones
         for wanted in [one for one in zone.wanted if one.entries] or zone.wanted[:1]
     ]
     if any(one.angle_deg is None for _, wanted in services for one in wanted.nuisances):
@@ -59,8 +59,8 @@ def show_reports(reports: Mapping[Path, "Report"], as_json: bool) -> None:
         show_json({"reports": [{"file": str(path), **_about(report)} for path, report in reports.items()]})
         return
     for path, report in reports.items():
-        click.echo("\n".join([f"Wrote {path}", *(f"  It lacks {gap}" for gap in report.gaps)]))
-    click.echo(f"SHA-256 {report.imprint.sha256}")
+        click.echo("\n".join([f"Wrote {path}", *(f"  It lacks {gap}" for gap in report.missing_items)]))
+    click.echo(f"SHA-256 {report.metadata.sha256}")
 
 
 def show_audit(audit: "Verification", reports: int, as_json: bool) -> None:
@@ -74,8 +74,8 @@ def show_audit(audit: "Verification", reports: int, as_json: bool) -> None:
 
 
 def _about(report: "Report") -> Values:
-    return {key: getattr(report.imprint, key) for key in ("kind", "language", "sha256")} | {
-        "lacks": report.gaps
+    return {key: getattr(report.metadata, key) for key in ("kind", "language", "sha256")} | {
+        "lacks": report.missing_items
     }
 
 
@@ -85,7 +85,7 @@ def _series_words(series: WantedSeries | InterfererSeries) -> str:
         if isinstance(series, InterfererSeries)
         else ""
     )
-    return f"{lead}{result_wording.needs(series)} {result_wording.series_figures(series)}."
+    return f"{lead}{result_wording.progress_words(series)} {result_wording.series_figures(series)}."
 
 
 def _zone_values(zone: ZoneAssessment, wanted: WantedSeries) -> Values:
@@ -111,9 +111,9 @@ def _zone_values(zone: ZoneAssessment, wanted: WantedSeries) -> Values:
 
 def _warnings(zone: ZoneAssessment) -> list[str]:
     of_places = (
-        f"Place {', '.join(labels)}: {caution}"
+        f"Place {', '.join(labels)}: {warning}"
         for series in zone.series
-        for caution, labels in series.place_cautions
-        if caution.concern not in _NOT_IN_A_TABLE
+        for warning, labels in series.place_warnings
+        if warning.concern not in _NOT_IN_A_TABLE
     )
-    return [*map(str, zone.cautions), *dict.fromkeys(of_places)]
+    return [*map(str, zone.warnings), *dict.fromkeys(of_places)]

@@ -12,7 +12,7 @@ from core.method.tables.carrier_to_noise import parse_mode
 from core.model.channel import Channel, required_channel, stated_channel
 from core.model.errors import InputError
 from core.model.message import Message
-from core.model.mode import is_auto, is_bare
+from core.model.mode import is_auto, names_only_standard
 from core.model.position import Location, stated_location
 from edge.config.chain import AUTO_THERMOMETER, NO_THERMOMETER, Chain, stated_decibels
 from edge.config.service import Service
@@ -287,7 +287,7 @@ class TransmitterSettings(_TableOnAChannel):
         if is_wanted and (self.limit_dbuvm is not None or self.agreement):
             raise InputError(Message("settings.limit_on_wanted"))
         self._check_has_channel()
-        if self.mode and (is_wanted or not is_bare(self.mode)):
+        if self.mode and (is_wanted or not names_only_standard(self.mode)):
             parse_mode(self.mode)
         return self
 

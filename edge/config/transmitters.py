@@ -6,7 +6,7 @@ from core.method.tables.carrier_to_noise import parse_mode
 from core.model.channel import Channel
 from core.model.errors import InputError
 from core.model.message import Message
-from core.model.mode import is_auto, is_bare, mode_parts
+from core.model.mode import is_auto, mode_parts, names_only_standard
 from core.model.transmitter import Transmitter
 from edge.config.service import Service, service_emed_dbuvm
 from edge.config.settings import Settings
@@ -59,7 +59,7 @@ def declared_transmitter(
 
 def service_for(transmitter: Transmitter, channels: Sequence[ChannelSettings]) -> Service | None:
     """The transmitter's mode, with the reception of its channel's block. None if it has no whole mode."""
-    if not transmitter.mode or is_bare(transmitter.mode):
+    if not transmitter.mode or names_only_standard(transmitter.mode):
         return None
     if transmitter.interferer:
         return Service(transmitter.mode)
@@ -74,4 +74,4 @@ def block_of(channel: Channel, channels: Sequence[ChannelSettings]) -> ChannelSe
 
 
 def _standard_spelling(mode: str) -> str:
-    return mode_parts(mode)["standard"] if is_bare(mode) else str(parse_mode(mode))
+    return mode_parts(mode)["standard"] if names_only_standard(mode) else str(parse_mode(mode))

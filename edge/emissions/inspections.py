@@ -22,7 +22,7 @@ from edge.emissions import measuring_path
 from edge.emissions.measuring_path import MeasuringPath
 from edge.importers.curves import Quantity
 from edge.importers.masks import read_mask
-from edge.importers.traces import TraceOptions, is_trace, read_trace, with_rbw
+from edge.importers.traces import TraceOptions, is_trace, read_trace, required_bandwidths_hz
 from edge.instrument.opening import FileOptions, open_instrument
 
 _CRYSTAL_ERROR = 80e-6
@@ -43,9 +43,9 @@ def inspect_mask(
     stated_mask = read_mask(name)
     mask = stated_mask.for_power(checked_watts(power_w), checked_watts(analogue_w))
     trace, centre_hz = _trace_about(settings, file, centre_hz, stated_mask)
-    rbw_hz, noise_hz = with_rbw(trace)
-    trace = measuring_path.within(trace, Band(centre_hz, 2 * (1.1 * stated_mask.reach_hz)))
-    trace = measuring_path.corrected(measuring_path.with_floor(trace, path, file.trace), path)
+    rbw_hz, noise_hz = required_bandwidths_hz(trace)
+    trace = measuring_path.cut_to_band(trace, Band(centre_hz, 2 * (1.1 * stated_mask.reach_hz)))
+    trace = measuring_path.correct_for_losses(measuring_path.with_floor(trace, path, file.trace), path)
     found_hz = signal_centre_hz(trace, centre_hz, mask, _CRYSTAL_ERROR * centre_hz)
     notes = list[str](trace.notes)
     if found_hz != centre_hz:
@@ -106,7 +106,7 @@ def inspect_cabinet(
     traces, sweeps = _read_traces(sources, path, options), []
     for trace in traces:
         to_dbuv = _to_dbuv(trace, has_antenna_factor=antenna_factor_db is not None)
-        factors_db = measuring_path.across(antenna_factor_db, Quantity.FACTOR, trace.freqs_hz)
+        factors_db = measuring_path.correction_db_at(antenna_factor_db, Quantity.FACTOR, trace.freqs_hz)
         sweeps.append((trace, to_dbuv + factors_db + measuring_path.losses_db(path, trace.freqs_hz)))
     title = Message("bench.cabinet_title", standard=limits.TITLES[limits.EMISSION_LIMITS])
     inspection = check_sweeps(
@@ -118,7 +118,7 @@ def inspect_cabinet(
     stated = {
         Message("bench.power"): _watts(power_w),
         Message("bench.distance"): Message("bench.metres", distance_m=distance_m),
-        Message("bench.antenna_factor"): measuring_path.named(antenna_factor_db),
+        Message("bench.antenna_factor"): measuring_path.describe_correction(antenna_factor_db),
     }
     return _with_conditions(inspection, traces, channel.freq_hz, path, stated, notes)
 
@@ -150,7 +150,7 @@ def _read_traces(sources: Sequence[str], path: MeasuringPath, options: TraceOpti
         measuring_path.with_floor(read_trace(Path(source), options), path, options) for source in sources
     ]
     for trace in traces:
-        with_rbw(trace)  # refuses one that does not state it
+        required_bandwidths_hz(trace)  # refuses one that does not state it
     return traces
 
 
@@ -170,7 +170,7 @@ def _to_dbuv(trace: Trace, *, has_antenna_factor: bool) -> float:
 def _output_w(trace: Trace, centre_hz: float, mask: Mask, path: MeasuringPath) -> float | None:
     if path.coupler_db is None or not trace.unit or trace.unit.dbm is None:
         return None
-    _, noise_hz = with_rbw(trace)
+    _, noise_hz = required_bandwidths_hz(trace)
     power = trace_maths.band_power(trace, Band(centre_hz, mask.channel_hz), noise_hz)
     return power * float(trace_maths.linear(trace.unit.dbm - _DBM_AT_1_W))
 
@@ -192,14 +192,14 @@ def _with_conditions(
     notes: Sequence[str],
 ) -> Inspection:
     """Add what was measured, when, and through what."""
-    filter_name = measuring_path.named(path.filter_db)
+    filter_name = measuring_path.describe_correction(path.filter_db)
     conditions = {
         Message("bench.source"): ", ".join(trace.name for trace in traces),
         **stated,
-        Message("bench.coupler"): measuring_path.named(path.coupler_db),
-        Message("bench.cable_loss"): measuring_path.named(path.cable_loss_db),
+        Message("bench.coupler"): measuring_path.describe_correction(path.coupler_db),
+        Message("bench.cable_loss"): measuring_path.describe_correction(path.cable_loss_db),
         Message("bench.output_filter"): filter_name and Message("bench.added_filter", name=filter_name),
-        Message("bench.floor"): measuring_path.named(path.floor),
+        Message("bench.floor"): measuring_path.describe_correction(path.floor),
     }
     settings: dict[str, str] = {label: value for label, value in conditions.items() if value}
     return replace(

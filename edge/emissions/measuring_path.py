@@ -29,13 +29,13 @@ class MeasuringPath:
     """A level in the trace's own unit and RBW, or a trace that was taken with a load on the input."""
 
 
-def within(trace: Trace, band: Band) -> Trace:
+def cut_to_band(trace: Trace, band: Band) -> Trace:
     """The part of the trace that lies in the band."""
     kept = trace_maths.inside(trace, band)
     if kept.sum() < 2:
         span = Band.between(trace.freqs_hz[0], trace.freqs_hz[-1])
         raise InputError(Message("emission.no_points_in_channel", name=trace.name, span=span))
-    return trace.only(kept)
+    return trace.subset(kept)
 
 
 def with_floor(trace: Trace, path: MeasuringPath, options: TraceOptions) -> Trace:
@@ -57,23 +57,23 @@ def with_floor(trace: Trace, path: MeasuringPath, options: TraceOptions) -> Trac
     return replace(trace, floor=np.interp(trace.freqs_hz, floor.freqs_hz, powers))
 
 
-def corrected(trace: Trace, path: MeasuringPath) -> Trace:
+def correct_for_losses(trace: Trace, path: MeasuringPath) -> Trace:
     """The trace as at the transmitter's output. A point that a table does not reach is dropped."""
     gains = trace_maths.linear(losses_db(path, trace.freqs_hz))
     is_known = ~np.isnan(gains)
     if is_known.sum() < 2:
         raise InputError(Message("emission.table_misses_channel"))
     floor = None if trace.floor is None else trace.floor * gains
-    return replace(trace, powers=trace.powers * gains, floor=floor).only(is_known)
+    return replace(trace, powers=trace.powers * gains, floor=floor).subset(is_known)
 
 
 def losses_db(path: MeasuringPath, freqs_hz: Floats) -> Floats:
     """The coupler's and the cable's loss at each frequency (GOST R 55696, 7.4.5)."""
-    coupler_db = across(path.coupler_db, Quantity.LOSS, freqs_hz)
-    return coupler_db + across(path.cable_loss_db, Quantity.LOSS, freqs_hz)
+    coupler_db = correction_db_at(path.coupler_db, Quantity.LOSS, freqs_hz)
+    return coupler_db + correction_db_at(path.cable_loss_db, Quantity.LOSS, freqs_hz)
 
 
-def across(correction: Correction | None, quantity: Quantity, freqs_hz: Floats) -> Floats:
+def correction_db_at(correction: Correction | None, quantity: Quantity, freqs_hz: Floats) -> Floats:
     """A loss or an antenna factor at each frequency, in dB. It is NaN where its table does not reach."""
     stated_db = stated_decibels(correction or 0)
     if stated_db is None:
@@ -90,7 +90,7 @@ def added_filter_db(response: Correction | None, freqs_hz: Floats, signal: Band)
         return np.zeros(freqs_hz.size)
     if stated_decibels(response) is not None:
         raise InputError(Message("emission.filter_needs_table"))
-    attenuation_db = across(response, Quantity.LOSS, freqs_hz)
+    attenuation_db = correction_db_at(response, Quantity.LOSS, freqs_hz)
     in_signal = np.abs(freqs_hz - signal.centre_hz) <= signal.width_hz / 2
     passband_gains = trace_maths.linear(-attenuation_db[in_signal])
     if not passband_gains.size or np.isnan(passband_gains).any():
@@ -98,7 +98,7 @@ def added_filter_db(response: Correction | None, freqs_hz: Floats, signal: Band)
     return attenuation_db + 10 * log10(passband_gains.mean())
 
 
-def named(correction: Correction | None) -> str | None:
+def describe_correction(correction: Correction | None) -> str | None:
     """A correction as a report lists it: its decibels, or the name of its file."""
     if correction is None:
         return None

@@ -106,7 +106,7 @@ def _offset_and_error_hz(
         return offset_hz, None
     if is_entered:
         return offset_hz, freq_hz * entered.reference_ppm / 1e6
-    return offset_hz, transmitter.offset_doubt_hz(freq_hz, entered.reference_ppm, is_live=is_live)
+    return offset_hz, transmitter.offset_uncertainty_hz(freq_hz, entered.reference_ppm, is_live=is_live)
 
 
 def _mer_check(entered: EnteredValues, signal: Signal) -> ParameterCheck:

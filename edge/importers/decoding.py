@@ -33,7 +33,7 @@ class Text(NamedTuple):
         return Message("file.encoding", encoding=self.encoding)
 
 
-def decoded(content: bytes) -> Text:
+def decode_text(content: bytes) -> Text:
     certain_encoding = _certain_encoding(content)
     encoding = certain_encoding or _likelier_code_page(content)
     text = content.decode(encoding, errors="replace").replace("\ufeff", "").replace("\x1a", "")

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from xml.parsers import expat
 
-from core.method.estimators.geodesy import is_within, middle
+from core.method.estimators.geodesy import box_centre, is_within
 from core.model.campaign import PlannedZone
 from core.model.errors import InputError, errors_prefixed_with
 from core.model.message import Message
@@ -35,7 +35,7 @@ _ZonesInFile = Iterator[tuple[FilePosition, PlannedZone]]
 class ZonePlan:
     """A file's zones, and a sentence on how they were read."""
 
-    sites: Sequence[PlannedZone] = ()
+    zones: Sequence[PlannedZone] = ()
     how_read: Message | None = None
 
 
@@ -76,7 +76,7 @@ def _make_zone(name: str, lat_lons: Sequence[tuple[float, float]]) -> PlannedZon
         return PlannedZone(name=name, lat=points[0].lat, lon=points[0].lon)
     if not 3 <= len(set(points)) <= _MAX_CORNERS:
         raise InputError(Message("plan.corner_count", limit=_MAX_CORNERS))
-    centre = middle(points)
+    centre = box_centre(points)
     if not all(is_within(centre, point, _MAX_REACH_M) for point in points):
         raise InputError(Message("plan.zone_too_large", name=name))
     return PlannedZone(name=name, lat=centre.lat, lon=centre.lon, outline=tuple(points))

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from core.model.errors import InputError
 from core.model.message import Message
-from edge.importers.decoding import Text, decoded
+from edge.importers.decoding import Text, decode_text
 
 MAX_BYTES, MAX_LINES = 20 << 20, 500_000
 DELIMITERS = {";": "semicolons", "\t": "tabs", ",": "commas", "|": "bars", " ": "spaces"}
@@ -41,7 +41,7 @@ def is_table(path: Path) -> bool:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            start = decoded(file.read(_START_BYTES)).content
+            start = decode_text(file.read(_START_BYTES)).content
     except OSError:
         return False
     is_text = len(_PRINTABLE_ASCII.findall(start)) > 0.6 * len(start) and not _is_binary(start)
@@ -73,9 +73,9 @@ def text_of(content: bytes) -> Text:
         from edge.importers.workbook import workbook_text  # its library is slow to load
 
         return workbook_text(content)
-    if content.startswith(b"%PDF") or _is_binary(decoded(content[:_START_BYTES]).content.rstrip("\0")):
+    if content.startswith(b"%PDF") or _is_binary(decode_text(content[:_START_BYTES]).content.rstrip("\0")):
         raise InputError(Message("file.not_text"))
-    text = decoded(content)
+    text = decode_text(content)
     if max(text.content.count("\r"), text.content.count("\n")) > MAX_LINES:
         raise InputError(Message("file.too_many_lines", limit=MAX_LINES))
     return text

@@ -71,13 +71,13 @@ def read_toml(path: Path, model: type[Model], remedy: str) -> Model:
     with errors_prefixed_with(path):
         text = read_text(path, remedy, _MAX_BYTES)
         lines, repairs = _strict_lines(text.content)
-        table = checked(model, _parse(lines), Message("toml.top_level"), path.parent)
+        table = validate_table(model, _parse(lines), Message("toml.top_level"), path.parent)
     if repairs or not text.encoding.startswith("UTF"):
         _log.warning(Message("toml.how_read", path=path, forms=[text.form, *repairs]))
     return table
 
 
-def checked(model: type[Model], values: dict[str, Any], top: str, context: object = None) -> Model:
+def validate_table(model: type[Model], values: dict[str, Any], top: str, context: object = None) -> Model:
     """Validate values against a model. `top` names the outermost table in errors."""
     try:
         return model.model_validate(values, context=context)

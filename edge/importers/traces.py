@@ -56,7 +56,7 @@ def read_trace(path: Path, stated: TraceOptions) -> Trace:
     return replace(trace, notes=(_how_read(trace, form), *trace.notes))
 
 
-def with_rbw(trace: Trace) -> tuple[float, float]:
+def required_bandwidths_hz(trace: Trace) -> tuple[float, float]:
     """The resolution and noise bandwidths, which only a scan can do without."""
     if trace.rbw_hz is None or trace.noise_bandwidth_hz is None:
         raise InputError(Message("trace.no_rbw", name=trace.name))

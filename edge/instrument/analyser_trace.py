@@ -5,7 +5,7 @@ from dataclasses import asdict, replace
 
 from core.method.estimators import trace_maths
 from core.method.rcc.reading import signal_band
-from core.method.rcc.trace_reading import read_channel
+from core.method.rcc.trace_reading import reading_from_trace
 from core.model.channel import Channel
 from core.model.errors import InputError
 from core.model.message import Message
@@ -16,7 +16,7 @@ from core.model.times import iso_time
 from core.model.trace import Detector, Trace, Unit
 from edge.config.chain import Chain
 from edge.config.service import Service
-from edge.importers.traces import with_rbw
+from edge.importers.traces import required_bandwidths_hz
 from edge.instrument.instrument import Instrument, TakenReading
 from edge.instrument.navigation import Navigator
 from edge.instrument.recordings import usual_signal_band
@@ -68,7 +68,9 @@ class AnalyserTrace(Instrument):
             duration_s=0,
             **(asdict(location) if location else {}),
         )
-        yield TakenReading(read_channel(self._trace, *with_rbw(self._trace), setup, stamp))
+        yield TakenReading(
+            reading_from_trace(self._trace, *required_bandwidths_hz(self._trace), setup, stamp)
+        )
 
     def count(self, setup: Setup) -> int:
         return 1

@@ -5,7 +5,7 @@ from datetime import date, datetime
 from itertools import pairwise
 
 from sensors.nmea import Fix, Heading
-from sensors.track import MAX_AGE_S, Track
+from sensors.track import MAX_FIX_AGE_S, Track
 
 
 class GnssLogReplay:
@@ -17,13 +17,13 @@ class GnssLogReplay:
         self._times_s = [0.0]
         for before, after in pairwise(track.fixes):
             step_s = _seconds_between(before, after)
-            self._times_s.append(self._times_s[-1] + (step_s if step_s <= MAX_AGE_S else 1))
+            self._times_s.append(self._times_s[-1] + (step_s if step_s <= MAX_FIX_AGE_S else 1))
 
     def fix(self) -> tuple[Fix, float] | None:
         return (self._track.fixes[self._index], 0) if self._track.fixes else None
 
     def heading(self) -> Heading | None:
-        return self._track.heading_with.get(self._index)
+        return self._track.heading_by_fix_index.get(self._index)
 
     @property
     def _index(self) -> int:

@@ -11,7 +11,7 @@ from core.model.errors import InputError
 from core.model.flags import Flag
 from core.model.message import Message
 from core.model.reading import Reading, is_valid
-from core.model.signal import Echo, Signal, Signals, signal_from
+from core.model.signal import Echo, Signal, Signals, signal_from_json
 from sdr.ofdm import analysis
 from sdr.ofdm.station import OfdmStation
 from sdr.source import IqSlice, Source
@@ -75,7 +75,7 @@ def _signal_of(station: OfdmStation) -> Signal:
     parameters = {key: value for key, value in station.parameters.items() if key in _SIGNAL_FIELDS}
     guard_us = 1e6 * station.layout.guard_s
     return replace(
-        signal_from(parameters),
+        signal_from_json(parameters),
         bit_rate_mbps=_rounded(parameters.get("bit_rate_mbps"), 4),
         relative_db=round(10 * math.log10(station.power), 2) if station.power else None,
         freq_offset_hz=_rounded(station.offset_hz, 1),

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from core.method.rcc.uncertainty import with_heat
+from core.method.rcc.uncertainty import with_heat_allowance
 from core.method.rcc.verdicts import is_finished, judge_place
 from core.model.errors import Error, HardwareError, InputError
 from core.model.message import Message
@@ -110,7 +110,7 @@ def measure_place(
 
 def _allow_for_heat(setup: Setup, taken: TakenReading, writers: Sequence[ReadingWriter]) -> Setup:
     """The receiver's temperature may widen the uncertainty, for the readings before this one too."""
-    widened = with_heat(setup, taken.heat)
+    widened = with_heat_allowance(setup, taken.heat)
     if widened is not setup:
         for writer in writers:
             writer.change_setup(widened)

@@ -17,7 +17,7 @@ from edge.instrument.receiver import LiveReceiver, open_receiver
 from edge.instrument.recordings import HopReplay, IqReplay
 from edge.instrument.rehearsal import Rehearsal
 from edge.instrument.thermometer import open_thermometer
-from sdr.calibration.record import load
+from sdr.calibration.record import load_calibration
 from sdr.clock import Clock
 from sdr.errors import SourceError
 from sdr.live import LiveSource
@@ -50,7 +50,9 @@ def open_instrument(
         if file.centre_mhz is not None or file.sample_format:
             raise InputError(Message("instrument.file_options_for_receiver"))
         calibration = (
-            None if settings.receiver.calibration is None else load(Path(settings.receiver.calibration))
+            None
+            if settings.receiver.calibration is None
+            else load_calibration(Path(settings.receiver.calibration))
         )
         with (
             open_thermometer(settings.receiver.thermometer, wait=wait_for_thermometer) as thermometer,

@@ -8,7 +8,7 @@ from core.model.errors import InputError
 from core.model.message import Message
 from edge.config.chain import AUTO_THERMOMETER, NO_THERMOMETER, FilePath
 from sdr.live import ReadTemperature
-from sensors.thermometer import Thermometer, found_thermometers
+from sensors.thermometer import Thermometer, find_thermometers
 
 
 def thermometer_path(stated: FilePath | None) -> Path | None:
@@ -17,7 +17,7 @@ def thermometer_path(stated: FilePath | None) -> Path | None:
         return None
     if stated not in (None, AUTO_THERMOMETER):
         return Path(str(stated))
-    paths = found_thermometers()
+    paths = find_thermometers()
     if len(paths) > 1:
         raise InputError(Message("instrument.several_thermometers", paths=paths))
     return paths[0] if paths else None

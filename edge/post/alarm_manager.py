@@ -58,7 +58,7 @@ class AlarmManager:
             detail = Message("common.sentences", parts=[detail, Message("alarm.correct_earlier_times")])
         self._put_instant(EventKind.CLOCK_STEP, detail, round(step_s, 1))
 
-    def see(
+    def observe(
         self, condition: AlarmCondition, freq_hz: float | None = None, from_s: float | None = None
     ) -> Event | None:
         """Update an alarm's latch with what was observed since `from_s`, and end the alarm if it clears.
@@ -88,20 +88,20 @@ class AlarmManager:
         self.alarms[event.kind, event.freq_hz] = event
         self._put(event, job)
 
-    def forget_pending(self, freq_hz: float) -> None:
+    def restart_hold_times(self, freq_hz: float) -> None:
         """Start the channel's hold times again: a round broke off, so nothing was seen to hold throughout."""
         for (_, latched_hz), latch in self._latches.items():
             if latched_hz == freq_hz:
                 latch.pending_since_s = None
 
-    def stored(self, began_s: float) -> None:
+    def reading_stored(self, began_s: float) -> None:
         """Record that a reading which began then will be kept. That ends any gap."""
         if not self._gap and self._stored_s is not None and began_s - self._stored_s > _MIN_GAP_S:
-            self.missed(GapCause.SLOW, Message("alarm.fell_behind"))
+            self.begin_gap(GapCause.SLOW, Message("alarm.fell_behind"))
         self._close_gap(self.now.time_at(began_s))
         self._stored_s = self.now.monotonic_s
 
-    def missed(self, cause: GapCause, detail: str) -> None:
+    def begin_gap(self, cause: GapCause, detail: str) -> None:
         """Begin a gap in the readings, unless one with this cause is open."""
         if self._gap and self._gap.cause is cause:
             return
@@ -118,7 +118,7 @@ class AlarmManager:
         """End every alarm with the run, since nobody knows what happens until the next."""
         for event in self.alarms.values():
             self._end(replace(event, cause=GapCause.STOPPED), self.now.time)
-        self.missed(GapCause.STOPPED, Message("alarm.post_stopped"))
+        self.begin_gap(GapCause.STOPPED, Message("alarm.post_stopped"))
 
     def _close_gap(self, end: str) -> None:
         if self._gap:

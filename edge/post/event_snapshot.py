@@ -27,7 +27,7 @@ class PostSite:
     azimuth_deg: float | None = None
 
 
-def raised(
+def at_alarm(
     store: Store,
     event: Event,
     site: PostSite,
@@ -101,9 +101,9 @@ def _statistics(store: Store, interferer: Visit, event: Event, since: str, until
     assert interferer.place
     stored = history.find_round(store, interferer.place.uuid)
     if stored and stored.setup.interferer:
-        percentiles = history.figures(store, stored.watch_id, since, until)
+        percentiles = history.percentiles(store, stored.watch_id, since, until)
     else:  # on a wanted channel, the summaries are the wanted station's
-        percentiles = Summary.total([]).figures()
+        percentiles = Summary.total([]).percentiles()
     return EventStatistics(
         ended=bool(event.end),
         time=until,

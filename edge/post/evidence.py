@@ -11,7 +11,7 @@ from core.model.monitoring import Event
 from core.model.reading import Reading
 from edge.instrument.instrument import Instrument
 from edge.instrument.writers import HopRecordingWriter
-from sdr.errors import blaming
+from sdr.errors import errors_naming_file
 from sdr.receivers.driver import Burst
 
 
@@ -33,7 +33,7 @@ def write_evidence(
 ) -> EvidenceFile:
     name = f"{event.start[:10]}-{event.uuid[:8]}"
     digest = hashlib.sha256()
-    with blaming(str(folder)):
+    with errors_naming_file(str(folder)):
         folder.mkdir(exist_ok=True)
         with closing(instrument.hop_writer(folder / name, channel)) as recording:
             for burst, offset_s in bursts:

@@ -16,7 +16,7 @@ from edge.post.write_queue import WriteQueue
 _TEMPERATURE_HYSTERESIS_C = 5.0
 
 
-def signs(health: Health, queue: WriteQueue, limits: AlarmSettings) -> list[AlarmCondition]:
+def health_conditions(health: Health, queue: WriteQueue, limits: AlarmSettings) -> list[AlarmCondition]:
     """The condition of each alarm on the post itself."""
     return [
         AlarmCondition(EventKind.RECEIVER, bool(health.receiver_fault), health.receiver_fault or ""),

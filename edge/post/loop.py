@@ -6,7 +6,7 @@ from itertools import count, cycle
 
 from core.method.alarms import signal_alarms
 from core.method.alarms.latch import AlarmCondition
-from core.method.alarms.transmitter_alarms import frequency_sign, shoulder_sign
+from core.method.alarms.transmitter_alarms import frequency_condition, shoulder_condition
 from core.method.rcc.co_channel import without_other_stations
 from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.errors import Error
@@ -44,7 +44,7 @@ class _RoundInterruptedError(Exception):
 
 
 class Post:
-    """`run` belongs to one thread. `health`, `doubt` and `stop` may be called from any."""
+    """`run` belongs to one thread. `health`, `request_damage_check` and `stop` may be called from any."""
 
     def __init__(
         self,
@@ -81,7 +81,7 @@ class Post:
             try:
                 self._measure_round(task)
             except _RoundInterruptedError:
-                self._alarms.forget_pending(task.watch.freq_hz)
+                self._alarms.restart_hold_times(task.watch.freq_hz)
                 self._close_round(self._receiver_fault or Message("alarm.post_stopped"), SignalChecks())
         self._alarms.stop()
         self._queue.flush()
@@ -89,9 +89,9 @@ class Post:
     def stop(self) -> None:
         self._is_stopping = True
 
-    def doubt(self) -> None:
+    def request_damage_check(self) -> None:
         """A reader has met damage in the database."""
-        self._queue.inspector.begin()
+        self._queue.integrity_checker.begin()
 
     def health(self) -> Health:
         """The state at the last reading or retry. Its ages are current, so they show a loop that hangs."""
@@ -124,7 +124,7 @@ class Post:
         )
         self._close_round(None, checks)
         for condition in self._conditions(task, measurement, taken_readings, checks):
-            event = self._alarms.see(condition, task.watch.freq_hz, began_s)
+            event = self._alarms.observe(condition, task.watch.freq_hz, began_s)
             if event:
                 event = replace(event, signals=measurement.signals)
                 self._signal_events.raise_alarm(event, task, taken_readings[-1].reading)
@@ -166,7 +166,7 @@ class Post:
         """Record the receiver's fault, and keep house until it may be tried again."""
         self._alarms.tick()
         self._receiver_fault = error.message
-        self._alarms.missed(GapCause.RECEIVER, error.message)
+        self._alarms.begin_gap(GapCause.RECEIVER, error.message)
         for tick_s in self._backoff.ticks(error):
             self._keep_house()
             if self._is_stopping:
@@ -176,9 +176,9 @@ class Post:
 
     def _store(self, this_round: OpenRound, reading: Reading) -> None:
         if self._queue.is_full:
-            self._alarms.missed(GapCause.DISK, Message("post.readings_lost", fault=self._queue.fault))
+            self._alarms.begin_gap(GapCause.DISK, Message("post.readings_lost", fault=self._queue.fault))
             return
-        self._alarms.stored(self._alarms.now.monotonic_s - reading.duration_s)
+        self._alarms.reading_stored(self._alarms.now.monotonic_s - reading.duration_s)
         self._queue.submit(lambda writer: writer.add(this_round, reading))
         self._stored_round = this_round
 
@@ -202,17 +202,17 @@ class Post:
             role=task.watch.role,
             setup=result.setup,
             limit_dbuvm=task.limit_dbuvm,
-            rival_limit_dbuvm=task.co_channel_limit_dbuvm,
+            co_channel_limit_dbuvm=task.co_channel_limit_dbuvm,
             readings=without_other_stations(result.readings, result.setup, checks.signals),
             result=result,
             over_noise_db=[_over_noise_db(taken) for taken in taken_readings],
         )
         hysteresis_db, block = self._limits.hysteresis_db, task.block
-        conditions = signal_alarms.signs(finished, hysteresis_db, self._limits.quiet_db)
+        conditions = signal_alarms.round_conditions(finished, hysteresis_db, self._limits.quiet_db)
         if block.shoulder_db:
-            conditions.append(shoulder_sign(checks.shoulder, block.shoulder_db, hysteresis_db))
+            conditions.append(shoulder_condition(checks.shoulder, block.shoulder_db, hysteresis_db))
         if block.offset_hz:
-            conditions.append(frequency_sign(checks.signals, block.offset_hz, task.offset_error_hz))
+            conditions.append(frequency_condition(checks.signals, block.offset_hz, task.offset_error_hz))
         return conditions
 
     def _keep_house(self) -> None:
@@ -220,18 +220,18 @@ class Post:
         queue, now_s = self._queue, self._alarms.now.monotonic_s
         queue.flush()
         health = self._current_health()
-        for condition in health_alarms.signs(health, queue, self._limits):
-            event = self._alarms.see(condition)
+        for condition in health_alarms.health_conditions(health, queue, self._limits):
+            event = self._alarms.observe(condition)
             if event:
                 self._alarms.raise_alarm(event)
                 queue.flush()
         self._health = replace(health, alarms=tuple(self._alarms.alarms.values()))
         if now_s >= self._integrity_due_s:
             self._integrity_due_s = now_s + _INTEGRITY_CHECK_S
-            queue.inspector.begin()
-        if queue.courier and now_s >= self._health_message_due_s:
+            queue.integrity_checker.begin()
+        if queue.publisher and now_s >= self._health_message_due_s:
             self._health_message_due_s = now_s + _HEALTH_MESSAGE_S
-            queue.courier.tell_health(health_values(self.health()))
+            queue.publisher.publish_health(health_values(self.health()))
         watchdog.feed()
 
     def _current_health(self) -> Health:
@@ -256,7 +256,7 @@ class Post:
             used_bytes=usage.used_bytes if usage else None,
             budget_bytes=usage.budget_bytes if usage else None,
             free_bytes=usage.free_bytes if usage else None,
-            mqtt_fault=queue.courier.fault if queue.courier else None,
+            mqtt_fault=queue.publisher.fault if queue.publisher else None,
             mqtt_unsent=queue.unsent,
             watches=tuple(task.watch for task in self._tasks),
             alarms=(),

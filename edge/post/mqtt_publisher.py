@@ -15,7 +15,7 @@ from edge.post.mqtt_connection import Broker, Connection, LinkError, MqttMessage
 from storage.monitoring import MonitoringStore
 
 _BATCH_ROWS = 100
-_FIRST_RETRY_S, _MOST_RETRY_S = 1, 30
+_FIRST_RETRY_S, _MAX_RETRY_S = 1, 30
 
 
 @dataclass
@@ -58,7 +58,7 @@ class MqttPublisher:
             if not batch.is_finished:
                 return
             if batch.undelivered:
-                self._resume_s = time.monotonic() + _MOST_RETRY_S
+                self._resume_s = time.monotonic() + _MAX_RETRY_S
             elif batch.post_uuid == store.post_uuid:  # a new database numbers its outbox anew
                 store.forget_sent(batch.last_id)
             self._batch = None
@@ -68,7 +68,7 @@ class MqttPublisher:
             last_id = unsent[-1][0]
             self._batch = _Batch(store.post_uuid, last_id, deque(self._message(*row) for row in unsent))
 
-    def tell_health(self, message: dict[str, Any]) -> None:
+    def publish_health(self, message: dict[str, Any]) -> None:
         """Publish the post's health. It bypasses the outbox, so that it goes out even if the disk fails."""
         if self._link_fault is None:
             self._health.append(MqttMessage(f"{self._prefix}/health", json.dumps(message), retain=True))
@@ -93,7 +93,7 @@ class MqttPublisher:
             except LinkError as error:
                 self._link_fault = error.message
             self._stop.wait(self._retry_s)
-            self._retry_s = min(2 * self._retry_s, _MOST_RETRY_S)
+            self._retry_s = min(2 * self._retry_s, _MAX_RETRY_S)
 
     def _serve(self, connection: Connection) -> None:
         # A broker may hang up at its first refusal, so that must be one which it answers: QoS 1.

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from core.method.emissions.transmitter import offset_doubt_hz
+from core.method.emissions.transmitter import offset_uncertainty_hz
 from core.method.estimators.identity import ExpectedStations
 from core.method.rcc.interference import ge06_limit_dbuvm
 from core.model.channel import Channel
@@ -15,7 +15,7 @@ from core.model.transmitter import Transmitter
 from edge.config.settings import Settings
 from edge.config.tables import ChannelSettings
 from edge.config.transmitters import block_of, declared_transmitter
-from edge.importers.toml import checked
+from edge.importers.toml import validate_table
 
 _Value = TypeVar("_Value")
 
@@ -99,7 +99,7 @@ def _block_for(channel: Channel, settings: Settings, stated: ChannelSettings) ->
     for key, value in stated.stated_values.items():
         if key not in ("channel", "freq_mhz", "width_mhz"):
             values[key] = value
-    return checked(ChannelSettings, values, Message("settings.channel"))
+    return validate_table(ChannelSettings, values, Message("settings.channel"))
 
 
 def _default_role(block: ChannelSettings, declared: list[Transmitter]) -> ChannelRole:
@@ -169,7 +169,7 @@ def _offset_error_hz(block: ChannelSettings, reference_ppm: float | None) -> flo
         return 0.0
     if reference_ppm is None:
         raise InputError(Message("post.no_reference_error"))
-    error_hz = offset_doubt_hz(block.tuning.freq_hz, reference_ppm, is_live=True)
+    error_hz = offset_uncertainty_hz(block.tuning.freq_hz, reference_ppm, is_live=True)
     if error_hz >= block.offset_hz:
         raise InputError(Message("post.offset_within_error", error_hz=error_hz))
     return error_hz

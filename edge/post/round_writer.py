@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from uuid import uuid4
 
 from core.method.rcc.co_channel import without_other_stations
-from core.method.rcc.rounds import exceeds, minutes
+from core.method.rcc.rounds import minute_summaries, round_exceeds_limit
 from core.method.rcc.verdicts import judge_place
 from core.model.event_snapshot import EventSnapshot
 from core.model.message import Message
@@ -29,7 +29,7 @@ _CLOCK_SLACK_S = 3
 class OpenRound:
     """A round that is being measured. It goes by its UUID, because the database may be replaced meanwhile."""
 
-    duty: ChannelTask
+    task: ChannelTask
     setup: Setup
     source: str
     uuid: str = field(default_factory=lambda: str(uuid4()))
@@ -49,22 +49,22 @@ class RoundWriter:
     """Writes a post's rounds and events. It lasts as long as one connection, or until its first failure."""
 
     def __init__(self, monitoring: MonitoringStore, name: str, *, mqtt: bool) -> None:
-        self.ledger, self._store = monitoring, monitoring.store
+        self.monitoring, self._store = monitoring, monitoring.store
         self._name, self._mqtt = name, mqtt
         self._current: _StoredRound | None = None
 
-    def add(self, begun: OpenRound, reading: Reading) -> None:
+    def add(self, open_round: OpenRound, reading: Reading) -> None:
         """Store a reading, with its round's result so far."""
-        if not self._current or self._current.uuid != begun.uuid:
-            place_id = self._place_id(begun, reading)
-            self._current = _StoredRound(begun.uuid, place_id, self._store.readings(place_id))
+        if not self._current or self._current.uuid != open_round.uuid:
+            place_id = self._place_id(open_round, reading)
+            self._current = _StoredRound(open_round.uuid, place_id, self._store.readings(place_id))
         current = self._current
-        if begun.setup is not current.setup:  # the uncertainty can grow during a round
-            self._store.set_setup(current.place_id, begun.setup)
-            current.setup = begun.setup
+        if open_round.setup is not current.setup:  # the uncertainty can grow during a round
+            self._store.set_setup(current.place_id, open_round.setup)
+            current.setup = open_round.setup
         current.readings.append(reading)
         self._store.add_reading(current.place_id, reading)
-        self._store.set_result(current.place_id, judge_place(current.readings, begun.setup))
+        self._store.set_result(current.place_id, judge_place(current.readings, open_round.setup))
 
     def close(self, uuid: str, fault: str | None, retention: Retention, checks: SignalChecks) -> None:
         """Close a round, if this database holds it and it is still open."""
@@ -74,7 +74,7 @@ class RoundWriter:
 
     def put(self, event: Event, snapshot: EventSnapshot | None = None) -> None:
         """Store an event as it now stands, and send it."""
-        self.ledger.put_event(event, snapshot)
+        self.monitoring.put_event(event, snapshot)
         self._send("events", json_value(replace(event, post=self._name, reportable=snapshot is not None)))
 
     def put_signal_alarm(
@@ -90,8 +90,8 @@ class RoundWriter:
         Rounds go by their UUIDs. An alarm that cites any gets a snapshot, from which its report is written.
         The first that it cites is the interferer's, and the others are those of the wanted channels.
         """
-        self.ledger.keep([*kept_rounds, *(uuid for _, uuid in cited_rounds)])
-        self.put(event, event_snapshot.raised(self._store, event, site, cited_rounds, evidence))
+        self.monitoring.keep([*kept_rounds, *(uuid for _, uuid in cited_rounds)])
+        self.put(event, event_snapshot.at_alarm(self._store, event, site, cited_rounds, evidence))
 
     def end(self, event: Event) -> None:
         """Store an event that has ended. Its snapshot, if it has one, gets the statistics of the whole."""
@@ -132,17 +132,17 @@ class RoundWriter:
             times.append((time_after(reading.time, reading.duration_s), reading.time_source))
         return max(times, default=None)
 
-    def _place_id(self, begun: OpenRound, first: Reading) -> int:
-        if place := self._store.place(begun.uuid):
+    def _place_id(self, open_round: OpenRound, first: Reading) -> int:
+        if place := self._store.place(open_round.uuid):
             return place.id
         return self._store.add_place(
-            begun.setup,
-            begun.source,
-            judge_place([], begun.setup),
-            uuid=begun.uuid,
-            watch_id=self.ledger.watch_ids[begun.setup.freq_hz],
+            open_round.setup,
+            open_round.source,
+            judge_place([], open_round.setup),
+            uuid=open_round.uuid,
+            watch_id=self.monitoring.watch_ids[open_round.setup.freq_hz],
             time=first.time,
-            limit_dbuvm=begun.duty.limit_dbuvm,
+            limit_dbuvm=open_round.task.limit_dbuvm,
             raw=Retention.OPEN,
         )
 
@@ -154,10 +154,14 @@ class RoundWriter:
             self._store.set_result(closed.id, closed.result)
         if shoulder := checks.shoulder:
             closed = replace(closed, shoulder_db=shoulder.value, shoulder_is_bound=shoulder.at_least)
-        closed = replace(closed, exceeded=exceeds(closed.result, closed.setup, closed.limit_dbuvm))
-        self.ledger.close_round(closed)
-        for minute, summary in minutes(without_other_stations(readings, closed.setup, checks.signals)):
-            self.ledger.add_to_summaries(closed.watch_id, minute, summary)
+        closed = replace(
+            closed, exceeded=round_exceeds_limit(closed.result, closed.setup, closed.limit_dbuvm)
+        )
+        self.monitoring.close_round(closed)
+        for minute, summary in minute_summaries(
+            without_other_stations(readings, closed.setup, checks.signals)
+        ):
+            self.monitoring.add_to_summaries(closed.watch_id, minute, summary)
         origin = {"time_source": readings[0].time_source, "post": self._name}
         self._send("rounds", json_value(round_values(closed)) | origin)
 
@@ -168,4 +172,4 @@ class RoundWriter:
 
     def _send(self, topic: str, payload: dict[str, object]) -> None:
         if self._mqtt:
-            self.ledger.add_to_outbox(topic, payload | {"post_uuid": self.ledger.post_uuid})
+            self.monitoring.add_to_outbox(topic, payload | {"post_uuid": self.monitoring.post_uuid})

@@ -46,8 +46,8 @@ class WriteQueue:
         publisher: MqttPublisher | None,
     ) -> None:
         self.path = path
-        self.courier = publisher
-        self.inspector = IntegrityChecker(path)
+        self.publisher = publisher
+        self.integrity_checker = IntegrityChecker(path)
         self.on_damage: Callable[[Message], None] = lambda detail: None
         self.fault: str | None = None
         self.usage: disk_budget.DiskUsage | None = None
@@ -112,8 +112,8 @@ class WriteQueue:
         if self._writer and not (self.path.exists() and self.path.stat().st_ino == self._inode):
             self._disconnect()  # moved or deleted: writing on would feed a file that nobody can find
         writer = self._writer or self._open(_BUSY_TIMEOUT_S)
-        store = writer.ledger.store
-        self.inspector.raise_damage()
+        store = writer.monitoring.store
+        self.integrity_checker.raise_damage()
         jobs = list(islice(self._jobs, _MOST_AT_ONCE))
         with translate_sqlite_errors(self.path):
             trim_log(store)
@@ -123,9 +123,9 @@ class WriteQueue:
                         job(writer)
             for _ in jobs:
                 self._jobs.popleft()
-            if self.courier:  # only now, so that nothing is sent before it is committed
-                self.courier.exchange(writer.ledger)
-                self.unsent = writer.ledger.unsent_count()
+            if self.publisher:  # only now, so that nothing is sent before it is committed
+                self.publisher.exchange(writer.monitoring)
+                self.unsent = writer.monitoring.unsent_count()
             self._keep_to_budget(store)
 
     def _keep_to_budget(self, store: Store) -> None:
@@ -144,7 +144,7 @@ class WriteQueue:
             monitoring = MonitoringStore(store, self._name, self._watches)
         store.set_busy_timeout(_BUSY_TIMEOUT_S)
         self._inode = self.path.stat().st_ino
-        self._writer = RoundWriter(monitoring, self._name, mqtt=bool(self.courier))
+        self._writer = RoundWriter(monitoring, self._name, mqtt=bool(self.publisher))
         return self._writer
 
     def _disconnect(self) -> None:

@@ -36,10 +36,10 @@ class CampaignReader:
     name: str | None = None
     clock: Callable[[], datetime] = system_clock
 
-    def named(self, name: str) -> "CampaignReader":
+    def for_campaign(self, name: str) -> "CampaignReader":
         return replace(self, name=name)
 
-    def campaign(self, store: Store) -> Campaign | EventSnapshot | None:
+    def subject(self, store: Store) -> Campaign | EventSnapshot | None:
         """The campaign or the event that is picked. None stands for the places of no campaign."""
         if self.name == UNPLANNED:
             return None
@@ -60,15 +60,15 @@ class CampaignReader:
         choices.append(Message("campaign.unplanned_choice", name=UNPLANNED))
         raise InputError(Message("campaign.unknown", path=store.path, name=self.name, choices=choices))
 
-    def findings(self, store: Store) -> AssessedZones:
+    def results(self, store: Store) -> AssessedZones:
         """Judge what is picked. The results last only while the store is open."""
-        subject = self.campaign(store)
+        subject = self.subject(store)
         if subject is None and count_unplanned(store) > _MOST_PLACES_HELD:
             return unplanned.StreamedResults(store)
         return assess_subject(subject or unplanned.from_store(store))
 
     def report(self, store: Store, kind: str, language: str) -> Report:
-        return self.report_on(store, self.findings(store), kind, language)
+        return self.report_on(store, self.results(store), kind, language)
 
     def report_on(self, store: Store, results: AssessedZones, kind: str, language: str) -> Report:
         issued = iso_time(self.clock())

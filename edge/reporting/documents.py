@@ -23,7 +23,7 @@ def write_reports(
 
     A folder gets every kind that applies, in every language, unless a `kind` or a `language` is given.
     """
-    subject = reader.campaign(store) or unplanned.from_store(store)
+    subject = reader.subject(store) or unplanned.from_store(store)
     if not subject.visits and store.holds_posts():
         raise InputError(Message("report.no_places_at_post", path=store.path))
     if not subject.visits:
@@ -40,9 +40,9 @@ def write_reports(
     return reports
 
 
-def exported(store: Store, reader: CampaignReader, format_name: str) -> Iterable[str]:
+def export_text(store: Store, reader: CampaignReader, format_name: str) -> Iterable[str]:
     """An export's text, piece by piece."""
-    return FORMATS[format_name].write(store, reader.findings(store))
+    return FORMATS[format_name].write(store, reader.results(store))
 
 
 def format_of(path: Path) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any
 
-from core.method.estimators.geodesy import middle
+from core.method.estimators.geodesy import box_centre
 from core.method.rcc.assessment import assess_zone
 from core.method.rcc.reading import with_fields
 from core.method.rcc.series import with_median_position
@@ -182,7 +182,7 @@ def _campaign(transmitters: Sequence[Transmitter], visits: Sequence[Visit]) -> C
 def _zone_of(visits: Sequence[Visit]) -> PlannedZone:
     """The zone that these visits share. It lies in the middle of their positions."""
     points = [visit.point for visit in visits if visit.point]
-    return PlannedZone(name=visits[0].zone, **_lat_lon(middle(points) if points else None))
+    return PlannedZone(name=visits[0].zone, **_lat_lon(box_centre(points) if points else None))
 
 
 def _lat_lon(point: Point | None) -> dict[str, Any]:

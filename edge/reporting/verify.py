@@ -22,7 +22,7 @@ from core.text.languages import LANGUAGES
 from edge.config.chain import Chain
 from edge.config.service import Service
 from edge.config.setup import SOFTWARE, as_interferer, make_setup
-from edge.importers.decoding import decoded
+from edge.importers.decoding import decode_text
 from edge.importers.text import read_bytes
 from edge.reporting import unplanned
 from edge.reporting.campaign_reader import assess_subject
@@ -217,7 +217,7 @@ def _verify_file(store: Store, report: str, verification: Verification) -> None:
 def _read_report(path: Path) -> tuple[str, ReportMetadata]:
     with errors_prefixed_with(path):
         content = read_bytes(path, Message("verify.give_a_report"), _MAX_REPORT_BYTES)
-        html = decoded(content).content
+        html = decode_text(content).content
         metadata = read_metadata(html)
         if not metadata:
             raise InputError(Message("verify.not_a_report"))

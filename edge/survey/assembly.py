@@ -41,7 +41,7 @@ def open_survey(settings: Settings, file: FileOptions) -> Iterator[SurveySession
         store = stack.enter_context(open_store(settings.db, write=True))
         with store.atomic():
             editor = CampaignEditor(store, name)
-            editor.plan(transmitters, plan.sites)
+            editor.plan(transmitters, plan.zones)
             session = SurveySession(editor, instrument, navigator, settings, plan)
         session.measuring_thread.start()
         with closing(session.measuring_thread):

@@ -12,16 +12,16 @@ from core.model.message import Message
 from core.model.results import Coverage, Served
 from edge.survey.session import SurveySession
 from sensors.errors import SensorAbsentError
-from sensors.panel import Lamp, Panel, open_panel
+from sensors.panel import LedState, Panel, open_panel
 from web.pages.survey import SurveyView
 
 _PERIOD_S = 0.1
 _REFUSAL_S = 3.0
 
 
-def lamps(view: SurveyView, *, refused: bool = False) -> dict[str, Lamp]:
+def lamps(view: SurveyView, *, refused: bool = False) -> dict[str, LedState]:
     green, red = _verdict_lamps(view)
-    is_outside_zone = view.to_go is not None and not view.inside
+    is_outside_zone = view.course_to_zone is not None and not view.inside
     return {
         "fix": _lamp(on=bool(view.fix) and not is_outside_zone, blink=bool(view.fix)),
         "measuring": _lamp(on=bool(view.measuring), blink=isinstance(view.target, InterfererSeries)),
@@ -31,30 +31,30 @@ def lamps(view: SurveyView, *, refused: bool = False) -> dict[str, Lamp]:
     }
 
 
-def _lamp(*, on: bool, blink: bool) -> Lamp:
+def _lamp(*, on: bool, blink: bool) -> LedState:
     if on:
-        return Lamp.ON
-    return Lamp.BLINK if blink else Lamp.OFF
+        return LedState.ON
+    return LedState.BLINK if blink else LedState.OFF
 
 
-def _verdict_lamps(view: SurveyView) -> tuple[Lamp, Lamp]:
+def _verdict_lamps(view: SurveyView) -> tuple[LedState, LedState]:
     """Green and red: steady for the last place, and blinking once the zone needs no more."""
     if view.measuring or not view.last or not view.zone:
-        return Lamp.OFF, Lamp.OFF
+        return LedState.OFF, LedState.OFF
     last_series, last = view.last
     if last.visit.zone != view.zone.site.name:
-        return Lamp.OFF, Lamp.OFF
-    if last.standing is not VisitStatus.COUNTED or not last.visit.place:
-        return Lamp.ON, Lamp.ON
-    lit = Lamp.ON
+        return LedState.OFF, LedState.OFF
+    if last.status is not VisitStatus.COUNTED or not last.visit.place:
+        return LedState.ON, LedState.ON
+    lit = LedState.ON
     if view.zone.wanted and not any(series.missing for series in view.zone.series):
-        lit = Lamp.BLINK
+        lit = LedState.BLINK
         is_good = all(series.result.verdict is Served.SERVED for series in view.zone.wanted)
     elif isinstance(last_series, InterfererSeries):
         is_good = last_series.exceeded is False
     else:
         is_good = last.visit.place.result.verdict is Coverage.COVERED
-    return (lit, Lamp.OFF) if is_good else (Lamp.OFF, lit)
+    return (lit, LedState.OFF) if is_good else (LedState.OFF, lit)
 
 
 @contextmanager
@@ -66,7 +66,7 @@ def panel_attached(session: SurveySession, pins: Mapping[str, int]) -> Iterator[
     def attempt(action: Callable[[], None]) -> None:
         nonlocal refused_until_s
         try:
-            with session.editor.failures():
+            with session.editor.translate_errors():
                 action()
         except Error:
             refused_until_s = time.monotonic() + _REFUSAL_S

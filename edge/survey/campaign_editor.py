@@ -41,13 +41,13 @@ class CampaignEditor:
         self._store = store
         ids = [campaign.id for campaign in campaigns(store) if campaign.id and name in (None, campaign.name)]
         self._campaign = CampaignStore(store, ids[-1]) if ids else new_campaign(store, name or "")
-        self.findings = assess(self._campaign.read())
+        self.results = assess(self._campaign.read())
         self.close_visits()
 
     @property
     def zone(self) -> ZoneAssessment | None:
         """The zone that is open: as last chosen, or the plan's first."""
-        results = self.findings
+        results = self.results
         for zone in results.zones:
             if zone.site.name == results.campaign.open_zone:
                 return zone
@@ -56,7 +56,7 @@ class CampaignEditor:
     def plan(self, transmitters: Iterable[Transmitter] = (), sites: Iterable[PlannedZone] = ()) -> None:
         """Add to the plan whatever is new or has been corrected."""
         with self._changing():
-            campaign = self.findings.campaign
+            campaign = self.results.campaign
             known_transmitters, known_sites = campaign.transmitters_by_name, campaign.sites_by_name
             for transmitter in transmitters:
                 known = known_transmitters.get(transmitter.name)
@@ -68,14 +68,14 @@ class CampaignEditor:
                     self._campaign.add_planned_zone(site)
 
     def open_zone(self, name: str) -> None:
-        if name not in self.findings.campaign.sites_by_name:
+        if name not in self.results.campaign.sites_by_name:
             raise InputError(Message("campaign.no_such_zone", name=name))
         with self._changing():
             self._campaign.open_zone(name)
 
     def check_setup(self, transmitter: str, setup: Setup) -> None:
         """Refuse a setup that would mix two Emeds in one verdict, or real readings with simulated ones."""
-        for visit in self.findings.campaign.visits:
+        for visit in self.results.campaign.visits:
             if not visit.place:
                 continue
             if visit.place.setup.demo != setup.demo:
@@ -83,12 +83,12 @@ class CampaignEditor:
             if visit.transmitter == transmitter and visit.place.setup.emed_dbuvm != setup.emed_dbuvm:
                 raise InputError(Message("campaign.other_emed", name=transmitter))
 
-    def log_anomaly(self, visit: Visit) -> None:
+    def add_anomalous_visit(self, visit: Visit) -> None:
         """Store a visit at which the signal came from the wrong direction, and nothing was measured."""
         with self._changing():
             self._campaign.add_visit(visit, None)
 
-    def visit_log(self, visit: Visit, setup: Setup, source_name: str) -> "VisitWriter":
+    def visit_writer(self, visit: Visit, setup: Setup, source_name: str) -> "VisitWriter":
         """The writer of an unfinished visit's readings. `close_visits` then ends the visit."""
         place = PlaceWriter(self._store, setup, source_name, None)
         return VisitWriter(
@@ -105,12 +105,12 @@ class CampaignEditor:
                     self._store.set_fault(visit.place.id, Message("campaign.power_cut"))
                 self._campaign.finish_visit(with_median_position(visit, readings))
 
-    def rule(self, exclusion: Exclusion) -> None:
+    def add_exclusion(self, exclusion: Exclusion) -> None:
         """Exclude a visit, or withdraw its exclusion."""
         with self._changing():
             series, entry = self.entry(exclusion.serial)
             label = entry.visit.label
-            is_excluded = entry.standing is VisitStatus.EXCLUDED
+            is_excluded = entry.status is VisitStatus.EXCLUDED
             if is_excluded and not exclusion.counts:
                 raise InputError(Message("campaign.already_excluded", label=label))
             if exclusion.counts and not is_excluded:
@@ -123,12 +123,12 @@ class CampaignEditor:
 
     def entry(self, serial: int) -> tuple[WantedSeries | InterfererSeries, CheckedVisit]:
         """The visit with this serial number, and its series."""
-        for series, entry in self.findings.entries():
+        for series, entry in self.results.entries():
             if entry.visit.serial == serial:
                 return series, entry
         raise InputError(Message("campaign.no_such_visit", serial=serial))
 
-    def failures(self) -> AbstractContextManager[None]:
+    def translate_errors(self) -> AbstractContextManager[None]:
         """Turn whatever the database raises into an `Error`, with its remedy."""
         return translate_sqlite_errors(self._store.path)
 
@@ -140,17 +140,17 @@ class CampaignEditor:
                 yield
                 results = assess(self._campaign.read())
                 self._store_changed_verdicts(results)
-            self.findings = results
+            self.results = results
 
     def _store_changed_verdicts(self, results: CampaignResults) -> None:
-        before = list(_measured_services(self.findings))
+        before = list(_measured_services(self.results))
         for series in _measured_services(results):
             if series not in before:
                 members = {entry.visit.serial for entry in admitted_visits(series.entries)}
                 self._campaign.set_zone([entry.visit for entry in series.entries], members, series.result)
 
     def _check_correction(self, known: Transmitter | None, new: Transmitter) -> None:
-        is_measured = any(visit.transmitter == new.name for visit in self.findings.campaign.visits)
+        is_measured = any(visit.transmitter == new.name for visit in self.results.campaign.visits)
         if is_measured and any(getattr(known, key) != getattr(new, key) for key in _FIXED_ONCE_MEASURED):
             raise InputError(Message("campaign.measured_differently", name=new.name))
 

@@ -12,7 +12,7 @@ from edge.config.tables import TransmitterSettings
 from edge.config.transmitters import declared_transmitter
 from edge.importers import cells
 from edge.importers.plans import parse_plan
-from edge.importers.toml import checked
+from edge.importers.toml import validate_table
 from edge.survey.session import Observation, SurveySession
 from web.pages.survey import SurveyView
 
@@ -28,9 +28,9 @@ class SurveyForms:
     def view(self) -> SurveyView:
         return self._session.view()
 
-    def act(self, form: Form, upload: bytes | None) -> str | None:
+    def submit(self, form: Form, upload: bytes | None) -> str | None:
         try:
-            with self._session.editor.failures():
+            with self._session.editor.translate_errors():
                 self._dispatch(form, upload)
         except Error as error:
             return error.message
@@ -49,7 +49,7 @@ class SurveyForms:
             case "repeat":
                 session.repeat(*_serial_and_reason(form))
             case "exclude" | "reinstate" as action:
-                session.rule(*_serial_and_reason(form), counts=action == "reinstate")
+                session.set_exclusion(*_serial_and_reason(form), counts=action == "reinstate")
             case "open-zone":
                 session.open_zone(name)
             case "add-zone":
@@ -60,7 +60,7 @@ class SurveyForms:
             case "import-zones":
                 raise InputError(Message("form.no_file"))
             case "add-transmitter":
-                block = checked(
+                block = validate_table(
                     TransmitterSettings, _transmitter_values(form), Message("settings.transmitter")
                 )
                 transmitter = declared_transmitter(block, session.settings.channels)

@@ -80,7 +80,7 @@ class MeasuringThread:
         while not self._stop.is_set():
             watchdog.feed()
             try:
-                with self._editor.failures():
+                with self._editor.translate_errors():
                     self._step()
             except Error as error:
                 self.fault = error.message
@@ -129,7 +129,7 @@ class MeasuringThread:
         def identify(measured_s: float) -> Signals:
             return identify_stations(self._instrument, job.setup.tuning, job.expected).signals
 
-        writer = self._editor.visit_log(job.visit, job.setup, self._instrument.name)
+        writer = self._editor.visit_writer(job.visit, job.setup, self._instrument.name)
         try:
             measure_place(
                 self._instrument.readings(job.setup, self._navigator),

@@ -32,7 +32,7 @@ def next_label(zone: ZoneAssessment, series: WantedSeries | InterfererSeries, he
         visits += [checked.visit for checked in each_series.entries]
     visits.sort(key=lambda visit: visit.serial)
     settled = (VisitStatus.COUNTED, VisitStatus.ANOMALOUS)
-    done = {checked.visit.label for checked in series.entries if checked.standing in settled}
+    done = {checked.visit.label for checked in series.entries if checked.status in settled}
     if here and any(visit.point for visit in visits):
         label = _nearest_label(here, [visit for visit in visits if visit.label not in done])
         if label is not None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 
 from core.method.estimators.geodesy import course
-from core.method.estimators.identity import expected_at
+from core.method.estimators.identity import expected_stations
 from core.method.rcc.azimuth import declination_deg, true_azimuth_deg
-from core.method.rcc.series import make_entry
+from core.method.rcc.series import check_visit
 from core.method.rcc.siting import outside_zone_m
 from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
 from core.model.campaign_results import (
@@ -62,7 +62,7 @@ class SurveySession:
     ) -> None:
         self.editor, self.settings = editor, settings
         self._instrument, self._navigator = instrument, navigator
-        self._zones_of_file = {zone.name: zone for zone in plan_file.sites}
+        self._zones_of_file = {zone.name: zone for zone in plan_file.zones}
         self._how_read = plan_file.how_read
         transmitters = self._campaign.transmitters_by_name
         self._setups = {name: self._checked_setup(transmitter) for name, transmitter in transmitters.items()}
@@ -81,11 +81,11 @@ class SurveySession:
             centre = zone.site.point if zone else None
             visits = self._campaign.visits
             return SurveyView(
-                findings=self.editor.findings,
+                results=self.editor.results,
                 rehearsal=not self._instrument.is_live,
                 fault=fault,
                 fix=location.fix if location else None,
-                to_go=course(here, centre) if here and centre else None,
+                course_to_zone=course(here, centre) if here and centre else None,
                 inside=bool(zone and here and not outside_zone_m(here, zone.site)),
                 zone=zone,
                 target=series,
@@ -121,11 +121,13 @@ class SurveySession:
                 raise InputError(self.measuring_thread.fault)
             self.editor.close_visits()  # one is left open only if the disk failed
             draft = self._draft_visit(zone, series, observation)
-            if draft.standing is VisitStatus.ANOMALOUS:
-                self.editor.log_anomaly(draft.visit)
+            if draft.status is VisitStatus.ANOMALOUS:
+                self.editor.add_anomalous_visit(draft.visit)
             else:
                 setup = self._setups[series.transmitter.name]
-                expected = expected_at(series.transmitter, list(self._campaign.transmitters_by_name.values()))
+                expected = expected_stations(
+                    series.transmitter, list(self._campaign.transmitters_by_name.values())
+                )
                 self.measuring_thread.job = PlaceJob(replace(draft.visit, finished=False), setup, expected)
                 self._chosen_transmitter = None
             self._repeating = self._level = None
@@ -143,10 +145,10 @@ class SurveySession:
                 raise InputError(Message("survey.no_such_transmitter", name=transmitter))
             self._chosen_transmitter, self._level = transmitter, None
 
-    def rule(self, serial: int, reason: str, *, counts: bool) -> None:
+    def set_exclusion(self, serial: int, reason: str, *, counts: bool) -> None:
         """Exclude a visit or, if it `counts`, withdraw its exclusion."""
         with self.editor.lock:
-            self.editor.rule(
+            self.editor.add_exclusion(
                 Exclusion(serial=serial, time=iso_time(self.now()), counts=counts, reason=reason)
             )
             if self._repeating and self._repeating.serial == serial:  # or its number would count twice
@@ -156,7 +158,7 @@ class SurveySession:
         """Exclude a visit, and make its place and transmitter the next."""
         with self.editor.lock:
             self._check_idle()
-            self.rule(serial, reason, counts=False)
+            self.set_exclusion(serial, reason, counts=False)
             _, checked = self.editor.entry(serial)
             self.open_zone(checked.visit.zone)
             self._chosen_transmitter, self._repeating = checked.visit.transmitter, checked.visit
@@ -170,7 +172,7 @@ class SurveySession:
     def next_zone(self) -> None:
         """Open the plan's next zone or, after its last, a new one here."""
         with self.editor.lock:
-            following = next_place.zone_after(self.editor.findings, self.editor.zone)
+            following = next_place.zone_after(self.editor.results, self.editor.zone)
             if following:
                 self.open_zone(following.site.name)
             else:
@@ -189,7 +191,7 @@ class SurveySession:
             self.open_zone(name)
 
     def add_plan(self, plan: ZonePlan) -> None:
-        self._add_zones(plan.sites)
+        self._add_zones(plan.zones)
         self._how_read = plan.how_read
 
     def add_transmitter(self, transmitter: Transmitter) -> None:
@@ -201,7 +203,7 @@ class SurveySession:
 
     @property
     def _campaign(self) -> Campaign:
-        return self.editor.findings.campaign
+        return self.editor.results.campaign
 
     def _add_zones(self, zones: Sequence[PlannedZone]) -> None:
         for zone in zones:
@@ -268,7 +270,7 @@ class SurveySession:
         if location:
             visit = replace(visit, lat=location.lat, lon=location.lon, alt_m=location.alt_m)
         visit = self._with_azimuth(visit, zone, observation)
-        return make_entry(visit, zone.site, series.transmitter, (), counted_visits(series.entries))
+        return check_visit(visit, zone.site, series.transmitter, (), counted_visits(series.entries))
 
     def _with_azimuth(self, visit: Visit, zone: ZoneAssessment, observation: Observation) -> Visit:
         """Add the azimuth that the crew typed, or else the compass's."""

@@ -15,7 +15,14 @@ from edge.instrument.thermometer import open_thermometer
 from edge.instrument.timekeeping import system_clock
 from sdr.calibration import review
 from sdr.calibration.model import CalibrationModel
-from sdr.calibration.record import Calibration, Reference, Termination, check_belongs, load, save
+from sdr.calibration.record import (
+    Calibration,
+    Reference,
+    Termination,
+    check_same_receiver,
+    load_calibration,
+    save_record,
+)
 from sdr.calibration.runs import CalibrationRunner
 
 _ASSUMED_ERROR_DB = 1.0
@@ -61,7 +68,7 @@ def calibrate(
     validity = timedelta(days=days)
     if not os.access(path.parent, os.W_OK):
         raise InputError(Message("calibration.folder_not_writable", folder=path.parent))
-    calibration = load(path) if path.exists() else None
+    calibration = load_calibration(path) if path.exists() else None
     if calibration and calibration.expires < today:
         raise InputError(Message("calibration.expired", path=path, date=calibration.expires))
 
@@ -70,7 +77,7 @@ def calibrate(
         before_c = celsius()
         if calibration is None:
             calibration = Calibration(receiver=description.identity, date=today, expires=today + validity)
-        check_belongs(calibration, description.identity)
+        check_same_receiver(calibration, description.identity)
         runner = CalibrationRunner(driver, channel.band, progress or (lambda done, total: None))
         if level_dbuv is None:
             run: Reference | Termination = runner.termination(today)
@@ -81,7 +88,7 @@ def calibrate(
     if valid_days is not None:
         calibration = calibration.model_copy(update={"expires": calibration.date + validity})
     calibration = review.with_run(calibration, description, run)
-    save(calibration, path)
+    save_record(calibration, path)
     model = CalibrationModel(calibration, description)
     covered = review.coverage(model)
     notes += [*review.unchecked_level_notes(model), review.heat_note(model)]

@@ -16,16 +16,16 @@ from storage.readings import Store
 
 
 @dataclass
-class Merged:
+class MergeResult:
     """How much of each kind was new, and what the reader should check."""
 
     added: Counter[str] = field(default_factory=Counter)
     notes: list[Message] = field(default_factory=list)
 
 
-def merge(sources: Sequence[Path], target: Path) -> Merged:
+def merge(sources: Sequence[Path], target: Path) -> MergeResult:
     """Add all the sources to the target, or none of them. The sources are only read."""
-    merged = Merged()
+    merged = MergeResult()
     with ExitStack() as stack:
         source_stores = [stack.enter_context(open_store(path)) for path in sources]
         if target.exists() and any(path.samefile(target) for path in sources):
@@ -41,7 +41,7 @@ def merge(sources: Sequence[Path], target: Path) -> Merged:
     return merged
 
 
-def _merge_rows(source: Store, target: Store, merged: Merged) -> None:
+def _merge_rows(source: Store, target: Store, merged: MergeResult) -> None:
     earlier_zones = {zone.id for zone in target.zones()}
     merger = Merger(source, target)
     merger.run()
@@ -54,7 +54,7 @@ def _merge_rows(source: Store, target: Store, merged: Merged) -> None:
             merged.notes.append(Message("merge.zone_joined", source=source.path, zone=zone.name))
 
 
-def _merge_evidence(source: Path, target: Path, merged: Merged) -> None:
+def _merge_evidence(source: Path, target: Path, merged: MergeResult) -> None:
     try:
         merged.added += Counter(files=copy_evidence(source, target))
     except OSError as error:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-from core.method.rcc.trace_reading import is_filled
+from core.method.rcc.trace_reading import shows_broadcast
 from core.model.channel import Channel, TvBand, raster
 from core.model.errors import InputError
 from core.model.flags import Flag, shows_level
@@ -139,7 +139,7 @@ def _scan_by_shape(
     notes: set[str] = set() if has_levels else {Message("scan.no_levels")}
     occupied = []
     for channel in channels:
-        if is_filled(trace, usual_signal_band(channel)):
+        if shows_broadcast(trace, usual_signal_band(channel)):
             setup = _setup(instrument, channel, chain, notes)
             reading = Reading(time="", time_source="", duration_s=0)
             if has_levels:

@@ -14,7 +14,7 @@ from core.model.message import Message
 from edge.config.setup import SOFTWARE
 from edge.instrument.receiver import open_receiver
 from edge.instrument.thermometer import open_thermometer
-from sdr.calibration.record import save
+from sdr.calibration.record import save_record
 from sdr.clock import Clock
 from sdr.errors import ReceiverError, SourceError
 from sdr.live import ReadTemperature
@@ -189,7 +189,7 @@ class GuidedRun:
     def _save(self, **observations: object) -> None:
         self._test = self._test.model_copy(update=observations)
         try:
-            save(self._test, self._path)
+            save_record(self._test, self._path)
         except SourceError as error:  # a full disk is no reason to repeat a step
             raise InputError(error.message) from error
 

@@ -33,8 +33,8 @@ class Throughput:
 def analysed_msps() -> float:
     """Samples turned into a spectrum in each second of one core."""
     block = np.random.default_rng(0).integers(-999, 999, 4 * _BLOCK_SAMPLES, np.int16)
-    analyser, start_s = Analyser(SampleFormat.named("ci16"), 10e6), time.process_time()
-    analyser.look(lambda count: block[: 2 * count], _TRIAL_SAMPLES, 0)
+    analyser, start_s = Analyser(SampleFormat.parse("ci16"), 10e6), time.process_time()
+    analyser.analyse(lambda count: block[: 2 * count], _TRIAL_SAMPLES, 0)
     return _TRIAL_SAMPLES / 1e6 / (time.process_time() - start_s)
 
 

@@ -15,7 +15,7 @@ from sdr.calibration.record import Calibration, Run
 from sdr.calibration.scales import NOISE_FREE_RANGE_DB, SAME_FREQUENCY_HZ, SIGNAL_WIDTH_HZ, FullScale
 from sdr.calibration.switches import FilterSwitch, fit_switch
 from sdr.calibration.temperature import fit_heat
-from sdr.hopping.response import ReceiverResponse, labelled
+from sdr.hopping.response import ReceiverResponse, nominal_response
 from sdr.receivers.driver import ReceiverDescription
 
 # Allowances, not measurements.
@@ -42,7 +42,7 @@ class CalibrationModel:
         scales_dbuv = self.full_scales_dbuv(freq_hz)
         passband_db = self._passband_db(freq_hz)
         if not scales_dbuv or passband_db is None:
-            return labelled(self.description, freq_hz, self._not_covered_note(freq_hz))
+            return nominal_response(self.description, freq_hz, self._not_covered_note(freq_hz))
         # Carried down to the lowest step by the labels, so that levels compare with uncalibrated ones.
         lowest = min(scales_dbuv)
         full_scale_dbuv = scales_dbuv[lowest] + self.description.nominal_gains_db(freq_hz)[lowest]
@@ -113,7 +113,7 @@ class CalibrationModel:
         seen_hz: set[float] = set()
         for run in self.calibration.terminations:
             seen_hz.update(hz for hz in run.spurs_hz if abs(hz - freq_hz) < _SPUR_REACH_HZ)
-        return (*labelled(self.description, freq_hz).spurs_hz, *seen_hz)
+        return (*nominal_response(self.description, freq_hz).spurs_hz, *seen_hz)
 
     def _error_db(self, freq_hz: float) -> float:
         """The root sum of squares of the runs' error and the allowances for this channel."""
@@ -157,7 +157,7 @@ def response_at(
     calibration: Calibration | None, description: ReceiverDescription, freq_hz: float
 ) -> ReceiverResponse:
     if calibration is None:
-        return labelled(description, freq_hz, Message("calibration.not_calibrated"))
+        return nominal_response(description, freq_hz, Message("calibration.not_calibrated"))
     return CalibrationModel(calibration, description).response(freq_hz)
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from core.model.message import Message
-from sdr.errors import SourceInputError, blaming
+from sdr.errors import SourceInputError, errors_naming_file
 from sdr.json_files import read_json, validated, write_whole
 from sdr.receivers.driver import ReceiverIdentity
 
@@ -89,11 +89,11 @@ class Calibration(FileRecord):
         return hashlib.sha256(canonical.encode()).hexdigest()[:16]
 
 
-def load(path: Path) -> Calibration:
+def load_calibration(path: Path) -> Calibration:
     if not path.exists():
         raise SourceInputError(Message("calibration.no_file", path=path))
     file_kind = Message("calibration.file_kind")
-    with blaming(str(path)), path.open("rb") as file:
+    with errors_naming_file(str(path)), path.open("rb") as file:
         document = read_json(file, file_kind)
         check_format(document, FORMAT)
         return validated(Calibration, document, file_kind)
@@ -106,12 +106,12 @@ def check_format(document: object, newest_known: int) -> None:
         raise SourceInputError(Message("calibration.newer_format"))
 
 
-def save(record: FileRecord, path: Path) -> None:
-    with blaming(str(path)):
+def save_record(record: FileRecord, path: Path) -> None:
+    with errors_naming_file(str(path)):
         write_whole(path, record.model_dump_json(indent=1) + "\n")
 
 
-def check_belongs(calibration: Calibration, receiver: ReceiverIdentity) -> None:
+def check_same_receiver(calibration: Calibration, receiver: ReceiverIdentity) -> None:
     """Refuse the calibration of another receiver, library or sample rate."""
     calibrated, connected = asdict(calibration.receiver), asdict(receiver)
     if differing := [name for name in connected if connected[name] != calibrated[name]]:

@@ -19,7 +19,7 @@ from sdr.errors import SourceInputError
 from sdr.hopping.correction import correct_hop
 from sdr.hopping.hop import Hop, HopAnalyser
 from sdr.hopping.plan import reach_hz, tunings_hz
-from sdr.hopping.response import ReceiverResponse, curve_offsets_hz, labelled
+from sdr.hopping.response import ReceiverResponse, curve_offsets_hz, nominal_response
 from sdr.hopping.stitch import stitch
 from sdr.receivers.driver import Driver
 from sdr.spectrum.pilots import has_pilots
@@ -49,7 +49,7 @@ class CalibrationRunner:
         self._description = driver.description
         self._rate_hz = self._description.identity.rate_hz
         self._analyser = HopAnalyser(self._description)
-        self._nominal = labelled(self._description, channel.centre_hz)
+        self._nominal = nominal_response(self._description, channel.centre_hz)
         self._tunings_hz = tunings_hz(channel, self._rate_hz)
         self._middle_tuning_hz = self._tunings_hz[len(self._tunings_hz) // 2]
         self._hops_done = self._hops_total = 0
@@ -66,7 +66,7 @@ class CalibrationRunner:
         falling = self._step_through(steps[::-1], _GAIN_STEP_S)[::-1]
         self._check_steady(rising + first_sweep, falling + second_sweep)
         swept = first_sweep + second_sweep
-        if any(hop.look.clipped for hop in swept):
+        if any(hop.block.clipped for hop in swept):
             raise SourceInputError(Message("calibration.clipped_in_part"))
         densities_db = {}
         for up, down in zip(rising, falling, strict=True):
@@ -121,8 +121,8 @@ class CalibrationRunner:
         burst = self._driver.capture(centre_hz, gain_db, samples)
         self._hops_done += 1
         self._progress(self._hops_done, self._hops_total)
-        hop = self._analyser.hop(burst)
-        if not hop.look.spectrum.density.all():
+        hop = self._analyser.analyse(burst)
+        if not hop.block.spectrum.density.all():
             raise SourceInputError(Message("calibration.constant_samples"))
         return hop
 
@@ -169,20 +169,20 @@ class CalibrationRunner:
 
     def _median_density(self, hop: Hop) -> float:
         """The median density in the middle of the passband, which no spur moves."""
-        return float(np.median(hop.look.spectrum.within(self._middle(hop))))
+        return float(np.median(hop.block.spectrum.within(self._middle(hop))))
 
     def _density_db(self, hop: Hop) -> float:
         return 10 * log10(hop.without_spurs(self._nominal.spurs_hz).within(self._middle(hop)).mean())
 
     def _headroom_db(self, hop: Hop) -> float:
-        spectrum = hop.look.spectrum
+        spectrum = hop.block.spectrum
         return self._description.ceiling_dbfs - 10 * log10(spectrum.power(spectrum.span))
 
     def _is_in_range(self, hop: Hop) -> bool:
-        return not hop.look.clipped and self._headroom_db(hop) >= 0
+        return not hop.block.clipped and self._headroom_db(hop) >= 0
 
     def _is_valid(self, hop: Hop) -> bool:
-        return self._is_in_range(hop) and not (hop.look.underrange or hop.look.dropped)
+        return self._is_in_range(hop) and not (hop.block.underrange or hop.block.dropped)
 
     def _best_hop(self, rising: Sequence[Hop]) -> Hop:
         """The strongest hop with room to spare. The gain steps must show a signal that follows them."""
@@ -203,7 +203,7 @@ class CalibrationRunner:
 
     def _check_weak_signal(self, hop: Hop) -> None:
         """Refuse a weak hop, unless pilots prove that it is more than the receiver's own noise."""
-        spectra = [(hop.look.fine, self._middle(hop))]
+        spectra = [(hop.block.fine, self._middle(hop))]
         if self._headroom_db(hop) > _MAX_HEADROOM_DB or not has_pilots(spectra, self._channel.width_hz):
             raise SourceInputError(Message("calibration.reference_too_weak"))
 
@@ -218,10 +218,10 @@ class CalibrationRunner:
     def _passband_db(self, hops: Sequence[Hop], as_taken: ReceiverResponse) -> Floats:
         """The passband: the mean of the hops, over the parts of them that lie on the reference's plateau."""
         plateau = self._band(_PLATEAU_HZ)
-        grid = hops[0].look.spectrum
+        grid = hops[0].block.spectrum
         offsets_hz = grid.freqs_hz - hops[0].centre_hz
         levels_db = 10 * np.log10([correct_hop(hop, as_taken).spectrum.density for hop in hops])
-        freqs_hz = np.array([hop.look.spectrum.freqs_hz for hop in hops])
+        freqs_hz = np.array([hop.block.spectrum.freqs_hz for hop in hops])
         on_plateau = np.abs(freqs_hz - plateau.centre_hz) <= plateau.width_hz / 2
         seen = on_plateau.any(axis=0)
         seen_db = np.average(levels_db[:, seen], axis=0, weights=on_plateau[:, seen])

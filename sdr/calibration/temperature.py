@@ -7,7 +7,7 @@ from statistics import fmean
 
 from sdr.calibration.record import Reference, Run
 from sdr.calibration.scales import Scales, ScalesByRun, gain_difference_db
-from sdr.hopping.heat import HeatResponse
+from sdr.hopping.temperature import HeatResponse
 
 MIN_SPAN_C = 10.0
 

@@ -60,9 +60,11 @@ class AutoRange:
 
     def see_hop(self, hop: Hop) -> None:
         """Note a hop's peak, and back off for a while if it clipped: pulses can miss the probe."""
-        back_off_db = self._back_off_db[hop.centre_hz] + (_BACK_OFF_DB if hop.look.clipped else -_RECOVERY_DB)
+        back_off_db = self._back_off_db[hop.centre_hz] + (
+            _BACK_OFF_DB if hop.block.clipped else -_RECOVERY_DB
+        )
         self._back_off_db[hop.centre_hz] = min(max(back_off_db, 0), _MAX_BACK_OFF_DB)
-        snapshots = hop.look.snapshots
+        snapshots = hop.block.snapshots
         peak = float(snapshots.densities.sum(axis=1).max()) * snapshots.bin_hz
         input_dbfs = 10 * log10(peak + 1e-15) - self._gains_db[hop.gain_db]
         self._peak_dbfs[hop.centre_hz] -= _PEAK_DECAY_DB
@@ -89,7 +91,7 @@ class UncheckedAutoRange:
 
     def take(self, centre_hz: float, samples: int) -> tuple[Burst, CorrectedHop]:
         burst = self._driver.capture(centre_hz, self._agc.gain_db(centre_hz), samples)
-        hop = self._analyser.hop(burst)
+        hop = self._analyser.analyse(burst)
         self._agc.see_hop(hop)
         return burst, correct_hop(hop, self.response)
 

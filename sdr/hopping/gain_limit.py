@@ -21,7 +21,7 @@ HOP_STANDARD_ERRORS = 4.0
 # How far apart the two gains are: at least, and where the signal can spare it.
 LEAST_GAP_DB, _WIDE_GAP_DB = 6.5, 10.0
 
-LOWER_GAIN_ERRS_LESS = 2.0  # times less than the difference, since at least half of the gap is RF gain
+LOWER_GAIN_SENSITIVITY = 2.0  # times less than the difference, since at least half of the gap is RF gain
 _CLOSE_PAIR_SENSITIVITY = 0.5  # the lowest two steps can be overloaded nearly alike
 
 _ANY_STEP_DB = 0.1
@@ -124,7 +124,7 @@ class GainLimit:
         if self.burst_db > self.probe_db:
             return 1.0
         is_wide_pair = self.probe_db - self.burst_db >= LEAST_GAP_DB
-        return LOWER_GAIN_ERRS_LESS if is_wide_pair else _CLOSE_PAIR_SENSITIVITY
+        return LOWER_GAIN_SENSITIVITY if is_wide_pair else _CLOSE_PAIR_SENSITIVITY
 
     @property
     def signal(self) -> float:
@@ -153,7 +153,7 @@ class GainLimit:
     def is_unchanged(self, hop: Hop) -> bool:
         """Whether a burst that had no probe is like the last one that had."""
         self._unchecked += 1
-        return not hop.look.clipped and abs(self._power_db(hop) - self._powers_db[-1]) < _SAME_LEVEL_DB
+        return not hop.block.clipped and abs(self._power_db(hop) - self._powers_db[-1]) < _SAME_LEVEL_DB
 
     def add_comparison(self, probe: CorrectedHop, burst: CorrectedHop, apart_s: float) -> None:
         self.burst_db, self.probe_db = burst.hop.gain_db, probe.hop.gain_db
@@ -230,7 +230,7 @@ class GainLimit:
 
     def _power_db(self, hop: Hop) -> float:
         """The uncorrected power, so that another gain gives another power."""
-        return 10 * log10(hop.look.spectrum.power(self._band) + 1e-30)
+        return 10 * log10(hop.block.spectrum.power(self._band) + 1e-30)
 
     def _differ(self, comparisons: Sequence[Comparison]) -> bool:
         return self.average(comparisons).proves_over(self.tolerance_db, HOP_STANDARD_ERRORS)

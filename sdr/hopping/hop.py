@@ -15,7 +15,7 @@ from sdr.receivers.driver import Burst, ReceiverDescription
 from sdr.samples import Components, SampleFormat
 from sdr.source import IqSlice
 from sdr.spectrum.analyser import Analyser, BlockSpectrum
-from sdr.spectrum.slicing import sliced
+from sdr.spectrum.slicing import make_slice
 
 _SPUR_BINS = 2.6  # the Hann window's main lobe, and the crest of its first side lobe
 _DC_BINS = 1.5
@@ -29,25 +29,25 @@ class Hop:
 
     centre_hz: float
     gain_db: float
-    look: BlockSpectrum
+    block: BlockSpectrum
 
     def without_spurs(self, spurs_hz: Iterable[float]) -> Spectrum:
         """The spectrum, interpolated across its centre and these spurs, which drift too much to subtract."""
-        spectrum = self.look.spectrum
+        spectrum = self.block.spectrum
         freqs_hz = spectrum.freqs_hz
         is_clear = self._clear_of(spurs_hz, freqs_hz)
         return replace(spectrum, density=np.interp(freqs_hz, freqs_hz[is_clear], spectrum.density[is_clear]))
 
     def snapshots_without_spurs(self, spurs_hz: Iterable[float]) -> Snapshots:
         """The snapshots, with each bin near a spur taken from the nearest clear one."""
-        snapshots = self.look.snapshots
+        snapshots = self.block.snapshots
         is_clear = self._clear_of(spurs_hz, snapshots.freqs_hz)
         clear = np.flatnonzero(is_clear)
         nearest = np.rint(np.interp(np.arange(is_clear.size), clear, np.arange(clear.size))).astype(np.intp)
         return replace(snapshots, densities=snapshots.densities[:, clear[nearest]])
 
     def _clear_of(self, spurs_hz: Iterable[float], freqs_hz: Floats) -> NDArray[np.bool_]:
-        bin_hz = self.look.spectrum.bin_hz
+        bin_hz = self.block.spectrum.bin_hz
         is_clear: NDArray[np.bool_] = np.abs(freqs_hz - self.centre_hz) > _DC_BINS * bin_hz
         for spur_hz in spurs_hz:
             is_clear &= np.abs(freqs_hz - spur_hz) > _SPUR_BINS * bin_hz
@@ -59,24 +59,24 @@ class HopAnalyser:
 
     def __init__(self, description: ReceiverDescription) -> None:
         self._description = description
-        self._format = SampleFormat.named(description.datatype)
+        self._format = SampleFormat.parse(description.datatype)
         self._analyser = Analyser(self._format, description.identity.rate_hz)
         self.min_samples = self._analyser.min_samples
 
-    def hop(self, burst: Burst) -> Hop:
+    def analyse(self, burst: Burst) -> Hop:
         stream, sample_bytes = io.BytesIO(burst.data), self._format.sample_bytes
 
         def read(count: int) -> Components:
             return np.frombuffer(stream.read(count * sample_bytes), self._format.dtype)
 
-        block = self._analyser.look(read, len(burst.data) // sample_bytes, burst.centre_hz)
+        block = self._analyser.analyse(read, len(burst.data) // sample_bytes, burst.centre_hz)
         block = replace(block, clipped=self._is_overloaded(block), dropped=block.dropped or burst.lost)
         return Hop(burst.centre_hz, burst.gain_db, block)
 
     def slice(self, burst: Burst, response: ReceiverResponse, channel_hz: float) -> IqSlice:
         curve_db = response.noise_curve_db(burst.gain_db, burst.centre_hz)
         noise_db = -inf if curve_db is None else np.median(curve_db)
-        return sliced(
+        return make_slice(
             np.frombuffer(burst.data, self._format.dtype),
             self._format,
             self._description.identity.rate_hz,

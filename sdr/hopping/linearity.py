@@ -59,7 +59,7 @@ class LinearAutoRange:
         tuning = self._tunings[centre_hz]
         if tuning.is_steady():
             burst = self._driver.capture(centre_hz, tuning.burst_db, samples)
-            hop = self._analyser.hop(burst)
+            hop = self._analyser.analyse(burst)
             if tuning.is_unchanged(hop):
                 return burst, correct_hop(hop, self.response)
         return self._take_with_probe(tuning, samples)
@@ -113,11 +113,11 @@ class LinearAutoRange:
         burst = self._driver.capture(centre_hz, burst_db, samples)
         rate_hz = self._driver.description.identity.rate_hz
         apart_s = self._monotonic_s() - probed_s - (samples - probe_samples) / rate_hz
-        hop = self._analyser.hop(burst)
+        hop = self._analyser.analyse(burst)
         self._agc.see_hop(hop)
         corrected = correct_hop(hop, self.response)
-        if not (hop.look.dropped or probe.lost):
-            probed = correct_hop(self._analyser.hop(probe), self.response)
+        if not (hop.block.dropped or probe.lost):
+            probed = correct_hop(self._analyser.analyse(probe), self.response)
             tuning.add_comparison(probed, corrected, apart_s)
         return burst, corrected
 
@@ -129,7 +129,7 @@ class LinearAutoRange:
             if not tuning.is_in_doubt():
                 return
             _, trial = self._take_with_probe(tuning, _TRIAL_SNAPSHOTS * self._analyser.min_samples)
-            if trial.hop.look.dropped:
+            if trial.hop.block.dropped:
                 return
 
     def _last_hops_erred(self) -> bool:

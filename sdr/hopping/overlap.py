@@ -84,7 +84,7 @@ def _tuning_stuck(hops: Sequence[Hop]) -> bool:
         return False
     patterns = []
     for hop in hops:
-        fine = hop.look.fine()
+        fine = hop.block.fine()
         patterns.append(fine_ripple(fine, Band(hop.centre_hz, _CLEAR_SHARE * fine.span.width_hz), _TREND_HZ))
     for (below, below_pattern), (above, above_pattern) in pairwise(zip(hops, patterns, strict=True)):
         planned = round((above.centre_hz - below.centre_hz) / fine.bin_hz)

@@ -7,8 +7,8 @@ import numpy as np
 
 from core.model.spectrum import Floats
 from core.model.sweep import Certificate
-from sdr.hopping.heat import HeatResponse
 from sdr.hopping.plan import reach_hz
+from sdr.hopping.temperature import HeatResponse
 from sdr.receivers.driver import ReceiverDescription
 
 
@@ -58,7 +58,7 @@ class ReceiverResponse:
         return shift_db
 
 
-def labelled(description: ReceiverDescription, centre_hz: float, *notes: str) -> ReceiverResponse:
+def nominal_response(description: ReceiverDescription, centre_hz: float, *notes: str) -> ReceiverResponse:
     """The nominal response: all that is known without a calibration."""
     step_hz = description.spur_step_hz
     return ReceiverResponse(

@@ -13,10 +13,10 @@ from core.model.spectrum import Band, Floats, Spectrum
 from core.model.sweep import Sweep, SweepRequest
 from sdr.hopping import plan
 from sdr.hopping.correction import CorrectedHop, correct_hop
-from sdr.hopping.heat import heat_allowance
 from sdr.hopping.hop import Hop
 from sdr.hopping.overlap import hops_agree
 from sdr.hopping.response import ReceiverResponse
+from sdr.hopping.temperature import heat_allowance
 from sdr.spectrum.pilots import has_pilots
 
 _EMPTY = 2.0  # times the noise
@@ -48,10 +48,10 @@ def stitch_corrected(
         strips += _divide(shares[centre_hz], len(same))
     spectrum, noise = join_hops(rising, view)
 
-    blocks = [hop.look for hop in raw_hops]
+    blocks = [hop.block for hop in raw_hops]
     calibrated, knows_noise = response.certificate is not None, bool(response.noise_db)
     clipped = any(block.clipped for block in blocks)
-    pilot_views = [(hop.look.fine, shares[hop.centre_hz].shared_with(request.band)) for hop in raw_hops]
+    pilot_views = [(hop.block.fine, shares[hop.centre_hz].shared_with(request.band)) for hop in raw_hops]
     broadcast = has_pilots(pilot_views, request.channel_width_hz)
     # An empty channel has no shape to spoil, and holds traces of products that differ from hop to hop.
     is_only_noise = knows_noise and spectrum.power(request.band) < _EMPTY * noise.power(request.band)

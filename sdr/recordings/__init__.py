@@ -5,8 +5,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from core.model.message import Message
-from sdr.calibration.record import load
-from sdr.errors import SourceInputError, blaming
+from sdr.calibration.record import load_calibration
+from sdr.errors import SourceInputError, errors_naming_file
 from sdr.recordings import archive, format_check, raw, sigmf, wav
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.hops import HopRecording, holds_hops
@@ -32,8 +32,8 @@ def open_recording(
     A file with no centre frequency is taken to be centred on `channel_hz`, and says so in its notes.
     Only a recording of hops can use the `calibration`.
     """
-    with blaming(str(path)):
-        dataset = _read_dataset(path, SampleFormat.named(format_name) if format_name else None)
+    with errors_naming_file(str(path)):
+        dataset = _read_dataset(path, SampleFormat.parse(format_name) if format_name else None)
         if not any(capture.samples for capture in dataset.captures) and not dataset.cut_off:
             raise SourceInputError(Message("recording.no_samples"))
         if not dataset.captures:
@@ -41,7 +41,7 @@ def open_recording(
         if holds_hops(dataset):
             if rate_hz or centre_hz or format_name:
                 raise SourceInputError(Message("recording.hops_take_no_overrides"))
-            return HopRecording(path.name, dataset, load(calibration) if calibration else None)
+            return HopRecording(path.name, dataset, load_calibration(calibration) if calibration else None)
         if not format_name:
             format_check.check_label(dataset)
         states_centre = bool(centre_hz or dataset.captures[0].centre_hz)

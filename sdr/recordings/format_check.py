@@ -9,7 +9,7 @@ from sdr.samples import SampleFormat
 
 _EXCERPT_BYTES = 1 << 16
 _CANDIDATES = [
-    SampleFormat.named(name) for name in ("cu8", "ci8", "ci16_le", "ci16_be", "cf32_le", "cf32_be")
+    SampleFormat.parse(name) for name in ("cu8", "ci8", "ci16_le", "ci16_be", "cf32_le", "cf32_be")
 ]
 # By offset and bytes, the other kinds of file. Each has a `content_` message.
 _SIGNATURES = {

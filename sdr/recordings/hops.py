@@ -16,10 +16,10 @@ from core.model.position import Location
 from core.model.spectrum import Band
 from core.model.sweep import Linearity, Sweep, SweepRequest
 from sdr.calibration.model import response_at
-from sdr.calibration.record import Calibration, check_belongs
-from sdr.errors import SourceInputError, blaming
+from sdr.calibration.record import Calibration, check_same_receiver
+from sdr.errors import SourceInputError, errors_naming_file
 from sdr.hopping.hop import HopAnalyser
-from sdr.hopping.response import ReceiverResponse, labelled
+from sdr.hopping.response import ReceiverResponse, nominal_response
 from sdr.hopping.stitch import stitch
 from sdr.json_files import validated, write_whole
 from sdr.receivers.driver import Burst, ReceiverDescription
@@ -102,18 +102,18 @@ class HopWriter:
             "core:recorder": "dvbfield",
             "core:extensions": [_EXTENSION],
         } | extension.as_json()
-        self._sample_bytes = SampleFormat.named(description.datatype).sample_bytes
+        self._sample_bytes = SampleFormat.parse(description.datatype).sample_bytes
         self._captures: list[dict[str, Any]] = []
         self._annotations: list[dict[str, Any]] = []
         self._pending: list[tuple[_BurstSetting, float, float]] = []
         self._samples = self._kept_samples = 0
-        with blaming(str(self._data_path)):
+        with errors_naming_file(str(self._data_path)):
             self._file = self._data_path.open("xb", buffering=0)
 
     def add_burst(self, burst: Burst, offset_s: float) -> None:
         setting = _BurstSetting(sample_start=self._samples, gain_db=burst.gain_db, lost=burst.lost)
         self._pending.append((setting, burst.centre_hz, offset_s))
-        with blaming(str(self._data_path)):
+        with errors_naming_file(str(self._data_path)):
             left = memoryview(burst.data)
             while left:
                 left = left[self._file.write(left) :]
@@ -140,7 +140,7 @@ class HopWriter:
             linearity=linearity,
         )
         self._annotations.append(reading.as_json())
-        with blaming(str(self.meta_path)):
+        with errors_naming_file(str(self.meta_path)):
             os.fsync(self._file.fileno())
             document = {"global": self._head, "captures": self._captures, "annotations": self._annotations}
             write_whole(self.meta_path, json.dumps(document) + "\n")
@@ -182,7 +182,7 @@ class HopRecording:
         ]
         self._calibration = calibration or self._head.calibration
         if self._calibration:
-            check_belongs(self._calibration, self.description.identity)
+            check_same_receiver(self._calibration, self.description.identity)
         same_format = self.description.datatype == dataset.format.name
         same_rate = self.description.identity.rate_hz == dataset.rate_hz
         if not (self._readings and self.description.gains_db and same_format and same_rate):
@@ -200,7 +200,7 @@ class HopRecording:
         response = response_at(self._calibration, self.description, centre_hz)
         if {setting.gain_db for setting in self._settings} <= response.gains_db.keys():
             return response
-        return labelled(self.description, centre_hz, Message("recording.calibration_lacks_step"))
+        return nominal_response(self.description, centre_hz, Message("recording.calibration_lacks_step"))
 
     def count(self, request: SweepRequest) -> int:
         return len(self._readings)
@@ -217,10 +217,10 @@ class HopRecording:
         return notes
 
     def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
-        with blaming(self.name), self._dataset.open() as file:
+        with errors_naming_file(self.name), self._dataset.open() as file:
             response = self._response_on(request.channel)
             for reading in self._readings:
-                hops = [self._analyser.hop(burst) for burst in self._bursts(file, reading)]
+                hops = [self._analyser.analyse(burst) for burst in self._bursts(file, reading)]
                 if not hops:
                     raise SourceInputError(Message("recording.hops_reading_empty"))
                 at_temperature = replace(response, temperature_c=reading.temperature_c)
@@ -231,7 +231,7 @@ class HopRecording:
 
     def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[IqSlice]:
         """Each reading's bursts, in an order that spreads the first few across the channel."""
-        with blaming(self.name), self._dataset.open() as file:
+        with errors_naming_file(self.name), self._dataset.open() as file:
             response = self._response_on(channel)
             for reading in self._readings:
                 bursts = [burst for burst in self._bursts(file, reading) if not burst.lost]

@@ -36,5 +36,5 @@ def read_raw(path: Path, stated_format: SampleFormat | None) -> Dataset:
 def _format_by_suffix(name: str) -> SampleFormat:
     for suffix, format_name in _SUFFIXES.items():
         if name.endswith(suffix):
-            return SampleFormat.named(format_name)
+            return SampleFormat.parse(format_name)
     raise SourceInputError(Message("recording.no_format_in_name"))

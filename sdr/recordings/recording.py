@@ -13,13 +13,13 @@ from core.model.message import Message
 from core.model.spectrum import Band
 from core.model.sweep import Sweep, SweepRequest
 from core.model.trace import Trace
-from sdr.errors import SourceError, SourceInputError, blaming
+from sdr.errors import SourceError, SourceInputError, errors_naming_file
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.segments import Segment, SegmentPart, SegmentReader, join_captures
 from sdr.recordings.trace import read_trace
 from sdr.source import IqSlice
 from sdr.spectrum.analyser import Analyser
-from sdr.spectrum.slicing import SLICE_S, sliced
+from sdr.spectrum.slicing import SLICE_S, make_slice
 
 _MAX_SLICE_SAMPLES = 8_000_000
 _NARROW_SLICE_SAMPLES = 1 << 19
@@ -53,7 +53,7 @@ class Recording:
     def samples(self, limit: int) -> NDArray[np.complex64]:
         """The first samples, with full scale at 1."""
         segment, sample_format = self._segments[0], self._dataset.format
-        with blaming(self.name), self._dataset.open() as file:
+        with errors_naming_file(self.name), self._dataset.open() as file:
             values = SegmentReader(file, segment).read(min(limit, segment.samples)).astype(np.float32)
         return ((values - sum(sample_format.rails) / 2) / sample_format.full_scale).view(np.complex64)
 
@@ -81,7 +81,7 @@ class Recording:
 
     def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
         plans = self._plan(request)
-        with blaming(self.name), self._dataset.open() as file:
+        with errors_naming_file(self.name), self._dataset.open() as file:
             for segment, sweeps, size in plans:
                 reader = SegmentReader(file, segment)
                 for first in range(0, sweeps * size, size):
@@ -92,7 +92,7 @@ class Recording:
         """Each segment's slices from its middle on, and then from its start."""
         sample_format, rate_hz = self._dataset.format, self.rate_hz
         wanted_size = max(round(SLICE_S * rate_hz), _NARROW_SLICE_SAMPLES)
-        with blaming(self.name), self._dataset.open() as file:
+        with errors_naming_file(self.name), self._dataset.open() as file:
             for segment in self._segments_showing(Band(channel.centre_hz, _SIGNAL_SHARE * channel.width_hz)):
                 offset_hz = segment.span.centre_hz - channel.centre_hz
                 samples = int(min(segment.samples, within_s * rate_hz))
@@ -102,11 +102,11 @@ class Recording:
                     first = (count // 2 + number) % count * size
                     if not segment.lost_within(first, size):
                         values = SegmentPart(file, segment, first, 2 * size)
-                        yield sliced(values, sample_format, rate_hz, offset_hz)
+                        yield make_slice(values, sample_format, rate_hz, offset_hz)
 
     def trace(self, band: Band, rbw_hz: float) -> Trace:
         """The spectrum of the longest segment that shows the band's middle."""
-        with blaming(self.name), self._dataset.open() as file:
+        with errors_naming_file(self.name), self._dataset.open() as file:
             segment = max(self._segments_showing(band), key=lambda segment: segment.samples)
             return read_trace(self.name, file, segment, rbw_hz)
 
@@ -134,7 +134,7 @@ class Recording:
         """Divide the segments into sweeps. A short segment makes one short sweep, unless it is cut off."""
         sweep_samples = self._samples_per_sweep(request)
         plans = []
-        with blaming(self.name):
+        with errors_naming_file(self.name):
             for segment in self._segments_showing(request.band):
                 is_cut_off = self._dataset.cut_off and segment is self._segments[-1]
                 if segment.samples >= sweep_samples:

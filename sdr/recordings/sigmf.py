@@ -104,7 +104,7 @@ def build_dataset(
     core = metadata.core
     if core.num_channels != 1:
         raise SourceInputError(Message("recording.several_receivers", receivers=core.num_channels))
-    sample_format = stated_format or SampleFormat.named(core.datatype)
+    sample_format = stated_format or SampleFormat.parse(core.datatype)
     captures, cut_off = _locate_captures(metadata, sample_format, size_bytes - core.trailing_bytes)
     return Dataset(
         open=opener,

@@ -33,9 +33,9 @@ def read_trace(name: str, file: IO[bytes], segment: Segment, rbw_hz: float) -> T
     count = min(segment.samples, _AVERAGES * size) // size * size
     for first in range(0, count, averager.batch_samples):
         block = reader.read(min(averager.batch_samples, count - first))
-        adc.see(block)
+        adc.add(block)
         averager.add(block)
-    if adc.dead or segment.lost_within(0, count):
+    if adc.has_lost_samples or segment.lost_within(0, count):
         raise SourceInputError(Message("recording.samples_lost"))
     trace = trace_of(name, _without_roll_off(averager.take(segment.span.centre_hz, rate_hz)))
     time = segment.time_at(0)

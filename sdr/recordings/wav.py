@@ -35,7 +35,7 @@ def read_wav(path: Path, stated_format: SampleFormat | None) -> Dataset:
         format_name, rate_hz = _parse_fmt(chunks.get(b"fmt ", b""))
     except struct.error:
         raise SourceInputError(Message("recording.wav_header_damaged")) from None
-    sample_format = stated_format or SampleFormat.named(format_name)
+    sample_format = stated_format or SampleFormat.parse(format_name)
     present_bytes = path.stat().st_size - first_byte
     # A program that was killed leaves no size, and one that passes 4 GiB wraps it round.
     unfinished = stated_bytes in (0, _SIZE_IN_DS64)

@@ -11,7 +11,7 @@ from math import log10
 from statistics import fmean
 
 from core.model.message import Message
-from sdr.hopping.gain_limit import LEAST_GAP_DB, LOWER_GAIN_ERRS_LESS
+from sdr.hopping.gain_limit import LEAST_GAP_DB, LOWER_GAIN_SENSITIVITY
 from sdr.selftest.assumption import Assumption, Finding
 from sdr.selftest.record import UHF_CHANNEL, Ladder, Load, MeasuredLevel, SelfTest
 
@@ -142,7 +142,9 @@ def _converter_overload(edge_losses: Sequence[Loss], reaches_clipping: bool) -> 
     assumption = Assumption(
         name="converter_overload",
         title=Message("selftest.overload_title"),
-        assumed=Message("selftest.overload_assumed", less_gain_db=LEAST_GAP_DB, factor=LOWER_GAIN_ERRS_LESS),
+        assumed=Message(
+            "selftest.overload_assumed", less_gain_db=LEAST_GAP_DB, factor=LOWER_GAIN_SENSITIVITY
+        ),
         remedy=Message("selftest.overload_remedy"),
     )
     unclipped = [loss for loss in edge_losses if not loss.rung.clipped]
@@ -167,5 +169,5 @@ def _converter_overload(edge_losses: Sequence[Loss], reaches_clipping: bool) -> 
     less_gain_db = worst.rung.gain_db - lower[-1].rung.gain_db
     error_db = abs(lower[-1].loss_db)
     remaining = Message("selftest.overload_at_lower_gain", less_gain_db=less_gain_db, error_db=error_db)
-    holds = error_db <= max(_TOLERANCE_DB, abs(worst.loss_db) / LOWER_GAIN_ERRS_LESS)
+    holds = error_db <= max(_TOLERANCE_DB, abs(worst.loss_db) / LOWER_GAIN_SENSITIVITY)
     return assumption.finding(holds, overload, remaining, lower_gain_loss_db=lower[-1].loss_db, **values)

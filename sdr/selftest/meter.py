@@ -12,7 +12,7 @@ from core.model.spectrum import Band, Floats
 from sdr.clock import Clock
 from sdr.errors import SourceInputError
 from sdr.hopping.hop import HopAnalyser
-from sdr.hopping.response import labelled
+from sdr.hopping.response import nominal_response
 from sdr.receivers.driver import Burst, Driver
 from sdr.samples import SampleFormat
 from sdr.selftest.record import MeasuredLevel
@@ -64,8 +64,8 @@ class LevelMeter:
         self._settle(tuning_hz, gain_db)
         samples = self._samples(duration_s)
         burst = self._capture_without_loss(lambda: self.receiver.capture(tuning_hz, gain_db, samples))
-        hop = self._analyser.hop(burst)
-        spectrum = hop.without_spurs(labelled(self.description, tuning_hz).spurs_hz)
+        hop = self._analyser.analyse(burst)
+        spectrum = hop.without_spurs(nominal_response(self.description, tuning_hz).spurs_hz)
         densities = spectrum.within(Band(tuning_hz + offsets.centre_hz, offsets.width_hz))
         if not densities.all():
             raise SourceInputError(Message("calibration.constant_samples"))
@@ -73,7 +73,7 @@ class LevelMeter:
             gain_db=gain_db,
             density_db=round(10 * log10(densities.mean()), 3),
             power_dbfs=round(10 * log10(spectrum.power(spectrum.span)), 2),
-            clipped=hop.look.clipped,
+            clipped=hop.block.clipped,
         )
         return level, densities
 
@@ -88,7 +88,7 @@ class LevelMeter:
             return capture(*after, self._samples(duration_s))
 
         burst = self._capture_without_loss(change)
-        bytes_per_ms = round(self.rate_hz / 1000) * SampleFormat.named(self.description.datatype).sample_bytes
+        bytes_per_ms = round(self.rate_hz / 1000) * SampleFormat.parse(self.description.datatype).sample_bytes
         starts = range(0, len(burst.data) - bytes_per_ms + 1, bytes_per_ms)
         parts = [replace(burst, data=burst.data[start : start + bytes_per_ms]) for start in starts]
         return np.array([10 ** (self._analyser.power_dbfs(part) / 10) for part in parts])

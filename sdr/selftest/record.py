@@ -7,8 +7,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from core.model.message import Message
-from sdr.calibration.record import Celsius, Decibels, FileRecord, check_format, save
-from sdr.errors import SourceInputError, blaming
+from sdr.calibration.record import Celsius, Decibels, FileRecord, check_format, save_record
+from sdr.errors import SourceInputError, errors_naming_file
 from sdr.json_files import read_json, validated
 from sdr.receivers.driver import ReceiverDescription
 
@@ -132,7 +132,7 @@ def _rises(values: list[float]) -> bool:
 
 def load(path: Path) -> SelfTest:
     file_kind = Message("selftest.file_kind")
-    with blaming(str(path)), path.open("rb") as file:
+    with errors_naming_file(str(path)), path.open("rb") as file:
         document = read_json(file, file_kind)
         if not isinstance(document, dict) or not {"format", "software"} & document.keys():
             raise SourceInputError(Message("selftest.file_is_no_selftest"))
@@ -144,6 +144,6 @@ def load(path: Path) -> SelfTest:
 
 def create(test: SelfTest, path: Path) -> None:
     """Save a self-test for the first time, and never over a file."""
-    with blaming(str(path)):
+    with errors_naming_file(str(path)):
         path.touch(exist_ok=False)
-    save(test, path)
+    save_record(test, path)

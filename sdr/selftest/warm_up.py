@@ -5,7 +5,7 @@ from itertools import pairwise
 from statistics import fmean, linear_regression
 
 from core.model.message import Message
-from sdr.hopping.heat import ALLOWED_DB_PER_C
+from sdr.hopping.temperature import ALLOWED_DB_PER_C
 from sdr.selftest.assumption import Assumption, Finding
 from sdr.selftest.record import SelfTest, WarmUpPoint
 

@@ -48,10 +48,10 @@ class AdcMonitor:
         self._top, self._bottom = _Peak(), _Peak()
         self._values = 0
         self._step = 0.0
-        self.dead = False
+        self.has_lost_samples = False
         """Some stretch holds one constant value, which is how lost samples are padded."""
 
-    def see(self, block: Components) -> None:
+    def add(self, block: Components) -> None:
         self._top.update(block, +1)
         self._bottom.update(block, -1)
         self._values += block.size
@@ -60,7 +60,7 @@ class AdcMonitor:
             self._step = float(np.diff(codes).min()) if codes.size > 1 else 0.0
         runs = block[: block.size // _DEAD_RUN * _DEAD_RUN].reshape(-1, _DEAD_RUN)
         suspects = runs[runs[:, 0] == runs[:, -1]]
-        self.dead = self.dead or bool((suspects == suspects[:, :1]).all(axis=1).any())
+        self.has_lost_samples = self.has_lost_samples or bool((suspects == suspects[:, :1]).all(axis=1).any())
 
     @property
     def peak(self) -> float:

@@ -61,7 +61,7 @@ class Analyser:
     def min_samples(self) -> int:
         return self._fine.size
 
-    def look(
+    def analyse(
         self,
         read: Callable[[int], Components],
         count: int,
@@ -79,7 +79,7 @@ class Analyser:
         fine_blocks = []
         for number in range(blocks):
             block = read(block_size + (left_over if number == blocks - 1 else 0))
-            monitor.see(block)
+            monitor.add(block)
             snapshots.append(self._snapshot_powers(self._coarse.add(block), bins))
             if number % fine_every == 0:
                 fine_blocks.append(block[: 2 * block_size])
@@ -96,14 +96,14 @@ class Analyser:
             clipped=monitor.clipped,
             underrange=monitor.underrange(spectrum.power(spectrum.span)),
             underrange_if_calibrated=monitor.underrange(mean_power, noise_is_calibrated=True),
-            dropped=monitor.dead,
+            dropped=monitor.has_lost_samples,
         )
 
     def sweep(
         self, read: Callable[[int], Components], count: int, centre_hz: float, request: SweepRequest
     ) -> Sweep:
         """A whole sweep from one tuning."""
-        block = self.look(read, count, centre_hz, _FINE_SAMPLES_ALONE, request.span)
+        block = self.analyse(read, count, centre_hz, _FINE_SAMPLES_ALONE, request.span)
         return Sweep(
             spectrum=block.spectrum,
             snapshots=block.snapshots.swept(request.span),

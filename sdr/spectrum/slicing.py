@@ -10,7 +10,7 @@ SLICE_S = 0.3
 _BLOCK_VALUES = 1 << 18
 
 
-def sliced(
+def make_slice(
     components: IqValues,
     sample_format: SampleFormat,
     rate_hz: float,
@@ -21,7 +21,7 @@ def sliced(
     """A slice on the common scale. Its noise is the calibrated one at this gain, or that of quantisation."""
     monitor = AdcMonitor(sample_format)
     for first in range(0, components.size, _BLOCK_VALUES):
-        monitor.see(components[first : first + _BLOCK_VALUES])
+        monitor.add(components[first : first + _BLOCK_VALUES])
     if noise_density or not sample_format.is_float:
         noise_density = max(noise_density, monitor.quantisation_power / rate_hz)
     gain = 10 ** (gain_db / 10)

@@ -6,9 +6,8 @@ import pytest
 import dvbfield
 from edge.reporting.verify import verify_database
 from storage.database import open_store
-from tests.edge.importers.test_traces import channel_trace
 from tests.support.command import MODE, answer, refusal
-from tests.support.traces import write_trace
+from tests.support.traces import channel_trace, write_trace
 
 CHAIN = dvbfield.Chain(antenna_factor_db=14)
 

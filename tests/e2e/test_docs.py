@@ -24,7 +24,7 @@ from edge.importers.masks import MaskFile
 from tests.support.command import run
 from tests.support.records import reading, store_place
 from tests.support.scenes import ROOT
-from web.pages.metrics import MEANINGS
+from web.pages.metrics import METRIC_HELP
 
 
 def undocumented(names, *pages):
@@ -59,7 +59,7 @@ def test_signals_and_inspections():
 
 def test_a_posts_alarms_metrics_and_json():
     assert not undocumented([*EventKind, *GapCause, *ChannelRole], "post.md")
-    assert not undocumented(MEANINGS, "network.md")
+    assert not undocumented(METRIC_HELP, "network.md")
     keys = {field.name for record in (Health, Percentiles, Event) for field in fields(record)}
     assert undocumented(keys, "interfaces.md") == {"recent_rounds"}
 

@@ -12,7 +12,7 @@ import pytest
 import sigmf
 
 import dvbfield
-from sdr.calibration.record import load
+from sdr.calibration.record import load_calibration
 from tests.support import rough
 from tests.support.command import MODE, answer, post, refusal, run, serving, text_at, wait_for
 from tests.support.posts import events_in
@@ -83,7 +83,7 @@ def test_a_warm_dongle_in_moving_air_under_strong_signals(calibration, tmp_path)
 @pytest.mark.parametrize("level_dbuv", [30, 48, 66, 84])
 def test_the_dongle_on_a_fast_clock_is_the_same_dongle(calibration, level_dbuv):
     receiver = rough.RoughDongle(f"dvbt-2k@626:{level_dbuv}", unit=UNIT)
-    theirs = load(calibration).model_copy(update={"receiver": receiver.description.identity})
+    theirs = load_calibration(calibration).model_copy(update={"receiver": receiver.description.identity})
     assert rough.measure(receiver, theirs, 626, readings=1).u_dbuv == pytest.approx(level_dbuv, abs=0.05)
 
 

@@ -25,7 +25,7 @@ from tests.support.command import CHAIN, program, serving, text_at, wait_for
 from tests.support.posts import INTERFERER, Trial, by_minute
 from tests.support.records import execute
 from tests.support.scenes import ROOT
-from web.pages.metrics import MEANINGS
+from web.pages.metrics import METRIC_HELP
 
 RULES = ROOT / "deploy/prometheus-rules.yml"
 
@@ -123,7 +123,7 @@ def test_every_rule_fires_on_its_condition_and_on_a_metric_that_exists(tmp_path)
     (tmp_path / "t.yml").write_text(json.dumps({"rule_files": [str(RULES)], "tests": tests}))
     subprocess.run([program("promtool"), "test", "rules", tmp_path / "t.yml"], check=True)
     assert re.findall(r"alert: Dvbfield(\w+)", RULES.read_text()) == list(causes)
-    assert set(re.findall(r"dvbfield_(\w+)", RULES.read_text())) <= MEANINGS.keys()
+    assert set(re.findall(r"dvbfield_(\w+)", RULES.read_text())) <= METRIC_HELP.keys()
 
 
 class Broker:
@@ -160,7 +160,7 @@ class Broker:
 
 
 def drain(trial):
-    wait_for(lambda: trial.recorder.flush() or trial.recorder.unsent == 0)
+    wait_for(lambda: trial.queue.flush() or trial.queue.unsent == 0)
 
 
 def test_a_broker_that_is_down_for_a_while_gets_everything_in_order_even_across_a_restart(tmp_path):
@@ -171,7 +171,7 @@ def test_a_broker_that_is_down_for_a_while_gets_everything_in_order_even_across_
     def post(minutes):
         with (
             closing(MqttPublisher(settings, "Холм/#1")) as carrier,
-            Trial(db, by_minute(50), courier=carrier, transmitters=[INTERFERER]) as trial,
+            Trial(db, by_minute(50), publisher=carrier, transmitters=[INTERFERER]) as trial,
         ):
             yield trial, lambda: trial.post.run(30 * minutes)
 
@@ -180,13 +180,13 @@ def test_a_broker_that_is_down_for_a_while_gets_everything_in_order_even_across_
         drain(trial)
     with post(110) as (trial, run):
         run()
-        assert (trial.recorder.unsent > 110, "cannot be reached" in trial.recorder.courier.fault) == (
+        assert (trial.queue.unsent > 110, "cannot be reached" in trial.queue.publisher.fault) == (
             True,
             True,
         )
     with post(2) as (trial, run):
         with broker.up():
-            wait_for(lambda: not trial.recorder.courier.fault)
+            wait_for(lambda: not trial.queue.publisher.fault)
         run()
         with broker.up():
             drain(trial)
@@ -199,7 +199,7 @@ def test_a_broker_that_is_down_for_a_while_gets_everything_in_order_even_across_
 
 
 def test_tls_and_credentials_and_nothing_is_lost_to_a_refusal(tmp_path, monkeypatch):
-    monkeypatch.setattr(mqtt_publisher, "_MOST_RETRY_S", 1)
+    monkeypatch.setattr(mqtt_publisher, "_MAX_RETRY_S", 1)
     key, certificate = tmp_path / "key.pem", tmp_path / "cert.pem"
     request = "req -x509 -newkey rsa:2048 -nodes -subj /CN=broker -addext subjectAltName=IP:127.0.0.1"
     subprocess.run([program("openssl"), *request.split(), "-keyout", key, "-out", certificate], check=True)
@@ -227,11 +227,11 @@ def test_tls_and_credentials_and_nothing_is_lost_to_a_refusal(tmp_path, monkeypa
             (tmp_path / "password").write_text(password)
             with (
                 closing(MqttPublisher(MqttSettings(**right | changes), "Hill")) as carrier,
-                Trial(tmp_path / "a.db", by_minute(60), courier=carrier) as trial,
+                Trial(tmp_path / "a.db", by_minute(60), publisher=carrier) as trial,
             ):
                 trial.post.run(30)
                 if fault:
-                    wait_for(lambda: trial.recorder.flush() or fault in (carrier.fault or ""))  # noqa: B023
+                    wait_for(lambda: trial.queue.flush() or fault in (carrier.fault or ""))  # noqa: B023
                 else:
                     drain(trial)
         wait_for(lambda: sum("verdict" in one for one in broker.sequenced()) == 4)

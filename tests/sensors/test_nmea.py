@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import pytest
 
-from sensors.nmea import Decoder, Fix, Heading
+from sensors.nmea import Fix, Heading, NmeaDecoder
 from tests.support.command import program
 from tests.support.nmea import HERE, gga, gns, gsa, rmc, sentence
 
@@ -106,7 +106,7 @@ def test_a_timing_receivers_position_is_called_manual(logged, data):
 @pytest.mark.parametrize("first", [rmc, gga], ids=["RMC first", "Trimble through gpsd"])
 def test_no_sentence_passes_a_held_position_for_a_satellite_fix(first):
     stream = b"".join(first(clock) + gga(clock, quality="7") for clock in ("090000", "090001", "090002"))
-    fixes = [report for report in Decoder().feed(stream) if isinstance(report, Fix)]
+    fixes = [report for report in NmeaDecoder().feed(stream) if isinstance(report, Fix)]
     assert {fix.quality for fix in fixes[1:]} == {"manual"}
 
 
@@ -116,7 +116,7 @@ def test_a_navigation_status_of_v_is_still_a_fix(logged):
 
 def test_sentences_survive_binary_and_any_split():
     decoder, stream = (
-        Decoder(),
+        NmeaDecoder(),
         b"\xb5b\x01$\x07*\n" + gga("090000").strip() + b"\xb5b" + sentence("HCHDM,10,M"),
     )
     reports = [report for byte in stream for report in decoder.feed(bytes([byte]))]

@@ -16,7 +16,7 @@ import pytest
 from edge.config.tables import PanelSettings
 from edge.survey.buttons import panel_attached
 from edge.tools.doctor import panel as doctor
-from sensors import header
+from sensors import gpio_chip
 from sensors.errors import SensorAbsentError
 from sensors.panel import open_panel
 
@@ -64,8 +64,8 @@ class Pi:
 def pi(tmp_path, monkeypatch):
     pi = Pi(tmp_path)
     monkeypatch.setattr(fcntl, "ioctl", pi.ioctl)
-    monkeypatch.setattr(header, "find_chip", partial(header.find_chip, tmp_path))
-    monkeypatch.setattr(header, "pin_holders", partial(header.pin_holders, root=tmp_path))
+    monkeypatch.setattr(gpio_chip, "find_chip", partial(gpio_chip.find_chip, tmp_path))
+    monkeypatch.setattr(gpio_chip, "pin_holders", partial(gpio_chip.pin_holders, root=tmp_path))
     monkeypatch.setattr(gpiozero.Device, "pin_factory", None)
     monkeypatch.setattr("gpiozero.pins.local.get_pi_revision", lambda: PI_5)
     # gpiozero keeps these for the whole process, and a device that failed to open keeps its pin in them.

@@ -45,7 +45,8 @@ def test_posts_and_crews_of_any_release_join_and_their_reports_still_verify(tmp_
     evidence_folder(north).mkdir()
     (evidence_folder(north) / "a.sigmf-data").write_text("samples")
     store_campaign(
-        crew, campaign(visits(OURS, [60] * 11), rulings=[Exclusion(serial=2, counts=False, reason="a van")])
+        crew,
+        campaign(visits(OURS, [60] * 11), exclusions=[Exclusion(serial=2, counts=False, reason="a van")]),
     )
     old = shutil.copy(ROOT / "tests/stored/1/readings.sqlite", tmp_path)
     answer("report", "--db", crew, "--out", tmp_path / "crew.html")
@@ -66,7 +67,7 @@ def test_a_campaign_that_has_grown_is_brought_up_to_date_and_one_that_has_forked
     store_campaign(crew, campaign(visits(OURS, [60] * 10)))
     merge([crew], target)
     back_up(crew, fork)
-    store_campaign(crew, campaign(rulings=[Exclusion(serial=2, counts=False, reason="a van")]))
+    store_campaign(crew, campaign(exclusions=[Exclusion(serial=2, counts=False, reason="a van")]))
     merge([crew, fork], target)
     assert execute(target, "SELECT verdict, covered FROM zones") == [("undecided", 9)]
     assert answer("verify", "--db", target)["verified"]

@@ -13,7 +13,7 @@ from core.model.monitoring import Event, EventKind
 from core.text import catalogue
 from edge.post.round_writer import RoundWriter
 from edge.reporting.campaign_reader import CampaignReader
-from edge.reporting.documents import exported
+from edge.reporting.documents import export_text
 from edge.tools.merge import merge
 from storage import history, messages
 from storage.database import open_store
@@ -52,7 +52,7 @@ def store_place_saying(db, text):
 
 def report_hash(db):
     with open_store(db) as store:
-        return hashlib.sha256("".join(exported(store, CampaignReader(), "rows")).encode()).hexdigest()
+        return hashlib.sha256("".join(export_text(store, CampaignReader(), "rows")).encode()).hexdigest()
 
 
 def test_a_message_is_stored_as_its_code_and_values():

@@ -21,7 +21,7 @@ import dvbfield
 from edge.config.settings import load_settings
 from edge.importers.masks import read_mask
 from sdr.calibration.model import full_scales_dbuv
-from sdr.calibration.record import load
+from sdr.calibration.record import load_calibration
 from storage.database import open_store
 from tests.support.command import answer
 from tests.support.fakes import FakeReceiver
@@ -73,7 +73,9 @@ def test_a_users_mask(stored):
 
 
 def test_a_calibration_keeps_its_meaning(stored):
-    scales_dbuv = full_scales_dbuv(load(stored / "calibration.json"), FakeReceiver().description, 626e6)
+    scales_dbuv = full_scales_dbuv(
+        load_calibration(stored / "calibration.json"), FakeReceiver().description, 626e6
+    )
     assert scales_dbuv[30] == pytest.approx(FakeReceiver.full_scale_dbuv(626e6, 30), abs=0.1)
 
 

@@ -55,9 +55,9 @@ def visits(transmitter, fields_dbuvm, *, readings=30, flags=(), setup=None, **st
     return made
 
 
-def campaign(*groups, transmitters=(OURS, THEIRS), sites=(HILL,), rulings=()):
+def campaign(*groups, transmitters=(OURS, THEIRS), sites=(HILL,), exclusions=()):
     every = [replace(visit, serial=n) for n, visit in enumerate(itertools.chain(*groups), 1)]
-    return Campaign(transmitters=transmitters, sites=sites, visits=tuple(every), rulings=rulings)
+    return Campaign(transmitters=transmitters, sites=sites, visits=tuple(every), exclusions=exclusions)
 
 
 def store_campaign(db, made, name="Border"):
@@ -65,14 +65,14 @@ def store_campaign(db, made, name="Border"):
     with open_store(db, write=True) as store, store.atomic():
         editor = CampaignEditor(store, name)
         editor.plan(made.transmitters, made.sites)
-        before = len(editor.findings.campaign.visits)
+        before = len(editor.results.campaign.visits)
         for visit in made.visits:
             compass = {"compass_deg": visit.azimuth_deg, "declination_deg": 0.0, "time": reading(0).time}
             begun = replace(visit, serial=before + visit.serial, finished=False, **compass)
-            writer, result = editor.visit_log(begun, visit.place.setup, "made up"), visit.place.result
+            writer, result = editor.visit_writer(begun, visit.place.setup, "made up"), visit.place.result
             for _ in range(result.valid_readings):
                 writer.add(reading(result.e_dbuvm, lat=visit.lat, lon=visit.lon, alt_m=visit.alt_m), result)
         editor.close_visits()
-        for exclusion in made.rulings:
-            editor.rule(exclusion)
+        for exclusion in made.exclusions:
+            editor.add_exclusion(exclusion)
     return db

@@ -27,14 +27,14 @@ def _signal(text):
     return Signal(located(text))
 
 
-def some_noise(count, random):
+def noise_samples(count, random):
     return _NOISE[random.integers(_NOISE.size - count) :][:count]
 
 
-def air_uv(signals, centre_hz, rate_hz, width_hz, time_s, count, random):
+def antenna_samples_uv(signals, centre_hz, rate_hz, width_hz, time_s, count, random):
     """Samples in microvolts behind a tilted IF filter, with the front end's noise."""
     noise_uv = np.sqrt(10 ** ((THERMAL_DBUV_PER_HZ + NOISE_FIGURE_DB) / 10) * rate_hz)
-    samples = some_noise(count, random) * np.float32(noise_uv)
+    samples = noise_samples(count, random) * np.float32(noise_uv)
     for text in signals:
         loops = _loops(text, centre_hz, rate_hz, width_hz)
         if loops and _signal(text).start <= time_s < _signal(text).stop:
@@ -42,7 +42,7 @@ def air_uv(signals, centre_hz, rate_hz, width_hz, time_s, count, random):
     return samples
 
 
-class OwnClock:
+class SimulatedClock:
     """A simulated clock, for a receiver whose time runs as samples are taken."""
 
     time_s = 0.0
@@ -57,7 +57,7 @@ class OwnClock:
         return datetime(2026, 6, 1, tzinfo=UTC) + timedelta(seconds=self.time_s), "system"
 
 
-class FakeReceiver(OwnClock):
+class FakeReceiver(SimulatedClock):
     """An 8-bit receiver whose gain labels are wrong."""
 
     def __init__(self, *signals, rate_hz=2.4e6, agc=False, serial="1"):
@@ -76,9 +76,11 @@ class FakeReceiver(OwnClock):
 
     def capture(self, centre_hz, gain_db, samples):
         rate_hz = self.description.identity.rate_hz
-        block = air_uv(self.signals, centre_hz, rate_hz, 0.92 * rate_hz, self.time_s, samples, self._random)
+        block = antenna_samples_uv(
+            self.signals, centre_hz, rate_hz, 0.92 * rate_hz, self.time_s, samples, self._random
+        )
         scale = 0.25 / block.std() if self.agc else 10 ** (-self.full_scale_dbuv(centre_hz, gain_db) / 20)
-        codes = block * np.float32(128 * scale) + some_noise(samples, self._random)
+        codes = block * np.float32(128 * scale) + noise_samples(samples, self._random)
         self.time_s += samples / rate_hz + 0.01
         return Burst(centre_hz, gain_db, np.clip(codes.view(np.float32) + 128, 0, 255).astype("u1").tobytes())
 

@@ -130,7 +130,7 @@ class Trial(ExitStack):
         *,
         board=None,
         gnss=None,
-        courier=None,
+        publisher=None,
         instrument=None,
         chain=CHAIN,
         expires=None,
@@ -149,12 +149,12 @@ class Trial(ExitStack):
         instrument = instrument or IdealInstrument(air, navigator, expires, signals)
         mast = PostSite(station.post.name or "Hill", 10, station.antenna.azimuth_deg)
         budget_bytes = 1e6 * station.storage.budget_mb
-        self.recorder = WriteQueue(db, mast.post, [task.watch for task in tasks], budget_bytes, courier)
-        self.recorder.start()
-        self.enter_context(closing(self.recorder))
+        self.queue = WriteQueue(db, mast.post, [task.watch for task in tasks], budget_bytes, publisher)
+        self.queue.start()
+        self.enter_context(closing(self.queue))
         session = ReceiverSession(lambda: nullcontext(instrument), station, tasks, navigator)
         self.post = Post(
-            mast, tasks, station.alarms, session, navigator, self.recorder, lambda: self.board.vitals
+            mast, tasks, station.alarms, session, navigator, self.queue, lambda: self.board.vitals
         )
 
     def client(self):

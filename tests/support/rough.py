@@ -22,7 +22,7 @@ from sdr.receivers.driver import Burst, ReceiverDescription, ReceiverIdentity
 from tests.bench.dongle import LNA_DB, MIXER_DB, Dongle
 from tests.bench.frontend import FrontEnd
 from tests.bench.scene import Signal, truth
-from tests.support.fakes import OwnClock, some_noise
+from tests.support.fakes import SimulatedClock, noise_samples
 from tests.support.instruments import measure_live
 from tests.support.scenes import MODES, located
 
@@ -44,7 +44,7 @@ def _stages(tuner_db):
     return lna, mixer
 
 
-class RoughDongle(OwnClock, Dongle):
+class RoughDongle(SimulatedClock, Dongle):
     """A `Driver`, and its own clock."""
 
     def __init__(self, *signals, unit=1, celsius=25.0, v4=False):
@@ -82,7 +82,7 @@ class RoughDongle(OwnClock, Dongle):
         return Burst(centre_hz, gain_db, data)
 
     def noise(self, count, power):
-        return some_noise(count, self.random) * np.float32(np.sqrt(power))
+        return noise_samples(count, self.random) * np.float32(np.sqrt(power))
 
     def close(self):
         pass

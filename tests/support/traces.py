@@ -56,3 +56,13 @@ def mask_trace(path, name="gost-standard", over_db=-1, *, rbw_khz=10, reach_mhz=
     return write_trace(
         path, CENTRE_HZ + 1e6 * offsets_mhz, levels_dbm, f"RBW: {rbw_khz} kHz\nFrequency (Hz),Level (dBm)"
     )
+
+
+def channel_trace(path, rbw_khz, step_khz, head="Frequency (Hz),Level (dBm)"):
+    """60 dBµV with an echo of 1 µs, 35 dB above the noise."""
+    offsets_hz = np.arange(-6e6, 6e6, 1e3 * step_khz)
+    ripple = abs(1 + 10 ** (-10 / 20) * np.exp(2e-6j * np.pi * offsets_hz)) ** 2
+    signal = ripple * (abs(offsets_hz) < 3.805e6)
+    powers = (signal / ripple[abs(offsets_hz) < 3.805e6].mean() + 10**-3.5) * rbw_khz / 7610
+    write_trace(path, 626e6 + offsets_hz, 10 * np.log10(powers) - 47, f"RBW: {rbw_khz} kHz\n{head}")
+    return path, np.std(10 * np.log10(ripple[abs(offsets_hz) <= 3.8e6]), ddof=1)

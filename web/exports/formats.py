@@ -72,7 +72,7 @@ def _reading_rows(store: Store, results: AssessedZones) -> Iterator[Values]:
             continue
         where = {"zone": visit.zone, "place": visit.label, "transmitter": visit.transmitter}
         for reading in store.each_reading(place.id, envelopes=False):
-            values = where | {"standing": entry.standing} | json_value(reading)
+            values = where | {"standing": entry.status} | json_value(reading)
             yield values | {"flags": " ".join(reading.flags), "demo": place.setup.demo}
 
 

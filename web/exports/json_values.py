@@ -34,13 +34,13 @@ def place_values(series: Series, entry: CheckedVisit) -> Values:
         "limit_dbuvm": series.limit_dbuvm if isinstance(series, InterfererSeries) else None,
         "uncertainty_db": place.setup.uncertainty_db if place else None,
         "verdict": None if transmitter.interferer or not place else result.verdict,
-        "counted": entry.standing == "counted",
-        "standing": entry.standing,
-        "ruling": entry.rulings[-1].reason if entry.rulings else None,
+        "counted": entry.status == "counted",
+        "standing": entry.status,
+        "ruling": entry.exclusions[-1].reason if entry.exclusions else None,
         **_fields(visit, "azimuth_deg", "height_m", "on_roof", "alone", "notes"),
         **_fields(entry, "bearing_deg", "distance_m"),
         "on_air": "; ".join(map(str, result.signals or ())) or None,
-        "warnings": " ".join(warning.concern for warning in entry.cautions) or None,
+        "warnings": " ".join(warning.concern for warning in entry.warnings) or None,
     }
 
 

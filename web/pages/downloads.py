@@ -18,11 +18,11 @@ from web.reports import KINDS, Report
 class ReportSource(Protocol):
     """Judges the stored campaign, and dates and signs off its reports."""
 
-    def findings(self, store: Store) -> AssessedZones: ...
+    def results(self, store: Store) -> AssessedZones: ...
 
     def report(self, store: Store, kind: str, language: str) -> Report: ...
 
-    def named(self, name: str) -> "ReportSource":
+    def for_campaign(self, name: str) -> "ReportSource":
         """The same for another campaign, or for an event."""
 
 
@@ -41,7 +41,7 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
 
         def pieces() -> Iterator[str]:
             with open_store(db) as store, store.atomic():
-                yield from file_format.write(store, reports.findings(store))
+                yield from file_format.write(store, reports.results(store))
 
         # An export may be larger than the memory. Its first piece is made now, while an error can be shown.
         rest = pieces()

@@ -11,14 +11,14 @@ from prometheus_client.metrics_core import Metric
 from prometheus_client.registry import Collector
 
 from core.model.health import Health
-from core.model.monitoring import ALARMS_OF, POST_ALARMS, WatchedChannel
+from core.model.monitoring import ALARMS_BY_ROLE, POST_ALARMS, WatchedChannel
 from core.model.percentiles import PERCENTS
 from core.model.times import UNCONFIRMED
 from web.exports.json_values import round_values
 from web.pages.overview import ChannelState, Overview, RunningPost, read_overview
 
 _MEDIA_TYPE = "text/plain; version=0.0.4; charset=utf-8"
-MEANINGS = {
+METRIC_HELP = {
     "info": "The post's name and software, as labels.",
     "alarm": "1 while an alarm is raised.",
     "field_dbuvm": "The latest round's median field.",
@@ -56,7 +56,7 @@ class _SampleCollector(Collector):
     samples: list[_Sample]
 
     def collect(self) -> Iterator[Metric]:
-        for name, meaning in MEANINGS.items():
+        for name, meaning in METRIC_HELP.items():
             kind = "counter" if name.endswith("_total") else "gauge"
             family = Metric(f"dvbfield_{name.removesuffix('_total')}", meaning, kind)
             for sample_name, labels, value in self.samples:
@@ -110,7 +110,7 @@ def _alarm_samples(health: Health) -> Iterator[_Sample]:
         yield "alarm", {"kind": kind.value}, kind in raised
     for watch in health.watches:
         raised = {event.kind for event in health.alarms if event.freq_hz == watch.freq_hz}
-        for kind in ALARMS_OF[watch.role]:
+        for kind in ALARMS_BY_ROLE[watch.role]:
             yield "alarm", _labels(watch) | {"kind": kind.value}, kind in raised
 
 

@@ -21,7 +21,7 @@ class RunningPost(Protocol):
 
     def health(self) -> Health: ...
 
-    def doubt(self) -> None:
+    def request_damage_check(self) -> None:
         """Have the database inspected for damage."""
 
 
@@ -76,7 +76,7 @@ def read_overview(db: Path, post: RunningPost | None) -> Overview:
 
 def report_damage(error: StorageError, post: RunningPost | None) -> None:
     if post and isinstance(error, DamagedError):
-        post.doubt()
+        post.request_damage_check()
 
 
 def _channel_state(store: Store, watch: WatchedChannel, health: Health | None) -> ChannelState:
@@ -89,5 +89,5 @@ def _channel_state(store: Store, watch: WatchedChannel, health: Health | None) -
     shown = whole[0] if whole else latest[0]
     is_current = shown in recent and not (health and health.receiver_fault)
     until = health.time if health and watch.active else time_after(latest[0].time, 2 * MINUTE_S)
-    day = history.figures(store, watch.id, time_after(until, -DAY_S), until)
+    day = history.percentiles(store, watch.id, time_after(until, -DAY_S), until)
     return ChannelState(watch, shown, is_current, day)

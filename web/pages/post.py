@@ -83,7 +83,7 @@ def post_routes(
         with open_store(db) as store, store.atomic():
             if not history.is_reportable(store, uuid):
                 abort(404)
-            html = reports.named(uuid).report(store, "interference", language).html
+            html = reports.for_campaign(uuid).report(store, "interference", language).html
         return attachment(html, f"interference-{uuid[:8]}-{language}.html", "text/html")
 
     @routes.get("/evidence/<name>")
@@ -95,10 +95,11 @@ def post_routes(
         with open_store(db) as store, store.atomic():
             watch, _, past = read_history(store, watch_id, span)
         steps = [
-            {"time": past.time_of(step), **vars(summary.figures())} for step, summary in past.steps.items()
+            {"time": past.time_of(step), **vars(summary.percentiles())}
+            for step, summary in past.steps.items()
         ]
         limits = {"start": past.start, "end": past.end, "step_s": past.span.step_s}
-        return json_value({"watch": watch, **limits, "figures": past.figures(), "steps": steps})
+        return json_value({"watch": watch, **limits, "figures": past.percentiles(), "steps": steps})
 
     @routes.get(f"/api/rounds/<int(max={_MAX_ID}):watch_id>")
     def rounds_json(watch_id: int) -> Any:

@@ -19,7 +19,7 @@ from core.model.campaign_results import (
 )
 from core.model.flags import Flag
 from core.model.setup import READING_S
-from core.text.post_wording import limit_colour
+from core.text.result_wording import limit_colour
 from web.app import MAX_UPLOAD_BYTES
 
 
@@ -47,11 +47,11 @@ class Measuring:
 class SurveyView:
     """A survey at one moment."""
 
-    findings: CampaignResults
+    results: CampaignResults
     rehearsal: bool
     fault: str | None
     fix: str | None
-    to_go: tuple[float, float] | None
+    course_to_zone: tuple[float, float] | None
     """Metres and true bearing to the zone's centre."""
     inside: bool
     zone: ZoneAssessment | None
@@ -71,7 +71,7 @@ class RunningSurvey(Protocol):
 
     def view(self) -> SurveyView: ...
 
-    def act(self, form: Mapping[str, str], upload: bytes | None) -> str | None:
+    def submit(self, form: Mapping[str, str], upload: bytes | None) -> str | None:
         """Do what the form's `action` says, or give the reason why not."""
 
 
@@ -94,7 +94,7 @@ def survey_routes(survey: RunningSurvey) -> Blueprint:
     @routes.post("/")
     def submit() -> ResponseReturnValue:
         upload = request.files.get("file")
-        refusal = survey.act(request.form, upload.read() if upload else None)
+        refusal = survey.submit(request.form, upload.read() if upload else None)
         if refusal:
             return page(refusal), 400
         return redirect(url_for(".page"), 303)

@@ -43,11 +43,11 @@ class ReportMetadata:
 
 @dataclass(frozen=True)
 class Report:
-    """A written report. `gaps` are the required items that it lacks, in English."""
+    """A written report. `missing_items` are the required items that it lacks, in English."""
 
     html: str
-    imprint: ReportMetadata
-    gaps: list[str]
+    metadata: ReportMetadata
+    missing_items: list[str]
 
 
 def write_report(

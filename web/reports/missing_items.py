@@ -100,7 +100,7 @@ def _missing_for_series(series: Series) -> Iterator[str]:
         yield ITEMS[_POSITION]
     if series.counted < PLACES_PER_ZONE:
         yield _PLACES
-    if any(warning.concern is WarningCode.OUTSIDE_ZONE for warning, _ in series.place_cautions):
+    if any(warning.concern is WarningCode.OUTSIDE_ZONE for warning, _ in series.place_warnings):
         yield _INSIDE
     if isinstance(series, WantedSeries) and series.setups and series.emed_dbuvm is None:
         yield _EMED

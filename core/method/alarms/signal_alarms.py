@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from core.method.alarms.latch import AlarmCondition, over_threshold
 from core.method.rcc.field import MAX_UNCERTAINTY_DB
-from core.method.rcc.rounds import exceeds
+from core.method.rcc.rounds import round_exceeds_limit
 from core.method.rcc.verdicts import READINGS_PER_PLACE, known_median
 from core.model.flags import HARMLESS_FLAGS, Flag
 from core.model.message import Message
@@ -28,7 +28,7 @@ class FinishedRound:
     role: ChannelRole
     setup: Setup
     limit_dbuvm: float | None
-    rival_limit_dbuvm: float | None
+    co_channel_limit_dbuvm: float | None
     """The limit on an interferer that shares a wanted channel."""
     readings: Sequence[Reading]
     result: PlaceResult
@@ -36,12 +36,14 @@ class FinishedRound:
     """For each reading: its channel's power over the receiver's calibrated noise."""
 
 
-def signs(finished: FinishedRound, hysteresis_db: float, quiet_db: float) -> list[AlarmCondition]:
+def round_conditions(finished: FinishedRound, hysteresis_db: float, quiet_db: float) -> list[AlarmCondition]:
     """The condition of each alarm that the channel's role has."""
     if finished.role is ChannelRole.WANTED:
         conditions = [_under_emed(finished, hysteresis_db), _signal_lost(finished), _unknown_id(finished)]
-        if finished.rival_limit_dbuvm is not None:
-            conditions.append(_co_channel_interference(finished, finished.rival_limit_dbuvm, hysteresis_db))
+        if finished.co_channel_limit_dbuvm is not None:
+            conditions.append(
+                _co_channel_interference(finished, finished.co_channel_limit_dbuvm, hysteresis_db)
+            )
     elif finished.role is ChannelRole.INTERFERER:
         conditions = [_interference(finished, hysteresis_db), _unknown_id(finished)]
     else:
@@ -56,7 +58,7 @@ def _has_verdict(finished: FinishedRound) -> bool:
     if finished.role is ChannelRole.WANTED:
         return result.complete and result.verdict is not Coverage.UNDECIDED
     if finished.role is ChannelRole.INTERFERER:
-        return exceeds(result, finished.setup, finished.limit_dbuvm) is not None
+        return round_exceeds_limit(result, finished.setup, finished.limit_dbuvm) is not None
     return _broadcast_share(finished) is not None
 
 

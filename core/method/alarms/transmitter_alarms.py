@@ -37,7 +37,9 @@ def worse_shoulder(trace: Trace, channel: Band) -> ParameterCheck | None:
     return min(shoulders, key=lambda check: (check.at_least, check.value), default=None)
 
 
-def shoulder_sign(shoulder: ParameterCheck | None, min_db: float, hysteresis_db: float) -> AlarmCondition:
+def shoulder_condition(
+    shoulder: ParameterCheck | None, min_db: float, hysteresis_db: float
+) -> AlarmCondition:
     """Whether a shoulder lies too little under the plateau. A bound can clear the alarm, never raise it."""
     if not shoulder or shoulder.value is None:
         return AlarmCondition(EventKind.SHOULDERS, None)
@@ -48,7 +50,7 @@ def shoulder_sign(shoulder: ParameterCheck | None, min_db: float, hysteresis_db:
     return AlarmCondition(EventKind.SHOULDERS, is_too_high, detail, shoulder.value, min_db)
 
 
-def frequency_sign(signals: Signals | None, limit_hz: float, uncertainty_hz: float) -> AlarmCondition:
+def frequency_condition(signals: Signals | None, limit_hz: float, uncertainty_hz: float) -> AlarmCondition:
     """Whether the strongest signal that may be the station's own is off its frequency."""
     candidates = [signal for signal in signals or () if signal.own is not False]
     offset_hz = candidates[0].freq_offset_hz if candidates else None

@@ -16,7 +16,7 @@ _ESTIMATE_ERROR_HZ = 1.0
 _HALF_SYNTHESISER_STEP_HZ = 120.0
 
 
-def offset_doubt_hz(freq_hz: float, reference_ppm: float, *, is_live: bool) -> float:
+def offset_uncertainty_hz(freq_hz: float, reference_ppm: float, *, is_live: bool) -> float:
     """The uncertainty of a measured offset: the reference's error, and the receiver's or the estimate's."""
     return freq_hz * reference_ppm / 1e6 + (_HALF_SYNTHESISER_STEP_HZ if is_live else _ESTIMATE_ERROR_HZ)
 

@@ -62,7 +62,7 @@ def median_point(points: Sequence[Point]) -> Point:
     return Point(median(point.lat for point in points), _longitude(median(lons)))
 
 
-def middle(points: Sequence[Point]) -> Point:
+def box_centre(points: Sequence[Point]) -> Point:
     """The centre of the box round the points."""
     lats = [point.lat for point in points]
     lons = _unwrapped([point.lon for point in points])

@@ -35,7 +35,7 @@ def share_a_channel(first: Transmitter, second: Transmitter) -> bool:
     return abs(first.freq_hz - second.freq_hz) < (first.width_hz + second.width_hz) / 2 - _LEAST_OVERLAP_HZ
 
 
-def expected_at(target: Transmitter, declared: Sequence[Transmitter]) -> ExpectedStations:
+def expected_stations(target: Transmitter, declared: Sequence[Transmitter]) -> ExpectedStations:
     """The stations to expect while one of the declared transmitters is measured."""
     others = (other for other in declared if other.name != target.name and share_a_channel(other, target))
     return ExpectedStations((target,), tuple(others))

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from core.method.tables.carrier_to_noise import carrier_to_noise
 from core.model.errors import InputError
 from core.model.message import Message
-from core.model.mode import Mode, is_bare, mode_parts
+from core.model.mode import Mode, mode_parts, names_only_standard
 
 ANALOGUE_TV = "analogue TV"
 CARRIERS = ("CW", "FM-sound", "AM-sound")
@@ -72,7 +72,7 @@ def parse_system(text: str) -> System:
 
 def _parse_dvb(text: str) -> System:
     parts = mode_parts(text)
-    if not is_bare(text):
+    if not names_only_standard(text):
         mode = dict(parts)
         if mode.get("standard") == "DVB-T2":
             # The annex's ratios do not depend on the pilot pattern, so any valid one may stand in.

@@ -26,7 +26,7 @@ def assess(campaign: Campaign) -> CampaignResults:
     plan = list(campaign.sites_by_name.values())
     transmitters = list(campaign.transmitters_by_name.values())
     zones = [
-        assess_zone(zone, transmitters, visits_by_zone[zone.name], campaign.rulings, plan) for zone in plan
+        assess_zone(zone, transmitters, visits_by_zone[zone.name], campaign.exclusions, plan) for zone in plan
     ]
     return CampaignResults(campaign, tuple(zones))
 
@@ -52,7 +52,7 @@ def assess_zone(
         site=zone,
         wanted=tuple(_judge_wanted(series, interferers) for series in wanted),
         interferers=tuple(judge_interferer(series, wanted) for series in interferers),
-        cautions=tuple(spacing_warnings(zone, plan)),
+        warnings=tuple(spacing_warnings(zone, plan)),
     )
 
 

@@ -7,14 +7,14 @@ from math import inf
 from core.method.rcc.interference_limit import limit_exceeded
 from core.method.rcc.uncertainty import is_too_uncertain
 from core.model.flags import Flag
-from core.model.percentiles import MINUTE_S, LevelHistogram, Summary, coarser, peaks_of
+from core.model.percentiles import MINUTE_S, LevelHistogram, Summary, decimate_envelope, peak_envelope
 from core.model.reading import Reading, is_valid
 from core.model.results import PlaceResult
 from core.model.setup import Setup
 from core.model.times import UNCONFIRMED, floor_time
 
 
-def exceeds(result: PlaceResult, setup: Setup, limit_dbuvm: float | None) -> bool | None:
+def round_exceeds_limit(result: PlaceResult, setup: Setup, limit_dbuvm: float | None) -> bool | None:
     """Whether a round's median field is over the limit (RCC method, 10.3); None if it cannot be said."""
     if not result.complete or result.e_dbuvm is None or limit_dbuvm is None or is_too_uncertain(setup):
         return None
@@ -22,7 +22,7 @@ def exceeds(result: PlaceResult, setup: Setup, limit_dbuvm: float | None) -> boo
     return limit_exceeded(result.e_dbuvm, at_least_dbuvm, limit_dbuvm)
 
 
-def minutes(readings: Sequence[Reading]) -> Iterator[tuple[str, Summary]]:
+def minute_summaries(readings: Sequence[Reading]) -> Iterator[tuple[str, Summary]]:
     """Each minute of the clock that the readings fall in, with its summary."""
     by_minute = defaultdict[str, list[Reading]](list)
     for reading in readings:
@@ -46,7 +46,7 @@ def summarise(readings: Sequence[Reading]) -> Summary:
             fields.append((reading.e_dbuvm, Flag.NO_SIGNAL in reading.flags))
         normalised.append((-inf if reading.e_norm_dbuvm is None else reading.e_norm_dbuvm, False))
     envelopes = [reading.envelope for reading in readings if reading.envelope and reading.u_dbuv is not None]
-    peaks = peaks_of(envelopes)
+    peaks = peak_envelope(envelopes)
     return Summary(
         readings=len(readings),
         valid=len(valid),
@@ -54,5 +54,5 @@ def summarise(readings: Sequence[Reading]) -> Summary:
         unconfirmed=sum(reading.time_source == UNCONFIRMED for reading in readings),
         e_tally=LevelHistogram.of(fields + overloads),
         e_norm_tally=LevelHistogram.of(normalised + overloads),
-        peaks=coarser(peaks) if peaks else None,
+        peaks=decimate_envelope(peaks) if peaks else None,
     )

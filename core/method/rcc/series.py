@@ -28,9 +28,9 @@ def make_series(
     counted: list[CheckedVisit] = []
     for visit in visits:
         own_exclusions = tuple(exclusion for exclusion in exclusions if exclusion.serial == visit.serial)
-        checked = make_entry(visit, zone, transmitter, own_exclusions, counted)
+        checked = check_visit(visit, zone, transmitter, own_exclusions, counted)
         checked_visits.append(checked)
-        if checked.standing is VisitStatus.COUNTED:
+        if checked.status is VisitStatus.COUNTED:
             counted.append(checked)
 
     results = place_results(counted)
@@ -53,11 +53,11 @@ def make_series(
         azimuth_deg=median_deg(azimuths_deg) if azimuths_deg else None,
         bearing_deg=path.bearing_deg if path else None,
         distance_m=path.distance_m if path else None,
-        cautions=tuple(power_warnings(counted, transmitter)),
+        warnings=tuple(power_warnings(counted, transmitter)),
     )
 
 
-def make_entry(
+def check_visit(
     visit: Visit,
     zone: PlannedZone,
     transmitter: Transmitter,
@@ -74,12 +74,12 @@ def make_entry(
         warnings += signal_warnings(visit.place.result.signals)
     return CheckedVisit(
         visit=visit,
-        standing=_visit_status(visit, exclusions, deviation_deg),
+        status=_visit_status(visit, exclusions, deviation_deg),
         bearing_deg=path.bearing_deg if path else None,
         distance_m=path.distance_m if path else None,
         deviation_deg=deviation_deg,
-        rulings=exclusions,
-        cautions=tuple(warnings),
+        exclusions=exclusions,
+        warnings=tuple(warnings),
     )
 
 
@@ -127,7 +127,7 @@ def angle_between_deg(first: Series, second: Series) -> float | None:
 
 def series_fields(series: Series, more_warnings: Sequence[MethodWarning]) -> dict[str, Any]:
     """The fields of a series, with more warnings, from which to build its judged form."""
-    return vars(replace(series, cautions=(*series.cautions, *more_warnings)))
+    return vars(replace(series, warnings=(*series.warnings, *more_warnings)))
 
 
 def with_median_position(visit: Visit, readings: Sequence[Reading]) -> Visit:

@@ -23,7 +23,7 @@ _WIDEST_RBW_HZ = 110e3  # the RCC method allows 30 to 100 kHz (А.3)
 _PLATEAU_POINTS = envelope.points_hz(0, envelope.SIGMA_REACH_HZ).size
 
 
-def read_channel(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup, stamp: Reading) -> Reading:
+def reading_from_trace(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup, stamp: Reading) -> Reading:
     """Fill in a reading from a trace. `noise_hz` is the noise bandwidth of the analyser's filter."""
     flags = raised_flags({Flag.SHORT: True, Flag.UNCALIBRATED: not setup.is_calibrated})
     if not trace_maths.covers(trace, signal_band(setup)):
@@ -42,7 +42,7 @@ def read_channel(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup, sta
     return with_fields(reading, setup)
 
 
-def is_filled(trace: Trace, signal: Band) -> bool:
+def shows_broadcast(trace: Trace, signal: Band) -> bool:
     """Whether most of the channel stands above the floor. A deep fade may take the rest."""
     return _floor_under_broadcast(trace, signal) is not None
 

@@ -13,7 +13,7 @@ def is_too_uncertain(setup: Setup) -> bool:
     return setup.uncertainty_db is not None and setup.uncertainty_db > MAX_UNCERTAINTY_DB
 
 
-def with_heat(setup: Setup, heat: HeatAllowance | None) -> Setup:
+def with_heat_allowance(setup: Setup, heat: HeatAllowance | None) -> Setup:
     """Widen a setup's errors by an allowance. A place carries the largest that any of its readings needs."""
     before_db = setup.heat_error_db
     if heat is None or (before_db is not None and before_db >= heat.error_db):

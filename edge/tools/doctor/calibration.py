@@ -9,7 +9,7 @@ from core.model.errors import Error
 from core.model.message import Message
 from edge.tools.doctor.diagnosis import Diagnosis, DiagnosisStatus, from_error
 from sdr.calibration.model import CalibrationModel, megahertz_list
-from sdr.calibration.record import Calibration, check_belongs, load
+from sdr.calibration.record import Calibration, check_same_receiver, load_calibration
 from sdr.calibration.review import unchecked_level_notes
 from sdr.receivers.driver import ReceiverDescription
 
@@ -23,9 +23,9 @@ def check_calibration(
     if path is None:
         return _diagnosis("warning", Message("doctor.calibration_not_named"))
     try:
-        calibration = load(path)
+        calibration = load_calibration(path)
         if description:
-            check_belongs(calibration, description.identity)
+            check_same_receiver(calibration, description.identity)
     except Error as error:
         return from_error("calibration", "failed", error)
     name, expires = path.name, calibration.expires

@@ -10,8 +10,8 @@ from tempfile import TemporaryDirectory
 from core.model.errors import HardwareError
 from core.model.message import Message
 from edge.tools.doctor.diagnosis import Diagnosis, from_error
-from sensors.header import LGPIO
-from sensors.panel import Lamp, open_panel, probe_panel
+from sensors.gpio_chip import LGPIO
+from sensors.panel import LedState, open_panel, probe_panel
 
 _LIT_S = 1.0
 
@@ -70,6 +70,6 @@ def _light_in_turn(pins: Mapping[str, int], led_names: list[str]) -> None:
     if panel := open_panel(pins, lambda: None, lambda: None):
         with closing(panel):
             for name in led_names:
-                panel.show({name: Lamp.ON})
+                panel.show({name: LedState.ON})
                 time.sleep(_LIT_S)
-                panel.show({name: Lamp.OFF})
+                panel.show({name: LedState.OFF})

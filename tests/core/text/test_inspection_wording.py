@@ -3,7 +3,7 @@
 import pytest
 
 from core.model.inspection import Inspection, InspectionVerdict, ParameterCheck
-from core.text.inspection_wording import check_words, headline
+from core.text.inspection_wording import describe_check, headline
 
 
 @pytest.mark.parametrize(
@@ -25,4 +25,4 @@ def test_a_check_that_was_stored_in_english():
     check = ParameterCheck(
         name="BER", value=2e-9, unit="", limit="at most 1e-09", verdict="fail", remark="Old."
     )
-    assert check_words(check) == "2e−09; at most 1e-09: fail. Old."
+    assert describe_check(check) == "2e−09; at most 1e-09: fail. Old."

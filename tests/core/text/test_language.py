@@ -49,7 +49,7 @@ def test_numbers_take_the_languages_marks():
     assert (russian.number(-12.34), english.number(-0.01), english.number(None)) == ("−12,3", "0.0", "—")
     assert (english.margin(-0.02), english.margin(3, at_least=True)) == ("−0.02", "≥\u00a0+3.0")
     assert english.position(Located(lat=-33.5, lon=-70.25)) == "33.50000°\u00a0S 70.25000°\u00a0W"
-    assert "v1.2" in russian.caution(
+    assert "v1.2" in russian.warning(
         MethodWarning(WarningCode.CLOSE_ZONES, {"zone": "v1.2", "distance_m": 10})
     )
 
@@ -98,5 +98,5 @@ def test_a_translated_plural_follows_its_own_language(count, words):
 
 def test_an_english_report_has_a_true_minus_sign_and_json_has_not():
     warning = MethodWarning(WarningCode.EIRP, {"excess_db": -6.5})
-    assert "−6.5 dB" in Language("en").caution(warning)
+    assert "−6.5 dB" in Language("en").warning(warning)
     assert "-6.5 dB" in str(warning)

@@ -8,12 +8,12 @@ from tests.support.sample_files import kml, point
 
 
 def test_western_names_in_their_code_page():
-    assert parse_plan("name,lat,lon\nZürich Süd,47,8\n".encode("cp1252")).sites[0].name == "Zürich Süd"
+    assert parse_plan("name,lat,lon\nZürich Süd,47,8\n".encode("cp1252")).zones[0].name == "Zürich Süd"
 
 
 def test_a_declared_encoding_is_believed():
     text = kml(("Łódź", point("19,51"))).decode().replace("?>", ' encoding="windows-1250"?>')
-    assert parse_plan(text.encode("cp1250")).sites[0].name == "Łódź"
+    assert parse_plan(text.encode("cp1250")).zones[0].name == "Łódź"
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ from edge.config.settings import load_settings
 from edge.importers.masks import read_mask
 from edge.importers.places import read_places
 from edge.importers.plans import read_plan
-from sensors.nmea import Decoder
+from sensors.nmea import NmeaDecoder
 from tests.support.sample_files import (
     HEADING,
     KML,
@@ -50,7 +50,7 @@ from tests.support.scenes import ROOT
             lambda path: read_mask(str(path)),
             (ROOT / "core/method/tables/masks/emission-standard.toml").read_text(),
         ),
-        (lambda path: list(Decoder().feed(path.read_bytes())), "$GPHDT,274.07,T*03\r\n"),
+        (lambda path: list(NmeaDecoder().feed(path.read_bytes())), "$GPHDT,274.07,T*03\r\n"),
     ],
     ids=range(12),
 )

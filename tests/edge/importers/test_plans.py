@@ -26,7 +26,7 @@ from tests.support.sample_files import KML, PLAN, RING, feature, geojson, kml, k
     ids=range(8),
 )
 def test_a_plan_however_it_was_saved(content):
-    assert [(site.name, *site.point) for site in parse_plan(content).sites] == [
+    assert [(site.name, *site.point) for site in parse_plan(content).zones] == [
         ("Холм", 53.9, 27.5),
         ("Dale", -33.25, -70.125),
     ]
@@ -37,7 +37,7 @@ def test_polygons():
     ring = f"<LinearRing><coordinates>{ring}</coordinates></LinearRing>"
     shape = f"<Polygon><outerBoundaryIs>{ring}</outerBoundaryIs></Polygon>"
     for content in (geojson(feature(7, "Polygon", [RING])), kml(("7", shape))):
-        (site,) = parse_plan(content).sites
+        (site,) = parse_plan(content).zones
         assert (site.name, site.point, len(site.outline)) == ("7", pytest.approx((53.9005, 27.501)), 5)
 
 

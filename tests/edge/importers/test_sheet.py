@@ -17,7 +17,7 @@ from edge.importers.plans import read_plan
     ],
 )
 def test_a_position_over_several_columns(saved, content):
-    assert [site.point for site in read_plan(saved(content)).sites] == [pytest.approx((53.9, -3.2))]
+    assert [site.point for site in read_plan(saved(content)).zones] == [pytest.approx((53.9, -3.2))]
 
 
 def test_rows_that_are_no_places_are_named_and_a_role_is_never_lost(saved):

@@ -10,7 +10,7 @@ from core.model.errors import InputError
 from edge.importers.traces import TraceOptions, read_trace
 from tests.support.sample_files import POINTS, UNITS, curves, in_unit, read_levels
 from tests.support.saving import habits
-from tests.support.traces import write_trace
+from tests.support.traces import channel_trace
 
 
 @pytest.mark.parametrize(
@@ -64,16 +64,6 @@ def test_a_sweep_that_was_stopped_inside_a_row_keeps_the_rows_before(tmp_path):
     path.write_text("\n".join([rows[0][:-20], *rows[1:]]))
     with pytest.raises(dvbfield.InputError, match="line 1: its levels do not fill"):
         read_trace(path, TraceOptions())
-
-
-def channel_trace(path, rbw_khz, step_khz, head="Frequency (Hz),Level (dBm)"):
-    """60 dBµV with an echo of 1 µs, 35 dB above the noise."""
-    offsets_hz = np.arange(-6e6, 6e6, 1e3 * step_khz)
-    ripple = abs(1 + 10 ** (-10 / 20) * np.exp(2e-6j * np.pi * offsets_hz)) ** 2
-    signal = ripple * (abs(offsets_hz) < 3.805e6)
-    powers = (signal / ripple[abs(offsets_hz) < 3.805e6].mean() + 10**-3.5) * rbw_khz / 7610
-    write_trace(path, 626e6 + offsets_hz, 10 * np.log10(powers) - 47, f"RBW: {rbw_khz} kHz\n{head}")
-    return path, np.std(10 * np.log10(ripple[abs(offsets_hz) <= 3.8e6]), ddof=1)
 
 
 @pytest.mark.parametrize(

@@ -18,7 +18,7 @@ def test_a_value_goes_stale(tmp_path, monkeypatch):
 
 def test_one_ds18b20_is_found_by_itself(tmp_path, monkeypatch):
     monkeypatch.setattr(
-        "edge.instrument.thermometer.found_thermometers", lambda: thermometer.found_thermometers(tmp_path)
+        "edge.instrument.thermometer.find_thermometers", lambda: thermometer.find_thermometers(tmp_path)
     )
     assert check_thermometer(None).status == "warning"
     for name in ("w1_bus_master1", "28-0001"):

@@ -17,7 +17,7 @@ from core.model.percentiles import LevelHistogram
 from core.model.times import iso_time
 from edge.config.chain import Chain
 from edge.instrument.receiver import LiveReceiver
-from sdr.calibration.record import load
+from sdr.calibration.record import load_calibration
 from sdr.live import LiveSource
 from sensors.board import BoardHealth
 from storage import history
@@ -76,7 +76,7 @@ def test_the_field_exceeded_for_a_share_of_the_time(db):
     )
     for first, last in ((-20, 80), (-3, 65), (7, 11)):
         with open_store(db) as store:
-            percentiles = history.figures(
+            percentiles = history.percentiles(
                 store, 1, *(iso_time(START + timedelta(minutes=n)) for n in (first, last))
             )
         span_dbuvm = levels_dbuvm[30 * (first + 20) : 30 * (last + 20)]
@@ -228,7 +228,7 @@ def test_an_antenna_that_points_elsewhere_gives_no_azimuth(db, tmp_path):
 def test_the_evidence_replays_to_the_reading_that_raised_the_alarm(db):
     receiver, calibration = FakeReceiver("dvbt-2k@626:60"), ROOT / "tests/stored/1/calibration.json"
     receiver.synchronised, receiver.vitals = True, BoardHealth()
-    source = LiveSource(receiver, load(calibration), receiver)
+    source = LiveSource(receiver, load_calibration(calibration), receiver)
     instrument, chain = LiveReceiver(source), Chain(calibration=calibration, antenna_factor_db=14)
     settings = {"transmitters": [INTERFERER | {"channel": 40}], "alarms": {"hold_s": 0}}
     trial = run_post(db, None, 1, board=receiver, instrument=instrument, chain=chain, **settings)

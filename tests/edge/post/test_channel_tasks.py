@@ -10,7 +10,7 @@ from edge.post.plan import channels_of, task_on
 from tests.support.posts import INTERFERER, WANTED
 
 
-def duties(flags=(), **settings):
+def tasks(flags=(), **settings):
     station = Settings.model_validate(settings)
     return [
         task_on(channel, station, ChannelSettings.stated(**dict(flags))) for channel in channels_of(station)
@@ -19,10 +19,10 @@ def duties(flags=(), **settings):
 
 def test_a_channel_shared_with_our_own_transmitter_is_not_blamed_on_theirs():
     ours = WANTED | {"name": "Ours", "channel": 41, "lat": 54.0, "lon": 27.5}
-    (duty,) = duties(transmitters=[ours, INTERFERER])
-    assert (duty.watch.role, duty.limit_dbuvm, "shared with Theirs" in duty.note) == ("wanted", None, True)
-    (duty,) = duties({"role": "interferer", "limit_dbuvm": 50.0}, transmitters=[ours, INTERFERER])
-    assert (duty.watch.transmitter, duty.limit_dbuvm) == ("Theirs", 50)
+    (task,) = tasks(transmitters=[ours, INTERFERER])
+    assert (task.watch.role, task.limit_dbuvm, "shared with Theirs" in task.note) == ("wanted", None, True)
+    (task,) = tasks({"role": "interferer", "limit_dbuvm": 50.0}, transmitters=[ours, INTERFERER])
+    assert (task.watch.transmitter, task.limit_dbuvm) == ("Theirs", 50)
 
 
 @pytest.mark.parametrize(

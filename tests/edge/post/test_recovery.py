@@ -252,7 +252,7 @@ def test_the_budget_thins_the_oldest_and_spares_surveys_events_and_verdicts(db):
     assert kinds[11:] == sorted(kinds[11:], reverse=True)
     assert {"thinned", "plain"} == set(kinds[11:])
     assert count(db) == 30 * sum(raw != "thinned" for raw in kinds)
-    assert trial.recorder.usage.used_bytes <= 1e6
+    assert trial.queue.usage.used_bytes <= 1e6
     assert db.stat().st_size < 1.1e6
     assert execute(db, "SELECT count(*), sum(readings) FROM summaries WHERE span_s = 60") == [(50, 1500)]
     assert answer("verify", "--db", db)["verified"]

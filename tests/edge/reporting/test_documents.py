@@ -17,7 +17,7 @@ import dvbfield
 from core.method.estimators.geodesy import destination
 from core.model.campaign import Exclusion
 from edge.reporting.campaign_reader import CampaignReader
-from edge.reporting.documents import exported
+from edge.reporting.documents import export_text
 from edge.reporting.verify import verify_database, verify_report
 from storage.database import open_store
 from tests.support.campaigns import CENTRE, HILL, OURS, THEIRS, campaign, setup_of, store_campaign, visits
@@ -39,7 +39,7 @@ def original(tmp_path_factory):
         visits(theirs, [50] * 10, zone=ZONE, azimuth_deg=93.0, setup=replace(setup_of(theirs), **stated)),
         transmitters=(OURS, theirs),
         sites=(replace(HILL, name=ZONE, outline=OUTLINE),),
-        rulings=(Exclusion(serial=1, counts=False, reason=REASON),),
+        exclusions=(Exclusion(serial=1, counts=False, reason=REASON),),
     )
     return store_campaign(tmp_path_factory.mktemp("original") / "a.db", made, name=ZONE)
 
@@ -72,7 +72,7 @@ def report(db, kind="protocol", language="en", name=None):
 def export(db, form):
     with open_store(db) as store:
         (path := db.with_suffix(f".{form}")).write_text(
-            "".join(exported(store, CampaignReader(), form)), newline=""
+            "".join(export_text(store, CampaignReader(), form)), newline=""
         )
     return path
 
@@ -95,8 +95,8 @@ def saved(db, html):
 def test_a_report_stands_alone_and_users_text_stays_text(db, kind, language):
     written = report(db, kind, language)
     page = Page(written.html)
-    assert written.gaps == []
-    assert all(text in page.text for text in (ZONE, MAST, NOTE, REASON, written.imprint.sha256))
+    assert written.missing_items == []
+    assert all(text in page.text for text in (ZONE, MAST, NOTE, REASON, written.metadata.sha256))
     assert not page.tags & {"script", "img", "b", "link"}
     assert not page.attributes & {"src", "href", "onerror"}
 
@@ -119,7 +119,7 @@ def test_the_seven_items(db):
 def test_a_report_says_which_items_it_lacks(tmp_path):
     db = store_campaign(tmp_path / "a.db", campaign(visits(THEIRS, [50], azimuth_deg=None, alt_m=None)))
     written = report(db, "interference")
-    assert [gap.split()[0] for gap in written.gaps] == [
+    assert [gap.split()[0] for gap in written.missing_items] == [
         "(1)",
         "(3)",
         "(5)",
@@ -134,23 +134,23 @@ def test_a_report_says_which_items_it_lacks(tmp_path):
 
 def test_the_hash_is_that_of_the_exported_rows(db):
     rows = export(db, "rows").read_bytes()
-    assert hashlib.sha256(rows).hexdigest() == report(db).imprint.sha256
+    assert hashlib.sha256(rows).hexdigest() == report(db).metadata.sha256
     assert rows.count(b'{"reading":') == 21 * 30
 
 
 def test_a_report_still_verifies_when_the_survey_has_gone_on(db):
     written = report(db, "interference", "ru")
     path = saved(db, written.html.replace("\n", "\r\n"))
-    assert (audit(db, path, written.imprint.sha256.upper()).faults, audit(db, path).notes) == ([], [])
+    assert (audit(db, path, written.metadata.sha256.upper()).faults, audit(db, path).notes) == ([], [])
     more = campaign(
         visits(OURS, [40], zone=ZONE),
         transmitters=(),
         sites=(),
-        rulings=(Exclusion(serial=2, counts=False, reason="x"),),
+        exclusions=(Exclusion(serial=2, counts=False, reason="x"),),
     )
     store_campaign(db, more, name=ZONE)
     found = audit(db, path)
-    assert (found.faults, len(found.notes), len(audit(db, written.imprint.sha256).faults)) == ([], 1, 1)
+    assert (found.faults, len(found.notes), len(audit(db, written.metadata.sha256).faults)) == ([], 1, 1)
 
 
 @pytest.mark.parametrize(
@@ -228,8 +228,8 @@ def test_places_with_no_plan_are_reported_too(tmp_path):
         store_place(db, [reading(60, lat=53.9, lon=27.5)] * 30, zone=zone)
     path = saved(db, report(db).html)
     assert re.search(r"Hill .* 10 / 10 60.0 60.0 55.2 Served #11 .* Undecided", Page(path.read_text()).text)
-    assert report(db, "interference").gaps[3] == "(4) Interfering field"
+    assert report(db, "interference").missing_items[3] == "(4) Interfering field"
     store_place(db, [reading(50)])
     store_campaign(db, campaign(visits(OURS, [60])))
     assert audit(db, path).faults == []
-    assert report(db, name="-").imprint.extent.visits == 12
+    assert report(db, name="-").metadata.extent.visits == 12

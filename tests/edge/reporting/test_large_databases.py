@@ -8,7 +8,7 @@ from core.method.rcc.verdicts import judge_place
 from edge.instrument.writers import PlaceWriter
 from edge.reporting import campaign_reader, verify
 from edge.reporting.campaign_reader import CampaignReader
-from edge.reporting.documents import exported
+from edge.reporting.documents import export_text
 from storage.database import open_store
 from tests.support.campaigns import OURS, setup_of
 from tests.support.records import execute, reading, store_place
@@ -30,9 +30,9 @@ def db(tmp_path):
 @pytest.mark.parametrize("format_name", FORMATS)
 def test_an_export_is_the_same_when_zones_are_read_one_at_a_time(db, format_name, monkeypatch):
     with open_store(db) as store:
-        whole = "".join(exported(store, CampaignReader(), format_name))
+        whole = "".join(export_text(store, CampaignReader(), format_name))
         monkeypatch.setattr(campaign_reader, "_MOST_PLACES_HELD", 3)
-        assert "".join(exported(store, CampaignReader(), format_name)) == whole
+        assert "".join(export_text(store, CampaignReader(), format_name)) == whole
 
 
 def test_faults_beyond_the_limit_are_only_counted(db, monkeypatch):

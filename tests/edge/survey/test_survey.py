@@ -20,7 +20,7 @@ from edge.survey.forms import SurveyForms
 from edge.survey.session import Observation
 from sensors import panel
 from sensors.errors import SensorAbsentError
-from sensors.panel import Lamp
+from sensors.panel import LedState
 from tests.support.campaigns import CENTRE
 from tests.support.command import answer, post, refusal, serving, text_at, wait_for
 from tests.support.instruments import open_rehearsal, with_gnss
@@ -46,18 +46,18 @@ def start(tmp_path):
         yield start
 
 
-def measured(kit, **stated):
-    kit.start(replace(kit.last_observation(), **stated))
-    wait_for(lambda: not kit.view().measuring)
-    return kit.view().last[1]
+def measured(session, **stated):
+    session.start(replace(session.last_observation(), **stated))
+    wait_for(lambda: not session.view().measuring)
+    return session.view().last[1]
 
 
 def test_each_place_takes_each_transmitter_with_its_own_azimuth(start):
     minutes = [(place(1), "HCHDT,3,T"), (place(1), "HCHDM,80,M"), (place(2), None)]
-    kit = start(minutes, INTERFERER)
-    assert wait_for(lambda: kit.view().level).now_db == pytest.approx(60, abs=0.1)
+    session = start(minutes, INTERFERER)
+    assert wait_for(lambda: session.view().level).now_db == pytest.approx(60, abs=0.1)
     declination = declination_deg(CENTRE, 0, datetime.now(UTC))
-    entries = [measured(kit), measured(kit), measured(kit, azimuth_deg=350)]
+    entries = [measured(session), measured(session), measured(session, azimuth_deg=350)]
     assert [(one.visit.label, one.visit.transmitter, one.visit.compass) for one in entries] == [
         ("1", "Ours", "nmea"),
         ("1", "Theirs", "nmea"),
@@ -67,16 +67,16 @@ def test_each_place_takes_each_transmitter_with_its_own_azimuth(start):
     assert [one.visit.azimuth_deg for one in entries] == pytest.approx(expected_deg, abs=0.01)
     assert [one.visit.place.result.e_dbuvm for one in entries] == pytest.approx([60, 52, 60], abs=0.1)
     assert entries[2].visit.point == pytest.approx(place(2), abs=1e-6)
-    assert all(one.standing == "counted" and one.visit.place.setup.demo for one in entries)
+    assert all(one.status == "counted" and one.visit.place.setup.demo for one in entries)
     # Ours is declared with code rate 2/3, and the recording has 1/2.
-    assert [[caution.concern for caution in one.cautions] for one in entries[:2]] == [["mode_mismatch"], []]
+    assert [[warning.concern for warning in one.warnings] for one in entries[:2]] == [["mode_mismatch"], []]
     assert [one.signals[0].transmitters for one in entries] == [("Ours",), ("Theirs",), ("Ours",)]
 
 
 def test_an_anomalous_arrival_is_logged_and_not_measured(start):
-    kit = start(STAYING)
-    entry = measured(kit, azimuth_deg=16, true_north=True)
-    assert (entry.standing, entry.visit.place, kit.view().preview.visit.label) == ("anomalous", None, "2")
+    session = start(STAYING)
+    entry = measured(session, azimuth_deg=16, true_north=True)
+    assert (entry.status, entry.visit.place, session.view().preview.visit.label) == ("anomalous", None, "2")
 
 
 def test_moving_during_a_place(start, tmp_path):
@@ -84,30 +84,30 @@ def test_moving_during_a_place(start, tmp_path):
     drive(tmp_path / "drive.nmea", [(place(1), None), (place(9), None)])
     log = (tmp_path / "drive.nmea").read_bytes().splitlines(keepends=True)
     (tmp_path / "drive.nmea").write_bytes(b"".join(log[20:]))
-    assert "moved" in [caution.concern for caution in measured(start()).cautions]
+    assert "moved" in [warning.concern for warning in measured(start()).warnings]
 
 
 def test_repeating_and_excluding_delete_nothing(start, tmp_path):
-    kit = start(ROUND)
+    session = start(ROUND)
     for _ in range(10):
-        measured(kit)
+        measured(session)
     assert dvbfield.judge(tmp_path / "survey.db").zones[0].result.verdict == "served"
-    kit.repeat(3, "a lorry")
+    session.repeat(3, "a lorry")
     assert dvbfield.judge(tmp_path / "survey.db").zones[0].result.verdict == "undecided"
-    assert (measured(kit).visit.label, kit.view().zone.wanted[0].result.verdict) == ("3", "served")
+    assert (measured(session).visit.label, session.view().zone.wanted[0].result.verdict) == ("3", "served")
     with pytest.raises(InputError, match="has been repeated"):
-        kit.rule(3, "it was fine", counts=True)
-    kit.rule(11, "worse", counts=False)
-    kit.rule(3, "it was fine", counts=True)
+        session.set_exclusion(3, "it was fine", counts=True)
+    session.set_exclusion(11, "worse", counts=False)
+    session.set_exclusion(3, "it was fine", counts=True)
     audit = answer("verify", "--db", tmp_path / "survey.db")
-    assert (audit["verified"], audit["readings"], kit.view().zone.wanted[0].counted) == (True, 330, 10)
+    assert (audit["verified"], audit["readings"], session.view().zone.wanted[0].counted) == (True, 330, 10)
 
 
 def test_a_corrected_position_judges_the_azimuths_again(start, tmp_path):
-    assert measured(start(STAYING), azimuth_deg=0, true_north=True).standing == "counted"
+    assert measured(start(STAYING), azimuth_deg=0, true_north=True).status == "counted"
     settings = (config := tmp_path / "station.toml").read_text()
     config.write_text(settings.replace("lon = 27.5", "lon = 28.5"))
-    assert start().view().last[1].standing == "anomalous"
+    assert start().view().last[1].status == "anomalous"
     for change, cause in [
         (settings.replace("2/3", "3/4"), "another role, channel or mode"),
         (settings + "[[channels]]\nchannel = 40\nlocations_percent = 70", "another Emed"),
@@ -124,25 +124,25 @@ def test_a_bad_plan_stores_nothing(start, tmp_path):
     with pytest.raises(InputError, match=r"bad\.csv: line 3"):
         start(STAYING, zones=tmp_path / "bad.csv")
     assert not (tmp_path / "survey.db").exists()
-    desk = SurveyForms(start())
-    assert "line 3" in desk.act({"action": "import-zones"}, (tmp_path / "bad.csv").read_bytes())
+    forms = SurveyForms(start())
+    assert "line 3" in forms.submit({"action": "import-zones"}, (tmp_path / "bad.csv").read_bytes())
     for plan in (b"name;lat;lon\nNear;53,96;27,5", b"name;lat;lon\nNear;53,901;27,5\nDale;53,95;27,5"):
-        assert desk.act({"action": "import-zones"}, plan) is None
-    zones = desk.view().findings.zones
+        assert forms.submit({"action": "import-zones"}, plan) is None
+    zones = forms.view().results.zones
     assert [(one.site.name, one.site.lat) for one in zones] == [
         ("Hill", 53.9),
         ("Dale", 53.95),
         ("Near", 53.901),
     ]
-    assert "Near is 111 m away" in str(zones[0].cautions[0])
+    assert "Near is 111 m away" in str(zones[0].warnings[0])
 
 
 @pytest.fixture
 def client(start, tmp_path):
-    kit = start(STAYING)
-    client = survey_client(tmp_path / "survey.db", SurveyForms(kit))
-    client.kit, client.token = (
-        kit,
+    session = start(STAYING)
+    client = survey_client(tmp_path / "survey.db", SurveyForms(session))
+    client.session, client.token = (
+        session,
         client.get("/").text.partition('name="token" value="')[2].partition('"')[0],
     )
     return client
@@ -172,11 +172,11 @@ def client(start, tmp_path):
     ],
 )
 def test_a_refused_form_says_why_and_changes_nothing(client, form, cause):
-    before = client.kit.view().findings
+    before = client.session.view().results
     response = client.post("/", data=form | {"token": client.token})
     assert (response.status_code, cause in response.text, "<b>" in response.text) == (400, True, False)
     assert ('value="&lt;kept&gt;"' in response.text) == ("notes" in form)
-    assert client.kit.view().findings == before
+    assert client.session.view().results == before
 
 
 def test_only_our_own_pages_forms_act(client):
@@ -186,9 +186,9 @@ def test_only_our_own_pages_forms_act(client):
     assert client.post("/", data=form | {"token": "чужой"}).status_code == 403
     assert client.post("/", data=ours, headers={"Origin": "http://other.example"}).status_code == 403
     assert client.get("/", query_string=ours).status_code == 200
-    assert client.kit.view().zone.site.name == "Hill"
+    assert client.session.view().zone.site.name == "Hill"
     assert client.post("/", data=ours, headers={"Origin": "http://localhost"}).status_code == 303
-    assert client.kit.view().zone.site.point == pytest.approx(place(1), abs=1e-6)
+    assert client.session.view().zone.site.point == pytest.approx(place(1), abs=1e-6)
 
 
 def test_after_a_power_cut_the_survey_resumes_where_it_was(tmp_path):
@@ -235,7 +235,7 @@ def pins(monkeypatch):
 
 
 def test_a_zone_from_one_button(start, pins):
-    kit = start([(place(number), "HCHDT,2,T") for number in range(1, 11)], speed=200)
+    session = start([(place(number), "HCHDT,2,T") for number in range(1, 11)], speed=200)
 
     def lit():
         return {name for name, pin in pins.items() if name != "button" and pin.state}
@@ -245,39 +245,45 @@ def test_a_zone_from_one_button(start, pins):
         wait_for(until)
         pins["button"].drive_high()
 
-    with buttons.panel_attached(kit, PINS):
+    with buttons.panel_attached(session, PINS):
         wait_for(lambda: lit() == {"fix"})
         for count in range(1, 11):
             press()
             wait_for(
-                lambda count=count: kit.view().zone.wanted[0].counted == count and not kit.view().measuring
+                lambda count=count: (
+                    session.view().zone.wanted[0].counted == count and not session.view().measuring
+                )
             )
             if count == 1:
                 wait_for(lambda: lit() == {"fix", "green"})
         assert any(state for _, state in pins["measuring"].states)
         wait_for(lambda: len(pins["green"].states) > 30)  # it blinks, since the zone is served
-        press(until=lambda: kit.view().zone.site.name == "Dale")
+        press(until=lambda: session.view().zone.site.name == "Dale")
         time.sleep(0.1)
-        assert (len(kit.view().findings.campaign.visits), kit.view().measuring) == (10, None)
-        press(until=lambda: kit.view().zone.site.name == "Zone 3")
+        assert (len(session.view().results.campaign.visits), session.view().measuring) == (10, None)
+        press(until=lambda: session.view().zone.site.name == "Zone 3")
     assert not any(state for name in ("red", "fault") for _, state in pins[name].states)
 
 
 def test_the_lamps(start):
     def lamps(view, **more):
-        return {name: lamp for name, lamp in buttons.lamps(view, **more).items() if lamp is not Lamp.OFF}
+        return {name: lamp for name, lamp in buttons.lamps(view, **more).items() if lamp is not LedState.OFF}
 
-    kit = start(STAYING, INTERFERER)
-    measured(kit)
-    assert lamps(kit.view()) == {"fix": Lamp.ON, "green": Lamp.ON, "measuring": Lamp.BLINK}
-    measured(kit)
-    assert lamps(kit.view(), refused=True) == {"fix": Lamp.ON, "red": Lamp.ON, "fault": Lamp.BLINK}
-    kit.start(Observation(azimuth_deg=180))
-    assert lamps(replace(kit.view(), fix=None, fault="lost")) == dict.fromkeys(
-        ["green", "red", "fault"], Lamp.ON
+    session = start(STAYING, INTERFERER)
+    measured(session)
+    assert lamps(session.view()) == {"fix": LedState.ON, "green": LedState.ON, "measuring": LedState.BLINK}
+    measured(session)
+    assert lamps(session.view(), refused=True) == {
+        "fix": LedState.ON,
+        "red": LedState.ON,
+        "fault": LedState.BLINK,
+    }
+    session.start(Observation(azimuth_deg=180))
+    assert lamps(replace(session.view(), fix=None, fault="lost")) == dict.fromkeys(
+        ["green", "red", "fault"], LedState.ON
     )
-    kit.next_zone()
-    assert lamps(kit.view()) == {"fix": Lamp.BLINK}
+    session.next_zone()
+    assert lamps(session.view()) == {"fix": LedState.BLINK}
 
 
 def test_pins_that_are_in_use(pins):
@@ -286,11 +292,11 @@ def test_pins_that_are_in_use(pins):
 
 
 def test_counting_a_place_again_cancels_its_repeat(start):
-    kit = start(ROUND)
-    measured(kit)
-    kit.repeat(1, "a slip")
-    kit.rule(1, "it was sound", counts=True)
-    assert measured(kit).visit.label == "2"
+    session = start(ROUND)
+    measured(session)
+    session.repeat(1, "a slip")
+    session.set_exclusion(1, "it was sound", counts=True)
+    assert measured(session).visit.label == "2"
 
 
 def test_a_zone_of_the_plan_file_is_corrected_there(start):

@@ -8,7 +8,7 @@ import pytest
 from core.model.channel import Channel
 from edge.tools import doctor
 from edge.tools.throughput import Throughput
-from sdr.calibration.record import Calibration, Reference, save
+from sdr.calibration.record import Calibration, Reference, save_record
 from sensors.board import supply_dips, usb_dongles
 from sensors.nmea import Fix
 from tests.support.command import run
@@ -60,7 +60,9 @@ def test_doctor_trusts_gnss_time_over_a_time_service():
 def test_doctor_on_calibrations_and_disks(tmp_path):
     path, description = tmp_path / "a.json", FakeReceiver().description
     assert "no such calibration" in doctor.check_calibration(path, description, [], NOW).finding
-    save(Calibration(receiver=description.identity, date=date(2025, 5, 1), expires=date(2026, 5, 1)), path)
+    save_record(
+        Calibration(receiver=description.identity, date=date(2025, 5, 1), expires=date(2026, 5, 1)), path
+    )
     assert "expired on 2026-05-01" in doctor.check_calibration(path, description, [], NOW).finding
     assert "serial" in doctor.check_calibration(path, FakeReceiver(serial="2").description, [], NOW).finding
     assert doctor.check_disk(tmp_path / "absent").status == "failed"
@@ -82,7 +84,7 @@ def calibration(tmp_path):
         uncertainty_db=1,
         references=runs,
     )
-    save(made, tmp_path / "a.json")
+    save_record(made, tmp_path / "a.json")
     return tmp_path / "a.json"
 
 

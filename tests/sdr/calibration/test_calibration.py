@@ -225,10 +225,10 @@ def test_the_uncertainty_budget(calibration):
 
 
 def test_the_file_keeps_its_identity_through_an_editor(calibration, tmp_path):
-    record.save(calibration, path := tmp_path / "a.json")
+    record.save_record(calibration, path := tmp_path / "a.json")
     path.write_text(json.dumps(json.loads(path.read_text()), indent=4, sort_keys=True), "utf-16")
-    assert record.load(path) == calibration
-    assert record.load(path).identity == calibration.identity != EMPTY.identity
+    assert record.load_calibration(path) == calibration
+    assert record.load_calibration(path).identity == calibration.identity != EMPTY.identity
 
 
 @pytest.mark.parametrize(
@@ -244,4 +244,4 @@ def test_the_file_keeps_its_identity_through_an_editor(calibration, tmp_path):
 def test_a_damaged_file_is_refused(calibration, tmp_path, spoil, cause):
     (tmp_path / "a.json").write_text(spoil(calibration.model_dump_json(indent=1)))
     with pytest.raises(SourceError, match=cause):
-        record.load(tmp_path / "a.json")
+        record.load_calibration(tmp_path / "a.json")

@@ -39,7 +39,7 @@ def opened(monkeypatch, events):
 
 
 def samples_of(receiver, centre_hz, gain_db):
-    dtype = SampleFormat.named(receiver.description.datatype).dtype
+    dtype = SampleFormat.parse(receiver.description.datatype).dtype
     data = receiver.capture(centre_hz, gain_db, 32768).data
     return np.frombuffer(data, dtype).astype(np.float32).view(np.complex64)
 

@@ -21,7 +21,7 @@ def sweep_of(samples, rate_hz=RATE_HZ):
         block, stream[0] = stream[0][: 2 * count], stream[0][2 * count :]
         return block
 
-    return Analyser(SampleFormat.named("cf32"), rate_hz).sweep(
+    return Analyser(SampleFormat.parse("cf32"), rate_hz).sweep(
         read, samples.size, 0, SweepRequest(CHANNEL, 8e6, 2)
     )
 

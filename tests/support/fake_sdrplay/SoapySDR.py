@@ -20,7 +20,7 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from tests.support.fakes import air_uv, some_noise
+from tests.support.fakes import antenna_samples_uv, noise_samples
 
 TIMEOUT, OVERFLOW = -1, -4
 ERROR, WARNING = 3, 4
@@ -211,7 +211,7 @@ class Device:
     def _block(self):
         count = MTU - 1024  # reads come back short
         signals = os.environ["FAKE_SIGNALS"].split()
-        block = air_uv(
+        block = antenna_samples_uv(
             signals, self.centre_hz, self.rate_hz, self.width_hz or 2e5, self.time_s, count, self.random
         )
         self.time_s += count / self.rate_hz
@@ -224,7 +224,7 @@ class Device:
         values = 0.6 * np.tanh(block.view(np.float32) / 0.6) if block.std() > 0.1 else block.view(np.float32)
         step = 256 if self.rate_hz > 9.216e6 else 64
         return (
-            np.rint(values * 32768 / step + some_noise(count, self.random).view(np.float32)) * step
+            np.rint(values * 32768 / step + noise_samples(count, self.random).view(np.float32)) * step
         ).astype("<i2")
 
 

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pytest
 
-from core.method.alarms.transmitter_alarms import frequency_sign, shoulder_sign, worse_shoulder
+from core.method.alarms.transmitter_alarms import frequency_condition, shoulder_condition, worse_shoulder
 from core.model.inspection import ParameterCheck
 from core.model.signal import Signal
 from core.model.spectrum import Band
@@ -26,10 +26,10 @@ def test_a_shoulder_is_a_bound_unless_it_is_really_seen(signals, is_bound):
 )
 def test_a_bound_on_a_shoulder_can_clear_the_alarm_and_never_raise_it(value_db, is_bound, is_met):
     shoulder = ParameterCheck(name="Upper shoulder", value=value_db, unit="dB", at_least=is_bound)
-    assert shoulder_sign(shoulder, 25, 1).is_met is is_met
+    assert shoulder_condition(shoulder, 25, 1).is_met is is_met
 
 
 @pytest.mark.parametrize(("offset_hz", "is_met"), [(80, False), (-110, None), (121, True), (None, None)])
 def test_the_frequency_of_another_station_is_not_judged(offset_hz, is_met):
     signals = (Signal(own=False, freq_offset_hz=5000), Signal(own=True, freq_offset_hz=offset_hz))
-    assert frequency_sign(signals, 100, 20).is_met is is_met
+    assert frequency_condition(signals, 100, 20).is_met is is_met

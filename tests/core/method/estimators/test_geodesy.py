@@ -19,7 +19,7 @@ def test_across_the_antimeridian():
     assert geodesy.course(west, east) == pytest.approx((9435, 90 - 0.1 * 0.9063), rel=2e-4)
     assert geodesy.course(east, west)[1] == pytest.approx(270.09, abs=0.01)
     assert geodesy.median_point([west, east, Point(65, -179.95)]) == pytest.approx((65, -179.95))
-    assert geodesy.middle([Point(64, 179.9), Point(66, -179.7)]) == pytest.approx((65, -179.9))
+    assert geodesy.box_centre([Point(64, 179.9), Point(66, -179.7)]) == pytest.approx((65, -179.9))
 
 
 def test_an_outline_across_the_antimeridian():

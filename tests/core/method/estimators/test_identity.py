@@ -93,11 +93,11 @@ def test_a_post_on_a_shared_channel_reports_the_interferers_own_field(tmp_path):
     (event,) = events_in(trial.db, "interference", "unknown_identity")
     assert (event.kind, event.value) == ("interference", pytest.approx(59.59, abs=0.01))
     with open_store(trial.db) as store:
-        (zone,) = CampaignReader(event.uuid).findings(store).zones
+        (zone,) = CampaignReader(event.uuid).results(store).zones
         html = CampaignReader(event.uuid).report(store, "interference", "ru").html
     (wanted,), (interference,) = zone.wanted, zone.interferers
     assert (wanted.e_dbuvm, interference.e_dbuvm) == pytest.approx((69.59, 59.59), abs=0.01)
-    assert (interference.exceeded, interference.cautions) == (True, ())
+    assert (interference.exceeded, interference.warnings) == (True, ())
     assert "Прочитано из сигнала: DVB-T2 32K 1/16 PP4" in html
 
 

@@ -38,14 +38,14 @@ def test_the_majority_a_tie_and_nine_places(covered, not_covered, verdict, missi
 
 
 @pytest.mark.parametrize(
-    ("azimuth_deg", "standing"),
+    ("azimuth_deg", "status"),
     [(14.9, "counted"), (345.1, "counted"), (15.1, "anomalous"), (344.9, "anomalous")],
 )
-def test_an_anomalous_arrival_leaves_nine_places(azimuth_deg, standing):
+def test_an_anomalous_arrival_leaves_nine_places(azimuth_deg, status):
     tenth = visits(OURS, [60], label="10", azimuth_deg=azimuth_deg, **CENTRE._asdict())
     (wanted,) = zone(visits(OURS, [60] * 9), tenth).wanted
-    assert wanted.entries[-1].standing == standing
-    assert wanted.result.verdict == ("served" if standing == "counted" else "undecided")
+    assert wanted.entries[-1].status == status
+    assert wanted.result.verdict == ("served" if status == "counted" else "undecided")
 
 
 def test_fifteen_degrees_exactly_is_allowed():
@@ -56,9 +56,11 @@ def test_fifteen_degrees_exactly_is_allowed():
 def test_excluded_and_incomplete_places_are_kept_but_not_counted():
     out = Exclusion(serial=1, counts=False, reason="a lorry")
     made_visits = (visits(OURS, [20] + [60] * 9), visits(OURS, [20], readings=29))
-    (wanted,) = zone(*made_visits, rulings=(out,)).wanted
-    assert [entry.standing for entry in wanted.entries] == ["excluded", *["counted"] * 9, "incomplete"]
-    assert zone(*made_visits, rulings=(out, replace(out, counts=True))).wanted[0].result.verdict == "served"
+    (wanted,) = zone(*made_visits, exclusions=(out,)).wanted
+    assert [entry.status for entry in wanted.entries] == ["excluded", *["counted"] * 9, "incomplete"]
+    assert (
+        zone(*made_visits, exclusions=(out, replace(out, counts=True))).wanted[0].result.verdict == "served"
+    )
 
 
 @pytest.mark.parametrize(
@@ -80,12 +82,12 @@ def test_excluded_and_incomplete_places_are_kept_but_not_counted():
 )
 def test_what_the_method_forbids_at_a_place(stated, expected):
     (entry,) = zone(visits(OURS, [60], **stated)).wanted[0].entries
-    assert (concerns(entry.cautions), entry.standing) == (expected, "counted")
+    assert (concerns(entry.warnings), entry.status) == (expected, "counted")
 
 
 def test_one_spot_is_not_two_places():
     entries = zone(visits(OURS, [60, 60], **CENTRE._asdict())).wanted[0].entries
-    assert [concerns(entry.cautions) for entry in entries] == [[], ["same_spot"]]
+    assert [concerns(entry.warnings) for entry in entries] == [[], ["same_spot"]]
 
 
 @pytest.mark.parametrize(
@@ -95,7 +97,7 @@ def test_one_spot_is_not_two_places():
 def test_the_near_field(distance_m, aperture_m, expected):
     near = mast("Ours", 0, distance_m, aperture_m=aperture_m)  # 2 × 10² / 0.479 m is 418 m
     (entry,) = zone(visits(near, [90], **CENTRE._asdict()), transmitters=(near,)).wanted[0].entries
-    assert concerns(entry.cautions) == expected
+    assert concerns(entry.warnings) == expected
 
 
 @pytest.mark.parametrize(
@@ -105,8 +107,8 @@ def test_the_near_field(distance_m, aperture_m, expected):
 def test_eirp_against_the_declared_power(excess_db, obstructed, warns):
     declared = mast("Ours", 0, 10e3, erp_w=1000)  # 106.9 dBµV/m at 1 km, in free space
     made_visits = visits(declared, [86.92 + excess_db], obstructed=obstructed, **CENTRE._asdict())
-    cautions = zone(made_visits, transmitters=(declared,)).wanted[0].cautions
-    assert [caution.values["excess_db"] for caution in cautions] == [
+    warnings = zone(made_visits, transmitters=(declared,)).wanted[0].warnings
+    assert [warning.values["excess_db"] for warning in warnings] == [
         pytest.approx(excess_db, abs=0.01)
     ] * warns
 
@@ -114,7 +116,7 @@ def test_eirp_against_the_declared_power(excess_db, obstructed, warns):
 @pytest.mark.parametrize(("distance_m", "expected"), [(499, ["close_zones"]), (501, [])])
 def test_the_spacing_of_zones(distance_m, expected):
     other = PlannedZone(name="Other", **destination(CENTRE, 100, distance_m)._asdict())
-    assert concerns(zone(sites=(HILL, other)).cautions) == expected
+    assert concerns(zone(sites=(HILL, other)).warnings) == expected
 
 
 @pytest.mark.parametrize(("over_db", "exceeded"), [(0.01, True), (0, False), (-0.01, False)])
@@ -151,7 +153,7 @@ def test_an_upper_bound_never_exceeds_the_limit(bound_dbuvm, exceeded):
 )
 def test_our_own_signal_in_the_back_of_the_antenna_is_not_blamed_on_them(wanted_dbuvm, exceeded, expected):
     (interferer,) = zone(visits(OURS, wanted_dbuvm), visits(THEIRS, [50] * 10, alone=False)).interferers
-    assert (interferer.exceeded, concerns(interferer.cautions)) == (exceeded, expected)
+    assert (interferer.exceeded, concerns(interferer.warnings)) == (exceeded, expected)
 
 
 def test_nuisance_and_usable_field():

@@ -8,10 +8,9 @@ from hypothesis import strategies as st
 import dvbfield
 from core.method.rcc.verdicts import judge_place, judge_zone
 from core.model.flags import Flag
-from tests.edge.importers.test_traces import channel_trace
 from tests.support.command import MODE
 from tests.support.records import SETUP, reading
-from tests.support.traces import write_trace
+from tests.support.traces import channel_trace, write_trace
 
 CHAIN = dvbfield.Chain(full_scale_dbuv=80, antenna_factor_db=14)
 
