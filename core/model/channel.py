@@ -7,11 +7,9 @@ from core.model.errors import InputError
 from core.model.message import Message
 from core.model.spectrum import Band
 
-NOMINAL_WIDTH_HZ = 8e6
-"""The width of channel for which the method gives its figures."""
+NOMINAL_WIDTH_HZ = 8e6  # the width of channel for which the method gives its figures
 
-_MIN_MHZ = 1
-_MAX_MHZ = 6000
+_MIN_MHZ, _MAX_MHZ = 1, 6000
 
 # The 8 MHz raster (GOST R 55696, table А.1).
 _VHF_CENTRES_HZ = {number: 1e6 * (130 + 8 * number) for number in range(6, 13)}
@@ -56,23 +54,17 @@ class Channel:
     @property
     def raster_number(self) -> int | None:
         """Its number on the raster of its own width. That means nothing without the width."""
-        for number, centre_hz in _centres_hz(self.width_hz).items():
-            if centre_hz == self.freq_hz:
-                return number
-        return None
+        numbers = {centre_hz: number for number, centre_hz in _centres_hz(self.width_hz).items()}
+        return numbers.get(self.freq_hz)
 
     @property
     def band(self) -> Band:
-        """The frequencies that it takes up."""
         return Band(self.freq_hz, self.width_hz)
 
     @property
     def tv_band(self) -> TvBand | None:
         """The band that its centre lies in. The border between IV and V belongs to V."""
-        for band in reversed(TvBand):
-            if band.low_hz <= self.freq_hz <= band.high_hz:
-                return band
-        return None
+        return next((band for band in reversed(TvBand) if band.low_hz <= self.freq_hz <= band.high_hz), None)
 
     def scaled_hz(self, at_8_mhz_hz: float) -> float:
         """A width or offset that the method gives for 8 MHz, in this channel."""
@@ -113,9 +105,8 @@ def stated_channel(freq_mhz: float | None, number: int | None, width_mhz: float 
         raise InputError(Message("channel.number_needs_8_mhz"))
     centre_hz = channel_centre_hz(number)
     if freq_mhz is not None and freq_mhz * 1e6 != centre_hz:
-        raise InputError(
-            Message("channel.other_frequency", number=number, centre_mhz=centre_hz / 1e6, freq_mhz=freq_mhz)
-        )
+        mhz = centre_hz / 1e6
+        raise InputError(Message("channel.other_frequency", number=number, centre_mhz=mhz, freq_mhz=freq_mhz))
     return Channel(centre_hz)
 
 

@@ -7,8 +7,7 @@ from core.model.message import Message
 from core.model.setup import READING_S
 from core.model.spectrum import RBW_HZ
 
-NEAR_NOISE_DB = 10.0
-"""A signal that stands less than this above the receiver's noise is flagged."""
+NEAR_NOISE_DB = 10.0  # a signal that stands less than this above the receiver's noise is flagged
 
 
 class Flag(StrEnum):
@@ -49,9 +48,8 @@ class Flag(StrEnum):
         return Message(f"flag.{self}_label")
 
 
+# A reading with any other flag is stored, but enters no verdict.
 HARMLESS_FLAGS = frozenset({Flag.NO_SIGNAL, Flag.NEAR_NOISE, Flag.SHORT})
-"""A reading with any other flag is stored, but enters no verdict."""
-
 _NO_LEVEL_FLAGS = frozenset({Flag.OVERLOAD, Flag.NONLINEAR, Flag.UNDERRANGE, Flag.PARTIAL})
 
 
@@ -61,7 +59,6 @@ def shows_level(flags: Iterable[Flag]) -> bool:
 
 
 def raised_flags(conditions: Mapping[Flag, bool]) -> set[Flag]:
-    """The flags whose condition holds."""
     return {flag for flag, holds in conditions.items() if holds}
 
 

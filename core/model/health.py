@@ -14,8 +14,7 @@ class Health:
     time: str
     time_source: str
     uptime_s: float
-    readings: int
-    """Taken since the start."""
+    readings: int  # taken since the start
     reading_age_s: float | None
     receiver_fault: str | None
     gnss_fix: bool | None
@@ -31,8 +30,7 @@ class Health:
     mqtt_unsent: int | None
     watches: tuple[WatchedChannel, ...]
     alarms: tuple[Event, ...]
-    recent_rounds: frozenset[str]
-    """The UUIDs of those that still speak for their channels."""
+    recent_rounds: frozenset[str]  # the UUIDs of those that still speak for their channels
     notes: tuple[str, ...]
 
     @property

@@ -76,8 +76,7 @@ class ParameterCheck:
     name: str
     value: float | None
     unit: str
-    at_least: bool = False
-    """The value is only a lower bound."""
+    at_least: bool = False  # the value is only a lower bound
     limit: str | None = None
     verdict: InspectionVerdict | None = None
     remark: str | None = None
@@ -102,8 +101,7 @@ class Inspection:
     title: str
     verdict: InspectionVerdict
     reason: str
-    worst_margin_db: float | None = None
-    """The limit less the level: at the worst failure, or else the least over what was verified."""
+    worst_margin_db: float | None = None  # limit less level: at the worst failure, or else the least verified
     worst_mhz: float | None = None
     stretches: tuple[Stretch, ...] = ()
     remedies: tuple[str, ...] = ()

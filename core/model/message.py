@@ -46,6 +46,4 @@ def _simple(value: object) -> Value:
         return tuple(_simple(item) for item in value)
     if isinstance(value, Integral):
         return int(value)
-    if isinstance(value, Real):
-        return float(value)
-    return str(value)
+    return float(value) if isinstance(value, Real) else str(value)

@@ -11,8 +11,7 @@ DEFAULT_BANDWIDTH_HZ = 7.61e6
 _EXTENDED_BANDWIDTH_HZ = {"8K": 7.71e6, "16K": 7.77e6, "32K": 7.77e6}
 BANDWIDTHS_HZ = {DEFAULT_BANDWIDTH_HZ, *_EXTENDED_BANDWIDTH_HZ.values()}
 
-DEFAULT_FEC_FRAME = "64800"
-"""The bits in a DVB-T2 FEC frame, unless the mode's name says otherwise."""
+DEFAULT_FEC_FRAME = "64800"  # the bits in a DVB-T2 FEC frame, unless the mode's name says otherwise
 
 # Each part of a name, as its pattern and the form that it is kept in.
 _PARTS = [
@@ -33,14 +32,7 @@ _PARTS = [
 ]
 _SEPARATORS = " ,;-"
 # The numbers of the pilot patterns that each FFT size of DVB-T2 allows.
-_T2_PATTERNS = {
-    "1K": "12345",
-    "2K": "123457",
-    "4K": "123457",
-    "8K": "1234578",
-    "16K": "12345678",
-    "32K": "24678",
-}
+_PILOTS = {"1K": "12345", "2K": "123457", "4K": "123457", "8K": "1234578", "16K": "12345678", "32K": "24678"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -103,18 +95,16 @@ class Mode:
     def _check_t2(self) -> None:
         if self.alpha or self.stream:
             raise InputError(Message("mode.no_t2_hierarchy"))
-        if self.fft and self.fft not in _T2_PATTERNS:
-            raise InputError(Message("mode.no_such_t2_fft", fft=self.fft, choices=list(_T2_PATTERNS)))
+        if self.fft and self.fft not in _PILOTS:
+            raise InputError(Message("mode.no_such_t2_fft", fft=self.fft, choices=list(_PILOTS)))
         if self.extended and self.fft not in _EXTENDED_BANDWIDTH_HZ:
             raise InputError(Message("mode.fft_too_small_to_extend"))
         if not self.pilot_pattern:
             raise InputError(Message("mode.no_pilot_pattern"))
-        if self.fft:
-            patterns = [f"PP{number}" for number in _T2_PATTERNS[self.fft]]
-            if self.pilot_pattern not in patterns:
-                raise InputError(
-                    Message("mode.wrong_pattern", pattern=self.pilot_pattern, fft=self.fft, choices=patterns)
-                )
+        pattern = self.pilot_pattern
+        choices = [f"PP{number}" for number in _PILOTS.get(self.fft, "")]
+        if self.fft and pattern not in choices:
+            raise InputError(Message("mode.wrong_pattern", pattern=pattern, fft=self.fft, choices=choices))
 
 
 def mode_parts(text: str) -> dict[str, str]:
@@ -127,11 +117,9 @@ def mode_parts(text: str) -> dict[str, str]:
     rest = re.sub("[‐‑–—_]|(?<=k)(?=e)", "-", words).strip(_SEPARATORS)
     while rest:
         part, value, rest = _next_part(rest)
-        if part in parts and parts[part] != value:
-            raise InputError(
-                Message("mode.two_values", part=part_name(part), first=parts[part], second=value)
-            )
-        parts[part] = value
+        first = parts.setdefault(part, value)
+        if first != value:
+            raise InputError(Message("mode.two_values", part=part_name(part), first=first, second=value))
     return parts
 
 
@@ -141,7 +129,6 @@ def is_auto(text: str | None) -> bool:
 
 
 def names_only_standard(text: str) -> bool:
-    """Whether a name gives the standard and no more."""
     return mode_parts(text).keys() == {"standard"}
 
 

@@ -56,29 +56,13 @@ class EventKind(StrEnum):
 
 
 _TRANSMITTER_ALARMS = (EventKind.UNKNOWN_IDENTITY, EventKind.SHOULDERS, EventKind.FREQUENCY)
-SIGNAL_ALARMS = (
-    EventKind.INTERFERENCE,
-    EventKind.UNDER_EMED,
-    EventKind.SIGNAL_LOST,
-    EventKind.NEW_SIGNAL,
-    *_TRANSMITTER_ALARMS,
-)
-POST_ALARMS = (
-    EventKind.RECEIVER,
-    EventKind.GNSS,
-    EventKind.DISK,
-    EventKind.UNDER_VOLTAGE,
-    EventKind.TEMPERATURE,
-    EventKind.CALIBRATION,
-)
+_FIELD_ALARMS = (EventKind.INTERFERENCE, EventKind.UNDER_EMED, EventKind.SIGNAL_LOST, EventKind.NEW_SIGNAL)
+_SERVICE_ALARMS = (EventKind.UNDER_EMED, EventKind.SIGNAL_LOST, EventKind.INTERFERENCE)
+SIGNAL_ALARMS = (*_FIELD_ALARMS, *_TRANSMITTER_ALARMS)
+_BOARD_ALARMS = (EventKind.DISK, EventKind.UNDER_VOLTAGE, EventKind.TEMPERATURE)
+POST_ALARMS = (EventKind.RECEIVER, EventKind.GNSS, *_BOARD_ALARMS, EventKind.CALIBRATION)
 ALARMS_BY_ROLE = {
-    ChannelRole.WANTED: (
-        EventKind.UNDER_EMED,
-        EventKind.SIGNAL_LOST,
-        EventKind.INTERFERENCE,
-        *_TRANSMITTER_ALARMS,
-        EventKind.NO_VERDICT,
-    ),
+    ChannelRole.WANTED: (*_SERVICE_ALARMS, *_TRANSMITTER_ALARMS, EventKind.NO_VERDICT),
     ChannelRole.INTERFERER: (EventKind.INTERFERENCE, *_TRANSMITTER_ALARMS, EventKind.NO_VERDICT),
     ChannelRole.QUIET: (EventKind.NEW_SIGNAL, EventKind.NO_VERDICT),
 }
@@ -147,13 +131,11 @@ class Event:
     start: str
     end: str | None = None
     time_source: str
-    cause: GapCause | None = None
-    """The cause of a gap, or why an alarm ended without having cleared."""
+    cause: GapCause | None = None  # the cause of a gap, or why an alarm ended without having cleared
     value: float | None = None
     threshold: float | None = None
     detail: str
-    evidence: str | None = None
-    """The stem of a SigMF recording in the database's evidence folder."""
+    evidence: str | None = None  # the stem of a SigMF recording in the database's evidence folder
     reportable: bool = False
     signals: Signals | None = None
 

@@ -23,14 +23,16 @@ _DECIMATION = 5
 class LevelHistogram:
     """How many readings had each level, to 0.1 dB."""
 
-    packed: bytes = b""
-    """Bins, highest first. A code is 20 times the level, plus 1 if that is only an upper bound."""
+    packed: bytes = b""  # bins, highest first; a code is 20 times the level, plus 1 if it is an upper bound
 
     @classmethod
     def of(cls, levels: Iterable[tuple[float, bool]]) -> Self:
-        """Counts (decibels, is_bound) pairs. An infinite level ranks beyond the rest, and has no value."""
-        codes = [_bin_code(level_db, is_bound) for level_db, is_bound in levels]
-        return cls.total([cls(np.array([(code, 1) for code in codes], _BIN).tobytes())])
+        """Count (decibels, is_bound) pairs. An infinite level ranks beyond the rest, and has no value."""
+        bins = []
+        for level_db, is_bound in levels:
+            tenths_db = round(10 * min(max(level_db, -_OFF_SCALE_DB), _OFF_SCALE_DB))
+            bins.append((2 * tenths_db + int(is_bound), 1))
+        return cls.total([cls(np.array(bins, _BIN).tobytes())])
 
     @classmethod
     def total(cls, histograms: Iterable["LevelHistogram"]) -> Self:
@@ -66,11 +68,6 @@ class LevelHistogram:
         return [level(percent) for percent in percents]
 
 
-def _bin_code(level_db: float, is_bound: bool) -> int:
-    tenths_db = round(10 * min(max(level_db, -_OFF_SCALE_DB), _OFF_SCALE_DB))
-    return 2 * tenths_db + int(is_bound)
-
-
 @dataclass(frozen=True, kw_only=True)
 class Percentiles:
     """A summary's levels. `upper_bounds` names the fields that can only be lower than stated."""
@@ -95,8 +92,7 @@ class Summary:
     readings: int
     valid: int
     overloaded: int
-    unconfirmed: int
-    """Readings whose time neither GNSS nor a time service had confirmed."""
+    unconfirmed: int  # readings whose time neither GNSS nor a time service had confirmed
     e_tally: LevelHistogram
     e_norm_tally: LevelHistogram
     peaks: Envelope | None

@@ -17,8 +17,7 @@ class Envelope:
     """The spectrum as an analyser would show it, in even steps centred on the channel."""
 
     step_hz: float
-    packed: bytes
-    """Hundredths of a decibel, as little-endian 16-bit integers."""
+    packed: bytes  # hundredths of a decibel, as little-endian 16-bit integers
 
     @classmethod
     def of(cls, step_hz: float, levels_db: NDArray[np.float64]) -> Self:
@@ -50,29 +49,24 @@ class Reading:
     """Two seconds of one channel (RCC method, 9.1)."""
 
     time: str
-    time_source: str
-    """`gnss`, `ntp`, `holdover` or `system` for a live reading; otherwise `recording` or `replay`."""
+    time_source: str  # live: `gnss`, `ntp`, `holdover` or `system`; otherwise `recording` or `replay`
     duration_s: float
     lat: float | None = None
     lon: float | None = None
     alt_m: float | None = None
-    fix: str | None = None
-    """How the position is known: a GNSS fix's quality, `stated` or `recording`."""
+    fix: str | None = None  # how the position is known: a GNSS fix's quality, `stated` or `recording`
     hdop: float | None = None
     fix_age_s: float | None = None
     gain_db: float | None = None
-    linearity: str | None = None
-    """What a receiver's check found: `linear`, `reduced`, `too_weak` or `nonlinear`."""
-    temperature_c: float | None = None
-    """The receiver's."""
+    linearity: str | None = None  # by the receiver's check: `linear`, `reduced`, `too_weak` or `nonlinear`
+    temperature_c: float | None = None  # the receiver's
     level_dbfs: float | None = None
     noise_dbfs: float | None = None
     u_dbuv: float | None = None
     e_dbuvm: float | None = None
     sigma_sp_db: float | None = None
     e_norm_dbuvm: float | None = None
-    offset_hz: float | None = None
-    """How far above the channel's centre the signal was found, and measured."""
+    offset_hz: float | None = None  # how far above the channel's centre the signal was found, and measured
     flags: tuple[Flag, ...] = ()
     envelope: Envelope | None = None
 

@@ -28,10 +28,8 @@ class PlaceResult:
     """The medians of a place's readings, and what they mean."""
 
     verdict: Coverage
-    reason: str
-    """A `Message`, or its English once it has been stored."""
-    complete: bool
-    """It has as many valid readings of full length as the method asks for."""
+    reason: str  # a `Message`, or its English once it has been stored
+    complete: bool  # it has as many valid readings of full length as the method asks for
     valid_readings: int
     level_dbfs: float | None = None
     u_dbuv: float | None = None
@@ -39,12 +37,9 @@ class PlaceResult:
     sigma_sp_db: float | None = None
     channel_type: str | None = None
     e_norm_dbuvm: float | None = None
-    margin_db: float | None = None
-    """Enorm less Emed."""
-    upper_bound: bool = False
-    """No broadcast was found, so U, E and the margin can only be lower than stated."""
-    signals: Signals | None = None
-    """Who was on the air, if that was looked into."""
+    margin_db: float | None = None  # Enorm less Emed
+    upper_bound: bool = False  # no broadcast was found, so U, E and the margin can only be lower than stated
+    signals: Signals | None = None  # who was on the air, if that was looked into
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,8 +47,7 @@ class ZoneResult:
     """A zone's verdict, and the counts of places behind it."""
 
     verdict: Served
-    reason: str
-    """A `Message`, or its English once it has been stored."""
+    reason: str  # a `Message`, or its English once it has been stored
     covered: int
     not_covered: int
     uncounted: int
@@ -69,8 +63,7 @@ class Place:
     zone_id: int | None = None
     zone: str | None = None
     source: str
-    fault: str | None = None
-    """Why the measurement broke off, if it did."""
+    fault: str | None = None  # why the measurement broke off, if it did
     setup: Setup
     result: PlaceResult
 

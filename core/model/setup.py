@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 from core.model.channel import Channel
 
-READING_S = 2.0
-"""How long a reading lasts (RCC method, 9.1)."""
+READING_S = 2.0  # how long a reading lasts (RCC method, 9.1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,8 +14,7 @@ class Setup:
     freq_hz: float
     channel: int | None
     width_hz: float
-    bandwidth_hz: float
-    """What the signal occupies of the channel. U is the power in this."""
+    bandwidth_hz: float  # what the signal occupies of the channel; U is the power in this
     reading_s: float
     rbw_hz: float
 
@@ -34,8 +32,7 @@ class Setup:
     calibration: str | None = None
     calibration_date: str | None = None
     calibration_expires: str | None = None
-    full_scale_dbuv: float | None = None
-    """The input that gives 0 dBFS. A receiver that ranges its gain refers it to the lowest step."""
+    full_scale_dbuv: float | None = None  # the input for 0 dBFS; at the lowest step, if the gain ranges
     antenna_factor_db: float | None = None
     antenna_origin: str | None = None
     cable_loss_db: float = 0.0
@@ -44,13 +41,10 @@ class Setup:
     antenna_error_db: float | None = None
     cable_error_db: float | None = None
     uncertainty_db: float | None = None
-    heat_error_db: float | None = None
-    """The allowance for the receiver's temperature. It is part of the receiver's error."""
-    heat_cause: str | None = None
-    """`within_range`, `outside_range`, `no_thermometer` or `not_calibrated`."""
+    heat_error_db: float | None = None  # the allowance for temperature, which is part of the receiver's error
+    heat_cause: str | None = None  # `within_range`, `outside_range`, `no_thermometer` or `not_calibrated`
 
-    interferer: bool = False
-    """The signal is held against a limit, so it has no Emed."""
+    interferer: bool = False  # the signal is held against a limit, so it has no Emed
     equipment: str | None = None
     operator: str | None = None
     software: str = ""

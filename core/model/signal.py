@@ -65,19 +65,15 @@ class Signal:
     relative_db: float | None = None
     freq_offset_hz: float | None = None
     mer_db: float | None = None
-    mer_limit_db: float | None = None
-    """What the receiver's own noise would allow."""
+    mer_limit_db: float | None = None  # what the receiver's own noise would allow
     guard_us: float | None = None
     echoes: tuple[Echo, ...] | None = None
 
     e_dbuvm: float | None = None
-    transmitters: tuple[str, ...] = ()
-    """The declared ones that it may be."""
-    own: bool | None = None
-    """Whether it is the station that the place was measured for."""
+    transmitters: tuple[str, ...] = ()  # the declared ones that it may be
+    own: bool | None = None  # whether it is the station that the place was measured for
     unknown: bool = False
-    mismatch: tuple[str, ...] = ()
-    """The parts in which it differs from the stated mode."""
+    mismatch: tuple[str, ...] = ()  # the parts in which it differs from the stated mode
 
     @property
     def mode(self) -> str:
@@ -103,15 +99,13 @@ class Signal:
         return ", ".join(filter(None, [self.mode, self.identifiers]))
 
 
-Signals = tuple[Signal, ...]
-"""The signals on one channel, the strongest first."""
+Signals = tuple[Signal, ...]  # the signals on one channel, the strongest first
 
 
 def is_attributed(signals: Sequence[Signal]) -> bool:
     """Whether each signal has a level, and is known to be the place's own or not."""
-    if not signals:
-        return False
-    return all(signal.own is not None and signal.relative_db is not None for signal in signals)
+    known = [signal.own is not None and signal.relative_db is not None for signal in signals]
+    return bool(known) and all(known)
 
 
 def are_all_foreign(signals: Sequence[Signal]) -> bool:
@@ -139,13 +133,10 @@ def signal_warnings(signals: Sequence[Signal] | None) -> list[MethodWarning]:
     """Where the air differs from what was declared, and what that does to the place's field."""
     if not signals:
         return []
-    warnings = []
-    for signal in signals:
-        if signal.mismatch:
-            warnings.append(MethodWarning(WarningCode.MODE_MISMATCH, {"mode": signal.mode}))
-    for signal in signals:
-        if signal.unknown:
-            warnings.append(MethodWarning(WarningCode.UNKNOWN_IDENTITY, {"signal": str(signal)}))
+    mismatched = [signal.mode for signal in signals if signal.mismatch]
+    unknown = [str(signal) for signal in signals if signal.unknown]
+    warnings = [MethodWarning(WarningCode.MODE_MISMATCH, {"mode": mode}) for mode in mismatched]
+    warnings += [MethodWarning(WarningCode.UNKNOWN_IDENTITY, {"signal": name}) for name in unknown]
     if are_all_foreign(signals):
         warnings.append(MethodWarning(WarningCode.NOT_ON_AIR))
     elif len(signals) > 1:

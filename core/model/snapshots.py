@@ -12,8 +12,7 @@ from core.model.spectrum import RBW_HZ, Band, Floats, Spectrum, filter_sigma_bin
 Rows = NDArray[np.float32]
 Columns = NDArray[np.intp]
 
-SNAPSHOT_SEGMENTS = 32
-"""The FFT segments in one snapshot. With bins of 5 to 10 kHz, they last 3 to 6 ms."""
+SNAPSHOT_SEGMENTS = 32  # the FFT segments in one snapshot; with bins of 5 to 10 kHz, they last 3 to 6 ms
 
 _SWEPT_ROWS = 6  # enough to tell the air's ripple from the scatter of one snapshot
 _KERNEL_SIGMAS = 4
@@ -56,27 +55,22 @@ class Snapshots:
 
     def filtered(self) -> Self:
         """Each row through the Gaussian filter of 30 kHz."""
-        columns = np.arange(self.densities.shape[1])
-        rows = np.arange(len(self.densities))[:, None]
-        return replace(self, densities=self._filtered_at(rows, columns))
+        return self._filtered_at(np.arange(len(self.densities))[:, None])
 
     def swept(self, span: Band) -> Self:
-        """What an analyser that sweeps the span once in this time would see, through the same filter.
-
-        Each frequency keeps only the few moments at which the sweep passes it.
-        """
+        """What an analyser that sweeps the span once in this time would see, through the same filter."""
         count = len(self.densities)
-        kept = min(count, _SWEPT_ROWS)
+        kept = min(count, _SWEPT_ROWS)  # each frequency keeps only the moments at which the sweep passes it
         passed_at = count * (self.freqs_hz - span.low_hz) / span.width_hz
         first_rows = np.clip(np.rint(passed_at - kept / 2).astype(np.intp), 0, count - kept)
-        columns = np.arange(self.densities.shape[1])
-        return replace(self, densities=self._filtered_at(first_rows + np.arange(kept)[:, None], columns))
+        return self._filtered_at(first_rows + np.arange(kept)[:, None])
 
-    def _filtered_at(self, rows: NDArray[np.intp], columns: Columns) -> Rows:
+    def _filtered_at(self, rows: NDArray[np.intp]) -> Self:
+        columns = np.arange(self.densities.shape[1])
         sigma_bins = filter_sigma_bins(RBW_HZ, self.bin_hz)
         reach = math.ceil(_KERNEL_SIGMAS * sigma_bins)
         offsets = np.arange(-reach, reach + 1)
         kernel = np.exp(-0.5 * (offsets / sigma_bins) ** 2)
         around = np.clip(columns[:, None] + offsets, 0, columns.size - 1)
-        filtered: Rows = self.densities[rows[..., None], around] @ (kernel / kernel.sum()).astype(np.float32)
-        return filtered
+        weights = (kernel / kernel.sum()).astype(np.float32)
+        return replace(self, densities=self.densities[rows[..., None], around] @ weights)

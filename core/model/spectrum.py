@@ -8,11 +8,9 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
-RBW_HZ = 30e3
-"""The width of the filter through which the envelope is seen: the least of RCC method А.3."""
+RBW_HZ = 30e3  # the width of the filter through which the envelope is seen: the least of RCC method А.3
 
-WIDTH_PER_SIGMA = math.sqrt(8 * math.log(2))
-"""A Gaussian filter's width at −3 dB, in standard deviations."""
+WIDTH_PER_SIGMA = math.sqrt(8 * math.log(2))  # a Gaussian filter's width at −3 dB, in standard deviations
 
 _HANN_VARIANCE_BINS2 = 1 / 3
 
@@ -44,7 +42,6 @@ class Band:
         return max(0.0, min(self.high_hz, other.high_hz) - max(self.low_hz, other.low_hz))
 
     def shared_with(self, other: "Band") -> "Band":
-        """The frequencies that lie in both bands."""
         low_hz = max(self.low_hz, other.low_hz)
         width_hz = self.overlap_hz(other)
         return Band(low_hz + width_hz / 2, width_hz)
@@ -94,11 +91,8 @@ class Spectrum:
 
 
 def filter_sigma_bins(rbw_hz: float, bin_hz: float) -> float:
-    """The width of the kernel that makes bins into a Gaussian filter `rbw_hz` wide at -3 dB.
-
-    The window has already blurred the bins, so the kernel adds only the rest of the filter's
-    variance. That keeps the filter the same at every sample rate.
-    """
+    """The width of the kernel that makes bins into a Gaussian filter `rbw_hz` wide at -3 dB, at any rate."""
+    # The window has already blurred the bins, so the kernel adds only the rest of the filter's variance.
     return math.sqrt((rbw_hz / WIDTH_PER_SIGMA / bin_hz) ** 2 - _HANN_VARIANCE_BINS2)
 
 

@@ -15,8 +15,7 @@ _SPAN_CHANNELS = 10 / 8
 class SweepRequest:
     """What to look at, and for how long each time."""
 
-    band: Band
-    """The part of the channel that the signal occupies."""
+    band: Band  # the part of the channel that the signal occupies
     channel_width_hz: float
     duration_s: float
 
@@ -45,10 +44,8 @@ class Linearity(StrEnum):
     """What a receiver found by comparing two of its gains."""
 
     LINEAR = "linear"
-    REDUCED = "reduced"
-    """It is linear with less gain than the samples have room for."""
-    TOO_WEAK = "too_weak"
-    """The gain had to go so low that the signal, if there is one, is too weak to check."""
+    REDUCED = "reduced"  # it is linear with less gain than the samples have room for
+    TOO_WEAK = "too_weak"  # the gain had to go so low that the signal, if there is one, is too weak to check
     NONLINEAR = "nonlinear"
 
 
@@ -66,21 +63,14 @@ class Sweep:
 
     spectrum: Spectrum
     duration_s: float
-    broadcast: bool
-    """DVB-T or T2 pilots were found in the requested band."""
-    snapshots: Snapshots | None = None
-    """Short spectra through the 30 kHz filter, with each frequency at the time that the sweep passed it."""
-    snapshot_share: float = 0.0
-    """The share of the spectrum's time that the snapshots hold; 0 if it is too small to matter."""
-    noise: Spectrum | None = None
-    """The receiver's own noise, if it has been calibrated."""
-    rounding_density: float = 0.0
-    """The converter's own noise, in the spectrum's unit."""
-    flat: bool = True
-    """The receiver's passband does not shape the spectrum."""
+    broadcast: bool  # DVB-T or T2 pilots were found in the requested band
+    snapshots: Snapshots | None = None  # through the 30 kHz filter, each frequency as the sweep passed it
+    snapshot_share: float = 0.0  # of the spectrum's time, held by the snapshots; 0 if too small to matter
+    noise: Spectrum | None = None  # the receiver's own noise, if it has been calibrated
+    rounding_density: float = 0.0  # the converter's own noise, in the spectrum's unit
+    flat: bool = True  # the receiver's passband does not shape the spectrum
     gain_db: float | None = None
-    linearity: Linearity | None = None
-    """None if it was not checked."""
+    linearity: Linearity | None = None  # None if it was not checked
     temperature_c: float | None = None
     heat: HeatAllowance | None = None
     clipped: bool = False
@@ -89,6 +79,5 @@ class Sweep:
     dropped: bool = False
     short: bool = False
     time: datetime | None = None
-    clock: str | None = None
-    """The source of a live sweep's time, as in `Reading.time_source`."""
+    clock: str | None = None  # the source of a live sweep's time, as in `Reading.time_source`
     location: Location | None = None

@@ -2,8 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 
-UNCONFIRMED = "system"
-"""The source of a time that neither GNSS nor a time service has confirmed."""
+UNCONFIRMED = "system"  # the source of a time that neither GNSS nor a time service has confirmed
 
 
 def iso_time(time: datetime) -> str:

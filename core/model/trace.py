@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from core.model.spectrum import Floats, Spectrum
 
-DBUV_AT_0_DBM = 107.0
-"""The voltage that 1 mW gives in 50 Ω."""
+DBUV_AT_0_DBM = 107.0  # the voltage that 1 mW gives in 50 Ω
 
 _HANN_WIDTH_BINS = 1.44  # at −3 dB
 _HANN_NOISE_BINS = 1.5
@@ -61,14 +60,10 @@ class Trace:
     time: str | None = None
     notes: tuple[str, ...] = ()
 
-    floor: Floats | None = None
-    """The instrument's own noise at each point."""
-    gains_db: Floats | None = None
-    """A ranging receiver's gain at each point. Its noise counts for more where that is low."""
-    range_db: float | None = None
-    """How far under a strong signal the receiver's own images and products may begin."""
-    error_db: float = 0.0
-    """The error of one point against another."""
+    floor: Floats | None = None  # the instrument's own noise at each point
+    gains_db: Floats | None = None  # a ranging receiver's, at each point; noise counts more where it is low
+    range_db: float | None = None  # how far under a strong signal a receiver's images and products may begin
+    error_db: float = 0.0  # the error of one point against another
     is_exact_in_frequency: bool = True
     clipped: bool = False
 
@@ -77,7 +72,6 @@ class Trace:
         return float(np.median(np.diff(self.freqs_hz)))
 
     def subset(self, kept: NDArray[np.bool_]) -> Self:
-        """The trace with only the points that are marked."""
         arrays: dict[str, Any] = {
             name: value[kept] for name, value in vars(self).items() if isinstance(value, np.ndarray)
         }

@@ -19,8 +19,7 @@ class Transmitter(Located):
     erp_w: float | None = None
     polarisation: str | None = None
     aperture_m: float | None = None
-    limit_dbuvm: float | None = None
-    """An agreed limit on an interferer's field, in place of GE06's."""
+    limit_dbuvm: float | None = None  # an agreed limit on an interferer's field, in place of GE06's
     agreement: str | None = None
     cell_id: int | None = None
     network_id: int | None = None

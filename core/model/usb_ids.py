@@ -1,6 +1,6 @@
-"""The USB ids of RTL-SDR dongles."""
+"""The USB ids of RTL-SDR dongles that the bundled librtlsdr opens."""
 
-DONGLE_IDS = {
+DONGLE_IDS = {  # products by vendor; the udev rule in deploy/ has the same
     "0413": ("6680", "6f0f"),
     "0458": ("707f",),
     "0bda": ("2832", "2838"),
@@ -13,4 +13,3 @@ DONGLE_IDS = {
     "1d19": ("1101", "1102", "1103", "1104"),
     "1f4d": ("a803", "b803", "c803", "d286", "d803"),
 }
-"""By vendor, the products that the bundled librtlsdr opens. The udev rule in deploy/ has the same."""

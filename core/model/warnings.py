@@ -10,8 +10,7 @@ MIN_HEIGHT_M = 2.0
 MAX_HEIGHT_M = 10.0
 MIN_ROOF_HEIGHT_M = 2.0
 
-MIN_ZONE_SPACING_M = 500.0
-"""The least distance between two zones (RCC method, 8.8)."""
+MIN_ZONE_SPACING_M = 500.0  # the least distance between two zones (RCC method, 8.8)
 
 
 class WarningCode(StrEnum):

@@ -40,10 +40,10 @@ def english(code: str, values: Mapping[str, Any]) -> str:
 
 def english_sentence(code: str, values: Mapping[str, Any]) -> str:
     """The sentence that fits the values, not yet filled with them."""
-    found = entry(code)
-    if isinstance(found, Plural):
-        return found.one if values["count"] == 1 else found.other
-    return found
+    sentence = entry(code)
+    if isinstance(sentence, Plural):
+        return sentence.one if values["count"] == 1 else sentence.other
+    return sentence
 
 
 def entry(code: str) -> str | Plural:
@@ -52,11 +52,8 @@ def entry(code: str) -> str | Plural:
 
 
 def all_entries() -> dict[str, str | Plural]:
-    return {
-        f"{subject}.{name}": sentence
-        for subject in _subjects()
-        for name, sentence in _entries_on(subject).items()
-    }
+    codes = [f"{subject}.{name}" for subject in _subjects() for name in _entries_on(subject)]
+    return {code: entry(code) for code in codes}
 
 
 @cache

@@ -63,15 +63,11 @@ class Language(EnglishFormatter):
         text = super().format_field(value, format_spec)
         if not isinstance(value, int | float):
             return text
-        text = text.replace("-", TRUE_MINUS)
-        text = re.sub(r"^−(?=[0.]+$)", "", text)  # what rounds to zero has no sign
-        return text.replace(".", self._decimal_mark)
+        text = re.sub(r"^[-−](?=[0.]+$)", "", text)  # what rounds to zero has no sign
+        return text.replace("-", TRUE_MINUS).replace(".", self._decimal_mark)
 
     def say(self, sentence: str, /, **values: object) -> str:
-        """A report's sentence: a message, or English to fill with values.
-
-        Unlike `word`, this gives the numbers of an English sentence their true minus sign too.
-        """
+        """A report's message, or English to fill with values. Unlike `word`, English gets a true minus."""
         if isinstance(sentence, Message):
             return self.vformat(self._translated(sentence), (), self._worded_values(sentence))
         return self.format(self.translations.gettext(sentence), **values)
@@ -131,13 +127,12 @@ class Language(EnglishFormatter):
         return ", ".join(f"{run[0]}–{run[-1]}" if len(run) > 1 else run[0] for run in runs)
 
     def heat(self, setup: Setup) -> str:
-        """How the receiver's temperature was allowed for."""
         return self.say(heat_words(setup))
 
     def origin(self, origin: str | None) -> str:
         """The table that a correction came from, if any."""
         name = _table_name(origin or "")
-        return self.say(", from the table {name}", name=name) if name else ""
+        return self.say(Message("number.from_table", name=name)) if name else ""
 
 
 def _table_name(origin: Value) -> Value | None:

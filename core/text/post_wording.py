@@ -115,9 +115,8 @@ def health_rows(health: Health) -> dict[Message, str]:
     taken = Message("health.readings_taken", readings=health.readings, duration=duration(health.uptime_s))
     rows = {Message("health.receiver"): health.receiver_fault or taken}
     if health.gnss_fix is not None:
-        rows[Message("health.gnss")] = (
-            Message("health.has_fix") if health.gnss_fix else Message("health.no_fix")
-        )
+        fix = Message("health.has_fix") if health.gnss_fix else Message("health.no_fix")
+        rows[Message("health.gnss")] = fix
     if health.time_source in _TIME_SOURCES:
         rows[Message("health.clock")] = Message(f"health.{health.time_source}_time")
     rows[Message("health.disk")] = _disk_state(health)
@@ -129,7 +128,10 @@ def health_rows(health: Health) -> dict[Message, str]:
     if health.calibration_expires:
         rows[Message("health.calibration")] = Message("health.expires", date=health.calibration_expires)
     if health.mqtt_unsent is not None:
-        rows[Message("health.mqtt")] = _mqtt_state(health.mqtt_fault, health.mqtt_unsent)
+        mqtt = Message("health.mqtt_connected", unsent=health.mqtt_unsent)
+        if health.mqtt_fault:
+            mqtt = Message("health.mqtt_fault", fault=health.mqtt_fault, unsent=health.mqtt_unsent)
+        rows[Message("health.mqtt")] = mqtt
     rows[Message("health.software")] = health.software
     return rows
 
@@ -143,9 +145,3 @@ def _disk_state(health: Health) -> Message:
 
 def _megabytes(size_bytes: float | None) -> str:
     return "?" if size_bytes is None else Message("health.megabytes", size_mb=size_bytes / 1e6)
-
-
-def _mqtt_state(fault: str | None, unsent: int) -> Message:
-    if fault:
-        return Message("health.mqtt_fault", fault=fault, unsent=unsent)
-    return Message("health.mqtt_connected", unsent=unsent)

@@ -1,14 +1,8 @@
 """Places and zones in words, the same on the page and at the command line."""
 
 from core.method.rcc.verdicts import READINGS_PER_PLACE
-from core.model.campaign_results import (
-    CheckedVisit,
-    InterfererSeries,
-    VisitStatus,
-    WantedSeries,
-    ZoneAssessment,
-    zone_verdict,
-)
+from core.model import campaign_results
+from core.model.campaign_results import CheckedVisit, InterfererSeries, VisitStatus, WantedSeries
 from core.model.message import Message
 from core.model.reading import Reading
 from core.model.results import PlaceResult
@@ -110,8 +104,8 @@ def series_figures(series: WantedSeries | InterfererSeries) -> Message:
     return Message("common.clauses", parts=[coverage, margin])
 
 
-def zone_words(zone: ZoneAssessment) -> Message:
-    return Message(f"verdict.{zone_verdict(zone)}_zone")
+def zone_words(zone: campaign_results.ZoneAssessment) -> Message:
+    return Message(f"verdict.{campaign_results.zone_verdict(zone)}_zone")
 
 
 def place_figures(result: PlaceResult, setup: Setup) -> dict[str, str]:
@@ -127,14 +121,11 @@ def place_figures(result: PlaceResult, setup: Setup) -> dict[str, str]:
     rows["σsp"] = decibels(result.sigma_sp_db, "dB")
     if result.channel_type:
         rows["σsp"] = Message(f"result.{result.channel_type.lower()}_sigma", sigma=rows["σsp"])
-    rows[Message("result.uncertainty_label")] = _uncertainty_words(setup.uncertainty_db)
+    uncertainty = Message("result.not_stated")
+    if setup.uncertainty_db is not None:
+        uncertainty = Message("result.uncertainty", uncertainty_db=setup.uncertainty_db)
+    rows[Message("result.uncertainty_label")] = uncertainty
     return rows
-
-
-def _uncertainty_words(uncertainty_db: float | None) -> Message:
-    if uncertainty_db is None:
-        return Message("result.not_stated")
-    return Message("result.uncertainty", uncertainty_db=uncertainty_db)
 
 
 def position_words(reading: Reading) -> Message:
@@ -156,12 +147,9 @@ def service_settings(setup: Setup) -> dict[str, str]:
         Message("result.mode_label"): setup.mode or Message("result.not_stated"),
     }
     if setup.reception:
-        rows[Message("result.reception_label")] = Message(
-            "result.reception",
-            reception=setup.reception,
-            percent=setup.locations_percent,
-            cn_db=setup.cn_rayleigh_db,
-        )
+        percent, cn_db = setup.locations_percent, setup.cn_rayleigh_db
+        reception = Message("result.reception", reception=setup.reception, percent=percent, cn_db=cn_db)
+        rows[Message("result.reception_label")] = reception
     if setup.budget_gain_dbd is not None:
         rows[Message("result.link_budget_label")] = Message(
             "result.link_budget",
@@ -181,13 +169,12 @@ def heat_words(setup: Setup) -> Message:
 
 def chain_settings(setup: Setup) -> dict[str, str]:
     """A table of the instruments and their calibration."""
-    rows: dict[str, str] = {}
-    if setup.operator:
-        rows[Message("result.operator_label")] = setup.operator
-    if setup.equipment:
-        rows[Message("result.equipment_label")] = setup.equipment
-    if setup.receiver:
-        rows[Message("result.receiver_label")] = setup.receiver
+    names = {
+        Message("result.operator_label"): setup.operator,
+        Message("result.equipment_label"): setup.equipment,
+        Message("result.receiver_label"): setup.receiver,
+    }
+    rows: dict[str, str] = {label: name for label, name in names.items() if name}
     if setup.calibration:
         made, expires = setup.calibration_date, setup.calibration_expires
         calibration = Message("result.calibration", identity=setup.calibration, made=made, expires=expires)

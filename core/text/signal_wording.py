@@ -9,10 +9,6 @@ _CLEAR_OF_LIMIT_DB = 6.0  # the receiver then costs under 1.3 dB
 
 def details(signal: Signal) -> dict[str, str]:
     """A table of what was established about a signal: each label, with its value."""
-    return _identity_rows(signal) | _reception_rows(signal) | _structure_rows(signal)
-
-
-def _identity_rows(signal: Signal) -> dict[str, str]:
     rows: dict[str, str] = {}
     if signal.transmitters:
         rows[Message("signal.transmitter_label")] = Message("signal.candidates", names=signal.transmitters)
@@ -22,11 +18,7 @@ def _identity_rows(signal: Signal) -> dict[str, str]:
         number = getattr(signal, name)
         if number is not None:
             rows[Message(f"signal.{name}_label")] = f"{number} (0x{number:04X})"
-    return rows
 
-
-def _reception_rows(signal: Signal) -> dict[str, str]:
-    rows: dict[str, str] = {}
     if signal.e_dbuvm is not None:
         rows[Message("signal.own_field_label")] = decibels(signal.e_dbuvm, "dBµV/m")
     if signal.relative_db:
@@ -35,11 +27,7 @@ def _reception_rows(signal: Signal) -> dict[str, str]:
         rows[Message("signal.offset_label")] = Message("signal.offset", offset_hz=signal.freq_offset_hz)
     if signal.mer_db is not None:
         rows["MER"] = _mer_words(signal.mer_db, signal.mer_limit_db)
-    return rows
 
-
-def _structure_rows(signal: Signal) -> dict[str, str]:
-    rows: dict[str, str] = {}
     if signal.bit_rate_mbps:
         rows[Message("signal.bit_rate_label")] = Message("signal.bit_rate", rate_mbps=signal.bit_rate_mbps)
     if signal.alpha:
@@ -52,7 +40,8 @@ def _structure_rows(signal: Signal) -> dict[str, str]:
     if signal.miso:
         rows["MISO"] = Message("signal.miso")
     if signal.echoes is not None:
-        rows[Message("signal.echoes_label")] = _echoes_words(signal.echoes)
+        echoes = Message("common.clauses", parts=[_echo_words(echo) for echo in signal.echoes])
+        rows[Message("signal.echoes_label")] = echoes if signal.echoes else Message("signal.no_echoes")
     return rows
 
 
@@ -69,12 +58,6 @@ def _plp_words(plp: Plp) -> Message:
     if plp.rotation:
         return Message("signal.plp_rotated", modulation=modulation, blocks=plp.fec_blocks, bits=plp.fec_frame)
     return Message("signal.plp_not_rotated", modulation=modulation, blocks=plp.fec_blocks, bits=plp.fec_frame)
-
-
-def _echoes_words(echoes: tuple[Echo, ...]) -> Message:
-    if not echoes:
-        return Message("signal.no_echoes")
-    return Message("common.clauses", parts=[_echo_words(echo) for echo in echoes])
 
 
 def _echo_words(echo: Echo) -> Message:

@@ -10,14 +10,11 @@ class AlarmCondition:
     """What one observation says of an alarm."""
 
     kind: EventKind
-    is_met: bool | None
-    """True speaks for raising it, and False for clearing it. None is unknown, or within the hysteresis."""
-    detail: str = ""
-    """This and the two figures go into the event, so they count only if the condition is met."""
+    is_met: bool | None  # True is for raising it, False for clearing it; None is unknown or in the hysteresis
+    detail: str = ""  # with the two figures, it goes into the event, so counts only if the condition is met
     value: float | None = None
     threshold: float | None = None
-    urgent: bool = False
-    """It is raised without the hold time."""
+    urgent: bool = False  # it is raised without the hold time
 
 
 @dataclass

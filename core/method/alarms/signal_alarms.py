@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from core.method.alarms.latch import AlarmCondition, over_threshold
 from core.method.rcc.field import MAX_UNCERTAINTY_DB
 from core.method.rcc.rounds import round_exceeds_limit
+from core.method.rcc.uncertainty import is_too_uncertain
 from core.method.rcc.verdicts import READINGS_PER_PLACE, known_median
 from core.model.flags import HARMLESS_FLAGS, Flag
 from core.model.message import Message
@@ -13,7 +14,7 @@ from core.model.monitoring import ChannelRole, EventKind
 from core.model.reading import Reading
 from core.model.results import Coverage, PlaceResult
 from core.model.setup import Setup
-from core.model.signal import Signal, foreign_dbuvm, is_attributed
+from core.model.signal import Signals, foreign_dbuvm, is_attributed
 
 _BLINDING_FLAGS = frozenset({Flag.OVERLOAD, Flag.NONLINEAR, Flag.DROPPED_SAMPLES, Flag.PARTIAL})
 # Of a round's readings: more than the first share raises an alarm, and the second clears it.
@@ -28,12 +29,10 @@ class FinishedRound:
     role: ChannelRole
     setup: Setup
     limit_dbuvm: float | None
-    co_channel_limit_dbuvm: float | None
-    """The limit on an interferer that shares a wanted channel."""
+    co_channel_limit_dbuvm: float | None  # the limit on an interferer that shares a wanted channel
     readings: Sequence[Reading]
     result: PlaceResult
-    over_noise_db: Sequence[float | None]
-    """For each reading: its channel's power over the receiver's calibrated noise."""
+    over_noise_db: Sequence[float | None]  # each reading's channel power over the calibrated noise
 
 
 def round_conditions(finished: FinishedRound, hysteresis_db: float, quiet_db: float) -> list[AlarmCondition]:
@@ -41,9 +40,7 @@ def round_conditions(finished: FinishedRound, hysteresis_db: float, quiet_db: fl
     if finished.role is ChannelRole.WANTED:
         conditions = [_under_emed(finished, hysteresis_db), _signal_lost(finished), _unknown_id(finished)]
         if finished.co_channel_limit_dbuvm is not None:
-            conditions.append(
-                _co_channel_interference(finished, finished.co_channel_limit_dbuvm, hysteresis_db)
-            )
+            conditions.append(_co_channel(finished, finished.co_channel_limit_dbuvm, hysteresis_db))
     elif finished.role is ChannelRole.INTERFERER:
         conditions = [_interference(finished, hysteresis_db), _unknown_id(finished)]
     else:
@@ -102,29 +99,25 @@ def _interference(finished: FinishedRound, hysteresis_db: float) -> AlarmConditi
     e_dbuvm, limit_dbuvm = finished.result.e_dbuvm, finished.limit_dbuvm
     if not _has_verdict(finished) or e_dbuvm is None or limit_dbuvm is None:
         return AlarmCondition(EventKind.INTERFERENCE, None)
-    interferers = [signal for signal in finished.result.signals or () if signal.own]
+    interferers = tuple(signal for signal in finished.result.signals or () if signal.own)
     return _over_limit(e_dbuvm, limit_dbuvm, hysteresis_db, interferers)
 
 
-def _co_channel_interference(
-    finished: FinishedRound, limit_dbuvm: float, hysteresis_db: float
-) -> AlarmCondition:
+def _co_channel(finished: FinishedRound, limit_dbuvm: float, hysteresis_db: float) -> AlarmCondition:
     """Whether another station on a wanted channel is over its limit, by the level of its own pilots."""
     signals = finished.result.signals or ()
-    if not finished.result.complete or (finished.setup.uncertainty_db or 0) > MAX_UNCERTAINTY_DB:
+    if not finished.result.complete or is_too_uncertain(finished.setup):
         return AlarmCondition(EventKind.INTERFERENCE, None)
     e_dbuvm = foreign_dbuvm(signals)
     if e_dbuvm is not None:
-        interferers = [signal for signal in signals if signal.own is False]
+        interferers = tuple(signal for signal in signals if signal.own is False)
         return _over_limit(e_dbuvm, limit_dbuvm, hysteresis_db, interferers)
     if signals and not is_attributed(signals):  # one of them may be the interferer
         return AlarmCondition(EventKind.INTERFERENCE, None)
     return AlarmCondition(EventKind.INTERFERENCE, False)
 
 
-def _over_limit(
-    e_dbuvm: float, limit_dbuvm: float, hysteresis_db: float, signals: Sequence[Signal]
-) -> AlarmCondition:
+def _over_limit(e_dbuvm: float, limit_dbuvm: float, hysteresis_db: float, signals: Signals) -> AlarmCondition:
     is_over = over_threshold(e_dbuvm - limit_dbuvm, hysteresis_db)
     detail = _with_signals(Message("alarm.over_limit", e_dbuvm=e_dbuvm, limit_dbuvm=limit_dbuvm), signals)
     return AlarmCondition(EventKind.INTERFERENCE, is_over, detail, e_dbuvm, limit_dbuvm)
@@ -137,7 +130,7 @@ def _unknown_id(finished: FinishedRound) -> AlarmCondition:
         share = _broadcast_share(finished)
         is_empty = share is not None and share <= _RAISING_SHARE
         return AlarmCondition(EventKind.UNKNOWN_IDENTITY, False if is_empty else None)
-    undeclared = [signal for signal in signals if signal.unknown]
+    undeclared = tuple(signal for signal in signals if signal.unknown)
     if undeclared:
         detail = _with_signals(Message("alarm.undeclared"), undeclared)
         return AlarmCondition(EventKind.UNKNOWN_IDENTITY, True, detail)
@@ -168,8 +161,8 @@ def _new_signal(finished: FinishedRound, hysteresis_db: float, quiet_db: float) 
     return AlarmCondition(EventKind.NEW_SIGNAL, False)
 
 
-def _with_signals(detail: Message, signals: Sequence[Signal] | None) -> Message:
-    return Message("alarm.on_the_air", detail=detail, signals=list(signals)) if signals else detail
+def _with_signals(detail: Message, signals: Signals | None) -> Message:
+    return Message("alarm.on_the_air", detail=detail, signals=signals) if signals else detail
 
 
 def _broadcast_share(finished: FinishedRound) -> float | None:

@@ -6,6 +6,7 @@ from core.method.emissions.out_of_band import out_of_band_levels, signal_centre_
 from core.method.emissions.spectrum_shape import shoulder_checks
 from core.method.emissions.transmitter import deviation_verdict
 from core.method.estimators import trace_maths
+from core.model import mode
 from core.model.inspection import InspectionVerdict, ParameterCheck
 from core.model.message import Message
 from core.model.monitoring import EventKind
@@ -13,8 +14,7 @@ from core.model.signal import Signals
 from core.model.spectrum import Band
 from core.model.trace import Trace
 
-SHOULDER_SPAN = 1.2
-"""Of the channel's width: enough to see whether a neighbour begins."""
+SHOULDER_SPAN = 1.2  # of the channel's width: enough to see whether a neighbour begins
 
 
 def worse_shoulder(trace: Trace, channel: Band) -> ParameterCheck | None:
@@ -27,7 +27,7 @@ def worse_shoulder(trace: Trace, channel: Band) -> ParameterCheck | None:
         title="",
         corners=tuple((hz * scale, 0) for hz in (-4.8e6, -3.9e6, 3.9e6, 4.8e6)),
         channel_hz=channel.width_hz,
-        signal_hz=7.61e6 * scale,
+        signal_hz=mode.DEFAULT_BANDWIDTH_HZ * scale,
         bandwidth_hz=4e3,
         shoulder_hz=4.2e6 * scale,
     )
@@ -37,17 +37,15 @@ def worse_shoulder(trace: Trace, channel: Band) -> ParameterCheck | None:
     return min(shoulders, key=lambda check: (check.at_least, check.value), default=None)
 
 
-def shoulder_condition(
-    shoulder: ParameterCheck | None, min_db: float, hysteresis_db: float
-) -> AlarmCondition:
+def shoulder_condition(check: ParameterCheck | None, min_db: float, hysteresis_db: float) -> AlarmCondition:
     """Whether a shoulder lies too little under the plateau. A bound can clear the alarm, never raise it."""
-    if not shoulder or shoulder.value is None:
+    if not check or check.value is None:
         return AlarmCondition(EventKind.SHOULDERS, None)
-    is_too_high = over_threshold(min_db - shoulder.value, hysteresis_db)
-    if is_too_high and shoulder.at_least:
+    is_too_high = over_threshold(min_db - check.value, hysteresis_db)
+    if is_too_high and check.at_least:
         return AlarmCondition(EventKind.SHOULDERS, None)
-    detail = Message("alarm.shoulder", name=shoulder.name, value_db=shoulder.value, min_db=min_db)
-    return AlarmCondition(EventKind.SHOULDERS, is_too_high, detail, shoulder.value, min_db)
+    detail = Message("alarm.shoulder", name=check.name, value_db=check.value, min_db=min_db)
+    return AlarmCondition(EventKind.SHOULDERS, is_too_high, detail, check.value, min_db)
 
 
 def frequency_condition(signals: Signals | None, limit_hz: float, uncertainty_hz: float) -> AlarmCondition:

@@ -1,6 +1,6 @@
 """From levels that are known within bounds to a verdict, with the stretches that it rests on."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
@@ -14,6 +14,7 @@ from core.model.spectrum import Floats
 
 Range = tuple[float, float]
 States = NDArray[np.object_]
+Remedies = dict[StretchState, Message]
 
 _PLOTTED_POINTS = 600
 _EQUALLY_CERTAIN_DB = 0.5
@@ -30,13 +31,10 @@ class BoundedLevels:
     levels_db: Floats
     lower_db: Floats
     upper_db: Floats
-    limits_db: Floats
-    """NaN where there is no limit."""
+    limits_db: Floats  # NaN where there is no limit
     floors_db: Floats
-    undecided_states: States
-    """The state that each point has if its bounds lie on both sides of the limit."""
-    gives_margin: Bools | bool = True
-    """Whether a point that passes says how much there is to spare."""
+    undecided_states: States  # the state that each point has if its bounds lie on both sides of the limit
+    gives_margin: Bools | bool = True  # whether a point that passes says how much there is to spare
 
     @property
     def states(self) -> States:
@@ -52,12 +50,7 @@ def filled_with(state: StretchState, count: int) -> States:
 
 
 def judge_levels(
-    kind: str,
-    title: str,
-    traces: Sequence[BoundedLevels],
-    required: Sequence[Range],
-    remedies: Mapping[StretchState, Message],
-    unit: str,
+    kind: str, title: str, traces: list[BoundedLevels], required: list[Range], remedies: Remedies, unit: str
 ) -> Inspection:
     """Fail if any point is over its limit, and pass only if all the `required` ranges are verified."""
     required_hz = sum(high_hz - low_hz for low_hz, high_hz in required)
@@ -70,7 +63,10 @@ def judge_levels(
     elif verdict is InspectionVerdict.FAIL:
         reason = Message("emission.over_limit")
     else:
-        reason = Message("emission.partly_verified", percent=_verified_percent(stretches, required_hz))
+        verified = [stretch for stretch in stretches if stretch.state is StretchState.VERIFIED]
+        verified_hz = sum(stretch.high_mhz - stretch.low_mhz for stretch in verified) * 1e6
+        percent = min(99, int(100 * (verified_hz / required_hz)))  # it is undecided, so never 100
+        reason = Message("emission.partly_verified", percent=percent)
         advice = [remedies[state] for state in StretchState if state in states and state in remedies]
     worst_state = StretchState.OVER if verdict is InspectionVerdict.FAIL else StretchState.VERIFIED
     margin_db, worst_mhz = min(_worst_margins(traces, worst_state), default=(None, None))
@@ -85,13 +81,6 @@ def judge_levels(
         remedies=tuple(advice),
         plot=_plot(traces, required, unit),
     )
-
-
-def _verified_percent(stretches: Sequence[Stretch], required_hz: float) -> int:
-    """The share of an undecided inspection that is verified, so never 100."""
-    verified = [stretch for stretch in stretches if stretch.state is StretchState.VERIFIED]
-    verified_hz = sum(stretch.high_mhz - stretch.low_mhz for stretch in verified) * 1e6
-    return min(99, int(100 * (verified_hz / required_hz)))
 
 
 def _worst_margins(traces: Sequence[BoundedLevels], state: StretchState) -> Iterator[tuple[float, float]]:

@@ -39,11 +39,9 @@ def cabinet_limits(channel: Channel, power_w: float, distance_m: float) -> list[
     """
     at_10_m_dbuvm = min(max(60 + 10 * log10(power_w / 2000), 30), 70)
     level_dbuvm = at_10_m_dbuvm + 20 * log10(CABINET_DISTANCE_M / distance_m)
-    limits = [
-        EmissionLimit(30e6, 230e6, level_dbuvm, None),
-        EmissionLimit(230e6, 4.5e9, level_dbuvm + 7, None),
-    ]
-    return _outside(limits, channel.freq_hz, channel.width_hz / 2)
+    up_to_230_mhz = EmissionLimit(30e6, 230e6, level_dbuvm, None)
+    above_230_mhz = EmissionLimit(230e6, 4.5e9, level_dbuvm + 7, None)
+    return _outside([up_to_230_mhz, above_230_mhz], channel.freq_hz, channel.width_hz / 2)
 
 
 def watts_to_dbm(power_w: float) -> float:

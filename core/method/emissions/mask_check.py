@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from core.method.emissions.compliance import BoundedLevels, filled_with, judge_levels
+from core.method.emissions.compliance import BoundedLevels, Remedies, filled_with, judge_levels
 from core.method.emissions.masks import Mask
 from core.method.emissions.out_of_band import CLEAR_OF_FLOOR_DB, OutOfBandLevels, out_of_band_levels
 from core.method.emissions.spectrum_shape import occupied_bandwidth, shoulder_checks, width_checks
@@ -98,7 +98,7 @@ def _blurred_mask_db(mask: Mask, offsets_hz: Floats, sigma_hz: float) -> Floats:
     return db(powers / weights.sum())
 
 
-def _remedies(levels: BoundedLevels, mask: Mask) -> dict[StretchState, Message]:
+def _remedies(levels: BoundedLevels, mask: Mask) -> Remedies:
     under_floor = (levels.states == StretchState.FLOOR) & ~np.isnan(levels.limits_db)
     floor_excess_db = np.max((levels.floors_db - levels.limits_db)[under_floor], initial=0)
     return {

@@ -12,8 +12,7 @@ from core.model.errors import InputError
 from core.model.message import Message
 from core.model.spectrum import Floats
 
-Corners = tuple[tuple[float, float], ...]
-"""Offsets in hertz, rising through both sides, with their levels."""
+Corners = tuple[tuple[float, float], ...]  # offsets in hertz, rising through both sides, with their levels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,15 +24,12 @@ class Mask:
     channel_hz: float
     signal_hz: float
     bandwidth_hz: float
-    from_plateau: bool = False
-    """The levels are against the signal's plateau instead."""
+    from_plateau: bool = False  # the levels are against the signal's plateau instead
     low_power_w: float | None = None
-    low_power_corners: Corners = ()
-    """In dBm, for a transmitter under `low_power_w`."""
+    low_power_corners: Corners = ()  # in dBm, for a transmitter under `low_power_w`
     takes_analogue: bool = False
     shoulder_hz: float | None = None
-    widths_hz: dict[int, float] = field(default_factory=dict)
-    """The greatest width that the spectrum may have, by decibels under the 0 dB level."""
+    widths_hz: dict[int, float] = field(default_factory=dict)  # the most allowed, by decibels under 0 dB
 
     @property
     def plateau_db(self) -> float:
@@ -56,12 +52,10 @@ class Mask:
         return lower | upper
 
     def levels_db(self, offsets_hz: Floats) -> Floats:
-        """Straight lines between the corners.
-
-        Inside the signal it is the plateau, which a filter at the first corner still sees.
-        """
+        """Straight lines between the corners."""
         corners_hz, corners_db = np.array(self.corners).T
         levels_db: Floats = np.interp(offsets_hz, corners_hz, corners_db)
+        # Inside the signal it is the plateau, which a filter at the first corner still sees.
         in_signal = np.abs(offsets_hz) < self.signal_hz / 2
         return np.where(in_signal, np.maximum(levels_db, self.plateau_db), levels_db)
 
@@ -75,15 +69,12 @@ class Mask:
             power_dbm = watts_to_dbm(power_w)
             return replace(self, corners=tuple((hz, dbm - power_dbm) for hz, dbm in self.low_power_corners))
         if power_w and analogue_w:  # GOST R 55696, 5.6, formula 1: a stronger neighbour eases the mask
-            return self._raised_by(10 * log10(analogue_w / power_w))
+            correction_db = 10 * log10(analogue_w / power_w)
+            top_db = max(level_db for _, level_db in self.corners)
+            corners = []
+            for offset_hz, level_db in self.corners:
+                if level_db < top_db:  # the plateau stays, and no corner rises above it
+                    level_db = min(top_db, level_db + correction_db)
+                corners.append((offset_hz, level_db))
+            return replace(self, corners=tuple(corners))
         return self
-
-    def _raised_by(self, correction_db: float) -> Self:
-        """Move every corner but those of the plateau, and none of them above it."""
-        top_db = max(level_db for _, level_db in self.corners)
-        corners = []
-        for offset_hz, level_db in self.corners:
-            if level_db < top_db:
-                level_db = min(top_db, level_db + correction_db)
-            corners.append((offset_hz, level_db))
-        return replace(self, corners=tuple(corners))

@@ -29,8 +29,7 @@ class OutOfBandLevels:
     levels_db: Floats
     lower_db: Floats
     upper_db: Floats
-    floors_db: Floats
-    """The most that the instrument, or a neighbour, may be adding."""
+    floors_db: Floats  # the most that the instrument, or a neighbour, may be adding
     has_neighbour: Bools
     may_be_carrier: Bools
     plateau_db: float
@@ -86,7 +85,9 @@ def out_of_band_levels(
 
     # Through a wide filter, a carrier looks no narrower than noise of that width, but scales differently.
     carrier_gain = max(1.0, max(noise_hz, rbw_hz, step_hz) / mask.bandwidth_hz)
-    carriers = np.maximum(0, smooth - linear(_SURE_SIGMAS * scatter_db) * trace_maths.flanks(smooth, lag))
+    padded = np.pad(smooth, lag, "edge")
+    flanks = np.maximum(padded[: -2 * lag], padded[2 * lag :])  # the higher of the points to either side
+    carriers = np.maximum(0, smooth - linear(_SURE_SIGMAS * scatter_db) * flanks)
     return OutOfBandLevels(
         offsets_hz=offsets_hz,
         levels_db=np.where(is_clear, db(smooth - known_floors), smooth_db),
@@ -106,9 +107,7 @@ def signal_centre_hz(trace: Trace, centre_hz: float, mask: Mask, max_offset_hz: 
     offsets_hz = trace.freqs_hz - centre_hz
     smooth = running_mean(trace.powers, max(1, mask.signal_hz / 400 / trace.step_hz))
     offset_hz = (_edge_hz(offsets_hz, smooth, mask) - _edge_hz(-offsets_hz, smooth, mask)) / 2
-    if mask.signal_hz / 2000 < abs(offset_hz) <= max_offset_hz:
-        return centre_hz + offset_hz
-    return centre_hz
+    return centre_hz + offset_hz if mask.signal_hz / 2000 < abs(offset_hz) <= max_offset_hz else centre_hz
 
 
 def _edge_hz(distances_hz: Floats, powers: Floats, mask: Mask) -> float:
@@ -123,7 +122,7 @@ def _highest_possible_floor(powers: Floats, gains_db: Floats | None, window: flo
         gains_db = np.zeros(powers.size)
     floors = np.empty(powers.size)
     for gain_db in np.unique(gains_db):
-        floors[gains_db == gain_db] = trace_maths.lowest_stretch(powers[gains_db <= gain_db], window)
+        floors[gains_db == gain_db] = running_mean(powers[gains_db <= gain_db], max(5, window)).min()
     return floors
 
 
@@ -145,15 +144,14 @@ def _neighbour_powers(offsets_hz: Floats, powers: Floats, floors: Floats, mask: 
     neighbours, channel_hz = np.zeros(powers.size), mask.channel_hz
     for distances_hz in (-offsets_hz, offsets_hz):
         adjacent = (distances_hz > _ADJACENT_START * channel_hz) & (distances_hz < _ADJACENT_END * channel_hz)
-        if _is_occupied(adjacent, distances_hz, powers, floors, channel_hz):
+        if _is_occupied(adjacent, distances_hz, powers, floors, mask):
             neighbours[distances_hz > 0] = powers[adjacent].max()
     return neighbours
 
 
-def _is_occupied(
-    adjacent: Bools, distances_hz: Floats, powers: Floats, floors: Floats, channel_hz: float
-) -> bool:
+def _is_occupied(adjacent: Bools, distances_hz: Floats, powers: Floats, floors: Floats, mask: Mask) -> bool:
     """Whether the points of an adjacent channel seem to hold another signal."""
+    channel_hz = mask.channel_hz
     gap = (distances_hz > _GAP_START * channel_hz) & (distances_hz <= _ADJACENT_START * channel_hz)
     if adjacent.sum() < 3 or not gap.any():
         return False

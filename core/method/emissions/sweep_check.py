@@ -13,7 +13,7 @@ from core.model.spectrum import Floats
 from core.model.trace import Detector, Trace
 
 _CLEAR_OF_FLOOR_DB, _SURE_SIGMAS = 6.0, 3.0
-_FLOOR_BLOCK_POINTS, _FLOOR_BLOCK_HZ = 100, 40e6
+_BLOCK_POINTS, _BLOCK_HZ = 100, 40e6  # the least size of a block in which the floor is estimated
 
 
 def check_sweeps(
@@ -36,7 +36,10 @@ def _bounded_levels(trace: Trace, corrections_db: Floats, limits: Sequence[Emiss
     assert trace.noise_bandwidth_hz
     rbw_hz, noise_hz, step_hz = trace.rbw_hz, trace.noise_bandwidth_hz, trace.step_hz
     has_gaps, is_peak = step_hz > 1.01 * rbw_hz, trace.detector is Detector.PEAK
-    floors = _estimated_floors(trace) if trace.floor is None else trace.floor
+    floors = trace.floor
+    if floors is None:  # the floor steps from band to band; a block is too wide for an emission to fill
+        blocks = min(trace.powers.size // _BLOCK_POINTS, round(np.ptp(trace.freqs_hz) / _BLOCK_HZ))
+        floors = highest_medians(trace.powers, max(1, blocks))
     clearance_db = np.maximum(_CLEAR_OF_FLOOR_DB, _SURE_SIGMAS * scatter_db(db(trace.powers), 2))
     emission = np.where(trace.powers > floors * linear(clearance_db), trace.powers - floors, 0)
 
@@ -70,9 +73,3 @@ def _bounded_levels(trace: Trace, corrections_db: Floats, limits: Sequence[Emiss
         floors_db=db(floors) + corrections_db,
         undecided_states=undecided_states,
     )
-
-
-def _estimated_floors(trace: Trace) -> Floats:
-    """The analyser's floor, which steps from band to band. A block is too wide for an emission to fill."""
-    blocks = min(trace.powers.size // _FLOOR_BLOCK_POINTS, round(np.ptp(trace.freqs_hz) / _FLOOR_BLOCK_HZ))
-    return highest_medians(trace.powers, max(1, blocks))

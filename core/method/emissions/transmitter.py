@@ -40,9 +40,8 @@ def power_check(power_w: float, rated_w: float, error_percent: float | None) -> 
     uncertainty = (error_percent or 0) / 100 * power_w / rated_w
     verdict = deviation_verdict(power_w / rated_w - 1, uncertainty, _POWER_TOLERANCE_PERCENT / 100)
     limit = Message("transmitter.power_limit", rated_w=rated_w, percent=_POWER_TOLERANCE_PERCENT)
-    check = ParameterCheck(
-        name=Message("transmitter.power"), value=power_w, unit="W", limit=limit, verdict=verdict
-    )
+    name = Message("transmitter.power")
+    check = ParameterCheck(name=name, value=power_w, unit="W", limit=limit, verdict=verdict)
     if error_percent is None:
         return replace(check, remark=Message("transmitter.power_taken_as_exact"))
     if verdict is InspectionVerdict.UNDECIDED:

@@ -12,7 +12,6 @@ from core.method.estimators.frequency_offset import signal_offset_hz
 from core.method.estimators.noise_floor import NEAR_NOISE_RATIO, Noise, noise_beside, subtract_noise
 from core.model.channel import Channel
 from core.model.flags import Flag, raised_flags
-from core.model.snapshots import Snapshots
 from core.model.spectrum import Band, Floats, Spectrum
 from core.model.sweep import Sweep
 
@@ -29,15 +28,11 @@ class ChannelLevel:
     noise_power: float = 0.0
     sigma_sp_db: float | None = None
     offset_hz: float | None = None
-    swept: Spectrum | None = None
-    """In moving air: the envelope as the analyser would have drawn it, with the filter in it."""
+    swept: Spectrum | None = None  # in moving air: the envelope as the analyser would draw it, filtered
 
 
 def level_in(sweep: Sweep, channel: Channel, bandwidth_hz: float) -> ChannelLevel:
-    """Measure a channel about its signal's own centre.
-
-    Still air is read from the averaged spectrum, and moving air from the snapshots.
-    """
+    """Measure a channel about its signal's centre: still air from the average, moving air from snapshots."""
     offset_hz = signal_offset_hz(sweep.spectrum, channel, bandwidth_hz) if sweep.broadcast else 0.0
     channel = replace(channel, freq_hz=channel.freq_hz + offset_hz)
     band = Band(channel.freq_hz, bandwidth_hz)
@@ -66,8 +61,11 @@ def level_in(sweep: Sweep, channel: Channel, bandwidth_hz: float) -> ChannelLeve
         if not flags and envelope.has_cliff(snapshots.mean().density + floor.max()):
             flags.add(Flag.UNSTEADY)  # the signal came or went while the sweep crossed it
     else:
-        averaged_db, doubt_db = _sigma_and_doubt_db(partial(_still_air_sigma_db, plateau), noise)
-        sigma_sp_db = _without_scatter_db(averaged_db, snapshots, sweep.snapshot_share, noise.known)
+        sigma_sp_db, doubt_db = _sigma_and_doubt_db(partial(_still_air_sigma_db, plateau), noise)
+        if snapshots and sweep.snapshot_share:
+            # A hop sees each frequency so briefly that its scatter would pass for ripple.
+            scatter_db2 = sweep.snapshot_share * moving_air.scatter_of_mean(snapshots, noise.known)
+            sigma_sp_db = math.sqrt(max(0, sigma_sp_db**2 - scatter_db2))
 
     noise_power = float(noise.known.mean()) * band.width_hz
     power = float(subtract_noise(np.array(total_power), np.array(noise_power)))
@@ -85,13 +83,6 @@ def _sigma_and_doubt_db(sigma_db_less: Callable[[Floats], float], noise: Noise) 
     if np.array_equal(noise.known, noise.at_most):
         return sigma_db, 0.0
     return sigma_db, sigma_db_less(noise.at_most) - sigma_db
-
-
-def _without_scatter_db(sigma_db: float, snapshots: Snapshots | None, share: float, noise: Floats) -> float:
-    """Take the scatter out of σsp. A hop sees each frequency so briefly that it would pass for ripple."""
-    if snapshots is None or not share:
-        return sigma_db
-    return math.sqrt(max(0, sigma_db**2 - share * moving_air.scatter_of_mean(snapshots, noise)))
 
 
 def _noise_flags(signal_density: float, sigma_doubt_db: float, noise: Noise) -> set[Flag]:

@@ -6,15 +6,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from core.model.channel import Channel
 from core.model.spectrum import RBW_HZ, Band, Floats, Spectrum
 
-SIGMA_REACH_HZ = 3.8e6
-"""σsp describes the envelope this far to either side of the centre (RCC method, Б.1): the plateau."""
+SIGMA_REACH_HZ = 3.8e6  # σsp describes the plateau: this far to either side of the centre (RCC method, Б.1)
 
 STEP_HZ = 10e3
 STORED_STEP_HZ = 20e3  # still finer than the filter, and a reading then fits in a kilobyte
 
 _CLIFF_DB = 15.0
-_CLIFF_SIDE_POINTS = 15
-_CLIFF_GAP_POINTS = 10
+_CLIFF_SIDE_POINTS, _CLIFF_GAP_POINTS = 15, 10
 _PEAK_FACTOR = 10.0
 _PEAK_SURROUND_POINTS = 61
 _MAX_PEAK_SHARE = 0.05

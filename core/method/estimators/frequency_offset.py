@@ -27,8 +27,7 @@ def signal_offset_hz(spectrum: Spectrum, channel: Channel, bandwidth_hz: float) 
     half_hz = bandwidth_hz / 2
     edges_hz = {}
     for side in (_BELOW, _ABOVE):
-        edge_hz = _edge_hz(spectrum, channel.freq_hz, side, half_hz)
-        if edge_hz is not None:
+        if (edge_hz := _edge_hz(spectrum, channel.freq_hz, side, half_hz)) is not None:
             edges_hz[side] = edge_hz
     width_hz = sum(edges_hz.values())
     if any(abs(width_hz - channel.scaled_hz(known_hz)) < _PRECISION_HZ for known_hz in BANDWIDTHS_HZ):

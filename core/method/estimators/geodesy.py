@@ -71,18 +71,15 @@ def box_centre(points: Sequence[Point]) -> Point:
 
 def outside_m(point: Point, outline: Iterable[Point]) -> float:
     """How far a point lies outside a polygon; 0 inside it."""
-    corners = [_east_north_m(point, corner) for corner in outline]
+    corners = []  # on a flat map round the point: east is the real part, and north the imaginary
+    for corner in outline:
+        distance_m, bearing_deg = course(point, corner)
+        corners.append(distance_m * complex(sin(radians(bearing_deg)), cos(radians(bearing_deg))))
     sides = list(pairwise([*corners, corners[0]]))
     # From inside, a ray crosses an odd number of sides.
     if sum(_passes_to_the_east(start, end) for start, end in sides) % 2:
         return 0.0
     return min(_distance_to_side_m(start, end) for start, end in sides)
-
-
-def _east_north_m(origin: Point, point: Point) -> complex:
-    """A point on a flat map round the origin: east is the real part, and north the imaginary."""
-    distance_m, bearing_deg = course(origin, point)
-    return distance_m * complex(sin(radians(bearing_deg)), cos(radians(bearing_deg)))
 
 
 def _passes_to_the_east(start: complex, end: complex) -> bool:

@@ -17,8 +17,7 @@ _OTHER_MODE = -1
 
 _LEAST_OVERLAP_HZ = 0.5e6  # adjacent channels with offsets may overlap by less
 
-_Candidates = set[Transmitter | None]
-"""The transmitters that a signal may be. None stands for one that was not declared."""
+_Candidates = set[Transmitter | None]  # what a signal may be; None stands for an undeclared transmitter
 
 
 @dataclass(frozen=True)
@@ -27,8 +26,7 @@ class ExpectedStations:
 
     own: tuple[Transmitter, ...] = ()
     others: tuple[Transmitter, ...] = ()
-    strangers_are_own: bool = False
-    """A post that watches for interference counts whatever is not wanted."""
+    strangers_are_own: bool = False  # a post that watches for interference counts whatever is not wanted
 
 
 def share_a_channel(first: Transmitter, second: Transmitter) -> bool:
@@ -55,12 +53,10 @@ def match_to_transmitters(signals: Signals, expected: ExpectedStations) -> Signa
         mismatch: tuple[str, ...] = ()
         if own_candidates and (own or len(signals) == 1):
             mismatch = min((mismatched_parts(signal, stated.mode) for stated in own_candidates), key=len)
-        names = sorted(transmitter.name for transmitter in candidates if transmitter and transmitter.name)
+        names = tuple(sorted(candidate.name for candidate in candidates if candidate and candidate.name))
         # The strongest signal is unknown only if no declared transmitter fits it.
         unknown = candidates == {None} if index == 0 else None in candidates
-        matched.append(
-            replace(signal, transmitters=tuple(names), own=own, unknown=unknown, mismatch=mismatch)
-        )
+        matched.append(replace(signal, transmitters=names, own=own, unknown=unknown, mismatch=mismatch))
     return tuple(matched)
 
 
@@ -83,18 +79,17 @@ def mismatched_parts(signal: Signal, mode: str | None) -> tuple[str, ...]:
 
 def _modes_on_air(signal: Signal, stream: str | None) -> list[dict[str, str | None]]:
     """A signal's mode in the form of `mode_parts`, or one for each PLP. None is what was not read."""
-    common = {"fft": signal.fft}
+    mode = {"fft": signal.fft}
     if signal.extended is not None:
-        common["extended"] = "ext" if signal.extended else ""
-    common |= {"guard": signal.guard_interval, "pilot_pattern": signal.pilot_pattern}
+        mode["extended"] = "ext" if signal.extended else ""
+    mode |= {"guard": signal.guard_interval, "pilot_pattern": signal.pilot_pattern}
     if signal.constellation:
-        common["alpha"] = str(signal.alpha) if signal.alpha else ""
+        mode["alpha"] = str(signal.alpha) if signal.alpha else ""
     if not signal.plps:
         code_rate = signal.code_rate_lp if stream == "LP" else signal.code_rate
-        return [common | {"constellation": signal.constellation, "code_rate": code_rate}]
+        return [dict(mode, constellation=signal.constellation, code_rate=code_rate)]
     return [
-        common
-        | {"constellation": plp.constellation, "code_rate": plp.code_rate, "fec_frame": str(plp.fec_frame)}
+        dict(mode, constellation=plp.constellation, code_rate=plp.code_rate, fec_frame=str(plp.fec_frame))
         for plp in signal.plps
     ]
 

@@ -22,7 +22,6 @@ _GAP_REACH_HZ = 4.1e6  # so close to the signal that a receiver's filter treats 
 _FLOOR_REACH_HZ = 4.7e6
 _FLOOR_POINTS = 21
 _FLAT_RATIO = 10 ** (0.5 / 10)
-_LEAST_REMAINDER = 0.02  # what is left after subtracting is not known any finer, as a share of the noise
 
 
 @dataclass(frozen=True)
@@ -33,22 +32,18 @@ class Noise:
     at_most: Floats
 
 
-def subtract_noise(
-    densities: Floats | Rows, noise: Floats, least_remainder: float = _LEAST_REMAINDER
-) -> Floats:
-    """Take the noise out, but leave at least a share of it, so that the rest has a level in decibels."""
+def subtract_noise(densities: Floats | Rows, noise: Floats, least_remainder: float = 0.02) -> Floats:
+    """Take the noise out, but leave a share of it. The rest is not known any finer, and needs a level."""
     return np.maximum(densities - noise, least_remainder * noise)
 
 
 def noise_beside(sweep: Sweep, channel: Channel, plateau: Floats) -> Noise:
-    """Estimate the noise under a broadcast, for a receiver whose noise is not calibrated.
-
-    Only a flat floor is taken for noise: a slope is a filter's skirt or a transmitter's shoulder.
-    The dip between two channels holds noise and more, so it sets the upper limit.
-    """
+    """Estimate the noise under a broadcast, for a receiver whose noise is not calibrated."""
+    # Only a flat floor is taken for noise: a slope is a filter's skirt or a transmitter's shoulder.
     candidates = [_flat_floor(sweep.spectrum, channel), sweep.rounding_density]
     # Noise lies under the whole channel, so it cannot exceed the deepest null.
     known = max((density for density in candidates if density <= _FLAT_RATIO * plateau.min()), default=0.0)
+    # The dip between two channels holds noise and more, so it sets the upper limit.
     dip = sweep.spectrum.within(Band(channel.freq_hz, 2 * channel.scaled_hz(_GAP_REACH_HZ))).min()
     at_most = max(known, min(dip, plateau.min()))
     return Noise(np.full_like(plateau, known), np.full_like(plateau, at_most))

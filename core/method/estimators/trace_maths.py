@@ -10,8 +10,7 @@ from core.model.trace import Trace
 
 Bools = NDArray[np.bool_]
 
-GAP_STEPS = 2.6
-"""Points further apart than this many steps have nothing between them."""
+GAP_STEPS = 2.6  # points further apart than this many steps have nothing between them
 
 # A second difference has √6 times the scatter of a point, and its median size is 0.6745 of that.
 _MEDIAN_TO_SIGMA = 1 / (0.6745 * math.sqrt(6))
@@ -27,15 +26,13 @@ def linear(levels_db: Floats | float) -> Floats:
 
 
 def inside(trace: Trace, band: Band) -> Bools:
-    """Which points lie in the band."""
     return np.abs(trace.freqs_hz - band.centre_hz) <= band.width_hz / 2
 
 
 def covers(trace: Trace, band: Band) -> bool:
     """Whether the trace has points all across the band, with no gap."""
-    below_hz = band.low_hz - trace.step_hz
-    above_hz = band.high_hz + trace.step_hz
-    seen_hz = np.concatenate([[below_hz], trace.freqs_hz[inside(trace, band)], [above_hz]])
+    points_hz = trace.freqs_hz[inside(trace, band)]
+    seen_hz = np.concatenate([[band.low_hz - trace.step_hz], points_hz, [band.high_hz + trace.step_hz]])
     return bool(seen_hz.size > 4 and np.diff(seen_hz).max() <= GAP_STEPS * trace.step_hz)
 
 
@@ -43,9 +40,8 @@ def band_power(trace: Trace, band: Band, noise_bandwidth_hz: float) -> float:
     """The power in a band. Each point stands for the frequencies that are nearer to it than to the next."""
     freqs_hz = trace.freqs_hz
     half_hz = trace.step_hz / 2
-    borders_hz = np.concatenate(
-        [freqs_hz[:1] - half_hz, (freqs_hz[1:] + freqs_hz[:-1]) / 2, freqs_hz[-1:] + half_hz]
-    )
+    middles_hz = (freqs_hz[1:] + freqs_hz[:-1]) / 2
+    borders_hz = np.concatenate([freqs_hz[:1] - half_hz, middles_hz, freqs_hz[-1:] + half_hz])
     return float(np.diff(np.clip(borders_hz, band.low_hz, band.high_hz)) @ trace.powers / noise_bandwidth_hz)
 
 
@@ -60,11 +56,6 @@ def weighted_running_mean(values: Floats, weights: Floats) -> Floats:
     """The mean under a sliding kernel. It convolves, because running sums would lose the weak values."""
     total_weights = np.convolve(np.ones(values.size), weights, "same")
     return np.asarray(np.convolve(values, weights, "same") / total_weights)
-
-
-def lowest_stretch(powers: Floats, points: float) -> float:
-    """The lowest running mean of the powers. A flat floor cannot lie above it."""
-    return float(running_mean(powers, max(5, points)).min())
 
 
 def scatter_db(levels_db: Floats, lag: int) -> Floats:
@@ -82,9 +73,3 @@ def highest_medians(values: Floats, count: int) -> Floats:
     medians = np.pad([np.median(block) for block in blocks], 1, "edge")
     highest = np.max([medians[:-2], medians[1:-1], medians[2:]], axis=0)
     return np.repeat(highest, [block.size for block in blocks])
-
-
-def flanks(values: Floats, lag: int) -> Floats:
-    """The higher of the values so many points to either side."""
-    padded = np.pad(values, lag, "edge")
-    return np.maximum(padded[: -2 * lag], padded[2 * lag :])

@@ -2,17 +2,10 @@
 
 from core.method.protection import analogue, digital, sound
 from core.method.protection.case import NotCoveredError, ProtectionCase, ProtectionRatio
-from core.method.protection.systems import ANALOGUE_TV, CARRIERS, System, family_name, parse_system
+from core.method.protection.systems import ANALOGUE_TV, CARRIERS, family_name, parse_system
 from core.model.message import Message
 
-__all__ = [
-    "NotCoveredError",
-    "ProtectionCase",
-    "ProtectionRatio",
-    "System",
-    "parse_system",
-    "protection_ratio",
-]
+__all__ = ["NotCoveredError", "ProtectionCase", "ProtectionRatio", "parse_system", "protection_ratio"]
 
 _RULES = {
     ("DVB-T", "DVB-T"): digital.dvbt_against_dvbt,
@@ -42,17 +35,14 @@ def protection_ratio(case: ProtectionCase) -> ProtectionRatio:
     wanted, unwanted = case.wanted.family, case.unwanted.family
     rule = _RULES.get((wanted, unwanted))
     if rule is None:
-        raise case.not_covered(_what_is_covered(wanted))
+        name = family_name(wanted)
+        covered = [family_name(other) for family, other in _RULES if family == wanted]
+        if not covered:
+            raise case.not_covered(Message("protection.protects_against_nothing", wanted=name))
+        raise case.not_covered(Message("protection.protects_only_against", wanted=name, unwanted=covered))
     if case.carrier_offset_mhz is not None and ANALOGUE_TV not in (wanted, unwanted):
         raise case.not_covered(Message("protection.carrier_offset_needs_analogue"))
     is_between_analogue = rule in (analogue.against_analogue, analogue.against_carrier)
     if (case.line_offset is not None or case.image) and not is_between_analogue:
         raise case.not_covered(Message("protection.line_offset_needs_analogue"))
     return rule(case)
-
-
-def _what_is_covered(family: str) -> Message:
-    covered = [family_name(unwanted) for wanted, unwanted in _RULES if wanted == family]
-    if not covered:
-        return Message("protection.protects_against_nothing", wanted=family_name(family))
-    return Message("protection.protects_only_against", wanted=family_name(family), unwanted=covered)

@@ -1,13 +1,6 @@
 """Ratios that protect analogue TV's picture. The clauses and tables are those of annex 5."""
 
-from core.method.protection.case import (
-    ProtectionCase,
-    ProtectionRatio,
-    clause_db,
-    from_clause,
-    from_table,
-    rows,
-)
+from core.method.protection.case import ProtectionCase, ProtectionRatio, by_clause, by_table, clause_db, rows
 from core.method.protection.systems import ANALOGUE_TV, System
 from core.model.errors import in_range
 from core.model.message import Message
@@ -56,7 +49,7 @@ def against_dab(case: ProtectionCase) -> ProtectionRatio:
     offset_mhz = case.carrier_offset_mhz
     if offset_mhz is None:
         raise case.not_covered(Message("protection.table_9_needs_carrier"))
-    ratio = from_table(9, case.at_offset(9, case.interference, offset_mhz), case.interference_name)
+    ratio = by_table(9, case.at_offset(9, case.interference, offset_mhz), case.interference_name)
     next_row = next(row for row in rows(9) if float(row["offset_mhz"]) >= round(offset_mhz, 6))
     systems = next_row["only"].split()
     if systems and case.wanted.analogue_name not in systems:
@@ -71,13 +64,13 @@ def against_dvb(case: ProtectionCase) -> ProtectionRatio:
     offset_mhz, interference = case.carrier_offset_mhz, case.interference_name
     if offset_mhz is None and case.channels == 0:
         ratio_db = case.cell(28, case.interference, width_mhz=f"{case.width_mhz:g}")
-        return from_table(28, ratio_db, Message("protection.co_channel_for", kind=interference))
+        return by_table(28, ratio_db, Message("protection.co_channel_for", kind=interference))
     if case.width_mhz != 8:
         raise case.not_covered(Message("protection.needs_8_mhz", number=29))
     if offset_mhz is None:
         offset_mhz = case.offset_mhz + _VISION_BELOW_CENTRE_MHZ
     description = Message("protection.from_vision_carrier", offset_mhz=offset_mhz, kind=interference)
-    return from_table(29, case.at_offset(29, case.interference, offset_mhz), description)
+    return by_table(29, case.at_offset(29, case.interference, offset_mhz), description)
 
 
 def _co_channel(case: ProtectionCase) -> ProtectionRatio:
@@ -91,7 +84,7 @@ def _co_channel(case: ProtectionCase) -> ProtectionRatio:
     else:
         column = case.interference
         description = Message("protection.at_line_offset", twelfths=twelfths, kind=case.interference_name)
-    ratio = from_table(1, case.cell(1, column, twelfths=str(twelfths)), description)
+    ratio = by_table(1, case.cell(1, column, twelfths=str(twelfths)), description)
     if case.wanted.modulation == case.unwanted.modulation:
         return ratio
     correction_db = clause_db("1.2", f"{case.wanted.modulation} against {case.unwanted.modulation}")
@@ -104,12 +97,12 @@ def _adjacent(case: ProtectionCase) -> ProtectionRatio:
     lower = Message("protection.lower_adjacent_for", kind=case.interference_name)
     if case.channels == 1:
         key = "upper for D and K" if wanted in ("D", "K") else "upper for other systems"
-        ratio = from_clause("1.3", key, Message("protection.upper_adjacent_for", kind=case.interference_name))
+        ratio = by_clause("1.3", key, Message("protection.upper_adjacent_for", kind=case.interference_name))
     elif _band(case) == "vhf":
         key = "lower against AM sound" if unwanted == "L" else "lower against FM sound"
-        ratio = from_clause("1.3", key, lower).with_note(Message("protection.sound_below_vision"))
+        ratio = by_clause("1.3", key, lower).with_note(Message("protection.sound_below_vision"))
     else:
-        ratio = from_table(2, case.cell(2, "ratio", wanted=wanted, unwanted=unwanted), lower)
+        ratio = by_table(2, case.cell(2, "ratio", wanted=wanted, unwanted=unwanted), lower)
     if _is_continuous(case):
         return ratio.plus(clause_db("1.3", "continuous"), Message("protection.for_continuous"))
     return ratio
@@ -124,7 +117,7 @@ def _image_channel(case: ProtectionCase) -> ProtectionRatio:
     wanted, unwanted = case.wanted["letter"], case.unwanted["letter"]
     ratio_db = case.cell(number, "ratio", wanted=wanted, unwanted=unwanted, channels=str(case.channels))
     description = Message("protection.image_channel", channels=case.channels, kind=case.interference_name)
-    return from_table(number, ratio_db, description)
+    return by_table(number, ratio_db, description)
 
 
 def _overlapping(case: ProtectionCase, offset_mhz: float) -> ProtectionRatio:
@@ -142,7 +135,7 @@ def _overlapping(case: ProtectionCase, offset_mhz: float) -> ProtectionRatio:
         control = Message("protection.not_controlled")
     ratio_db = max(case.interpolate(number, _curve(case.wanted, row), offset_mhz) for row in candidates)
     description = Message("protection.overlapping", control=control, kind=case.interference_name)
-    ratio = from_table(number, ratio_db, description)
+    ratio = by_table(number, ratio_db, description)
     if number == 7 and is_controlled and twelfths not in (0, 1):
         ratio = ratio.with_note(Message("protection.table_7_reconstructed"))
     favourable = _FAVOURABLE_IN_COLOUR if offset_mhz >= _COLOUR_RANGE_MHZ[0] else _FAVOURABLE_IN_LUMINANCE

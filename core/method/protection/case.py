@@ -1,6 +1,5 @@
 """The case for which a protection ratio is asked, the ratio, and the ways to read the annex's tables."""
 
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Self
 
@@ -10,6 +9,8 @@ from core.method.protection.systems import System, family_name
 from core.method.tables import table
 from core.model.errors import InputError, in_range
 from core.model.message import Message
+
+RatioCurve = list[tuple[float, float]]  # rising offsets, each with its value in dB
 
 # Stations on one channel are offset from each other by up to three steps of 166.67 kHz.
 _SAME_CHANNEL_MHZ = 0.5001
@@ -46,16 +47,13 @@ class ProtectionCase:
     wanted: System
     unwanted: System
     _: KW_ONLY
-    offset_mhz: float = 0.0
-    """Between the centres of channels or blocks, or between sound carriers."""
-    carrier_offset_mhz: float | None = None
-    """The same, but with the vision carrier standing for an analogue TV signal."""
+    offset_mhz: float = 0.0  # between the centres of channels or blocks, or between sound carriers
+    carrier_offset_mhz: float | None = None  # the same, with analogue TV taken at its vision carrier
     width_mhz: float = 8.0
     reception: str | None = None
     interference: str = "tropospheric"
     band: str | None = None
-    line_offset: int | None = None
-    """In twelfths of the line frequency."""
+    line_offset: int | None = None  # in twelfths of the line frequency
     precision: bool = False
     image: bool = False
     percentile: int = 90
@@ -94,13 +92,11 @@ class ProtectionCase:
     def at_offset(self, number: int, column: str, offset: float, unit: str = "MHz") -> float:
         """A table's value at an offset, on straight lines between the rows."""
         key = f"offset_{unit.lower()}"
-        points = [(float(row[key]), self._value(number, row, column)) for row in rows(number)]
-        return self.interpolate(number, points, offset, unit)
+        curve = [(float(row[key]), self._value(number, row, column)) for row in rows(number)]
+        return self.interpolate(number, curve, offset, unit)
 
-    def interpolate(
-        self, number: int, points: Sequence[tuple[float, float]], offset: float, unit: str = "MHz"
-    ) -> float:
-        offsets, values_db = zip(*points, strict=True)
+    def interpolate(self, number: int, curve: RatioCurve, offset: float, unit: str = "MHz") -> float:
+        offsets, values_db = zip(*curve, strict=True)
         low, high = offsets[0], offsets[-1]
         if not low <= round(offset, 6) <= high:
             reason = Message("protection.outside_table", number=number, low=low, high=high, unit=unit)
@@ -125,9 +121,9 @@ def clause_db(clause: str, key: str) -> float:
     return float(row["db"])
 
 
-def from_table(number: int, ratio_db: float, description: Message) -> ProtectionRatio:
+def by_table(number: int, ratio_db: float, description: Message) -> ProtectionRatio:
     return ProtectionRatio(ratio_db, Message("protection.table", number=number), description)
 
 
-def from_clause(clause: str, key: str, description: Message) -> ProtectionRatio:
+def by_clause(clause: str, key: str, description: Message) -> ProtectionRatio:
     return ProtectionRatio(clause_db(clause, key), Message("protection.clause", clause=clause), description)

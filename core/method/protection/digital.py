@@ -1,6 +1,6 @@
 """Ratios that protect DVB-T and DVB-T2. The clauses and tables are those of annex 5."""
 
-from core.method.protection.case import ProtectionCase, ProtectionRatio, clause_db, from_table, rows
+from core.method.protection.case import ProtectionCase, ProtectionRatio, by_table, clause_db, rows
 from core.model.message import Message
 
 DAB_BLOCK_MHZ = 1.536
@@ -23,9 +23,9 @@ def dvbt_against_dvbt(case: ProtectionCase) -> ProtectionRatio:
         return _by_mode(case, 13, Message("protection.co_channel"))
     ratio_db = case.cell(14, "ratio", channels="1" if case.offset_mhz > 0 else "-1")
     if case.channels in (-1, 1):
-        return from_table(14, ratio_db, Message("protection.adjacent_channel"))
+        return by_table(14, ratio_db, Message("protection.adjacent_channel"))
     if abs(case.offset_mhz) < case.width_mhz:
-        ratio = from_table(14, ratio_db, Message("protection.overlapping_channels"))
+        ratio = by_table(14, ratio_db, Message("protection.overlapping_channels"))
         return ratio.with_note(Message("protection.overlap_understated"))
     raise case.not_covered(Message("protection.table_14_ends"))
 
@@ -61,22 +61,21 @@ def dvbt2_against_dvb(case: ProtectionCase) -> ProtectionRatio:
     """Clauses 5.1 to 5.4."""
     (reference,) = rows(30)
     mode = case.wanted.traits or reference
-    ratio = _t2_co_channel(case, mode) if case.channels == 0 else _t2_adjacent(case, mode, reference)
+    if case.channels == 0:
+        reception = case.reception or "fixed"
+        column = _T2_CHANNEL_TYPES.get(reception, reception)
+        ratio_db = case.cell(31, column, constellation=mode["constellation"], code_rate=mode["code_rate"])
+        ratio = by_table(31, ratio_db, Message(f"protection.t2_co_channel_{column}"))
+    else:
+        ratio = _t2_adjacent(case, mode, reference)
+    extended_db = clause_db("5.4", "extended carriers")
     if not case.wanted.traits:
-        extended_db = clause_db("5.4", "extended carriers")
         return ratio.with_note(Message("protection.reference_mode", extended_db=extended_db))
     if _differs(mode, reference, "pilot_pattern", "fec_frame"):
         ratio = ratio.with_note(Message("protection.only_pp7_and_long_frames"))
     if mode.get("extended"):
-        return ratio.plus(clause_db("5.4", "extended carriers"), Message("protection.for_extended"))
+        return ratio.plus(extended_db, Message("protection.for_extended"))
     return ratio
-
-
-def _t2_co_channel(case: ProtectionCase, mode: dict[str, str]) -> ProtectionRatio:
-    reception = case.reception or "fixed"
-    channel_type = _T2_CHANNEL_TYPES.get(reception, reception)
-    ratio_db = case.cell(31, channel_type, constellation=mode["constellation"], code_rate=mode["code_rate"])
-    return from_table(31, ratio_db, Message(f"protection.t2_co_channel_{channel_type}"))
 
 
 def _t2_adjacent(case: ProtectionCase, mode: dict[str, str], reference: dict[str, str]) -> ProtectionRatio:
@@ -90,7 +89,7 @@ def _t2_adjacent(case: ProtectionCase, mode: dict[str, str], reference: dict[str
     half_dbm = case.cell(32, "overload_50_dbm", offset_mhz=offset_mhz)
     description = Message("protection.t2_adjacent", channels=case.channels, percentile=case.percentile)
     note = Message("protection.overload_thresholds", tenth_dbm=tenth_dbm, half_dbm=half_dbm)
-    return from_table(32, ratio_db, description).with_note(note)
+    return by_table(32, ratio_db, description).with_note(note)
 
 
 def _differs(mode: dict[str, str], reference: dict[str, str], *parts: str) -> bool:
@@ -100,7 +99,7 @@ def _differs(mode: dict[str, str], reference: dict[str, str], *parts: str) -> bo
 def _by_configuration(case: ProtectionCase, number: int, position: Message) -> ProtectionRatio:
     name = case.wanted["configuration"]
     description = Message("protection.in_configuration", position=position, configuration=name)
-    return from_table(number, case.cell(number, "ratio", configuration=name), description)
+    return by_table(number, case.cell(number, "ratio", configuration=name), description)
 
 
 def _by_mode(case: ProtectionCase, number: int, position: Message) -> ProtectionRatio:
@@ -113,4 +112,4 @@ def _by_mode(case: ProtectionCase, number: int, position: Message) -> Protection
     mode = f"{constellation} {code_rate}"
     reception_name = Message(f"protection.reception_{reception.replace('-', '_')}")
     description = Message("protection.in_mode", position=position, mode=mode, reception=reception_name)
-    return from_table(number, ratio_db, description)
+    return by_table(number, ratio_db, description)

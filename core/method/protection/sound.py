@@ -1,6 +1,6 @@
 """Ratios that protect FM, LF, MF and T-DAB sound. The clauses and tables are those of annex 5."""
 
-from core.method.protection.case import ProtectionCase, ProtectionRatio, clause_db, from_clause, from_table
+from core.method.protection.case import ProtectionCase, ProtectionRatio, by_clause, by_table, clause_db
 from core.method.protection.digital import DAB_BLOCK_MHZ
 from core.model.message import Message
 
@@ -26,7 +26,7 @@ def fm_against_fm(case: ProtectionCase) -> ProtectionRatio:
     ratio_db = case.at_offset(number, column, abs(case.offset_mhz) * 1e3, "kHz")
     kind = case.interference_name
     description = Message(f"protection.fm_{sound}", wanted=wanted_khz, unwanted=unwanted_khz, kind=kind)
-    ratio = from_table(number, ratio_db, description)
+    ratio = by_table(number, ratio_db, description)
     return ratio.with_note(Message("protection.table_12_corrected")) if number == 12 else ratio
 
 
@@ -36,7 +36,7 @@ def am_against_am(case: ProtectionCase) -> ProtectionRatio:
     offset_khz = round(abs(case.offset_mhz) * 1e3, 3)
     if offset_khz == 0:
         kind = "synchronised" if case.wanted["network"] or case.unwanted["network"] else wave
-        ratio = from_clause("3.1", kind, Message(f"protection.am_co_channel_{kind}"))
+        ratio = by_clause("3.1", kind, Message(f"protection.am_co_channel_{kind}"))
         return ratio.with_note(Message("protection.clause_3_1_corrected"))
     if offset_khz != _AM_RASTER_KHZ:
         raise case.not_covered(Message("protection.needs_am_channel", raster_mhz=_AM_RASTER_KHZ / 1e3))
@@ -44,7 +44,7 @@ def am_against_am(case: ProtectionCase) -> ProtectionRatio:
         raise case.not_covered(Message("protection.needs_am_case"))
     letters = (case.wanted["case"], case.unwanted["case"] or case.wanted["case"])
     worse = max(letters, key=lambda letter: clause_db("3.2", letter))
-    ratio = from_clause("3.2", worse, Message("protection.am_adjacent", letter=worse))
+    ratio = by_clause("3.2", worse, Message("protection.am_adjacent", letter=worse))
     if wave == "fluctuating":
         return ratio.plus(clause_db("3.2", wave), Message("protection.for_fluctuating"))
     return ratio
@@ -55,7 +55,7 @@ def dab_against_dab(case: ProtectionCase) -> ProtectionRatio:
     _require_mobile_or_portable(case)
     if abs(case.offset_mhz) >= DAB_BLOCK_MHZ:
         raise case.not_covered(Message("protection.clause_4_2_needs_overlap"))
-    return from_clause("4.2", "overlapping blocks", Message("protection.overlapping_blocks"))
+    return by_clause("4.2", "overlapping blocks", Message("protection.overlapping_blocks"))
 
 
 def dab_against_dvb(case: ProtectionCase) -> ProtectionRatio:
@@ -65,7 +65,7 @@ def dab_against_dvb(case: ProtectionCase) -> ProtectionRatio:
     if column == "mobile":
         _require_mobile_or_portable(case)
     description = Message(f"protection.dab_{column}", width_mhz=case.width_mhz)
-    return from_table(number, case.at_offset(number, column, case.offset_mhz), description)
+    return by_table(number, case.at_offset(number, column, case.offset_mhz), description)
 
 
 def dab_against_analogue(case: ProtectionCase) -> ProtectionRatio:
@@ -74,7 +74,7 @@ def dab_against_analogue(case: ProtectionCase) -> ProtectionRatio:
     number, offset_mhz = _DAB_ANALOGUE_TABLES.get(case.unwanted.analogue_name), case.carrier_offset_mhz
     if number is None or offset_mhz is None:
         raise case.not_covered(Message("protection.needs_system", systems=list(_DAB_ANALOGUE_TABLES)))
-    ratio = from_table(number, case.at_offset(number, "ratio", offset_mhz), Message("protection.band_iii"))
+    ratio = by_table(number, case.at_offset(number, "ratio", offset_mhz), Message("protection.band_iii"))
     if number == 26 and offset_mhz < -1:
         return ratio.with_note(Message("protection.table_26_shifted"))
     return ratio

@@ -12,20 +12,16 @@ ANALOGUE_TV = "analogue TV"
 CARRIERS = ("CW", "FM-sound", "AM-sound")
 
 # For each family: the words that name it, and each trait with its words. Those of "" are ignored.
+_AM_TRAITS = {"case": "[abcd]", "wave": "fluctuating", "network": "synchroni[sz]ed", "": "case"}
+_ANALOGUE_TRAITS = {"colour": "pal|secam", "letter": "[dk]1|[bdghikl]"}
 _GRAMMAR = {
     "T-DAB": (r"t? ?dab\+?", {}),
     "CW": ("cw", {}),
     "FM-sound": ("fm sound", {}),
     "AM-sound": ("am sound", {}),
     "FM": ("fm", {"stereo": "mono|stereo|polar", "deviation_khz": r"(?:50|75)(?= ?khz|\b)", "": "khz"}),
-    "AM": (
-        "am|lf mf|lf|mf",
-        {"case": "[abcd]", "wave": "fluctuating", "network": "synchroni[sz]ed", "": "case"},
-    ),
-    ANALOGUE_TV: (
-        "analog(?:ue)?(?: tv)?|atv|(?=pal|secam)",
-        {"colour": "pal|secam", "letter": "[dk]1|[bdghikl]"},
-    ),
+    "AM": ("am|lf mf|lf|mf", _AM_TRAITS),
+    ANALOGUE_TV: ("analog(?:ue)?(?: tv)?|atv|(?=pal|secam)", _ANALOGUE_TRAITS),
     "DVB-T": (r"dvb ?t(?= rpc)", {"configuration": "rpc ?[123]"}),
 }
 
@@ -65,12 +61,8 @@ def parse_system(text: str) -> System:
     for family, (names, traits) in _GRAMMAR.items():
         if name := re.search(rf"\b(?:{names})(?!\w)|\b(?:{names})(?=pal|secam)", words):
             return System(family, _parse_traits(_without(name), traits, text))
-    if re.search(r"dvb|\bt ?2\b", words):
-        return _parse_dvb(text)
-    raise InputError(Message("protection.no_system", text=text, examples=Message("protection.examples")))
-
-
-def _parse_dvb(text: str) -> System:
+    if not re.search(r"dvb|\bt ?2\b", words):
+        raise InputError(Message("protection.no_system", text=text, examples=Message("protection.examples")))
     parts = mode_parts(text)
     if not names_only_standard(text):
         mode = dict(parts)

@@ -1,7 +1,4 @@
-"""From a campaign's rows to its results: each zone's service, and the interference to it.
-
-Clause numbers are those of the RCC method.
-"""
+"""From a campaign's rows to each zone's service, and the interference to it (RCC method, 10.2, 10.3)."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -25,9 +22,8 @@ def assess(campaign: Campaign) -> CampaignResults:
         visits_by_zone[visit.zone].append(visit)
     plan = list(campaign.sites_by_name.values())
     transmitters = list(campaign.transmitters_by_name.values())
-    zones = [
-        assess_zone(zone, transmitters, visits_by_zone[zone.name], campaign.exclusions, plan) for zone in plan
-    ]
+    exclusions = campaign.exclusions
+    zones = (assess_zone(zone, transmitters, visits_by_zone[zone.name], exclusions, plan) for zone in plan)
     return CampaignResults(campaign, tuple(zones))
 
 
@@ -39,15 +35,12 @@ def assess_zone(
     plan: Sequence[PlannedZone] = (),
 ) -> ZoneAssessment:
     """Judge each transmitter in one zone. Its distance from the other zones of the `plan` is checked."""
-    wanted: list[Series] = []
-    interferers: list[Series] = []
+    measured = []
     for transmitter in transmitters:
         own_visits = [visit for visit in visits if visit.transmitter == transmitter.name]
-        series = make_series(zone, transmitter, own_visits, exclusions)
-        if transmitter.interferer:
-            interferers.append(series)
-        else:
-            wanted.append(series)
+        measured.append(make_series(zone, transmitter, own_visits, exclusions))
+    wanted = [series for series in measured if not series.transmitter.interferer]
+    interferers = [series for series in measured if series.transmitter.interferer]
     return ZoneAssessment(
         site=zone,
         wanted=tuple(_judge_wanted(series, interferers) for series in wanted),
@@ -66,7 +59,7 @@ def _judge_wanted(series: Series, interferers: Sequence[Series]) -> WantedSeries
     setups = series.setups
     emed_dbuvm = setups[0].emed_dbuvm if setups else None
     nuisances = nuisances_to(series, interferers)
-    usable_dbuvm = usable_field_dbuvm(series.transmitter, emed_dbuvm, nuisances, interferers)
+    usable_dbuvm = usable_field_dbuvm(series, emed_dbuvm, nuisances, interferers)
     margin_db = None
     if usable_dbuvm is not None and result.e_norm_dbuvm is not None:
         margin_db = result.e_norm_dbuvm - usable_dbuvm

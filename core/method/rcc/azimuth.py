@@ -8,24 +8,20 @@ from pygeomag.wmm.wmm_2025 import WMM_2025
 
 from core.model.position import Point
 
-MAX_DEVIATION_DEG = 15.0
-"""How far a signal may arrive from the bearing to its transmitter."""
+MAX_DEVIATION_DEG = 15.0  # how far a signal may arrive from the bearing to its transmitter
 
 # Each model holds for five years from its own.
 _MODELS = {2020: GeoMag(coefficients_data=WMM_2020), 2025: GeoMag(coefficients_data=WMM_2025)}
 
 
 def declination_deg(point: Point, alt_m: float, when: date | float) -> float | None:
-    """The magnetic declination, east positive, by the World Magnetic Model.
-
-    None outside the model's years, or near a magnetic pole.
-    """
+    """The magnetic declination, east positive, by the World Magnetic Model."""
     year = decimal_year_from_date(when) if isinstance(when, date) else when
     model = _MODELS.get(5 * int(year // 5))
-    if model is None:
+    if model is None:  # outside the models' years
         return None
     field = model.calculate(point.lat, point.lon, alt_m / 1e3, year)
-    return None if field.in_blackout_zone else float(field.d)
+    return None if field.in_blackout_zone else float(field.d)  # the zone is near a magnetic pole
 
 
 def true_azimuth_deg(

@@ -13,6 +13,7 @@ from core.model.message import Message
 from core.model.mode import Mode
 
 OUTDOOR_SIGMA_DB = 5.5  # the spread of the field between locations (В.1.6)
+BAND_III_MAN_MADE_NOISE_DB = 1  # table В.14
 
 _PORTABLE_DB = 7.0  # what portable reception adds to Emin (table В.10)
 _NOISE_FIGURE_DB = 6  # our default, since В2 gives none
@@ -45,8 +46,6 @@ class LinkBudget:
 
 @dataclass(frozen=True)
 class _BandFigures:
-    """The method's figures for one band."""
-
     reference_hz: float  # table В.10
     emin_over_cn_db: float  # table В.10, fixed reception
     man_made_noise_db: float  # table В.14
@@ -57,7 +56,7 @@ class _BandFigures:
 
 
 _BAND_FIGURES = {
-    TvBand.III: _BandFigures(200e6, 18, 1, 8, 3.0, 7, 2),
+    TvBand.III: _BandFigures(200e6, 18, BAND_III_MAN_MADE_NOISE_DB, 8, 3.0, 7, 2),
     TvBand.IV: _BandFigures(500e6, 24, 0, 7, 6.2, 10, 3),
     TvBand.V: _BandFigures(800e6, 28, 0, 7, 6.2, 12, 5),
 }
@@ -130,7 +129,6 @@ def _band_figures(channel: Channel) -> _BandFigures:
     if channel.tv_band is None:
         vhf = f"{TvBand.III.low_hz / 1e6:g}–{TvBand.III.high_hz / 1e6:g}"
         uhf = f"{TvBand.IV.low_hz / 1e6:g}–{TvBand.V.high_hz / 1e6:g}"
-        raise InputError(
-            Message("emed.outside_tv_bands", freq_mhz=channel.freq_hz / 1e6, ranges_mhz=[vhf, uhf])
-        )
+        freq_mhz = channel.freq_hz / 1e6
+        raise InputError(Message("emed.outside_tv_bands", freq_mhz=freq_mhz, ranges_mhz=[vhf, uhf]))
     return _BAND_FIGURES[channel.tv_band]

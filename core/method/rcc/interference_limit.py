@@ -53,7 +53,7 @@ def _leak_from_wanted(series: Series, wanted: Sequence[Series]) -> tuple[float, 
     if wanted and not leaks and not was_always_alone(series):
         # None of them was measured, so they could account for any field.
         return inf, [MethodWarning(WarningCode.SHARED_UNMEASURED, {"name": wanted[0].transmitter.name})]
-    return power_sum_db(leak.e_dbuvm for leak in leaks), leak_warnings(series, wanted)
+    return power_sum_db(e_dbuvm for _, e_dbuvm in leaks), leak_warnings(series, wanted)
 
 
 def _least_own_fields_dbuvm(series: Series, leak_dbuvm: float) -> list[float]:

@@ -1,7 +1,6 @@
 """What another transmitter on the channel adds to a measured field, unless it is off (RCC method, 8.9)."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from core.method.estimators.identity import share_a_channel
 from core.method.rcc.interference import discrimination_db
@@ -10,13 +9,6 @@ from core.model.campaign_results import Series, counted_visits
 from core.model.warnings import MethodWarning, WarningCode
 
 _HARMLESS_LEAK_DB = 10.0  # a signal this far down adds 0.4 dB
-
-
-class Leak(NamedTuple):
-    """The field that a transmitter may give in a standard antenna that is aimed at another."""
-
-    transmitter: str
-    e_dbuvm: float
 
 
 def on_same_channel(series: Series, others: Sequence[Series]) -> list[Series]:
@@ -28,13 +20,13 @@ def was_always_alone(series: Series) -> bool:
     return all(checked.is_alone for checked in counted_visits(series.entries))
 
 
-def leaks_into(series: Series, others: Sequence[Series]) -> list[Leak]:
-    """The leak from each of the others that has been measured."""
+def leaks_into(series: Series, others: Sequence[Series]) -> list[tuple[str, float]]:
+    """The measured others' names, each with its field in a standard antenna aimed at this transmitter."""
     leaks = []
     for other in others:
         if other.e_dbuvm is not None:
             rejected_db = discrimination_db(angle_between_deg(series, other), series.transmitter.tuning)
-            leaks.append(Leak(other.transmitter.name, other.e_dbuvm - rejected_db))
+            leaks.append((other.transmitter.name, other.e_dbuvm - rejected_db))
     return leaks
 
 
@@ -43,7 +35,7 @@ def leak_warnings(series: Series, others: Sequence[Series]) -> list[MethodWarnin
     if series.e_dbuvm is None or was_always_alone(series):
         return []
     return [
-        MethodWarning(WarningCode.SHARED_CHANNEL, {"name": leak.transmitter, "leak_dbuvm": leak.e_dbuvm})
-        for leak in leaks_into(series, others)
-        if leak.e_dbuvm > series.e_dbuvm - _HARMLESS_LEAK_DB
+        MethodWarning(WarningCode.SHARED_CHANNEL, {"name": name, "leak_dbuvm": leak_dbuvm})
+        for name, leak_dbuvm in leaks_into(series, others)
+        if leak_dbuvm > series.e_dbuvm - _HARMLESS_LEAK_DB
     ]

@@ -2,13 +2,7 @@
 
 from collections.abc import Sequence
 
-from core.method.protection import (
-    NotCoveredError,
-    ProtectionCase,
-    ProtectionRatio,
-    parse_system,
-    protection_ratio,
-)
+from core.method import protection
 from core.method.rcc.emed import Reception
 from core.method.rcc.interference import discrimination_db, power_sum_db
 from core.method.rcc.series import angle_between_deg
@@ -25,16 +19,13 @@ def nuisances_to(wanted: Series, interferers: Sequence[Series]) -> tuple[Nuisanc
 
 
 def usable_field_dbuvm(
-    wanted: Transmitter,
-    emed_dbuvm: float | None,
-    nuisances: Sequence[Nuisance],
-    interferers: Sequence[Series],
+    wanted: Series, emed_dbuvm: float | None, nuisances: Sequence[Nuisance], interferers: Sequence[Series]
 ) -> float | None:
     """The power sum of Emed and the nuisance fields. None with no nuisance, or if a term is not known."""
     if emed_dbuvm is None or not nuisances:
         return None
     for interferer in interferers:
-        if interferer.e_dbuvm is None and _is_same_or_adjacent(wanted, interferer.transmitter):
+        if interferer.e_dbuvm is None and _is_same_or_adjacent(wanted.transmitter, interferer.transmitter):
             return None
     fields_dbuvm = [emed_dbuvm]
     for nuisance in nuisances:
@@ -70,7 +61,7 @@ def _nuisance(wanted: Series, interferer: Series) -> Nuisance | None:
 
 def _protection_ratio(
     wanted: Transmitter, interferer: Transmitter, reception: str | None
-) -> ProtectionRatio | None:
+) -> protection.ProtectionRatio | None:
     """The pair's ratio, if the tables have one that can be trusted."""
     if not wanted.mode or wanted.width_hz != interferer.width_hz:
         return None
@@ -79,15 +70,15 @@ def _protection_ratio(
     ratios = set()
     for system in systems:
         try:
-            case = ProtectionCase(
-                parse_system(wanted.mode),
-                parse_system(system),
+            case = protection.ProtectionCase(
+                protection.parse_system(wanted.mode),
+                protection.parse_system(system),
                 offset_mhz=(interferer.freq_hz - wanted.freq_hz) / 1e6,
                 width_mhz=wanted.width_hz / 1e6,
                 reception=reception,
             )
-            ratios.add(protection_ratio(case))
-        except NotCoveredError:
+            ratios.add(protection.protection_ratio(case))
+        except protection.NotCoveredError:
             return None
         if case.channels is None:  # the annex's ratio for a partial overlap would hide real harm
             return None

@@ -72,22 +72,20 @@ def _source_flags(sweep: Sweep, setup: Setup, stamp: Reading) -> set[Flag]:
     """The flags that are known before the spectrum is looked at."""
     is_unchecked_broadcast = sweep.linearity is Linearity.TOO_WEAK and sweep.broadcast
     is_nonlinear = sweep.linearity is Linearity.NONLINEAR or is_unchecked_broadcast
-    day = stamp.time[:10]
-    return raised_flags(
-        {
-            Flag.OVERLOAD: sweep.clipped,
-            Flag.NONLINEAR: is_nonlinear and not sweep.clipped,
-            Flag.UNDERRANGE: sweep.underrange,
-            Flag.PARTIAL: not sweep.spectrum.span.holds(signal_band(setup)),
-            Flag.UNCALIBRATED: not setup.is_calibrated,
-            Flag.CALIBRATION_EXPIRED: setup.calibration_expires is not None
-            and day > setup.calibration_expires,
-            Flag.DROPPED_SAMPLES: sweep.dropped,
-            Flag.UNSTEADY: sweep.unsteady,
-            Flag.NO_SIGNAL: not sweep.broadcast,
-            Flag.SHORT: sweep.short,
-        }
-    )
+    expires = setup.calibration_expires
+    conditions = {
+        Flag.OVERLOAD: sweep.clipped,
+        Flag.NONLINEAR: is_nonlinear and not sweep.clipped,
+        Flag.UNDERRANGE: sweep.underrange,
+        Flag.PARTIAL: not sweep.spectrum.span.holds(signal_band(setup)),
+        Flag.UNCALIBRATED: not setup.is_calibrated,
+        Flag.CALIBRATION_EXPIRED: expires is not None and stamp.time[:10] > expires,
+        Flag.DROPPED_SAMPLES: sweep.dropped,
+        Flag.UNSTEADY: sweep.unsteady,
+        Flag.NO_SIGNAL: not sweep.broadcast,
+        Flag.SHORT: sweep.short,
+    }
+    return raised_flags(conditions)
 
 
 def _may_be_hidden(sweep: Sweep, setup: Setup, bound_power: float) -> bool:

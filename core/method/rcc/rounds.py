@@ -32,14 +32,11 @@ def minute_summaries(readings: Sequence[Reading]) -> Iterator[tuple[str, Summary
 
 
 def summarise(readings: Sequence[Reading]) -> Summary:
-    """Count the readings, and make histograms of their E and Enorm.
-
-    An overload ranks above every level: leaving it out would hide the very peaks that are sought.
-    """
+    """Count the readings, and make histograms of their E and Enorm."""
     valid = [reading for reading in readings if is_valid(reading)]
-    # A histogram takes each level with whether it is only an upper bound.
+    # An overload ranks above every level: leaving it out would hide the very peaks that are sought.
     overloads = [(inf, False) for reading in readings if Flag.OVERLOAD in reading.flags]
-    fields = []
+    fields = []  # a histogram takes each level with whether it is only an upper bound
     normalised = []
     for reading in valid:
         if reading.e_dbuvm is not None:

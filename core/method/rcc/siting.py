@@ -6,18 +6,12 @@ from statistics import median
 
 from core.method.estimators.geodesy import course, is_within, outside_m
 from core.method.rcc.field import DIPOLE_GAIN_DBI, LIGHT_M_PER_S
+from core.model import warnings
 from core.model.campaign import PlannedZone, Visit
 from core.model.campaign_results import CheckedVisit
 from core.model.position import Point
 from core.model.transmitter import Transmitter
-from core.model.warnings import (
-    MAX_HEIGHT_M,
-    MIN_HEIGHT_M,
-    MIN_ROOF_HEIGHT_M,
-    MIN_ZONE_SPACING_M,
-    MethodWarning,
-    WarningCode,
-)
+from core.model.warnings import MethodWarning, WarningCode
 
 ZONE_SIDE_M = 100.0  # 1.2.1
 ZONE_RADIUS_M = hypot(ZONE_SIDE_M / 2, ZONE_SIDE_M / 2)  # reaches the corners, however the square is turned
@@ -75,17 +69,13 @@ def spacing_warnings(zone: PlannedZone, plan: Iterable[PlannedZone]) -> Iterator
     if centre is None:
         return
     for other in plan:
-        if other is not zone and other.point and is_within(centre, other.point, MIN_ZONE_SPACING_M):
+        if other is not zone and other.point and is_within(centre, other.point, warnings.MIN_ZONE_SPACING_M):
             distance_m = int(course(centre, other.point).distance_m)
             yield MethodWarning(WarningCode.CLOSE_ZONES, {"zone": other.name, "distance_m": distance_m})
 
 
 def power_warnings(counted: Sequence[CheckedVisit], transmitter: Transmitter) -> Iterator[MethodWarning]:
-    """A warning if the zone's fields imply another power than the declared one (Г.2).
-
-    Too much is suspect on any path, but an upper bound cannot show it. Too little is suspect only on an
-    open path.
-    """
+    """A warning if the zone's fields imply another power than the declared one (Г.2)."""
     if transmitter.erp_w is None:
         return
     declared_dbw = 10 * log10(transmitter.erp_w) + DIPOLE_GAIN_DBI
@@ -96,9 +86,9 @@ def power_warnings(counted: Sequence[CheckedVisit], transmitter: Transmitter) ->
         if place is None or place.result.e_dbuvm is None or not checked.distance_m:
             continue
         excess_db = eirp_dbw(place.result.e_dbuvm, checked.distance_m) - declared_dbw
-        if not place.result.upper_bound:
+        if not place.result.upper_bound:  # too much is suspect on any path, but a bound cannot show it
             measured_excesses_db.append(excess_db)
-        if not checked.visit.obstructed:
+        if not checked.visit.obstructed:  # too little is suspect only on an open path
             open_path_excesses_db.append(excess_db)
     if measured_excesses_db and median(measured_excesses_db) >= _MAX_EIRP_ERROR_DB:
         yield MethodWarning(WarningCode.EIRP, {"excess_db": median(measured_excesses_db)})
@@ -111,9 +101,9 @@ def _height_warnings(visit: Visit) -> Iterator[MethodWarning]:
     if visit.height_m is None:
         yield MethodWarning(WarningCode.NO_HEIGHT)
     elif visit.on_roof:
-        if visit.height_m < MIN_ROOF_HEIGHT_M:
+        if visit.height_m < warnings.MIN_ROOF_HEIGHT_M:
             yield MethodWarning(WarningCode.ROOF_HEIGHT, {"height_m": visit.height_m})
-    elif visit.height_m < MIN_HEIGHT_M or visit.height_m > MAX_HEIGHT_M:
+    elif visit.height_m < warnings.MIN_HEIGHT_M or visit.height_m > warnings.MAX_HEIGHT_M:
         yield MethodWarning(WarningCode.HEIGHT, {"height_m": visit.height_m})
 
 
@@ -144,14 +134,12 @@ def _near_field_warnings(point: Point | None, transmitter: Transmitter) -> Itera
         yield MethodWarning(WarningCode.NEAR_FIELD, {"distance_m": distance_m, "far_m": far_m})
     else:
         aperture_m = _LARGEST_APERTURE_M * sqrt(distance_m / far_m)  # whose far field would begin here
-        yield MethodWarning(
-            WarningCode.MAYBE_NEAR_FIELD, {"distance_m": distance_m, "aperture_m": aperture_m}
-        )
+        values: dict[str, float | str] = {"distance_m": distance_m, "aperture_m": aperture_m}
+        yield MethodWarning(WarningCode.MAYBE_NEAR_FIELD, values)
 
 
 def _azimuth_warnings(visit: Visit) -> Iterator[MethodWarning]:
     """Say why the direction of arrival could not be checked (8.5)."""
     if visit.azimuth_deg is None:
-        yield MethodWarning(
-            WarningCode.NO_AZIMUTH if visit.compass_deg is None else WarningCode.NO_DECLINATION
-        )
+        code = WarningCode.NO_AZIMUTH if visit.compass_deg is None else WarningCode.NO_DECLINATION
+        yield MethodWarning(code)

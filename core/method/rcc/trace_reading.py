@@ -79,9 +79,17 @@ def _channel_level(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup) -
     if is_coarse or has_gaps:
         return ChannelLevel(power, flags | {Flag.COARSE}, noise_power)
 
-    plateau = _plateau(trace, rbw_hz, setup)
+    # σsp is of the trace's own points, since interpolating would smooth them.
+    offsets_hz = trace.freqs_hz - setup.freq_hz
+    blur_hz = max(0, rbw_hz - RBW_HZ)  # a wider filter brings the signal's edges further in
+    reach_hz = setup.tuning.scaled_hz(envelope.SIGMA_REACH_HZ) - blur_hz
+    plateau = _filtered_powers(trace, rbw_hz, offsets_hz[np.abs(offsets_hz) <= reach_hz], setup)
     sigma_sp_db = envelope.sigma_sp_db(subtract_noise(plateau, np.array(floor)))
-    return ChannelLevel(power, flags | _shape_flags(plateau), noise_power, sigma_sp_db)
+
+    # The tests for shapes that no echo gives need as many points as a receiver has.
+    powers = np.interp(np.linspace(0, plateau.size - 1, _PLATEAU_POINTS), np.arange(plateau.size), plateau)
+    shape = {Flag.OFF_CHANNEL: envelope.has_cliff(powers), Flag.NARROWBAND: envelope.has_narrow_peaks(powers)}
+    return ChannelLevel(power, flags | raised_flags(shape), noise_power, sigma_sp_db)
 
 
 def _filtered_powers(trace: Trace, rbw_hz: float, offsets_hz: Floats, setup: Setup) -> Floats:
@@ -94,22 +102,6 @@ def _filtered_powers(trace: Trace, rbw_hz: float, offsets_hz: Floats, setup: Set
         weights = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sigma_steps) ** 2)
         powers = trace_maths.weighted_running_mean(powers, weights)
     return np.interp(setup.freq_hz + offsets_hz, trace.freqs_hz[kept], powers, np.nan, np.nan)
-
-
-def _plateau(trace: Trace, rbw_hz: float, setup: Setup) -> Floats:
-    """The powers that σsp describes, at the trace's own points, since interpolating would smooth them."""
-    offsets_hz = trace.freqs_hz - setup.freq_hz
-    # A wider filter brings the signal's edges further in.
-    reach_hz = setup.tuning.scaled_hz(envelope.SIGMA_REACH_HZ) - max(0, rbw_hz - RBW_HZ)
-    return _filtered_powers(trace, rbw_hz, offsets_hz[np.abs(offsets_hz) <= reach_hz], setup)
-
-
-def _shape_flags(plateau: Floats) -> set[Flag]:
-    """The flags for shapes that no echo gives. Their tests need as many points as a receiver has."""
-    powers = np.interp(np.linspace(0, plateau.size - 1, _PLATEAU_POINTS), np.arange(plateau.size), plateau)
-    return raised_flags(
-        {Flag.OFF_CHANNEL: envelope.has_cliff(powers), Flag.NARROWBAND: envelope.has_narrow_peaks(powers)}
-    )
 
 
 def _stored_envelope(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup) -> Envelope:

@@ -32,7 +32,6 @@ def readings_needed(readings: Sequence[Reading]) -> int:
 
 
 def is_finished(readings: Sequence[Reading]) -> bool:
-    """Whether a place needs no more readings."""
     return len(readings) >= readings_needed(readings)
 
 

@@ -7,6 +7,5 @@ from importlib.resources import files
 
 @cache
 def table(name: str) -> tuple[dict[str, str], ...]:
-    """The rows of a packaged table."""
     text = files(__name__).joinpath(f"{name}.csv").read_text(encoding="utf-8")
     return tuple(csv.DictReader(text.splitlines()))

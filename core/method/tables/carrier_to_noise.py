@@ -29,26 +29,19 @@ def parse_mode(text: str) -> Mode:
 
 def carrier_to_noise(mode: Mode) -> CarrierToNoise:
     """Look the mode up. The table is narrowed part by part, so that a miss can name what would fit."""
-    rows = table("cn_dvbt2" if mode.is_t2 else "cn_dvbt")
-    for part, value in _table_keys(mode).items():
+    if mode.is_t2:
+        rows = table("cn_dvbt2")
+        particular = {"pilot_pattern": mode.pilot_pattern, "fec_frame": mode.fec_frame or DEFAULT_FEC_FRAME}
+    else:
+        rows = table("cn_dvbt")
+        particular = {"alpha": mode.alpha, "stream": mode.stream}
+    parts = {"constellation": mode.constellation, **particular, "code_rate": mode.code_rate}
+    for part, value in parts.items():
         matching = tuple(row for row in rows if row[part] == value)
         if not matching:
             choices = list(dict.fromkeys(row[part] for row in rows if row[part]))
-            raise InputError(_not_tabulated(mode, part, choices))
+            if not choices:
+                raise InputError(Message("mode.not_tabulated_with", mode=mode, part=part_name(part)))
+            raise InputError(Message("mode.not_tabulated", mode=mode, part=part_name(part), choices=choices))
         rows = matching
     return CarrierToNoise(float(rows[0]["gauss_db"]), float(rows[0]["rayleigh_db"]))
-
-
-def _table_keys(mode: Mode) -> dict[str, str]:
-    """The parts of a mode on which its C/N depends."""
-    if mode.is_t2:
-        particular = {"pilot_pattern": mode.pilot_pattern, "fec_frame": mode.fec_frame or DEFAULT_FEC_FRAME}
-    else:
-        particular = {"alpha": mode.alpha, "stream": mode.stream}
-    return {"constellation": mode.constellation, **particular, "code_rate": mode.code_rate}
-
-
-def _not_tabulated(mode: Mode, part: str, choices: list[str]) -> Message:
-    if not choices:
-        return Message("mode.not_tabulated_with", mode=mode, part=part_name(part))
-    return Message("mode.not_tabulated", mode=mode, part=part_name(part), choices=choices)
