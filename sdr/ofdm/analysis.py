@@ -10,17 +10,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from statistics import median
 
-from sdr.ofdm.baseband import Baseband, downconvert
+from sdr.ofdm.baseband import downconvert
 from sdr.ofdm.pilot_cancellation import cancel_pilots
 from sdr.ofdm.standards import DVB_T, Layout, layouts
-from sdr.ofdm.station import (
-    ALONE_SINR,
-    LEAST_AGREEMENT,
-    OfdmStation,
-    measure_station,
-    station_from_layout,
-    with_plps,
-)
+from sdr.ofdm.station import ALONE_SINR, LEAST_AGREEMENT, OfdmStation, measure_station, station_from_layout
 from sdr.ofdm.symbol_sync import LEAST_SCORE, GuardCorrelator, SymbolMatch
 from sdr.ofdm.tps import CELL_ID_BYTES, with_cell_id
 from sdr.source import IqSlice
@@ -36,15 +29,14 @@ _MOST_SAMPLES, _MOST_FRUITLESS_S = 4e6, 1.2  # they bound the time spent; the fi
 _FIXED_KEYS = {"standard", "fft", "guard_interval", "pilot_pattern", "cell_id", "network_id", "t2_system_id"}
 
 
-@dataclass
+@dataclass(eq=False)
 class _Track:
-    """One station, over all slices. They are known by their numbers."""
+    """One station, over all slices. A slice is known by its number."""
 
     station: OfdmStation
     slices: set[int] = field(default_factory=set)
     powers: dict[int, float] = field(default_factory=dict)
     offsets_hz: list[float] = field(default_factory=list)
-    is_locked: bool = False
     is_fading: bool = False
 
     def relative_to(self, reference: "_Track") -> OfdmStation:
@@ -64,17 +56,16 @@ def identify(slices: Iterable[IqSlice], width_hz: float, *, thorough: bool = Fal
     """
     tracks: list[_Track] = []
     all_matches: list[SymbolMatch] = []
-    candidates = layouts(width_hz)
     samples, seconds = 0, 0.0
     for number, iq_slice in enumerate(slices, 1):
         if not (baseband := downconvert(iq_slice, width_hz)):
             continue
-        correlator = GuardCorrelator(baseband)
-        matches = correlator.search(candidates)
+        correlator = GuardCorrelator(baseband, layouts(width_hz))
+        matches = correlator.search()
         all_matches += matches
         is_wide = baseband.reach_hz > _WIDE_REACH * width_hz
         most = 1 if is_wide and tracks else _MOST_STATIONS
-        for station in _stations(baseband, correlator, candidates, matches, most):
+        for station in _stations(correlator, matches, most):
             _add_to_tracks(tracks, station, number)
         wants_more_views = not is_wide and number < _NARROW_VIEWS and (thorough or len(tracks) > 1)
         needs_plps = (is_wide or thorough) and len(tracks) == 1
@@ -100,14 +91,9 @@ def _from_guards_alone(matches: list[SymbolMatch]) -> list[OfdmStation]:
     return [replace(station_from_layout(max(certain, key=excesses.__getitem__)), power=1.0)]
 
 
-def _stations(
-    baseband: Baseband,
-    correlator: GuardCorrelator,
-    candidates: list[Layout],
-    matches: list[SymbolMatch],
-    most: int,
-) -> list[OfdmStation]:
+def _stations(correlator: GuardCorrelator, matches: list[SymbolMatch], most: int) -> list[OfdmStation]:
     """The stations in one slice. Each one's guards and pilots are cancelled, so that weaker ones show."""
+    baseband = correlator.baseband
     received: list[tuple[OfdmStation, SymbolMatch]] = []
     tried: set[Layout] = set()
     failures = 0
@@ -139,7 +125,7 @@ def _stations(
         else:
             tried.add(match.layout)
         cancel_pilots(lock, station.parameters.get("data_symbols"))
-        matches = correlator.search(candidates, received[0][0].clock_ratio)
+        matches = correlator.search(received[0][0].clock_ratio)
     return [station for station, _ in received]
 
 
@@ -168,10 +154,8 @@ def _add_to_tracks(tracks: list[_Track], station: OfdmStation, number: int) -> N
     track.is_fading |= station.is_fading
     if station.power:
         track.powers[number] = station.power
-    if station.offset_hz is not None:
-        track.is_locked = True
-        if station.is_offset_sure:
-            track.offsets_hz.append(station.offset_hz)
+    if station.offset_hz is not None and station.is_offset_sure:
+        track.offsets_hz.append(station.offset_hz)
 
 
 def _merge(old: OfdmStation, new: OfdmStation) -> OfdmStation:
@@ -179,7 +163,7 @@ def _merge(old: OfdmStation, new: OfdmStation) -> OfdmStation:
     worse, better = sorted([old, new], key=lambda station: (station.mer_db is not None, station.sinr))
     parameters = with_cell_id(worse.parameters | better.parameters)
     echoes = None if parameters.get("miso") else better.echoes
-    return with_plps(replace(better, parameters=parameters, echoes=echoes, frames=old.frames + new.frames))
+    return replace(better, parameters=parameters, echoes=echoes, frames=old.frames + new.frames).with_plps()
 
 
 def _is_same(old: OfdmStation, new: OfdmStation) -> bool:
@@ -194,10 +178,9 @@ def _rank(tracks: list[_Track]) -> list[OfdmStation]:
     """The stations, strongest first. One that shares no slice with the strongest has no level."""
     top = max(tracks, key=lambda track: sum(track.powers.values()))
     # A weak station may be locked in one slice, and show only its guards in another.
-    locked = {track.station.layout for track in tracks if track.is_locked and track is not top}
-    kept = [
-        track for track in tracks if track is top or track.is_locked or track.station.layout not in locked
-    ]
+    locked = [track for track in tracks if track.station.offset_hz is not None]
+    seen_locked = {track.station.layout for track in locked if track is not top}
+    kept = [track for track in tracks if track in (top, *locked) or track.station.layout not in seen_locked]
     stations = [track.relative_to(top) for track in kept]
     first, *others = sorted(stations, key=lambda station: station.power or 0, reverse=True)
     others = [replace(station, power=_share(station, first)) for station in others]

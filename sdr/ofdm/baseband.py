@@ -12,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from core.model.spectrum import Floats
-from sdr.ofdm.standards import Ints
+from sdr.ofdm.standards import Ints, Layout
 from sdr.source import IqSlice, IqValues
 
 Cells = NDArray[np.complex64]
@@ -45,6 +45,56 @@ class Baseband:
     @property
     def duration_s(self) -> float:
         return self.samples.size / self.rate_hz
+
+
+@dataclass(frozen=True, kw_only=True)
+class Grid:
+    """A station's time-frequency grid: where its symbols and carriers lie in a baseband."""
+
+    baseband: Baseband
+    layout: Layout
+    clock_ratio: float
+    centre_hz: float
+    start_s: float
+    """When the useful part of symbol 0 begins, on the main path."""
+    advance_s: float
+    """How long before that the FFT window opens."""
+
+    @property
+    def spacing_hz(self) -> float:
+        return 1 / (self.layout.useful_s * self.clock_ratio)
+
+    def freqs_hz(self, carriers: Ints) -> Floats:
+        return np.asarray(carriers * self.spacing_hz)
+
+    @property
+    def symbol_s(self) -> float:
+        return self.layout.symbol_s * self.clock_ratio
+
+    @property
+    def in_view(self) -> range:
+        return self.within(self.layout.edge)
+
+    @property
+    def whole_symbols(self) -> Ints:
+        """The numbers of the symbols that lie wholly inside the samples."""
+        first_s, useful_s = self.start_s - self.advance_s, 1 / self.spacing_hz
+        last = (self.baseband.duration_s - useful_s - first_s) // self.symbol_s
+        return np.arange(math.ceil(-first_s / self.symbol_s), int(last) + 1)
+
+    def frame_s(self, data_symbols: int) -> float:
+        """The length of a T2 frame."""
+        symbols = self.layout.p2_symbols + data_symbols
+        return symbols * self.symbol_s + self.layout.preamble_s * self.clock_ratio
+
+    def within(self, edge: int) -> range:
+        low, high = ((side * self.baseband.reach_hz - self.centre_hz) / self.spacing_hz for side in (-1, 1))
+        return range(max(-edge, math.ceil(low)), min(edge, math.floor(high)) + 1)
+
+    def cells(self, symbols: Ints, carriers: range, picks: Ints | None = None) -> Cells:
+        """Demodulate these symbols. `picks` are the carriers to keep, in a row for each symbol."""
+        columns = None if picks is None else picks - carriers.start
+        return demodulate(self, self.start_s + self.symbol_s * symbols, carriers, columns)
 
 
 def downconvert(iq_slice: IqSlice, width_hz: float) -> Baseband | None:
@@ -82,25 +132,16 @@ def downconvert(iq_slice: IqSlice, width_hz: float) -> Baseband | None:
     return Baseband(samples, kept * bin_hz, offset_hz, reach_hz, iq_slice.noise_density)
 
 
-def demodulate(
-    baseband: Baseband,
-    starts_s: Floats,
-    *,
-    centre_hz: float,
-    spacing_hz: float,
-    carriers: range,
-    advance_s: float,
-    taper_s: float = 0.0,
-    picks: Ints | None = None,
-) -> Cells:
+def demodulate(grid: Grid, starts_s: Floats, carriers: range, picks: Ints | None = None) -> Cells:
     """A row of cells for each symbol whose useful part begins at `starts_s`.
 
-    The FFT window opens `advance_s` earlier. A chirp-z transform takes any carrier spacing, so a sampling
-    clock offset needs no resampling. The window's tapered ends overlap by exactly one period, which keeps the
-    carriers orthogonal. `picks` chooses columns for each row.
+    A chirp-z transform takes any carrier spacing, so a sampling clock offset needs no resampling. The
+    window's tapered ends overlap by exactly one period, which keeps the carriers orthogonal. `picks` chooses
+    columns for each row.
     """
+    baseband, centre_hz, spacing_hz = grid.baseband, grid.centre_hz, grid.spacing_hz
     rate_hz, period = baseband.rate_hz, baseband.rate_hz / spacing_hz
-    taper = min(max(taper_s * rate_hz, 3), 32)
+    taper = min(max(grid.layout.guard_s / 8 * rate_hz, 3), 32)
     n, k = np.arange(math.ceil(period + taper)), np.arange(len(carriers))
     window = _raised_cosine(n / taper) * _raised_cosine((period + taper - n) / taper) / period
     size = fast_size(n.size + k.size)
@@ -110,7 +151,7 @@ def demodulate(
     chirp_filter = np.fft.fft(phasor(lags**2 / period / 2))
     output_chirp = phasor(-(k**2) / period / 2)
 
-    firsts = np.rint((starts_s - advance_s) * rate_hz - taper / 2)
+    firsts = np.rint((starts_s - grid.advance_s) * rate_hz - taper / 2)
     firsts = np.clip(firsts, 0, baseband.samples.size - n.size).astype(int)
     windows = sliding_window_view(baseband.samples, n.size)
     batch_rows = max(1, _BATCH_SAMPLES // size)

@@ -12,15 +12,20 @@ from typing import TypeVar
 import numpy as np
 
 from core.model.spectrum import Floats
-from sdr.ofdm import motion
-from sdr.ofdm.baseband import Cells, phasor, power
+from sdr.ofdm.baseband import Cells, fast_size, phasor, power
 from sdr.ofdm.pilot_sync import PilotLock
 from sdr.ofdm.standards import Ints
 
 _Array = TypeVar("_Array", Cells, Floats)
 
+SNAPSHOT_S = 0.02  # between two estimates of a time-varying channel
+
 _TRACKABLE_RATIO = 300.0  # the SNR of one symbol's pilots together, from which its phase can be measured
 _MOST_STEPS, _SETTLED_CYCLES = 12, 0.01  # a weak lock settles slowly
+_DOPPLER_SPREAD_HZ = 7.0  # of a Gaussian spectrum; it follows an echo of 10 Hz that also fades at 10 Hz
+_SPREAD_SHARE = 0.11  # of the rate at which a pilot recurs, beyond which motion would alias
+_ASSUMED_NOISE = 3e-4  # low, so that a quick path is not read weaker than a slow one
+_FAINTEST_MOTION = 1e-4  # of the channel's power
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,6 +55,27 @@ class ChannelEstimate:
     def times_s(self) -> Floats:
         """The time of each row of gains, from the middle of the run."""
         return self.moments_s - self.moments_s.mean() if self.is_moving else np.zeros(1)
+
+
+class _WienerInterpolator:
+    """Fits each carrier's pilots with slow sinusoids, weighted by an assumed Gaussian Doppler spectrum."""
+
+    def __init__(self, lock: PilotLock) -> None:
+        spread_hz = min(_DOPPLER_SPREAD_HZ, _SPREAD_SHARE / lock.pilot_interval_s)
+        step_hz = 1 / (float(np.ptp(lock.times_s)) + 1 / spread_hz)  # so the end says nothing of the start
+        self._freqs_hz = np.arange(step_hz / 2, 5 * spread_hz, step_hz)
+        powers = np.exp(-((self._freqs_hz / spread_hz) ** 2) / 2)
+        self._amplitudes = np.sqrt(powers / powers.sum())
+
+    def basis(self, times_s: Floats) -> Floats:
+        angles = 2 * np.pi * np.outer(times_s, self._freqs_hz)
+        return np.hstack([self._amplitudes * np.cos(angles), self._amplitudes * np.sin(angles)])
+
+    def fit(self, times_s: Floats) -> Floats:
+        """The matrix that takes pilots at those times to the coefficients of the basis."""
+        basis = self.basis(times_s)
+        normal = basis.T @ basis + _ASSUMED_NOISE * np.eye(basis.shape[1])
+        return np.asarray(np.linalg.solve(normal, basis.T), np.float64)
 
 
 def track_channel(lock: PilotLock) -> tuple[PilotLock, ChannelEstimate]:
@@ -83,21 +109,38 @@ def track_channel(lock: PilotLock) -> tuple[PilotLock, ChannelEstimate]:
 def estimate_channel(lock: PilotLock, carriers: Ints, pilots: Cells) -> ChannelEstimate:
     """The static estimate, unless the pilots show that the channel varies."""
     static = _static_estimate(lock, carriers, _remove_common_phase(pilots, _time_average(lock, pilots)))
-    if not motion.has_moved(static.snapshots, static.gains[0]):
+    if not _has_moved(static.snapshots, static.gains[0]):
         return static
     return _varying_estimate(lock, carriers, _remove_common_phase(pilots, _wiener_smooth(lock, pilots)))
 
 
+def can_follow(pilot_interval_s: float) -> bool:
+    """Whether the pilots recur often enough for the Doppler spread. PP8's do not in 16K and 32K."""
+    return _SPREAD_SHARE / pilot_interval_s > 0.75 * _DOPPLER_SPREAD_HZ
+
+
+def noise_threshold(snapshots: int) -> float:
+    """How far over its mean the power of noise may reach, when it is averaged over so many snapshots."""
+    return (1 + 3 / math.sqrt(snapshots)) ** 2
+
+
+def _has_moved(snapshots: Cells, mean: Cells) -> bool:
+    """Whether the channel varies: its changes then gather at some delay, while noise spreads over all."""
+    size = fast_size(2 * mean.size)
+    profile = sum((power(np.fft.ifft(row - mean, size, norm="forward")) for row in snapshots), np.zeros(size))
+    peak = profile.max() / len(snapshots) / mean.size**2
+    stands_out = profile.max() > noise_threshold(len(snapshots) - 1) * np.median(profile)
+    return bool(stands_out and peak > _FAINTEST_MOTION * power(mean).mean())
+
+
 def _static_estimate(lock: PilotLock, carriers: Ints, pilots: Cells) -> ChannelEstimate:
     gains = _time_average(lock, pilots)
-    known, firsts, which, counts = np.unique(
-        carriers, return_index=True, return_inverse=True, return_counts=True
-    )
+    known, firsts, which, counts = np.unique_all(carriers)
     residuals = np.bincount(which.ravel(), power(pilots - gains).ravel())
     # A carrier that was seen once shows no scatter, and takes the others'.
     pooled_noise = residuals.sum() / max(1, (counts - 1).sum())
     noise = np.where(counts > 1, residuals / np.maximum(counts - 1, 1), pooled_noise)
-    moments_s, wiener = _moments_s(lock), _interpolator(lock)
+    moments_s, wiener = _moments_s(lock), _WienerInterpolator(lock)
     snapshots, noise_gains = [], []
     for rows in _rows_by_phase(lock):
         weights = wiener.basis(moments_s) @ wiener.fit(lock.times_s[rows])
@@ -117,7 +160,7 @@ def _static_estimate(lock: PilotLock, carriers: Ints, pilots: Cells) -> ChannelE
 
 
 def _varying_estimate(lock: PilotLock, carriers: Ints, pilots: Cells) -> ChannelEstimate:
-    moments_s, wiener = _moments_s(lock), _interpolator(lock)
+    moments_s, wiener = _moments_s(lock), _WienerInterpolator(lock)
     at_moments, instant_s = wiener.basis(moments_s), 1e-4
     derivatives = (wiener.basis(moments_s + instant_s) - at_moments) / instant_s
     snapshots, noises, errors, changes = [], [], [], []
@@ -160,7 +203,7 @@ def _time_average(lock: PilotLock, pilots: Cells) -> Cells:
 
 
 def _wiener_smooth(lock: PilotLock, pilots: Cells) -> Cells:
-    smoothed, wiener = np.empty_like(pilots), _interpolator(lock)
+    smoothed, wiener = np.empty_like(pilots), _WienerInterpolator(lock)
     for rows in _rows_by_phase(lock):
         times_s = lock.times_s[rows]
         coefficients = _real_product(wiener.fit(times_s), pilots[rows])
@@ -174,15 +217,11 @@ def _rows_by_phase(lock: PilotLock) -> Iterator[Ints]:
     return (np.flatnonzero(phases == phase) for phase in np.unique(phases))
 
 
-def _interpolator(lock: PilotLock) -> motion.WienerInterpolator:
-    return motion.design_interpolator(float(np.ptp(lock.times_s)), lock.pilot_interval_s)
-
-
 def _moments_s(lock: PilotLock) -> Floats:
     """The snapshots' times: where every carrier has a pilot before and after, as far as the run allows."""
     first_s, last_s = lock.times_s[[0, -1]]
     margin_s = min(lock.pilot_interval_s - lock.grid.symbol_s, (last_s - first_s) / 4)
-    steps = max(1, math.floor((last_s - first_s - 2 * margin_s) / motion.SNAPSHOT_S))
+    steps = max(1, math.floor((last_s - first_s - 2 * margin_s) / SNAPSHOT_S))
     return np.linspace(first_s + margin_s, last_s - margin_s, steps + 1)
 
 

@@ -101,7 +101,7 @@ def _bch_remainders() -> list[int]:
     generator = 1
     for exponents in constants()["bch"]["factors"]:
         generator = reduce(xor, (generator << exponent for exponent in exponents))
-    first = generator ^ (1 << BCH_BITS)
-    return list(
-        accumulate(range(POST_BLOCK_BITS), lambda last, _: remainder(last << 1, generator), initial=first)
-    )
+    remainders = [generator ^ (1 << BCH_BITS)]
+    for _ in range(POST_BLOCK_BITS):
+        remainders.append(remainder(remainders[-1] << 1, generator))
+    return remainders

@@ -8,9 +8,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from core.model.spectrum import Floats
-from sdr.ofdm.baseband import Cells, fast_size, power
-from sdr.ofdm.motion import SNAPSHOT_S
-from sdr.ofdm.pilot_sync import Grid
+from sdr.ofdm.baseband import Cells, Grid, fast_size, power
+from sdr.ofdm.channel_estimate import SNAPSHOT_S
 
 _LEAST_SHARE = 0.35  # of the autocorrelation that the echo should cause
 _IN_GUARD_BONUS, _LATE_BONUS = 0.5, 0.05  # favour the delays at which echoes usually lie

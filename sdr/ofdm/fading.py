@@ -10,9 +10,8 @@ import numpy as np
 
 from core.model.spectrum import Floats
 from sdr.ofdm.baseband import phasor, power
-from sdr.ofdm.channel_estimate import ChannelEstimate, estimate_channel
+from sdr.ofdm.channel_estimate import ChannelEstimate, estimate_channel, noise_threshold
 from sdr.ofdm.impulse_response import delay_phasors, window_share
-from sdr.ofdm.motion import noise_threshold
 from sdr.ofdm.pilot_sync import PilotLock
 from sdr.ofdm.standards import DVB_T
 

@@ -11,11 +11,9 @@ from typing import Any
 import numpy as np
 
 from core.model.spectrum import Floats
-from sdr.ofdm.baseband import Cells, fast_size, phasor, power
-from sdr.ofdm.channel_estimate import ChannelEstimate
+from sdr.ofdm.baseband import Cells, Grid, fast_size, phasor, power
+from sdr.ofdm.channel_estimate import ChannelEstimate, noise_threshold
 from sdr.ofdm.delay_ambiguity import resolve_delays
-from sdr.ofdm.motion import noise_threshold
-from sdr.ofdm.pilot_sync import Grid
 
 _MOST_PATHS = 14
 _FAINTEST_PATH = 10 ** (-30 / 10)  # of the strongest path's power

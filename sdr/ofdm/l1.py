@@ -13,10 +13,9 @@ from typing import Any
 import numpy as np
 
 from core.model.spectrum import Floats
-from sdr.ofdm import codes
+from sdr.ofdm import bitrates, codes
 from sdr.ofdm.baseband import Cells, power
-from sdr.ofdm.preamble import P2Cells
-from sdr.ofdm.standards import constants, scrambler
+from sdr.ofdm.standards import DVBT_GUARDS, Layout, constants, scrambler
 
 Fields = dict[str, int]
 
@@ -33,11 +32,12 @@ _PRE_FIELDS = """_:8 extended:1 s1:3 _:3 mixed:1 _:1 guard:3 papr:4 modulation:4
 _PLP_FIELDS = """id:8 type:3 payload:5 _:20 rate:3 constellation:3 rotation:1 long:2 most_blocks:10
     interval:8 length:8 spread:1 _:13 mode:2 _:2"""
 
-_GUARDS = ("1/32", "1/16", "1/8", "1/4", "1/128", "19/128", "19/256")
-_L1_CONSTELLATIONS = {"BPSK": 1, "QPSK": 2, "16-QAM": 4, "64-QAM": 6}
+_GUARDS = (*DVBT_GUARDS, "1/128", "19/128", "19/256")
+_L1_CONSTELLATIONS = ("BPSK", "QPSK", "16-QAM", "64-QAM")
 _CONSTELLATIONS = ("QPSK", "16-QAM", "64-QAM", "256-QAM")
 _RATES = ("1/2", "3/5", "2/3", "3/4", "4/5", "5/6", "1/3", "2/5")
 _VERSIONS = ("1.1.1", "1.2.1", "1.3.1")
+_HEADLINE_KEYS = ("constellation", "code_rate", "fec_frame", "rotation", "fec_blocks")  # of the largest PLP
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,36 +55,29 @@ class L1Pre:
             "extended": bool(fields["extended"]),
             "guard_interval": _name_of(_GUARDS, fields["guard"]),
             "pilot_pattern": f"PP{fields['pattern'] + 1}",
-            "l1_constellation": _name_of(list(_L1_CONSTELLATIONS), fields["modulation"]),
+            "l1_constellation": _name_of(_L1_CONSTELLATIONS, fields["modulation"]),
             "t2_version": _name_of(_VERSIONS, fields["version"]),
             **{name: fields[name] for name in ("data_symbols", "cell_id", "network_id", "t2_system_id")},
         }
 
 
-@dataclass(frozen=True)
-class L1Post:
-    """Each PLP's fields, and the mean length of the future extension frames (FEF) between T2 frames."""
-
-    plps: list[Fields]
-    fef_periods_per_frame: float
-
-
-def read_pre(p2: P2Cells) -> L1Pre | None:
-    symbols = len(p2.cells)
-    cells, weights = _cell_range(p2, 0, _PRE_CELLS // symbols)
+def read_pre(p2_cells: Cells, p2_weights: Floats) -> L1Pre | None:
+    """Decode L1-pre from a row of cells for each P2 symbol. The signalling goes through the rows in turn."""
+    cells, weights = p2_cells.T.ravel(), p2_weights.T.ravel()
     sums = codes.equations("l1_pre", 1, _PRE_BITS, _PRE_CELLS)
-    bits = codes.solve(sums, cells.real * weights, _PRE_BITS)
+    bits = codes.solve(sums, (cells.real * weights)[:_PRE_CELLS], _PRE_BITS)
     if not (bits and codes.passes_crc(bits)):
         return None
     fields = _BitReader(bits).fields(_PRE_FIELDS)
-    mer_db = -10 * math.log10(power(cells - codes.signs_sent(sums, bits))[weights > _LEAST_WEIGHT].mean())
-    cells, weights = _cell_range(p2, _PRE_CELLS // symbols, fields["post_cells"] // symbols)
-    cell_bits = _L1_CONSTELLATIONS.get(_name_of(list(_L1_CONSTELLATIONS), fields["modulation"]) or "", 1)
-    return L1Pre(fields, mer_db, _soft_bits(cells, cell_bits) * weights[:, None])
+    errors = power(cells[:_PRE_CELLS] - codes.signs_sent(sums, bits))
+    mer_db = -10 * math.log10(errors[weights[:_PRE_CELLS] > _LEAST_WEIGHT].mean())
+    post = slice(_PRE_CELLS, _PRE_CELLS + fields["post_cells"] // len(p2_cells) * len(p2_cells))
+    cell_bits = bitrates.CELL_BITS.get(_name_of(_L1_CONSTELLATIONS, fields["modulation"]) or "", 1)
+    return L1Pre(fields, mer_db, _soft_bits(cells[post], cell_bits) * weights[post, None])
 
 
-def read_post(frames: Sequence[L1Pre]) -> L1Post | None:
-    """Decode L1-post from the last frame, soft-combined with earlier ones if that is needed.
+def read_post(frames: Sequence[L1Pre], layout: Layout, data_symbols: int) -> dict[str, Any]:
+    """L1-post's parameters, if any: from the last frame, soft-combined with earlier ones if that is needed.
 
     A narrow receiver sees too few cells in one frame, but frames of one index repeat.
     """
@@ -93,20 +86,8 @@ def read_post(frames: Sequence[L1Pre]) -> L1Post | None:
     for count in range(min(len(alike), _MOST_COMBINED) + 1):
         for others in combinations(alike, count):
             if bits := _decode_post(last.fields, sum(others, last.post_soft)):
-                return _parse_post(last.fields, bits)
-    return None
-
-
-def plp_parameters(plp: Fields) -> dict[str, Any]:
-    return {
-        "id": plp["id"],
-        "constellation": _name_of(_CONSTELLATIONS, plp["constellation"]),
-        "code_rate": _name_of(_RATES, plp["rate"]),
-        "fec_frame": 64_800 if plp["long"] else 16_200,
-        "rotation": bool(plp["rotation"]),
-        "fec_blocks": plp["blocks"],
-        "high_efficiency": {1: False, 2: True}.get(plp["mode"]),
-    }
+                return _parse_post(last.fields, bits, layout, data_symbols)
+    return {}
 
 
 def _decode_post(pre: Fields, soft: Floats) -> str | None:
@@ -131,23 +112,39 @@ def _decode_post(pre: Fields, soft: Floats) -> str | None:
     return bits[:length] if codes.passes_crc(bits[:length]) else None
 
 
-def _parse_post(pre: Fields, bits: str) -> L1Post | None:
+def _parse_post(pre: Fields, bits: str, layout: Layout, data_symbols: int) -> dict[str, Any]:
     reader = _BitReader(bits)
     head = reader.fields(f"_:15 plps:8 streams:4 _:8 _:{35 * pre['channels']}")
     fef = reader.fields("_:4 periods:22 interval:8") if pre["mixed"] else {"periods": 0, "interval": 1}
-    plps = [reader.fields(_PLP_FIELDS) for _ in range(head["plps"])]
+    static = [reader.fields(_PLP_FIELDS) for _ in range(head["plps"])]
     fef["periods"] += reader.fields(f"top:2 _:30 _:{32 * head['streams']} _:71")["top"] << 22
-    dynamic = [reader.fields("id:8 _:22 blocks:10 _:8") for _ in plps]
-    if reader.is_overrun or [plp["id"] for plp in dynamic] != [plp["id"] for plp in plps]:
-        return None
-    periods = fef["periods"] / max(1, fef["interval"]) if pre["mixed"] else 0
-    return L1Post([static | current for static, current in zip(plps, dynamic, strict=True)], periods)
+    dynamic = [reader.fields("id:8 _:22 blocks:10 _:8") for _ in static]
+    if reader.position > len(bits) or [plp["id"] for plp in dynamic] != [plp["id"] for plp in static]:
+        return {}
+    frame_s = bitrates.t2_frame_s(layout, data_symbols)
+    if pre["mixed"]:  # future extension frames (FEF) lie between the T2 frames
+        frame_s += fef["periods"] / max(1, fef["interval"]) * layout.period_s
+    plps = [_plp_parameters(fixed | current, frame_s) for fixed, current in zip(static, dynamic, strict=True)]
+    rates_mbps = [plp["bit_rate_mbps"] for plp in plps]
+    largest = max(plps, key=lambda plp: plp["bit_rate_mbps"] or 0, default={})
+    headline = {key: largest.get(key) for key in _HEADLINE_KEYS}
+    return headline | {"plps": plps, "bit_rate_mbps": None if None in rates_mbps else sum(rates_mbps)}
 
 
-def _cell_range(p2: P2Cells, first: int, count: int) -> tuple[Cells, Floats]:
-    """Cells and their weights in the order of the signalling, which goes through the P2 symbols in turn."""
-    columns = slice(first, first + count)
-    return p2.cells[:, columns].T.ravel(), p2.weights[:, columns].T.ravel()
+def _plp_parameters(plp: Fields, frame_s: float) -> dict[str, Any]:
+    fec_frame, rate = 64_800 if plp["long"] else 16_200, _name_of(_RATES, plp["rate"])
+    frames = max(1, plp["interval"] * (plp["length"] if plp["spread"] else 1))
+    rate_mbps = bitrates.t2_mbps(fec_frame, rate or "", plp["blocks"], frames * frame_s, plp["mode"] == 2)
+    return {
+        "id": plp["id"],
+        "constellation": _name_of(_CONSTELLATIONS, plp["constellation"]),
+        "code_rate": rate,
+        "fec_frame": fec_frame,
+        "rotation": bool(plp["rotation"]),
+        "fec_blocks": plp["blocks"],
+        "high_efficiency": {1: False, 2: True}.get(plp["mode"]),
+        "bit_rate_mbps": rate_mbps,
+    }
 
 
 def _soft_bits(cells: Cells, cell_bits: int) -> Floats:
@@ -168,16 +165,12 @@ def _name_of(names: Sequence[str], code: int) -> str | None:
 
 class _BitReader:
     def __init__(self, bits: str) -> None:
-        self._bits, self._position = bits, 0
-
-    @property
-    def is_overrun(self) -> bool:
-        return self._position > len(self._bits)
+        self._bits, self.position = bits, 0
 
     def fields(self, layout: str) -> Fields:
         values = {}
         for name, _, width in (field.partition(":") for field in layout.split()):
-            values[name] = int(self._bits[self._position : self._position + int(width)] or "0", 2)
-            self._position += int(width)
+            values[name] = int(self._bits[self.position : self.position + int(width)] or "0", 2)
+            self.position += int(width)
         values.pop("_", None)
         return values

@@ -11,92 +11,19 @@ from typing import Self, cast
 import numpy as np
 
 from core.model.spectrum import Floats
-from sdr.ofdm.baseband import Baseband, Cells, demodulate, fast_size, phasor, power
-from sdr.ofdm.standards import (
-    DVB_T,
-    DVB_T2,
-    LONGEST_FRAME_PERIODS,
-    PATTERNS,
-    Ints,
-    Layout,
-    PilotPattern,
-    Signs,
-    pilot_signs,
-    pn_signs,
-)
+from sdr.ofdm.baseband import Baseband, Cells, Grid, fast_size, phasor, power
+from sdr.ofdm.standards import DVB_T, DVB_T2, Ints, Layout, PilotPattern, Signs, pn_signs
 from sdr.ofdm.symbol_sync import SymbolMatch
 from sdr.samples import Components
 
 _MOST_OFFSET_HZ = 600e3
+_LONGEST_FRAME_PERIODS = 2_285_715  # 250 ms in an 8 MHz channel
 _SEARCH_SYMBOLS = 32
 _STRONG_SHARE = 0.5  # of all the power. So strong a station needs fewer carriers and samples:
 _STRONG_CARRIERS, _STRONG_SAMPLES = 4096, 600_000
 _LEAST_RATIO = 30.0  # over the noise, which passes this once in e³⁰ tries
 _LEAST_COHERENCE = 0.55
 _LEAST_PILOTS = 3  # in one symbol
-
-
-@dataclass(frozen=True, kw_only=True)
-class Grid:
-    """A station's time-frequency grid: where its symbols and carriers lie in a baseband."""
-
-    baseband: Baseband
-    layout: Layout
-    clock_ratio: float
-    centre_hz: float
-    start_s: float
-    """When the useful part of symbol 0 begins, on the main path."""
-    advance_s: float
-    """How long before that the FFT window opens."""
-
-    @property
-    def spacing_hz(self) -> float:
-        return 1 / (self.layout.useful_s * self.clock_ratio)
-
-    def freqs_hz(self, carriers: Ints) -> Floats:
-        return np.asarray(carriers * self.spacing_hz)
-
-    @property
-    def symbol_s(self) -> float:
-        return self.layout.symbol_s * self.clock_ratio
-
-    @property
-    def in_view(self) -> range:
-        return self.within(self.layout.edge)
-
-    @property
-    def whole_symbols(self) -> Ints:
-        """The numbers of the symbols that lie wholly inside the samples."""
-        first_s, useful_s = self.start_s - self.advance_s, 1 / self.spacing_hz
-        last = (self.baseband.duration_s - useful_s - first_s) // self.symbol_s
-        return np.arange(math.ceil(-first_s / self.symbol_s), int(last) + 1)
-
-    def frame_s(self, data_symbols: int) -> float:
-        """The length of a T2 frame."""
-        symbols = self.layout.p2_symbols + data_symbols
-        return symbols * self.symbol_s + self.layout.preamble_s * self.clock_ratio
-
-    def within(self, edge: int) -> range:
-        low, high = ((side * self.baseband.reach_hz - self.centre_hz) / self.spacing_hz for side in (-1, 1))
-        return range(max(-edge, math.ceil(low)), min(edge, math.floor(high)) + 1)
-
-    def cells(self, symbols: Ints, carriers: range, picks: Ints | None = None) -> Cells:
-        """Demodulate these symbols. `picks` are the carriers to keep, in a row for each symbol."""
-        return demodulate(
-            self.baseband,
-            self.start_s + self.symbol_s * symbols,
-            centre_hz=self.centre_hz,
-            spacing_hz=self.spacing_hz,
-            carriers=carriers,
-            advance_s=self.advance_s,
-            taper_s=self.layout.guard_s / 8,
-            picks=None if picks is None else picks - carriers.start,
-        )
-
-    def corrected(self, common: float, slope: float) -> Self:
-        """Remove the frequency and clock offsets that add `common` + `slope` × carrier cycles a symbol."""
-        clock_ratio = self.clock_ratio * (1 - slope / (self.symbol_s * self.spacing_hz))
-        return replace(self, clock_ratio=clock_ratio, centre_hz=self.centre_hz + common / self.symbol_s)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -119,9 +46,11 @@ class PilotLock:
         return self.pattern.dy * self.grid.symbol_s
 
     def corrected(self, common: float, slope: float) -> Self:
-        """Correct the grid, while the run's middle stays where it is."""
-        grid = self.grid.corrected(common, slope)
-        start_s = grid.start_s + self.symbols.mean() * (self.grid.symbol_s - grid.symbol_s)
+        """Remove the frequency and clock offsets that add `common` + `slope` × carrier cycles a symbol."""
+        old = self.grid
+        clock_ratio = old.clock_ratio * (1 - slope / (old.symbol_s * old.spacing_hz))
+        grid = replace(old, clock_ratio=clock_ratio, centre_hz=old.centre_hz + common / old.symbol_s)
+        start_s = grid.start_s + self.symbols.mean() * (old.symbol_s - grid.symbol_s)  # the middle stays put
         return replace(self, grid=replace(grid, start_s=start_s))
 
     def pilots(self) -> tuple[Ints, Cells]:
@@ -130,7 +59,7 @@ class PilotLock:
         first = in_view.start + -(in_view.start + grid.layout.edge) % pattern.spacing
         columns = pattern.spacing * np.arange((in_view.stop - first) // pattern.spacing)
         carriers = first + pattern.dx * (self.symbols[:, None] % pattern.dy) + columns
-        signs = pilot_signs(grid.layout, self.standard, carriers) / np.float32(pattern.boost)
+        signs = grid.layout.pilot_signs(self.standard, carriers) / np.float32(pattern.boost)
         if self.standard == DVB_T2:
             signs *= pn_signs()[self.symbols, None]
         return carriers, grid.cells(self.symbols, in_view, carriers) * signs
@@ -185,7 +114,7 @@ def _search_pattern(
         for gap in (pattern.spacing, 2 * pattern.spacing):
             if gap >= len(columns) / 2:
                 continue
-            signs = pilot_signs(layout, DVB_T2, carriers) * pilot_signs(layout, DVB_T2, carriers + gap)
+            signs = layout.pilot_signs(DVB_T2, carriers) * layout.pilot_signs(DVB_T2, carriers + gap)
             signs *= np.abs(carriers + gap / 2) <= layout.edge - gap / 2
             powers = power(_cross_correlate(is_pilot * signs, cells, gap, size)[:, : shifts.size])
             ratios += powers / (np.median(powers) / math.log(2) + 1e-38)
@@ -225,7 +154,7 @@ def _number_symbols(grid: Grid, pattern: PilotPattern, first_phase: int, symbols
 
     standard = DVB_T2
     total, first = _correlate_with_pn(layout, dy, first_phase, repeats)
-    if DVB_T in layout.standards and pattern is PATTERNS[0] and abs(repeats.sum()) > abs(total):
+    if DVB_T in layout.standards and pattern.name == "PP1" and abs(repeats.sum()) > abs(total):
         standard, total, first = DVB_T, repeats.sum(), first_phase
         # The search went by T2's sequence, which starts further out.
         grid = replace(grid, centre_hz=grid.centre_hz - layout.extension * grid.spacing_hz)
@@ -264,7 +193,7 @@ def _pilot_repeats(pattern: PilotPattern, carriers: Ints, pilots: Cells) -> tupl
 def _correlate_with_pn(layout: Layout, dy: int, first_phase: int, repeats: Cells) -> tuple[complex, int]:
     """The best correlation with T2's PN sequence, and the number that it gives the first symbol."""
     symbols = repeats.size + dy
-    firsts = np.arange(first_phase - symbols // dy * dy, LONGEST_FRAME_PERIODS // layout.fft_size, dy)
+    firsts = np.arange(first_phase - symbols // dy * dy, _LONGEST_FRAME_PERIODS // layout.fft_size, dy)
     numbers = firsts[:, None] + np.arange(symbols)
     signs = np.where(numbers >= layout.p2_symbols, pn_signs().take(numbers, mode="clip"), 0)
     sums = (signs[:, dy:] * signs[:, :-dy]) @ repeats

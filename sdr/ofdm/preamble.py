@@ -5,28 +5,18 @@ frequency-deinterleaved, which gives the cells of the L1 signalling.
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from core.model.spectrum import Floats
-from sdr.ofdm.baseband import Cells, demodulate, power
+from sdr.ofdm.baseband import Cells, Grid, demodulate, power
 from sdr.ofdm.impulse_response import delay_phasors, fit_gains
-from sdr.ofdm.pilot_sync import Grid
-from sdr.ofdm.standards import (
-    DVB_T2,
-    Ints,
-    Layout,
-    Signs,
-    constants,
-    pilot_signs,
-    pn_signs,
-    scrambler,
-    signs_of,
-)
+from sdr.ofdm.standards import DVB_T2, Ints, Layout, Mask, Signs, constants, pn_signs, scrambler, signs_of
 
-MISO_S1 = (1, 4)
+MISO_S1 = (1, 4)  # S1 lies 2.3 to 3.4 MHz from the centre
 
 _P1_SIZE, _P1_EDGE = 1024, 426  # its FFT size and outermost carrier
 _P1_LEAD = 542  # elementary periods before its useful part
@@ -36,24 +26,8 @@ _MOST_FRAMES = 3
 _LEAST_TAP_RATIO = 9.0  # over the noise
 
 
-@dataclass(frozen=True)
-class T2Frame:
-    """A frame whose grid starts with the first P2 symbol. S1 lies 2.3 to 3.4 MHz from the centre."""
-
-    grid: Grid
-    s1: int | None
-
-
-@dataclass(frozen=True, eq=False)
-class P2Cells:
-    """P2's data cells, a row for each symbol, equalised and deinterleaved. One out of view has no weight."""
-
-    cells: Cells
-    weights: Floats
-
-
-def find_frames(grid: Grid) -> list[T2Frame]:
-    """Where frames may start, the clearest first.
+def find_frames(grid: Grid) -> Iterator[tuple[Grid, int | None]]:
+    """Each possible frame, the clearest first: a grid that starts with its P2, and its S1 if that is clear.
 
     P1 can only be just before the locked frame, or in place of one of its symbols.
     """
@@ -64,46 +38,41 @@ def find_frames(grid: Grid) -> list[T2Frame]:
     ends_s = starts_s + preamble_s + layout.p2_symbols * grid.symbol_s
     starts_s = starts_s[(starts_s > -_P1_LEAD * period_s) & (ends_s < grid.baseband.duration_s + guard_s / 2)]
 
-    soft = _demodulate_p1(grid, starts_s, period_s)
+    soft = _demodulate_p1(grid, starts_s + _P1_LEAD * period_s)
     s1_soft, s2_soft = soft[:, :_S1_BITS] + soft[:, -_S1_BITS:], soft[:, _S1_BITS:-_S1_BITS]
     s1_fits, s2_fits = s1_soft @ _p1_patterns("s1").T, s2_soft @ _p1_patterns("s2").T
     scores = (s1_fits.max(axis=1) + s2_fits.max(axis=1)) / (np.linalg.norm(soft, axis=1) + 1e-30)
     ranked = np.sort(s1_fits, axis=1)
     is_clear = ranked[:, -1] - ranked[:, -2] > _LEAST_S1_MARGIN * np.linalg.norm(s1_soft, axis=1)
-    frames = []
     for index in np.argsort(-scores)[:_MOST_FRAMES]:
         if scores[index] > _LEAST_SCORE or starts_s[index] < grid.start_s:
             s1 = int(s1_fits[index].argmax()) if is_clear[index] else None
-            frames.append(T2Frame(replace(grid, start_s=starts_s[index] + preamble_s + guard_s), s1))
-    return frames
+            yield replace(grid, start_s=starts_s[index] + preamble_s + guard_s), s1
 
 
-def _demodulate_p1(grid: Grid, starts_s: Floats, period_s: float) -> Floats:
-    """The soft bits of a P1 symbol at each start: descrambled, then demodulated as DBPSK."""
-    spacing_hz, active = 1 / (_P1_SIZE * period_s), np.array(constants()["p1"]["carriers"])
-    cells = demodulate(
-        grid.baseband,
-        starts_s + _P1_LEAD * period_s,
-        centre_hz=grid.centre_hz,
-        spacing_hz=spacing_hz,
-        carriers=range(-_P1_EDGE, _P1_EDGE + 1),
-        advance_s=0,
-    )[:, active]
-    is_in_view = np.abs(grid.centre_hz + (active - _P1_EDGE) * spacing_hz) < grid.baseband.reach_hz
-    cells *= is_in_view * _p1_scrambling()
+def _demodulate_p1(grid: Grid, starts_s: Floats) -> Floats:
+    """The soft bits of a P1 whose useful part begins at each time: descrambled, then demodulated as DBPSK."""
+    p1_grid = replace(grid, layout=Layout(_P1_SIZE, "0", grid.layout.period_s), advance_s=0)
+    active = np.array(constants()["p1"]["carriers"])
+    cells = demodulate(p1_grid, starts_s, range(-_P1_EDGE, _P1_EDGE + 1))[:, active]
+    is_in_view = np.abs(grid.centre_hz + (active - _P1_EDGE) * p1_grid.spacing_hz) < grid.baseband.reach_hz
+    cells *= is_in_view * (1 - 2 * np.array(scrambler(_P1_SEED, _P1_BITS), np.float32))
     return np.pad((cells[:, 1:] * cells[:, :-1].conj()).real, ((0, 0), (1, 0)))
 
 
-def read_p2(grid: Grid, delays_s: Floats) -> P2Cells:
-    """Equalise a frame's P2 symbols by their own pilots (EN 302 755, 9.2.6), and deinterleave them."""
+def read_p2(grid: Grid, delays_s: Floats) -> tuple[Cells, Floats]:
+    """P2's data cells and their weights, a row for each symbol. A cell that is out of view has no weight.
+
+    The cells are equalised by P2's own pilots (EN 302 755, 9.2.6), and deinterleaved.
+    """
     layout, in_view = grid.layout, grid.in_view
     symbols, carriers = np.arange(layout.p2_symbols), np.array(in_view)
     cells = grid.cells(symbols, in_view)
     spacing, boost = (6, math.sqrt(37) / 5) if layout.fft_size == 32768 else (3, math.sqrt(31) / 5)
     is_pilot = (carriers + layout.edge) % spacing == 0
-    signs = pilot_signs(layout, DVB_T2, carriers[is_pilot])
+    signs = layout.pilot_signs(DVB_T2, carriers[is_pilot])
     pilots = cells[:, is_pilot] * signs * pn_signs()[symbols, None] / boost
-    channel = _interpolate_channel(grid, carriers, is_pilot, pilots.mean(axis=0), delays_s)
+    channel = _interpolate_channel(grid.freqs_hz(carriers), is_pilot, pilots.mean(axis=0), delays_s)
 
     equalised = np.zeros((symbols.size, 2 * layout.edge + 1), np.complex64)
     weights = np.zeros(equalised.shape[1])
@@ -112,14 +81,11 @@ def read_p2(grid: Grid, delays_s: Floats) -> P2Cells:
     not_pilots = np.flatnonzero(np.arange(weights.size) % spacing)
     data = np.setdiff1d(not_pilots, constants()["reserved"][layout.fft])
     places = np.stack([data[_deinterleaver(layout, data.size, symbol % 2)] for symbol in symbols])
-    return P2Cells(np.take_along_axis(equalised, places, axis=1), weights[places])
+    return np.take_along_axis(equalised, places, axis=1), weights[places]
 
 
-def _interpolate_channel(
-    grid: Grid, carriers: Ints, is_pilot: np.typing.NDArray[np.bool_], pilots: Cells, delays_s: Floats
-) -> Cells:
+def _interpolate_channel(freqs_hz: Floats, is_pilot: Mask, pilots: Cells, delays_s: Floats) -> Cells:
     """The channel on every carrier: the known paths, and any other tap that is above the pilots' noise."""
-    freqs_hz = grid.freqs_hz(carriers)
     gains = fit_gains(freqs_hz[is_pilot], pilots, delays_s)
     channel: Cells = np.dot(delay_phasors(freqs_hz, delays_s), gains)
     taps = np.fft.ifft(pilots - channel[is_pilot])
@@ -127,7 +93,7 @@ def _interpolate_channel(
     first, second = np.flatnonzero(is_pilot)[:2]
     padded = np.zeros(taps.size * (second - first), np.complex64)
     padded[np.fft.fftfreq(taps.size, 1 / taps.size).round().astype(int)] = taps
-    residual: Cells = np.fft.fft(padded).take(np.arange(carriers.size) - first, mode="wrap")
+    residual: Cells = np.fft.fft(padded).take(np.arange(freqs_hz.size) - first, mode="wrap")
     return channel + residual
 
 
@@ -150,8 +116,3 @@ def _deinterleaver(layout: Layout, cells: int, parity: int) -> Ints:
 @cache
 def _p1_patterns(name: str) -> Signs:
     return np.stack([signs_of(pattern) for pattern in constants()["p1"][name]])
-
-
-@cache
-def _p1_scrambling() -> Signs:
-    return np.asarray(1 - 2 * np.array(scrambler(_P1_SEED, _P1_BITS)), np.float32)

@@ -14,21 +14,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 Signs = NDArray[np.float32]
 
 DVB_T, DVB_T2, T_DAB = "DVB-T", "DVB-T2", "T-DAB"
 P1_PERIODS = 2048
-LONGEST_FRAME_PERIODS = 2_285_715  # 250 ms in an 8 MHz channel
 
-_T_GUARDS = ("1/32", "1/16", "1/8", "1/4")
+DVBT_GUARDS = ("1/32", "1/16", "1/8", "1/4")
 _T2_GUARDS = ("1/128", "19/256", "19/128")
 _GUARDS = {
-    1024: _T_GUARDS[1:],
-    2048: _T_GUARDS,
-    4096: _T_GUARDS,
-    8192: _T_GUARDS + _T2_GUARDS,
-    16384: _T_GUARDS + _T2_GUARDS,
-    32768: _T_GUARDS[:-1] + _T2_GUARDS,
+    1024: DVBT_GUARDS[1:],
+    2048: DVBT_GUARDS,
+    4096: DVBT_GUARDS,
+    8192: DVBT_GUARDS + _T2_GUARDS,
+    16384: DVBT_GUARDS + _T2_GUARDS,
+    32768: DVBT_GUARDS[:-1] + _T2_GUARDS,
 }
 _EXTRA_CARRIERS = {8192: 48, 16384: 144, 32768: 288}
 _DAB_PERIOD_S = 1 / 2.048e6
@@ -104,7 +104,7 @@ class Layout:
     def standards(self) -> tuple[str, ...]:
         if self.is_dab:
             return (T_DAB,)
-        is_also_dvbt = self.fft_size in (2048, 4096, 8192) and self.guard in _T_GUARDS
+        is_also_dvbt = self.fft_size in (2048, 4096, 8192) and self.guard in DVBT_GUARDS
         return (DVB_T, DVB_T2) if is_also_dvbt else (DVB_T2,)
 
     @property
@@ -131,6 +131,12 @@ class Layout:
     def p2_symbols(self) -> int:
         return max(1, 16384 // self.fft_size)
 
+    def pilot_signs(self, standard: str, carriers: Ints) -> Signs:
+        """The pilots' signs on these carriers (EN 300 744, 4.5.2; EN 302 755, 9.2.2)."""
+        # T2's sequence starts at the edge of the extended carriers, even if they are not in use.
+        start = self.edge + (self.extension if standard == DVB_T2 else 0)
+        return _pilot_prbs().take(carriers + start, mode="wrap")
+
 
 def layouts(width_hz: float) -> list[Layout]:
     """Every layout to search for in a channel of this width."""
@@ -142,15 +148,6 @@ def layouts(width_hz: float) -> list[Layout]:
 @cache
 def constants() -> dict[str, Any]:
     return tomllib.loads(files(__package__).joinpath("constants.toml").read_text("utf-8"))
-
-
-def pilot_signs(layout: Layout, standard: str, carriers: Ints) -> Signs:
-    """The pilots' signs on these carriers (EN 300 744, 4.5.2; EN 302 755, 9.2.2).
-
-    T2's sequence starts at the edge of the extended carriers, even if they are not in use.
-    """
-    start = layout.edge + (layout.extension if standard == DVB_T2 else 0)
-    return _pilot_prbs().take(carriers + start, mode="wrap")
 
 
 @cache

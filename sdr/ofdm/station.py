@@ -6,27 +6,26 @@ L1. The result holds the station's parameters, power, frequency offset, echoes a
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from core.model.spectrum import Floats
-from sdr.ofdm import bitrates, fading, l1, motion
-from sdr.ofdm.baseband import Baseband, Cells, power
-from sdr.ofdm.channel_estimate import ChannelEstimate, estimate_channel, track_channel
+from sdr.ofdm import bitrates, fading, l1
+from sdr.ofdm.baseband import Baseband, Cells, Grid, power
+from sdr.ofdm.channel_estimate import ChannelEstimate, can_follow, estimate_channel, track_channel
 from sdr.ofdm.impulse_response import ImpulseResponse, best_advance_s, find_paths, fit_gains, window_share
-from sdr.ofdm.pilot_sync import Grid, PilotLock, acquire_pilots
+from sdr.ofdm.pilot_sync import PilotLock, acquire_pilots
 from sdr.ofdm.preamble import MISO_S1, find_frames, read_p2
 from sdr.ofdm.standards import DVB_T, Layout
 from sdr.ofdm.symbol_sync import SymbolMatch
-from sdr.ofdm.tps import CELL_ID_BYTES, read_tps, with_cell_id
+from sdr.ofdm.tps import CELL_ID_BYTES, read_tps
 
 ALONE_SINR = 300.0  # any other station is then 25 dB down, which is too deep to find
 LEAST_AGREEMENT = 0.7  # the least ratio of two estimates of one power, for it to be reported
 
 _DOMINANT_SINR = 4.0
 _FAINTEST_ECHO_DB, _FAINTEST_CLOSE_ECHO_DB = -25.0, -15.0
-_HEADLINE_KEYS = ("constellation", "code_rate", "fec_frame", "rotation", "fec_blocks")  # of the largest PLP
 _MOST_DOPPLER_ERROR = 0.1  # of the error that an MER counts, which is 0.5 dB
 
 
@@ -63,6 +62,13 @@ class OfdmStation:
     """Its power over the noise and the other stations."""
     frames: list[l1.L1Pre] = field(default_factory=list)
 
+    def with_plps(self) -> Self:
+        """Add L1-post, if the frames so far hold enough of it."""
+        if "plps" in self.parameters or not self.frames:
+            return self
+        post = l1.read_post(self.frames, self.layout, self.parameters["data_symbols"])
+        return replace(self, parameters=self.parameters | post)
+
 
 def station_from_layout(layout: Layout) -> OfdmStation:
     """A station that is known only by its FFT size and guard interval."""
@@ -81,14 +87,14 @@ def measure_station(
     if not (paths := find_paths(lock.grid, estimate)):
         return None
     lock, estimate = _align_to_main_path(lock, estimate, paths)
+    grid = lock.grid
     levels = fading.estimate_levels(lock, estimate, paths.delays_s)
-    windowed = fit_gains(lock.grid.freqs_hz(estimate.carriers), estimate.gains.T, paths.delays_s)
-    gains = _mean_gains(windowed / window_share(lock.grid, paths.delays_s)[:, None], estimate)
+    windowed = fit_gains(grid.freqs_hz(estimate.carriers), estimate.gains.T, paths.delays_s)
+    gains = _mean_gains(windowed / window_share(grid, paths.delays_s)[:, None], estimate)
     if estimate.is_moving:
         cell_power = float(levels.powers.mean())
     else:
-        cell_power = _static_cell_power(estimate, paths, windowed[:, 0], gains)
-    grid = lock.grid
+        cell_power = _static_cell_power(estimate, paths.foreign_power, windowed[:, 0], gains)
     own_noise = baseband.noise_density * grid.spacing_hz
     station = OfdmStation(
         layout=grid.layout,
@@ -101,10 +107,10 @@ def measure_station(
         mer_limit_db=10 * math.log10(cell_power / own_noise) if own_noise else None,
         sinr=float(cell_power / estimate.noise.mean()),
     )
-    if not motion.can_follow(lock.pilot_interval_s) and _varies_clearly(estimate):
+    if not can_follow(lock.pilot_interval_s) and _varies_clearly(estimate):
         station = replace(station, echoes=None)
     if lock.standard == DVB_T:
-        station = _with_tps(station, grid, estimate, (paths.delays_s, windowed.mean(axis=1)))
+        station = _with_tps(station, read_tps(grid, paths.delays_s, windowed.mean(axis=1)), estimate)
     else:
         station = _with_l1(station, lock, paths.delays_s)
     if station.mer_db is not None and _doppler_spoils_mer(lock, estimate, station.mer_db):
@@ -115,40 +121,12 @@ def measure_station(
     return station, lock
 
 
-def with_plps(station: OfdmStation) -> OfdmStation:
-    """Add L1-post, if the frames so far hold enough of it."""
-    if "plps" in station.parameters or not station.frames or not (post := l1.read_post(station.frames)):
-        return station
-    layout = station.layout
-    frame_s = bitrates.t2_frame_s(layout, station.parameters["data_symbols"])
-    frame_s += post.fef_periods_per_frame * layout.period_s
-    plps = list[dict[str, Any]]()
-    for fields in post.plps:
-        plp = l1.plp_parameters(fields)
-        frames = fields["interval"] * (fields["length"] if fields["spread"] else 1)
-        rate_mbps = bitrates.t2_mbps(
-            plp["fec_frame"],
-            plp["code_rate"],
-            plp["fec_blocks"],
-            max(1, frames) * frame_s,
-            high_efficiency=bool(plp["high_efficiency"]),
-        )
-        plps.append(plp | {"bit_rate_mbps": rate_mbps})
-    rates_mbps = [plp["bit_rate_mbps"] for plp in plps]
-    largest = max(plps, key=lambda plp: plp["bit_rate_mbps"] or 0, default={})
-    headline = {key: largest.get(key) for key in _HEADLINE_KEYS}
-    whole = {"plps": plps, "bit_rate_mbps": None if None in rates_mbps else sum(rates_mbps)}
-    return replace(station, parameters=station.parameters | headline | whole)
-
-
 def _align_to_main_path(
     lock: PilotLock, estimate: ChannelEstimate, paths: ImpulseResponse
 ) -> tuple[PilotLock, ChannelEstimate]:
     """Take the main path's timing and frequency, and the FFT window that suits all paths."""
-    grid = lock.grid
-    lock = replace(
-        lock, grid=replace(grid, start_s=grid.start_s + paths.shift_s, advance_s=best_advance_s(grid, paths))
-    )
+    grid, advance_s = lock.grid, best_advance_s(lock.grid, paths)
+    lock = replace(lock, grid=replace(grid, start_s=grid.start_s + paths.shift_s, advance_s=advance_s))
     if not estimate.is_moving:
         return track_channel(lock)
     lock = lock.corrected(paths.doppler_hz * grid.symbol_s, -paths.drift * grid.spacing_hz * grid.symbol_s)
@@ -163,12 +141,10 @@ def _channel_power(lock: PilotLock, cell_power: float, match: SymbolMatch) -> fl
     return None
 
 
-def _static_cell_power(
-    estimate: ChannelEstimate, paths: ImpulseResponse, windowed: Cells, gains: Cells
-) -> float:
-    """A data cell's power, with what the FFT window misses and without another station's pilots."""
+def _static_cell_power(estimate: ChannelEstimate, foreign: float, windowed: Cells, gains: Cells) -> float:
+    """A data cell's power, with what the FFT window misses and without the `foreign` station's pilots."""
     cell_power = (power(estimate.gains) - estimate.errors).mean() + (power(gains) - power(windowed)).sum()
-    cell_power = max(cell_power - paths.foreign_power, power(gains).max())
+    cell_power = max(cell_power - foreign, power(gains).max())
     if estimate.errors.mean() > cell_power / 4:  # the paths then say more than the noisy mean does
         return float(power(gains).sum())
     return float(cell_power)
@@ -219,27 +195,25 @@ def _echoes(grid: Grid, delays_s: Floats, gains: Cells) -> tuple[EchoPath, ...]:
     return tuple(sorted(echoes, key=lambda echo: echo.delay_s))
 
 
-def _with_tps(
-    station: OfdmStation, grid: Grid, estimate: ChannelEstimate, paths: tuple[Floats, Cells]
-) -> OfdmStation:
+def _with_tps(station: OfdmStation, tps: dict[str, Any], estimate: ChannelEstimate) -> OfdmStation:
     """Add TPS, and the pilots' MER. Wrong decisions would make that of dense data cells read too high."""
-    if not (tps := with_cell_id(read_tps(grid, *paths))):
+    if not tps:
         return station
     mer_db = -10 * math.log10((estimate.noise * _noise_enhancement(estimate)).mean())
-    rate_mbps = bitrates.dvbt_mbps(grid.layout, tps["constellation"], tps["code_rate"], tps["code_rate_lp"])
+    mbps = bitrates.dvbt_mbps(station.layout, tps["constellation"], tps["code_rate"], tps["code_rate_lp"])
     if station.sinr < _DOMINANT_SINR:  # half a cell id could later be joined to half of another station's
         tps = {key: value for key, value in tps.items() if key not in CELL_ID_BYTES}
-    parameters = station.parameters | tps | {"bit_rate_mbps": rate_mbps}
+    parameters = station.parameters | tps | {"bit_rate_mbps": mbps}
     return replace(station, parameters=parameters, mer_db=mer_db if station.sinr > 1 else None)
 
 
 def _with_l1(station: OfdmStation, lock: PilotLock, delays_s: Floats) -> OfdmStation:
     parameters = station.parameters | {"pilot_pattern": lock.pattern.name}
-    for frame in find_frames(lock.grid):
-        if frame.s1 in MISO_S1:  # its two transmitters' pilots would pass for an echo
+    for grid, s1 in find_frames(lock.grid):
+        if s1 in MISO_S1:  # its two transmitters' pilots would pass for an echo
             return replace(station, parameters=parameters | {"miso": True}, echoes=None)
-        pre = l1.read_pre(read_p2(frame.grid, delays_s))
+        pre = l1.read_pre(*read_p2(grid, delays_s))
         if pre and pre.parameters["guard_interval"] == station.layout.guard:
             parameters |= pre.parameters | {"miso": False}
-            return with_plps(replace(station, parameters=parameters, mer_db=pre.mer_db, frames=[pre]))
+            return replace(station, parameters=parameters, mer_db=pre.mer_db, frames=[pre]).with_plps()
     return replace(station, parameters=parameters)

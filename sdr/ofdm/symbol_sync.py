@@ -14,7 +14,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from sdr.ofdm.baseband import Baseband, Cells, power
-from sdr.ofdm.standards import Ints, Layout
+from sdr.ofdm.standards import Ints, Layout, Mask
 
 LEAST_SCORE = 7.0  # noise stays under this nearly always
 
@@ -25,7 +25,6 @@ _DOMINANT_STRENGTH, _DOMINANT_SHARE = 300.0, 0.5  # the share is of all the powe
 _MOST_BLANKED = 0.8  # of the samples
 _PREAMBLE_PLACES = 16  # tried in each block
 _SINC_LAGS = 6  # to either side of the peak, for interpolation
-_USEFUL_S = attrgetter("useful_s")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,21 +57,22 @@ class SymbolMatch:
 
 
 class GuardCorrelator:
-    """Correlates a baseband with itself one useful time later, for any layout."""
+    """Correlates a baseband with itself one useful time later, for each of some layouts."""
 
-    def __init__(self, baseband: Baseband) -> None:
-        self._baseband = baseband
+    def __init__(self, baseband: Baseband, layouts: Iterable[Layout]) -> None:
+        self.baseband = baseband
+        self._layouts = sorted(layouts, key=attrgetter("useful_s"), reverse=True)
         self._products: dict[tuple[int, int], Cells] = {}
-        self._blanked: dict[float, np.typing.NDArray[np.bool_]] = {}
+        self._blanked: dict[float, Mask] = {}
 
-    def search(self, layouts: Iterable[Layout], clock_ratio: float | None = None) -> list[SymbolMatch]:
+    def search(self, clock_ratio: float | None = None) -> list[SymbolMatch]:
         """A match for each layout, the best first. Without `clock_ratio`, each possible lag is tried.
 
         That first search is for the strongest station, so it ends at one that has most of the power.
         """
         matches: list[SymbolMatch] = []
-        dominant_power = _DOMINANT_SHARE * self._baseband.mean_power
-        for _, same_size in groupby(sorted(layouts, key=_USEFUL_S, reverse=True), _USEFUL_S):
+        dominant_power = _DOMINANT_SHARE * self.baseband.mean_power
+        for _, same_size in groupby(self._layouts, attrgetter("useful_s")):
             # Those of another FFT size only take memory, and a station's pilots may have gone since.
             self._products.clear()
             matches += filter(None, (self._best_match(layout, clock_ratio) for layout in same_size))
@@ -88,7 +88,7 @@ class GuardCorrelator:
 
     def blank_guards(self, match: SymbolMatch, delays_s: Sequence[float]) -> None:
         """Take a strong station's guards, and its echoes', out of the search for others of its FFT size."""
-        layout, bin_s = match.layout, self._bin_samples(match.layout) / self._baseband.rate_hz
+        layout, bin_s = match.layout, self._bin_samples(match.layout) / self.baseband.rate_hz
         products = self._lag_products(layout, match.clock_ratio)
         period = layout.symbol_s * match.clock_ratio / bin_s
         sums, firsts = _guard_means(products, layout.guard_s / bin_s, period)
@@ -106,7 +106,7 @@ class GuardCorrelator:
 
     def refine_clock(self, match: SymbolMatch) -> SymbolMatch:
         """Estimate the sampling clock offset from the correlation's peak lag, to a fraction of a sample."""
-        layout, rate_hz, samples = match.layout, self._baseband.rate_hz, self._baseband.samples
+        layout, rate_hz, samples = match.layout, self.baseband.rate_hz, self.baseband.samples
         lag, length = layout.useful_s * rate_hz, round(layout.guard_s * rate_hz)
         lags = round(lag * match.clock_ratio) + np.arange(-_SINC_LAGS, _SINC_LAGS + 1)
         starts_s = match.start_s + layout.symbol_s * match.clock_ratio * np.arange(match.symbols)
@@ -127,7 +127,7 @@ class GuardCorrelator:
     def _best_match(self, layout: Layout, clock_ratio: float | None) -> SymbolMatch | None:
         if clock_ratio:
             return self._match(layout, clock_ratio, _BLOCK_SYMBOLS * layout.per_8k_symbol)
-        lag = layout.useful_s * self._baseband.rate_hz
+        lag = layout.useful_s * self.baseband.rate_hz
         steps = round(lag * _MOST_CLOCK_ERROR)
         matches = (self._match(layout, 1 + step / lag, _BLOCK_SYMBOLS) for step in range(-steps, steps + 1))
         return max(filter(None, matches), key=attrgetter("excess"), default=None)
@@ -135,26 +135,26 @@ class GuardCorrelator:
     def _bin_samples(self, layout: Layout) -> int:
         """The length of a bin: half the shortest guard interval of this FFT size."""
         bins = 256 if layout.fft_size >= 8192 else 64
-        return max(1, int(layout.useful_s * self._baseband.rate_hz / bins))
+        return max(1, int(layout.useful_s * self.baseband.rate_hz / bins))
 
     def _lag_products(self, layout: Layout, clock_ratio: float) -> Cells:
         """Each bin's mean product of samples one useful time apart, interpolated between whole lags."""
-        rate_hz, size = self._baseband.rate_hz, self._bin_samples(layout)
+        rate_hz, size = self.baseband.rate_hz, self._bin_samples(layout)
         lag = layout.useful_s * clock_ratio * rate_hz
-        count = max(0, self._baseband.samples.size - math.ceil(layout.useful_s * rate_hz) - 8) // size
+        count = max(0, self.baseband.samples.size - math.ceil(layout.useful_s * rate_hz) - 8) // size
         below, above = (self._whole_lag_products(whole, size, count) for whole in (int(lag), int(lag) + 1))
         share = float(lag % 1)
         return np.asarray((1 - share) / size * below + share / size * above)
 
     def _whole_lag_products(self, lag: int, size: int, count: int) -> Cells:
         if (lag, size) not in self._products:
-            early = self._baseband.samples[: count * size].reshape(-1, size)
-            late = self._baseband.samples[lag:][: count * size].reshape(-1, size)
+            early = self.baseband.samples[: count * size].reshape(-1, size)
+            late = self.baseband.samples[lag:][: count * size].reshape(-1, size)
             self._products[lag, size] = np.vecdot(early, late)
         return self._products[lag, size]
 
     def _match(self, layout: Layout, clock_ratio: float, symbols: int) -> SymbolMatch | None:
-        bin_s = self._bin_samples(layout) / self._baseband.rate_hz
+        bin_s = self._bin_samples(layout) / self.baseband.rate_hz
         guard, period = layout.guard_s / bin_s, layout.symbol_s * clock_ratio / bin_s
         products = self._lag_products(layout, clock_ratio)
         if products.size < (_LEAST_SYMBOLS + 2) * period:

@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 
 from core.model.spectrum import Floats
-from sdr.ofdm.baseband import Cells
+from sdr.ofdm.baseband import Cells, Grid
 from sdr.ofdm.codes import remainder
 from sdr.ofdm.impulse_response import delay_phasors
-from sdr.ofdm.pilot_sync import Grid
-from sdr.ofdm.standards import DVB_T, constants, pilot_signs
+from sdr.ofdm.standards import DVB_T, DVBT_GUARDS, constants
 
 CELL_ID_BYTES = ("high_byte", "low_byte")
 
@@ -26,7 +25,6 @@ _CARRIERS_2K = 1704  # larger FFT sizes repeat the TPS carriers of 2K at this di
 _CONSTELLATIONS = ("QPSK", "16-QAM", "64-QAM")
 _ALPHAS = (None, 1, 2, 4)
 _RATES = ("1/2", "2/3", "3/4", "5/6", "7/8")
-_GUARDS = ("1/32", "1/16", "1/8", "1/4")
 _FFTS = ("2K", "8K", "4K")
 
 
@@ -42,7 +40,7 @@ def read_tps(grid: Grid, delays_s: Floats, gains: Cells) -> dict[str, Any]:
     carriers = every[(every >= grid.in_view.start) & (every < grid.in_view.stop)]
     cells = grid.cells(symbols, grid.in_view, np.tile(carriers, (symbols.size, 1)))
     channel = np.dot(delay_phasors(grid.freqs_hz(carriers), delays_s), gains)
-    combined = np.vecdot(channel * pilot_signs(layout, DVB_T, carriers), cells)[:, None]
+    combined = np.vecdot(channel * layout.pilot_signs(DVB_T, carriers), cells)[:, None]
     parameters: dict[str, Any] = {}
     for frame in (*_frames_in(cells), *_frames_in(combined)):
         if (frame["fft"], frame["guard_interval"]) != (layout.fft, layout.guard):
@@ -50,15 +48,14 @@ def read_tps(grid: Grid, delays_s: Floats, gains: Cells) -> dict[str, Any]:
         if any(parameters.get(key, value) != value for key, value in frame.items()):
             return {}
         parameters |= frame
-    return parameters
+    return with_cell_id(parameters)
 
 
 def _frames_in(cells: Cells) -> Iterator[dict[str, Any]]:
     """Demodulate DBPSK from a row of cells for each symbol, and yield every valid frame."""
     bits = "".join("1" if product < 0 else "0" for product in np.vecdot(cells[:-1], cells[1:]).real)
-    for start in range(len(bits) - _FRAME_BITS + 1):
-        if frame := _parse_frame(bits[start : start + _FRAME_BITS]):
-            yield frame
+    starts = range(len(bits) - _FRAME_BITS + 1)
+    return filter(None, (_parse_frame(bits[start : start + _FRAME_BITS]) for start in starts))
 
 
 def with_cell_id(parameters: dict[str, Any]) -> dict[str, Any]:
@@ -84,7 +81,7 @@ def _parse_frame(bits: str) -> dict[str, Any] | None:
             "alpha": alpha,
             "code_rate": _RATES[field(30, 32)],
             "code_rate_lp": _RATES[field(33, 35)] if alpha else None,
-            "guard_interval": _GUARDS[field(36, 37)],
+            "guard_interval": DVBT_GUARDS[field(36, 37)],
             "fft": _FFTS[field(38, 39)],
             "has_cell_id": field(17, 22) >= _WITH_CELL_ID,
         }
