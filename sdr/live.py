@@ -19,9 +19,8 @@ from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_same_receiver
 from sdr.clock import Clock
 from sdr.hopping import plan
-from sdr.hopping.auto_range import AutoRange, UncheckedAutoRange
-from sdr.hopping.correction import CorrectedHop
-from sdr.hopping.hop import Hop, HopAnalyser
+from sdr.hopping.auto_range import AutoRange
+from sdr.hopping.hop import CorrectedHop, HopAnalyser
 from sdr.hopping.linearity import LinearAutoRange
 from sdr.hopping.stitch import join_hops, stitch_corrected
 from sdr.receivers.driver import RTL_RATE_HZ, RTL_UNBROKEN_SAMPLES, Burst, Driver
@@ -33,8 +32,6 @@ Tap = Callable[[Burst, float], None]
 
 ReadTemperature = Callable[[], float | None]
 """Gives the receiver's temperature in °C, if it is known."""
-
-_Agc = LinearAutoRange | UncheckedAutoRange
 
 _LEAST_BURSTS = 7  # so that even one tuning is ranged, and its samples handed over, several times a sweep
 _DWELL = 0.29  # of a sweep; the rest is for retunes, probes, and a slow board's arithmetic
@@ -117,13 +114,13 @@ class LiveSource:
         if channel not in self._limits_db and response.certificate:
             centres_hz = plan.tunings_hz(channel, self._rate_hz)
             self._limits_db[channel] = self._settled_agc(channel, centres_hz).limits_db
-        agc = AutoRange(self._driver, self._analyser, response.gains_db)
+        agc = AutoRange(self._driver, self._analyser, response)
         limits_db = self._limits_db.get(channel, {})
         is_narrow = self._rate_hz <= RTL_RATE_HZ
         samples = RTL_UNBROKEN_SAMPLES if is_narrow else 256 * round(SLICE_S * self._rate_hz / 256)
         for centre_hz in plan.slice_tunings_hz(channel, self._rate_hz):
             near = (db for hz, db in limits_db.items() if abs(hz - centre_hz) < plan.reach_hz(self._rate_hz))
-            gain_db = agc.gain_db(centre_hz, min(near, default=math.inf))
+            gain_db = agc.find_gain_db(centre_hz, min(near, default=math.inf))
             if not (burst := self._driver.capture(centre_hz, gain_db, samples)).lost:
                 yield self._analyser.slice(burst, response, channel.centre_hz)
 
@@ -135,7 +132,7 @@ class LiveSource:
         spectrum, noise = join_hops(hops, span)
         distances_hz = np.abs(spectrum.freqs_hz[:, None] - centres_hz)
         may_be_from = distances_hz < distances_hz.min(axis=1, keepdims=True) + spectrum.bin_hz
-        is_spoilt = any(_is_spoilt(corrected.hop) for corrected in hops)
+        is_spoilt = any(corrected.hop.is_spoilt for corrected in hops)
         return replace(
             trace_of(self.name, spectrum),
             time=self._clock.now()[0].isoformat(),
@@ -147,26 +144,25 @@ class LiveSource:
             clipped=is_spoilt or agc.verdict() is Linearity.NONLINEAR,
         )
 
-    def _settled_agc(self, band: Band, centres_hz: Sequence[float]) -> _Agc:
+    def _settled_agc(self, band: Band, centres_hz: Sequence[float]) -> AutoRange:
         response = replace(self.response(band.centre_hz), temperature_c=self._thermometer())
-        if not response.certificate or len(response.gains_db) < 2:
-            return UncheckedAutoRange(self._driver, self._analyser, response, centres_hz)
-        bands = dict(zip(centres_hz, plan.shares(band, centres_hz), strict=True))
-        agc = LinearAutoRange(self._driver, self._analyser, response, bands, self._clock.monotonic_s)
-        agc.settle()
+        if response.certificate and len(response.gains_db) > 1:
+            bands = dict(zip(centres_hz, plan.shares(band, centres_hz), strict=True))
+            agc: AutoRange = LinearAutoRange(self._driver, self._analyser, response, bands, self._clock)
+            agc.settle()
+        else:
+            agc = AutoRange(self._driver, self._analyser, response)
+            for centre_hz in centres_hz:
+                agc.find_gain_db(centre_hz)
         return agc
 
-    def _unclipped_hop(self, agc: _Agc, centre_hz: float) -> CorrectedHop:
+    def _unclipped_hop(self, agc: AutoRange, centre_hz: float) -> CorrectedHop:
         """Take a hop, and try again with less gain if it clips: a trace has no schedule to keep."""
         for _ in range(_MOST_TRIES):
             _, corrected = agc.take(centre_hz, _TRACE_SNAPSHOTS * self._analyser.min_samples)
-            if not _is_spoilt(corrected.hop):
+            if not corrected.hop.is_spoilt:
                 break
         return corrected
 
     def _wait_until(self, due_s: float) -> None:
         self._clock.sleep(max(0, due_s - self._clock.monotonic_s()))
-
-
-def _is_spoilt(hop: Hop) -> bool:
-    return hop.block.clipped or hop.block.dropped

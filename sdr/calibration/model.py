@@ -13,8 +13,7 @@ from core.model.sweep import Certificate
 from sdr.calibration import scales
 from sdr.calibration.record import Calibration, Run
 from sdr.calibration.scales import NOISE_FREE_RANGE_DB, SAME_FREQUENCY_HZ, SIGNAL_WIDTH_HZ, FullScale
-from sdr.calibration.switches import FilterSwitch, fit_switch
-from sdr.calibration.temperature import fit_heat
+from sdr.calibration.shifts import FilterSwitch, fit_heat, fit_switch
 from sdr.hopping.response import ReceiverResponse, nominal_response
 from sdr.receivers.driver import ReceiverDescription
 
@@ -40,7 +39,8 @@ class CalibrationModel:
     def response(self, freq_hz: float) -> ReceiverResponse:
         """The response on a channel. Where the runs do not cover it, it is uncalibrated and says so."""
         scales_dbuv = self.full_scales_dbuv(freq_hz)
-        passband_db = self._passband_db(freq_hz)
+        passbands_db = [(run.freq_hz, run.passband_db) for run in self.calibration.references]
+        passband_db = scales.interpolate(passbands_db, freq_hz)
         if not scales_dbuv or passband_db is None:
             return nominal_response(self.description, freq_hz, self._not_covered_note(freq_hz))
         # Carried down to the lowest step by the labels, so that levels compare with uncalibrated ones.
@@ -67,15 +67,14 @@ class CalibrationModel:
 
     def full_scales_dbuv(self, freq_hz: float) -> dict[float, float]:
         """Full scale for each step that is calibrated at this frequency, or on both sides of it."""
-        by_step = defaultdict[float, dict[float, list[FullScale]]](lambda: defaultdict(list))
+        by_step = defaultdict[float, list[tuple[float, FullScale]]](list)
         for run, run_scales in self.runs:
             shift_db = self._shift_db(run, freq_hz)
             for step, scale in run_scales.items():
-                by_step[step][run.freq_hz].append(FullScale(scale.dbuv - shift_db, scale.weight))
+                by_step[step].append((run.freq_hz, FullScale(scale.dbuv - shift_db, scale.weight)))
         scales_dbuv = {}
         for step in self.description.gains_db:
-            points = {hz: _weighted_mean_dbuv(step_scales) for hz, step_scales in by_step[step].items()}
-            if (scale_dbuv := scales.interpolate(points, freq_hz)) is not None:
+            if (scale_dbuv := scales.interpolate(by_step[step], freq_hz, _weighted_mean_dbuv)) is not None:
                 scales_dbuv[step] = float(scale_dbuv)
         return scales_dbuv
 
@@ -100,13 +99,6 @@ class CalibrationModel:
         for switch in self._switches:
             shift_db += switch.gain_db(freq_hz) - switch.gain_in_run_db(run)
         return shift_db
-
-    def _passband_db(self, freq_hz: float) -> Floats | None:
-        by_frequency = defaultdict[float, list[list[float]]](list)
-        for run in self.calibration.references:
-            by_frequency[run.freq_hz].append(run.passband_db)
-        points = {hz: np.mean(curves_db, axis=0) for hz, curves_db in by_frequency.items()}
-        return scales.interpolate(points, freq_hz)
 
     def _spurs_hz(self, freq_hz: float) -> tuple[float, ...]:
         """The spurs that the driver knows of, and those that the terminated runs saw."""

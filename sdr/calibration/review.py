@@ -8,7 +8,7 @@ from core.model.message import Message
 from sdr.calibration import scales
 from sdr.calibration.model import CalibrationModel
 from sdr.calibration.record import FORMAT, Calibration, Reference, Run, Termination
-from sdr.calibration.temperature import MIN_SPAN_C
+from sdr.calibration.shifts import MIN_SPAN_C
 from sdr.errors import SourceInputError
 from sdr.receivers.driver import ReceiverDescription
 
@@ -51,12 +51,8 @@ def with_run(
     else:
         references = [old for old in references if not _replaces(run, old)] + [run]
     errors_db = [round(hypot(reference.error_db, _TRANSFER_DB), 2) for reference in references]
-    changes = {
-        "format": FORMAT,
-        "references": references,
-        "terminations": terminations,
-        "uncertainty_db": max(errors_db, default=None),
-    }
+    runs = {"references": references, "terminations": terminations}
+    changes = {"format": FORMAT, "uncertainty_db": max(errors_db, default=None), **runs}
     model = CalibrationModel(calibration.model_copy(update=changes), description)
     _check_agreement(model, run.freq_hz)
     _check_noise(model, run.freq_hz)
@@ -104,13 +100,10 @@ def heat_note(model: CalibrationModel) -> Message:
 
 
 def _replaces(run: Run, old: Run) -> bool:
-    if old.freq_hz != run.freq_hz:
-        return False
-    if (
-        isinstance(run, Reference)
-        and isinstance(old, Reference)
-        and abs(old.level_dbuv - run.level_dbuv) >= _SAME_LEVEL_DB
-    ):
+    apart_db = 0.0
+    if isinstance(run, Reference) and isinstance(old, Reference):
+        apart_db = abs(old.level_dbuv - run.level_dbuv)
+    if old.freq_hz != run.freq_hz or apart_db >= _SAME_LEVEL_DB:
         return False
     if old.temperature_c is None:
         return True

@@ -16,7 +16,6 @@ from sdr.calibration import scales
 from sdr.calibration.record import Reference, Termination
 from sdr.calibration.scales import MAX_INTERPOLATION_HZ, NOISE_FREE_RANGE_DB, SIGNAL_WIDTH_HZ
 from sdr.errors import SourceInputError
-from sdr.hopping.correction import correct_hop
 from sdr.hopping.hop import Hop, HopAnalyser
 from sdr.hopping.plan import reach_hz, tunings_hz
 from sdr.hopping.response import ReceiverResponse, curve_offsets_hz, nominal_response
@@ -191,21 +190,18 @@ class CalibrationRunner:
             raise SourceInputError(Message("calibration.clipped_at_lowest_gain"))
         valid = [hop for hop in in_range if self._is_valid(hop)]
         strong = [hop for hop in valid if self._headroom_db(hop) <= NOISE_FREE_RANGE_DB]
-        if not strong:
-            self._check_weak_signal(in_range[-1])
-            return in_range[-1]
+        if not strong:  # a weak hop will do, if pilots prove that it is more than the receiver's own noise
+            weak = in_range[-1]
+            spectra = [(weak.block.fine, self._middle(weak))]
+            if self._headroom_db(weak) > _MAX_HEADROOM_DB or not has_pilots(spectra, self._channel.width_hz):
+                raise SourceInputError(Message("calibration.reference_too_weak"))
+            return weak
         nominal_db = self._nominal.gains_db[strong[-1].gain_db] - self._nominal.gains_db[strong[0].gain_db]
         rise_db = self._density_db(strong[-1]) - self._density_db(strong[0])
         if rise_db < _MIN_SHARE_OF_NOMINAL_GAIN * nominal_db:
             raise SourceInputError(Message("calibration.level_does_not_follow_gain"))
         with_headroom = [hop for hop in strong if self._headroom_db(hop) >= _WANTED_HEADROOM_DB]
         return min(with_headroom or strong, key=self._headroom_db)
-
-    def _check_weak_signal(self, hop: Hop) -> None:
-        """Refuse a weak hop, unless pilots prove that it is more than the receiver's own noise."""
-        spectra = [(hop.block.fine, self._middle(hop))]
-        if self._headroom_db(hop) > _MAX_HEADROOM_DB or not has_pilots(spectra, self._channel.width_hz):
-            raise SourceInputError(Message("calibration.reference_too_weak"))
 
     def _check_steady(self, hops: Sequence[Hop], repeats: Sequence[Hop]) -> None:
         drift_db = 0.0
@@ -220,7 +216,7 @@ class CalibrationRunner:
         plateau = self._band(_PLATEAU_HZ)
         grid = hops[0].block.spectrum
         offsets_hz = grid.freqs_hz - hops[0].centre_hz
-        levels_db = 10 * np.log10([correct_hop(hop, as_taken).spectrum.density for hop in hops])
+        levels_db = 10 * np.log10([hop.corrected(as_taken).spectrum.density for hop in hops])
         freqs_hz = np.array([hop.block.spectrum.freqs_hz for hop in hops])
         on_plateau = np.abs(freqs_hz - plateau.centre_hz) <= plateau.width_hz / 2
         seen = on_plateau.any(axis=0)

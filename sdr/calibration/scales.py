@@ -5,12 +5,14 @@ Full scale is the level at the connector, in dBµV, that gives 0 dBFS.
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 from math import log10
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from core.model.mode import DEFAULT_BANDWIDTH_HZ
 from core.model.spectrum import Floats
 from sdr.calibration.record import Calibration, Reference, Run
 from sdr.hopping.response import curve_offsets_hz, shifted_noise_db
@@ -18,11 +20,12 @@ from sdr.receivers.driver import ReceiverDescription
 
 MAX_INTERPOLATION_HZ = 200e6
 SAME_FREQUENCY_HZ = 0.5e6
-SIGNAL_WIDTH_HZ = 7.61e6  # of DVB-T in a channel of 8 MHz
+SIGNAL_WIDTH_HZ = DEFAULT_BANDWIDTH_HZ
 NOISE_FREE_RANGE_DB = 16.0
 """With the noise unknown, only readings this close to the ceiling are taken to be free of it."""
 
 _MIN_SIGNAL_TO_NOISE = 2.0
+_mean_curve = partial(np.mean, axis=0)
 
 
 class FullScale(NamedTuple):
@@ -64,20 +67,16 @@ def noise_at(
     calibration: Calibration, freq_hz: float, shift_db: Callable[[Run], float] = lambda run: 0.0
 ) -> dict[float, Floats]:
     """Each step's noise. `shift_db` says how much more gain the receiver has now than in a run."""
-    curves_by_step = defaultdict[float, dict[float, list[Floats]]](lambda: defaultdict(list))
+    curves_by_step = defaultdict[float, list[tuple[float, Floats]]](list)
     frequencies_hz = nearest_hz([run.freq_hz for run in calibration.terminations], freq_hz)
     for run in calibration.terminations:
         if run.freq_hz in frequencies_hz:
             curves_db = {step: np.array(curve_db) for step, curve_db in run.noise_db.items()}
             run_shift_db = shift_db(run)
             for step in curves_db:
-                curves_by_step[step][run.freq_hz].append(shifted_noise_db(curves_db, step, run_shift_db))
-    noise_db = {}
-    for step, by_frequency in curves_by_step.items():
-        points = {hz: np.mean(curves, axis=0) for hz, curves in by_frequency.items()}
-        if (curve_db := interpolate(points, freq_hz)) is not None:
-            noise_db[step] = curve_db
-    return noise_db
+                curves_by_step[step].append((run.freq_hz, shifted_noise_db(curves_db, step, run_shift_db)))
+    noise_db = {step: interpolate(points, freq_hz) for step, points in curves_by_step.items()}
+    return {step: curve_db for step, curve_db in noise_db.items() if curve_db is not None}
 
 
 def nearest_hz(known_hz: Collection[float], freq_hz: float) -> tuple[float, ...]:
@@ -89,15 +88,16 @@ def nearest_hz(known_hz: Collection[float], freq_hz: float) -> tuple[float, ...]
     return (below_hz, above_hz) if above_hz - below_hz <= MAX_INTERPOLATION_HZ else ()
 
 
-def interpolate(points: Mapping[float, Floats], freq_hz: float) -> Floats | None:
-    """Interpolate linearly between the nearest frequencies on either side. Nothing is extrapolated."""
-    match nearest_hz(points, freq_hz):
-        case (same_hz,):
-            return points[same_hz]
-        case (below_hz, above_hz):
-            share = (freq_hz - below_hz) / (above_hz - below_hz)
-            return (1 - share) * points[below_hz] + share * points[above_hz]
-    return None
+def interpolate(
+    points: Sequence[tuple[float, Any]], freq_hz: float, mean: Callable[[list[Any]], Any] = _mean_curve
+) -> Floats | None:
+    """Interpolate linearly between the means at the nearest frequencies. Nothing is extrapolated."""
+    used_hz = nearest_hz([hz for hz, _ in points], freq_hz)
+    means: list[Floats] = [mean([value for at_hz, value in points if at_hz == hz]) for hz in used_hz]
+    if len(means) < 2:
+        return means[0] if means else None
+    share = (freq_hz - used_hz[0]) / (used_hz[1] - used_hz[0])
+    return (1 - share) * means[0] + share * means[1]
 
 
 def _scales(run: Reference, noise_db: Mapping[float, Floats], description: ReceiverDescription) -> Scales:

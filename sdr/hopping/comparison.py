@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from core.model.snapshots import SNAPSHOT_SEGMENTS, Columns
-from sdr.hopping.correction import CorrectedHop
+from sdr.hopping.hop import CorrectedHop
 
 PROBE_SNAPSHOTS = 4
 

@@ -11,10 +11,7 @@ from statistics import fmean
 from core.model.spectrum import Band
 from sdr.hopping.auto_range import AutoRange
 from sdr.hopping.comparison import Comparison, MeanComparison, average, compare, null_bins
-from sdr.hopping.correction import CorrectedHop
-from sdr.hopping.hop import Hop
-from sdr.hopping.response import ReceiverResponse
-from sdr.receivers.driver import ReceiverDescription
+from sdr.hopping.hop import CorrectedHop, Hop
 
 HOP_STANDARD_ERRORS = 4.0
 
@@ -52,15 +49,9 @@ class GainLimit:
     """
 
     def __init__(
-        self,
-        centre_hz: float,
-        band: Band,
-        description: ReceiverDescription,
-        response: ReceiverResponse,
-        agc: AutoRange,
-        recent: deque[Comparison],
-        remembered: int,
+        self, centre_hz: float, band: Band, agc: AutoRange, recent: deque[Comparison], remembered: int
     ) -> None:
+        description, response = agc.description, agc.response
         self.centre_hz, self.limit_db = centre_hz, inf
         self.comparisons = deque[Comparison](maxlen=remembered)
         self.burst_db, self.probe_db = agc.steps_db[:2]
@@ -74,7 +65,7 @@ class GainLimit:
         self._powers_db = deque[float](maxlen=_STEADY_BURSTS)
         self._unchecked = 0
         self._steps_db, self._knows_noise = agc.steps_db, bool(response.noise_db)
-        self._noises = {db: _noise_density(description, response, db, centre_hz) for db in self._steps_db}
+        self._noises = {db: _noise_density(agc, db, centre_hz) for db in self._steps_db}
         self._tuner_shares = {step: response.tuner_noise_share(step, centre_hz) for step in self._steps_db}
         self._front_end_top_db = inf if description.front_end_top_db is None else description.front_end_top_db
         bottom_db = self._steps_db[0]
@@ -164,7 +155,7 @@ class GainLimit:
         self.comparisons.append(compare(probe, burst, bins, apart_s, unknown_noise))
         self._recent.append(self.comparisons[-1])
         nulls = compare(probe, burst, null_bins(burst, bins), apart_s, unknown_noise)
-        # A moving echo makes the burst's own nulls the deeper, so only the opposite is a sign of clipping.
+        # A moving echo makes the burst's own nulls the deeper, so only the opposite shows clipping.
         are_filled = self.burst_db > self.probe_db and nulls.difference > 0 and self._differ([nulls])
         self._differed.append(are_filled or self._differ([self.comparisons[-1]]))
         signal = burst.signal_in(self._band)
@@ -242,10 +233,9 @@ class GainLimit:
         return max((step for step in self._steps_db if step <= gain_db), default=self._steps_db[0])
 
 
-def _noise_density(
-    description: ReceiverDescription, response: ReceiverResponse, step_db: float, centre_hz: float
-) -> float:
+def _noise_density(agc: AutoRange, step_db: float, centre_hz: float) -> float:
     """The density that is calibrated, or else the most that it is taken to be."""
+    description, response = agc.description, agc.response
     if (curve_db := response.noise_curve_db(step_db, centre_hz)) is None:
         noise_db = description.ceiling_dbfs + _UNKNOWN_NOISE_DB - 10 * log10(description.identity.rate_hz)
     else:

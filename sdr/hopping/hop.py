@@ -1,4 +1,4 @@
-"""A hop: the spectrum of one burst of samples, at one tuning and one gain."""
+"""A hop: the spectrum of one burst of samples, at one tuning and one gain, and its correction."""
 
 import io
 from collections.abc import Iterable
@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.model.snapshots import Snapshots
-from core.model.spectrum import Floats, Spectrum
-from sdr.hopping.response import ReceiverResponse
+from core.model.spectrum import Band, Floats, Spectrum
+from sdr.hopping.response import ReceiverResponse, curve_at
 from sdr.receivers.driver import Burst, ReceiverDescription
 from sdr.samples import Components, SampleFormat
 from sdr.source import IqSlice
@@ -31,6 +31,10 @@ class Hop:
     gain_db: float
     block: BlockSpectrum
 
+    @property
+    def is_spoilt(self) -> bool:
+        return self.block.clipped or self.block.dropped
+
     def without_spurs(self, spurs_hz: Iterable[float]) -> Spectrum:
         """The spectrum, interpolated across its centre and these spurs, which drift too much to subtract."""
         spectrum = self.block.spectrum
@@ -38,13 +42,26 @@ class Hop:
         is_clear = self._clear_of(spurs_hz, freqs_hz)
         return replace(spectrum, density=np.interp(freqs_hz, freqs_hz[is_clear], spectrum.density[is_clear]))
 
-    def snapshots_without_spurs(self, spurs_hz: Iterable[float]) -> Snapshots:
-        """The snapshots, with each bin near a spur taken from the nearest clear one."""
-        snapshots = self.block.snapshots
-        is_clear = self._clear_of(spurs_hz, snapshots.freqs_hz)
-        clear = np.flatnonzero(is_clear)
-        nearest = np.rint(np.interp(np.arange(is_clear.size), clear, np.arange(clear.size))).astype(np.intp)
-        return replace(snapshots, densities=snapshots.densities[:, clear[nearest]])
+    def corrected(self, response: ReceiverResponse) -> "CorrectedHop":
+        """Correct for the receiver's gain, passband and spurs."""
+        spectrum, snapshots = self.without_spurs(response.spurs_hz), self.block.snapshots
+        offsets_hz, rate_hz = spectrum.freqs_hz - self.centre_hz, spectrum.span.width_hz
+        gain = 10 ** (response.gain_db(self.gain_db, self.centre_hz) / 10)
+        scale = gain * curve_at(response.passband_db, offsets_hz, rate_hz)
+        noise = np.zeros(scale.size)
+        if (noise_db := response.noise_curve_db(self.gain_db, self.centre_hz)) is not None:
+            noise = curve_at(noise_db, offsets_hz, rate_hz)
+        # In the snapshots, each bin near a spur is taken from the nearest clear one.
+        bins = snapshots.densities.shape[1]
+        clear = np.flatnonzero(self._clear_of(response.spurs_hz, snapshots.freqs_hz))
+        nearest = np.rint(np.interp(np.arange(bins), clear, np.arange(clear.size))).astype(np.intp)
+        densities = np.divide(snapshots.densities[:, clear[nearest]], scale[:bins], dtype=np.float32)
+        return CorrectedHop(
+            self,
+            replace(spectrum, density=spectrum.density / scale),
+            replace(spectrum, density=noise / scale),
+            replace(snapshots, densities=densities),
+        )
 
     def _clear_of(self, spurs_hz: Iterable[float], freqs_hz: Floats) -> NDArray[np.bool_]:
         bin_hz = self.block.spectrum.bin_hz
@@ -52,6 +69,23 @@ class Hop:
         for spur_hz in spurs_hz:
             is_clear &= np.abs(freqs_hz - spur_hz) > _SPUR_BINS * bin_hz
         return is_clear
+
+
+@dataclass(frozen=True)
+class CorrectedHop:
+    """Densities as they would be at the lowest gain, through a flat passband. Unknown noise is zero."""
+
+    hop: Hop
+    spectrum: Spectrum
+    noise: Spectrum
+    snapshots: Snapshots
+
+    def noise_in(self, band: Band) -> float:
+        return float(self.noise.within(band).mean())
+
+    def signal_in(self, band: Band) -> float:
+        """The mean density, less the noise."""
+        return float(self.spectrum.within(band).mean()) - self.noise_in(band)
 
 
 class HopAnalyser:
@@ -75,24 +109,18 @@ class HopAnalyser:
 
     def slice(self, burst: Burst, response: ReceiverResponse, channel_hz: float) -> IqSlice:
         curve_db = response.noise_curve_db(burst.gain_db, burst.centre_hz)
-        noise_db = -inf if curve_db is None else np.median(curve_db)
-        return make_slice(
-            np.frombuffer(burst.data, self._format.dtype),
-            self._format,
-            self._description.identity.rate_hz,
-            self._description.identity.tuned_hz(burst.centre_hz) - channel_hz,
-            response.gain_db(burst.gain_db, burst.centre_hz),
-            10 ** (float(noise_db) / 10),
-        )
+        noise = 0.0 if curve_db is None else 10 ** (float(np.median(curve_db)) / 10)
+        values, identity = np.frombuffer(burst.data, self._format.dtype), self._description.identity
+        offset_hz = identity.tuned_hz(burst.centre_hz) - channel_hz
+        gain_db = response.gain_db(burst.gain_db, burst.centre_hz)
+        return make_slice(values, self._format, identity.rate_hz, offset_hz, gain_db, noise)
 
     def _is_overloaded(self, block: BlockSpectrum) -> bool:
         """Whether the ADC clipped. A strong carrier's values pile up too, so they must be at the rails."""
         most_power = 10 ** ((self._description.ceiling_dbfs + _OVER_CEILING_DB) / 10)
-        return (
-            (block.clipped and block.peak > _AT_RAIL)
-            or block.peak > (self._description.peak_limit or inf)
-            or block.spectrum.power(block.spectrum.span) > most_power
-        )
+        is_at_rails = block.clipped and block.peak > _AT_RAIL
+        is_over_limit = block.peak > (self._description.peak_limit or inf)
+        return is_at_rails or is_over_limit or block.spectrum.power(block.spectrum.span) > most_power
 
     def power_dbfs(self, burst: Burst) -> float:
         """The total power, without the DC offset."""

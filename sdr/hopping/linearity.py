@@ -5,18 +5,17 @@ tuning's gain is limited. Fading hides a small difference until many hops are av
 """
 
 from collections import deque
-from collections.abc import Callable, Mapping, Sequence
-from itertools import chain
+from collections.abc import Mapping, Sequence
 from math import inf
 from statistics import fmean, median
 
 from core.model.spectrum import Band
 from core.model.sweep import Linearity
+from sdr.clock import Clock
 from sdr.hopping.auto_range import MAX_PROBES, AutoRange
 from sdr.hopping.comparison import PROBE_SNAPSHOTS, Comparison, MeanComparison
-from sdr.hopping.correction import CorrectedHop, correct_hop
 from sdr.hopping.gain_limit import HOP_STANDARD_ERRORS, GainLimit
-from sdr.hopping.hop import HopAnalyser
+from sdr.hopping.hop import CorrectedHop, HopAnalyser
 from sdr.hopping.response import ReceiverResponse
 from sdr.receivers.driver import Burst, Driver
 
@@ -29,7 +28,7 @@ _CHECKED_DB, _GROSS_DB = 0.6, 1.0  # an error must be shown under the first; the
 _LEAST_SIGNAL_TO_NOISE = 0.5
 
 
-class LinearAutoRange:
+class LinearAutoRange(AutoRange):
     """Takes the hops of one set of tunings, each with its band, on a calibrated receiver."""
 
     def __init__(
@@ -38,17 +37,13 @@ class LinearAutoRange:
         analyser: HopAnalyser,
         response: ReceiverResponse,
         bands: Mapping[float, Band],
-        monotonic_s: Callable[[], float],
+        clock: Clock,
     ) -> None:
-        self.response = response
-        self._driver, self._analyser, self._monotonic_s = driver, analyser, monotonic_s
-        self._agc = AutoRange(driver, analyser, response.gains_db)
+        super().__init__(driver, analyser, response)
+        self._clock = clock
         recent = deque[Comparison](maxlen=_REMEMBERED_HOPS)
         per_tuning = max(2, _REMEMBERED_HOPS // len(bands))
-        self._tunings = {
-            centre_hz: GainLimit(centre_hz, band, driver.description, response, self._agc, recent, per_tuning)
-            for centre_hz, band in bands.items()
-        }
+        self._tunings = {hz: GainLimit(hz, band, self, recent, per_tuning) for hz, band in bands.items()}
 
     @property
     def limits_db(self) -> dict[float, float]:
@@ -61,14 +56,14 @@ class LinearAutoRange:
             burst = self._driver.capture(centre_hz, tuning.burst_db, samples)
             hop = self._analyser.analyse(burst)
             if tuning.is_unchanged(hop):
-                return burst, correct_hop(hop, self.response)
+                return burst, hop.corrected(self.response)
         return self._take_with_probe(tuning, samples)
 
     def settle(self) -> None:
         """Check again wherever the last check left a doubt, and lower the gain until none is left."""
         middle_hz = median(self._tunings)
         middle, *others = sorted(self._tunings.values(), key=lambda tuning: abs(tuning.centre_hz - middle_hz))
-        for _ in self._agc.steps_db:
+        for _ in self.steps_db:
             self._settle_tuning(middle)
             for tuning in others:
                 tuning.limit_to(middle.limit_db)  # what overloads the mixer does so at every tuning
@@ -106,23 +101,20 @@ class LinearAutoRange:
         for _ in range(MAX_PROBES):
             probe_db, burst_db = tuning.choose_gains()
             probe = self._driver.capture(centre_hz, probe_db, probe_samples)
-            probed_s, chosen_db = self._monotonic_s(), self._agc.chosen_db(centre_hz)
-            self._agc.see_probe(probe)
-            if self._agc.chosen_db(centre_hz) == chosen_db or tuning.choose_gains() == (probe_db, burst_db):
+            probed_s, chosen_db = self._clock.monotonic_s(), self.chosen_db(centre_hz)
+            self._see_probe(probe)
+            if self.chosen_db(centre_hz) == chosen_db or tuning.choose_gains() == (probe_db, burst_db):
                 break
         burst = self._driver.capture(centre_hz, burst_db, samples)
-        rate_hz = self._driver.description.identity.rate_hz
-        apart_s = self._monotonic_s() - probed_s - (samples - probe_samples) / rate_hz
-        hop = self._analyser.analyse(burst)
-        self._agc.see_hop(hop)
-        corrected = correct_hop(hop, self.response)
-        if not (hop.block.dropped or probe.lost):
-            probed = correct_hop(self._analyser.analyse(probe), self.response)
-            tuning.add_comparison(probed, corrected, apart_s)
+        rate_hz = self.description.identity.rate_hz
+        apart_s = self._clock.monotonic_s() - probed_s - (samples - probe_samples) / rate_hz
+        corrected = self._see_burst(burst)
+        if not (corrected.hop.block.dropped or probe.lost):
+            tuning.add_comparison(self._analyser.analyse(probe).corrected(self.response), corrected, apart_s)
         return burst, corrected
 
     def _settle_tuning(self, tuning: GainLimit) -> None:
-        for _ in range(3 * len(self._agc.steps_db)):  # two checks and a step down, from the very top
+        for _ in range(3 * len(self.steps_db)):  # two checks and a step down, from the very top
             if tuning.is_overloaded():
                 tuning.reduce_gain()
                 continue
@@ -175,4 +167,4 @@ def _differ_together(tunings: Sequence[GainLimit], limit_db: float, standard_err
 
 
 def _average_all(tunings: Sequence[GainLimit]) -> MeanComparison:
-    return tunings[0].average(list(chain.from_iterable(tuning.comparisons for tuning in tunings)))
+    return tunings[0].average([comparison for tuning in tunings for comparison in tuning.comparisons])

@@ -11,8 +11,7 @@ from statistics import median
 import numpy as np
 
 from core.model.spectrum import Band, Floats
-from sdr.hopping.correction import CorrectedHop
-from sdr.hopping.hop import Hop
+from sdr.hopping.hop import CorrectedHop, Hop
 from sdr.spectrum.pilots import fine_ripple
 
 # An overlap's width, and the change within a burst that is only scatter. The first sees an echo's ripple, and

@@ -41,9 +41,8 @@ def tunings_hz(channel: Band, rate_hz: float) -> list[float]:
     [626035156.25]
     """
     if rate_hz < MIN_RATE_HZ:
-        raise SourceInputError(
-            Message("sweep.rate_too_low", rate_msps=rate_hz / 1e6, least_msps=MIN_RATE_HZ / 1e6)
-        )
+        too_low = Message("sweep.rate_too_low", rate_msps=rate_hz / 1e6, least_msps=MIN_RATE_HZ / 1e6)
+        raise SourceInputError(too_low)
     scale = channel.width_hz / 8e6
     if reach_hz(rate_hz) >= _LEAST_VIEW_HZ * scale:
         return [_on_bin(channel.centre_hz, 0, rate_hz)]

@@ -12,8 +12,7 @@ from core.model.snapshots import Snapshots
 from core.model.spectrum import Band, Floats, Spectrum
 from core.model.sweep import Sweep, SweepRequest
 from sdr.hopping import plan
-from sdr.hopping.correction import CorrectedHop, correct_hop
-from sdr.hopping.hop import Hop
+from sdr.hopping.hop import CorrectedHop, Hop
 from sdr.hopping.overlap import hops_agree
 from sdr.hopping.response import ReceiverResponse
 from sdr.hopping.temperature import heat_allowance
@@ -26,7 +25,7 @@ def stitch(
     hops: Sequence[Hop], response: ReceiverResponse, request: SweepRequest, duration_s: float
 ) -> Sweep:
     """Correct some hops, which are in the order of time, and make one sweep of them."""
-    return stitch_corrected([correct_hop(hop, response) for hop in hops], response, request, duration_s)
+    return stitch_corrected([hop.corrected(response) for hop in hops], response, request, duration_s)
 
 
 def stitch_corrected(
@@ -45,12 +44,14 @@ def stitch_corrected(
     shares = dict(zip(repeats, plan.shares(view, list(repeats)), strict=True))
     strips: list[Band] = []
     for centre_hz, same in repeats.items():
-        strips += _divide(shares[centre_hz], len(same))
+        edges_hz = np.linspace(shares[centre_hz].low_hz, shares[centre_hz].high_hz, len(same) + 1).tolist()
+        strips += [Band.between(low_hz, high_hz) for low_hz, high_hz in pairwise(edges_hz)]
     spectrum, noise = join_hops(rising, view)
 
     blocks = [hop.block for hop in raw_hops]
     calibrated, knows_noise = response.certificate is not None, bool(response.noise_db)
     clipped = any(block.clipped for block in blocks)
+    underranges = [block.underrange_if_calibrated if knows_noise else block.underrange for block in blocks]
     pilot_views = [(hop.block.fine, shares[hop.centre_hz].shared_with(request.band)) for hop in raw_hops]
     broadcast = has_pilots(pilot_views, request.channel_width_hz)
     # An empty channel has no shape to spoil, and holds traces of products that differ from hop to hop.
@@ -69,9 +70,7 @@ def stitch_corrected(
         heat=heat_allowance(response.heat, response.temperature_c) if calibrated else None,
         clipped=clipped,
         unsteady=is_compared and not hops_agree(rising, strips, times_s, request.band),
-        underrange=any(
-            block.underrange_if_calibrated if knows_noise else block.underrange for block in blocks
-        ),
+        underrange=any(underranges),
         dropped=any(block.dropped for block in blocks),
     )
 
@@ -89,15 +88,9 @@ def _by_tuning(hops: Sequence[CorrectedHop]) -> dict[float, list[CorrectedHop]]:
     return {centre_hz: list(same) for centre_hz, same in groupby(hops, attrgetter("hop.centre_hz"))}
 
 
-def _divide(band: Band, count: int) -> list[Band]:
-    edges_hz = np.linspace(band.low_hz, band.high_hz, count + 1).tolist()
-    return [Band.between(low_hz, high_hz) for low_hz, high_hz in pairwise(edges_hz)]
-
-
 def _mean(spectra: Sequence[Spectrum]) -> Spectrum:
-    return replace(
-        spectra[0], density=sum((spectrum.density for spectrum in spectra), np.zeros(1)) / len(spectra)
-    )
+    total = sum((spectrum.density for spectrum in spectra), np.zeros(1))
+    return replace(spectra[0], density=total / len(spectra))
 
 
 def _split(freqs_hz: Floats, bands: Sequence[Band]) -> list[Floats]:

@@ -47,7 +47,7 @@ class AdcMonitor:
         self._format = sample_format
         self._top, self._bottom = _Peak(), _Peak()
         self._values = 0
-        self._step = 0.0
+        self._step = self._step_power = 0.0
         self.has_lost_samples = False
         """Some stretch holds one constant value, which is how lost samples are padded."""
 
@@ -58,6 +58,7 @@ class AdcMonitor:
         if not self._step:
             codes = np.unique(block[:_EXCERPT]).astype(np.float64)
             self._step = float(np.diff(codes).min()) if codes.size > 1 else 0.0
+            self._step_power = (self._step / self._format.full_scale) ** 2
         runs = block[: block.size // _DEAD_RUN * _DEAD_RUN].reshape(-1, _DEAD_RUN)
         suspects = runs[runs[:, 0] == runs[:, -1]]
         self.has_lost_samples = self.has_lost_samples or bool((suspects == suspects[:, :1]).all(axis=1).any())
@@ -86,7 +87,3 @@ class AdcMonitor:
         """Whether a signal of this total power spans too few codes to be measured."""
         least_steps = _MIN_RMS_STEPS_CALIBRATED if noise_is_calibrated else _MIN_RMS_STEPS
         return not self.clipped and (not self._step or power / 2 < least_steps**2 * self._step_power)
-
-    @property
-    def _step_power(self) -> float:
-        return (self._step / self._format.full_scale) ** 2

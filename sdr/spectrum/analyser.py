@@ -19,6 +19,8 @@ from sdr.spectrum.adc_monitor import AdcMonitor
 from sdr.spectrum.averager import Averager
 from sdr.spectrum.pilots import has_pilots
 
+Read = Callable[[int], Components]
+
 MAX_BIN_HZ = 10e3  # three bins to the 30 kHz filter that is built from them
 _FINE_FACTOR = 32  # how many times finer the spectrum that shows the pilots is
 _FINE_S = 0.05  # of signal in that spectrum
@@ -56,26 +58,21 @@ class Analyser:
         self.fft_size = fft_size(rate_hz)
         self._coarse = Averager(self.fft_size, sample_format.full_scale, samples_to_come)
         self._fine = Averager(self.fft_size * _FINE_FACTOR, sample_format.full_scale, samples_to_come)
+        self.min_samples = self._fine.size
 
-    @property
-    def min_samples(self) -> int:
-        return self._fine.size
-
-    def analyse(
-        self,
-        read: Callable[[int], Components],
-        count: int,
-        centre_hz: float,
-        fine_samples: int = 0,
-        snapshots_of: Band | None = None,
-    ) -> BlockSpectrum:
-        """Analyse the next `count` samples; `read(n)` gives n of them at a time."""
-        bins = self._bins_in(snapshots_of, centre_hz)
+    def analyse(self, read: Read, count: int, centre_hz: float, span: Band | None = None) -> BlockSpectrum:
+        """Analyse the next `count` samples; `read(n)` gives n at a time. Only a whole sweep has a `span`."""
+        bins = np.arange(-self.fft_size // 2, self.fft_size // 2)  # of the snapshots, counted from the tuning
+        fine_samples = _FINE_S * self._rate_hz
+        if span:
+            freqs_hz = centre_hz + bins * self._rate_hz / self.fft_size
+            bins = bins[np.abs(freqs_hz - span.centre_hz) <= span.width_hz / 2]
+            fine_samples = max(_FINE_SAMPLES_ALONE, fine_samples)
         snapshots = []
         monitor = AdcMonitor(self._format)
         block_size = min(self._fine.batch_samples, count)
         blocks, left_over = divmod(count, block_size)
-        fine_every = math.ceil(count / max(fine_samples, _FINE_S * self._rate_hz))
+        fine_every = math.ceil(count / fine_samples)
         fine_blocks = []
         for number in range(blocks):
             block = read(block_size + (left_over if number == blocks - 1 else 0))
@@ -99,11 +96,9 @@ class Analyser:
             dropped=monitor.has_lost_samples,
         )
 
-    def sweep(
-        self, read: Callable[[int], Components], count: int, centre_hz: float, request: SweepRequest
-    ) -> Sweep:
+    def sweep(self, read: Read, count: int, centre_hz: float, request: SweepRequest) -> Sweep:
         """A whole sweep from one tuning."""
-        block = self.analyse(read, count, centre_hz, _FINE_SAMPLES_ALONE, request.span)
+        block = self.analyse(read, count, centre_hz, request.span)
         return Sweep(
             spectrum=block.spectrum,
             snapshots=block.snapshots.swept(request.span),
@@ -114,14 +109,6 @@ class Analyser:
             underrange=block.underrange,
             dropped=block.dropped,
         )
-
-    def _bins_in(self, band: Band | None, centre_hz: float) -> NDArray[np.intp]:
-        """The numbers of the bins in a band, counted from the tuning."""
-        bins = np.arange(-self.fft_size // 2, self.fft_size // 2)
-        if band is None:
-            return bins
-        freqs_hz = centre_hz + bins * self._rate_hz / self.fft_size
-        return bins[np.abs(freqs_hz - band.centre_hz) <= band.width_hz / 2]
 
     def _snapshot_powers(self, sums: list[Rows], bins: NDArray[np.intp]) -> Rows:
         parts = sums[0] if len(sums) == 1 else np.concatenate(sums)
