@@ -89,9 +89,8 @@ def measure(
     file = FileOptions(centre_mhz=centre_mhz, sample_format=sample_format, trace=trace)
     block = chosen_channel(settings, _stated_channel(service or None, freq_mhz, channel, width_mhz), file)
     place = measuring.PlaceOptions(readings=readings, zone=zone, record=record, identify=identify)
-    return measuring.measure(
-        settings, block, file, place, transmitters or declared_transmitters(settings), progress
-    )
+    transmitters = transmitters or declared_transmitters(settings)
+    return measuring.measure(settings, block, file, place, transmitters, progress)
 
 
 def identify(
@@ -108,9 +107,8 @@ def identify(
     settings: Settings | None = None,
 ) -> Identification:
     """Read the stations on a channel from the signal. A calibration only adds the receiver's limit on MER."""
-    settings = (
-        (settings or Settings()).with_source(source, rate_msps).with_chain(Chain(calibration=calibration))
-    )
+    chain = Chain(calibration=calibration)
+    settings = (settings or Settings()).with_source(source, rate_msps).with_chain(chain)
     file = FileOptions(centre_mhz=centre_mhz, sample_format=sample_format)
     block = chosen_channel(settings, _stated_channel(None, freq_mhz, channel, width_mhz), file)
     return identify_source(settings, block, file, transmitters or declared_transmitters(settings))

@@ -8,6 +8,7 @@ from typing import NoReturn
 import click
 
 from core.model.errors import Error, HardwareError
+from core.model.message import Message
 from edge.cli.commands import demo, identify, measure, record, serve
 from edge.cli.emission_commands import cabinet, mask, spurious, transmitter
 from edge.cli.options import BAD_INPUT, NO_HARDWARE
@@ -48,11 +49,10 @@ def main() -> NoReturn:
         error.show()
         sys.exit(BAD_INPUT)
     except click.UsageError as error:
-        _refuse(
-            f"{error.format_message()} See `{error.ctx.command_path if error.ctx else 'dvbfield'} --help`."
-        )
+        command = error.ctx.command_path if error.ctx else "dvbfield"
+        _refuse(Message("cli.usage", error=error.format_message(), command=command))
     except Error as error:
-        _refuse(str(error), NO_HARDWARE if isinstance(error, HardwareError) else BAD_INPUT)
+        _refuse(error.message, NO_HARDWARE if isinstance(error, HardwareError) else BAD_INPUT)
     except click.Abort:
         sys.exit(_INTERRUPTED)
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from core.model.message import Message
 from edge.cli import options
 
 
@@ -17,11 +18,10 @@ from edge.cli import options
 @options.recording
 @options.trace
 @options.place
-@options.config
-@options.as_json
-def measure(as_json: bool, **flags: Any) -> None:
+@options.config_and_json
+def measure(as_json: bool, **values: Any) -> None:
     """Measure and judge one place, from a receiver, a recording or a trace."""
-    _measure("Measuring", flags, as_json)
+    _measure(Message("cli.measuring"), values, as_json)
 
 
 @click.command()
@@ -32,11 +32,10 @@ def measure(as_json: bool, **flags: Any) -> None:
 @options.chain
 @options.rate
 @options.place
-@options.config
-@options.as_json
-def record(as_json: bool, **flags: Any) -> None:
+@options.config_and_json
+def record(as_json: bool, **values: Any) -> None:
     """Measure from a receiver, and keep its samples for replay."""
-    _measure("Recording", flags, as_json)
+    _measure(Message("cli.recording"), values, as_json)
 
 
 @click.command()
@@ -44,36 +43,28 @@ def record(as_json: bool, **flags: Any) -> None:
 @options.channel
 @options.calibration
 @options.recording
-@options.config
-@options.as_json
-def identify(as_json: bool, **flags: Any) -> None:
+@options.config_and_json
+def identify(as_json: bool, **values: Any) -> None:
     """Say who is on a channel: mode, identity, echoes and level."""
-    from edge.cli import output
-    from edge.cli.flags import file_options_from, settings_from, stated_channel_from
+    from edge.cli import flags, output
     from edge.config.transmitters import declared_transmitters
-    from edge.instrument.opening import chosen_channel
     from edge.instrument.stations import identify_source
 
-    settings, file = settings_from(flags), file_options_from(flags)
-    block = chosen_channel(settings, stated_channel_from(flags), file)
-    output.show_identification(
-        identify_source(settings, block, file, declared_transmitters(settings)), as_json
-    )
+    settings, block, file = flags.source_from(values)
+    identification = identify_source(settings, block, file, declared_transmitters(settings))
+    output.show_identification(identification, as_json)
 
 
-def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
-    from edge.cli import output
-    from edge.cli.flags import file_options_from, given, settings_from, stated_channel_from
+def _measure(label: Message, values: dict[str, Any], as_json: bool) -> None:
+    from edge.cli import flags, output
     from edge.config.transmitters import declared_transmitters
     from edge.instrument.measuring import BrokenOffError, StoppedByHand
-    from edge.instrument.opening import chosen_channel
     from edge.tools.measure import PlaceOptions, measure
 
-    settings, file = settings_from(flags), file_options_from(flags)
-    block = chosen_channel(settings, stated_channel_from(flags), file)
-    place = PlaceOptions(**given(flags, PlaceOptions))
+    settings, block, file = flags.source_from(values)
+    place = flags.record_from(values, PlaceOptions)
     try:
-        with output.progress_bar(label) as progress:
+        with output.progress_bar(label, Message("cli.readings")) as progress:
             measurement = measure(settings, block, file, place, declared_transmitters(settings), progress)
     except (BrokenOffError, StoppedByHand) as interruption:
         output.show_measurement(interruption.measurement, as_json)
@@ -86,22 +77,21 @@ def _measure(label: str, flags: dict[str, Any], as_json: bool) -> None:
 @options.address
 @click.option("--no-serve", is_flag=True, help="Stop after the survey.")
 @options.as_json
-def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool, **flags: Any) -> None:
+def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool, **values: Any) -> None:
     """Survey three simulated zones, write the reports, then serve the status page."""
     from edge import api
-    from edge.cli import output, serving
-    from edge.cli.flags import settings_from
+    from edge.cli import flags, output, serving, survey_output
     from edge.reporting.campaign_reader import CampaignReader
     from storage.database import open_store
 
-    address = None if no_serve else serving.listen_address(host, port, settings_from(flags).page)
+    address = None if no_serve else serving.listen_address(host, port, flags.settings_from(values).page)
     with ExitStack() as stack:
         serving.exit_on_sigterm()
         folder = data or stack.enter_context(tempfile.TemporaryDirectory(prefix="dvbfield-demo-"))
-        with output.progress_bar("Surveying (demo data)") as progress:
+        with output.progress_bar(Message("cli.surveying"), Message("cli.readings")) as progress:
             db = api.demo(folder, progress=progress)
         with open_store(db) as store:
-            output.show_demo(CampaignReader().results(store), db if data else None, as_json)
+            survey_output.show_demo(CampaignReader().results(store), db if data else None, as_json)
         if address:
             serving.serve_pages(db, stack.enter_context(serving.hold_port(address)), CampaignReader())
 
@@ -110,15 +100,14 @@ def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool, 
 @options.stored
 @options.address
 @options.config
-def serve(host: str, port: int, **flags: Any) -> None:
+def serve(host: str, port: int, **values: Any) -> None:
     """Serve the status page of a database, which may be growing."""
-    from edge.cli import serving
-    from edge.cli.flags import read_database, settings_from
+    from edge.cli import flags, serving
     from edge.reporting.campaign_reader import CampaignReader
 
-    settings = settings_from(flags)
+    settings = flags.settings_from(values)
     reader = CampaignReader(settings.survey.campaign)
-    with read_database(settings) as store:
+    with flags.read_database(settings) as store:
         if reader.name:
             reader.subject(store)  # refuses a name that is not there
     with serving.hold_port(serving.listen_address(host, port, settings.page)) as listener:

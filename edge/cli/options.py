@@ -1,4 +1,4 @@
-"""The groups of options that commands share. Each option is named for the API argument that it fills."""
+"""The groups of options that commands share. Each option is named for the setting or field that it fills."""
 
 import re
 from collections.abc import Callable
@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 import click
 
 from core.model.channel import CHANNEL_NUMBERS
+from core.model.message import Message
 
 BAD_INPUT, NO_HARDWARE = 2, 3
 
@@ -22,46 +23,47 @@ def group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     return apply
 
 
-def _position(context: click.Context, parameter: click.Parameter, text: str | None) -> list[float] | None:
-    """Semicolons leave the comma free to mark decimals."""
+def _read_position(context: object, parameter: object, text: str | None) -> list[float] | None:
+    """Read LAT,LON[,ALT]. Semicolons leave the comma free to mark decimals."""
     if text is None:
         return None
     from edge.importers import cells
 
     parts = text.split(";" if ";" in text else ",")
     if len(parts) not in (2, 3):
-        raise click.BadParameter("write it like 53.9,27.56.")
-    altitudes_m = [cells.number(part, -500, 9000, "the altitude", "m") for part in parts[2:]]
+        raise click.BadParameter(Message("cli.position_form"))
+    altitudes_m = [cells.number(part, -500, 9000, Message("position.altitude"), "m") for part in parts[2:]]
     return [*cells.position(*parts[:2]), *altitudes_m]
 
 
-def number(flag: str, name: str, unit: str, text: str) -> Callable[[Any], Any]:
-    return click.option(flag, name, type=float, metavar=unit, help=text)
+def number(flag: str, name: str, unit: str, description: str) -> Callable[[Command], Command]:
+    return click.option(flag, name, type=float, metavar=unit, help=description)
+
+
+def one_of(*words: str) -> click.Choice[str]:
+    return click.Choice(words, case_sensitive=False)
 
 
 # No option has a default of its own, so that station.toml can fill in whatever is None.
-source = group(click.argument("source", required=False))
-config = group(click.option("--config", metavar="FILE", help="A station.toml, which flags override."))
-calibration = group(click.option("--calibration", metavar="FILE", help="The receiver's calibration."))
-thermometer = group(
-    click.option(
-        "--thermometer",
-        metavar="FILE",
-        help="The receiver's, in millidegrees; or none.  [default: a DS18B20]",
-    )
+source = click.argument("source", required=False)
+config = click.option("--config", metavar="FILE", help="A station.toml, which flags override.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+config_and_json = group(config, as_json)
+calibration = click.option("--calibration", metavar="FILE", help="The receiver's calibration.")
+thermometer = click.option(
+    "--thermometer", metavar="FILE", help="The receiver's, in millidegrees; or none.  [default: a DS18B20]"
 )
-rate = group(number("--rate", "rate_msps", "MSPS", "A receiver's sample rate, or a file's if it lacks it."))
-speed = group(number("--speed", "speed", "TIMES", "Hurry a rehearsal, whose SOURCE is a recording."))
-gnss = group(click.option("--gnss", metavar="PORT|gpsd|FILE", help="Where positions come from."))
+rate = number("--rate", "rate_msps", "MSPS", "A receiver's sample rate, or a file's if it lacks it.")
+speed = number("--speed", "speed", "TIMES", "Hurry a rehearsal, whose SOURCE is a recording.")
+gnss = click.option("--gnss", metavar="PORT|gpsd|FILE", help="Where positions come from.")
+limit = number("--limit", "limit_dbuvm", "DBUVM", "An agreed limit.  [default: GE06]")
+operator = click.option("--operator", metavar="NAME", help="Who measures.")
 
 tuning = group(
     number("--freq", "freq_mhz", "MHZ", "The channel's centre."),
     click.option("--channel", type=int, metavar="N", help="The channel's number: 6–12 or 21–69."),
 )
-channel = group(
-    tuning,
-    number("--width", "width_mhz", "MHZ", "The channel's width: 7 or 8.  [default: 8]"),
-)
+channel = group(tuning, number("--width", "width_mhz", "MHZ", "The channel's width: 7 or 8.  [default: 8]"))
 
 service = group(
     click.option(
@@ -71,7 +73,7 @@ service = group(
     ),
     click.option(
         "--reception",
-        type=click.Choice(["fixed", "portable-outdoor", "portable-indoor"], case_sensitive=False),
+        type=one_of("fixed", "portable-outdoor", "portable-indoor"),
         help="The viewers' class of reception.  [default: fixed]",
     ),
     number("--locations", "locations_percent", "PERCENT", "The share to be served.  [default: 95]"),
@@ -108,13 +110,10 @@ trace = group(
     click.option("--column", type=int, metavar="N", help="Which column of a trace holds the level."),
 )
 
-crew = group(
-    click.option("--operator", metavar="NAME", help="Who measures."),
-    click.option(
-        "--position", metavar="LAT,LON[,ALT]", callback=_position, help="WGS84 degrees, and metres."
-    ),
-    gnss,
+_position = click.option(
+    "--position", metavar="LAT,LON[,ALT]", callback=_read_position, help="WGS84 degrees, and metres."
 )
+crew = group(operator, _position, gnss)
 
 place = group(
     click.option("--readings", type=int, metavar="N", help="How many.  [default: 30 valid, or a whole file]"),
@@ -126,7 +125,7 @@ place = group(
     ),
 )
 
-db = group(click.option("--db", metavar="FILE", help="The SQLite database."))
+db = click.option("--db", metavar="FILE", help="The SQLite database.")
 stored = group(
     db, click.option("--campaign", metavar="NAME|UUID", help="Or a post's event.  [default: the latest]")
 )
@@ -140,27 +139,20 @@ address = group(
     ),
     click.option("--password-file", metavar="FILE", help="As `dvbfield password` writes it."),
     click.option(
-        "--allow-host",
-        "hosts",
-        multiple=True,
-        callback=lambda context, parameter, names: names or None,
-        metavar="NAME",
-        help="Another name that the pages go by.",
+        "--allow-host", "hosts", multiple=True, metavar="NAME", help="Another name that the pages go by."
     ),
 )
 
-as_json = group(click.option("--json", "as_json", is_flag=True, help="Print one JSON object."))
 
-
-def numbers(context: click.Context, parameter: click.Parameter, text: str | None) -> list[int] | None:
+def read_channels(context: object, parameter: object, text: str | None) -> list[int] | None:
     """Channel numbers from a list of ranges. A range passes over 13 to 20, which do not exist."""
     if text is None:
         return None
-    found: set[int] = set()
+    numbers: set[int] = set()
     for part in text.split(","):
         match = re.fullmatch(r"\s*(\d{1,2})\s*(?:[-–]\s*(\d{1,2})\s*)?", part)
         if not match:
-            raise click.BadParameter("write it like 21-48,52.")
+            raise click.BadParameter(Message("cli.channels_form"))
         first, last = sorted([int(match[1]), int(match[2] or match[1])])
-        found |= {first, last, *(one for one in CHANNEL_NUMBERS if first < one < last)}
-    return sorted(found)
+        numbers |= {first, last, *(number for number in CHANNEL_NUMBERS if first < number < last)}
+    return sorted(numbers)

@@ -1,6 +1,7 @@
 """What the commands print: results on stdout, progress on stderr."""
 
 import json
+import shlex
 import sys
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -9,72 +10,71 @@ from pathlib import Path
 
 import click
 
-from core.model.campaign_results import AssessedZones
 from core.model.inspection import Inspection
+from core.model.message import Message
+from core.model.monitoring import Event
 from core.model.setup import Setup
 from core.model.signal import Signals
-from core.text import inspection_wording, result_wording, signal_wording
+from core.text import inspection_wording, post_wording, result_wording, signal_wording
 from edge.instrument.identification import Identification
 from edge.instrument.measuring import Measurement, Progress
-from web.exports.json_values import air_values, interference_values, json_value
+from web.exports.json_values import air_values, json_value
 
 
 @contextmanager
-def progress_bar(label: str, unit: str = "readings") -> Iterator[Progress | None]:
+def progress_bar(label: Message, unit: str) -> Iterator[Progress | None]:
     """A bar on a terminal, and nothing in a log."""
     if not sys.stderr.isatty():
         yield None
         return
     from rich import console, progress
 
-    columns = (
-        label,
-        progress.BarColumn(),
-        progress.MofNCompleteColumn(),
-        unit,
-        progress.TimeRemainingColumn(),
-    )
+    counter = (progress.BarColumn(), progress.MofNCompleteColumn())
+    columns = (label, *counter, unit, progress.TimeRemainingColumn())
     with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
         task = bar.add_task(label, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 
 
 def show_measurement(measurement: Measurement, as_json: bool) -> None:
-    setup, count = measurement.setup, len(measurement.readings)
+    setup, total = measurement.setup, len(measurement.readings)
     if as_json:
         show_json({"emed_dbuvm": measurement.emed_dbuvm} | json_value(measurement) | air_values(measurement))
         return
-    headline = filter(
-        None, [result_wording.verdict_words(measurement.verdict), result_wording.margin_words(measurement)]
-    )
-    click.secho(": ".join(headline), bold=True)
+    verdict = result_wording.verdict_words(measurement.verdict)
+    margin = result_wording.margin_words(measurement)
+    click.secho(Message("cli.headline", subject=verdict, result=margin) if margin else verdict, bold=True)
     show_lines([measurement.reason, *result_wording.caveats(measurement, setup)])
-    show_table(
-        result_wording.place_figures(measurement, setup)
-        | {
-            "Readings": f"{measurement.valid_readings} valid of {count}",
-            "Position": result_wording.position_words(measurement.readings[-1]),
-        }
-    )
+    rows = result_wording.place_figures(measurement, setup)
+    valid = measurement.valid_readings
+    rows[Message("cli.readings_label")] = Message("cli.valid_readings", valid=valid, total=total)
+    rows[Message("cli.position_label")] = result_wording.position_words(measurement.readings[-1])
+    show_table(rows)
     _show_signals(measurement.signals or ())
     show_table(result_wording.service_settings(setup) | result_wording.chain_settings(setup))
     flags = Counter(flag for reading in measurement.readings for flag in reading.flags)
-    show_lines([f"{flag} ({times} of {count}): {flag.meaning}" for flag, times in flags.items()])
+    lines = []
+    for flag, count in flags.items():
+        lines.append(Message("cli.flag_count", flag=flag, flagged=count, total=total, meaning=flag.meaning))
+    show_lines(lines)
     click.echo("\n".join(measurement.notes))
 
 
-def show_identification(found: Identification, as_json: bool) -> None:
+def show_identification(identification: Identification, as_json: bool) -> None:
     if as_json:
-        show_json(vars(found))
-        return
-    _show_signals(found.signals)
-    show_lines(["No DVB-T, DVB-T2 or T-DAB signal was found."] * (not found.signals) + list(found.notes))
+        show_json(vars(identification))
+    elif identification.signals:
+        _show_signals(identification.signals)
+        show_lines(identification.notes)
+    else:
+        show_lines([Message("cli.no_signal"), *identification.notes])
 
 
 def _show_signals(signals: Signals) -> None:
     for signal in signals:
         click.secho(signal.mode, bold=True)
-        show_table(signal_wording.details(signal) or {"Identity": "not read"})
+        not_read: dict[str, str] = {Message("cli.identity_label"): Message("cli.identity_not_read")}
+        show_table(signal_wording.details(signal) or not_read)
 
 
 def show_inspection(inspection: Inspection, as_json: bool) -> None:
@@ -82,7 +82,8 @@ def show_inspection(inspection: Inspection, as_json: bool) -> None:
         show_json({name: value for name, value in vars(inspection).items() if name != "plot"})
         return
     click.secho(inspection_wording.headline(inspection), bold=True)
-    show_lines([f"{inspection.title}, at {inspection.freq_hz / 1e6:.9g} MHz.", inspection.reason])
+    title = Message("cli.inspection_title", title=inspection.title, freq_mhz=inspection.freq_hz / 1e6)
+    show_lines([title, inspection.reason])
     show_table(inspection_wording.ranges(inspection))
     show_lines(inspection.remedies)
     show_table({check.name: inspection_wording.describe_check(check) for check in inspection.checks})
@@ -98,29 +99,31 @@ def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:
     show_table(result_wording.service_settings(setup))
 
 
-def show_demo(results: AssessedZones, kept_db: Path | None, as_json: bool) -> None:
-    services = {zone.site.name: one for zone in results.zones for one in zone.wanted if one.entries}
-    interference = {zone.site.name: one for zone in results.zones for one in zone.interferers if one.entries}
+def show_events(events: Sequence[Event], db: Path, as_json: bool) -> None:
     if as_json:
-        summaries = [
-            {"zone": name, **vars(wanted.result)}
-            | {"interference": interference_values(interference[name]) if name in interference else None}
-            for name, wanted in services.items()
-        ]
-        show_json({"demo": True, "db": kept_db and str(kept_db), "zones": summaries})
+        show_json({"events": events})
         return
-    click.secho("Demo data: simulated places and shortened readings.\n", bold=True)
-    show_table(
-        {
-            name: f"{result_wording.verdict_words(one.result.verdict)}. {one.result.reason}"
-            for name, one in services.items()
-        }
-    )
-    for name, one in interference.items():
-        verdict = result_wording.limit_words(one.exceeded).lower()
-        show_lines([f"Interferer in {name}: {verdict}. {result_wording.series_figures(one)}."])
-    if kept_db:
-        click.echo(f"Stored in {kept_db}, with the reports and the GNSS track beside it.")
+    for event in events:
+        duration = post_wording.event_duration_words(event)
+        values = {"start": event.start, "duration": duration, "title": event.title, "post": event.post}
+        if event.end:
+            click.secho(Message("cli.event_ended", **values), bold=True)
+        else:
+            click.secho(Message("cli.event_not_ended", **values), bold=True)
+        click.echo(f"  {event.detail}")
+        if event.evidence:
+            click.echo(f"  {Message('cli.event_capture', path=event.evidence)}")
+        if event.reportable:
+            click.echo(f"  {Message('cli.event_report', db=shlex.quote(str(db)), uuid=event.uuid)}")
+    if not events:
+        click.echo(Message("cli.no_events"))
+
+
+def show_outcome(document: dict[str, object], lines: Sequence[str], as_json: bool) -> None:
+    if as_json:
+        show_json(document)
+    else:
+        click.echo("\n".join(lines))
 
 
 def show_json(document: dict[str, object]) -> None:
@@ -129,7 +132,7 @@ def show_json(document: dict[str, object]) -> None:
 
 
 def show_table(rows: dict[str, str]) -> None:
-    width = max(16, *(len(name) + 2 for name in ["", *rows]))
+    width = max([16, *(len(name) + 2 for name in rows)])
     show_lines([f"{name:<{width}}{value}" for name, value in rows.items()])
 
 

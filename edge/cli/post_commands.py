@@ -1,12 +1,12 @@
 """The commands of an unattended post, and of those who collect its data."""
 
-import shlex
 from pathlib import Path
 from typing import Any
 
 import click
 
 from core.model.errors import InputError
+from core.model.message import Message
 from edge.cli import options
 
 _ADDED = ("places", "readings", "events", "inspections", "files")
@@ -18,10 +18,10 @@ _ADDED = ("places", "readings", "events", "inspections", "files")
 @options.service
 @click.option(
     "--role",
-    type=click.Choice(["wanted", "interferer", "quiet"], case_sensitive=False),
+    type=options.one_of("wanted", "interferer", "quiet"),
     help="What to expect.  [default: by the mode and the transmitters]",
 )
-@click.option("--limit", "limit_dbuvm", type=float, metavar="DBUVM", help="An agreed limit.  [default: GE06]")
+@options.limit
 @options.chain
 @options.recording
 @options.db
@@ -30,26 +30,21 @@ _ADDED = ("places", "readings", "events", "inspections", "files")
 @click.option("--readings", type=click.IntRange(1), metavar="N", help="Stop after so many.")
 @options.speed
 @options.address
-@options.config
-@options.as_json
-def run(readings: int | None, host: str, port: int, as_json: bool, **flags: Any) -> None:
+@options.config_and_json
+def run(readings: int | None, host: str, port: int, as_json: bool, **values: Any) -> None:
     """Watch the channels for ever, with alarms, a page and metrics."""
-    from edge.cli import serving
-    from edge.cli.flags import file_options_from, settings_from, stated_channel_from
-    from edge.cli.output import show_json
+    from edge.cli import flags, output, serving
     from edge.post.assembly import open_post
     from web.pages.overview import read_overview
 
-    settings = settings_from(flags, here_and_now=True)
+    settings = flags.settings_from(values, here_and_now=True)
     address, db = serving.listen_address(host, port, settings.page), settings.db
-    with (
-        serving.hold_port(address) as listener,
-        open_post(settings, stated_channel_from(flags), file_options_from(flags)) as post,
-    ):
+    stated, file = flags.stated_channel_from(values), flags.file_options_from(values)
+    with serving.hold_port(address) as listener, open_post(settings, stated, file) as post:
         serving.serve_post_in_background(db, listener, post)
         post.run(readings)
         if as_json:
-            show_json(read_overview(db, post).as_json())
+            output.show_json(read_overview(db, post).as_json())
 
 
 @click.command()
@@ -57,73 +52,46 @@ def run(readings: int | None, host: str, port: int, as_json: bool, **flags: Any)
 @click.option(
     "--last", type=click.IntRange(1, 1_000_000), default=50, metavar="N", help="How many.  [default: 50]"
 )
-@options.config
-@options.as_json
-def events(last: int, as_json: bool, **flags: Any) -> None:
+@options.config_and_json
+def events(last: int, as_json: bool, **values: Any) -> None:
     """List posts' alarms, gaps and other events."""
-    from core.text import post_wording
-    from edge.cli.flags import read_database, settings_from
-    from edge.cli.output import show_json
+    from edge.cli import flags, output
     from storage import history
 
-    with read_database(settings_from(flags)) as store:
-        found = history.events(store, last)[::-1]
-    if as_json:
-        show_json({"events": found})
-        return
-    for event in found:
-        when = f"{event.start}{post_wording.event_duration_words(event)}{'' if event.end else ', not ended'}"
-        click.secho(f"{when}: {event.title}, {event.post}", bold=True)
-        click.echo(f"  {event.detail}")
-        if event.evidence:
-            click.echo(f"  Capture: {event.evidence}")
-        if event.reportable:
-            db = shlex.quote(str(store.path))
-            click.echo(f"  Report: dvbfield report interference --db {db} --campaign {event.uuid}")
-    if not found:
-        click.echo("There are no events.")
+    with flags.read_database(flags.settings_from(values)) as store:
+        oldest_first = history.events(store, last)[::-1]
+    output.show_events(oldest_first, store.path, as_json)
 
 
 @click.command()
 @click.argument("out", metavar="FILE|DIR")
 @options.db
-@options.config
-@options.as_json
-def backup(out: str, as_json: bool, **flags: Any) -> None:
+@options.config_and_json
+def backup(out: str, as_json: bool, **values: Any) -> None:
     """Copy a database and its evidence, even while a post writes to it."""
-    from edge.cli.flags import settings_from
-    from edge.cli.output import show_json
+    from edge.cli import flags, output
     from edge.instrument.timekeeping import system_clock
     from storage.maintenance import back_up
 
-    db, copy = settings_from(flags).db, Path(out)
+    db, copy = flags.settings_from(values).db, Path(out)
     if copy.is_dir():
         copy /= f"{db.stem}-{system_clock():%Y%m%dT%H%M%SZ}{db.suffix}"
     elif not copy.exists() and (out.endswith("/") or not copy.suffix):  # perhaps a disk that is not mounted
-        raise InputError(f"there is no folder {out}; make or mount it, or name a file such as backup.db")
+        raise InputError(Message("cli.no_backup_folder", folder=out))
     back_up(db, copy)
-    if as_json:
-        show_json({"file": str(copy)})
-    else:
-        click.echo(f"Wrote {copy}")
+    output.show_outcome({"file": str(copy)}, [Message("cli.wrote", path=copy)], as_json)
 
 
 @click.command()
 @click.argument("sources", nargs=-1, required=True, metavar="DATABASE...")
 @options.db
-@options.config
-@options.as_json
-def merge(sources: tuple[str, ...], as_json: bool, **flags: Any) -> None:
+@options.config_and_json
+def merge(sources: tuple[str, ...], as_json: bool, **values: Any) -> None:
     """Add the databases of posts and crews to the one of --db. It is safe to repeat."""
-    from edge.cli.flags import settings_from
-    from edge.cli.output import show_json
+    from edge.cli import flags, output
     from edge.tools.merge import merge
 
-    merged = merge([Path(source) for source in sources], settings_from(flags).db)
+    merged = merge([Path(source) for source in sources], flags.settings_from(values).db)
     added = {kind: merged.added[kind] for kind in _ADDED}
-    if as_json:
-        show_json({**added, "notes": merged.notes})
-    else:
-        click.echo(
-            "\n".join([f"Added {', '.join(f'{kind}: {n}' for kind, n in added.items())}", *merged.notes])
-        )
+    lines = [Message("cli.merged", **added), *merged.notes]
+    output.show_outcome({**added, "notes": merged.notes}, lines, as_json)

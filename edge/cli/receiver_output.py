@@ -5,12 +5,13 @@ from collections.abc import Sequence
 import click
 
 from core.model.flags import Flag
+from core.model.message import Message
 from core.model.times import iso_time
 from core.text.result_wording import decibels
 from edge.cli.output import show_json, show_lines, show_table
 from edge.config.tables import TransmitterSettings
 from edge.tools.calibrate import CalibrationStatus
-from edge.tools.doctor import Diagnosis
+from edge.tools.doctor.diagnosis import Diagnosis
 from edge.tools.scan import OccupiedChannel, Scan
 from sdr.calibration.review import CalibratedFrequency
 from sensors.nmea import Fix
@@ -18,94 +19,110 @@ from sensors.track import Track
 from web.exports.json_values import json_value
 
 
-def show_calibration(outcome: CalibrationStatus, as_json: bool) -> None:
-    calibration = outcome.calibration
+def show_calibration(status: CalibrationStatus, as_json: bool) -> None:
+    calibration = status.calibration
     if as_json:
         head = calibration.model_dump(mode="json", exclude={"references", "terminations"})
-        advice = {"covered": outcome.covered, "next_steps": outcome.next_steps, "notes": outcome.notes}
+        advice = {"covered": status.covered, "next_steps": status.next_steps, "notes": status.notes}
         show_json({"identity": calibration.identity} | head | advice)
         return
-    show_table(
-        {
-            "Receiver": str(calibration.receiver),
-            "Calibration": f"{calibration.identity} of {calibration.date}, expires {calibration.expires}",
-            "Uncertainty": decibels(calibration.uncertainty_db, "dB"),
-        }
-    )
-    show_table({f"{one.freq_mhz:g} MHz": _covered_words(one) for one in outcome.covered})
-    click.echo("\n".join([*outcome.notes, *(outcome.next_steps or ["Every gain step is calibrated."])]))
+    identity, date, expires = calibration.identity, calibration.date, calibration.expires
+    dates = Message("cli.calibration_dates", identity=identity, date=date, expires=expires)
+    rows: dict[str, str] = {Message("cli.receiver_label"): str(calibration.receiver)}
+    rows[Message("cli.calibration_label")] = dates
+    rows[Message("cli.uncertainty_label")] = decibels(calibration.uncertainty_db, "dB")
+    show_table(rows)
+    show_table({f"{covered.freq_mhz:g} MHz": _covered_words(covered) for covered in status.covered})
+    click.echo("\n".join([*status.notes, *(status.next_steps or [Message("cli.calibration_complete")])]))
 
 
 def show_scan(scan: Scan, transmitters: Sequence[TransmitterSettings], as_json: bool) -> None:
-    def names(found: OccupiedChannel) -> list[str]:
-        return [one.name for one in transmitters if one.tuning.freq_hz / 1e6 == found.freq_mhz]
+    def names(channel: OccupiedChannel) -> list[str]:
+        return [block.name for block in transmitters if block.tuning.freq_hz / 1e6 == channel.freq_mhz]
 
     if as_json:
-        show_json(
-            json_value(scan)
-            | {"channels": [json_value(found) | {"transmitters": names(found)} for found in scan.channels]}
-        )
+        channels = [json_value(channel) | {"transmitters": names(channel)} for channel in scan.channels]
+        show_json(json_value(scan) | {"channels": channels})
         return
-    occupied = f"{len(scan.channels)} of {len(scan.scanned_mhz)} channels are occupied"
-    click.secho(f"{occupied}, on the {scan.width_mhz:g} MHz raster.\n", bold=True)
-    show_lines([f"{_found_words(found)}  {', '.join(names(found))}".rstrip() for found in scan.channels])
-    show_lines(_how_to_measure(scan))
-    flags = {flag for found in scan.channels for flag in found.flags} - {Flag.UNCALIBRATED}
+    occupied, total = len(scan.channels), len(scan.scanned_mhz)
+    heading = Message("cli.scan_heading", occupied=occupied, total=total, width_mhz=scan.width_mhz)
+    click.secho(f"{heading}\n", bold=True)
+    show_lines([f"{_scan_row(channel)}  {', '.join(names(channel))}".rstrip() for channel in scan.channels])
+    if scan.channels:
+        show_lines(_how_to_measure(scan))
+    flags = {flag for channel in scan.channels for flag in channel.flags} - {Flag.UNCALIBRATED}
     show_lines([*(f"{flag}: {flag.meaning}" for flag in sorted(flags)), *scan.notes])
 
 
-def show_checks(checks: Sequence[Diagnosis], as_json: bool) -> None:
+def show_diagnoses(diagnoses: Sequence[Diagnosis], as_json: bool) -> None:
     if as_json:
-        show_json({"checks": checks})
+        show_json({"checks": diagnoses})
         return
-    for check in checks:
-        status = check.status if check.status == "ok" else check.status.upper()
-        click.echo(f"{status:<9}{check.name:<15}{check.finding}")
-        if check.remedy:
-            click.echo(f"{'':24}{check.remedy}")
+    for diagnosis in diagnoses:
+        status = Message(f"cli.status_{diagnosis.status}")
+        click.echo(f"{status:<9}{diagnosis.name:<15}{diagnosis.finding}")
+        if diagnosis.remedy:
+            click.echo(f"{'':24}{diagnosis.remedy}")
 
 
 def show_fix(fix: Fix) -> None:
-    when = iso_time(fix.time) if fix.time else f"date not known {fix.time_of_day:%H:%M:%S}"
+    if fix.time:
+        when = iso_time(fix.time)
+    else:
+        when = Message("cli.fix_without_date", time=f"{fix.time_of_day:%H:%M:%S}")
     altitude = "" if fix.alt_m is None else f"{fix.alt_m:.1f} m"
-    satellites = f", {fix.satellites} satellites" if fix.satellites else ""
-    click.echo(f"{when:<25}{fix.lat:11.7f} {fix.lon:12.7f} {altitude:>9}  {fix.quality}{satellites}")
+    quality = fix.quality
+    if fix.satellites:
+        quality = Message("cli.fix_satellites", quality=quality, satellites=fix.satellites)
+    click.echo(f"{when:<25}{fix.lat:11.7f} {fix.lon:12.7f} {altitude:>9}  {quality}")
 
 
 def show_track(track: Track, as_json: bool) -> None:
     if as_json:
-        kept = ("lat", "lon", "alt_m", "quality", "satellites", "hdop")
-        fixes = [
-            {"time": fix.time and iso_time(fix.time)} | {key: getattr(fix, key) for key in kept}
-            for fix in track.fixes
-        ]
-        show_json({"fixes": fixes, "headings": track.headings})
+        show_json({"fixes": [_fix_values(fix) for fix in track.fixes], "headings": track.headings})
         return
-    click.echo(f"{len(track.fixes)} fixes." if track.fixes else "No fix. A receiver needs a view of the sky.")
+    click.echo(Message("cli.fixes", fixes=len(track.fixes)) if track.fixes else Message("cli.no_fix"))
     if track.headings:
         last = track.headings[-1]
-        click.echo(f"Last heading: {last.heading_deg:.1f}° {'true' if last.true_north else 'magnetic'}.")
+        if last.true_north:
+            click.echo(Message("cli.true_heading", heading_deg=last.heading_deg))
+        else:
+            click.echo(Message("cli.magnetic_heading", heading_deg=last.heading_deg))
 
 
-def _covered_words(one: CalibratedFrequency) -> str:
-    runs = [f"{level:g} dBµV" for level in one.levels_dbuv] + ["terminated"] * one.terminated
-    reach = f"{one.low_dbuv:.0f} to {one.high_dbuv:.0f} dBµV" if one.steps else "no level yet"
-    return f"{reach}, {one.steps} of {one.all_steps} gain steps (runs: {', '.join(runs)})"
+def _fix_values(fix: Fix) -> dict[str, object]:
+    values = {key: getattr(fix, key) for key in ("lat", "lon", "alt_m", "quality", "satellites", "hdop")}
+    return {"time": iso_time(fix.time) if fix.time else None, **values}
 
 
-def _how_to_measure(scan: Scan) -> list[str]:
+def _covered_words(covered: CalibratedFrequency) -> Message:
+    runs = [Message("cli.reference_run", level_dbuv=level_dbuv) for level_dbuv in covered.levels_dbuv]
+    if covered.terminated:
+        runs.append(Message("cli.terminated_run"))
+    levels = Message("cli.no_level")
+    if covered.steps:
+        levels = Message("cli.calibrated_levels", low_dbuv=covered.low_dbuv, high_dbuv=covered.high_dbuv)
+    steps, all_steps = covered.steps, covered.all_steps
+    return Message("cli.calibrated_frequency", levels=levels, steps=steps, all_steps=all_steps, runs=runs)
+
+
+def _how_to_measure(scan: Scan) -> list[Message]:
     if scan.width_mhz == 8:
-        return [f"To measure one, give a flag like {found.measure_with}." for found in scan.channels[:1]]
-    lines = [f"To measure {found.freq_mhz:g} MHz, give {found.measure_with}." for found in scan.channels]
-    if lines:
-        lines.append("Do not give these numbers to --channel, which counts on the 8 MHz raster.")
-    return lines
+        return [Message("cli.measure_like", flags=scan.channels[0].measure_with)]
+    rows = scan.channels
+    lines = [Message("cli.measure_with", freq_mhz=row.freq_mhz, flags=row.measure_with) for row in rows]
+    return [*lines, Message("cli.other_raster")]
 
 
-def _found_words(found: OccupiedChannel) -> str:
-    relative = "dB" if found.broadcast is None else "dBFS"
-    level = decibels(found.level_dbfs, relative) if found.u_dbuv is None else decibels(found.u_dbuv, "dBµV")
-    field = "" if found.e_dbuvm is None else decibels(found.e_dbuvm, "dBµV/m")
-    flags = "".join(f"  [{flag}]" for flag in found.flags if flag is not Flag.UNCALIBRATED)
-    kind = {True: "DVB-T/T2", False: "other", None: "filled"}[found.broadcast]
-    return f"{found.channel or '':>3} {found.freq_mhz:5g} MHz  {kind:<9}{level:>12}{field:>13}{flags}"
+def _scan_row(channel: OccupiedChannel) -> str:
+    if channel.broadcast is None:
+        kind: str = Message("cli.signal_filled")
+        level = decibels(channel.level_dbfs, "dB")
+    else:
+        kind = "DVB-T/T2" if channel.broadcast else Message("cli.signal_other")
+        level = decibels(channel.level_dbfs, "dBFS")
+    if channel.u_dbuv is not None:
+        level = decibels(channel.u_dbuv, "dBµV")
+    field = "" if channel.e_dbuvm is None else decibels(channel.e_dbuvm, "dBµV/m")
+    flags = "".join(f"  [{flag}]" for flag in channel.flags if flag is not Flag.UNCALIBRATED)
+    return f"{channel.channel or '':>3} {channel.freq_mhz:5g} MHz  {kind:<9}{level:>12}{field:>13}{flags}"

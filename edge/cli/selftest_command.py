@@ -4,7 +4,7 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import click
 
@@ -27,15 +27,7 @@ if TYPE_CHECKING:
 @options.rate
 @click.option("--note", metavar="TEXT", help="Kept in the file, such as the generator's model.")
 @options.as_json
-def selftest(
-    source: str,
-    out: str | None,
-    warm_up_minutes: float | None,
-    thermometer: str | None,
-    rate_msps: float | None,
-    note: str | None,
-    as_json: bool,
-) -> None:
+def selftest(source: str, out: str | None, as_json: bool, **stated: Any) -> None:
     """Test a receiver with a generator, step by step.
 
     With an earlier self-test's file as SOURCE, show its findings.
@@ -46,18 +38,10 @@ def selftest(
     if is_receiver(source):
         if not out:
             raise InputError(Message("selftest.no_output_file"))
-        test = selftest(
-            source,
-            Path(out),
-            _TerminalPrompter(),
-            warm_up_minutes=warm_up_minutes,
-            thermometer=thermometer,
-            rate_msps=rate_msps,
-            note=note,
-        )
+        test = selftest(source, Path(out), _TerminalPrompter(), **stated)
     else:
         test = replay(Path(source))
-        if any(option is not None for option in (out, warm_up_minutes, thermometer, rate_msps, note)):
+        if any(option is not None for option in (out, *stated.values())):
             raise InputError(Message("selftest.options_with_file", source=source))
     _show_findings(test, as_json)
 
@@ -69,11 +53,15 @@ class _TerminalPrompter:
         click.echo(text, err=True)
 
     def ask(self) -> "Answer":
+        import termios
+
         from edge.tools.selftest import Answer
 
         answers = {"": Answer.MEASURE, "s": Answer.SKIP, "q": Answer.STOP}
         answers |= {"skip": Answer.SKIP, "quit": Answer.STOP}
-        _discard_typed_input()
+        if sys.stdin and sys.stdin.isatty():
+            # An Enter pressed during the warm-up must not start the next step.
+            termios.tcflush(sys.stdin, termios.TCIFLUSH)
         while True:
             self.say(Message("selftest.prompt"))
             line = sys.stdin.buffer.readline() if sys.stdin else b""
@@ -94,14 +82,6 @@ class _TerminalPrompter:
             yield bar or (lambda done, total: None)
 
 
-def _discard_typed_input() -> None:
-    """Discard what was typed so far. An Enter pressed during the warm-up must not start the next step."""
-    import termios
-
-    if sys.stdin and sys.stdin.isatty():
-        termios.tcflush(sys.stdin, termios.TCIFLUSH)
-
-
 def _show_findings(test: "SelfTest", as_json: bool) -> None:
     from edge.cli.output import show_json, show_lines, show_table
     from sdr.selftest.evaluation import findings
@@ -116,10 +96,8 @@ def _show_findings(test: "SelfTest", as_json: bool) -> None:
     for finding in results:
         verdict = Message(f"selftest.verdict_{finding.verdict}")
         click.secho(Message("selftest.finding_heading", title=finding.title, verdict=verdict), bold=True)
-        rows: dict[str, str] = {
-            Message("selftest.label_measured"): finding.measured,
-            Message("selftest.label_assumed"): finding.assumed,
-        }
+        rows: dict[str, str] = {Message("selftest.label_measured"): finding.measured}
+        rows[Message("selftest.label_assumed")] = finding.assumed
         if finding.remedy:
             rows[Message("selftest.label_remedy")] = finding.remedy
         show_table(rows)

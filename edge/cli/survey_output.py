@@ -2,22 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 import click
 
 from core.method.protection import ProtectionRatio
-from core.model.campaign_results import CampaignResults, InterfererSeries, WantedSeries, ZoneAssessment
+from core.model.campaign_results import AssessedZones, InterfererSeries, WantedSeries, ZoneAssessment
+from core.model.message import Message
 from core.model.warnings import WarningCode
 from core.text import result_wording
-from edge.cli.output import show_json, show_lines
+from edge.cli.output import show_json, show_lines, show_table
 from web.exports.json_values import Values, interference_values, place_values, wanted_values
 
 if TYPE_CHECKING:
     from edge.reporting.verify import Verification
     from web.reports import Report
 
+_Series = TypeVar("_Series", WantedSeries, InterfererSeries)
 _MOST_FAULTS_SHOWN = 20
+_PLACE_KEYS = ("place", "role", "e_dbuvm", "sigma_sp_db", "e_norm_dbuvm", "verdict")
 _NOT_IN_A_TABLE = {WarningCode.NO_AZIMUTH, WarningCode.NO_HEIGHT, WarningCode.NO_POSITION}
 
 
@@ -25,95 +28,125 @@ def show_ratio(ratio: ProtectionRatio, as_json: bool) -> None:
     if as_json:
         show_json(vars(ratio))
         return
-    click.secho(f"Protection ratio {result_wording.decibels(ratio.ratio_db, 'dB')}", bold=True)
-    click.echo("\n".join([f"From {ratio.table} of annex 5: {ratio.case}.", *ratio.notes]))
+    size = result_wording.decibels(ratio.ratio_db, "dB")
+    click.secho(Message("cli.protection_ratio", ratio=size), bold=True)
+    source = Message("cli.protection_source", table=ratio.table, case=ratio.case)
+    click.echo("\n".join([source, *ratio.notes]))
 
 
-def show_zones(results: CampaignResults, left_out: int, how_read: Sequence[str], as_json: bool) -> None:
+def show_zones(results: AssessedZones, left_out: int, how_read: Sequence[str], as_json: bool) -> None:
     notes = list(how_read)
-    notes += [f"{left_out} wanted rows are for another frequency, and are left out."] * bool(left_out)
-    services = [
-        (zone, wanted)
-        for zone in results.zones
-        for wanted in [one for one in zone.wanted if one.entries] or zone.wanted[:1]
-    ]
-    if any(one.angle_deg is None for _, wanted in services for one in wanted.nuisances):
-        notes.append("With no azimuth_deg, the usable field allows for no antenna discrimination.")
+    if left_out:
+        notes.append(Message("cli.other_frequency", rows=left_out))
+    services: list[tuple[ZoneAssessment, WantedSeries]] = []
+    for zone in results.zones:
+        services += [(zone, wanted) for wanted in _measured(zone.wanted) or zone.wanted[:1]]
+    if any(nuisance.angle_deg is None for _, wanted in services for nuisance in wanted.nuisances):
+        notes.append(Message("cli.no_azimuth"))
     if as_json:
         show_json({"zones": [_zone_values(*service) for service in services], "notes": notes})
         return
     for zone, wanted in services:
         name = f"{zone.site.name}, {wanted.transmitter.name}" if len(zone.wanted) > 1 else zone.site.name
-        click.secho(f"{name}: {result_wording.verdict_words(wanted.result.verdict)}", bold=True)
-        show_lines(
-            [
-                *(_series_words(one) for one in zone.measured if one is wanted or one.transmitter.interferer),
-                *_warnings(zone),
-            ]
-        )
+        verdict = result_wording.verdict_words(wanted.result.verdict)
+        click.secho(Message("cli.headline", subject=name, result=verdict), bold=True)
+        shown = [series for series in zone.measured if series is wanted or series.transmitter.interferer]
+        show_lines([*map(_series_words, shown), *_warnings(zone)])
     show_lines(notes)
+
+
+def show_demo(results: AssessedZones, kept_db: Path | None, as_json: bool) -> None:
+    wanted = {zone.site.name: series.result for zone in results.zones for series in _measured(zone.wanted)}
+    interferers = {zone.site.name: series for zone in results.zones for series in _measured(zone.interferers)}
+    rows, summaries = dict[str, str](), []
+    for name, result in wanted.items():
+        interference = interference_values(interferers[name]) if name in interferers else None
+        summaries.append({"zone": name, **vars(result), "interference": interference})
+        verdict = result_wording.verdict_words(result.verdict)
+        rows[name] = Message("cli.demo_zone", verdict=verdict, reason=result.reason)
+    if as_json:
+        show_json({"demo": True, "db": kept_db and str(kept_db), "zones": summaries})
+        return
+    click.secho(f"{Message('cli.demo_heading')}\n", bold=True)
+    show_table(rows)
+    for name, series in interferers.items():
+        figures = result_wording.series_figures(series)
+        show_lines([Message("cli.demo_interferer", zone=name, verdict=_limit_words(series), figures=figures)])
+    if kept_db:
+        click.echo(Message("cli.demo_stored", path=kept_db))
 
 
 def show_reports(reports: Mapping[Path, "Report"], as_json: bool) -> None:
     if as_json:
-        show_json({"reports": [{"file": str(path), **_about(report)} for path, report in reports.items()]})
+        show_json({"reports": [_report_values(path, report) for path, report in reports.items()]})
         return
     for path, report in reports.items():
-        click.echo("\n".join([f"Wrote {path}", *(f"  It lacks {gap}" for gap in report.missing_items)]))
+        click.echo(Message("cli.wrote", path=path))
+        for item in report.missing_items:
+            click.echo(f"  {Message('cli.report_lacks', item=item)}")
     click.echo(f"SHA-256 {report.metadata.sha256}")
 
 
-def show_audit(audit: "Verification", reports: int, as_json: bool) -> None:
+def show_verification(verification: "Verification", reports: int, as_json: bool) -> None:
+    faults = verification.faults
     if as_json:
-        show_json({"verified": not audit.faults, "reports": reports} | vars(audit))
+        show_json({"verified": not faults, "reports": reports} | vars(verification))
         return
-    counts = f"readings: {audit.readings}, places: {audit.places}, zones: {audit.zones}, reports: {reports}"
-    click.secho(f"{'Not verified' if audit.faults else 'Verified'} ({counts})", bold=True)
-    more = len(audit.faults) - _MOST_FAULTS_SHOWN
-    show_lines([*audit.faults[:_MOST_FAULTS_SHOWN], *[f"And {more} more."] * (more > 0), *audit.notes])
+    checked = {key: getattr(verification, key) for key in ("readings", "places", "zones")}
+    counts = Message("cli.verified_counts", **checked, reports=reports)
+    heading = Message("cli.not_verified", counts=counts) if faults else Message("cli.verified", counts=counts)
+    click.secho(heading, bold=True)
+    if len(faults) > _MOST_FAULTS_SHOWN:
+        more = Message("cli.more_faults", more=len(faults) - _MOST_FAULTS_SHOWN)
+        faults = [*faults[:_MOST_FAULTS_SHOWN], more]
+    show_lines([*faults, *verification.notes])
 
 
-def _about(report: "Report") -> Values:
-    return {key: getattr(report.metadata, key) for key in ("kind", "language", "sha256")} | {
-        "lacks": report.missing_items
-    }
+def _measured(all_series: Sequence[_Series]) -> list[_Series]:
+    return [series for series in all_series if series.entries]
 
 
-def _series_words(series: WantedSeries | InterfererSeries) -> str:
-    lead = (
-        f"Interferer, {series.transmitter.name}: {result_wording.limit_words(series.exceeded).lower()}. "
-        if isinstance(series, InterfererSeries)
-        else ""
-    )
-    return f"{lead}{result_wording.progress_words(series)} {result_wording.series_figures(series)}."
+def _report_values(path: Path, report: "Report") -> Values:
+    metadata = {key: getattr(report.metadata, key) for key in ("kind", "language", "sha256")}
+    return {"file": str(path), **metadata, "lacks": report.missing_items}
+
+
+def _series_words(series: WantedSeries | InterfererSeries) -> Message:
+    progress, figures = result_wording.progress_words(series), result_wording.series_figures(series)
+    if isinstance(series, WantedSeries):
+        return Message("cli.wanted_series", progress=progress, figures=figures)
+    name, verdict = series.transmitter.name, _limit_words(series)
+    return Message("cli.interferer_series", name=name, verdict=verdict, progress=progress, figures=figures)
+
+
+def _limit_words(series: InterfererSeries) -> Message:
+    """The verdict on an interferer, inside a sentence."""
+    if series.exceeded is None:
+        return Message("cli.undecided")
+    return Message("cli.over_limit") if series.exceeded else Message("cli.within_limit")
 
 
 def _zone_values(zone: ZoneAssessment, wanted: WantedSeries) -> Values:
-    measured = [series for series in zone.interferers if series.entries]
-    interferers = [interference_values(one) for one in sorted(measured, key=lambda one: one.margin_db or 0)]
+    measured = sorted(_measured(zone.interferers), key=lambda series: series.margin_db or 0)
+    interferers = [interference_values(series) for series in measured]
+    places: list[Values] = []
+    for series in (wanted, *zone.interferers):
+        places += [place_values(series, visit) for visit in series.entries]
     return {
         "zone": zone.site.name,
         **wanted_values(wanted),
-        "interference": next(iter(interferers), None),
+        "interference": interferers[0] if interferers else None,
         "interferers": interferers,
         "nuisances": wanted.nuisances,
         "warnings": _warnings(zone),
-        "places": [
-            {
-                key: values[key]
-                for key in ("place", "role", "e_dbuvm", "sigma_sp_db", "e_norm_dbuvm", "verdict")
-            }
-            for series in (wanted, *zone.interferers)
-            for values in (place_values(series, entry) for entry in series.entries)
-        ],
+        "places": [{key: place[key] for key in _PLACE_KEYS} for place in places],
     }
 
 
-def _warnings(zone: ZoneAssessment) -> list[str]:
-    of_places = (
-        f"Place {', '.join(labels)}: {warning}"
-        for series in zone.series
-        for warning, labels in series.place_warnings
-        if warning.concern not in _NOT_IN_A_TABLE
-    )
-    return [*map(str, zone.warnings), *dict.fromkeys(of_places)]
+def _warnings(zone: ZoneAssessment) -> list[Message]:
+    of_places = []
+    for series in zone.series:
+        for warning, labels in series.place_warnings:
+            if warning.concern not in _NOT_IN_A_TABLE:
+                of_places.append(Message("cli.place_warning", places=labels, warning=warning.message))
+    return [*(warning.message for warning in zone.warnings), *dict.fromkeys(of_places)]

@@ -4,7 +4,6 @@ import re
 from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
-from typing import NamedTuple
 
 from core.method.rcc import field
 from core.model.errors import InputError
@@ -37,15 +36,8 @@ class Chain:
     """Makes, models and serial numbers, for reports."""
 
 
-class ResolvedCorrection(NamedTuple):
-    """A correction at one frequency, and where it came from."""
-
-    value_db: float
-    origin: Message
-
-
-def antenna_factor_at(chain: Chain, freq_hz: float) -> ResolvedCorrection | None:
-    """The antenna factor, as stated or from the antenna's gain."""
+def antenna_factor_at(chain: Chain, freq_hz: float) -> tuple[float, Message] | None:
+    """The antenna factor in dB/m, as stated or from the antenna's gain, and where it came from."""
     if chain.antenna_factor_db is not None and chain.antenna_gain_dbi is not None:
         raise InputError(Message("setup.factor_and_gain"))
     if chain.antenna_factor_db is not None:
@@ -53,18 +45,17 @@ def antenna_factor_at(chain: Chain, freq_hz: float) -> ResolvedCorrection | None
     if chain.antenna_gain_dbi is None:
         return None
     gain_dbi, origin = correction_at(chain.antenna_gain_dbi, Quantity.GAIN, freq_hz)
-    return ResolvedCorrection(
-        field.antenna_factor_db(gain_dbi, freq_hz), Message("origin.gain", gain_dbi=gain_dbi, origin=origin)
-    )
+    factor_db = field.antenna_factor_db(gain_dbi, freq_hz)
+    return factor_db, Message("origin.gain", gain_dbi=gain_dbi, origin=origin)
 
 
-def correction_at(correction: Correction, quantity: Quantity, freq_hz: float) -> ResolvedCorrection:
+def correction_at(correction: Correction, quantity: Quantity, freq_hz: float) -> tuple[float, Message]:
+    """The correction in dB, and where it came from."""
     stated_db = stated_decibels(correction)
     if stated_db is not None:
-        return ResolvedCorrection(stated_db, Message("origin.stated"))
+        return stated_db, Message("origin.stated")
     curve = read_curve(Path(correction if isinstance(correction, PathLike) else str(correction)), quantity)
-    origin = Message("origin.table", name=curve.name, how_read=curve.how_read)
-    return ResolvedCorrection(curve.at(freq_hz), origin)
+    return curve.at(freq_hz), Message("origin.table", name=curve.name, how_read=curve.how_read)
 
 
 def stated_decibels(correction: Correction) -> float | None:

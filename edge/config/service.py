@@ -31,9 +31,8 @@ def reception_of(service: Service) -> emed.Reception:
     try:
         return emed.Reception(service.reception.lower())
     except ValueError:
-        raise InputError(
-            Message("setup.no_such_reception", reception=service.reception, choices=list(emed.Reception))
-        ) from None
+        message = Message("setup.no_such_reception", reception=service.reception, choices=[*emed.Reception])
+        raise InputError(message) from None
 
 
 def link_budget(service: Service, channel: Channel) -> emed.LinkBudget | None:

@@ -7,25 +7,10 @@ from typing import Self
 from core.model.errors import InputError
 from core.model.message import Message
 from core.model.position import stated_location
+from edge.config import tables
 from edge.config.chain import Chain, FilePath
 from edge.config.setup import valid_utf8
-from edge.config.tables import (
-    AlarmSettings,
-    AntennaSettings,
-    CableSettings,
-    ChannelSettings,
-    MqttSettings,
-    OperatorSettings,
-    PageSettings,
-    PanelSettings,
-    PositionSettings,
-    PostSettings,
-    ReceiverSettings,
-    SettingsTable,
-    StorageSettings,
-    SurveySettings,
-    TransmitterSettings,
-)
+from edge.config.tables import ChannelSettings, SettingsTable
 from edge.importers.toml import read_toml
 from sdr.receivers import is_receiver
 
@@ -33,20 +18,20 @@ from sdr.receivers import is_receiver
 class Settings(SettingsTable):
     """Every table and key is optional. Each `with_` method gives a copy, in which None overrides nothing."""
 
-    operator: OperatorSettings = OperatorSettings()
-    receiver: ReceiverSettings = ReceiverSettings()
-    antenna: AntennaSettings = AntennaSettings()
-    cable: CableSettings = CableSettings()
-    position: PositionSettings = PositionSettings()
-    storage: StorageSettings = StorageSettings()
-    survey: SurveySettings = SurveySettings()
-    post: PostSettings = PostSettings()
-    alarms: AlarmSettings = AlarmSettings()
-    mqtt: MqttSettings | None = None
-    page: PageSettings = PageSettings()
-    panel: PanelSettings = PanelSettings()
+    operator: tables.OperatorSettings = tables.OperatorSettings()
+    receiver: tables.ReceiverSettings = tables.ReceiverSettings()
+    antenna: tables.AntennaSettings = tables.AntennaSettings()
+    cable: tables.CableSettings = tables.CableSettings()
+    position: tables.PositionSettings = tables.PositionSettings()
+    storage: tables.StorageSettings = tables.StorageSettings()
+    survey: tables.SurveySettings = tables.SurveySettings()
+    post: tables.PostSettings = tables.PostSettings()
+    alarms: tables.AlarmSettings = tables.AlarmSettings()
+    mqtt: tables.MqttSettings | None = None
+    page: tables.PageSettings = tables.PageSettings()
+    panel: tables.PanelSettings = tables.PanelSettings()
     channels: list[ChannelSettings] = []
-    transmitters: list[TransmitterSettings] = []
+    transmitters: list[tables.TransmitterSettings] = []
 
     @property
     def source(self) -> str:
@@ -67,7 +52,7 @@ class Settings(SettingsTable):
 
     @property
     def operator_name(self) -> str | None:
-        return valid_utf8(", ".join(filter(None, [self.operator.name, self.operator.organisation]))) or None
+        return self.operator.full_name and valid_utf8(self.operator.full_name)
 
     @property
     def chain(self) -> Chain:
@@ -82,7 +67,7 @@ class Settings(SettingsTable):
             receiver_error_db=self.receiver.error_db,
             antenna_error_db=self.antenna.error_db,
             cable_error_db=self.cable.error_db,
-            equipment="; ".join(part.name for part in parts if part.name) or None,
+            equipment="; ".join(part.name for part in parts if part.name) or self.receiver.name,
         )
 
     def with_source(
@@ -97,8 +82,8 @@ class Settings(SettingsTable):
         if not is_receiver(settings.source):
             settings = settings.updated(receiver=settings.receiver.without("rate_msps", "thermometer"))
             if not here_and_now:
-                no_position = PositionSettings(name=self.position.name)
-                settings = settings.updated(operator=OperatorSettings(), position=no_position)
+                no_position = tables.PositionSettings(name=self.position.name)
+                settings = settings.updated(operator=tables.OperatorSettings(), position=no_position)
         return settings.updated(receiver=settings.receiver.updated(rate_msps=rate_msps))
 
     def with_chain(self, chain: Chain) -> Self:
@@ -134,7 +119,7 @@ class Settings(SettingsTable):
         return self.updated(position=table)
 
     def with_operator(self, name: str | None) -> Self:
-        return self if name is None else self.updated(operator=OperatorSettings().updated(name=name))
+        return self if name is None else self.updated(operator=tables.OperatorSettings().updated(name=name))
 
     def with_db(self, db: FilePath | None) -> Self:
         return self.updated(storage=self.storage.updated(db=db))
@@ -147,22 +132,16 @@ class Settings(SettingsTable):
         tuning, block = stated.tuning_if_stated, stated
         for candidate in self.channels:
             if tuning is None:
-                block = candidate.updated(**stated.stated_values)
-                tuning = candidate.tuning
+                tuning, block = candidate.tuning, candidate.updated(**stated.stated_values)
                 break
             if candidate.tuning.freq_hz == tuning.freq_hz:
                 block = candidate.without("channel", "freq_mhz").updated(**stated.stated_values)
                 break
         if block.mode is not None or tuning is None:
             return block
-        return block.updated(mode=self._wanted_mode(tuning.freq_hz))
-
-    def _wanted_mode(self, freq_hz: float) -> str | None:
-        modes = set()
-        for transmitter in self.transmitters:
-            if transmitter.role == "wanted" and transmitter.tuning.freq_hz == freq_hz:
-                modes.add(transmitter.mode)
-        return modes.pop() if len(modes) == 1 else None
+        wanted = [transmitter for transmitter in self.transmitters if transmitter.role == "wanted"]
+        modes = {transmitter.mode for transmitter in wanted if transmitter.tuning.freq_hz == tuning.freq_hz}
+        return block.updated(mode=modes.pop()) if len(modes) == 1 else block
 
     def _with_equipment(self, equipment: str) -> Self:
         """One text stands for the names of all the parts."""

@@ -54,16 +54,8 @@ def check_before_opening(channel: Channel, service: Service | None, chain: Chain
 
 def as_interferer(setup: Setup) -> Setup:
     """The setup for an interferer, which keeps its mode's bandwidth and normalisation, but has no Emed."""
-    return replace(
-        setup,
-        interferer=True,
-        emed_dbuvm=None,
-        reception=None,
-        locations_percent=None,
-        budget_noise_figure_db=None,
-        budget_gain_dbd=None,
-        budget_feeder_loss_db=None,
-    )
+    no_budget = replace(setup, budget_noise_figure_db=None, budget_gain_dbd=None, budget_feeder_loss_db=None)
+    return replace(no_budget, interferer=True, emed_dbuvm=None, reception=None, locations_percent=None)
 
 
 def chain_notes(setup: Setup, chain: Chain) -> set[Message]:
@@ -95,16 +87,12 @@ def _with_service(setup: Setup, service: Service, channel: Channel) -> Setup:
     mode = parse_mode(service.mode)
     required = carrier_to_noise(mode)
     budget = link_budget(service, channel) if channel.tv_band else None
-    if budget:
-        setup = replace(
-            setup,
-            budget_noise_figure_db=budget.noise_figure_db,
-            budget_gain_dbd=budget.gain_dbd,
-            budget_feeder_loss_db=budget.feeder_loss_db,
-        )
     return replace(
         setup,
         bandwidth_hz=channel.scaled_hz(mode.bandwidth_hz),
+        budget_noise_figure_db=budget.noise_figure_db if budget else None,
+        budget_gain_dbd=budget.gain_dbd if budget else None,
+        budget_feeder_loss_db=budget.feeder_loss_db if budget else None,
         mode=str(mode),
         reception=reception_of(service).value,
         locations_percent=float(service.locations_percent),
@@ -118,15 +106,15 @@ def _with_corrections(setup: Setup, chain: Chain) -> Setup:
     if chain.full_scale_dbuv is not None:
         full_scale_dbuv = in_range(chain.full_scale_dbuv, -50, 250, Message("setup.full_scale"), "dBµV")
         setup = replace(setup, full_scale_dbuv=full_scale_dbuv)
-    antenna = antenna_factor_at(chain, setup.freq_hz)
-    if antenna:
-        factor_db = in_range(antenna.value_db, -40, 80, Message("setup.antenna_factor"), "dB/m")
-        setup = replace(setup, antenna_factor_db=factor_db, antenna_origin=antenna.origin)
+    if antenna := antenna_factor_at(chain, setup.freq_hz):
+        factor_db, origin = antenna
+        factor_db = in_range(factor_db, -40, 80, Message("setup.antenna_factor"), "dB/m")
+        setup = replace(setup, antenna_factor_db=factor_db, antenna_origin=origin)
     if chain.cable_loss_db is not None:
-        cable = correction_at(chain.cable_loss_db, Quantity.LOSS, setup.freq_hz)
+        loss_db, origin = correction_at(chain.cable_loss_db, Quantity.LOSS, setup.freq_hz)
         # A measured table may stray just under zero; a negative constant is a sign mistaken.
-        loss_db = in_range(cable.value_db, -0.1, 80, Message("setup.cable_loss"), "dB")
-        setup = replace(setup, cable_loss_db=loss_db, cable_origin=cable.origin)
+        loss_db = in_range(loss_db, -0.1, 80, Message("setup.cable_loss"), "dB")
+        setup = replace(setup, cable_loss_db=loss_db, cable_origin=origin)
     return setup
 
 

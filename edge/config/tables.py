@@ -43,6 +43,7 @@ def _resolved_thermometer(value: str, info: ValidationInfo) -> str:
 
 _Path = Annotated[str, Field(min_length=1), AfterValidator(_resolved_if_a_path)]
 _Correction = Annotated[float | str, AfterValidator(_resolved_if_a_path)]
+_Name = Annotated[str | None, AfterValidator(lambda name: name or None)]  # only a flag can be blank
 _Pin = Annotated[int, Field(ge=2, le=27)]
 _Error = Annotated[float, Field(ge=0, le=30)]
 _Identifier = Annotated[int, Field(ge=0, le=0xFFFF)]
@@ -50,8 +51,6 @@ _Limit = Annotated[float, Field(ge=0, le=120)]
 
 
 class SettingsTable(TomlTable):
-    """One table of the settings."""
-
     @classmethod
     def siblings(cls) -> Mapping[str, type[TomlTable]]:
         return TABLES
@@ -65,12 +64,16 @@ class SettingsTable(TomlTable):
 
 
 class OperatorSettings(SettingsTable):
-    name: str | None = None
+    name: _Name = None
     organisation: str | None = None
+
+    @property
+    def full_name(self) -> str | None:
+        return ", ".join(filter(None, [self.name, self.organisation])) or self.name
 
 
 class ReceiverSettings(SettingsTable):
-    name: str | None = None
+    name: _Name = None
     source: _Path | None = None
     calibration: _Path | None = None
     thermometer: Annotated[str, Field(min_length=1), AfterValidator(_resolved_thermometer)] | None = None

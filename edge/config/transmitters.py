@@ -15,10 +15,8 @@ from edge.importers import cells
 
 
 def declared_transmitters(settings: Settings, *, needs_mode: bool = False) -> list[Transmitter]:
-    return [
-        declared_transmitter(block, settings.channels, needs_mode=needs_mode)
-        for block in settings.transmitters
-    ]
+    blocks = settings.transmitters
+    return [declared_transmitter(block, settings.channels, needs_mode=needs_mode) for block in blocks]
 
 
 def declared_transmitter(

@@ -47,7 +47,7 @@ def inspect_mask(
     trace = measuring_path.cut_to_band(trace, Band(centre_hz, 2 * (1.1 * stated_mask.reach_hz)))
     trace = measuring_path.correct_for_losses(measuring_path.with_floor(trace, path, file.trace), path)
     found_hz = signal_centre_hz(trace, centre_hz, mask, _CRYSTAL_ERROR * centre_hz)
-    notes = list[str](trace.notes)
+    notes = []
     if found_hz != centre_hz:
         notes.append(Message("bench.signal_offset", offset_khz=(found_hz - centre_hz) / 1e3))
     if trace.detector not in (None, Detector.RMS):
@@ -59,9 +59,8 @@ def inspect_mask(
     measured_w = _output_w(trace, centre_hz, mask, path) if mask.low_power_w else None
     if measured_w and power_w:
         notes.append(Message("bench.measured_power", measured_w=measured_w, power_w=power_w))
-    filter_db = measuring_path.added_filter_db(
-        path.filter_db, trace.freqs_hz, Band(centre_hz, mask.signal_hz)
-    )
+    signal = Band(centre_hz, mask.signal_hz)
+    filter_db = measuring_path.added_filter_db(path.filter_db, trace.freqs_hz, signal)
     is_conducted = path.coupler_db is not None
     inspection = check_mask(trace, found_hz, mask, rbw_hz, noise_hz, filter_db, conducted=is_conducted)
     stated = {Message("bench.power"): _watts(power_w), Message("bench.analogue_power"): _watts(analogue_w)}
@@ -85,11 +84,10 @@ def inspect_spurious(
             raise InputError(Message("bench.no_power_unit", name=trace.name))
         sweeps.append((trace, trace.unit.dbm + measuring_path.losses_db(path, trace.freqs_hz)))
     title = Message("bench.spurious_title", standard=limits.TITLES[standard])
-    inspection = check_sweeps(
-        "spurious", title, sweeps, limits.spurious_limits(standard, channel, power_w), "dBm"
-    )
+    bands = limits.spurious_limits(standard, channel, power_w)
+    inspection = check_sweeps("spurious", title, sweeps, bands, "dBm")
     stated = {Message("bench.power"): _watts(power_w)}
-    return _with_conditions(inspection, traces, channel.freq_hz, path, stated, _notes_of(traces))
+    return _with_conditions(inspection, traces, channel.freq_hz, path, stated, [])
 
 
 def inspect_cabinet(
@@ -109,10 +107,9 @@ def inspect_cabinet(
         factors_db = measuring_path.correction_db_at(antenna_factor_db, Quantity.FACTOR, trace.freqs_hz)
         sweeps.append((trace, to_dbuv + factors_db + measuring_path.losses_db(path, trace.freqs_hz)))
     title = Message("bench.cabinet_title", standard=limits.TITLES[limits.EMISSION_LIMITS])
-    inspection = check_sweeps(
-        "cabinet", title, sweeps, limits.cabinet_limits(channel, power_w, distance_m), "dBµV/m"
-    )
-    notes = [*_notes_of(traces), Message("bench.ambient_signals")]
+    bands = limits.cabinet_limits(channel, power_w, distance_m)
+    inspection = check_sweeps("cabinet", title, sweeps, bands, "dBµV/m")
+    notes = [Message("bench.ambient_signals")]
     if distance_m < limits.CABINET_DISTANCE_M:
         notes.append(Message("bench.near_field", distance_m=limits.CABINET_DISTANCE_M))
     stated = {
@@ -131,24 +128,22 @@ def _trace_about(
     settings: Settings, file: FileOptions, centre_hz: float | None, mask: Mask
 ) -> tuple[Trace, float]:
     """The source's trace round the centre, and that centre, which a recording may give."""
+    if is_trace(settings.source):
+        file = replace(file, sample_format=None)
     default_hz = None if centre_hz is None else max(centre_hz, 1e6)
-    with open_instrument(
-        settings, file, default_centre_hz=default_hz, wait_for_thermometer=True
-    ) as instrument:
-        centre_hz = centre_hz or instrument.centre_hz
+    with open_instrument(settings, file, default_centre_hz=default_hz, wait_for_thermometer=True) as source:
+        centre_hz = centre_hz or source.centre_hz
         if not centre_hz:
             raise InputError(Message("error.no_channel"))
         signal, whole_mask = Band(centre_hz, mask.signal_hz), Band(centre_hz, 2 * mask.reach_hz * 1.005)
-        return instrument.trace(signal, whole_mask, mask.bandwidth_hz), centre_hz
+        return source.trace(signal, whole_mask, mask.bandwidth_hz), centre_hz
 
 
 def _read_traces(sources: Sequence[str], path: MeasuringPath, options: TraceOptions) -> list[Trace]:
     for source in sources:
         if not is_trace(source):
             raise InputError(Message("bench.no_trace", source=source))
-    traces = [
-        measuring_path.with_floor(read_trace(Path(source), options), path, options) for source in sources
-    ]
+    traces = [measuring_path.with_floor(read_trace(Path(name), options), path, options) for name in sources]
     for trace in traces:
         required_bandwidths_hz(trace)  # refuses one that does not state it
     return traces
@@ -179,17 +174,13 @@ def _watts(power_w: float | None) -> str | None:
     return Message("bench.watts", power_w=power_w) if power_w else None
 
 
-def _notes_of(traces: Sequence[Trace]) -> list[str]:
-    return [note for trace in traces for note in trace.notes]
-
-
 def _with_conditions(
     inspection: Inspection,
     traces: Sequence[Trace],
     centre_hz: float,
     path: MeasuringPath,
     stated: dict[Message, str | None],
-    notes: Sequence[str],
+    remarks: Sequence[Message],
 ) -> Inspection:
     """Add what was measured, when, and through what."""
     filter_name = measuring_path.describe_correction(path.filter_db)
@@ -202,6 +193,5 @@ def _with_conditions(
         Message("bench.floor"): measuring_path.describe_correction(path.floor),
     }
     settings: dict[str, str] = {label: value for label, value in conditions.items() if value}
-    return replace(
-        inspection, freq_hz=centre_hz, time=traces[0].time or "", settings=settings, notes=tuple(notes)
-    )
+    notes = (*(note for trace in traces for note in trace.notes), *remarks)
+    return replace(inspection, freq_hz=centre_hz, time=traces[0].time or "", settings=settings, notes=notes)

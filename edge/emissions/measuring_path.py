@@ -30,7 +30,6 @@ class MeasuringPath:
 
 
 def cut_to_band(trace: Trace, band: Band) -> Trace:
-    """The part of the trace that lies in the band."""
     kept = trace_maths.inside(trace, band)
     if kept.sum() < 2:
         span = Band.between(trace.freqs_hz[0], trace.freqs_hz[-1])

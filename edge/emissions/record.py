@@ -25,7 +25,7 @@ class InspectionRecord:
         self._names: dict[str, str] = {}
         for label, what, text in (
             (Message("bench.transmitter"), Message("bench.the_name"), transmitter),
-            (Message("bench.operator"), Message("bench.the_operator"), settings.operator_name),
+            (Message("bench.operator"), Message("bench.the_operator"), settings.operator.full_name),
             (Message("bench.equipment"), Message("bench.the_equipment"), settings.chain.equipment),
         ):
             if text:

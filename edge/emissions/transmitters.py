@@ -66,10 +66,7 @@ def inspect_transmitter(
     if entered.power_w and entered.rated_w:
         checks.append(transmitter.power_check(entered.power_w, entered.rated_w, entered.power_error_percent))
     if source or entered.offset_hz is not None:
-        offset_hz, error_hz = _offset_and_error_hz(entered, signal, freq_hz, is_live=settings.is_live)
-        checks.append(
-            transmitter.frequency_check(offset_hz, error_hz, standard, in_network=entered.in_network)
-        )
+        checks.append(_frequency_check(entered, signal, freq_hz, standard, is_live=settings.is_live))
     if source or entered.mer_db is not None:
         checks.append(_mer_check(entered, signal))
     if entered.ber is not None:
@@ -96,17 +93,17 @@ def inspect_transmitter(
     )
 
 
-def _offset_and_error_hz(
-    entered: EnteredValues, signal: Signal, freq_hz: float, *, is_live: bool
-) -> tuple[float | None, float | None]:
-    """The frequency's offset, and how far that may be wrong. A counter has only its reference's error."""
-    is_entered = entered.offset_hz is not None
-    offset_hz = entered.offset_hz if is_entered else signal.freq_offset_hz
+def _frequency_check(
+    entered: EnteredValues, signal: Signal, freq_hz: float, standard: str | None, *, is_live: bool
+) -> ParameterCheck:
+    offset_hz = signal.freq_offset_hz if entered.offset_hz is None else entered.offset_hz
     if entered.reference_ppm is None:
-        return offset_hz, None
-    if is_entered:
-        return offset_hz, freq_hz * entered.reference_ppm / 1e6
-    return offset_hz, transmitter.offset_uncertainty_hz(freq_hz, entered.reference_ppm, is_live=is_live)
+        error_hz = None
+    elif entered.offset_hz is None:
+        error_hz = transmitter.offset_uncertainty_hz(freq_hz, entered.reference_ppm, is_live=is_live)
+    else:  # a counter has only its reference's error
+        error_hz = freq_hz * entered.reference_ppm / 1e6
+    return transmitter.frequency_check(offset_hz, error_hz, standard, in_network=entered.in_network)
 
 
 def _mer_check(entered: EnteredValues, signal: Signal) -> ParameterCheck:

@@ -1,28 +1,21 @@
 """Take one calibration run, and add it to the calibration's file."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import timedelta
 from pathlib import Path
 
-from core.model.channel import Channel
 from core.model.errors import HardwareError, InputError, in_range
 from core.model.message import Message
+from edge.config.settings import Settings
+from edge.config.tables import ChannelSettings
 from edge.instrument.measuring import Progress
 from edge.instrument.receiver import open_receiver
 from edge.instrument.thermometer import open_thermometer
 from edge.instrument.timekeeping import system_clock
-from sdr.calibration import review
+from sdr.calibration import record, review
 from sdr.calibration.model import CalibrationModel
-from sdr.calibration.record import (
-    Calibration,
-    Reference,
-    Termination,
-    check_same_receiver,
-    load_calibration,
-    save_record,
-)
 from sdr.calibration.runs import CalibrationRunner
 
 _ASSUMED_ERROR_DB = 1.0
@@ -35,27 +28,25 @@ _MIN_LEVEL_DBUV = 25  # any lower, and the receiver's noise bends the passband
 class CalibrationStatus:
     """The calibration as it now stands, and what it still needs."""
 
-    calibration: Calibration
+    calibration: record.Calibration
     covered: list[review.CalibratedFrequency]
     next_steps: Sequence[str]
     notes: list[Message]
 
 
 def calibrate(
-    source: str,
-    channel: Channel,
-    path: Path,
-    *,
+    settings: Settings,
+    block: ChannelSettings,
     level_dbuv: float | None,
-    reference_error_db: float | None = None,
-    valid_days: int | None = None,
-    rate_msps: float | None = None,
-    thermometer: str | None = None,
-    progress: Progress | None = None,
-    clock: Callable[[], datetime] = system_clock,
+    reference_error_db: float | None,
+    valid_days: int | None,
+    progress: Progress | None,
 ) -> CalibrationStatus:
     """Run on a reference or, with no level, on a terminated input. A refused run changes nothing."""
-    today = clock().date()
+    receiver, today = settings.receiver, system_clock().date()
+    if receiver.calibration is None:
+        raise InputError(Message("cli.no_calibration_file"))
+    path, band = Path(receiver.calibration), block.tuning.band
     notes = []
     if level_dbuv is not None:
         in_range(level_dbuv, _MIN_LEVEL_DBUV, 120, Message("calibration.reference_level"), "dBµV")
@@ -68,19 +59,20 @@ def calibrate(
     validity = timedelta(days=days)
     if not os.access(path.parent, os.W_OK):
         raise InputError(Message("calibration.folder_not_writable", folder=path.parent))
-    calibration = load_calibration(path) if path.exists() else None
+    calibration = record.load_calibration(path) if path.exists() else None
     if calibration and calibration.expires < today:
         raise InputError(Message("calibration.expired", path=path, date=calibration.expires))
 
-    with open_thermometer(thermometer) as celsius, open_receiver(source, rate_msps) as driver:
+    source, rate_msps = settings.source, receiver.rate_msps
+    with open_thermometer(receiver.thermometer) as celsius, open_receiver(source, rate_msps) as driver:
         description = driver.description
-        before_c = celsius()
+        identity, before_c = description.identity, celsius()
         if calibration is None:
-            calibration = Calibration(receiver=description.identity, date=today, expires=today + validity)
-        check_same_receiver(calibration, description.identity)
-        runner = CalibrationRunner(driver, channel.band, progress or (lambda done, total: None))
+            calibration = record.Calibration(receiver=identity, date=today, expires=today + validity)
+        record.check_same_receiver(calibration, identity)
+        runner = CalibrationRunner(driver, band, progress or (lambda done, total: None))
         if level_dbuv is None:
-            run: Reference | Termination = runner.termination(today)
+            run: record.Reference | record.Termination = runner.termination(today)
         else:
             run = runner.reference(level_dbuv, error_db, today)
         run = run.model_copy(update={"temperature_c": _run_temperature_c(before_c, celsius())})
@@ -88,7 +80,7 @@ def calibrate(
     if valid_days is not None:
         calibration = calibration.model_copy(update={"expires": calibration.date + validity})
     calibration = review.with_run(calibration, description, run)
-    save_record(calibration, path)
+    record.save_record(calibration, path)
     model = CalibrationModel(calibration, description)
     covered = review.coverage(model)
     notes += [*review.unchecked_level_notes(model), review.heat_note(model)]

@@ -22,16 +22,10 @@ from edge.config.service import Service
 from edge.config.settings import Settings
 from edge.config.setup import chain_notes, check_before_opening, valid_utf8
 from edge.config.tables import ChannelSettings
+from edge.instrument import measuring
 from edge.instrument.identification import mode_on_air
 from edge.instrument.instrument import Instrument, TakenReading
-from edge.instrument.measuring import (
-    BrokenOffError,
-    Measurement,
-    OnReading,
-    Progress,
-    StoppedByHand,
-    measure_place,
-)
+from edge.instrument.measuring import Measurement, OnReading, Progress
 from edge.instrument.navigation import open_place_navigator
 from edge.instrument.opening import FileOptions, open_instrument
 from edge.instrument.stations import identify_stations, nameless_transmitter, transmitters_on
@@ -63,10 +57,8 @@ def measure(
     """Open the settings' source, measure the block's channel, and judge the place."""
     _check_before_opening(settings, block, place)
     stated = block.tuning_if_stated
-    with ExitStack() as stack:
-        instrument = stack.enter_context(
-            open_instrument(settings, file, default_centre_hz=stated.freq_hz if stated else None)
-        )
+    centre_hz = stated.freq_hz if stated else None
+    with open_instrument(settings, file, default_centre_hz=centre_hz) as instrument, ExitStack() as stack:
         if is_auto(block.mode) and not instrument.gives_identity:
             raise InputError(Message("measure.auto_without_identity"))
         channel = stated or instrument.own_channel(block.width_mhz)
@@ -76,28 +68,29 @@ def measure(
             service = search.service_from_the_air(service)
         setup = replace(instrument.setup(channel, service, settings.chain), operator=settings.operator_name)
         instrument.check_measurable(setup)
-        if not instrument.keeps_time:
-            settings = settings.updated(position=settings.position.without("gnss"))
+        if not instrument.keeps_time:  # a trace: no fix can be matched to it, and it is read at once
+            settings, progress = settings.updated(position=settings.position.without("gnss")), None
         navigator = stack.enter_context(open_place_navigator(settings))
 
         def with_notes(measurement: Measurement) -> Measurement:
             remarks = sorted(search.notes | navigator.notes | chain_notes(setup, settings.chain))
-            notes = (*instrument.notes(setup), *remarks, *_offset_notes(measurement.readings))
-            return replace(measurement, notes=notes)
+            offset_hz = known_median(reading.offset_hz for reading in measurement.readings) or 0
+            if abs(offset_hz) >= _NOTED_OFFSET_HZ:
+                remarks.append(Message("measure.offset", offset_khz=offset_hz / 1e3))
+            return replace(measurement, notes=(*instrument.notes(setup), *remarks))
 
         writers = _open_writers(stack, settings, place, instrument, setup)
         limit = int(place.readings) if place.readings else None
-        whole_place = instrument.is_live and not limit
         try:
-            measurement = measure_place(
+            measurement = measuring.measure_place(
                 islice(instrument.readings(setup, navigator), limit),
                 setup,
-                whole_place=whole_place,
+                whole_place=instrument.is_live and not limit,
                 writers=writers,
-                on_reading=_progress_reporter(progress, limit, instrument.count(setup)),
+                on_reading=_progress_reporter(progress, limit, instrument.count(setup)) if progress else None,
                 identify=search.signals if place.identify and instrument.gives_identity else None,
             )
-        except (BrokenOffError, StoppedByHand) as interruption:
+        except (measuring.BrokenOffError, measuring.StoppedByHand) as interruption:
             interruption.measurement = with_notes(interruption.measurement)
             raise
         return with_notes(measurement)
@@ -178,22 +171,11 @@ def _open_writers(
     return writers
 
 
-def _progress_reporter(
-    progress: Progress | None, limit: int | None, available: int | None
-) -> OnReading | None:
+def _progress_reporter(progress: Progress, limit: int | None, available: int | None) -> OnReading:
     """Tell `progress` of each reading. With no limit and no end, the total is what a whole place needs."""
-    if not progress:
-        return None
     totals = [count for count in (limit, available) if count is not None]
 
     def tell(taken: TakenReading, readings: Sequence[Reading], setup: Setup) -> None:
         progress(len(readings), min(totals) if totals else readings_needed(readings))
 
     return tell
-
-
-def _offset_notes(readings: Sequence[Reading]) -> list[Message]:
-    offset_hz = known_median(reading.offset_hz for reading in readings) or 0
-    if abs(offset_hz) < _NOTED_OFFSET_HZ:
-        return []
-    return [Message("measure.offset", offset_khz=offset_hz / 1e3)]

@@ -1,4 +1,4 @@
-"""A quick look at many channels, to find the occupied ones."""
+"""A quick measurement of many channels, to find the occupied ones."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -168,9 +168,7 @@ def _stands_out(candidate: _ScannedChannel, scanned: list[_ScannedChannel]) -> b
     setup, floor_dbfs = candidate.setup, candidate.noise_dbfs
     if floor_dbfs is None:
         # A calibration may leave out the high gains, so its channels have a floor of their own.
-        alike = [
-            other for other in scanned if (other.setup.calibration is None) == (setup.calibration is None)
-        ]
+        alike = [other for other in scanned if bool(other.setup.calibration) == bool(setup.calibration)]
         floor_dbfs = min(other.level_dbfs for other in alike)
     beside = [other for other in scanned if abs(other.setup.freq_hz - setup.freq_hz) <= setup.width_hz]
     spill_dbfs = max(other.level_dbfs for other in beside) - _SPILL_DB

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from enum import Enum, auto
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 from core.model.errors import HardwareError, InputError, in_range
 from core.model.message import Message
+from core.model.trace import DBUV_AT_0_DBM
 from edge.config.setup import SOFTWARE
 from edge.instrument.receiver import open_receiver
 from edge.instrument.thermometer import open_thermometer
@@ -27,7 +28,6 @@ from sdr.selftest.warm_up import WARM_UP_MINUTES
 # Any wider apart than 10 dB, and some gain steps of an 8-bit receiver would be seen at only one level.
 _LEVELS_DBUV = (50, 40, 60, 70, 80)
 _EDGE_LEVEL_DBUV, _VHF_LEVEL_DBUV = 60, 60
-_DBUV_AT_0_DBM = 107  # in 50 Ω
 _MAX_MINUTES = 600
 
 
@@ -49,29 +49,21 @@ class Prompter(Protocol):
     def progress(self, label: Message) -> AbstractContextManager[Progress]: ...
 
 
-class _GeneratorSetting(NamedTuple):
-    channel: int
-    level_dbuv: float
-
-
 @dataclass(frozen=True)
 class _Step:
     title: Message
-    generator: _GeneratorSetting | None
-    """What the user must set, or None for the load. A step does not wait if the one before had the same."""
+    generator: tuple[int, float] | None
+    """The channel and dBµV to set, or None for the load. A step does not wait if the last had the same."""
     observe: Callable[[], None]
     remark: Message | None = None
 
     def instruction(self) -> Message:
         if self.generator is None:
             return Message("selftest.connect_load")
-        return Message(
-            "selftest.connect_generator",
-            freq_mhz=CENTRES_HZ[self.generator.channel] / 1e6,
-            channel=self.generator.channel,
-            level_dbuv=self.generator.level_dbuv,
-            level_dbm=self.generator.level_dbuv - _DBUV_AT_0_DBM,
-        )
+        channel, level_dbuv = self.generator
+        levels = {"level_dbuv": level_dbuv, "level_dbm": level_dbuv - DBUV_AT_0_DBM}
+        freq_mhz = CENTRES_HZ[channel] / 1e6
+        return Message("selftest.connect_generator", freq_mhz=freq_mhz, channel=channel, **levels)
 
 
 def replay(path: Path) -> SelfTest:
@@ -85,11 +77,10 @@ def selftest(
     source: str,
     path: Path,
     prompter: Prompter,
-    *,
-    warm_up_minutes: float | None = None,
-    thermometer: str | None = None,
-    rate_msps: float | None = None,
-    note: str | None = None,
+    warm_up_minutes: float | None,
+    thermometer: str | None,
+    rate_msps: float | None,
+    note: str | None,
 ) -> SelfTest:
     """Guide the user through every step, and keep the observations in a new file."""
     minutes = WARM_UP_MINUTES if warm_up_minutes is None else warm_up_minutes
@@ -133,23 +124,19 @@ class GuidedRun:
         self._prompter.say("")
         return self._test
 
-    def _steps(self, warm_up_minutes: float) -> list[_Step]:
+    def _steps(self, minutes: float) -> list[_Step]:
         steps = []
-        if warm_up_minutes:
-            title = Message("selftest.step_warm_up", minutes=warm_up_minutes)
-            generator = _GeneratorSetting(UHF_CHANNEL, _LEVELS_DBUV[0])
-            observe = partial(self._observe_warm_up, warm_up_minutes)
-            steps.append(_Step(title, generator, observe, Message("selftest.remark_warm_up")))
+        if minutes:
+            title = Message("selftest.step_warm_up", minutes=minutes)
+            observe, remark = partial(self._observe_warm_up, minutes), Message("selftest.remark_warm_up")
+            steps.append(_Step(title, (UHF_CHANNEL, _LEVELS_DBUV[0]), observe, remark))
         for level_dbuv in _LEVELS_DBUV:
             title = Message("selftest.step_level", channel=UHF_CHANNEL, level_dbuv=level_dbuv)
-            generator = _GeneratorSetting(UHF_CHANNEL, level_dbuv)
-            steps.append(_Step(title, generator, partial(self._observe_uhf, level_dbuv)))
-        title = Message("selftest.step_channel", channel=VHF_CHANNEL)
-        generator = _GeneratorSetting(VHF_CHANNEL, _VHF_LEVEL_DBUV)
-        steps.append(_Step(title, generator, self._observe_vhf, Message("selftest.remark_vhf")))
-        title = Message("selftest.step_load")
-        steps.append(_Step(title, None, self._observe_load, Message("selftest.remark_load")))
-        return steps
+            steps.append(_Step(title, (UHF_CHANNEL, level_dbuv), partial(self._observe_uhf, level_dbuv)))
+        title, remark = Message("selftest.step_channel", channel=VHF_CHANNEL), Message("selftest.remark_vhf")
+        steps.append(_Step(title, (VHF_CHANNEL, _VHF_LEVEL_DBUV), self._observe_vhf, remark))
+        title, remark = Message("selftest.step_load"), Message("selftest.remark_load")
+        return [*steps, _Step(title, None, self._observe_load, remark)]
 
     def _take_steps(self, steps: list[_Step]) -> None:
         just_measured = None

@@ -14,8 +14,6 @@ from edge.tools.doctor.thermometer import check_thermometer
 from edge.tools.throughput import analysed_msps
 from sensors import board
 
-__all__ = ["Diagnosis", "examine"]
-
 
 def examine(settings: Settings, *, light_leds: bool = False) -> list[Diagnosis]:
     """Run every check."""

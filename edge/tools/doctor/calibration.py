@@ -53,14 +53,10 @@ def _diagnosis(status: DiagnosisStatus, *sentences: Message) -> Diagnosis:
 
 def _best_possible_receiver(calibration: Calibration) -> ReceiverDescription:
     """A stand-in for an absent receiver. Every step of every run counts, so a gap that remains is certain."""
-    steps_db: set[float] = set()
-    for run in calibration.references:
-        steps_db.update(run.densities_db)
+    steps_db = {step_db for run in calibration.references for step_db in run.densities_db}
+    gains_db = tuple(sorted(steps_db)) or (0.0,)
     return ReceiverDescription(
-        identity=calibration.receiver,
-        datatype="",
-        gains_db=tuple(sorted(steps_db)) or (0.0,),
-        ceiling_dbfs=_NO_CEILING_DBFS,
+        identity=calibration.receiver, datatype="", gains_db=gains_db, ceiling_dbfs=_NO_CEILING_DBFS
     )
 
 

@@ -48,12 +48,11 @@ def _try_pins(pins: Mapping[str, int], light_leds: bool) -> Diagnosis:
     if probe.is_pressed:
         finding = Message("doctor.panel_button_pressed", pin=pins["button"])
         return Diagnosis("panel", "warning", finding, Message("doctor.panel_button_remedy"))
+    leds = Message("doctor.panel_leds_not_lit")
     if light_leds:
         led_names = [name for name in pins if name != "button"]
         _light_in_turn(pins, led_names)
         leds = Message("doctor.panel_leds_lit", names=led_names)
-    else:
-        leds = Message("doctor.panel_leds_not_lit")
     return Diagnosis("panel", "ok", Message("common.sentences", parts=[Message("doctor.panel_ok"), leds]))
 
 
