@@ -35,6 +35,7 @@ def open_post(settings: Settings, stated: ChannelSettings, file: FileOptions) ->
     tasks = [task_on(channel, settings, stated) for channel in _channels_to_watch(settings, stated, file)]
     for task in tasks:
         check_before_opening(task.watch.tuning, service_for(task.transmitter, [task.block]), settings.chain)
+    settings = settings.updated(position=settings.position.without("compass"))  # its antenna does not turn
     with ExitStack() as stack:
         navigator = stack.enter_context(open_navigator(settings, wait=True))
         session = ReceiverSession(

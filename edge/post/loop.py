@@ -1,6 +1,7 @@
 """The post: round the channels for ever, whatever fails."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count, cycle
 
@@ -8,7 +9,7 @@ from core.method.alarms import signal_alarms
 from core.method.alarms.latch import AlarmCondition
 from core.method.alarms.transmitter_alarms import frequency_condition, shoulder_condition
 from core.method.rcc.co_channel import without_other_stations
-from core.method.rcc.verdicts import READINGS_PER_PLACE
+from core.method.rcc.verdicts import READINGS_PER_PLACE, is_finished
 from core.model.errors import Error
 from core.model.flags import shows_level
 from core.model.health import Health
@@ -101,21 +102,28 @@ class Post:
 
     def _measure_round(self, task: ChannelTask) -> None:
         """A round is a place that is measured again and again."""
-        setup = self._setup_for_round(task)
+        if task.is_auto and not self._session.mode_of(task):
+            self._session.identify(task)
         began_s = self._navigator.monotonic_s()
-        this_round = OpenRound(task, setup, self._session.instrument().name)
-        taken_readings: list[TakenReading] = []
+        with self._waiting_after_failure():
+            source_name = self._session.instrument().name
+        setup = self._session.setups[task]
+        this_round = OpenRound(task, setup, source_name)
+        over_noise_db: list[float | None] = []
         checks = SignalChecks()
 
         def store(taken: TakenReading, readings: Sequence[Reading], setup: Setup) -> None:
-            if not taken_readings:
+            if len(readings) == 1:
                 self._signal_events.note_round(task, this_round.uuid, began_s)
-            taken_readings.append(taken)
+            over_noise_db.append(_over_noise_db(taken))
             self._store(replace(this_round, setup=setup), taken.reading)
+            if is_finished(readings):
+                self._queue.flush()  # the checks are slow, and the last reading must not wait for them
+            else:
+                self._keep_house()
 
         def check_signal(measured_s: float) -> Signals | None:
             nonlocal checks
-            self._queue.flush()  # the checks are slow, and the last reading must not wait for them
             checks = self._session.check_signal(task)
             return checks.signals
 
@@ -123,23 +131,13 @@ class Post:
             self._readings_of(task), setup, whole_place=True, on_reading=store, identify=check_signal
         )
         self._close_round(None, checks)
-        for condition in self._conditions(task, measurement, taken_readings, checks):
+        for condition in self._conditions(task, measurement, over_noise_db, checks):
             event = self._alarms.observe(condition, task.watch.freq_hz, began_s)
             if event:
                 event = replace(event, signals=measurement.signals)
-                self._signal_events.raise_alarm(event, task, taken_readings[-1].reading)
+                self._signal_events.raise_alarm(event, task, measurement.readings[-1])
         self._queue.count_evidence_again()
         self._keep_house()
-
-    def _setup_for_round(self, task: ChannelTask) -> Setup:
-        try:
-            self._session.instrument()
-        except Error as error:
-            self._wait_after(error)
-            raise _RoundInterruptedError from None
-        if task.is_auto and not self._session.setups[task].mode:
-            self._session.identify(task)
-        return self._session.setups[task]
 
     def _readings_of(self, task: ChannelTask) -> Iterator[TakenReading]:
         may_need_evidence = bool(task.co_channel_interferer) or task.watch.role is not ChannelRole.WANTED
@@ -147,11 +145,8 @@ class Post:
             if self._is_stopping:
                 raise _RoundInterruptedError
             may_be_last = number >= READINGS_PER_PLACE
-            try:
+            with self._waiting_after_failure():
                 taken = self._session.take_reading(task, keep_bursts=may_need_evidence and may_be_last)
-            except Error as error:
-                self._wait_after(error)
-                raise _RoundInterruptedError from None
             self._backoff.succeeded()
             self._alarms.tick()
             self._receiver_fault = None
@@ -160,19 +155,23 @@ class Post:
             if self._readings_taken == self._most_readings:
                 self.stop()
             yield taken
-            self._keep_house()
 
-    def _wait_after(self, error: Error) -> None:
-        """Record the receiver's fault, and keep house until it may be tried again."""
-        self._alarms.tick()
-        self._receiver_fault = error.message
-        self._alarms.begin_gap(GapCause.RECEIVER, error.message)
-        for tick_s in self._backoff.ticks(error):
-            self._keep_house()
-            if self._is_stopping:
-                break
-            self._navigator.sleep(tick_s)
+    @contextmanager
+    def _waiting_after_failure(self) -> Iterator[None]:
+        """If the receiver fails, record its fault, and keep house until it may be tried again."""
+        try:
+            yield
+        except Error as error:
             self._alarms.tick()
+            self._receiver_fault = error.message
+            self._alarms.begin_gap(GapCause.RECEIVER, error.message)
+            for tick_s in self._backoff.ticks(error):
+                self._keep_house()
+                if self._is_stopping:
+                    break
+                self._navigator.sleep(tick_s)
+                self._alarms.tick()
+            raise _RoundInterruptedError from None
 
     def _store(self, this_round: OpenRound, reading: Reading) -> None:
         if self._queue.is_full:
@@ -191,11 +190,7 @@ class Post:
         self._queue.submit(lambda writer: writer.close(stored.uuid, fault, retention, checks))
 
     def _conditions(
-        self,
-        task: ChannelTask,
-        result: Measurement,
-        taken_readings: Sequence[TakenReading],
-        checks: SignalChecks,
+        self, task: ChannelTask, result: Measurement, over_noise_db: list[float | None], checks: SignalChecks
     ) -> list[AlarmCondition]:
         """What a finished round says of each alarm on its channel."""
         finished = signal_alarms.FinishedRound(
@@ -205,7 +200,7 @@ class Post:
             co_channel_limit_dbuvm=task.co_channel_limit_dbuvm,
             readings=without_other_stations(result.readings, result.setup, checks.signals),
             result=result,
-            over_noise_db=[_over_noise_db(taken) for taken in taken_readings],
+            over_noise_db=over_noise_db,
         )
         hysteresis_db, block = self._limits.hysteresis_db, task.block
         conditions = signal_alarms.round_conditions(finished, hysteresis_db, self._limits.quiet_db)

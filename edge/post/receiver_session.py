@@ -65,6 +65,10 @@ class ReceiverSession:
             self._instrument, self._stack = instrument, stack.pop_all()
         return instrument
 
+    def mode_of(self, task: ChannelTask) -> str | None:
+        """The mode that the channel is now measured in, if it is known."""
+        return self.setups[task].mode if self.setups else None
+
     def take_reading(self, task: ChannelTask, *, keep_bursts: bool) -> TakenReading:
         instrument = self.instrument()
         if self._tuned_to is not task:
@@ -98,7 +102,7 @@ class ReceiverSession:
     def _identify_and_take_mode(self, task: ChannelTask) -> Signals:
         """The air's mode holds from now. The last round was judged by the old one, so a change shows."""
         instrument = self.instrument()
-        own = tuple(replace(transmitter, mode=self.setups[task].mode) for transmitter in task.expected.own)
+        own = tuple(replace(transmitter, mode=self.mode_of(task)) for transmitter in task.expected.own)
         expected = replace(task.expected, own=own)
         signals = identify_stations(instrument, task.watch.tuning, expected, thorough=True).signals
         mode = mode_on_air(signals)

@@ -71,7 +71,7 @@ class SignalEvents:
         stations = [(task.co_channel_interferer or task.transmitter, task)]
         for other in self._tasks:
             if other.watch.role is ChannelRole.WANTED:
-                stations.append((replace(other.transmitter, mode=self._session.setups[other].mode), other))
+                stations.append((replace(other.transmitter, mode=self._session.mode_of(other)), other))
         cited = []
         for transmitter, its_task in stations:
             uuids = self._recent_uuids(its_task)
