@@ -1,6 +1,6 @@
 """The demo: three zones surveyed from the packaged recordings, through the real pipeline."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import islice
@@ -18,7 +18,6 @@ from core.model.channel import channel_centre_hz
 from core.model.errors import InputError
 from core.model.message import Message
 from core.model.position import Point
-from core.model.setup import Setup
 from core.model.signal import Signals
 from core.model.times import iso_time
 from core.model.transmitter import Transmitter
@@ -61,44 +60,31 @@ _WHOLE = 1 << 30
 _PLACE_TIME = timedelta(minutes=4)
 
 
-def _transmitter(name: str, channel: int, mode: str, point: Point, erp_w: float) -> Transmitter:
-    return Transmitter(
-        name=name,
-        freq_hz=channel_centre_hz(channel),
-        channel=channel,
-        mode=mode,
-        lat=point.lat,
-        lon=point.lon,
-        erp_w=erp_w,
-        polarisation="horizontal",
-    )
+def _transmitter(name: str, channel: int, mode: str, lat: float, lon: float, erp_w: float) -> Transmitter:
+    tuned = Transmitter(name=name, freq_hz=channel_centre_hz(channel), channel=channel, mode=mode)
+    return replace(tuned, lat=lat, lon=lon, erp_w=erp_w, polarisation="horizontal")
 
 
-_RELAY = _transmitter("Valley relay", 37, _DVBT, Point(53.86, 27.38), 20)
-_MAIN = _transmitter("North mast", 40, _DVBT2, Point(54.05, 27.50), 5000)
-_FOREIGN = replace(_transmitter("Far mast", 40, _DVBT2, Point(53.72, 28.30), 50_000), interferer=True)
+_RELAY = _transmitter("Valley relay", 37, _DVBT, 53.86, 27.38, erp_w=20)
+_MAIN = _transmitter("North mast", 40, _DVBT2, 54.05, 27.50, erp_w=5000)
+_FOREIGN = replace(_transmitter("Far mast", 40, _DVBT2, 53.72, 28.30, erp_w=50_000), interferer=True)
 
 
 @dataclass(frozen=True)
 class _DemoZone:
     site: PlannedZone
     echo_db: float
-    fields_dbuvm: dict[Transmitter, tuple[float, ...]]
+    fields_dbuvm: Mapping[Transmitter, tuple[float, ...]]
     """Each transmitter's true field at each place."""
 
 
+_VALLEY = {_RELAY: (45, 42, 47, 56, 44, 41, 46, 57, 43, 45)}
+_FAR_MAST_DBUVM = (52, 50, 54, 44, 51, 53, 49, 52, 55, 50)
+_HILLTOP = {_FOREIGN: _FAR_MAST_DBUVM, _MAIN: (61, 63, 59, 47, 62, 64, 60, 58, 61, 57)}
 ZONES = [
-    _DemoZone(
-        PlannedZone(name="Valley", lat=53.90, lon=27.47),
-        -3,
-        {_RELAY: (45, 42, 47, 56, 44, 41, 46, 57, 43, 45)},
-    ),
+    _DemoZone(PlannedZone(name="Valley", lat=53.90, lon=27.47), -3, _VALLEY),
     _DemoZone(PlannedZone(name="Forest edge", lat=53.95, lon=27.60), -7, {_MAIN: (57, 47, 56)}),
-    _DemoZone(
-        PlannedZone(name="Hilltop", lat=53.89, lon=27.66),
-        -9,
-        {_FOREIGN: (52, 50, 54, 44, 51, 53, 49, 52, 55, 50), _MAIN: (61, 63, 59, 47, 62, 64, 60, 58, 61, 57)},
-    ),
+    _DemoZone(PlannedZone(name="Hilltop", lat=53.89, lon=27.66), -9, _HILLTOP),
 ]
 _EXCLUDED = Exclusion(serial=12, counts=False, reason="A lorry stopped in front of the antenna")
 
@@ -129,7 +115,8 @@ class _StoppedClock(Clock):
 
 def run(folder: Path, progress: Progress | None) -> Path:
     """Survey into a fresh `demo.db`, and put the track and the reports beside it."""
-    path = _make_room_for(folder / "demo.db")
+    path = folder / "demo.db"
+    _make_room_for(path)
     stops = list(_stops())
     fixes = _fixes_by_way_of_log(folder / "demo.nmea", stops)
     random = np.random.default_rng(1)
@@ -143,10 +130,8 @@ def run(folder: Path, progress: Progress | None) -> Path:
             mode = str(stop.transmitter.mode)
             if is_last:
                 transmissions[mode] = Transmission(_recordings() / _RECORDINGS[mode], _WHOLE)
-            receiver = _receiver(transmissions[mode], stop.field_dbuvm, stop.zone.echo_db, random)
-            _measure(
-                editor, _visit(serial, stop, fix, random), stop.transmitter, receiver, fix, identify=is_last
-            )
+            receiver = _receiver(transmissions[mode], stop, random)
+            _measure(editor, _visit(serial, stop, fix, random), stop, receiver, fix, identify=is_last)
             if progress:
                 progress(serial * READINGS_PER_PLACE, len(stops) * READINGS_PER_PLACE)
         editor.close_visits()
@@ -165,20 +150,15 @@ def _stops() -> Iterator[_Stop]:
 
 
 def _fixes_by_way_of_log(path: Path, stops: list[_Stop]) -> list[Fix]:
-    """A fix for each stop, by way of a real NMEA log."""
+    """Write an NMEA log with a fix for each stop, and read it back."""
     start, sentences = system_clock() - _PLACE_TIME * len(stops), []
     for index, stop in enumerate(stops):
         time, (lat, lon) = start + index * _PLACE_TIME, stop.point
         where = (f"{lat // 1:02.0f}{lat % 1 * 60:08.5f}", "N", f"{lon // 1:03.0f}{lon % 1 * 60:08.5f}", "E")
         alt_m = f"{200 - 8 * stop.zone.echo_db:.1f}"
-        sentences += [
-            pynmea2.RMC(
-                "GN", "RMC", (f"{time:%H%M%S}", "A", *where, "0.0", "", f"{time:%d%m%y}", "", "", "A")
-            ),
-            pynmea2.GGA(
-                "GN", "GGA", (f"{time:%H%M%S}", *where, "1", "11", "0.9", alt_m, "M", "", "M", "", "")
-            ),
-        ]
+        rmc = (f"{time:%H%M%S}", "A", *where, "0.0", "", f"{time:%d%m%y}", "", "", "A")
+        gga = (f"{time:%H%M%S}", *where, "1", "11", "0.9", alt_m, "M", "", "M", "", "")
+        sentences += [pynmea2.RMC("GN", "RMC", rmc), pynmea2.GGA("GN", "GGA", gga)]
     save(path, (f"{sentence}\r\n" for sentence in sentences))
     return read_log(path).fixes
 
@@ -187,9 +167,8 @@ def _visit(serial: int, stop: _Stop, fix: Fix, random: np.random.Generator) -> V
     assert fix.time
     assert stop.transmitter.point
     declination = declination_deg(stop.point, 0, fix.time) or 0.0
-    compass_deg = (
-        round(course(stop.point, stop.transmitter.point)[1] - declination + random.uniform(-5, 5)) % 360
-    )
+    _, bearing_deg = course(stop.point, stop.transmitter.point)
+    compass_deg = round(bearing_deg - declination + random.uniform(-5, 5)) % 360
     return Visit(
         serial=serial,
         zone=stop.zone.site.name,
@@ -208,45 +187,31 @@ def _visit(serial: int, stop: _Stop, fix: Fix, random: np.random.Generator) -> V
 
 
 def _measure(
-    editor: CampaignEditor,
-    visit: Visit,
-    transmitter: Transmitter,
-    receiver: SimulatedReceiver,
-    fix: Fix,
-    *,
-    identify: bool,
+    editor: CampaignEditor, visit: Visit, stop: _Stop, receiver: SimulatedReceiver, fix: Fix, identify: bool
 ) -> None:
-    setup = _setup(transmitter)
+    setup = make_setup(stop.transmitter.tuning, Service(str(stop.transmitter.mode)), _CHAIN)
+    setup = replace(setup, reading_s=_READING_S, demo=True, operator="Demo crew")
+    if stop.transmitter.interferer:
+        setup = as_interferer(setup)
     instrument = SweepingInstrument(receiver, _StoppedClock(datetime.fromisoformat(str(visit.time))))
 
     def signals_on_air(measured_s: float) -> Signals:
-        return identify_stations(instrument, setup.tuning, ExpectedStations((transmitter,))).signals
+        return identify_stations(instrument, setup.tuning, ExpectedStations((stop.transmitter,))).signals
 
-    measure_place(
-        islice(instrument.readings(setup, Navigator(stated=location_of(fix, 0))), READINGS_PER_PLACE),
-        setup,
-        writers=[editor.visit_writer(visit, setup, instrument.name)],
-        identify=signals_on_air if identify else None,
-    )
+    readings = islice(instrument.readings(setup, Navigator(stated=location_of(fix, 0))), READINGS_PER_PLACE)
+    writer = editor.visit_writer(visit, setup, instrument.name)
+    measure_place(readings, setup, writers=[writer], identify=signals_on_air if identify else None)
 
 
-def _setup(transmitter: Transmitter) -> Setup:
-    setup = make_setup(transmitter.tuning, Service(str(transmitter.mode)), _CHAIN)
-    setup = replace(setup, reading_s=_READING_S, demo=True, operator="Demo crew")
-    return as_interferer(setup) if transmitter.interferer else setup
-
-
-def _receiver(
-    transmission: Transmission, field_dbuvm: float, echo_db: float, random: np.random.Generator
-) -> SimulatedReceiver:
+def _receiver(transmission: Transmission, stop: _Stop, random: np.random.Generator) -> SimulatedReceiver:
     echoes = [
         SimulatedEcho(random.uniform(0.3e-6, 2e-6), level_db, random.uniform(0, 2 * np.pi))
-        for level_db in (echo_db, echo_db - 8)
+        for level_db in (stop.zone.echo_db, stop.zone.echo_db - 8)
     ]
     return SimulatedReceiver(
         transmission,
         echoes,
-        level_dbfs=field_dbuvm - _ANTENNA_FACTOR_DB - _CABLE_LOSS_DB - _FULL_SCALE_DBUV,
+        level_dbfs=stop.field_dbuvm - _ANTENNA_FACTOR_DB - _CABLE_LOSS_DB - _FULL_SCALE_DBUV,
         noise_dbfs=_NOISE_DBUV - _FULL_SCALE_DBUV,
         fading_db=_FADING_DB,
         random=random,
@@ -259,7 +224,7 @@ def _recordings() -> Path:
     return packaged if packaged.is_dir() else Path(__file__).parent.parent / "recordings"
 
 
-def _make_room_for(path: Path) -> Path:
+def _make_room_for(path: Path) -> None:
     """Make room for the database, replacing nothing but an earlier demo."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -271,4 +236,3 @@ def _make_room_for(path: Path) -> Path:
                 Path(f"{path}{suffix}").unlink(missing_ok=True)
     except OSError as error:
         raise InputError(Message("demo.cannot_write", folder=path.parent, cause=error.strerror)) from None
-    return path

@@ -53,14 +53,13 @@ class FormGuard:
 
     def __init__(self) -> None:
         self.token = secrets.token_urlsafe()
+        self._token_bytes = self.token.encode()
 
     def check(self) -> Response | None:
         if request.method != "POST":
             return None
         is_same_origin = request.origin is None or request.origin.partition("://")[2] == request.host
-        if is_same_origin and hmac.compare_digest(
-            request.form.get("token", "").encode(), self.token.encode()
-        ):
+        if is_same_origin and hmac.compare_digest(request.form.get("token", "").encode(), self._token_bytes):
             return None
         return _refusal(Message("access.foreign_form"), 403)
 

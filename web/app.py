@@ -62,17 +62,16 @@ def create_app(pages: Pages, *guards: Guard, language: str = ENGLISH) -> Flask:
     """The application that serves the pages. Each guard in turn may refuse a request."""
     app = Flask(__name__)
     words = app.extensions["language"] = Language(language)
-    install_language(app.jinja_env, words)
-    app.jinja_env.trim_blocks = app.jinja_env.lstrip_blocks = True
-    app.jinja_env.globals.update(
-        pages=pages, wording=result_wording, signal_wording=signal_wording, charts=charts
-    )
+    jinja = app.jinja_env
+    install_language(jinja, words)
+    jinja.trim_blocks = jinja.lstrip_blocks = True
+    jinja.globals.update(pages=pages, wording=result_wording, signal_wording=signal_wording, charts=charts)
     for guard in guards:
         app.before_request(guard)
     if pages.accepts_forms:
         form_guard = FormGuard()
         app.before_request(form_guard.check)
-        app.jinja_env.globals["token"] = form_guard.token
+        jinja.globals["token"] = form_guard.token
     for blueprint in pages.blueprints:
         app.register_blueprint(blueprint)
 

@@ -76,15 +76,14 @@ def field_chart(readings: Sequence[Reading], setup: Setup) -> Chart | None:
 
 def envelope_chart(envelopes: Mapping[str, Envelope | None], setup: Setup) -> Chart | None:
     """Level against frequency in megahertz, with a line for each name."""
-    lines = {name: envelope.levels_db for name, envelope in envelopes.items() if envelope}
+    lines, freqs_mhz = {}, {}
+    for name, envelope in envelopes.items():
+        if envelope:
+            lines[name] = envelope.levels_db
+            freqs_mhz[name] = [(setup.freq_hz + offset_hz) / 1e6 for offset_hz in envelope.offsets_hz]
     levels = _known(*lines.values())
     if not levels:
         return None
-    freqs_mhz = {
-        name: [(setup.freq_hz + offset_hz) / 1e6 for offset_hz in envelope.offsets_hz]
-        for name, envelope in envelopes.items()
-        if envelope
-    }
     first_mhz = next(iter(freqs_mhz.values()))
     x_axis = _Axis(first_mhz[0], first_mhz[-1], 2)
     y_axis = _padded_axis([max(min(levels), max(levels) - _ENVELOPE_DEPTH_DB), max(levels)])
@@ -170,9 +169,8 @@ def _time_ticks(past: History) -> list[Tick]:
     ticks: list[Tick] = []
     for time_s in range(math.ceil(start_s / every_s) * every_s, int(start_s) + span_s + 1, every_s):
         time = datetime.fromtimestamp(time_s, UTC)
-        label = (
-            f"{time:%H:%M}" if every_s < DAY_S else Message(f"chart.day_of_month_{time.month}", day=time.day)
-        )
+        day = Message(f"chart.day_of_month_{time.month}", day=time.day)
+        label = f"{time:%H:%M}" if every_s < DAY_S else day
         ticks.append((round(100 * (time_s - start_s) / span_s, 2), label))
     return ticks
 

@@ -39,23 +39,14 @@ class Listener:
         try:
             self._socket = socket.create_server((address.host, address.port), family=family)
         except OSError as error:
-            raise InputError(
-                Message("access.cannot_listen", host=address.host, cause=error.strerror)
-            ) from None
+            message = Message("access.cannot_listen", host=address.host, cause=error.strerror)
+            raise InputError(message) from None
         url_host = f"[{address.host}]" if is_ipv6 else address.host
         self.url = f"http://{url_host}:{self._socket.getsockname()[1]}/"
 
     def server(self, pages: Pages) -> Callable[[], None]:
         """Gives the call that answers requests until it is interrupted."""
         logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns whenever two clients coincide
-        return create_server(
-            create_app(pages, *self._guards(pages)),
-            sockets=[self._socket.dup()],
-            threads=pages.threads,
-            max_request_body_size=MAX_UPLOAD_BYTES if pages.accepts_uploads else _MAX_BODY_BYTES,
-        ).run
-
-    def _guards(self, pages: Pages) -> list[Guard]:
         address = self._address
         guards: list[Guard] = []
         # A page that only shows may go by any name, since a browser gives a password only to its own.
@@ -63,7 +54,12 @@ class Listener:
             guards.append(HostGuard(address.host, address.more_hosts).check)
         if address.password_hash:
             guards.append(PasswordGate(address.password_hash).check)
-        return guards
+        return create_server(
+            create_app(pages, *guards),
+            sockets=[self._socket.dup()],
+            threads=pages.threads,
+            max_request_body_size=MAX_UPLOAD_BYTES if pages.accepts_uploads else _MAX_BODY_BYTES,
+        ).run
 
     def close(self) -> None:
         self._socket.close()

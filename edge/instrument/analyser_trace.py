@@ -1,7 +1,7 @@
 """An analyser's trace as an instrument."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, replace
+from dataclasses import replace
 
 from core.method.estimators import trace_maths
 from core.method.rcc.reading import signal_band
@@ -9,10 +9,8 @@ from core.method.rcc.trace_reading import reading_from_trace
 from core.model.channel import Channel
 from core.model.errors import InputError
 from core.model.message import Message
-from core.model.reading import Reading
 from core.model.setup import Setup
 from core.model.spectrum import RBW_HZ, Band
-from core.model.times import iso_time
 from core.model.trace import Detector, Trace, Unit
 from edge.config.chain import Chain
 from edge.config.service import Service
@@ -20,6 +18,7 @@ from edge.importers.traces import required_bandwidths_hz
 from edge.instrument.instrument import Instrument, TakenReading
 from edge.instrument.navigation import Navigator
 from edge.instrument.recordings import usual_signal_band
+from edge.instrument.sweeping import stamp_of
 from edge.instrument.timekeeping import system_clock
 
 
@@ -61,16 +60,9 @@ class AnalyserTrace(Instrument):
             )
 
     def readings(self, setup: Setup, navigator: Navigator | None = None) -> Iterator[TakenReading]:
-        location = navigator.location() if navigator else None
-        stamp = Reading(
-            time=iso_time(system_clock()),
-            time_source="replay",
-            duration_s=0,
-            **(asdict(location) if location else {}),
-        )
-        yield TakenReading(
-            reading_from_trace(self._trace, *required_bandwidths_hz(self._trace), setup, stamp)
-        )
+        stamp = stamp_of(system_clock(), "replay", 0, navigator.location() if navigator else None)
+        bandwidths_hz = required_bandwidths_hz(self._trace)
+        yield TakenReading(reading_from_trace(self._trace, *bandwidths_hz, setup, stamp))
 
     def count(self, setup: Setup) -> int:
         return 1

@@ -13,7 +13,7 @@ from core.model.message import Message
 from core.model.reading import Reading, is_valid
 from core.model.signal import Echo, Signal, Signals, signal_from_json
 from sdr.ofdm import analysis
-from sdr.ofdm.station import OfdmStation
+from sdr.ofdm.station import EchoPath, OfdmStation
 from sdr.source import IqSlice, Source
 
 _LEAST_S, _LEAST_RATE_HZ = 0.07, 0.5e6
@@ -74,6 +74,7 @@ def mode_on_air(signals: Signals) -> str | None:
 def _signal_of(station: OfdmStation) -> Signal:
     parameters = {key: value for key, value in station.parameters.items() if key in _SIGNAL_FIELDS}
     guard_us = 1e6 * station.layout.guard_s
+    echoes = None if station.echoes is None else tuple(_echo_of(echo, guard_us) for echo in station.echoes)
     return replace(
         signal_from_json(parameters),
         bit_rate_mbps=_rounded(parameters.get("bit_rate_mbps"), 4),
@@ -82,21 +83,16 @@ def _signal_of(station: OfdmStation) -> Signal:
         mer_db=_rounded(station.mer_db, 1),
         mer_limit_db=_rounded(station.mer_limit_db, 1),
         guard_us=round(guard_us, 1),
-        echoes=_echoes_of(station, guard_us),
+        echoes=echoes,
     )
 
 
-def _echoes_of(station: OfdmStation, guard_us: float) -> tuple[Echo, ...] | None:
-    if station.echoes is None:
-        return None
-    return tuple(
-        Echo(
-            delay_us=round(1e6 * echo.delay_s, 2),
-            level_db=round(echo.level_db, 1),
-            phase_deg=round(math.degrees(cmath.phase(echo.gain)), 0),
-            beyond_guard=abs(1e6 * echo.delay_s) > guard_us,
-        )
-        for echo in station.echoes
+def _echo_of(echo: EchoPath, guard_us: float) -> Echo:
+    return Echo(
+        delay_us=round(1e6 * echo.delay_s, 2),
+        level_db=round(echo.level_db, 1),
+        phase_deg=round(math.degrees(cmath.phase(echo.gain)), 0),
+        beyond_guard=abs(1e6 * echo.delay_s) > guard_us,
     )
 
 

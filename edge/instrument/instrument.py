@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from core.model.channel import Channel
+from core.model.channel import NOMINAL_WIDTH_HZ, Channel
 from core.model.errors import InputError, errors_prefixed_with
 from core.model.message import Message
 from core.model.reading import Reading
@@ -55,6 +55,7 @@ class Instrument(ABC):
     """False for a file that does not say where it was tuned."""
     centre_hz: float | None = None
     """Where it was tuned, if it cannot be tuned now."""
+    channel_width_hz = NOMINAL_WIDTH_HZ
 
     @abstractmethod
     def readings(self, setup: Setup, navigator: Navigator | None = None) -> Iterator[TakenReading]:
@@ -75,9 +76,8 @@ class Instrument(ABC):
     def setup_for(self, transmitter: Transmitter, settings: Settings) -> Setup:
         """The setup for a declared transmitter."""
         with errors_prefixed_with(transmitter.name):
-            setup = self.setup(
-                transmitter.tuning, service_for(transmitter, settings.channels), settings.chain
-            )
+            service = service_for(transmitter, settings.channels)
+            setup = self.setup(transmitter.tuning, service, settings.chain)
         setup = replace(setup, operator=settings.operator_name)
         return as_interferer(setup) if transmitter.interferer else setup
 
@@ -93,9 +93,7 @@ class Instrument(ABC):
         """The channel to take when the user names none."""
         if self.centre_hz is None:
             raise InputError(Message("error.no_channel"))
-        if width_mhz is None:
-            return Channel(self.centre_hz)
-        return Channel(self.centre_hz, width_mhz * 1e6)
+        return Channel(self.centre_hz, self.channel_width_hz if width_mhz is None else width_mhz * 1e6)
 
     def channels_in_view(self, channels: list[Channel]) -> list[Channel]:
         """Those that it can measure, of which there is at least one."""

@@ -77,7 +77,11 @@ def measure_place(
     signals = None
     try:
         for taken in taken_readings:
-            setup = _allow_for_heat(setup, taken, writers)
+            widened = with_heat_allowance(setup, taken.heat)
+            if widened is not setup:  # the larger uncertainty holds for the earlier readings too
+                setup = widened
+                for writer in writers:
+                    writer.change_setup(setup)
             readings.append(replace(taken.reading, envelope=None))  # or memory would grow with the file
             if writers:
                 result = judge_place(readings, setup)
@@ -106,15 +110,6 @@ def measure_place(
             writer.fail(Message("measure.stopped_by_hand"))
         raise StoppedByHand(_measurement(readings, setup, signals)) from None
     return _measurement(readings, setup, signals)
-
-
-def _allow_for_heat(setup: Setup, taken: TakenReading, writers: Sequence[ReadingWriter]) -> Setup:
-    """The receiver's temperature may widen the uncertainty, for the readings before this one too."""
-    widened = with_heat_allowance(setup, taken.heat)
-    if widened is not setup:
-        for writer in writers:
-            writer.change_setup(widened)
-    return widened
 
 
 def _measurement(readings: Sequence[Reading], setup: Setup, signals: Signals | None) -> Measurement:

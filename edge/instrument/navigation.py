@@ -1,40 +1,59 @@
 """Where the instrument is, which way its antenna points, and what time it is."""
 
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, closing, contextmanager
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
+from itertools import pairwise
 from pathlib import Path
-from typing import Protocol
 
 from core.model.errors import InputError
 from core.model.message import Message
 from core.model.position import Location, is_position
 from core.model.setup import READING_S
 from core.model.sweep import Sweep
+from core.model.times import UNCONFIRMED
 from edge.config.settings import Settings
-from edge.instrument.gnss_replay import GnssLogReplay
-from edge.instrument.timekeeping import MAX_CLOCK_ERROR_S, Timekeeper, clock_error_s, system_clock
+from edge.instrument.timekeeping import MAX_CLOCK_ERROR_S, clock_error_s, system_clock
 from sdr.clock import Clock
 from sensors.board import clock_is_synchronised
 from sensors.gnss import Gnss
 from sensors.links import is_live
 from sensors.nmea import MANUAL, Fix, Heading
-from sensors.track import Track, read_log
+from sensors.track import MAX_FIX_AGE_S, Track, read_log
 
 _FIRST_FIX_S = 3.0
 _SATELLITES_FOR_ALTITUDE = 4
 
 
-class NmeaFeed(Protocol):
-    """A GNSS receiver or a compass, live or replayed."""
+class GnssLogReplay:
+    """A rehearsal's NMEA log. It plays on only as readings are taken, skips gaps, and stays at its end."""
+
+    def __init__(self, track: Track) -> None:
+        self.played_s = 0.0
+        self._track = track
+        self._times_s = [0.0]
+        for before, after in pairwise(track.fixes):
+            start, end = (datetime.combine(date.min, fix.time_of_day) for fix in (before, after))
+            step_s = (end - start).total_seconds() % 86_400
+            self._times_s.append(self._times_s[-1] + (step_s if step_s <= MAX_FIX_AGE_S else 1))
 
     def fix(self) -> tuple[Fix, float] | None:
-        """The latest fix, and its age in seconds."""
+        return (self._track.fixes[self._index], 0) if self._track.fixes else None
 
-    def heading(self) -> Heading | None: ...
+    def heading(self) -> Heading | None:
+        return self._track.heading_by_fix_index.get(self._index)
+
+    @property
+    def _index(self) -> int:
+        return bisect_right(self._times_s, self.played_s + 1e-6) - 1
 
 
-class Navigator(Timekeeper):
+NmeaFeed = Gnss | GnssLogReplay
+"""A GNSS receiver or a compass, live or replayed."""
+
+
+class Navigator(Clock):
     """Gives every reading its position. It is also the clock, since a Pi starts with a stale time."""
 
     def __init__(
@@ -48,10 +67,35 @@ class Navigator(Timekeeper):
         log: Track | None = None,
     ) -> None:
         """A `log` was kept beside a recording, and is matched to it by time."""
-        super().__init__(self._time_by_gnss, board, is_synchronised)
         self.notes: set[Message] = set()
         """What has gone amiss with GNSS."""
         self._gnss, self._compass, self._stated, self._log = gnss, compass, stated, log
+        self._board, self._is_synchronised = board or Clock(), is_synchronised
+        self._last_confirmed: tuple[datetime, float] | None = None
+
+    def monotonic_s(self) -> float:
+        return self._board.monotonic_s()
+
+    def sleep(self, seconds: float) -> None:
+        self._board.sleep(seconds)
+
+    def now(self) -> tuple[datetime, str]:
+        """GNSS time, or else a time service's, or else counted on from the last of either."""
+        system_time, now_s = self._board.now()[0], self.monotonic_s()
+        gnss_time = self._time_by_gnss()
+        if gnss_time:
+            # A sentence comes late by a varying part of a second, so a clock that agrees is the steadier.
+            agrees = abs((system_time - gnss_time).total_seconds()) <= MAX_CLOCK_ERROR_S
+            time = system_time if agrees else gnss_time
+            self._last_confirmed = (time, now_s)
+            return time, "gnss"
+        if self._is_synchronised():
+            self._last_confirmed = (system_time, now_s)
+            return system_time, "ntp"
+        if self._last_confirmed:
+            time, then_s = self._last_confirmed
+            return time + timedelta(seconds=now_s - then_s), "holdover"
+        return system_time, UNCONFIRMED
 
     def has_fix(self) -> bool | None:
         """None if there is no GNSS receiver."""
@@ -122,9 +166,8 @@ def open_navigator(settings: Settings, *, wait: bool = False) -> Iterator[Naviga
                 raise InputError(Message("navigation.log_for_receiver", source=source))
             else:
                 feeds[source] = GnssLogReplay(read_log(Path(source)))
-        yield Navigator(
-            feeds.get(position.gnss), feeds.get(position.compass or position.gnss), position.location
-        )
+        compass = feeds.get(position.compass or position.gnss)
+        yield Navigator(feeds.get(position.gnss), compass, position.location)
 
 
 @contextmanager
@@ -147,9 +190,8 @@ def open_place_navigator(settings: Settings) -> Iterator[Navigator]:
 def location_of(fix: Fix, age_s: float) -> Location:
     # With too few satellites, a receiver repeats an old altitude.
     has_altitude = not fix.satellites or fix.satellites >= _SATELLITES_FOR_ALTITUDE
-    return Location(
-        fix.lat, fix.lon, fix.quality, fix.alt_m if has_altitude else None, fix.hdop, round(age_s, 2)
-    )
+    alt_m = fix.alt_m if has_altitude else None
+    return Location(fix.lat, fix.lon, fix.quality, alt_m, fix.hdop, round(age_s, 2))
 
 
 def _check_one_position(settings: Settings) -> None:

@@ -49,14 +49,11 @@ def open_instrument(
     if settings.is_live:
         if file.centre_mhz is not None or file.sample_format:
             raise InputError(Message("instrument.file_options_for_receiver"))
-        calibration = (
-            None
-            if settings.receiver.calibration is None
-            else load_calibration(Path(settings.receiver.calibration))
-        )
+        stated = settings.receiver
+        calibration = None if stated.calibration is None else load_calibration(Path(stated.calibration))
         with (
-            open_thermometer(settings.receiver.thermometer, wait=wait_for_thermometer) as thermometer,
-            open_receiver(settings.source, settings.receiver.rate_msps) as driver,
+            open_thermometer(stated.thermometer, wait=wait_for_thermometer) as thermometer,
+            open_receiver(settings.source, stated.rate_msps) as driver,
         ):
             yield LiveReceiver(LiveSource(driver, calibration, clock, thermometer))
     elif _is_trace(settings, file) and not needs_samples:
@@ -69,15 +66,14 @@ def open_instrument(
 def open_endless_instrument(settings: Settings, file: FileOptions, clock: Clock) -> Iterator[Instrument]:
     """For a survey or a post: the receiver, or a rehearsal of the recording."""
     if not settings.is_live:
-        speed = in_range(
-            1 if file.speed is None else file.speed, 1, 1000, Message("instrument.speed"), "times"
-        )
-        yield Rehearsal(_open_recording(settings, file, None), clock, speed)
-        return
-    if file.speed is not None:
+        speed = 1 if file.speed is None else file.speed
+        in_range(speed, 1, 1000, Message("instrument.speed"), "times")
+        yield Rehearsal(_open_recording(settings, file), clock, speed)
+    elif file.speed is not None:
         raise InputError(Message("instrument.speed_for_receiver"))
-    with open_instrument(settings, file, wait_for_thermometer=True, clock=clock) as receiver:
-        yield receiver
+    else:
+        with open_instrument(settings, file, wait_for_thermometer=True, clock=clock) as receiver:
+            yield receiver
 
 
 def chosen_channel(settings: Settings, stated: ChannelSettings, file: FileOptions) -> ChannelSettings:
@@ -91,9 +87,8 @@ def _channels_held(settings: Settings, file: FileOptions) -> list[ChannelSetting
     """The nearest to the centre first. Any fault of the file is left for the command to report."""
     if not _is_trace(settings, file):
         with suppress(SourceError):
-            recording = _open_recording(
-                settings.updated(receiver=settings.receiver.without("calibration")), file, None
-            )
+            uncalibrated = settings.updated(receiver=settings.receiver.without("calibration"))
+            recording = _open_recording(uncalibrated, file)
             held = [block for block in settings.channels if recording.holds(Band(block.tuning.freq_hz, 0))]
             return sorted(held, key=lambda block: abs(block.tuning.freq_hz - recording.source.centre_hz))
     return settings.channels
@@ -104,7 +99,7 @@ def _is_trace(settings: Settings, file: FileOptions) -> bool:
 
 
 def _open_recording(
-    settings: Settings, file: FileOptions, default_centre_hz: float | None
+    settings: Settings, file: FileOptions, default_centre_hz: float | None = None
 ) -> IqReplay | HopReplay:
     if _is_trace(settings, file):
         raise InputError(Message("instrument.no_samples", name=settings.source))

@@ -6,12 +6,9 @@ from pathlib import Path
 from core.model.channel import Channel
 from core.model.errors import InputError, in_range
 from core.model.message import Message
-from core.model.setup import Setup
 from core.model.spectrum import Band
 from core.model.trace import Trace
-from edge.config.chain import Chain
-from edge.config.service import Service
-from edge.instrument.sweeping import SweepingInstrument, calibrated_setup
+from edge.instrument.sweeping import RangingInstrument
 from sdr.hopping.plan import MIN_RATE_HZ
 from sdr.live import LiveSource, Tap
 from sdr.receivers import is_receiver
@@ -19,15 +16,11 @@ from sdr.receivers.process import ReceiverProcess
 from sdr.recordings.hops import HopWriter
 
 
-class LiveReceiver(SweepingInstrument):
+class LiveReceiver(RangingInstrument):
     """A receiver, which can be tuned anywhere."""
 
     is_live = gives_spectrum = gives_iq = True
     source: LiveSource
-
-    def setup(self, channel: Channel, service: Service | None, chain: Chain) -> Setup:
-        certificate = self.source.response(channel.freq_hz).certificate
-        return calibrated_setup(self.source.description, certificate, channel, service, chain)
 
     def trace(self, needed: Band, wanted: Band, rbw_hz: float) -> Trace:
         return self.source.trace(wanted, rbw_hz)

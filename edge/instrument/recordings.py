@@ -9,7 +9,7 @@ from core.model.spectrum import Band
 from core.model.trace import Trace
 from edge.config.chain import Chain
 from edge.config.service import Service
-from edge.instrument.sweeping import SweepingInstrument, calibrated_setup
+from edge.instrument.sweeping import RangingInstrument, SweepingInstrument
 from sdr.recordings import HopRecording, Recording
 
 
@@ -42,24 +42,17 @@ class IqReplay(SweepingInstrument):
         return self.source.trace(needed, rbw_hz)
 
 
-class HopReplay(SweepingInstrument):
+class HopReplay(RangingInstrument):
     """A receiver's bursts on one channel, which carry their calibration."""
 
     source: HopRecording
 
     def __init__(self, source: HopRecording) -> None:
         super().__init__(source)
-        self.centre_hz = source.centre_hz
-
-    def setup(self, channel: Channel, service: Service | None, chain: Chain) -> Setup:
-        certificate = self.source.response(channel.freq_hz).certificate
-        return calibrated_setup(self.source.description, certificate, channel, service, chain)
+        self.centre_hz, self.channel_width_hz = source.centre_hz, source.channel.width_hz
 
     def holds(self, band: Band) -> bool:
         return self.source.holds(band)
-
-    def own_channel(self, width_mhz: float | None = None) -> Channel:
-        return super().own_channel(self.source.channel.width_hz / 1e6 if width_mhz is None else width_mhz)
 
     def channels_in_view(self, channels: list[Channel]) -> list[Channel]:
         return [self.own_channel()]

@@ -56,7 +56,6 @@ class Rehearsal(Instrument):
         request = replace(request_for(setup), duration_s=READING_S)
         if request.band not in self._sweeps:
             sweeps = islice(self._recording.source.sweeps(request), READINGS_PER_PLACE)
-            self._sweeps[request.band] = [
-                replace(sweep, short=False, time=None, location=None) for sweep in sweeps
-            ]
+            minute = [replace(sweep, short=False, time=None, location=None) for sweep in sweeps]
+            self._sweeps[request.band] = minute
         return self._sweeps[request.band]

@@ -28,11 +28,9 @@ def identify_source(
         channel = stated or instrument.own_channel(block.width_mhz)
         expected = ExpectedStations(transmitters_on(channel, transmitters))
         identification = identify_stations(instrument, channel, expected, thorough=True)
-    return replace(
-        identification,
-        freq_mhz=identification.freq_mhz if stated or instrument.knows_frequency else None,
-        signals=tuple(replace(signal, own=None) for signal in identification.signals),
-    )
+    freq_mhz = identification.freq_mhz if stated or instrument.knows_frequency else None
+    signals = tuple(replace(signal, own=None) for signal in identification.signals)
+    return Identification(freq_mhz, signals, identification.notes)
 
 
 def identify_stations(
@@ -44,9 +42,8 @@ def identify_stations(
     within_s: float = math.inf,
 ) -> Identification:
     """Read the stations, and say which is which. Where others are expected, the search is always thorough."""
-    identification = instrument.identify(
-        channel, thorough=thorough or bool(expected.others), within_s=within_s
-    )
+    thorough = thorough or bool(expected.others)
+    identification = instrument.identify(channel, thorough=thorough, within_s=within_s)
     return replace(identification, signals=match_to_transmitters(identification.signals, expected))
 
 

@@ -9,9 +9,10 @@ from core.method.rcc.reading import signal_band, take_reading
 from core.model.channel import Channel
 from core.model.errors import InputError
 from core.model.message import Message
+from core.model.position import Location
 from core.model.reading import Reading
 from core.model.setup import Setup
-from core.model.sweep import Certificate, Sweep, SweepRequest
+from core.model.sweep import Sweep, SweepRequest
 from core.model.times import iso_time
 from edge.config.chain import Chain
 from edge.config.service import Service
@@ -20,7 +21,8 @@ from edge.instrument.identification import Identification, identify_channel
 from edge.instrument.instrument import Instrument, TakenReading
 from edge.instrument.navigation import Navigator
 from sdr.clock import Clock
-from sdr.receivers.driver import ReceiverDescription
+from sdr.live import LiveSource
+from sdr.recordings import HopRecording
 from sdr.source import Source
 
 
@@ -49,35 +51,34 @@ class SweepingInstrument(Instrument):
         return identify_channel(self.source, channel, thorough=thorough, within_s=within_s)
 
 
+class RangingInstrument(SweepingInstrument):
+    """A receiver that ranges its gain, live or recorded. Only a calibration can give it a full scale."""
+
+    source: LiveSource | HopRecording
+
+    def setup(self, channel: Channel, service: Service | None, chain: Chain) -> Setup:
+        certificate = self.source.response(channel.freq_hz).certificate
+        if chain.full_scale_dbuv is not None and chain.calibration is None and certificate is None:
+            raise InputError(Message("instrument.full_scale_for_receiver"))
+        setup = make_setup(channel, service, replace(chain, full_scale_dbuv=None), certificate)
+        return replace(setup, receiver=str(self.source.description.identity))
+
+
 def request_for(setup: Setup) -> SweepRequest:
     return SweepRequest(signal_band(setup), setup.width_hz, setup.reading_s)
 
 
-def reading_of(
-    sweep: Sweep, setup: Setup, replay_time: datetime, navigator: Navigator | None
-) -> TakenReading:
-    """Take a reading. `replay_time` stands in if the sweep has no time of its own."""
+def stamp_of(time: datetime, time_source: str, duration_s: float, location: Location | None) -> Reading:
+    """A reading that says only when and where it was taken."""
+    position = asdict(location) if location else {}
+    return Reading(time=iso_time(time), time_source=time_source, duration_s=duration_s, **position)
+
+
+def reading_of(sweep: Sweep, setup: Setup, now: datetime, navigator: Navigator | None) -> TakenReading:
+    """Take a reading. `now` stands in if the sweep has no time of its own."""
     location = navigator.locate(sweep) if navigator else None
-    stamp = Reading(
-        time=iso_time(sweep.time or replay_time),
-        time_source=sweep.clock or ("recording" if sweep.time else "replay"),
-        duration_s=sweep.duration_s,
-        **(asdict(location) if location else {}),
-    )
+    time_source = sweep.clock or ("recording" if sweep.time else "replay")
+    stamp = stamp_of(sweep.time or now, time_source, sweep.duration_s, location)
     noise_power = sweep.noise.power(signal_band(setup)) if sweep.noise else 0
     noise_dbfs = 10 * math.log10(noise_power) if noise_power else None
     return TakenReading(take_reading(sweep, setup, stamp), sweep.heat, noise_dbfs)
-
-
-def calibrated_setup(
-    receiver: ReceiverDescription,
-    certificate: Certificate | None,
-    channel: Channel,
-    service: Service | None,
-    chain: Chain,
-) -> Setup:
-    """The setup of a receiver that ranges its gain. Only a calibration can give it a full scale."""
-    if chain.full_scale_dbuv is not None and chain.calibration is None and certificate is None:
-        raise InputError(Message("instrument.full_scale_for_receiver"))
-    setup = make_setup(channel, service, replace(chain, full_scale_dbuv=None), certificate)
-    return replace(setup, receiver=str(receiver.identity))

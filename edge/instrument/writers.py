@@ -43,9 +43,8 @@ class PlaceWriter:
             if self.place_id is None:
                 self.place_id = self._store.add_place(self._setup, self._source_name, result)
                 if self._zone:
-                    self._zone_id = self._store.join_zone(
-                        self.place_id, self._zone, self._setup, judge_zone([])
-                    )
+                    empty = judge_zone([])
+                    self._zone_id = self._store.join_zone(self.place_id, self._zone, self._setup, empty)
             self._store.add_reading(self.place_id, reading)
             # An incomplete place changes its zone only by appearing in it.
             self._set_results(self.place_id, result, of_zone=is_first or result.complete)
@@ -81,13 +80,9 @@ class HopRecordingWriter:
         location = None
         if reading.lat is not None:
             location = Location(**{field.name: getattr(reading, field.name) for field in fields(Location)})
-        self._writer.end_reading(
-            datetime.fromisoformat(reading.time),
-            reading.duration_s,
-            location,
-            reading.temperature_c,
-            Linearity(reading.linearity) if reading.linearity else None,
-        )
+        time = datetime.fromisoformat(reading.time)
+        linearity = Linearity(reading.linearity) if reading.linearity else None
+        self._writer.end_reading(time, reading.duration_s, location, reading.temperature_c, linearity)
 
     def change_setup(self, setup: Setup) -> None:
         """A replay works it out from the temperatures."""

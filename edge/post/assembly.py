@@ -3,6 +3,7 @@
 import socket
 from collections.abc import Iterator
 from contextlib import ExitStack, closing, contextmanager, suppress
+from functools import partial
 
 from core.model.channel import Channel
 from core.model.errors import HardwareError, InputError
@@ -38,10 +39,8 @@ def open_post(settings: Settings, stated: ChannelSettings, file: FileOptions) ->
     settings = settings.updated(position=settings.position.without("compass"))  # its antenna does not turn
     with ExitStack() as stack:
         navigator = stack.enter_context(open_navigator(settings, wait=True))
-        session = ReceiverSession(
-            lambda: open_endless_instrument(settings, file, navigator), settings, tasks, navigator
-        )
-        stack.callback(session.close)
+        open_receiver = partial(open_endless_instrument, settings, file, navigator)
+        session = stack.enter_context(closing(ReceiverSession(open_receiver, settings, tasks, navigator)))
         with suppress(HardwareError):
             session.instrument()
         publisher = None
@@ -57,8 +56,7 @@ def open_post(settings: Settings, stated: ChannelSettings, file: FileOptions) ->
 def _channels_to_watch(settings: Settings, stated: ChannelSettings, file: FileOptions) -> list[Channel]:
     if stated.tuning_if_stated:
         return [stated.tuning]
-    channels = channels_of(settings)
-    if channels:
+    if channels := channels_of(settings):
         return channels
     if settings.is_live:
         raise InputError(Message("post.no_channel"))

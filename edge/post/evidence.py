@@ -1,7 +1,6 @@
 """The samples of the reading that raised an alarm, as a SigMF recording that `measure` replays."""
 
 import hashlib
-from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,10 +8,9 @@ from pathlib import Path
 from core.model.channel import Channel
 from core.model.monitoring import Event
 from core.model.reading import Reading
-from edge.instrument.instrument import Instrument
 from edge.instrument.writers import HopRecordingWriter
+from edge.post.receiver_session import ReceiverSession
 from sdr.errors import errors_naming_file
-from sdr.receivers.driver import Burst
 
 
 @dataclass(frozen=True)
@@ -24,19 +22,14 @@ class EvidenceFile:
 
 
 def write_evidence(
-    folder: Path,
-    event: Event,
-    instrument: Instrument,
-    channel: Channel,
-    reading: Reading,
-    bursts: Sequence[tuple[Burst, float]],
+    folder: Path, event: Event, session: ReceiverSession, channel: Channel, reading: Reading
 ) -> EvidenceFile:
     name = f"{event.start[:10]}-{event.uuid[:8]}"
     digest = hashlib.sha256()
     with errors_naming_file(str(folder)):
         folder.mkdir(exist_ok=True)
-        with closing(instrument.hop_writer(folder / name, channel)) as recording:
-            for burst, offset_s in bursts:
+        with closing(session.instrument().hop_writer(folder / name, channel)) as recording:
+            for burst, offset_s in session.bursts:
                 recording.add_burst(burst, offset_s)
                 digest.update(burst.data)
             HopRecordingWriter(recording).add(reading)

@@ -18,20 +18,16 @@ _TEMPERATURE_HYSTERESIS_C = 5.0
 
 def health_conditions(health: Health, queue: WriteQueue, limits: AlarmSettings) -> list[AlarmCondition]:
     """The condition of each alarm on the post itself."""
+    lost_fix = health.gnss_fix is False  # None is a post that has no GNSS receiver
+    supply_detail = Message("alarm.under_voltage") if health.under_voltage else ""
     return [
         AlarmCondition(EventKind.RECEIVER, bool(health.receiver_fault), health.receiver_fault or ""),
-        _gnss(health.gnss_fix),
+        AlarmCondition(EventKind.GNSS, lost_fix, Message("alarm.no_position") if lost_fix else ""),
         _disk(queue),
-        _supply(health.under_voltage),
+        AlarmCondition(EventKind.UNDER_VOLTAGE, health.under_voltage, supply_detail, urgent=True),
         _temperature(health.temperature_c, limits.temperature_c),
         _calibration(health, limits.calibration_days),
     ]
-
-
-def _gnss(has_fix: bool | None) -> AlarmCondition:
-    if has_fix is False:  # None is a post that has no GNSS receiver
-        return AlarmCondition(EventKind.GNSS, True, Message("alarm.no_position"))
-    return AlarmCondition(EventKind.GNSS, False)
 
 
 def _disk(queue: WriteQueue) -> AlarmCondition:
@@ -46,11 +42,6 @@ def _disk(queue: WriteQueue) -> AlarmCondition:
     is_low = over_threshold(RESERVE_BYTES - usage.free_bytes, RESERVE_BYTES / 4)
     detail_if_low = Message("alarm.disk_low", free_mb=usage.free_bytes / 1e6) if is_low else ""
     return AlarmCondition(EventKind.DISK, is_low, detail_if_low)
-
-
-def _supply(under_voltage: bool | None) -> AlarmCondition:
-    detail = Message("alarm.under_voltage") if under_voltage else ""
-    return AlarmCondition(EventKind.UNDER_VOLTAGE, under_voltage, detail, urgent=True)
 
 
 def _temperature(temperature_c: float | None, limit_c: float) -> AlarmCondition:

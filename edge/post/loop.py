@@ -61,7 +61,7 @@ class Post:
         self._session, self._navigator, self._queue = session, navigator, queue
         self._read_board = read_board
         self._alarms = AlarmManager(queue, navigator, limits.hold_s)
-        self._signal_events = SignalEvents(site, tasks, session, self._alarms, queue)
+        self._signal_events = SignalEvents(site, session, self._alarms, queue)
         self._backoff = Backoff()
         self._started_s = self._integrity_due_s = self._health_message_due_s = navigator.monotonic_s()
         self._is_stopping = False
@@ -132,8 +132,7 @@ class Post:
         )
         self._close_round(None, checks)
         for condition in self._conditions(task, measurement, over_noise_db, checks):
-            event = self._alarms.observe(condition, task.watch.freq_hz, began_s)
-            if event:
+            if event := self._alarms.observe(condition, task.watch.freq_hz, began_s):
                 event = replace(event, signals=measurement.signals)
                 self._signal_events.raise_alarm(event, task, measurement.readings[-1])
         self._queue.count_evidence_again()
@@ -216,8 +215,7 @@ class Post:
         queue.flush()
         health = self._current_health()
         for condition in health_alarms.health_conditions(health, queue, self._limits):
-            event = self._alarms.observe(condition)
-            if event:
+            if event := self._alarms.observe(condition):
                 self._alarms.raise_alarm(event)
                 queue.flush()
         self._health = replace(health, alarms=tuple(self._alarms.alarms.values()))

@@ -86,7 +86,7 @@ class Connection:
         self._refusals.clear()
         while messages and not self._stop.is_set():
             while len(sent_ids) < len(messages) and len(self._unanswered) < self._max_in_flight:
-                sent_ids.append(self._publish(messages[len(sent_ids)], qos=1))
+                sent_ids.append(self.publish(messages[len(sent_ids)], qos=1))
                 self._unanswered.add(sent_ids[-1])
             try:
                 self.poll()
@@ -96,9 +96,9 @@ class Connection:
                         raise RefusedError(Message("mqtt.messages_refused", reason=refusal))
                     messages.popleft()
 
-    def send_unconfirmed(self, message: MqttMessage) -> None:
-        """Send it at QoS 0, which has no answer."""
-        self._publish(message, qos=0)
+    def publish(self, message: MqttMessage, qos: int = 0) -> int:
+        """Send it, and give its id. At QoS 0 there is no answer."""
+        return self._client.publish(message.topic, message.payload, qos, message.retain).mid
 
     def poll(self) -> None:
         """Read and write for a moment, and keep the connection alive."""
@@ -118,9 +118,6 @@ class Connection:
             link.close()
         # The callbacks tie this object and the client in a cycle, which would keep paho's own sockets open.
         del self._client
-
-    def _publish(self, message: MqttMessage, qos: int) -> int:
-        return self._client.publish(message.topic, message.payload, qos, message.retain).mid
 
     def _end(self, fault: Message) -> None:
         """Keep the first cause, which is the true one: a refusal is followed by a hang-up."""

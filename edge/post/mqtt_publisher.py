@@ -111,7 +111,7 @@ class MqttPublisher:
             # Only now, so that the pauses still grow when a broker hangs up at each batch.
             self._retry_s = _FIRST_RETRY_S
         self._send_health(connection)
-        connection.send_unconfirmed(self._online(False))
+        connection.publish(self._online(False))
 
     def _deliver(self, connection: Connection, messages: deque[MqttMessage]) -> None:
         try:
@@ -121,7 +121,7 @@ class MqttPublisher:
 
     def _send_health(self, connection: Connection) -> None:
         if self._health:
-            connection.send_unconfirmed(self._health.popleft())
+            connection.publish(self._health.popleft())
 
 
 def _topic_level(name: str) -> str:

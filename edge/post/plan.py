@@ -1,6 +1,7 @@
 """Which channels a post goes round, and what it expects on each."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TypeVar
 
 from core.method.emissions.transmitter import offset_uncertainty_hz
@@ -38,7 +39,7 @@ class ChannelTask:
     offset_error_hz: float
     """How far the post itself may be off in frequency."""
 
-    @property
+    @cached_property
     def note(self) -> Message | None:
         names = [transmitter.name for transmitter in self.expected.others]
         return Message("post.shared_channel", channel=self.watch.label, names=names) if names else None
@@ -71,6 +72,7 @@ def task_on(channel: Channel, settings: Settings, stated: ChannelSettings | None
         limit_dbuvm = _limit_dbuvm(transmitter) if role is ChannelRole.INTERFERER else None
         interferer = _as_one(others, channel, interferer=True) if others and is_wanted else None
         own = [replace(station, mode=transmitter.mode or station.mode) for station in watched]
+        own = own or [replace(transmitter, name="")]
         return ChannelTask(
             watch=WatchedChannel(
                 freq_hz=channel.freq_hz,
@@ -82,9 +84,7 @@ def task_on(channel: Channel, settings: Settings, stated: ChannelSettings | None
             block=block,
             transmitter=transmitter,
             limit_dbuvm=limit_dbuvm,
-            expected=ExpectedStations(
-                tuple(own or [replace(transmitter, name="")]), tuple(others), strangers_are_own=not is_wanted
-            ),
+            expected=ExpectedStations(tuple(own), tuple(others), strangers_are_own=not is_wanted),
             is_auto=is_auto(block.mode) and not transmitter.mode,
             co_channel_interferer=interferer,
             co_channel_limit_dbuvm=_limit_dbuvm(interferer) if interferer else None,
@@ -111,17 +111,13 @@ def _default_role(block: ChannelSettings, declared: list[Transmitter]) -> Channe
 
 
 def _watched_transmitter(
-    watched: list[Transmitter],
-    channel: Channel,
-    block: ChannelSettings,
-    role: ChannelRole,
-    stated_mode: str | None,
+    watched: list[Transmitter], channel: Channel, block: ChannelSettings, role: ChannelRole, mode: str | None
 ) -> Transmitter:
-    """One transmitter for all that are watched, with the mode and the limit that hold on the channel."""
+    """One transmitter for all that are watched, with the channel's limit. A stated `mode` comes first."""
     if block.limit_dbuvm is not None:
         watched = [replace(transmitter, limit_dbuvm=None) for transmitter in watched]
     transmitter = _as_one(watched, channel, interferer=role is not ChannelRole.WANTED)
-    mode = stated_mode or transmitter.mode or block.mode
+    mode = mode or transmitter.mode or block.mode
     if role is ChannelRole.WANTED and not mode:
         raise InputError(Message("post.wanted_without_mode"))
     transmitter = replace(transmitter, mode=None if is_auto(mode) else mode)
@@ -156,9 +152,8 @@ def _only(values: set[_Value]) -> _Value | None:
 
 
 def _limit_dbuvm(interferer: Transmitter) -> float:
-    if interferer.limit_dbuvm is not None:
-        return interferer.limit_dbuvm
-    limit_dbuvm = ge06_limit_dbuvm(interferer.tuning)
+    agreed_dbuvm = interferer.limit_dbuvm
+    limit_dbuvm = ge06_limit_dbuvm(interferer.tuning) if agreed_dbuvm is None else agreed_dbuvm
     if limit_dbuvm is None:
         raise InputError(Message("post.no_ge06_limit"))
     return limit_dbuvm

@@ -42,7 +42,7 @@ class ReceiverSession:
         self.notes: list[str] = []
         self.bursts: list[tuple[Burst, float]] = []
         """Those of the last reading, if they were asked for, each with its seconds since the start."""
-        self._open_instrument, self._tasks, self._navigator = open_instrument, tasks, navigator
+        self._open_instrument, self.tasks, self._navigator = open_instrument, tasks, navigator
         self._settings = settings.updated(channels=[task.block for task in tasks])
         self._stack = ExitStack()
         self._instrument: Instrument | None = None
@@ -55,13 +55,11 @@ class ReceiverSession:
             return self._instrument
         with ExitStack() as stack:
             instrument = stack.enter_context(self._open_instrument())
-            self.setups = {
-                task: instrument.setup_for(task.transmitter, self._settings) for task in self._tasks
-            }
+            setups = {task: instrument.setup_for(task.transmitter, self._settings) for task in self.tasks}
             notes: set[str] = set()
-            for setup in self.setups.values():
+            for setup in setups.values():
                 notes.update(instrument.notes(setup), chain_notes(setup, self._settings.chain))
-            self.notes = sorted(notes)
+            self.setups, self.notes = setups, sorted(notes)
             self._instrument, self._stack = instrument, stack.pop_all()
         return instrument
 

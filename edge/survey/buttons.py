@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import closing, contextmanager
+from contextlib import ExitStack, closing, contextmanager
 
 from core.model.campaign_results import InterfererSeries, VisitStatus
 from core.model.errors import Error
@@ -39,11 +39,9 @@ def _lamp(*, on: bool, blink: bool) -> LedState:
 
 def _verdict_lamps(view: SurveyView) -> tuple[LedState, LedState]:
     """Green and red: steady for the last place, and blinking once the zone needs no more."""
-    if view.measuring or not view.last or not view.zone:
+    if view.measuring or not view.last or not view.zone or view.last[1].visit.zone != view.zone.site.name:
         return LedState.OFF, LedState.OFF
     last_series, last = view.last
-    if last.visit.zone != view.zone.site.name:
-        return LedState.OFF, LedState.OFF
     if last.status is not VisitStatus.COUNTED or not last.visit.place:
         return LedState.ON, LedState.ON
     lit = LedState.ON
@@ -83,14 +81,11 @@ def panel_attached(session: SurveySession, pins: Mapping[str, int]) -> Iterator[
     except SensorAbsentError as error:  # the crew still has its phone
         logging.getLogger(__name__).warning("%s", Message("survey.without_panel", error=error))
         panel = None
-    if not panel:
+    with ExitStack() as stack:
+        if panel:
+            stack.enter_context(closing(panel))
+            thread = threading.Thread(target=light, args=[panel], daemon=True)
+            thread.start()
+            stack.callback(thread.join)
+            stack.callback(stop.set)
         yield
-        return
-    with closing(panel):
-        thread = threading.Thread(target=light, args=[panel], daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            stop.set()
-            thread.join()

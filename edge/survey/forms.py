@@ -60,9 +60,8 @@ class SurveyForms:
             case "import-zones":
                 raise InputError(Message("form.no_file"))
             case "add-transmitter":
-                block = validate_table(
-                    TransmitterSettings, _transmitter_values(form), Message("settings.transmitter")
-                )
+                values = _transmitter_values(form)
+                block = validate_table(TransmitterSettings, values, Message("settings.transmitter"))
                 transmitter = declared_transmitter(block, session.settings.channels)
                 if any(transmitter.name == configured.name for configured in session.settings.transmitters):
                     raise InputError(Message("form.transmitter_from_settings", name=transmitter.name))
@@ -94,6 +93,7 @@ def _identifier(form: Form, key: str) -> int | None:
 
 
 def _observation(form: Form) -> Observation:
+    has_notes = bool(_text(form, "notes"))
     return Observation(
         azimuth_deg=_number(form, "azimuth", 0, 360, Message("form.azimuth"), "°"),
         true_north=form.get("north") == "true",
@@ -101,9 +101,7 @@ def _observation(form: Form) -> Observation:
         on_roof=form.get("above") == "roof",
         obstructed="obstructed" in form,
         alone="alone" in form,
-        notes=cells.text(form["notes"], Message("form.note"), cells.MAX_NOTE)
-        if _text(form, "notes")
-        else None,
+        notes=cells.text(form["notes"], Message("form.note"), cells.MAX_NOTE) if has_notes else None,
     )
 
 

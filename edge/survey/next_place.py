@@ -5,18 +5,13 @@ from collections.abc import Collection
 from core.method.estimators.geodesy import course, is_within
 from core.method.rcc.siting import GNSS_WANDER_M
 from core.model.campaign import Visit
-from core.model.campaign_results import (
-    CampaignResults,
-    InterfererSeries,
-    VisitStatus,
-    WantedSeries,
-    ZoneAssessment,
-)
+from core.model.campaign_results import CampaignResults, VisitStatus, ZoneAssessment
 from core.model.message import Message
 from core.model.position import Point
+from web.pages.survey import Series
 
 
-def next_series(zone: ZoneAssessment) -> WantedSeries | InterfererSeries | None:
+def next_series(zone: ZoneAssessment) -> Series | None:
     """The transmitter that is furthest behind. One passed over at the first place waits to the end."""
     unfinished = [series for series in zone.series if series.missing]
     begun = [series for series in unfinished if series.entries]
@@ -25,7 +20,7 @@ def next_series(zone: ZoneAssessment) -> WantedSeries | InterfererSeries | None:
     return min(candidates or zone.series, key=lambda series: series.counted, default=None)
 
 
-def next_label(zone: ZoneAssessment, series: WantedSeries | InterfererSeries, here: Point | None) -> str:
+def next_label(zone: ZoneAssessment, series: Series, here: Point | None) -> str:
     """The number of the place where the crew stands, if this transmitter lacks it, or else a new one."""
     visits: list[Visit] = []
     for each_series in zone.series:
@@ -34,9 +29,14 @@ def next_label(zone: ZoneAssessment, series: WantedSeries | InterfererSeries, he
     settled = (VisitStatus.COUNTED, VisitStatus.ANOMALOUS)
     done = {checked.visit.label for checked in series.entries if checked.status in settled}
     if here and any(visit.point for visit in visits):
-        label = _nearest_label(here, [visit for visit in visits if visit.label not in done])
-        if label is not None:
-            return label
+        lacking = [visit for visit in visits if visit.label not in done]
+        distances_and_labels = [
+            (course(here, visit.point)[0], visit.label)
+            for visit in lacking
+            if visit.point and is_within(here, visit.point, GNSS_WANDER_M)  # GNSS cannot tell it from here
+        ]
+        if distances_and_labels:
+            return min(distances_and_labels)[1]
     elif visits and visits[-1].label not in done:
         return visits[-1].label
     return str(len({visit.label for visit in visits}) + 1)
@@ -53,13 +53,3 @@ def new_zone_name(names_in_use: Collection[str]) -> str:
     while Message("survey.new_zone", number=number) in names_in_use:
         number += 1
     return str(Message("survey.new_zone", number=number))  # from now on it is a name, in one language
-
-
-def _nearest_label(here: Point, visits: list[Visit]) -> str | None:
-    """That of the nearest visit, among those that GNSS cannot tell from here."""
-    distances_and_labels = [
-        (course(here, visit.point)[0], visit.label)
-        for visit in visits
-        if visit.point and is_within(here, visit.point, GNSS_WANDER_M)
-    ]
-    return min(distances_and_labels)[1] if distances_and_labels else None

@@ -1,6 +1,7 @@
 """A running survey: what the page and the button can do, and what they show."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import datetime
 
@@ -10,19 +11,10 @@ from core.method.rcc.azimuth import declination_deg, true_azimuth_deg
 from core.method.rcc.series import check_visit
 from core.method.rcc.siting import outside_zone_m
 from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
-from core.model.campaign_results import (
-    CheckedVisit,
-    InterfererSeries,
-    VisitStatus,
-    WantedSeries,
-    ZoneAssessment,
-    counted_visits,
-)
+from core.model.campaign_results import CheckedVisit, VisitStatus, ZoneAssessment, counted_visits
 from core.model.errors import InputError
-from core.model.flags import Flag, shows_level
 from core.model.message import Message
 from core.model.position import Point
-from core.model.reading import Reading
 from core.model.setup import Setup
 from core.model.times import iso_time
 from core.model.transmitter import Transmitter
@@ -33,7 +25,7 @@ from edge.instrument.navigation import Navigator
 from edge.survey import next_place
 from edge.survey.campaign_editor import CampaignEditor
 from edge.survey.measuring_thread import MeasuringThread, PlaceJob
-from web.pages.survey import AimingLevel, Measuring, SurveyView
+from web.pages.survey import Measuring, Series, SurveyView
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -68,10 +60,7 @@ class SurveySession:
         self._setups = {name: self._checked_setup(transmitter) for name, transmitter in transmitters.items()}
         self._chosen_transmitter: str | None = None
         self._repeating: Visit | None = None
-        self._level: tuple[Setup, AimingLevel] | None = None
-        self.measuring_thread = MeasuringThread(
-            instrument, editor, navigator, self._aimed_setup, self._take_level
-        )
+        self.measuring_thread = MeasuringThread(instrument, editor, navigator, self._aimed_setup)
 
     def view(self) -> SurveyView:
         with self.editor.lock:
@@ -91,7 +80,7 @@ class SurveySession:
                 target=series,
                 preview=self._draft_visit(zone, series, self.last_observation()) if zone and series else None,
                 declination_deg=self._declination_deg(zone),
-                level=None if fault else self._level_on(self._aimed_setup()),
+                level=None if fault else self.measuring_thread.level_on(self._aimed_setup()),
                 measuring=Measuring(job.visit, job.done, job.seconds_left) if job else None,
                 how_read=self._how_read,
                 last=self.editor.entry(visits[-1].serial) if visits else None,
@@ -106,14 +95,12 @@ class SurveySession:
         if not self._campaign.visits:
             return Observation(height_m=usual_height_m)
         last = self._campaign.visits[-1]
-        return Observation(
-            height_m=usual_height_m if last.height_m is None else last.height_m, on_roof=last.on_roof
-        )
+        height_m = usual_height_m if last.height_m is None else last.height_m
+        return Observation(height_m=height_m, on_roof=last.on_roof)
 
     def start(self, observation: Observation) -> None:
         """Measure the next place or, if the signal arrives from the wrong side, log that instead."""
-        with self.editor.lock:
-            self._check_idle()
+        with self._while_idle():
             zone, series = self.editor.zone, self._target()
             if not zone or not series:
                 raise InputError(Message("survey.nothing_planned"))
@@ -125,63 +112,56 @@ class SurveySession:
                 self.editor.add_anomalous_visit(draft.visit)
             else:
                 setup = self._setups[series.transmitter.name]
-                expected = expected_stations(
-                    series.transmitter, list(self._campaign.transmitters_by_name.values())
-                )
+                declared = list(self._campaign.transmitters_by_name.values())
+                expected = expected_stations(series.transmitter, declared)
                 self.measuring_thread.job = PlaceJob(replace(draft.visit, finished=False), setup, expected)
                 self._chosen_transmitter = None
-            self._repeating = self._level = None
+            self._repeating = self.measuring_thread.level = None
 
     def cancel(self) -> None:
-        job = self.measuring_thread.job
-        if job:
+        if job := self.measuring_thread.job:
             job.cancelled = True
 
     def choose(self, transmitter: str) -> None:
         """Aim at this one next, and forget the highest level so far."""
-        with self.editor.lock:
-            self._check_idle()
+        with self._while_idle():
             if transmitter not in self._setups:
                 raise InputError(Message("survey.no_such_transmitter", name=transmitter))
-            self._chosen_transmitter, self._level = transmitter, None
+            self._chosen_transmitter = transmitter
+            self.measuring_thread.level = None
 
     def set_exclusion(self, serial: int, reason: str, *, counts: bool) -> None:
         """Exclude a visit or, if it `counts`, withdraw its exclusion."""
         with self.editor.lock:
-            self.editor.add_exclusion(
-                Exclusion(serial=serial, time=iso_time(self.now()), counts=counts, reason=reason)
-            )
+            exclusion = Exclusion(serial=serial, time=iso_time(self.now()), counts=counts, reason=reason)
+            self.editor.add_exclusion(exclusion)
             if self._repeating and self._repeating.serial == serial:  # or its number would count twice
                 self._chosen_transmitter = self._repeating = None
 
     def repeat(self, serial: int, reason: str) -> None:
         """Exclude a visit, and make its place and transmitter the next."""
-        with self.editor.lock:
-            self._check_idle()
+        with self._while_idle():
             self.set_exclusion(serial, reason, counts=False)
             _, checked = self.editor.entry(serial)
             self.open_zone(checked.visit.zone)
             self._chosen_transmitter, self._repeating = checked.visit.transmitter, checked.visit
 
     def open_zone(self, name: str) -> None:
-        with self.editor.lock:
-            self._check_idle()
+        with self._while_idle():
             self.editor.open_zone(name)
-            self._chosen_transmitter = self._repeating = self._level = None
+            self._chosen_transmitter = self._repeating = self.measuring_thread.level = None
 
     def next_zone(self) -> None:
         """Open the plan's next zone or, after its last, a new one here."""
         with self.editor.lock:
-            following = next_place.zone_after(self.editor.results, self.editor.zone)
-            if following:
+            if following := next_place.zone_after(self.editor.results, self.editor.zone):
                 self.open_zone(following.site.name)
             else:
                 self.add_zone(next_place.new_zone_name(self._campaign.sites_by_name), None)
 
     def add_zone(self, name: str, centre: Point | None) -> None:
         """With no centre it is here. A zone of the same name moves, unless it has been measured."""
-        with self.editor.lock:
-            self._check_idle()
+        with self._while_idle():
             if any(visit.zone == name for visit in self._campaign.visits):
                 raise InputError(Message("survey.zone_measured", name=name))
             centre = centre or self._here()
@@ -195,8 +175,7 @@ class SurveySession:
         self._how_read = plan.how_read
 
     def add_transmitter(self, transmitter: Transmitter) -> None:
-        with self.editor.lock:
-            self._check_idle()
+        with self._while_idle():
             setup = self._checked_setup(transmitter)
             self.editor.plan([transmitter])
             self._setups[transmitter.name] = setup
@@ -216,11 +195,15 @@ class SurveySession:
         self.editor.check_setup(transmitter.name, setup)
         return setup
 
-    def _check_idle(self) -> None:
-        if self.measuring_thread.job:
-            raise InputError(Message("survey.busy"))
+    @contextmanager
+    def _while_idle(self) -> Iterator[None]:
+        """Hold the lock for a change that must wait until no place is being measured."""
+        with self.editor.lock:
+            if self.measuring_thread.job:
+                raise InputError(Message("survey.busy"))
+            yield
 
-    def _target(self) -> WantedSeries | InterfererSeries | None:
+    def _target(self) -> Series | None:
         """The transmitter to measure next in the open zone."""
         zone = self.editor.zone
         if not zone:
@@ -234,20 +217,7 @@ class SurveySession:
         series = self._target()
         return self._setups.get(series.transmitter.name) if series else None
 
-    def _level_on(self, setup: Setup | None) -> AimingLevel | None:
-        latest = self._level
-        return latest[1] if latest and latest[0] is setup else None
-
-    def _take_level(self, setup: Setup, reading: Reading) -> None:
-        heading = self._navigator.heading()
-        self._level = (
-            setup,
-            _aiming_level(self._level_on(setup), reading, heading.heading_deg if heading else None),
-        )
-
-    def _draft_visit(
-        self, zone: ZoneAssessment, series: WantedSeries | InterfererSeries, observation: Observation
-    ) -> CheckedVisit:
+    def _draft_visit(self, zone: ZoneAssessment, series: Series, observation: Observation) -> CheckedVisit:
         """The visit that would begin now, checked against the plan."""
         if self._repeating and self._repeating.transmitter == series.transmitter.name:
             label = self._repeating.label
@@ -266,48 +236,28 @@ class SurveySession:
             alone=observation.alone,
             notes=observation.notes,
         )
-        location = self._navigator.location()
-        if location:
+        if location := self._navigator.location():
             visit = replace(visit, lat=location.lat, lon=location.lon, alt_m=location.alt_m)
         visit = self._with_azimuth(visit, zone, observation)
         return check_visit(visit, zone.site, series.transmitter, (), counted_visits(series.entries))
 
     def _with_azimuth(self, visit: Visit, zone: ZoneAssessment, observation: Observation) -> Visit:
         """Add the azimuth that the crew typed, or else the compass's."""
-        heading = self._navigator.heading()
         if observation.azimuth_deg is not None:
             compass, compass_deg, true_north = "typed", observation.azimuth_deg, observation.true_north
-        elif heading:
+        elif heading := self._navigator.heading():
             compass, compass_deg, true_north = "nmea", heading.heading_deg, heading.true_north
         else:
             return visit
         declination = 0.0 if true_north else self._declination_deg(zone)
-        azimuth_deg = true_azimuth_deg(compass_deg, declination, visit.lobe_deg)
-        return replace(
-            visit,
-            compass=compass,
-            compass_deg=compass_deg,
-            declination_deg=declination,
-            azimuth_deg=azimuth_deg,
-        )
+        visit = replace(visit, compass=compass, compass_deg=compass_deg, declination_deg=declination)
+        return replace(visit, azimuth_deg=true_azimuth_deg(compass_deg, declination, visit.lobe_deg))
 
     def _declination_deg(self, zone: ZoneAssessment | None) -> float | None:
-        point = self._here()
-        if not point and zone:
-            point = zone.site.point
+        centre = zone.site.point if zone else None
+        point = self._here() or centre
         return declination_deg(point, 0, self.now()) if point else None
 
     def _here(self) -> Point | None:
         location = self._navigator.location()
         return location.point if location else None
-
-
-def _aiming_level(before: AimingLevel | None, reading: Reading, heading_deg: float | None) -> AimingLevel:
-    """The level now, with the highest so far and the heading that gave it."""
-    is_relative = Flag.UNCALIBRATED in reading.flags
-    now_db = reading.level_dbfs if is_relative and shows_level(reading.flags) else reading.e_dbuvm
-    peak_db, peak_heading_deg = (before.peak_db, before.peak_heading_deg) if before else (None, None)
-    if now_db is not None and (peak_db is None or now_db > peak_db):
-        peak_db, peak_heading_deg = now_db, heading_deg
-    flags = tuple(flag for flag in reading.flags if flag is not Flag.UNSTEADY)  # the antenna is being turned
-    return AimingLevel(now_db, "dBFS" if is_relative else "dBµV/m", flags, peak_db, peak_heading_deg)

@@ -63,12 +63,9 @@ def read_overview(db: Path, post: RunningPost | None) -> Overview:
     try:
         with open_store(db) as store, store.atomic():
             stored_alarms = history.active_alarms(store)
-            return Overview(
-                health,
-                [_channel_state(store, watch, health) for watch in history.watches(store)],
-                list(health.alarms) if health else stored_alarms,
-                history.events(store, _EVENTS_SHOWN),
-            )
+            channels = [_channel_state(store, watch, health) for watch in history.watches(store)]
+            alarms = list(health.alarms) if health else stored_alarms
+            return Overview(health, channels, alarms, history.events(store, _EVENTS_SHOWN))
     except StorageError as error:
         report_damage(error, post)
         return Overview(health, [], list(health.alarms) if health else [], [], error.message)

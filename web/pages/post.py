@@ -35,9 +35,8 @@ def post_routes(
 ) -> Blueprint:
     """The routes. With no running post they show what the database holds, which may be of many posts."""
     routes = Blueprint("post", __name__)
-    routes.context_processor(
-        lambda: {"post_wording": post_wording, "signal_warnings": signal_warnings, "percents": PERCENTS}
-    )
+    context = {"post_wording": post_wording, "signal_warnings": signal_warnings, "percents": PERCENTS}
+    routes.context_processor(lambda: context)
 
     def read_history(store: Store, watch_id: int, span: str) -> tuple[WatchedChannel, Round | None, History]:
         (watch,) = history.watches(store, watch_id) or abort(404)
@@ -94,10 +93,7 @@ def post_routes(
     def history_json(watch_id: int, span: str) -> Any:
         with open_store(db) as store, store.atomic():
             watch, _, past = read_history(store, watch_id, span)
-        steps = [
-            {"time": past.time_of(step), **vars(summary.percentiles())}
-            for step, summary in past.steps.items()
-        ]
+        steps = [{"time": past.time_of(n), **vars(step.percentiles())} for n, step in past.steps.items()]
         limits = {"start": past.start, "end": past.end, "step_s": past.span.step_s}
         return json_value({"watch": watch, **limits, "figures": past.percentiles(), "steps": steps})
 

@@ -36,29 +36,22 @@ class Status:
         return "dBµV" if self.place and self.place.setup.full_scale_dbuv is not None else "dBFS"
 
     def as_json(self) -> dict[str, Any]:
-        flags = [
-            {"flag": flag, "readings": count, "meaning": flag.meaning}
-            for flag, count in self.flag_counts.items()
-        ]
+        counts = self.flag_counts
         document = {
             "demo": self.demo,
             "place": _flat_json(self.place) if self.place else None,
             "readings": self.readings,
-            "flags": flags,
-            "envelope": self._latest_envelope(),
+            "flags": [{"flag": flag, "readings": counts[flag], "meaning": flag.meaning} for flag in counts],
+            "envelope": self._envelope_json(),
             "zones": [_flat_json(zone) for zone in self.zones],
         }
         return {key: json_value(value) for key, value in document.items()}
 
-    def _latest_envelope(self) -> dict[str, Any] | None:
-        envelope = self.readings[-1].envelope if self.readings else None
-        if not envelope:
+    def _envelope_json(self) -> dict[str, Any] | None:
+        latest = self.readings[-1].envelope if self.readings else None
+        if not latest:
             return None
-        return {
-            "unit": self.envelope_unit,
-            "offsets_hz": envelope.offsets_hz,
-            "levels_db": envelope.levels_db,
-        }
+        return {"unit": self.envelope_unit, "offsets_hz": latest.offsets_hz, "levels_db": latest.levels_db}
 
 
 def status_routes(
@@ -66,15 +59,14 @@ def status_routes(
 ) -> Blueprint:
     """The routes. The page also stands in for any other that cannot read the database."""
     routes = Blueprint("status", __name__)
+    shown = {"lists_downloads": lists_downloads}
 
     @routes.get(path)
     def page() -> bytes:
         status = read_status(db)
         is_stored = {"post": status.has_posts, "inspections": status.has_inspections}
         related = [blueprint for blueprint in is_stored if is_stored[blueprint]]
-        pieces = stream_template(
-            "status.html", status=status, related=related, lists_downloads=lists_downloads
-        )
+        pieces = stream_template("status.html", status=status, related=related, **shown)
         html = io.BytesIO()  # with thousands of zones, a list of the pieces would take most of the memory
         html.writelines(piece.encode() for piece in pieces)
         return html.getvalue()
@@ -90,7 +82,7 @@ def status_routes(
             return {"error": error.message} | read_overview(db, post).as_json(), 503
         if request.path.startswith("/api/"):
             return {"error": error.message}, 503
-        return render_template("status.html", error=error.message, lists_downloads=lists_downloads), 503
+        return render_template("status.html", error=error.message, **shown), 503
 
     return routes
 

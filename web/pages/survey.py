@@ -9,18 +9,15 @@ from flask.typing import ResponseReturnValue
 
 from core.method.rcc.azimuth import MAX_DEVIATION_DEG
 from core.method.rcc.verdicts import READINGS_PER_PLACE
+from core.model import campaign_results
 from core.model.campaign import Visit
-from core.model.campaign_results import (
-    CampaignResults,
-    CheckedVisit,
-    InterfererSeries,
-    WantedSeries,
-    ZoneAssessment,
-)
+from core.model.campaign_results import CampaignResults, CheckedVisit, ZoneAssessment
 from core.model.flags import Flag
 from core.model.setup import READING_S
 from core.text.result_wording import limit_colour
 from web.app import MAX_UPLOAD_BYTES
+
+Series = campaign_results.WantedSeries | campaign_results.InterfererSeries
 
 
 @dataclass(frozen=True)
@@ -55,7 +52,7 @@ class SurveyView:
     """Metres and true bearing to the zone's centre."""
     inside: bool
     zone: ZoneAssessment | None
-    target: WantedSeries | InterfererSeries | None
+    target: Series | None
     preview: CheckedVisit | None
     """The visit that would begin now."""
     declination_deg: float | None
@@ -63,7 +60,7 @@ class SurveyView:
     measuring: Measuring | None
     how_read: str | None
     """How the latest file of zones was read."""
-    last: tuple[WantedSeries | InterfererSeries, CheckedVisit] | None
+    last: tuple[Series, CheckedVisit] | None
 
 
 class RunningSurvey(Protocol):
@@ -94,8 +91,7 @@ def survey_routes(survey: RunningSurvey) -> Blueprint:
     @routes.post("/")
     def submit() -> ResponseReturnValue:
         upload = request.files.get("file")
-        refusal = survey.submit(request.form, upload.read() if upload else None)
-        if refusal:
+        if refusal := survey.submit(request.form, upload.read() if upload else None):
             return page(refusal), 400
         return redirect(url_for(".page"), 303)
 

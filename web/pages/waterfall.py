@@ -36,9 +36,8 @@ def draw(past: History, watch: WatchedChannel) -> Waterfall | None:
     levels_dbuv = np.full((past.span.steps, len(offsets_hz)), np.nan)
     levels_dbuv[list(peaks)] = [envelope.array_db for envelope in peaks.values()]
     high_dbuv = int(np.ceil(np.nanmax(levels_dbuv)))
-    low_dbuv = int(
-        np.clip(np.floor(np.nanmin(levels_dbuv)), high_dbuv - _MAX_RANGE_DB, high_dbuv - _MIN_RANGE_DB)
-    )
+    lowest_dbuv = np.floor(np.nanmin(levels_dbuv))
+    low_dbuv = int(np.clip(lowest_dbuv, high_dbuv - _MAX_RANGE_DB, high_dbuv - _MIN_RANGE_DB))
     fractions = np.clip((levels_dbuv - low_dbuv) / (high_dbuv - low_dbuv), 0, 1)
     shades = np.nan_to_num(1 + (_SHADES - 1) * fractions).astype(np.uint8)  # 0 where there are no readings
     low_mhz, high_mhz = ((watch.freq_hz + offsets_hz[end]) / 1e6 for end in (0, -1))
