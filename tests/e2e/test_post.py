@@ -64,3 +64,10 @@ def test_writes_that_the_kernel_refuses_are_made_up_for(tmp_path):
 def test_bad_input_stores_nothing(tmp_path, flags, cause):
     assert cause in refusal("run", *flags, "--db", "a.db", "--port", 0, cwd=tmp_path)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_post_leaves_the_survey_compass_alone(tmp_path):
+    config = tmp_path / "station.toml"
+    config.write_text('[position]\ncompass = "no-such-log.nmea"\n')
+    flags = ("--config", config, "--db", tmp_path / "a.db", "--port", 0, "--speed", 1000, "--readings", 2)
+    assert answer(*REHEARSAL, *flags)["health"]["readings"] == 2
