@@ -1,27 +1,32 @@
-"""The queries and writes of campaigns."""
+"""The queries and writes of campaigns, and the queries of the unplanned places that `measure` stored."""
 
 import json
 import uuid
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import groupby
 
 from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
+from core.model.campaign_results import WantedSeries, admitted_visits
 from core.model.position import Point
-from core.model.results import ZoneResult
+from core.model.results import Place
+from core.model.setup import Setup
 from core.model.transmitter import Transmitter
 from storage import rows
 from storage.readings import Store, select_places
+
+_UNPLANNED = "watch_id IS NULL AND places.id NOT IN (SELECT place_id FROM visits WHERE place_id NOT NULL)"
 
 
 class CampaignStore:
     """One campaign of an open database."""
 
-    def __init__(self, store: Store, campaign_id: int) -> None:
-        self._store, self._db, self._id = store, store.db, campaign_id
+    def __init__(self, store: Store, campaign_id: int | None) -> None:
+        self.store, self._db, self._id = store, store.db, campaign_id
 
     def read(self) -> Campaign:
         """Read the whole campaign, except a visit that is under way."""
-        (identity,) = rows.query(self._db, "SELECT * FROM campaigns WHERE id = ?", self._id)
+        (identity,) = rows.select(self._db, "campaigns", id=self._id)
         return Campaign(
             **identity,
             transmitters=tuple(rows.record(Transmitter, row) for row in self._rows("transmitters")),
@@ -32,8 +37,8 @@ class CampaignStore:
 
     def visits(self, *, finished: bool) -> list[Visit]:
         visited = "WHERE places.id IN (SELECT place_id FROM visits WHERE campaign_id = ? AND finished = ?)"
-        places = {place.id: place for place in select_places(self._store, visited, self._id, finished)}
-        visits = (row for row in self._rows("visits") if row["finished"] == finished)
+        places = {place.id: place for place in select_places(self.store, visited, self._id, finished)}
+        visits = rows.select(self._db, "visits", campaign_id=self._id, finished=finished)
         return [rows.record(Visit, row, place=places.get(row["place_id"])) for row in visits]
 
     def add_transmitter(self, transmitter: Transmitter) -> None:
@@ -55,19 +60,19 @@ class CampaignStore:
     def open_zone(self, name: str) -> None:
         rows.update(self._db, "campaigns", {"open_zone": name}, id=self._id)
 
-    def set_zone(self, visits: list[Visit], members: set[int], result: ZoneResult) -> None:
-        """Store the verdict on a transmitter's visits to a zone. It rests on the serials in `members`."""
-        name = visits[0].zone
-        owner = {"campaign_id": self._id, "transmitter": visits[0].transmitter}
-        for visit in visits:
-            if visit.place and visit.serial in members:
-                self._store.join_zone(visit.place.id, name, visit.place.setup, result, **owner)
+    def set_verdict(self, zone: str, series: WantedSeries) -> None:
+        """Store the verdict on a transmitter in a zone, and which places it rests on."""
+        admitted = {checked.visit.serial for checked in admitted_visits(series.entries)}
+        owner = {"campaign_id": self._id, "transmitter": series.transmitter.name}
+        for visit in (checked.visit for checked in series.entries):
+            if visit.place and visit.serial in admitted:
+                self.store.join_zone(visit.place.id, zone, visit.place.setup, series.result, **owner)
             elif visit.place:
                 rows.update(self._db, "places", {"zone_id": None}, id=visit.place.id)
-        rows.update(self._db, "zones", rows.columns_of(result), name=name, **owner)
+        rows.update(self._db, "zones", rows.columns_of(series.result), name=zone, **owner)
 
     def _rows(self, table: str) -> Iterator[rows.Row]:
-        return rows.query(self._db, f"SELECT * FROM {table} WHERE campaign_id = ? ORDER BY id", self._id)
+        return rows.select(self._db, table, campaign_id=self._id)
 
     def _add(self, table: str, row: rows.Row) -> None:
         rows.insert(self._db, table, {"campaign_id": self._id} | row)
@@ -75,13 +80,12 @@ class CampaignStore:
 
 def campaigns(store: Store) -> list[Campaign]:
     """Each campaign's identity, without its rows. The newest is last."""
-    return [Campaign(**row) for row in rows.query(store.db, "SELECT * FROM campaigns ORDER BY id")]
+    return [Campaign(**row) for row in rows.select(store.db, "campaigns")]
 
 
-def read_campaign(store: Store, identity: Campaign) -> Campaign:
-    """Read the whole of a campaign that `campaigns` has listed."""
-    assert identity.id is not None
-    return CampaignStore(store, identity.id).read()
+def whole_campaigns(store: Store, **key: object) -> Iterator[Campaign]:
+    """Read every campaign, or those with this `id` or `uuid`."""
+    return (CampaignStore(store, row["id"]).read() for row in rows.select(store.db, "campaigns", **key))
 
 
 def new_campaign(store: Store, name: str) -> CampaignStore:
@@ -91,3 +95,35 @@ def new_campaign(store: Store, name: str) -> CampaignStore:
 def _planned_zone_from(row: rows.Row) -> PlannedZone:
     outline = tuple(Point(lat, lon) for lat, lon in json.loads(row["outline"]))
     return rows.record(PlannedZone, row, outline=outline)
+
+
+def unplanned_zone_name(serial: int, place: Place) -> str:
+    """A place that is in no zone is given a zone of its own."""
+    return place.zone or f"#{serial}"
+
+
+def count_unplanned(store: Store) -> int:
+    return int(rows.scalar(store.db, f"SELECT count(*) FROM places WHERE {_UNPLANNED}"))
+
+
+def unplanned_places(store: Store) -> Iterator[tuple[int, Place]]:
+    """Every unplanned place in the order measured, with its serial number among them."""
+    return enumerate(select_places(store, f"WHERE {_UNPLANNED} ORDER BY places.id"), 1)
+
+
+def unplanned_places_by_zone(store: Store) -> Iterator[list[tuple[int, Place]]]:
+    """The places of one zone at a time. Zones come in the order of their first places."""
+    sql = f"""
+        SELECT uuid, serial, min(serial) OVER (PARTITION BY coalesce(zone, '#' || serial)) AS first_serial
+        FROM (
+            SELECT uuid, zones.name AS zone, row_number() OVER (ORDER BY places.id) AS serial
+            FROM places LEFT JOIN zones ON zones.id = zone_id WHERE {_UNPLANNED})
+        ORDER BY first_serial, serial"""
+    for _, in_zone in groupby(rows.query(store.db, sql), lambda row: row["first_serial"]):
+        yield [(row["serial"], next(select_places(store, "WHERE uuid = ?", row["uuid"]))) for row in in_zone]
+
+
+def unplanned_setups(store: Store) -> list[Setup]:
+    """The setups of the unplanned places, in the order of their first use."""
+    sql = f"SELECT setup_id FROM places WHERE {_UNPLANNED} GROUP BY setup_id ORDER BY min(id)"
+    return [store.setup(row["setup_id"]) for row in rows.query(store.db, sql)]

@@ -39,11 +39,9 @@ class DiskError(StorageError):
     """The file cannot be written now, but may be later."""
 
 
-def open_store(
-    path: Path, *, write: bool = False, busy_timeout_s: float = _BUSY_TIMEOUT_S
-) -> AbstractContextManager[Store]:
+def open_store(path: Path, *, write: bool = False) -> AbstractContextManager[Store]:
     """Open a database. Writing creates or upgrades it; a file that is not ours is left untouched."""
-    return _open_for_writing(path, busy_timeout_s) if write else _open_for_reading(path)
+    return open_for_writing(path, _BUSY_TIMEOUT_S) if write else _open_for_reading(path)
 
 
 @contextmanager
@@ -80,7 +78,7 @@ def sole_writer(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def _open_for_writing(path: Path, timeout_s: float) -> Iterator[Store]:
+def open_for_writing(path: Path, timeout_s: float) -> Iterator[Store]:
     with translate_sqlite_errors(path), ExitStack() as stack:
         with _folder_lock(path, timeout_s):
             db = stack.enter_context(_connect(path, "mode=rwc", timeout_s))
@@ -118,22 +116,17 @@ def _folder_lock(path: Path, timeout_s: float) -> Iterator[None]:
     SQLite's own locks begin only once the empty file is there, and do not wait for a change to WAL mode.
     They keep the data safe all the same, so a command that cannot get this lock goes on without it.
     """
-    deadline_s = time.monotonic() + timeout_s
     with ExitStack() as stack:
         with suppress(OSError):
             folder = os.open(path.resolve().parent, os.O_RDONLY | os.O_DIRECTORY)
             stack.callback(os.close, folder)
-            while not _try_lock(folder) and time.monotonic() < deadline_s:
+            deadline_s = time.monotonic() + timeout_s
+            while time.monotonic() < deadline_s:
+                with suppress(BlockingIOError):
+                    fcntl.flock(folder, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    break
                 time.sleep(_LOCK_POLL_S)
         yield
-
-
-def _try_lock(descriptor: int) -> bool:
-    try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        return False
-    return True
 
 
 @contextmanager

@@ -11,57 +11,39 @@ from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
 
-from core.model.campaign import Campaign, Visit
-from core.model.event_snapshot import EventSnapshot
+from core.model.campaign import Campaign
+from core.model.campaign_results import Subject
 from core.model.reading import Envelope
 from core.model.results import Place
 from storage import rows
+from storage.campaigns import unplanned_places, unplanned_zone_name
 from storage.readings import Store
-from storage.unplanned import unplanned_places
 
 
-def sha256(lines: Iterable[str]) -> str:
+def sha256(store: Store, subject: Subject | None) -> str:
     digest = hashlib.sha256()
-    for line in lines:
+    for line in lines_of(store, subject):
         digest.update(line.encode())
     return digest.hexdigest()
 
 
-def lines_of(store: Store, subject: Campaign | EventSnapshot) -> Iterator[str]:
-    """The rows of a campaign or of an event."""
-    if isinstance(subject, EventSnapshot):
-        return _event_lines(store, subject)
-    if subject.uuid is None:
-        return unplanned_lines(store, len(subject.visits))
-    return _campaign_lines(store, subject)
-
-
-def unplanned_lines(store: Store, count: int | None = None) -> Iterator[str]:
-    """The rows of the places of no campaign: of all, or of the first so many."""
+def lines_of(store: Store, subject: Subject | None) -> Iterator[str]:
+    """The rows of a campaign or of an event. None stands for all the places of no campaign."""
     setups: list[rows.Row] = []
-    for unplanned in islice(unplanned_places(store), count):
-        yield from _place_lines(store, unplanned.place, unplanned.zone, setups)
-
-
-def _campaign_lines(store: Store, campaign: Campaign) -> Iterator[str]:
-    yield _line("campaign", {"uuid": campaign.uuid, "name": campaign.name})
-    yield from _record_lines("transmitter", campaign.transmitters)
-    yield from _record_lines("site", campaign.sites)
-    yield from _record_lines("ruling", campaign.exclusions)
-    yield from _visit_lines(store, campaign.visits)
-
-
-def _event_lines(store: Store, event: EventSnapshot) -> Iterator[str]:
-    yield _line("campaign", {"uuid": event.uuid, "name": ""})  # the fixed form has no line for an event
-    yield from _record_lines("transmitter", event.transmitters)
-    yield from _record_lines("site", [event.site])
-    yield from _record_lines("notice", event.statistics)
-    yield from _visit_lines(store, event.visits)
-
-
-def _visit_lines(store: Store, visits: Iterable[Visit]) -> Iterator[str]:
-    setups: list[rows.Row] = []
-    for visit in visits:
+    if subject is None or subject.uuid is None:
+        for serial, place in islice(unplanned_places(store), len(subject.visits) if subject else None):
+            yield from _place_lines(store, place, unplanned_zone_name(serial, place), setups)
+        return
+    name = subject.name if isinstance(subject, Campaign) else ""
+    yield _line("campaign", {"uuid": subject.uuid, "name": name})  # the fixed form has no line for an event
+    yield from _record_lines("transmitter", subject.transmitters)
+    if isinstance(subject, Campaign):
+        yield from _record_lines("site", subject.sites)
+        yield from _record_lines("ruling", subject.exclusions)
+    else:
+        yield from _record_lines("site", [subject.site])
+        yield from _record_lines("notice", subject.statistics)
+    for visit in subject.visits:
         yield _line("visit", rows.columns_of(visit, without=["place"]))
         if visit.place:
             yield from _place_lines(store, visit.place, visit.zone, setups)

@@ -14,14 +14,16 @@ from storage.readings import Store
 
 
 def pack_snapshot(snapshot: EventSnapshot) -> str:
-    return json.dumps(
-        {
-            "transmitters": [rows.columns_of(transmitter) for transmitter in snapshot.transmitters],
-            "sites": [rows.columns_of(snapshot.site)],
-            "visits": [_visit_row(visit) for visit in snapshot.visits],
-            "notices": [rows.columns_of(statistics) for statistics in snapshot.statistics],
-        }
-    )
+    visits = [rows.columns_of(visit) for visit in snapshot.visits]
+    for row in visits:  # a place goes by its UUID, which a merge preserves
+        row["place"] = row["place"].uuid if row["place"] else None
+    stored = {
+        "transmitters": [rows.columns_of(transmitter) for transmitter in snapshot.transmitters],
+        "sites": [rows.columns_of(snapshot.site)],
+        "visits": visits,
+        "notices": [rows.columns_of(statistics) for statistics in snapshot.statistics],
+    }
+    return json.dumps(stored)
 
 
 def read_snapshot(store: Store, event_uuid: str) -> EventSnapshot | None:
@@ -39,27 +41,20 @@ def _unpack_snapshot(store: Store, event_uuid: str, packed: str) -> EventSnapsho
     stored = json.loads(packed)
     transmitters = tuple(Transmitter(**row) for row in stored["transmitters"])
     interferers = {transmitter.name for transmitter in transmitters if transmitter.interferer}
+    visits = []
+    for row in stored["visits"]:
+        place = store.place(row["place"])
+        if place and row["transmitter"] in interferers and not place.setup.interferer:
+            place = _other_stations_in(place)
+        visits.append(replace(Visit(**row), place=place))
+    statistics = [EventStatistics(**row | {"bounds": tuple(row["bounds"])}) for row in stored["notices"]]
     return EventSnapshot(
         uuid=event_uuid,
         site=PlannedZone(**stored["sites"][0] | {"outline": ()}),
         transmitters=transmitters,
-        visits=tuple(_visit_from(store, row, interferers) for row in stored["visits"]),
-        statistics=tuple(
-            EventStatistics(**row | {"bounds": tuple(row["bounds"])}) for row in stored["notices"]
-        ),
+        visits=tuple(visits),
+        statistics=tuple(statistics),
     )
-
-
-def _visit_row(visit: Visit) -> rows.Row:
-    """A visit's place goes by its UUID, which a merge preserves."""
-    return rows.columns_of(visit) | {"place": visit.place.uuid if visit.place else None}
-
-
-def _visit_from(store: Store, row: rows.Row, interferers: set[str]) -> Visit:
-    place = store.place(row["place"])
-    if place and row["transmitter"] in interferers and not place.setup.interferer:
-        place = _other_stations_in(place)
-    return replace(Visit(**row), place=place)
 
 
 def _other_stations_in(place: Place) -> Place:

@@ -1,6 +1,6 @@
 """The queries of posts. Each goes by an index, so its time does not grow with the database."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
@@ -11,14 +11,12 @@ from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S, LevelHistogram, Perc
 from core.model.times import epoch_s, floor_time, time_after
 from storage import rows
 from storage.readings import SETUPS_CACHED, Store
+from storage.rows import Row
 
 _NO_END = 1 << 62
 _OWN_POSTS = "(SELECT id FROM posts WHERE own)"
 # The plus sign keeps SQLite off the index of channels, which would lead it through every round.
 _OWN_ROUNDS = f"+watch_id IN (SELECT id FROM watches WHERE post_id IN {_OWN_POSTS})"
-_EVENTS = """
-    SELECT events.*, posts.name AS post, grounds NOT NULL AS reportable
-    FROM events CROSS JOIN posts ON posts.id = post_id"""
 
 
 class HistorySpan(NamedTuple):
@@ -60,10 +58,8 @@ def watches(store: Store, watch_id: int | None = None) -> list[WatchedChannel]:
         SELECT watches.*, posts.name AS post FROM watches JOIN posts ON posts.id = post_id
         WHERE watches.id = coalesce(?, watches.id)
         ORDER BY own DESC, active DESC, posts.name, post_id, freq_hz"""
-    return [
-        rows.record(WatchedChannel, row, role=ChannelRole(row["role"]))
-        for row in rows.query(store.db, sql, watch_id)
-    ]
+    stored = rows.query(store.db, sql, watch_id)
+    return [rows.record(WatchedChannel, row, role=ChannelRole(row["role"])) for row in stored]
 
 
 def rounds(store: Store, watch_id: int, limit: int, before_id: int | None = None) -> list[Round]:
@@ -99,14 +95,14 @@ def percentiles(store: Store, watch_id: int, start: str, end: str) -> Percentile
     """The percentiles of a channel's field, over the whole minutes from `start` to `end`."""
     first_minute = floor_time(start, MINUTE_S)
     after_last_minute = floor_time(time_after(end, MINUTE_S - 0.001), MINUTE_S)
-    spans_s = (DAY_S, HOUR_S, MINUTE_S)
-    return _total(_fewest_summaries(store, watch_id, first_minute, after_last_minute, spans_s)).percentiles()
+    summaries = _fewest_summaries(store, watch_id, first_minute, after_last_minute, DAY_S, HOUR_S, MINUTE_S)
+    return _total(summaries).percentiles()
 
 
 def events(store: Store, limit: int, before: str | None = None) -> list[Event]:
     """Events, the latest recorded first. `before` is the UUID of the last one of an earlier answer."""
     older = f"events.id < coalesce((SELECT id FROM events WHERE uuid = ?), {_NO_END})"
-    return _events_where(store, f"{older} ORDER BY events.id DESC LIMIT ?", [before, limit])
+    return _events_where(store, f"{older} ORDER BY events.id DESC LIMIT ?", before, limit)
 
 
 def events_during(store: Store, watch: WatchedChannel, start: str, end: str, limit: int) -> list[Event]:
@@ -114,12 +110,12 @@ def events_during(store: Store, watch: WatchedChannel, start: str, end: str, lim
     clauses = """
         post_id = (SELECT post_id FROM watches WHERE id = ?) AND coalesce(freq_hz = ?, true)
         AND start < ? AND coalesce(end > ?, true) ORDER BY events.id DESC LIMIT ?"""
-    return _events_where(store, clauses, [watch.id, watch.freq_hz, end, start, limit])
+    return _events_where(store, clauses, watch.id, watch.freq_hz, end, start, limit)
 
 
 def active_alarms(store: Store) -> list[Event]:
     """The alarms, of any post, that have not ended."""
-    return _events_where(store, "end IS NULL AND kind != ?", [EventKind.GAP])
+    return _events_where(store, "end IS NULL AND kind != ?", EventKind.GAP)
 
 
 def is_reportable(store: Store, event_uuid: str) -> bool:
@@ -137,42 +133,33 @@ def own_latest_event(store: Store) -> Event | None:
     return latest[0] if latest else None
 
 
-def _events_where(store: Store, clauses: str, values: Sequence[object] = ()) -> list[Event]:
-    return [_event_from(row) for row in rows.query(store.db, f"{_EVENTS} WHERE {clauses}", *values)]
+def _events_where(store: Store, clauses: str, *values: object) -> list[Event]:
+    sql = f"""
+        SELECT events.*, posts.name AS post, grounds NOT NULL AS reportable
+        FROM events CROSS JOIN posts ON posts.id = post_id WHERE {clauses}"""
+    return [_event_from(row) for row in rows.query(store.db, sql, *values)]
 
 
-def summary_from(row: rows.Row) -> Summary:
-    return rows.record(
-        Summary,
-        row,
-        e_tally=LevelHistogram(row["e_tally"]),
-        e_norm_tally=LevelHistogram(row["e_norm_tally"]),
-        peaks=rows.envelope_from("peaks", row),
-    )
-
-
-def _event_from(row: rows.Row) -> Event:
+def _event_from(row: Row) -> Event:
     cause = GapCause(row["cause"]) if row["cause"] else None
     signals = rows.unpack_signals(row["signals"])
     return rows.record(Event, row, kind=EventKind(row["kind"]), cause=cause, signals=signals)
 
 
+def summary_from(row: Row) -> Summary:
+    histograms = {column: LevelHistogram(row[column]) for column in ("e_tally", "e_norm_tally")}
+    return rows.record(Summary, row, **histograms, peaks=rows.envelope_from("peaks", row))
+
+
 def _rounds_where(store: Store, clauses: str, *values: object) -> Iterator[Round]:
     setup = lru_cache(SETUPS_CACHED)(store.setup)
     for row in rows.query(store.db, f"SELECT * FROM places WHERE {clauses}", *values):
-        yield rows.record(
-            Round,
-            row,
-            exceeded=None if row["exceeded"] is None else bool(row["exceeded"]),
-            raw=Retention(row["raw"]),
-            setup=setup(row["setup_id"]),
-            result=rows.place_result_from(row),
-        )
+        exceeded = None if row["exceeded"] is None else bool(row["exceeded"])
+        place = {"setup": setup(row["setup_id"]), "result": rows.place_result_from(row)}
+        yield rows.record(Round, row, exceeded=exceeded, raw=Retention(row["raw"]), **place)
 
 
-def _fewest_summaries(
-    store: Store, watch_id: int, start: str, end: str, spans_s: Sequence[int]
-) -> Iterator[rows.Row]:
+def _fewest_summaries(store: Store, watch_id: int, start: str, end: str, *spans_s: int) -> Iterator[Row]:
     """Cover a time with summaries of the longest span, and what is left at each end with shorter ones."""
     if not spans_s or start >= end:
         return
@@ -180,19 +167,17 @@ def _fewest_summaries(
     inner_start = floor_time(time_after(start, span_s - 1), span_s)
     inner_end = floor_time(end, span_s)
     if inner_start >= inner_end:
-        yield from _fewest_summaries(store, watch_id, start, end, shorter_s)
+        yield from _fewest_summaries(store, watch_id, start, end, *shorter_s)
         return
-    yield from _fewest_summaries(store, watch_id, start, inner_start, shorter_s)
+    yield from _fewest_summaries(store, watch_id, start, inner_start, *shorter_s)
     yield from _summaries(store, watch_id, span_s, inner_start, inner_end)
-    yield from _fewest_summaries(store, watch_id, inner_end, end, shorter_s)
+    yield from _fewest_summaries(store, watch_id, inner_end, end, *shorter_s)
 
 
-def _summaries(store: Store, watch_id: int, span_s: int, start: str, end: str) -> Iterator[rows.Row]:
-    sql = """
-        SELECT * FROM summaries WHERE watch_id = ? AND span_s = ? AND start >= ? AND start < ?
-        ORDER BY start"""
-    return rows.query(store.db, sql, watch_id, span_s, start, end)
+def _summaries(store: Store, watch_id: int, span_s: int, start: str, end: str) -> Iterator[Row]:
+    sql = "SELECT * FROM summaries WHERE watch_id = ? AND span_s = ? AND start >= ? AND start < ?"
+    return rows.query(store.db, f"{sql} ORDER BY start", watch_id, span_s, start, end)
 
 
-def _total(summaries: Iterator[rows.Row]) -> Summary:
+def _total(summaries: Iterator[Row]) -> Summary:
     return Summary.total([summary_from(row) for row in summaries])

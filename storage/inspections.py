@@ -5,14 +5,7 @@ from collections.abc import Callable
 from dataclasses import asdict
 from typing import Any
 
-from core.model.inspection import (
-    Inspection,
-    InspectionPlot,
-    InspectionVerdict,
-    ParameterCheck,
-    Stretch,
-    StretchState,
-)
+from core.model import inspection
 from storage import rows
 from storage.messages import pack_message, unpack_message
 from storage.readings import Store
@@ -21,14 +14,14 @@ _COLUMNS = ("uuid", "time", "kind", "freq_hz", "verdict", "worst_margin_db")
 """The other fields are kept together, as JSON, in the column `findings`."""
 
 
-def add_inspection(store: Store, inspection: Inspection) -> None:
-    rest = asdict(inspection)
+def add_inspection(store: Store, finished: inspection.Inspection) -> None:
+    rest = asdict(finished)
     row = {column: rest.pop(column) for column in _COLUMNS}
-    findings = json.dumps(_convert_texts(rest, pack_message), allow_nan=False)
-    rows.insert(store.db, "inspections", row | {"findings": findings})
+    row["findings"] = json.dumps(_convert_texts(rest, pack_message), allow_nan=False)
+    rows.insert(store.db, "inspections", row)
 
 
-def inspections(store: Store, limit: int, uuid: str | None = None) -> list[Inspection]:
+def inspections(store: Store, limit: int, uuid: str | None = None) -> list[inspection.Inspection]:
     """The stored inspections, newest first, or only the one with this UUID."""
     sql = "SELECT * FROM inspections WHERE uuid = coalesce(?, uuid) ORDER BY id DESC LIMIT ?"
     return [_inspection_from(row) for row in rows.query(store.db, sql, uuid, limit)]
@@ -38,22 +31,20 @@ def holds_inspections(store: Store) -> bool:
     return bool(rows.scalar(store.db, "SELECT 1 FROM inspections LIMIT 1"))
 
 
-def _inspection_from(row: rows.Row) -> Inspection:
+def _inspection_from(row: rows.Row) -> inspection.Inspection:
     stored = _convert_texts(json.loads(row["findings"]), unpack_message)
+    for stretch in stored["stretches"]:
+        stretch["state"] = inspection.StretchState(stretch["state"])
     return rows.record(
-        Inspection,
+        inspection.Inspection,
         row | stored,
-        verdict=InspectionVerdict(row["verdict"]),
-        stretches=tuple(map(_stretch_from, stored["stretches"])),
-        checks=tuple(ParameterCheck(**check) for check in stored["checks"]),
-        plot=InspectionPlot(**stored["plot"]) if stored["plot"] else None,
+        verdict=inspection.InspectionVerdict(row["verdict"]),
+        stretches=tuple(rows.record(inspection.Stretch, stretch) for stretch in stored["stretches"]),
+        checks=tuple(inspection.ParameterCheck(**check) for check in stored["checks"]),
+        plot=inspection.InspectionPlot(**stored["plot"]) if stored["plot"] else None,
         remedies=tuple(stored["remedies"]),
         notes=tuple(stored["notes"]),
     )
-
-
-def _stretch_from(stored: rows.Row) -> Stretch:
-    return rows.record(Stretch, stored, state=StretchState(stored["state"]))
 
 
 def _convert_texts(value: Any, convert: Callable[[str], str]) -> Any:

@@ -1,4 +1,4 @@
-"""Looking after a database that is in use: copying it, checking it, and setting a damaged one aside."""
+"""Looking after a database that is in use: copying, checking and thinning it, or setting it aside."""
 
 import os
 import shutil
@@ -8,10 +8,11 @@ from itertools import count
 from pathlib import Path
 
 from core.model.message import Message
+from core.model.monitoring import Retention
+from storage import rows
 from storage.database import DamagedError, StorageError, open_as_stored, translate_sqlite_errors
 from storage.readings import Store
 
-_SIDE_FILES = ("-wal", "-shm", "-journal")
 _MOST_LOG_BYTES = 16 << 20
 
 
@@ -76,12 +77,11 @@ class IntegrityChecker:
 
     def raise_damage(self) -> None:
         """Raise the damage that the last check found, unless the file has since been replaced."""
-        if not self._damage:
-            return
-        inode, error = self._damage
-        self._damage = None
-        if inode == self._path.stat().st_ino:
-            raise error
+        if self._damage:
+            inode, error = self._damage
+            self._damage = None
+            if inode == self._path.stat().st_ino:
+                raise error
 
     def _run(self) -> None:
         try:
@@ -99,7 +99,7 @@ def set_aside(path: Path) -> Path:
     """Rename a closed database with its log, to a name that is free."""
     names = (path.with_name(f"{path.name}.damaged-{number}") for number in count(1))
     aside = next(name for name in names if not name.exists())
-    for suffix in _SIDE_FILES:
+    for suffix in ("-wal", "-shm", "-journal"):
         with suppress(FileNotFoundError):
             Path(f"{path}{suffix}").rename(f"{aside}{suffix}")
     return path.rename(aside)
@@ -110,3 +110,25 @@ def trim_log(store: Store) -> None:
     with suppress(FileNotFoundError):
         if Path(f"{store.path}-wal").stat().st_size > _MOST_LOG_BYTES:
             store.db.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchall()
+
+
+def used_and_reusable_bytes(store: Store) -> tuple[int, int]:
+    """The bytes of the file that hold data, and those that new rows can take."""
+    page_bytes = rows.scalar(store.db, "PRAGMA page_size")
+    pages = rows.scalar(store.db, "PRAGMA page_count")
+    free_pages = rows.scalar(store.db, "PRAGMA freelist_count")
+    return (pages - free_pages) * page_bytes, free_pages * page_bytes
+
+
+def thin_oldest(store: Store, kind: Retention, rounds: int, spared: int = 0) -> bool:
+    """Delete the readings of so many of the oldest rounds of a kind. The rounds and their summaries stay.
+
+    The newest `spared` rounds are left alone. Returns whether anything was deleted.
+    """
+    sql = "SELECT id FROM places WHERE raw = ? AND id <= (SELECT max(id) FROM places) - ? ORDER BY id LIMIT ?"
+    if place_ids := store.db.execute(sql, [kind, spared, rounds]).fetchall():
+        with store.atomic():
+            for (place_id,) in place_ids:
+                store.db.execute("DELETE FROM readings WHERE place_id = ?", [place_id])
+                rows.update(store.db, "places", {"raw": Retention.THINNED}, id=place_id)
+    return bool(place_ids)

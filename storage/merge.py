@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import NamedTuple
 
 from core.model.message import Message
 from core.model.monitoring import Retention
@@ -13,29 +12,13 @@ from storage.readings import Store
 from storage.rows import Row
 
 _CAMPAIGN_TABLES = ("transmitters", "sites", "visits", "rulings")
-_REFERENCES = {
-    "setup_id": "setups",
-    "zone_id": "zones",
-    "watch_id": "watches",
-    "post_id": "posts",
-    "campaign_id": "campaigns",
+_REFERENCES = {  # the table that each column refers to, and how its rows are known in another database
+    "setup_id": ("setups", ["digest"]),
+    "post_id": ("posts", ["uuid"]),
+    "campaign_id": ("campaigns", ["uuid"]),
+    "watch_id": ("watches", ["post_id", "freq_hz", "width_hz"]),
+    "zone_id": ("zones", ["name", "freq_hz", "mode", "emed_dbuvm", "campaign_id", "transmitter"]),
 }
-_KEYS = {  # the columns by which a row is known in another database
-    "setups": ["digest"],
-    "posts": ["uuid"],
-    "campaigns": ["uuid"],
-    "watches": ["post_id", "freq_hz", "width_hz"],
-    "zones": ["name", "freq_hz", "mode", "emed_dbuvm", "campaign_id", "transmitter"],
-}
-_IDS_CACHED = 1024
-
-
-class _PlaceProgress(NamedTuple):
-    """Orders two copies of a place, of which one may have been made while it was being measured."""
-
-    is_closed: bool
-    readings: int
-    has_fault: bool
 
 
 class Merger:
@@ -48,24 +31,24 @@ class Merger:
         self.added = Counter[str]()
         self.changed_zones = set[int]()
         self._source, self._target = source, target
-        self._target_id = lru_cache(_IDS_CACHED)(self._find_or_copy)
+        self._target_id = lru_cache(maxsize=1024)(self._find_or_copy)
         columns = next(rows.query(source.db, "SELECT * FROM readings LIMIT 1"), {})
         self._reading_columns = list(_without(columns, "place_id"))
 
     def run(self) -> None:
-        for watch in self._rows("watches"):
-            self._target_id("watches", watch["id"])
+        for watch in _rows(self._source, "watches"):
+            self._target_id("watch_id", watch["id"])
         unfinished = "SELECT place_id FROM visits WHERE NOT finished AND place_id NOT NULL"
-        for place in self._rows("places", f"id NOT IN ({unfinished})"):
+        for place in _rows(self._source, "places", f"id NOT IN ({unfinished})"):
             self._copy_place(place)
-        for campaign in self._rows("campaigns"):
+        for campaign in _rows(self._source, "campaigns"):
             self._copy_campaign(campaign["id"], campaign["name"])
-        for summary in self._rows("summaries"):
+        for summary in _rows(self._source, "summaries"):
             # Both are one post's own record, so the fuller is the later.
             self._copy("summaries", summary, ["watch_id", "span_s", "start"], "excluded.readings > readings")
-        for inspection in self._rows("inspections"):
+        for inspection in _rows(self._source, "inspections"):
             self.added["inspections"] += self._copy("inspections", inspection, ["uuid"], "false")
-        for event in self._rows("events"):
+        for event in _rows(self._source, "events"):
             has_ended = "end IS NULL AND excluded.end NOT NULL"
             self.added["events"] += self._copy("events", event, ["uuid"], has_ended)
 
@@ -76,21 +59,19 @@ class Merger:
         return rows.upsert(self._target.db, table, key, row, replace_if)
 
     def _copy_place(self, place: Row) -> None:
-        sql = "SELECT id, raw, fault FROM places WHERE uuid = ?"
-        known = next(rows.query(self._target.db, sql, place["uuid"]), None)
         readings_held = 0
-        if known:
+        if known := next(_rows(self._target, "places", "uuid = ?", place["uuid"]), None):
             if known["raw"] not in (None, Retention.OPEN):
                 return  # a closed round never changes, and its readings may have been thinned on purpose
             progress = _progress(self._target, known)
             if _progress(self._source, place) <= progress:
                 return
-            readings_held = progress.readings
+            _, readings_held, _ = progress
         else:
             self.added["places"] += 1
         self._copy("places", place, ["uuid"])
         self._copy_readings(place, skipped=readings_held)
-        if zone_id := self._target_id("zones", place["zone_id"]):
+        if zone_id := self._target_id("zone_id", place["zone_id"]):
             self.changed_zones.add(zone_id)
 
     def _copy_readings(self, place: Row, skipped: int) -> None:
@@ -106,7 +87,7 @@ class Merger:
 
     def _copy_campaign(self, source_id: int, name: str) -> None:
         """A campaign's rows are only ever added, so one copy must begin with the whole of the other."""
-        target_id = self._target_id("campaigns", source_id)
+        target_id = self._target_id("campaign_id", source_id)
         in_source = _campaign_rows(self._source, source_id)
         in_target = _campaign_rows(self._target, target_id)
         if _begins_with(in_target, in_source):
@@ -123,43 +104,42 @@ class Merger:
 
     def _copy_verdicts(self, campaign_id: int) -> None:
         """An exclusion takes a place out of its zone, and changes the zone's verdict."""
-        for zone in self._rows("zones", "campaign_id = ?", campaign_id):
-            zone_id = self._target_id("zones", zone["id"])
+        for zone in _rows(self._source, "zones", "campaign_id = ?", campaign_id):
+            zone_id = self._target_id("zone_id", zone["id"])
             rows.update(self._target.db, "zones", self._for_target(zone), id=zone_id)
         visited = "id IN (SELECT place_id FROM visits WHERE campaign_id = ?)"
-        for place in self._rows("places", visited, campaign_id):
-            zone_id = self._target_id("zones", place["zone_id"])
+        for place in _rows(self._source, "places", visited, campaign_id):
+            zone_id = self._target_id("zone_id", place["zone_id"])
             rows.update(self._target.db, "places", {"zone_id": zone_id}, uuid=place["uuid"])
 
     def _for_target(self, row: Row) -> Row:
         """A row of the source without its id, and with the target's ids for the rows that it refers to."""
         row = _without(row)
-        for column, table in _REFERENCES.items():
-            if column in row:
-                row[column] = self._target_id(table, row[column])
-        return row
+        return row | {column: self._target_id(column, row[column]) for column in _REFERENCES if column in row}
 
-    def _find_or_copy(self, table: str, source_id: int | None) -> int | None:
+    def _find_or_copy(self, reference: str, source_id: int | None) -> int | None:
         """The target's id for a row of the source, which is copied if the target lacks it."""
         if source_id is None:
             return None
-        row = self._for_target(next(self._rows(table, "id = ?", source_id)))
+        table, key_columns = _REFERENCES[reference]
+        row = self._for_target(next(_rows(self._source, table, "id = ?", source_id)))
         if table == "posts":
             row["own"] = False
-        key = {column: row[column] for column in _KEYS[table]}
+        key = {column: row[column] for column in key_columns}
         return rows.find_or_insert(self._target.db, table, key, row)
 
-    def _place_id(self, uuid: str | None) -> int | None:
-        place_id: int | None = rows.scalar(self._target.db, "SELECT id FROM places WHERE uuid = ?", uuid)
-        return place_id
-
-    def _rows(self, table: str, where: str = "true", *values: object) -> Iterator[Row]:
-        return rows.query(self._source.db, f"SELECT * FROM {table} WHERE {where} ORDER BY id", *values)
+    def _place_id(self, uuid: str | None) -> object:
+        return rows.scalar(self._target.db, "SELECT id FROM places WHERE uuid = ?", uuid)
 
 
-def _progress(store: Store, place: Row) -> _PlaceProgress:
+def _rows(store: Store, table: str, where: str = "true", *values: object) -> Iterator[Row]:
+    return rows.query(store.db, f"SELECT * FROM {table} WHERE {where} ORDER BY id", *values)
+
+
+def _progress(store: Store, place: Row) -> tuple[bool, int, bool]:
+    """Orders two copies of a place, of which one may have been made while it was being measured."""
     readings = rows.scalar(store.db, "SELECT count(*) FROM readings WHERE place_id = ?", place["id"])
-    return _PlaceProgress(place["raw"] != Retention.OPEN, readings, place["fault"] is not None)
+    return place["raw"] != Retention.OPEN, readings, place["fault"] is not None
 
 
 def _campaign_rows(store: Store, campaign_id: int | None) -> dict[str, list[Row]]:
@@ -169,10 +149,7 @@ def _campaign_rows(store: Store, campaign_id: int | None) -> dict[str, list[Row]
         FROM visits WHERE finished)"""
     by_table = {}
     for table in _CAMPAIGN_TABLES:
-        source = finished_visits if table == "visits" else table
-        stored = rows.query(
-            store.db, f"SELECT * FROM {source} WHERE campaign_id = ? ORDER BY id", campaign_id
-        )
+        stored = _rows(store, finished_visits if table == "visits" else table, "campaign_id = ?", campaign_id)
         by_table[table] = [_without(row, "campaign_id", "place_id") for row in stored]
     return by_table
 

@@ -9,8 +9,6 @@ from typing import Any
 
 from core.model.message import Message, Value
 
-_START = '{"code":'
-
 
 def pack_message(text: str) -> str:
     """The stored form of a message. Other text, such as a user's, is stored as it is.
@@ -25,7 +23,7 @@ def pack_message(text: str) -> str:
 
 def unpack_message(stored: str) -> str:
     """The message that was stored. Other text stays as it is, and so does a code that cannot be worded."""
-    return _parse(stored) if stored.startswith(_START) else stored
+    return _parse(stored) if stored.startswith('{"code":') else stored
 
 
 @lru_cache(maxsize=256)  # a post stores the same few reasons over and over

@@ -49,9 +49,7 @@ class MonitoringStore:
         """Add some of a minute's readings to the summaries of that minute, its hour and its day."""
         for span_s in SPANS_S:
             key = {"watch_id": watch_id, "span_s": span_s, "start": floor_time(minute, span_s)}
-            stored = rows.query(
-                self._db, f"SELECT * FROM summaries WHERE {rows.matching(key)}", *key.values()
-            )
+            stored = rows.select(self._db, "summaries", **key)
             total = Summary.total([summary, *map(summary_from, stored)])
             rows.upsert(self._db, "summaries", key, _summary_row(total))
 

@@ -8,9 +8,6 @@ from sqlite_utils import Database
 
 from storage.schema import migrations
 
-Schema = dict[str, dict[str, str]]
-"""Each table's columns, with their defaults as SQL."""
-
 _COLUMNS = """
     SELECT tables.name, columns.name, coalesce(columns.dflt_value, 'NULL')
     FROM main.sqlite_master AS tables, pragma_table_info(tables.name) AS columns
@@ -37,14 +34,15 @@ def show_as_current(db: Database) -> None:
 
 
 @cache
-def _current_schema() -> Schema:
+def _current_schema() -> dict[str, dict[str, str]]:
     with closing(Database(memory=True, execute_plugins=False)) as db:
         migrations.apply(db)
         return _schema_of(db)
 
 
-def _schema_of(db: Database) -> Schema:
-    schema: Schema = defaultdict(dict)
+def _schema_of(db: Database) -> dict[str, dict[str, str]]:
+    """Each table's columns, with their defaults as SQL."""
+    schema = defaultdict[str, dict[str, str]](dict)
     for table, column, default in db.execute(_COLUMNS):
         if not table.startswith("sqlite_"):  # SQLite's own
             schema[table][column] = default

@@ -14,7 +14,7 @@ from sqlite_utils import Database
 from core.model.flags import Flag
 from core.model.monitoring import Retention
 from core.model.reading import Envelope, Reading
-from core.model.results import Place, PlaceResult, Zone, ZoneResult
+from core.model.results import Place, PlaceResult, Served, Zone, ZoneResult
 from core.model.setup import Setup
 from storage import rows
 
@@ -94,8 +94,7 @@ class Store:
         return next(select_places(self, "ORDER BY places.id DESC LIMIT 1"), None)
 
     def results_in(self, zone_id: int) -> list[PlaceResult]:
-        places = rows.query(self.db, "SELECT * FROM places WHERE zone_id = ?", zone_id)
-        return [rows.place_result_from(row) for row in places]
+        return [rows.place_result_from(row) for row in rows.select(self.db, "places", zone_id=zone_id)]
 
     def readings(self, place_id: int, last: int = -1) -> list[Reading]:
         """A place's readings in order: all, or only the `last` so many."""
@@ -120,12 +119,10 @@ class Store:
         counts = dict(self.db.execute(sql, [place_id]).fetchall())
         return {flag: counts[flag] for flag in Flag if flag in counts}
 
-    def zones(self) -> Iterator[Zone]:
-        return map(rows.zone_from, rows.query(self.db, "SELECT * FROM zones ORDER BY id"))
-
-    def zone(self, zone_id: int) -> Zone:
-        (row,) = rows.query(self.db, "SELECT * FROM zones WHERE id = ?", zone_id)
-        return rows.zone_from(row)
+    def zones(self, **key: object) -> Iterator[Zone]:
+        """Every zone, or the one with this `id`."""
+        for row in rows.select(self.db, "zones", **key):
+            yield rows.record(Zone, row, result=rows.record(ZoneResult, row, verdict=Served(row["verdict"])))
 
     def holds(self, *, demo: bool) -> bool:
         """Whether there is any demo data, or any real data."""
@@ -135,7 +132,7 @@ class Store:
         return bool(rows.scalar(self.db, "SELECT 1 FROM posts LIMIT 1"))
 
     def setup(self, setup_id: int) -> Setup:
-        (row,) = rows.query(self.db, "SELECT * FROM setups WHERE id = ?", setup_id)
+        (row,) = rows.select(self.db, "setups", id=setup_id)
         return rows.record(Setup, row)
 
     def _setup_id(self, setup: Setup) -> int:

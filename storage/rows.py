@@ -15,7 +15,7 @@ from sqlite_utils import Database
 from core.model.flags import Flag
 from core.model.message import Message
 from core.model.reading import Envelope, Reading
-from core.model.results import Coverage, PlaceResult, Served, Zone, ZoneResult
+from core.model.results import Coverage, PlaceResult
 from core.model.signal import Signals, signal_from_json
 from storage.messages import pack_message, unpack_message
 
@@ -97,10 +97,6 @@ def place_result_from(row: Row) -> PlaceResult:
     return record(PlaceResult, row, verdict=Coverage(row["verdict"]), signals=unpack_signals(row["signals"]))
 
 
-def zone_from(row: Row) -> Zone:
-    return record(Zone, row, result=record(ZoneResult, row, verdict=Served(row["verdict"])))
-
-
 def pack_signals(signals: Signals | None) -> str | None:
     """Signals as JSON. What is not known is left out, since a post stores them every minute."""
     if signals is None:
@@ -124,6 +120,10 @@ def query(db: Database, sql: str, *values: object) -> Iterator[Row]:
     return (dict(zip(columns, row, strict=True)) for row in cursor)
 
 
+def select(db: Database, table: str, **key: object) -> Iterator[Row]:
+    return query(db, f"SELECT * FROM {table} WHERE {_matching(key)} ORDER BY id", *key.values())
+
+
 def scalar(db: Database, sql: str, *values: object) -> Any:
     """The first column of a query's first row, or None if it has no rows."""
     row = db.conn.execute(sql, values).fetchone()
@@ -137,7 +137,7 @@ def insert(db: Database, table: str, row: Row) -> int:
 
 def update(db: Database, table: str, row: Row, **key: object) -> None:
     changes = ", ".join(f"{column} = ?" for column in row)
-    db.execute(f"UPDATE {table} SET {changes} WHERE {matching(key)}", [*packed(row).values(), *key.values()])
+    db.execute(f"UPDATE {table} SET {changes} WHERE {_matching(key)}", [*packed(row).values(), *key.values()])
 
 
 def upsert(db: Database, table: str, key: Row, row: Row, condition: str = "true") -> int:
@@ -150,7 +150,7 @@ def upsert(db: Database, table: str, key: Row, row: Row, condition: str = "true"
 
 def find_or_insert(db: Database, table: str, key: Row, rest: Row) -> int:
     """The id of the row with this key. If there is none, it is added with the rest of its columns."""
-    row_id: int | None = scalar(db, f"SELECT id FROM {table} WHERE {matching(key)}", *key.values())
+    row_id: int | None = scalar(db, f"SELECT id FROM {table} WHERE {_matching(key)}", *key.values())
     return insert(db, table, key | rest) if row_id is None else row_id
 
 
@@ -158,5 +158,5 @@ def insert_sql(table: str, columns: Sequence[str]) -> str:
     return f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
 
 
-def matching(key: Row) -> str:
-    return " AND ".join(f"{column} IS ?" for column in key)
+def _matching(key: Row) -> str:
+    return " AND ".join(f"{column} IS ?" for column in key) or "true"

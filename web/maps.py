@@ -8,7 +8,7 @@ from math import radians
 
 from geographiclib.geodesic import Geodesic
 
-from core.model.campaign_results import ZoneAssessment, counted_visits, zone_verdict
+from core.model.campaign_results import ZoneAssessment, zone_verdict
 from core.model.position import Point
 from core.model.transmitter import Transmitter
 from core.text.language import Language
@@ -29,7 +29,7 @@ _LONGEST_LABEL = 26
 _MOST_BEARINGS_LABELLED = 12
 _ZONE_SIDE_M = 100
 _NEAR_SPREADS = 6
-"""A transmitter is framed with the zones if it is no further off than so many times their spread."""
+"""A transmitter beyond so many times the zones' spread is not framed, as it would shrink them to a dot."""
 
 
 @dataclass(frozen=True)
@@ -90,10 +90,8 @@ class Map:
     def toward(self, start: complex, end: complex) -> complex:
         """The point as far along a line as the frame allows."""
         shares = [1.0]
-        for first, last, side in (
-            (start.real, end.real, self.size.real),
-            (start.imag, end.imag, self.size.imag),
-        ):
+        axes = (start.real, end.real, self.size.real), (start.imag, end.imag, self.size.imag)
+        for first, last, side in axes:
             inside = min(max(last, _EDGE), side - _EDGE)
             if inside != last:
                 shares.append((inside - first) / (last - first))
@@ -116,12 +114,18 @@ def overview(zones: Sequence[ZoneAssessment], words: Language) -> Map | None:
     placed = [(zone, zone.site.point) for zone in zones if zone.site.point]
     if not placed:
         return None
-    masts = _measured_masts(zones)
-    drawing = _frame_zones([point for _, point in placed], masts.values())
+    transmitters = [series.transmitter for zone in zones for series in zone.measured]
+    masts = {transmitter: transmitter.point for transmitter in transmitters if transmitter.point}
+    centres = [point for _, point in placed]
+    reach_m = _NEAR_SPREADS * max(abs(_offset_m(centres[0], centre)) for centre in centres)
+    near = [mast for mast in masts.values() if not reach_m or abs(_offset_m(centres[0], mast)) < reach_m]
+    drawing = _frame(_OVERVIEW_SIZE, centres + near, least_m=1000)
     bearings = []
     for zone, point in placed:
         start = drawing.at(point)
-        _mark_zone(drawing, zone, start)
+        verdicts = [str(wanted.result.verdict) for wanted in zone.measured_wanted] or ["unmeasured"]
+        for index, verdict in enumerate(verdicts):  # a square for each service, side by side
+            drawing.mark(start + _ZONE_MARK_WIDTH * (index - (len(verdicts) - 1) / 2), f"zone {verdict}")
         for series in zone.measured:
             if mast := masts.get(series.transmitter):
                 end = drawing.ray(start, mast, series.transmitter.role)
@@ -163,33 +167,16 @@ def plan(zone: ZoneAssessment, words: Language) -> Map | None:
     return drawing
 
 
-def _measured_masts(zones: Sequence[ZoneAssessment]) -> dict[Transmitter, Point]:
-    masts = {}
-    for zone in zones:
-        for series in zone.measured:
-            if point := series.transmitter.point:
-                masts[series.transmitter] = point
-    return masts
-
-
 def _places_by_label(zone: ZoneAssessment) -> dict[str, tuple[Point, str]]:
     """Each place's position, with the verdict of the first service that was counted there."""
-    entries = list(chain.from_iterable(series.entries for series in zone.measured))
     places: dict[str, tuple[Point, str]] = {}
-    for visit in (entry.visit for entry in counted_visits(entries)):
+    for visit in chain.from_iterable(series.counted_visits for series in zone.measured):
         if visit.point and visit.place:
             places.setdefault(visit.label, (visit.point, visit.place.result.verdict))
-    for visit in (entry.visit for entry in entries):
-        if visit.point:
-            places.setdefault(visit.label, (visit.point, "unmeasured"))
+    for checked in chain.from_iterable(series.entries for series in zone.measured):
+        if point := checked.visit.point:
+            places.setdefault(checked.visit.label, (point, "unmeasured"))
     return places
-
-
-def _mark_zone(drawing: Map, zone: ZoneAssessment, at: complex) -> None:
-    """Draw a square for each service that was measured, side by side."""
-    verdicts = [str(wanted.result.verdict) for wanted in zone.wanted if wanted.entries] or ["unmeasured"]
-    for index, verdict in enumerate(verdicts):
-        drawing.mark(at + _ZONE_MARK_WIDTH * (index - (len(verdicts) - 1) / 2), f"zone {verdict}")
 
 
 def _mark_mast(drawing: Map, transmitter: Transmitter, point: Point, words: Language) -> None:
@@ -202,14 +189,6 @@ def _mark_mast(drawing: Map, transmitter: Transmitter, point: Point, words: Lang
     drawing.label(at, label, "name")
 
 
-def _frame_zones(zones: Sequence[Point], masts: Iterable[Point]) -> Map:
-    """An empty map round the zones, and round those transmitters that would not shrink them to a dot."""
-    spread_m = max(abs(_offset_m(zones[0], point)) for point in zones)
-    if spread_m:
-        masts = [mast for mast in masts if abs(_offset_m(zones[0], mast)) < _NEAR_SPREADS * spread_m]
-    return _frame(_OVERVIEW_SIZE, [*zones, *masts], least_m=1000)
-
-
 def _frame(size: complex, points: Iterable[Point], least_m: float) -> Map:
     """An empty map that holds the points, and is at least so many metres across."""
     origin, *others = points
@@ -217,10 +196,8 @@ def _frame(size: complex, points: Iterable[Point], least_m: float) -> Map:
     easts_m = [offset_m.real for offset_m in offsets_m]
     souths_m = [offset_m.imag for offset_m in offsets_m]
     low_m, high_m = complex(min(easts_m), min(souths_m)), complex(max(easts_m), max(souths_m))
-    units_per_m = min(
-        (size.real - 2 * _MARGIN) / max((high_m - low_m).real, least_m),
-        (size.imag - 2 * _MARGIN) / max((high_m - low_m).imag, least_m),
-    )
+    room, extent_m = size - 2 * _MARGIN * (1 + 1j), high_m - low_m
+    units_per_m = min(room.real / max(extent_m.real, least_m), room.imag / max(extent_m.imag, least_m))
     scale_bar = (complex(70, size.imag - 16), 70 + 16j)
     north_arrow = (complex(size.real - 14, 22), 12 + 22j)
     return Map(size, origin, (low_m + high_m) / 2, units_per_m, _taken=[scale_bar, north_arrow])

@@ -1,6 +1,5 @@
 """The results of a campaign or of an event: the records that pages, reports and exports show."""
 
-from abc import ABC, abstractmethod
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -73,26 +72,31 @@ class Series(Located):
         return self.bearing_deg if self.azimuth_deg is None else self.azimuth_deg
 
     @property
+    def counted_visits(self) -> list[Visit]:
+        return [checked.visit for checked in counted_visits(self.entries)]
+
+    @property
     def setups(self) -> list[Setup]:
-        return list(dict.fromkeys(entry.visit.place.setup for entry in self.entries if entry.visit.place))
+        places = [checked.visit.place for checked in self.entries]
+        return list(dict.fromkeys(place.setup for place in places if place))
 
     @property
     def place_warnings(self) -> list[tuple[MethodWarning, list[str]]]:
         """Each warning on the admitted places, once, with the labels of the places that it holds for."""
         grouped: dict[str, tuple[MethodWarning, list[str]]] = {}
-        for entry in admitted_visits(self.entries):
-            for warning in entry.warnings:
+        for checked in admitted_visits(self.entries):
+            for warning in checked.warnings:
                 _, labels = grouped.setdefault(str(warning), (warning, []))
-                labels.append(entry.visit.label)
+                labels.append(checked.visit.label)
         return list(grouped.values())
 
     @property
     def stations(self) -> list[tuple[Signal, list[str]]]:
         """Each identity that was read at the admitted places, with its median field and their labels."""
         grouped = defaultdict[object, list[tuple[Signal, str]]](list)
-        for entry in admitted_visits(self.entries):
-            for signal in entry.signals:
-                grouped[str(signal), signal.transmitters].append((signal, entry.visit.label))
+        for checked in admitted_visits(self.entries):
+            for signal in checked.signals:
+                grouped[str(signal), signal.transmitters].append((signal, checked.visit.label))
         stations = []
         for pairs in grouped.values():
             fields_dbuvm = [signal.e_dbuvm for signal, _ in pairs if signal.e_dbuvm is not None]
@@ -142,6 +146,10 @@ class WantedSeries(Series):
     """Enorm less the usable field."""
 
 
+AnySeries = WantedSeries | InterfererSeries
+Subject = Campaign | EventSnapshot
+
+
 @dataclass(frozen=True, kw_only=True)
 class ZoneAssessment:
     """A zone, with a series for each of the campaign's transmitters, measured there or not."""
@@ -152,12 +160,16 @@ class ZoneAssessment:
     warnings: tuple[MethodWarning, ...]
 
     @property
-    def series(self) -> tuple[WantedSeries | InterfererSeries, ...]:
+    def series(self) -> tuple[AnySeries, ...]:
         return (*self.wanted, *self.interferers)
 
     @property
-    def measured(self) -> list[WantedSeries | InterfererSeries]:
+    def measured(self) -> list[AnySeries]:
         return [series for series in self.series if series.entries]
+
+    @property
+    def measured_wanted(self) -> list[WantedSeries]:
+        return [series for series in self.wanted if series.entries]
 
     @property
     def interfered(self) -> bool:
@@ -165,20 +177,16 @@ class ZoneAssessment:
         return any(series.entries for series in self.interferers)
 
 
-class AssessedZones(ABC):
-    """The judged zones of a campaign or of an event, which reports and exports are written from."""
+@dataclass(frozen=True)
+class AssessedZones:
+    """A campaign or an event, with its judged zones. Reports and exports are written from it."""
 
+    subject: Subject
     zones: Iterable[ZoneAssessment]
 
     @property
-    @abstractmethod
-    def subject(self) -> Campaign | EventSnapshot:
-        """The rows that were judged."""
-
-    @property
     def name(self) -> str:
-        """Empty unless it is a campaign that has one."""
-        return ""
+        return self.subject.name if isinstance(self.subject, Campaign) else ""
 
     @property
     def setups(self) -> list[Setup]:
@@ -202,54 +210,38 @@ class AssessedZones(ABC):
     def demo(self) -> bool:
         return any(setup.demo for setup in self.setups)
 
-    def entries(self) -> Iterator[tuple[WantedSeries | InterfererSeries, CheckedVisit]]:
+    def entries(self) -> Iterator[tuple[AnySeries, CheckedVisit]]:
         """Every visit, with the series that it belongs to."""
         for zone in self.zones:
             for series in zone.series:
-                for entry in series.entries:
-                    yield series, entry
+                for checked in series.entries:
+                    yield series, checked
 
 
 @dataclass(frozen=True)
 class CampaignResults(AssessedZones):
     """Every zone of a campaign, in the plan's order."""
 
-    campaign: Campaign
+    subject: Campaign
     zones: tuple[ZoneAssessment, ...]
 
     @property
-    def subject(self) -> Campaign:
-        return self.campaign
-
-    @property
-    def name(self) -> str:
-        return self.campaign.name
+    def campaign(self) -> Campaign:
+        return self.subject
 
 
-@dataclass(frozen=True)
-class EventResults(AssessedZones):
-    """An event, judged by the method for a zone. Its one zone is the post's site."""
-
-    event: EventSnapshot
-    zones: tuple[ZoneAssessment]
-
-    @property
-    def subject(self) -> EventSnapshot:
-        return self.event
+def counted_visits(visits: Sequence[CheckedVisit]) -> list[CheckedVisit]:
+    return [visit for visit in visits if visit.status is VisitStatus.COUNTED]
 
 
-def counted_visits(entries: Sequence[CheckedVisit]) -> list[CheckedVisit]:
-    return [entry for entry in entries if entry.status is VisitStatus.COUNTED]
-
-
-def admitted_visits(entries: Sequence[CheckedVisit]) -> list[CheckedVisit]:
+def admitted_visits(visits: Sequence[CheckedVisit]) -> list[CheckedVisit]:
     """The visits that belong to the zone, whether or not they came to a verdict."""
-    return [entry for entry in entries if entry.status not in (VisitStatus.EXCLUDED, VisitStatus.ANOMALOUS)]
+    return [visit for visit in visits if visit.status not in (VisitStatus.EXCLUDED, VisitStatus.ANOMALOUS)]
 
 
 def zone_verdict(zone: ZoneAssessment) -> str:
     """One word for a zone: the verdict that its measured services share."""
-    verdicts = {wanted.result.verdict for wanted in zone.wanted if wanted.entries}
+    verdicts = {wanted.result.verdict for wanted in zone.measured_wanted}
     if not verdicts:
         return "unmeasured"
     return verdicts.pop() if len(verdicts) == 1 else "mixed"

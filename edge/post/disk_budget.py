@@ -4,9 +4,8 @@ import shutil
 from dataclasses import dataclass
 
 from core.model.monitoring import Retention
-from storage.maintenance import evidence_folder
+from storage.maintenance import thin_oldest, used_and_reusable_bytes
 from storage.readings import Store
-from storage.retention import database_size, thin_oldest
 
 RESERVE_BYTES = 200e6
 
@@ -39,29 +38,17 @@ class DiskUsage:
         return self.evidence_bytes < _EVIDENCE_SHARE * self.budget_bytes
 
 
-def evidence_bytes(store: Store) -> int:
-    return sum(path.stat().st_size for path in evidence_folder(store.path).glob("*"))
-
-
 def usage_of(store: Store, budget_bytes: float, evidence_bytes: int) -> DiskUsage:
-    size = database_size(store)
-    return DiskUsage(
-        budget_bytes=budget_bytes,
-        database_bytes=size.used_bytes,
-        reusable_bytes=size.reusable_bytes,
-        evidence_bytes=evidence_bytes,
-        free_bytes=shutil.disk_usage(store.path.absolute().parent).free,
-    )
+    database_bytes, reusable_bytes = used_and_reusable_bytes(store)
+    free_bytes = shutil.disk_usage(store.path.absolute().parent).free
+    return DiskUsage(budget_bytes, database_bytes, reusable_bytes, evidence_bytes, free_bytes)
 
 
 def thin(store: Store, usage: DiskUsage) -> bool:
-    """Delete a few old rounds' readings if room is short, and say whether any were deleted.
-
-    The step is small, so that no new reading has to wait.
-    """
+    """Thin a few old rounds if room is short, and say whether any were. More would hold up new readings."""
     if usage.is_over_budget:
-        return thin_oldest(store, [Retention.PLAIN, Retention.EVENT], _ROUNDS_AT_ONCE, spared=0)
+        return any(thin_oldest(store, kind, _ROUNDS_AT_ONCE) for kind in (Retention.PLAIN, Retention.EVENT))
     # Where others have filled the disk, all that helps is not to grow.
     if usage.free_bytes < RESERVE_BYTES and usage.reusable_bytes < _SPARE_BYTES:
-        return thin_oldest(store, [Retention.PLAIN], _ROUNDS_AT_ONCE, spared=_ROUNDS_IN_A_DAY)
+        return thin_oldest(store, Retention.PLAIN, _ROUNDS_AT_ONCE, spared=_ROUNDS_IN_A_DAY)
     return False

@@ -38,16 +38,10 @@ def at_alarm(
 
     `rounds` gives the UUID of the interferer's latest round, then those of the wanted channels.
     """
-    visits: list[Visit] = []
-    for transmitter, uuid in rounds:
-        if visit := _visit(store, site, transmitter, uuid):
-            visits.append(replace(visit, serial=len(visits) + 1))
-        elif not visits:
-            break
-    if not visits:
+    visits = [_visit(store, site, transmitter, uuid) for transmitter, uuid in rounds]
+    interferer = visits[0] if visits else None
+    if not interferer or not interferer.place:
         return None
-    interferer = visits[0]
-    assert interferer.place
     (last,) = store.readings(interferer.place.id, last=1)
     now = time_after(last.time, last.duration_s)
     statistics = _statistics(store, interferer, event, time_after(now, -DAY_S), now)
@@ -57,7 +51,7 @@ def at_alarm(
         uuid=event.uuid,
         site=PlannedZone(name=site.post, lat=interferer.lat, lon=interferer.lon),
         transmitters=tuple(transmitter for transmitter, _ in rounds),
-        visits=tuple(visits),
+        visits=tuple(replace(visit, serial=serial) for serial, visit in enumerate(filter(None, visits), 1)),
         statistics=(statistics,),
     )
 
@@ -76,25 +70,14 @@ def _visit(store: Store, site: PostSite, transmitter: Transmitter, round_uuid: s
     readings = store.readings(place.id) if place else []
     if not readings:
         return None
-    visit = Visit(
-        serial=0,
-        zone=site.post,
-        label="1",
-        transmitter=transmitter.name,
-        time=readings[0].time,
-        height_m=site.height_m,
-        place=place,
-    )
-    visit = with_median_position(visit, readings)
-    return replace(visit, azimuth_deg=site.azimuth_deg) if _is_aimed_at(transmitter, visit, site) else visit
-
-
-def _is_aimed_at(transmitter: Transmitter, visit: Visit, site: PostSite) -> bool:
-    """Whether the fixed antenna points at the transmitter. If not, its azimuth says nothing of the signal."""
+    visit = Visit(serial=0, zone=site.post, label="1", transmitter=transmitter.name, place=place)
+    visit = with_median_position(replace(visit, time=readings[0].time, height_m=site.height_m), readings)
     if site.azimuth_deg is None or not (visit.point and transmitter.point):
-        return False
+        return visit
     _, bearing_deg = course(visit.point, transmitter.point)
-    return not is_anomalous(turn_deg(bearing_deg, site.azimuth_deg))
+    if is_anomalous(turn_deg(bearing_deg, site.azimuth_deg)):
+        return visit  # the fixed antenna points elsewhere, so its azimuth says nothing of the signal
+    return replace(visit, azimuth_deg=site.azimuth_deg)
 
 
 def _statistics(store: Store, interferer: Visit, event: Event, since: str, until: str) -> EventStatistics:

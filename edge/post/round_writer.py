@@ -126,8 +126,7 @@ class RoundWriter:
         if event := history.own_latest_event(self._store):
             times.append((event.end or event.start, event.time_source))
         latest_round = history.own_latest_round(self._store)
-        readings = self._store.readings(latest_round.id, last=1) if latest_round else []
-        if readings:
+        if latest_round and (readings := self._store.readings(latest_round.id, last=1)):
             (reading,) = readings
             times.append((time_after(reading.time, reading.duration_s), reading.time_source))
         return max(times, default=None)
@@ -135,40 +134,30 @@ class RoundWriter:
     def _place_id(self, open_round: OpenRound, first: Reading) -> int:
         if place := self._store.place(open_round.uuid):
             return place.id
-        return self._store.add_place(
-            open_round.setup,
-            open_round.source,
-            judge_place([], open_round.setup),
-            uuid=open_round.uuid,
-            watch_id=self.monitoring.watch_ids[open_round.setup.freq_hz],
-            time=first.time,
-            limit_dbuvm=open_round.task.limit_dbuvm,
-            raw=Retention.OPEN,
-        )
+        setup, limit_dbuvm = open_round.setup, open_round.task.limit_dbuvm
+        columns = {"uuid": open_round.uuid, "watch_id": self.monitoring.watch_ids[setup.freq_hz]}
+        columns |= {"time": first.time, "limit_dbuvm": limit_dbuvm, "raw": Retention.OPEN}
+        return self._store.add_place(setup, open_round.source, judge_place([], setup), **columns)
 
     def _close(self, closed: Round, checks: SignalChecks) -> None:
         """Judge, summarise and send a round. It is summarised only here, so exactly once."""
-        readings = self._readings_of(closed)
+        if self._current and self._current.place_id == closed.id:
+            readings = self._current.readings
+        else:
+            readings = self._store.readings(closed.id)
         if checks.signals is not None:
             closed = replace(closed, result=judge_place(readings, closed.setup, checks.signals))
             self._store.set_result(closed.id, closed.result)
         if shoulder := checks.shoulder:
             closed = replace(closed, shoulder_db=shoulder.value, shoulder_is_bound=shoulder.at_least)
-        closed = replace(
-            closed, exceeded=round_exceeds_limit(closed.result, closed.setup, closed.limit_dbuvm)
-        )
+        exceeded = round_exceeds_limit(closed.result, closed.setup, closed.limit_dbuvm)
+        closed = replace(closed, exceeded=exceeded)
         self.monitoring.close_round(closed)
-        for minute, summary in minute_summaries(
-            without_other_stations(readings, closed.setup, checks.signals)
-        ):
+        own_readings = without_other_stations(readings, closed.setup, checks.signals)
+        for minute, summary in minute_summaries(own_readings):
             self.monitoring.add_to_summaries(closed.watch_id, minute, summary)
         origin = {"time_source": readings[0].time_source, "post": self._name}
         self._send("rounds", json_value(round_values(closed)) | origin)
-
-    def _readings_of(self, stored: Round) -> list[Reading]:
-        if self._current and self._current.place_id == stored.id:
-            return self._current.readings
-        return self._store.readings(stored.id)
 
     def _send(self, topic: str, payload: dict[str, object]) -> None:
         if self._mqtt:

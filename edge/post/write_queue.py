@@ -11,15 +11,9 @@ from core.model.monitoring import WatchedChannel
 from edge.post import disk_budget
 from edge.post.mqtt_publisher import MqttPublisher
 from edge.post.round_writer import RoundWriter
-from storage.database import (
-    DamagedError,
-    DiskError,
-    StorageError,
-    open_store,
-    sole_writer,
-    translate_sqlite_errors,
-)
-from storage.maintenance import IntegrityChecker, set_aside, trim_log
+from storage import database
+from storage.database import DamagedError, DiskError, StorageError, translate_sqlite_errors
+from storage.maintenance import IntegrityChecker, evidence_folder, set_aside, trim_log
 from storage.monitoring import MonitoringStore
 from storage.readings import Store
 
@@ -130,16 +124,16 @@ class WriteQueue:
 
     def _keep_to_budget(self, store: Store) -> None:
         if self._evidence_bytes is None:
-            self._evidence_bytes = disk_budget.evidence_bytes(store)
+            self._evidence_bytes = sum(path.stat().st_size for path in evidence_folder(self.path).glob("*"))
         self.usage = disk_budget.usage_of(store, self._budget_bytes, self._evidence_bytes)
         was_thinned = disk_budget.thin(store, self.usage)
         self.is_over_budget = self.usage.is_over_budget and not was_thinned
 
     def _open(self, timeout_s: float) -> RoundWriter:
         if not self._is_locked:
-            self._lock.enter_context(sole_writer(self.path))
+            self._lock.enter_context(database.sole_writer(self.path))
             self._is_locked = True
-        store = self._connection.enter_context(open_store(self.path, write=True, busy_timeout_s=timeout_s))
+        store = self._connection.enter_context(database.open_for_writing(self.path, timeout_s))
         with translate_sqlite_errors(self.path), store.atomic():
             monitoring = MonitoringStore(store, self._name, self._watches)
         store.set_busy_timeout(_BUSY_TIMEOUT_S)

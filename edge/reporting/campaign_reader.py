@@ -6,18 +6,16 @@ from datetime import datetime
 
 from core.method.rcc.assessment import assess, assess_zone
 from core.model.campaign import Campaign
-from core.model.campaign_results import AssessedZones, EventResults
+from core.model.campaign_results import AssessedZones, Subject
 from core.model.errors import InputError
-from core.model.event_snapshot import EventSnapshot
 from core.model.message import Message
 from core.model.times import iso_time
 from edge.config.setup import SOFTWARE
 from edge.instrument.timekeeping import system_clock
 from edge.reporting import unplanned
-from storage.campaigns import campaigns, read_campaign
+from storage.campaigns import CampaignStore, campaigns, count_unplanned
 from storage.event_snapshots import read_snapshot
 from storage.readings import Store
-from storage.unplanned import count_unplanned
 from web.reports import Report, write_report
 
 UNPLANNED = "-"
@@ -39,13 +37,13 @@ class CampaignReader:
     def for_campaign(self, name: str) -> "CampaignReader":
         return replace(self, name=name)
 
-    def subject(self, store: Store) -> Campaign | EventSnapshot | None:
+    def subject(self, store: Store) -> Subject | None:
         """The campaign or the event that is picked. None stands for the places of no campaign."""
         if self.name == UNPLANNED:
             return None
         stored = campaigns(store)
         if not self.name and stored:
-            return read_campaign(store, stored[-1])
+            return CampaignStore(store, stored[-1].id).read()
         if self.name is None:
             return None
         named = [campaign for campaign in stored if self.name in (campaign.name, campaign.uuid)]
@@ -53,7 +51,7 @@ class CampaignReader:
             uuids = [campaign.uuid for campaign in named]
             raise InputError(Message("campaign.ambiguous", path=store.path, name=self.name, uuids=uuids))
         if named:
-            return read_campaign(store, named[0])
+            return CampaignStore(store, named[0].id).read()
         if event := read_snapshot(store, self.name):
             return event
         choices = [Message("campaign.choice", name=campaign.name, uuid=campaign.uuid) for campaign in stored]
@@ -67,17 +65,15 @@ class CampaignReader:
             return unplanned.StreamedResults(store)
         return assess_subject(subject or unplanned.from_store(store))
 
-    def report(self, store: Store, kind: str, language: str) -> Report:
-        return self.report_on(store, self.results(store), kind, language)
-
-    def report_on(self, store: Store, results: AssessedZones, kind: str, language: str) -> Report:
+    def report(self, store: Store, kind: str, language: str, results: AssessedZones | None = None) -> Report:
+        results = results or self.results(store)
         issued = iso_time(self.clock())
         return write_report(store, results, kind=kind, language=language, issued=issued, software=SOFTWARE)
 
 
-def assess_subject(subject: Campaign | EventSnapshot) -> AssessedZones:
-    """Judge a campaign, or an event."""
+def assess_subject(subject: Subject) -> AssessedZones:
+    """Judge a campaign, or an event. An event goes by the method for a zone, which is the post's site."""
     if isinstance(subject, Campaign):
         return assess(subject)
     transmitters = list(subject.transmitters_by_name.values())
-    return EventResults(subject, (assess_zone(subject.site, transmitters, subject.visits),))
+    return AssessedZones(subject, (assess_zone(subject.site, transmitters, subject.visits),))

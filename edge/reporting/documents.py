@@ -4,7 +4,6 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 from pathlib import Path
 
-from core.model.campaign_results import AssessedZones
 from core.model.errors import InputError
 from core.model.message import Message
 from core.text.languages import LANGUAGES
@@ -29,12 +28,15 @@ def write_reports(
     if not subject.visits:
         raise InputError(Message("report.no_places", path=store.path))
     results = assess_subject(subject)
-    kinds = [kind] if kind else _kinds_for(results)
-    languages = [language] if language else LANGUAGES
-    reports = {
-        path: reader.report_on(store, results, *kind_and_language)
-        for path, kind_and_language in _report_files(out, kinds, languages).items()
-    }
+    kinds: Sequence[str] = KINDS if any(zone.interfered for zone in results.zones) else [PROTOCOL]
+    choices = list(product([kind] if kind else kinds, [language] if language else LANGUAGES))
+    if out.suffix.lower() == ".pdf":
+        raise InputError(Message("report.no_pdf"))
+    if out.suffix.lower() in (".html", ".htm"):
+        files = {out: choices[0]}
+    else:
+        files = {out / f"{kind}-{language}.html": (kind, language) for kind, language in choices}
+    reports = {path: reader.report(store, *choice, results) for path, choice in files.items()}
     for path, report in reports.items():
         save(path, [report.html])
     return reports
@@ -51,16 +53,3 @@ def format_of(path: Path) -> str:
         if path.suffix.lower() == export_format.suffix:
             return name
     raise InputError(Message("export.unknown_format", path=path))
-
-
-def _kinds_for(results: AssessedZones) -> Sequence[str]:
-    return KINDS if any(zone.interfered for zone in results.zones) else [PROTOCOL]
-
-
-def _report_files(out: Path, kinds: Sequence[str], languages: Sequence[str]) -> dict[Path, tuple[str, str]]:
-    """Each file to write, with its kind and language."""
-    if out.suffix.lower() in (".html", ".htm"):
-        return {out: (kinds[0], languages[0])}
-    if out.suffix.lower() == ".pdf":
-        raise InputError(Message("report.no_pdf"))
-    return {out / f"{kind}-{language}.html": (kind, language) for kind, language in product(kinds, languages)}

@@ -13,19 +13,15 @@ def save(path: Path, chunks: Iterable[str]) -> None:
     """Write a file whole or not at all, and never over a database."""
     draft = path.with_name(f".{path.name}.part")
     try:
-        if path.exists():
-            _check_replaceable(path)
+        if path.is_file():
+            with path.open("rb") as existing:
+                if existing.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER:
+                    raise InputError(Message("export.is_a_database", path=path))
+        elif path.exists():
+            raise InputError(Message("export.not_a_file", path=path))
         path.parent.mkdir(parents=True, exist_ok=True)
         with draft.open("w", encoding="utf-8", newline="") as file:
             file.writelines(chunks)
         draft.replace(path)
     except OSError as error:
         raise InputError(Message("export.cannot_write", path=path, cause=error.strerror)) from None
-
-
-def _check_replaceable(path: Path) -> None:
-    if not path.is_file():
-        raise InputError(Message("export.not_a_file", path=path))
-    with path.open("rb") as file:
-        if file.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER:
-            raise InputError(Message("export.is_a_database", path=path))

@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
 
 from core.method.estimators.geodesy import box_centre
 from core.method.rcc.assessment import assess_zone
@@ -18,7 +17,6 @@ from core.model.channel import Channel
 from core.model.errors import InputError
 from core.model.flags import Flag
 from core.model.message import Message
-from core.model.position import Point
 from core.model.reading import Reading
 from core.model.results import Place
 from core.model.setup import Setup
@@ -27,22 +25,16 @@ from edge.config.chain import Chain
 from edge.config.service import Service
 from edge.config.setup import as_interferer, make_setup
 from edge.importers.places import StatedPlace
+from storage import campaigns
 from storage.readings import Store
-from storage.unplanned import UnplannedPlace, unplanned_places, unplanned_places_by_zone, unplanned_setups
-
-_NO_CORRECTIONS = Chain(full_scale_dbuv=0, antenna_factor_db=0)
 
 
 class StreamedResults(AssessedZones):
     """The results of more unplanned places than should be held at once. It serves exports, but no report."""
 
     def __init__(self, store: Store) -> None:
-        self._setups = unplanned_setups(store)
-        self.zones = _StoredZones(store, _by_name(map(_transmitter, self._setups)))
-
-    @property
-    def subject(self) -> Campaign:
-        return Campaign()
+        self._setups = campaigns.unplanned_setups(store)
+        super().__init__(Campaign(), _StoredZones(store, _transmitters(self._setups)))
 
     @property
     def setups(self) -> list[Setup]:
@@ -57,16 +49,16 @@ class _StoredZones:
     transmitters: list[Transmitter]
 
     def __iter__(self) -> Iterator[ZoneAssessment]:
-        for places in unplanned_places_by_zone(self.store):
-            visits = [_stored_visit(self.store, place) for place in places]
+        for places in campaigns.unplanned_places_by_zone(self.store):
+            visits = [_stored_visit(self.store, serial, place) for serial, place in places]
             yield assess_zone(_zone_of(visits), self.transmitters, visits)
 
 
 def from_store(store: Store, limit: int | None = None) -> Campaign:
     """The places that `measure` stored, as a campaign: all, or the first so many."""
-    places = list(islice(unplanned_places(store), limit))
-    transmitters = _by_name(_transmitter(place.setup) for _, place in places)
-    return _campaign(transmitters, [_stored_visit(store, place) for place in places])
+    places = list(islice(campaigns.unplanned_places(store), limit))
+    transmitters = _transmitters(place.setup for _, place in places)
+    return _campaign(transmitters, [_stored_visit(store, serial, place) for serial, place in places])
 
 
 def from_table(
@@ -82,8 +74,9 @@ def from_table(
     """
     visits: list[Visit] = []
     transmitters: dict[str, Transmitter] = {}
+    no_corrections = Chain(full_scale_dbuv=0, antenna_factor_db=0)
     setups = {
-        freq_hz: make_setup(replace(channel, freq_hz=freq_hz or channel.freq_hz), service, _NO_CORRECTIONS)
+        freq_hz: make_setup(replace(channel, freq_hz=freq_hz or channel.freq_hz), service, no_corrections)
         for freq_hz in {None, *(place.freq_hz for place in places)}
     }
     for place in places:
@@ -110,18 +103,12 @@ def from_table(
     return _campaign(declared, visits)
 
 
-def _stored_visit(store: Store, unplanned: UnplannedPlace) -> Visit:
-    serial, place = unplanned
+def _stored_visit(store: Store, serial: int, place: Place) -> Visit:
     readings = list(store.each_reading(place.id, envelopes=False))
-    visit = Visit(
-        serial=serial,
-        zone=unplanned.zone,
-        label=str(serial),
-        transmitter=_transmitter(place.setup).name,
-        time=readings[0].time if readings else None,
-        place=place,
-    )
-    return with_median_position(visit, readings)
+    time = readings[0].time if readings else None
+    zone = campaigns.unplanned_zone_name(serial, place)
+    visit = Visit(serial=serial, zone=zone, label=str(serial), transmitter=_transmitter(place.setup).name)
+    return with_median_position(replace(visit, time=time, place=place), readings)
 
 
 def _stated_visit(serial: int, place: StatedPlace, transmitter: Transmitter, setup: Setup) -> Visit:
@@ -134,31 +121,21 @@ def _stated_visit(serial: int, place: StatedPlace, transmitter: Transmitter, set
         flags=(Flag.NO_SIGNAL,) if place.upper_bound else (),
     )
     result = replace(judge_place([with_fields(reading, setup)], setup), complete=True)
-    return Visit(
-        serial=serial,
-        zone=place.zone,
-        label=place.label,
-        transmitter=transmitter.name,
-        **_lat_lon(place.point),
-        azimuth_deg=place.azimuth_deg,
-        alone=place.alone,
-        place=Place(id=serial, source=f"line {place.line}", setup=setup, result=result),
-    )
+    judged = Place(id=serial, source=f"line {place.line}", setup=setup, result=result)
+    visit = Visit(serial=serial, zone=place.zone, label=place.label, transmitter=transmitter.name)
+    lat, lon = place.point or (None, None)
+    return replace(visit, lat=lat, lon=lon, azimuth_deg=place.azimuth_deg, alone=place.alone, place=judged)
 
 
 def _transmitter(setup: Setup) -> Transmitter:
     """The transmitter, as far as a setup knows it. Its name keeps apart places that have different Emeds."""
-    name_parts = [_frequency_name(setup)]
+    name = _frequency_name(setup)
     if setup.mode:
-        name_parts.append(setup.mode)
+        name += f", {setup.mode}"
     if setup.emed_dbuvm is not None:
-        name_parts.append(f"Emed {setup.emed_dbuvm:.2f}")
+        name += f", Emed {setup.emed_dbuvm:.2f}"
     return Transmitter(
-        name=", ".join(name_parts),
-        freq_hz=setup.freq_hz,
-        width_hz=setup.width_hz,
-        channel=setup.channel,
-        mode=setup.mode,
+        name=name, freq_hz=setup.freq_hz, width_hz=setup.width_hz, channel=setup.channel, mode=setup.mode
     )
 
 
@@ -166,9 +143,9 @@ def _frequency_name(setup: Setup) -> str:
     return f"{setup.freq_hz / 1e6:.9g} MHz"
 
 
-def _by_name(transmitters: Iterable[Transmitter]) -> list[Transmitter]:
-    """One transmitter of each name."""
-    return list({transmitter.name: transmitter for transmitter in transmitters}.values())
+def _transmitters(setups: Iterable[Setup]) -> list[Transmitter]:
+    """The setups' transmitters, one of each name."""
+    return list({transmitter.name: transmitter for transmitter in map(_transmitter, setups)}.values())
 
 
 def _campaign(transmitters: Sequence[Transmitter], visits: Sequence[Visit]) -> Campaign:
@@ -182,8 +159,5 @@ def _campaign(transmitters: Sequence[Transmitter], visits: Sequence[Visit]) -> C
 def _zone_of(visits: Sequence[Visit]) -> PlannedZone:
     """The zone that these visits share. It lies in the middle of their positions."""
     points = [visit.point for visit in visits if visit.point]
-    return PlannedZone(name=visits[0].zone, **_lat_lon(box_centre(points) if points else None))
-
-
-def _lat_lon(point: Point | None) -> dict[str, Any]:
-    return point._asdict() if point else {}
+    lat, lon = box_centre(points) if points else (None, None)
+    return PlannedZone(name=visits[0].zone, lat=lat, lon=lon)

@@ -13,10 +13,10 @@ from core.method.rcc.azimuth import true_azimuth_deg
 from core.method.rcc.reading import with_fields
 from core.method.rcc.verdicts import judge_place, judge_zone
 from core.model.campaign import Campaign
+from core.model.campaign_results import Subject
 from core.model.errors import InputError, errors_prefixed_with
-from core.model.event_snapshot import EventSnapshot
 from core.model.message import Message
-from core.model.results import Place, PlaceResult, ZoneResult
+from core.model.results import Place, PlaceResult, Zone, ZoneResult
 from core.model.setup import Setup
 from core.text.languages import LANGUAGES
 from edge.config.chain import Chain
@@ -27,19 +27,14 @@ from edge.importers.text import read_bytes
 from edge.reporting import unplanned
 from edge.reporting.campaign_reader import assess_subject
 from storage import digest
-from storage.campaigns import campaigns, read_campaign
+from storage.campaigns import count_unplanned, whole_campaigns
 from storage.event_snapshots import each_snapshot, read_snapshot
 from storage.readings import Store
-from storage.unplanned import count_unplanned
 from web.reports import KINDS, ReportMetadata, read_metadata, write_report
 
 _SHA256 = re.compile(r"\b[0-9a-f]{64}\b")
 _MAX_REPORT_BYTES = 200 << 20
 _MOST_FAULTS_LISTED = 10_000  # one altered setup can make a fault of every reading
-_TOLERANCE = 1e-6
-
-ZoneKey = tuple[int | None, str, str | None]
-"""A zone's campaign, name and transmitter."""
 
 
 @dataclass
@@ -75,6 +70,7 @@ class _DatabaseCheck:
         self._verification = Verification()
         self._fault_count = 0
         self._zones_with_faults = set[int | None]()
+        self._from_visits: dict[tuple[object, ...], ZoneResult] = {}  # by campaign, zone and transmitter
 
     def run(self) -> Verification:
         setups: dict[Setup, None] = {}  # as an ordered set
@@ -83,7 +79,10 @@ class _DatabaseCheck:
             setups[place.setup] = None
         for setup in setups:
             self._compare(Message("verify.setup", freq_mhz=setup.freq_hz / 1e6), setup, _plan_again(setup))
-        self._check_zones(self._check_campaigns())
+        for campaign in whole_campaigns(self._store):
+            self._check_campaign(campaign)
+        for zone in self._store.zones():
+            self._check_zone(zone)
         if self._fault_count > _MOST_FAULTS_LISTED:
             note = Message("verify.faults_not_listed", listed=_MOST_FAULTS_LISTED, total=self._fault_count)
             self._verification.notes.append(note)
@@ -105,29 +104,24 @@ class _DatabaseCheck:
         self._verification.readings += len(readings)
         self._verification.places += 1
 
-    def _check_campaigns(self) -> dict[ZoneKey, ZoneResult]:
+    def _check_campaign(self, campaign: Campaign) -> None:
         """Check each azimuth, and judge each zone from its visits, whichever places are stored as in it."""
-        results: dict[ZoneKey, ZoneResult] = {}
-        for identity in campaigns(self._store):
-            campaign = read_campaign(self._store, identity)
-            for visit in campaign.visits:
-                azimuth_deg = true_azimuth_deg(visit.compass_deg, visit.declination_deg, visit.lobe_deg)
-                where = Message("verify.visit", label=visit.label, zone=visit.zone)
-                self._compare(where, visit, replace(visit, azimuth_deg=azimuth_deg))
-            for zone in assess(campaign).zones:
-                for wanted in zone.wanted:
-                    results[campaign.id, zone.site.name, wanted.transmitter.name] = wanted.result
-        return results
+        for visit in campaign.visits:
+            azimuth_deg = true_azimuth_deg(visit.compass_deg, visit.declination_deg, visit.lobe_deg)
+            where = Message("verify.visit", label=visit.label, zone=visit.zone)
+            self._compare(where, visit, replace(visit, azimuth_deg=azimuth_deg))
+        for zone in assess(campaign).zones:
+            for wanted in zone.wanted:
+                self._from_visits[campaign.id, zone.site.name, wanted.transmitter.name] = wanted.result
 
-    def _check_zones(self, campaign_results: dict[ZoneKey, ZoneResult]) -> None:
-        for zone in self._store.zones():
-            where = Message("verify.zone", name=zone.name)
-            from_places = judge_zone(self._true_results_in(zone.id))
-            self._compare(where, zone.result, from_places)
-            from_visits = campaign_results.get((zone.campaign_id, zone.name, zone.transmitter), from_places)
-            if from_visits != from_places:
-                self._compare(where, zone.result, from_visits)
-            self._verification.zones += 1
+    def _check_zone(self, zone: Zone) -> None:
+        where = Message("verify.zone", name=zone.name)
+        from_places = judge_zone(self._true_results_in(zone.id))
+        self._compare(where, zone.result, from_places)
+        from_visits = self._from_visits.get((zone.campaign_id, zone.name, zone.transmitter), from_places)
+        if from_visits != from_places:
+            self._compare(where, zone.result, from_visits)
+        self._verification.zones += 1
 
     def _true_results_in(self, zone_id: int) -> list[PlaceResult]:
         """The results of a zone's places. The stored ones serve if they have all been found right."""
@@ -167,14 +161,13 @@ def _plan_again(setup: Setup) -> Setup:
     again = make_setup(setup.tuning, service, Chain())
     if setup.interferer:
         again = as_interferer(again)
-    return replace(
-        setup, cn_gauss_db=again.cn_gauss_db, cn_rayleigh_db=again.cn_rayleigh_db, emed_dbuvm=again.emed_dbuvm
-    )
+    planned = {name: getattr(again, name) for name in ("cn_gauss_db", "cn_rayleigh_db", "emed_dbuvm")}
+    return replace(setup, **planned)
 
 
 def _is_same(stored: object, computed: object) -> bool:
     if isinstance(stored, float) and isinstance(computed, float):
-        return isclose(stored, computed, abs_tol=_TOLERANCE)
+        return isclose(stored, computed, abs_tol=1e-6)
     return stored == computed
 
 
@@ -184,26 +177,32 @@ def _as_text(value: object) -> str:
 
 def _current_hashes(store: Store) -> Iterator[str]:
     """The hash of each campaign as it stands, and of each event at its alarm and at its end."""
-    for identity in campaigns(store):
-        yield digest.sha256(digest.lines_of(store, read_campaign(store, identity)))
+    for campaign in whole_campaigns(store):
+        yield digest.sha256(store, campaign)
     for event in each_snapshot(store):
         for count in range(1, len(event.statistics) + 1):
-            yield digest.sha256(digest.lines_of(store, replace(event, statistics=event.statistics[:count])))
-    yield digest.sha256(digest.unplanned_lines(store))
+            yield digest.sha256(store, replace(event, statistics=event.statistics[:count]))
+    yield digest.sha256(store, None)
 
 
 def _verify_file(store: Store, report: str, verification: Verification) -> None:
-    html, metadata = _read_report(Path(report))
+    path = Path(report)
+    with errors_prefixed_with(path):
+        html = decode_text(read_bytes(path, Message("verify.give_a_report"), _MAX_REPORT_BYTES)).content
+        metadata = read_metadata(html)
+        if not metadata:
+            raise InputError(Message("verify.not_a_report"))
+    uuid = str(metadata.campaign)
     if metadata.campaign is None:
-        as_reported: Campaign | EventSnapshot = unplanned.from_store(store, max(0, metadata.extent.visits))
+        as_reported: Subject = unplanned.from_store(store, max(0, metadata.extent.visits))
         has_grown = count_unplanned(store) > len(as_reported.visits)
-    elif subject := _find_subject(store, str(metadata.campaign)):
+    elif subject := next(whole_campaigns(store, uuid=uuid), None) or read_snapshot(store, uuid):
         as_reported = subject.as_at(metadata.extent)
         has_grown = subject.extent != as_reported.extent
     else:
         verification.faults.append(Message("verify.unknown_campaign", report=report))
         return
-    true_hash = digest.sha256(digest.lines_of(store, as_reported))
+    true_hash = digest.sha256(store, as_reported)
     if metadata.sha256 != true_hash or true_hash not in _SHA256.findall(html):
         verification.faults.append(Message("verify.wrong_hash", report=report))
     elif metadata.software != SOFTWARE:
@@ -214,26 +213,7 @@ def _verify_file(store: Store, report: str, verification: Verification) -> None:
         verification.notes.append(Message("verify.rows_added", report=report))
 
 
-def _read_report(path: Path) -> tuple[str, ReportMetadata]:
-    with errors_prefixed_with(path):
-        content = read_bytes(path, Message("verify.give_a_report"), _MAX_REPORT_BYTES)
-        html = decode_text(content).content
-        metadata = read_metadata(html)
-        if not metadata:
-            raise InputError(Message("verify.not_a_report"))
-    return html, metadata
-
-
-def _find_subject(store: Store, uuid: str) -> Campaign | EventSnapshot | None:
-    for identity in campaigns(store):
-        if identity.uuid == uuid:
-            return read_campaign(store, identity)
-    return read_snapshot(store, uuid)
-
-
-def _first_altered_line(
-    store: Store, subject: Campaign | EventSnapshot, metadata: ReportMetadata, html: str
-) -> int | None:
+def _first_altered_line(store: Store, subject: Subject, metadata: ReportMetadata, html: str) -> int | None:
     """Write the report again, and give the number of the first line in which the given one differs."""
     if metadata.kind not in KINDS or metadata.language not in LANGUAGES:
         return 1

@@ -1,6 +1,6 @@
 """Changing a campaign: each change is committed together with the verdicts that it alters."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from threading import RLock
 
@@ -8,16 +8,7 @@ from core.method.rcc.assessment import assess
 from core.method.rcc.series import with_median_position
 from core.method.rcc.verdicts import is_finished
 from core.model.campaign import Exclusion, PlannedZone, Visit
-from core.model.campaign_results import (
-    CampaignResults,
-    CheckedVisit,
-    InterfererSeries,
-    VisitStatus,
-    WantedSeries,
-    ZoneAssessment,
-    admitted_visits,
-    counted_visits,
-)
+from core.model.campaign_results import AnySeries, CheckedVisit, VisitStatus, ZoneAssessment
 from core.model.errors import InputError
 from core.model.message import Message
 from core.model.reading import Reading
@@ -29,17 +20,15 @@ from storage.campaigns import CampaignStore, campaigns, new_campaign
 from storage.database import translate_sqlite_errors
 from storage.readings import Store
 
-_FIXED_ONCE_MEASURED = ("interferer", "freq_hz", "width_hz", "mode")
-
 
 class CampaignEditor:
-    """A campaign that is open for writing, from any thread. `findings` always matches what is committed."""
+    """A campaign that is open for writing, from any thread. `results` always matches what is committed."""
 
     def __init__(self, store: Store, name: str | None) -> None:
         """Resume the campaign of this name, or the latest, or else begin one."""
         self.lock = RLock()
         self._store = store
-        ids = [campaign.id for campaign in campaigns(store) if campaign.id and name in (None, campaign.name)]
+        ids = [campaign.id for campaign in campaigns(store) if name in (None, campaign.name)]
         self._campaign = CampaignStore(store, ids[-1]) if ids else new_campaign(store, name or "")
         self.results = assess(self._campaign.read())
         self.close_visits()
@@ -56,8 +45,8 @@ class CampaignEditor:
     def plan(self, transmitters: Iterable[Transmitter] = (), sites: Iterable[PlannedZone] = ()) -> None:
         """Add to the plan whatever is new or has been corrected."""
         with self._changing():
-            campaign = self.results.campaign
-            known_transmitters, known_sites = campaign.transmitters_by_name, campaign.sites_by_name
+            known_transmitters = self.results.campaign.transmitters_by_name
+            known_sites = self.results.campaign.sites_by_name
             for transmitter in transmitters:
                 known = known_transmitters.get(transmitter.name)
                 if known != transmitter:
@@ -91,9 +80,7 @@ class CampaignEditor:
     def visit_writer(self, visit: Visit, setup: Setup, source_name: str) -> "VisitWriter":
         """The writer of an unfinished visit's readings. `close_visits` then ends the visit."""
         place = PlaceWriter(self._store, setup, source_name, None)
-        return VisitWriter(
-            place, lambda: self._campaign.add_visit(visit, place.place_id), self._store, self.lock
-        )
+        return VisitWriter(place, visit, self._campaign, self.lock)
 
     def close_visits(self) -> None:
         """Finish whatever was under way, with the readings that it has."""
@@ -108,24 +95,22 @@ class CampaignEditor:
     def add_exclusion(self, exclusion: Exclusion) -> None:
         """Exclude a visit, or withdraw its exclusion."""
         with self._changing():
-            series, entry = self.entry(exclusion.serial)
-            label = entry.visit.label
-            is_excluded = entry.status is VisitStatus.EXCLUDED
+            series, checked = self.entry(exclusion.serial)
+            label = checked.visit.label
+            is_excluded = checked.status is VisitStatus.EXCLUDED
             if is_excluded and not exclusion.counts:
                 raise InputError(Message("campaign.already_excluded", label=label))
             if exclusion.counts and not is_excluded:
                 raise InputError(Message("campaign.not_excluded", label=label))
-            if exclusion.counts and any(
-                other.visit.label == label for other in counted_visits(series.entries)
-            ):
+            if exclusion.counts and any(visit.label == label for visit in series.counted_visits):
                 raise InputError(Message("campaign.repeated", label=label))
             self._campaign.add_exclusion(exclusion)
 
-    def entry(self, serial: int) -> tuple[WantedSeries | InterfererSeries, CheckedVisit]:
+    def entry(self, serial: int) -> tuple[AnySeries, CheckedVisit]:
         """The visit with this serial number, and its series."""
-        for series, entry in self.results.entries():
-            if entry.visit.serial == serial:
-                return series, entry
+        for series, checked in self.results.entries():
+            if checked.visit.serial == serial:
+                return series, checked
         raise InputError(Message("campaign.no_such_visit", serial=serial))
 
     def translate_errors(self) -> AbstractContextManager[None]:
@@ -139,40 +124,33 @@ class CampaignEditor:
             with self._store.atomic():
                 yield
                 results = assess(self._campaign.read())
-                self._store_changed_verdicts(results)
+                before = [series for zone in self.results.zones for series in zone.measured_wanted]
+                for zone in results.zones:
+                    for series in zone.measured_wanted:
+                        if series not in before:
+                            self._campaign.set_verdict(zone.site.name, series)
             self.results = results
-
-    def _store_changed_verdicts(self, results: CampaignResults) -> None:
-        before = list(_measured_services(self.results))
-        for series in _measured_services(results):
-            if series not in before:
-                members = {entry.visit.serial for entry in admitted_visits(series.entries)}
-                self._campaign.set_zone([entry.visit for entry in series.entries], members, series.result)
 
     def _check_correction(self, known: Transmitter | None, new: Transmitter) -> None:
         is_measured = any(visit.transmitter == new.name for visit in self.results.campaign.visits)
-        if is_measured and any(getattr(known, key) != getattr(new, key) for key in _FIXED_ONCE_MEASURED):
+        fixed = ("interferer", "freq_hz", "width_hz", "mode")
+        if is_measured and any(getattr(known, name) != getattr(new, name) for name in fixed):
             raise InputError(Message("campaign.measured_differently", name=new.name))
-
-
-def _measured_services(results: CampaignResults) -> Iterator[WantedSeries]:
-    for zone in results.zones:
-        yield from (series for series in zone.wanted if series.entries)
 
 
 class VisitWriter:
     """Keeps a visit's readings. Like its place, the visit appears with the first of them."""
 
-    def __init__(self, place: PlaceWriter, add_visit: Callable[[], None], store: Store, lock: RLock) -> None:
-        self._place, self._add_visit = place, add_visit
-        self._store, self._lock = store, lock
+    def __init__(self, place: PlaceWriter, visit: Visit, campaign: CampaignStore, lock: RLock) -> None:
+        self._place, self._visit = place, visit
+        self._campaign, self._lock = campaign, lock
 
     def add(self, reading: Reading, result: PlaceResult) -> None:
-        with self._lock, self._store.atomic():
+        with self._lock, self._campaign.store.atomic():
             is_first = self._place.place_id is None
             self._place.add(reading, result)
             if is_first:
-                self._add_visit()
+                self._campaign.add_visit(self._visit, self._place.place_id)
 
     def change_setup(self, setup: Setup) -> None:
         with self._lock:

@@ -36,26 +36,24 @@ def merge(sources: Sequence[Path], target: Path) -> MergeResult:
             for source in source_stores:
                 merging = Message("merge.merging", source=source.path, target=target)
                 with translate_sqlite_errors(merging), source.atomic():
-                    _merge_rows(source, target_store, merged)
-                    _merge_evidence(source.path, target, merged)
+                    _merge_source(source, target_store, merged)
     return merged
 
 
-def _merge_rows(source: Store, target: Store, merged: MergeResult) -> None:
+def _merge_source(source: Store, target: Store, merged: MergeResult) -> None:
     earlier_zones = {zone.id for zone in target.zones()}
     merger = Merger(source, target)
     merger.run()
     merged.added += merger.added
-    for zone in map(target.zone, sorted(merger.changed_zones)):
+    for zone_id in sorted(merger.changed_zones):
+        (zone,) = target.zones(id=zone_id)
         if zone.campaign_id:  # its verdict came with its campaign
             continue
         target.set_zone_result(zone.id, judge_zone(target.results_in(zone.id)))
         if zone.id in earlier_zones:
             merged.notes.append(Message("merge.zone_joined", source=source.path, zone=zone.name))
-
-
-def _merge_evidence(source: Path, target: Path, merged: MergeResult) -> None:
     try:
-        merged.added += Counter(files=copy_evidence(source, target))
+        merged.added += Counter(files=copy_evidence(source.path, target.path))
     except OSError as error:
-        raise InputError(Message("merge.evidence_not_copied", source=source, cause=error.strerror)) from None
+        message = Message("merge.evidence_not_copied", source=source.path, cause=error.strerror)
+        raise InputError(message) from None

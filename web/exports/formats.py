@@ -5,8 +5,8 @@ import io
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 from itertools import groupby
+from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from core.model.campaign_results import AssessedZones, ZoneAssessment, zone_verdict
@@ -16,28 +16,14 @@ from storage import digest
 from storage.readings import Store
 from web.exports.json_values import Values, interference_values, json_value, place_values, wanted_values
 
-_BYTE_ORDER_MARK = "\ufeff"
 _FORMULA_START = re.compile(r"^(?=\s*[-=+@'])|(?<=[;\t\r\n])(?=[\s\"]*[-=+@])")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-_KML_START = """<?xml version="1.0" encoding="UTF-8"?>
-<kml xmlns="http://www.opengis.net/kml/2.2">
-  <Document>
-"""
-_KML_COLOURS = {
-    "served": "ff3c9a1a",
-    "not_served": "ff1c19d7",
-    "other": "ff33d6ff",
-}  # alpha, blue, green, red
-_KML_STYLES = {
-    "served": "served",
-    "covered": "served",
-    "not_served": "not_served",
-    "not_covered": "not_served",
-}
+# Alpha, blue, green, red.
+_KML_COLOURS = {"served": "ff3c9a1a", "not_served": "ff1c19d7", "other": "ff33d6ff"}
+_PLACE_STYLES = {"covered": "served", "not_covered": "not_served"}
 
 
-@dataclass(frozen=True)
-class Format:
+class Format(NamedTuple):
     """A kind of export."""
 
     suffix: str
@@ -45,8 +31,7 @@ class Format:
     write: Callable[[Store, AssessedZones], Iterable[str]]
 
 
-@dataclass(frozen=True)
-class _Feature:
+class _Feature(NamedTuple):
     """A zone, a place or a transmitter on a map."""
 
     kind: str
@@ -58,7 +43,7 @@ class _Feature:
 
 def _places_csv(store: Store, results: AssessedZones) -> Iterator[str]:
     demo = results.demo
-    return _csv(place_values(series, entry) | {"demo": demo} for series, entry in results.entries())
+    return _csv(place_values(series, checked) | {"demo": demo} for series, checked in results.entries())
 
 
 def _readings_csv(store: Store, results: AssessedZones) -> Iterator[str]:
@@ -66,28 +51,24 @@ def _readings_csv(store: Store, results: AssessedZones) -> Iterator[str]:
 
 
 def _reading_rows(store: Store, results: AssessedZones) -> Iterator[Values]:
-    for _, entry in results.entries():
-        visit, place = entry.visit, entry.visit.place
+    for _, checked in results.entries():
+        visit, place = checked.visit, checked.visit.place
         if not place:
             continue
         where = {"zone": visit.zone, "place": visit.label, "transmitter": visit.transmitter}
         for reading in store.each_reading(place.id, envelopes=False):
-            values = where | {"standing": entry.status} | json_value(reading)
+            values = where | {"standing": checked.status} | json_value(reading)
             yield values | {"flags": " ".join(reading.flags), "demo": place.setup.demo}
 
 
 def _csv(rows: Iterable[Values]) -> Iterator[str]:
-    yield _BYTE_ORDER_MARK  # without it, Excel reads Cyrillic in the local code page
+    yield "\N{BYTE ORDER MARK}"  # without it, Excel reads Cyrillic in the local code page
     for number, row in enumerate(rows):
+        lines = io.StringIO()
         if number == 0:
-            yield _csv_line(row.keys())
-        yield _csv_line(map(_csv_cell, json_value(row).values()))
-
-
-def _csv_line(cells: Iterable[str]) -> str:
-    line = io.StringIO()
-    csv.writer(line).writerow(cells)
-    return line.getvalue()
+            csv.writer(lines).writerow(row.keys())
+        csv.writer(lines).writerow(map(_csv_cell, json_value(row).values()))
+        yield lines.getvalue()
 
 
 def _csv_cell(value: object) -> str:
@@ -105,23 +86,21 @@ def _geojson(store: Store, results: AssessedZones) -> Iterator[str]:
     yield '{"type": "FeatureCollection", "features": [\n'
     separator = ""
     for feature in _features(results):
+        geometry: Values | None = None
+        if feature.outline:
+            geometry = {"type": "Polygon", "coordinates": [[(lon, lat) for lat, lon in feature.outline]]}
+        elif feature.point:
+            geometry = {"type": "Point", "coordinates": (feature.point.lon, feature.point.lat)}
         properties = json_value({"kind": feature.kind, "name": feature.name} | feature.values)
-        document = {"type": "Feature", "properties": properties, "geometry": _geojson_geometry(feature)}
+        document = {"type": "Feature", "properties": properties, "geometry": geometry}
         yield separator + json.dumps(document, ensure_ascii=False, allow_nan=False)
         separator = ",\n"
     yield "\n]}\n"
 
 
-def _geojson_geometry(feature: _Feature) -> Values | None:
-    if feature.outline:
-        return {"type": "Polygon", "coordinates": [[(lon, lat) for lat, lon in feature.outline]]}
-    if feature.point:
-        return {"type": "Point", "coordinates": (feature.point.lon, feature.point.lat)}
-    return None
-
-
 def _kml(store: Store, results: AssessedZones) -> Iterator[str]:
-    yield _KML_START
+    yield '<?xml version="1.0" encoding="UTF-8"?>\n'
+    yield '<kml xmlns="http://www.opengis.net/kml/2.2">\n  <Document>\n'
     document = Element("Document")
     _add_text(document, "name", results.name or Message("export.untitled"))
     for name, colour in _KML_COLOURS.items():
@@ -142,9 +121,10 @@ def _placemark(feature: _Feature) -> Element:
     """A feature in KML. It has no description, which viewers would show as HTML."""
     is_counted = feature.values.get("counted", True)
     verdict = feature.values.get("verdict", "") if is_counted else ""
+    style = verdict if verdict in _KML_COLOURS else _PLACE_STYLES.get(verdict, "other")
     placemark = Element("Placemark")
     _add_text(placemark, "name", feature.name)
-    _add_text(placemark, "styleUrl", "#" + _KML_STYLES.get(verdict, "other"))
+    _add_text(placemark, "styleUrl", f"#{style}")
     data = SubElement(placemark, "ExtendedData")
     for name, value in json_value(feature.values).items():
         if value is not None:
@@ -178,9 +158,9 @@ def _features(results: AssessedZones) -> Iterator[_Feature]:
     for zone in results.zones:
         values = {"verdict": zone_verdict(zone), "demo": demo} | _zone_values(zone)
         yield _Feature("zone", zone.site.name, values, zone.site.point, _closed_ring(zone.site.outline))
-    for series, entry in results.entries():
-        name = f"{entry.visit.zone} {entry.visit.label}"
-        yield _Feature("place", name, place_values(series, entry) | {"demo": demo}, entry.visit.point)
+    for series, checked in results.entries():
+        name = f"{checked.visit.zone} {checked.visit.label}"
+        yield _Feature("place", name, place_values(series, checked) | {"demo": demo}, checked.visit.point)
     for transmitter in results.subject.transmitters_by_name.values():
         if transmitter.point:
             values = {"role": transmitter.role, "freq_mhz": transmitter.freq_hz / 1e6}
@@ -190,31 +170,26 @@ def _features(results: AssessedZones) -> Iterator[_Feature]:
 
 def _zone_values(zone: ZoneAssessment) -> Values:
     """A zone's results. GIS attributes are flat, so each measured transmitter's get a numbered prefix."""
-    by_role = {
-        "wanted": [wanted_values(series) for series in zone.wanted if series.entries],
-        "interferer": [interference_values(series) for series in zone.interferers if series.entries],
-    }
+    wanted = map(wanted_values, zone.measured_wanted)
+    interferers = [interference_values(series) for series in zone.interferers if series.entries]
     flat: Values = {}
-    for role, transmitters in by_role.items():
+    for role, transmitters in (("wanted", wanted), ("interferer", interferers)):
         for number, values in enumerate(transmitters, 1):
             flat |= {f"{role}{number}_{name}": value for name, value in values.items()}
     return flat
 
 
 def _closed_ring(outline: tuple[Point, ...]) -> tuple[Point, ...]:
-    """An outline that ends where it starts. One across the antimeridian would be drawn round the world,
-    so it is left out, and the zone's centre stands for it."""
+    """An outline that ends where it starts. Where there is none, the zone's centre stands for it."""
     lons = [point.lon for point in outline]
-    if not outline or max(lons) - min(lons) > 180:
+    if not outline or max(lons) - min(lons) > 180:  # across the antimeridian, it would go round the world
         return ()
     return outline if outline[0] == outline[-1] else (*outline, outline[0])
 
 
 def _hashed_rows(store: Store, results: AssessedZones) -> Iterator[str]:
     """The rows whose SHA-256 a report states."""
-    if results.subject.uuid is None:
-        return digest.unplanned_lines(store)
-    return digest.lines_of(store, results.subject)
+    return digest.lines_of(store, None if results.subject.uuid is None else results.subject)
 
 
 FORMATS = {

@@ -16,8 +16,8 @@ _UNROUNDED_KEYS = ("lat", "lon", "low_mhz", "high_mhz", "worst_mhz")
 _NOT_MEASURED = PlaceResult(verdict=Coverage.UNDECIDED, reason="", complete=False, valid_readings=0)
 
 
-def place_values(series: Series, entry: CheckedVisit) -> Values:
-    visit = entry.visit
+def place_values(series: Series, checked: CheckedVisit) -> Values:
+    visit = checked.visit
     place = visit.place
     transmitter = series.transmitter
     result = place.result if place else _NOT_MEASURED
@@ -34,13 +34,13 @@ def place_values(series: Series, entry: CheckedVisit) -> Values:
         "limit_dbuvm": series.limit_dbuvm if isinstance(series, InterfererSeries) else None,
         "uncertainty_db": place.setup.uncertainty_db if place else None,
         "verdict": None if transmitter.interferer or not place else result.verdict,
-        "counted": entry.status == "counted",
-        "standing": entry.status,
-        "ruling": entry.exclusions[-1].reason if entry.exclusions else None,
+        "counted": checked.status == "counted",
+        "standing": checked.status,
+        "ruling": checked.exclusions[-1].reason if checked.exclusions else None,
         **_fields(visit, "azimuth_deg", "height_m", "on_roof", "alone", "notes"),
-        **_fields(entry, "bearing_deg", "distance_m"),
+        **_fields(checked, "bearing_deg", "distance_m"),
         "on_air": "; ".join(map(str, result.signals or ())) or None,
-        "warnings": " ".join(warning.concern for warning in entry.warnings) or None,
+        "warnings": " ".join(warning.concern for warning in checked.warnings) or None,
     }
 
 

@@ -10,7 +10,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from core.method.rcc.verdicts import PLACES_PER_ZONE
 from core.model.campaign import RowCounts
-from core.model.campaign_results import AssessedZones, EventResults, Series, counted_visits
+from core.model.campaign_results import AssessedZones, Series
+from core.model.event_snapshot import EventSnapshot
 from core.model.inspection import Inspection
 from core.text import inspection_wording
 from core.text.language import Language
@@ -23,8 +24,6 @@ from web.translation import install_language
 
 PROTOCOL = "protocol"
 KINDS = (PROTOCOL, "interference")
-
-_METADATA = re.compile(r'<meta name="dvbfield" content="([^"]*)"')
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,16 +60,14 @@ def write_report(
         software=software,
         campaign=results.subject.uuid,
         extent=results.subject.extent,
-        sha256=digest.sha256(digest.lines_of(store, results.subject)),
+        sha256=digest.sha256(store, results.subject),
     )
-    if kind == PROTOCOL:
-        missing = missing_items.in_protocol(results)
-    else:
-        missing = missing_items.in_interference_report(results)
+    find_missing = missing_items.in_protocol if kind == PROTOCOL else missing_items.in_interference_report
+    missing = find_missing(results)
     template = _environment(language).get_template(f"report/{kind}.html")
     html = template.render(
         results=results,
-        event=results.event if isinstance(results, EventResults) else None,
+        event=results.subject if isinstance(results.subject, EventSnapshot) else None,
         metadata=metadata,
         metadata_json=json.dumps(asdict(metadata)),
         gaps=[item.in_words(Language(language)) for item in missing],
@@ -94,7 +91,7 @@ def compile_templates() -> None:
 
 def read_metadata(html: str) -> ReportMetadata | None:
     """What a report says of itself, or None if the text is no report."""
-    tag = _METADATA.search(html)
+    tag = re.search(r'<meta name="dvbfield" content="([^"]*)"', html)
     if not tag:
         return None
     try:
@@ -108,7 +105,7 @@ def read_metadata(html: str) -> ReportMetadata | None:
 
 def _envelope_chart(store: Store, series: Series) -> charts.Chart | None:
     """A chart of each counted place's median reading, with the zone's median place drawn last."""
-    places = [entry.visit.place for entry in counted_visits(series.entries) if entry.visit.place]
+    places = [visit.place for visit in series.counted_visits if visit.place]
     if not places:
         return None
     places.sort(key=lambda place: abs((place.result.e_dbuvm or 0) - (series.e_dbuvm or 0)), reverse=True)
@@ -120,20 +117,10 @@ def _envelope_chart(store: Store, series: Series) -> charts.Chart | None:
 
 @cache
 def _environment(language: str) -> Environment:
-    environment = Environment(
-        loader=PackageLoader("web"),
-        autoescape=True,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        undefined=StrictUndefined,
-    )
+    environment = Environment(loader=PackageLoader("web"), autoescape=True, undefined=StrictUndefined)
+    environment.trim_blocks = environment.lstrip_blocks = True
     install_language(environment, Language(language))
-    environment.globals.update(
-        maps=maps,
-        charts=charts,
-        inspection_wording=inspection_wording,
-        items=missing_items.ITEMS,
-        affected_services=missing_items.affected_services,
-        places_per_zone=PLACES_PER_ZONE,
-    )
+    environment.globals.update(maps=maps, charts=charts, inspection_wording=inspection_wording)
+    environment.globals.update(items=missing_items.ITEMS, affected_services=missing_items.affected_services)
+    environment.globals.update(places_per_zone=PLACES_PER_ZONE)
     return environment

@@ -1,17 +1,10 @@
 """What a report must hold, and which of that it lacks."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from core.method.rcc.verdicts import PLACES_PER_ZONE
-from core.model.campaign_results import (
-    AssessedZones,
-    InterfererSeries,
-    Series,
-    WantedSeries,
-    ZoneAssessment,
-    counted_visits,
-)
+from core.model.campaign_results import AssessedZones, InterfererSeries, Series, WantedSeries, ZoneAssessment
 from core.model.setup import Setup
 from core.model.warnings import WarningCode
 from core.text.language import Language
@@ -26,17 +19,11 @@ ITEMS = {  # what an interference report must hold (RCC method, section 12)
     7: "Instruments",
 }
 _CHANNEL, _POSITION, _ALTITUDE, _INTERFERING_FIELD, _WANTED_FIELD, _AZIMUTH, _INSTRUMENTS = ITEMS
-OTHER_ITEMS = _OPERATOR, _UNCERTAINTY, _PLACES, _INSIDE, _EMED = (
-    "Operator",
-    "Uncertainty",
-    "Ten valid places",
-    "Places inside the zone",
-    "Emed",
-)
+OTHER_ITEMS = ("Operator", "Uncertainty", "Ten valid places", "Places inside the zone", "Emed")
+_OPERATOR, _UNCERTAINTY, _PLACES, _INSIDE, _EMED = OTHER_ITEMS
 
 
-@dataclass(frozen=True)
-class MissingItem:
+class MissingItem(NamedTuple):
     """A missing item: one of the seven by its number, or another by its name."""
 
     item: int | str
@@ -76,9 +63,7 @@ def in_protocol(results: AssessedZones) -> list[MissingItem]:
 def affected_services(zone: ZoneAssessment, interferer: InterfererSeries) -> list[WantedSeries]:
     """The measured services that an interferer bears on."""
     name = interferer.transmitter.name
-    return [
-        wanted for wanted in zone.wanted if any(nuisance.interferer == name for nuisance in wanted.nuisances)
-    ]
+    return [wanted for wanted in zone.wanted if any(field.interferer == name for field in wanted.nuisances)]
 
 
 def _missing_for_interferer(zone: ZoneAssessment, interferer: InterfererSeries) -> list[int | str]:
@@ -96,7 +81,7 @@ def _missing_for_interferer(zone: ZoneAssessment, interferer: InterfererSeries) 
 
 
 def _missing_for_series(series: Series) -> Iterator[str]:
-    if not all(entry.visit.point for entry in counted_visits(series.entries)):
+    if not all(visit.point for visit in series.counted_visits):
         yield ITEMS[_POSITION]
     if series.counted < PLACES_PER_ZONE:
         yield _PLACES
