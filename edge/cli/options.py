@@ -6,7 +6,6 @@ from typing import Any, TypeVar
 
 import click
 
-from core.model.channel import CHANNEL_NUMBERS
 from core.model.message import Message
 
 BAD_INPUT, NO_HARDWARE = 2, 3
@@ -148,6 +147,8 @@ def read_channels(context: object, parameter: object, text: str | None) -> list[
     """Channel numbers from a list of ranges. A range passes over 13 to 20, which do not exist."""
     if text is None:
         return None
+    from core.model.channel import CHANNEL_NUMBERS  # it brings in numpy, which `--help` need not wait for
+
     numbers: set[int] = set()
     for part in text.split(","):
         match = re.fullmatch(r"\s*(\d{1,2})\s*(?:[-–]\s*(\d{1,2})\s*)?", part)

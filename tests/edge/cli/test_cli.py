@@ -3,6 +3,7 @@ import pty
 import shutil
 import sqlite3
 import subprocess
+import sys
 from contextlib import closing, suppress
 
 import numpy as np
@@ -42,6 +43,12 @@ def test_what_was_not_measured_is_null(rice):
     result = answer("measure", rice)
     assert [result[key] for key in ("u_dbuv", "e_dbuvm", "e_norm_dbuvm", "emed_dbuvm")] == [None] * 4
     assert result["verdict"] == "undecided"
+
+
+def test_help_waits_for_no_slow_library():
+    code = "import sys, edge.cli; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"numpy", "pydantic", "flask", "rich"} & set(modules)
 
 
 def test_emed():
