@@ -10,8 +10,7 @@ from numpy.typing import NDArray
 from core.model.message import Message
 from sdr.errors import SourceInputError
 
-Components = NDArray[Any]
-"""I and Q values in turn, as stored."""
+Components = NDArray[Any]  # I and Q values in turn, as stored
 
 
 @dataclass(frozen=True)

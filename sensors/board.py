@@ -70,9 +70,8 @@ def supply_dips(root: Path = Path("/")) -> int | None:
 def usb_dongles(root: Path = Path("/")) -> list[UsbDongle]:
     dongles = []
     for device in sorted(path.parent for path in (root / "sys/bus/usb/devices").glob("*/idVendor")):
-        vendor, product, bus, number = (
-            (device / name).read_text().strip() for name in ("idVendor", "idProduct", "busnum", "devnum")
-        )
+        names = ("idVendor", "idProduct", "busnum", "devnum")
+        vendor, product, bus, number = ((device / name).read_text().strip() for name in names)
         if product in DONGLE_IDS.get(vendor, ()):
             node = root / f"dev/bus/usb/{int(bus):03}/{int(number):03}"
             drivers = {link.resolve().name for link in device.glob("*:*/driver")} - {"usbfs"}

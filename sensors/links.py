@@ -1,4 +1,4 @@
-"""The two ways to a live NMEA stream: a serial port, and gpsd."""
+"""The two ways to a live NMEA stream: a serial port, and gpsd. Any failure is a `SensorAbsentError`."""
 
 import errno
 import itertools
@@ -8,7 +8,6 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Protocol
 from urllib.parse import urlsplit
 
 import serial
@@ -20,28 +19,7 @@ _POLL_S = 0.2
 _BAUDS = (9600, 4800, 38400, 115200, 57600, 19200)
 _BAUD_TRIAL_S = 2.5
 _GPSD_PORT = 2947
-
-
-class NmeaLink(Protocol):
-    """An open stream. Any failure is a `SensorAbsentError`."""
-
-    def read(self, understood: bool) -> bytes:
-        """What comes within a moment. `understood` says whether the last piece completed a sentence."""
-
-    def close(self) -> None: ...
-
-
-def is_live(source: str) -> bool:
-    """Whether a source is a port or gpsd rather than a log."""
-    return _is_gpsd(source) or source.startswith("/dev/") or Path(source).is_char_device()
-
-
-def open_link(source: str) -> NmeaLink:
-    return _GpsdLink(source) if _is_gpsd(source) else _SerialLink(source)
-
-
-def _is_gpsd(source: str) -> bool:
-    return source.partition(":")[0] == "gpsd"
+_PORT_PROBLEMS = {errno.EACCES: "forbidden", errno.EBUSY: "busy", errno.EAGAIN: "locked"}
 
 
 class _SerialLink:
@@ -55,6 +33,7 @@ class _SerialLink:
             self._port = serial.Serial(path, next(self._bauds), timeout=_POLL_S, exclusive=True)
 
     def read(self, understood: bool) -> bytes:
+        """What comes within a moment. `understood` says whether the last piece completed a sentence."""
         with self._translate_errors():
             if understood:
                 self._trial_start_s = time.monotonic()
@@ -71,16 +50,8 @@ class _SerialLink:
         try:
             yield
         except (OSError, termios.error) as error:  # the second is no OSError
-            raise SensorAbsentError(self._error_message(getattr(error, "errno", None))) from None
-
-    def _error_message(self, error_number: int | None) -> Message:
-        if error_number == errno.EACCES:
-            return Message("gnss.port_forbidden", path=self._path)
-        if error_number == errno.EBUSY:
-            return Message("gnss.port_busy", path=self._path)
-        if error_number == errno.EAGAIN:
-            return Message("gnss.port_locked", path=self._path)
-        return Message("gnss.port_unreadable", path=self._path)
+            problem = _PORT_PROBLEMS.get(getattr(error, "errno", 0), "unreadable")
+            raise SensorAbsentError(Message(f"gnss.port_{problem}", path=self._path)) from None
 
 
 class _GpsdLink:
@@ -112,3 +83,19 @@ class _GpsdLink:
 
     def close(self) -> None:
         self._socket.close()
+
+
+NmeaLink = _SerialLink | _GpsdLink
+
+
+def is_live(source: str) -> bool:
+    """Whether a source is a port or gpsd rather than a log."""
+    return _is_gpsd(source) or source.startswith("/dev/") or Path(source).is_char_device()
+
+
+def open_link(source: str) -> NmeaLink:
+    return _GpsdLink(source) if _is_gpsd(source) else _SerialLink(source)
+
+
+def _is_gpsd(source: str) -> bool:
+    return source.partition(":")[0] == "gpsd"

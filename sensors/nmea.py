@@ -19,15 +19,7 @@ _MAX_SENTENCE_BYTES = 256
 MANUAL = "manual"
 """The quality of a position that was surveyed or typed in, and is held. Only the time is from satellites."""
 
-_GGA_QUALITIES = {
-    "1": "gnss",
-    "2": "dgnss",
-    "3": "gnss",
-    "4": "rtk",
-    "5": "rtk_float",
-    "7": MANUAL,
-    "9": "dgnss",
-}
+_GGA_CODES = {"1": "gnss", "2": "dgnss", "3": "gnss", "4": "rtk", "5": "rtk_float", "7": MANUAL, "9": "dgnss"}
 # The mode letters of RMC, GLL and GNS. GNS has one for each system, and the first listed here counts.
 _MODES = {"M": MANUAL, "R": "rtk", "F": "rtk_float", "D": "dgnss", "P": "gnss", "A": "gnss"}
 _MIN_SATELLITES = 3  # for a position; one is enough for the time at a known position
@@ -39,8 +31,7 @@ class Fix:
     """A position in WGS84 degrees and metres above sea level, at a time from satellites."""
 
     time_of_day: time
-    time: datetime | None = None
-    """None until the receiver has given a date."""
+    time: datetime | None = None  # None until the receiver has given a date
     lat: float
     lon: float
     quality: str
@@ -85,14 +76,10 @@ class _Epoch:
     fix: Fix | None = None
     is_denied: bool = False
     is_manual: bool = False
-    follows_manual: bool = False
-    """gpsd tells each epoch of a timing receiver twice, and the first time as a satellite fix."""
-    needs_satellites: bool = False
-    """The receiver may be coasting, so its word is not enough."""
-    counted: int = 0
-    """Satellites in use, by GGA or GNS."""
-    listed: set[str] = field(default_factory=set)
-    """Satellites in use, by GSA."""
+    follows_manual: bool = False  # gpsd tells a timing receiver's epoch twice, first as a satellite fix
+    needs_satellites: bool = False  # the receiver may be coasting, so its word is not enough
+    counted: int = 0  # satellites in use, by GGA or GNS
+    listed: set[str] = field(default_factory=set)  # satellites in use, by GSA
 
     def report(self) -> Fix | NoFix:
         if self.fix is None:
@@ -137,7 +124,7 @@ class NmeaDecoder:
     def _decode(self, talker: str, kind: str, cells: list[str]) -> Report | None:
         match kind, cells:
             case "GGA", [clock, lat, ns, lon, ew, code, used, hdop, alt, *_]:
-                return self._position(clock, (lat, ns, lon, ew), _GGA_QUALITIES.get(code), (used, hdop, alt))
+                return self._position(clock, (lat, ns, lon, ew), _GGA_CODES.get(code), (used, hdop, alt))
             case "GNS", [clock, lat, ns, lon, ew, modes, used, hdop, alt, *_]:
                 best = next((name for mode, name in _MODES.items() if mode in modes), None)
                 return self._position(clock, (lat, ns, lon, ew), best, (used, hdop, alt))
@@ -146,7 +133,7 @@ class NmeaDecoder:
             case "RMC", [clock, status, lat, ns, lon, ew, _, _, day, _, _, *more]:
                 report = self._position(clock, (lat, ns, lon, ew), _status_quality(status, more))
                 if day and self._epoch.fix:
-                    return self._set_date(clock, _parse_date(day))
+                    return self._set_date(clock, datetime.strptime(day, "%d%m%y").replace(tzinfo=UTC).date())
                 return report
             case "GSA", [_, "2" | "3", *more]:
                 return self._add_satellites(talker, more)
@@ -178,13 +165,10 @@ class NmeaDecoder:
         lon = _parse_degrees(*cells[2:], positive="E", negative="W")
         if not is_position(lat, lon):
             return self._deny_fix(time_of_day)
-        fix = epoch.fix or Fix(
-            time_of_day=time_of_day,
-            time=nearest_moment(time_of_day, self._last_time),
-            lat=lat,
-            lon=lon,
-            quality=quality,
-        )
+        fix = epoch.fix
+        if fix is None:
+            moment = nearest_moment(time_of_day, self._last_time)
+            fix = Fix(time_of_day=time_of_day, time=moment, lat=lat, lon=lon, quality=quality)
         if detail:
             used, hdop, alt_m = (_parse_number(cell) if cell else None for cell in detail)
             fix = replace(fix, quality=quality, hdop=hdop, alt_m=alt_m)
@@ -254,7 +238,3 @@ def _parse_degrees(cell: str, side: str, *, positive: str, negative: str) -> flo
 
 def _parse_time(clock: str) -> time:
     return time.fromisoformat(clock).replace(tzinfo=UTC)
-
-
-def _parse_date(cell: str) -> date:
-    return datetime.strptime(cell, "%d%m%y").replace(tzinfo=UTC).date()

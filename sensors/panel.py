@@ -19,10 +19,11 @@ LONG_PRESS_S = 2.0
 _BOUNCE_S = 0.03
 _BLINK_S = 0.25
 
+_Action = Callable[[], None]
+_Pins = Mapping[str, int]
+
 
 class LedState(Enum):
-    """What an LED does."""
-
     OFF = auto()
     ON = auto()
     BLINK = auto()
@@ -31,13 +32,7 @@ class LedState(Enum):
 class Panel:
     """The open button and LEDs. `pins` gives the GPIO number of the `button`, and of each LED by name."""
 
-    def __init__(
-        self,
-        chip: int | None,
-        pins: Mapping[str, int],
-        on_press: Callable[[], None],
-        on_hold: Callable[[], None],
-    ) -> None:
+    def __init__(self, chip: int | None, pins: _Pins, on_press: _Action, on_hold: _Action) -> None:
         self._on_press, self._on_hold = on_press, on_hold
         self._is_short_press = False
         self._shown: dict[str, LedState] = {}
@@ -48,25 +43,24 @@ class Panel:
                 for name, pin in pins.items()
                 if name != "button"
             }
-            button = gpiozero.Button(
-                pins["button"], bounce_time=_BOUNCE_S, hold_time=LONG_PRESS_S, pin_factory=factory
-            )
+            pin = pins["button"]
+            button = gpiozero.Button(pin, bounce_time=_BOUNCE_S, hold_time=LONG_PRESS_S, pin_factory=factory)
             stack.enter_context(button)
             button.when_pressed = self._pressed
             button.when_held = self._held
             button.when_released = self._released
             self.close = stack.pop_all().close
 
-    def show(self, lamps: Mapping[str, LedState]) -> None:
+    def show(self, states: Mapping[str, LedState]) -> None:
         """Set the LEDs whose state has changed."""
-        for name, lamp in lamps.items() - self._shown.items():
-            if lamp is LedState.BLINK:
+        for name, state in states.items() - self._shown.items():
+            if state is LedState.BLINK:
                 self._leds[name].blink(_BLINK_S, _BLINK_S)
-            elif lamp is LedState.ON:
+            elif state is LedState.ON:
                 self._leds[name].on()
             else:
                 self._leds[name].off()
-        self._shown |= lamps
+        self._shown |= states
 
     def _pressed(self) -> None:
         self._is_short_press = True
@@ -80,9 +74,7 @@ class Panel:
             self._on_press()
 
 
-def open_panel(
-    pins: Mapping[str, int], on_press: Callable[[], None], on_hold: Callable[[], None]
-) -> Panel | None:
+def open_panel(pins: _Pins, on_press: _Action, on_hold: _Action) -> Panel | None:
     """Open the panel, or give None on a machine with no header. On a Pi, whatever goes wrong is raised."""
     if _is_factory_chosen():
         return Panel(None, pins, on_press, on_hold)
@@ -94,12 +86,11 @@ def open_panel(
 class PanelProbe:
     """What can be learnt of a panel without driving its pins."""
 
-    holders: Mapping[int, str]
-    """Who holds each pin that is in use. If any is, nothing else is tried."""
+    holders: Mapping[int, str]  # who holds each pin that is in use; if any is, nothing else is tried
     is_pressed: bool = False
 
 
-def probe_panel(pins: Mapping[str, int]) -> PanelProbe | None:
+def probe_panel(pins: _Pins) -> PanelProbe | None:
     """Try the pins as inputs only, since on a post something else may be wired there. None if no header."""
     chip = None
     if not _is_factory_chosen():

@@ -15,6 +15,7 @@ _MAX_BYTES = 256
 _MIN_C, _MAX_C = -55.0, 125.0  # a DS18B20's range
 _POWER_ON_MILLIDEGREES = 85_000  # what a DS18B20 holds until it has measured
 _MILLIDEGREES_NEAR_ZERO = (0, 62, 63, 125)  # the only values so near 0 °C that it can give
+_LOOK_LIKE_DEGREES = set(range(int(_MAX_C) + 1)).difference(_MILLIDEGREES_NEAR_ZERO)
 
 
 def find_thermometers(devices: Path = _ONE_WIRE_DEVICES) -> list[Path]:
@@ -36,16 +37,12 @@ def read_celsius(path: Path) -> float:
         text = w1_slave[2] if w1_slave[1] == "YES" else ""
     if text in ("", str(_POWER_ON_MILLIDEGREES)):
         raise SensorAbsentError(Message("thermometer.no_temperature", path=path))
-    if not re.fullmatch(r"[-+]?[0-9]+", text) or _looks_like_degrees(int(text)):
+    if not re.fullmatch(r"[-+]?[0-9]+", text) or abs(int(text)) in _LOOK_LIKE_DEGREES:
         raise SensorInputError(Message("thermometer.not_millidegrees", path=path, text=text[:20]))
     celsius = int(text) / 1000
     if not _MIN_C <= celsius <= _MAX_C:
         raise SensorAbsentError(Message("thermometer.out_of_range", path=path, temperature_c=celsius))
     return celsius
-
-
-def _looks_like_degrees(value: int) -> bool:
-    return abs(value) <= _MAX_C and abs(value) not in _MILLIDEGREES_NEAR_ZERO
 
 
 class Thermometer:

@@ -24,8 +24,7 @@ class Track:
     def __init__(self, on_fix: Callable[[Fix], None] | None = None) -> None:
         self.fixes: list[Fix] = []
         self.headings: list[Heading] = []
-        self.heading_by_fix_index: dict[int, Heading] = {}
-        """By the index of the fix in whose epoch it came."""
+        self.heading_by_fix_index: dict[int, Heading] = {}  # by the index of the fix in whose epoch it came
         self._on_fix = on_fix
         self._current: Fix | None = None
 
@@ -77,23 +76,19 @@ def read_log(path: Path) -> Track:
     if not decoder.sentences:
         raise SensorInputError(Message("gnss.log_without_sentences", path=path))
     track.finish()
-    track.fixes = [_correct_rollover(fix, saved) for fix in _fill_dates_backwards(track.fixes)]
+    track.fixes = _correct_dates(track.fixes, saved)
     return track
 
 
-def _fill_dates_backwards(fixes: list[Fix]) -> list[Fix]:
-    """Give the fixes before a receiver's first date that date."""
-    following = None
+def _correct_dates(fixes: list[Fix], saved: datetime) -> list[Fix]:
+    """Give the fixes before a receiver's first date that date, and add the weeks that old receivers lose."""
+    moment = None
     result = []
     for fix in reversed(fixes):
-        following = fix.time or nearest_moment(fix.time_of_day, following)
-        result.append(replace(fix, time=following))
+        moment = fix.time or nearest_moment(fix.time_of_day, moment)
+        # An old log is right, so a rollover needs evidence.
+        if moment and (moment < _OLDEST_LOG or abs(saved - ROLLOVER - moment) < _SAVED_WITHIN):
+            result.append(replace(fix, time=moment + ROLLOVER))
+        else:
+            result.append(replace(fix, time=moment))
     return result[::-1]
-
-
-def _correct_rollover(fix: Fix, saved: datetime) -> Fix:
-    """Add the 1,024 weeks that old receivers lose. An old log is right, so this needs evidence."""
-    if fix.time is None:
-        return fix
-    is_early = fix.time < _OLDEST_LOG or abs(saved - ROLLOVER - fix.time) < _SAVED_WITHIN
-    return replace(fix, time=fix.time + ROLLOVER) if is_early else fix

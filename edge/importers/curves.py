@@ -10,7 +10,7 @@ import numpy as np
 from core.method.rcc.field import DIPOLE_GAIN_DBI
 from core.model.errors import InputError, errors_prefixed_with
 from core.model.message import Message
-from edge.importers import columns
+from edge.importers.headings import UNIT_NAMES
 from edge.importers.numbers import NumberTable, parse_numbers
 from edge.importers.text import read_text
 from edge.importers.touchstone import is_touchstone, parse_s21
@@ -58,9 +58,8 @@ class Curve:
     def at(self, freq_hz: float) -> float:
         """Interpolate linearly; never extrapolate."""
         if not self.freqs_hz[0] <= freq_hz <= self.freqs_hz[-1]:
-            raise OutsideTableError(
-                Message("curve.outside_table", name=self.name, how_read=self.how_read, mhz=freq_hz / 1e6)
-            )
+            error = Message("curve.outside_table", name=self.name, how_read=self.how_read, mhz=freq_hz / 1e6)
+            raise OutsideTableError(error)
         return float(np.interp(freq_hz, self.freqs_hz, self.values_db))
 
 
@@ -70,15 +69,14 @@ def read_curve(path: Path, quantity: Quantity) -> Curve:
         text = read_text(path, Message("curve.give_table"))
         is_network = is_touchstone(path.suffix, text)
         table = parse_s21(text) if is_network else parse_numbers(text)
-        freq_column, others = columns.frequency_and_others(table)
+        freq_column, others = table.frequency_and_others()
         column = _value_column(table, others, quantity)
-        unit_hz = columns.frequency_unit_hz(table, freq_column)
+        unit_hz = table.frequency_unit_hz(freq_column)
         source = "S21" if is_network else Message("curve.column", number=column + 1)
         values_db, source = _convert_values(table, column, quantity, source)
         points = _sort_points([round(freq * unit_hz, 3) for freq in table.column(freq_column)], values_db)
     rows = Message("curve.rows", rows=len(points), low_mhz=min(points) / 1e6, high_mhz=max(points) / 1e6)
-    unit = columns.UNIT_NAMES[unit_hz]
-    how_read = Message("curve.how_read", rows=rows, unit=unit, source=source, form=table.form)
+    how_read = Message("curve.how_read", rows=rows, unit=UNIT_NAMES[unit_hz], source=source, form=table.form)
     return Curve(path.name, tuple(points), tuple(points.values()), how_read)
 
 

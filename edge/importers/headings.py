@@ -4,7 +4,12 @@ import csv
 import re
 from itertools import takewhile
 
+HZ_PER_PREFIX = {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "к": 1e3, "м": 1e6, "г": 1e9}
+UNIT_NAMES = {1.0: "Hz", 1e3: "kHz", 1e6: "MHz", 1e9: "GHz"}
+
 _MAX_LINES = 3
+_FREQUENCY_UNIT = re.compile(r"(?i)(?<![a-zа-я/])([kmgкмг]?)(?:hz|гц)(?![a-zа-я])")  # MHz, but not dBm/Hz
+_WORD_AFTER_NUMBER = re.compile(r"\d\s*[^\W\d]+")  # 3 GHz
 _CELL_OF_A_SETTING = re.compile(r"(?i)^[-+]?[\d.,]+$|:|\bunits?\b")  # 10, RBW: or y-Unit
 _HEADINGS_BETWEEN_SPACES = (
     r'"[^"]*"|[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?',  # words in quotes, or one with its unit: Gain (dBi)
@@ -36,6 +41,12 @@ def headings_above(preamble: list[str], delimiter: str, columns: slice) -> list[
         return []
     upper_rows = [_fill_merged_cells(row) for row in takewhile(_holds_names, reversed(rows[:-1]))]
     return [" ".join(filter(None, parts)) for parts in zip(*reversed(upper_rows), rows[-1], strict=True)]
+
+
+def unit_hz_in(heading: str) -> float | None:
+    """The unit that a heading names. One after a number belongs to a title, such as "30 MHz to 3 GHz"."""
+    match = _FREQUENCY_UNIT.search(_WORD_AFTER_NUMBER.sub("", heading))
+    return HZ_PER_PREFIX[match[1].lower()] if match else None
 
 
 def _holds_names(cells: list[str]) -> bool:

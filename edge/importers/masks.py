@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from core.method.emissions.masks import Corners, Mask
 from core.model.errors import InputError
 from core.model.message import Message
+from core.model.mode import DEFAULT_BANDWIDTH_HZ
 from edge.importers import cells
 from edge.importers.toml import TomlTable, read_toml
 
@@ -22,7 +23,7 @@ class MaskFile(TomlTable):
     title: str
     corners: Annotated[list[_Corner], Field(min_length=2, max_length=200)]
     channel_mhz: _Positive = 8.0
-    signal_mhz: _Positive = 7.61
+    signal_mhz: _Positive = DEFAULT_BANDWIDTH_HZ / 1e6
     bandwidth_khz: _Positive = 4.0
     reference: Literal["total", "plateau"] = "total"
     low_power_w: Annotated[float, Field(gt=0)] | None = None
@@ -54,13 +55,11 @@ def mask_names() -> list[str]:
 def read_mask(name: str) -> Mask:
     if name.lower() in mask_names():
         with as_file(_FOLDER / f"{name.lower()}.toml") as path:
-            return _to_mask(read_toml(path, MaskFile, Message("mask_file.reinstall")))
-    if not Path(name).is_file():
+            stated = read_toml(path, MaskFile, Message("mask_file.reinstall"))
+    elif Path(name).is_file():
+        stated = read_toml(Path(name), MaskFile, Message("mask_file.give_file"))
+    else:
         raise InputError(Message("mask_file.unknown", name=name, names=mask_names()))
-    return _to_mask(read_toml(Path(name), MaskFile, Message("mask_file.give_file")))
-
-
-def _to_mask(stated: MaskFile) -> Mask:
     return Mask(
         title=cells.text(stated.title, Message("mask_file.title")),
         corners=_both_sides(stated.corners),

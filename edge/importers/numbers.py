@@ -11,7 +11,7 @@ from core.model.errors import InputError
 from core.model.message import Message
 from edge.importers.cells import excerpt
 from edge.importers.decoding import Text
-from edge.importers.headings import headings_above, split_cells
+from edge.importers.headings import HZ_PER_PREFIX, headings_above, split_cells, unit_hz_in
 from edge.importers.text import DELIMITERS, counts_from_one, form_words
 
 _MAX_TITLE_LINES, _MAX_LINE_LENGTH = 500, 10_000
@@ -21,6 +21,10 @@ _THOUSANDS_SPACE = re.compile(r"(?<=\d)[ \u00a0\u202f](?=\d{3}(?!\d))")  # the s
 _MAY_BE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # 1.000
 _STARTS_WITH_NUMBER = re.compile(r"""["'\s,;|]*[-+−]?[.,]?\d""")  # ;"600
 _COMMENT_MARKS = ("#", "!", "%", "//", "*")
+_FREQUENCY_WORD = re.compile(r"(?i)freq|частот|offset|отстройк")  # Frequency
+_X_AXIS_UNIT = re.compile(r"(?i)x[- ]?(?:axis )?units?\W+([kmg]?)hz")  # X Axis Units,Hz
+# Where a table's highest frequency can lie in each unit. Between these, the unit is not guessed.
+_TOP_OF_TABLE = {1e9: (0.17, 20), 1e6: (100, 50e3), 1e3: (170e3, 7e6), 1.0: (30e6, 1e12)}
 
 
 @dataclass(frozen=True)
@@ -28,8 +32,7 @@ class NumberTable:
     """Rows of equal length, with the text that stood above them."""
 
     preamble: list[str]
-    headings: list[str]
-    """One for each column, or none."""
+    headings: list[str]  # one for each column, or none
     rows: list[list[float]]
     form: Message
 
@@ -42,6 +45,28 @@ class NumberTable:
     def text_above(self, index: int) -> str:
         """A column's heading or, where it has none of its own, the line above the numbers."""
         return self.heading(index) or (self.preamble[-1] if self.preamble else "")
+
+    def frequency_and_others(self) -> tuple[int, list[int]]:
+        """The column of frequencies, and the rest. One that only numbers the rows is neither."""
+        indexes = list(range(len(self.rows[0])))
+        counting = list(range(len(self.rows) + 1))
+        if len(indexes) > 2 and self.column(0) in (counting[1:], counting[:-1]):
+            del indexes[0]
+        is_frequency = [bool(_FREQUENCY_WORD.search(text) or unit_hz_in(text)) for text in self.headings]
+        freq_column = is_frequency.index(True) if any(is_frequency) else indexes[0]
+        return freq_column, [index for index in indexes if index != freq_column]
+
+    def frequency_unit_hz(self, column: int) -> float:
+        """The unit that the file states, or else the only one that makes sense of the range."""
+        if axis := _X_AXIS_UNIT.search("\n".join(self.preamble)):
+            return HZ_PER_PREFIX[axis[1].lower()]
+        if stated_hz := unit_hz_in(self.text_above(column)):
+            return stated_hz
+        highest = max(self.column(column))
+        for unit_hz, (low, high) in _TOP_OF_TABLE.items():
+            if low <= highest <= high:
+                return unit_hz
+        raise InputError(Message("file.unclear_frequency_unit", highest=highest))
 
 
 def parse_numbers(text: Text) -> NumberTable:

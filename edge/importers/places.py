@@ -9,7 +9,7 @@ from core.model.errors import InputError, errors_prefixed_with, in_range
 from core.model.message import Message
 from core.model.mode import mode_parts
 from core.model.position import Point
-from edge.importers import cells, columns
+from edge.importers import cells, headings
 from edge.importers.sheet import LAT_HEADING, LON_HEADING, read_sheet
 from edge.importers.text import FilePosition, read_text
 
@@ -73,7 +73,7 @@ def read_places(path: Path) -> tuple[list[StatedPlace], list[Message]]:
         has_roles = any(row["role"] for row in sheet.rows.values())
         if not has_roles and _INTERFERER_CELL.search(text.content):
             raise InputError(Message("place_table.no_role_column"))
-        unit_hz = columns.unit_hz_in(sheet.headings.get("freq_mhz", ""))
+        unit_hz = headings.unit_hz_in(sheet.headings.get("freq_mhz", ""))
         places: dict[object, StatedPlace] = {}
         notes = list(sheet.notes)
         for line, row in sheet.rows.items():
@@ -124,8 +124,8 @@ def _parse_row(line: int, row: dict[str, str], unit_hz: float | None) -> StatedP
 
 def _freq_mhz(cell: str, unit_hz: float | None) -> float:
     """Read a frequency. With no unit in the heading, only one unit puts it among the broadcasts."""
-    value = cells.number(cell, 0, 1e10, _FREQUENCY, columns.UNIT_NAMES[unit_hz or 1e6])
+    value = cells.number(cell, 0, 1e10, _FREQUENCY, headings.UNIT_NAMES[unit_hz or 1e6])
     if unit_hz is None:
-        fitting = (hz for hz in columns.UNIT_NAMES if 1e6 * _LOWEST_MHZ <= value * hz <= 1e6 * _HIGHEST_MHZ)
+        fitting = (hz for hz in headings.UNIT_NAMES if 1e6 * _LOWEST_MHZ <= value * hz <= 1e6 * _HIGHEST_MHZ)
         unit_hz = next(fitting, 1e6)
     return in_range(round(value * unit_hz / 1e6, 6), _LOWEST_MHZ, _HIGHEST_MHZ, _FREQUENCY, "MHz")

@@ -7,7 +7,7 @@ from core.model.errors import InputError
 from core.model.message import Message
 from core.model.spectrum import noise_bandwidth_hz
 from core.model.trace import Detector, Trace, Unit
-from edge.importers import cells, columns
+from edge.importers import cells, headings
 from edge.importers.numbers import NumberTable
 
 _GAP = r"""[ \t\u00a0:=,;."']*"""
@@ -88,5 +88,5 @@ def _find_rbw_hz(text: str) -> float | None:
     number = setting["number"].replace(" ", "")
     if "," in setting["gap"]:  # commas part the cells, so one inside the number is no decimal mark
         number = number.partition(",")[0]
-    rbw_hz = float(number.replace(",", ".")) * columns.HZ_PER_PREFIX[(prefix or "").lower()]
+    rbw_hz = float(number.replace(",", ".")) * headings.HZ_PER_PREFIX[(prefix or "").lower()]
     return rbw_hz or None

@@ -31,10 +31,8 @@ class Sheet:
     """A table's rows by line number, each with its cells by column. An absent cell is empty."""
 
     rows: dict[int, dict[str, str]]
-    headings: dict[str, str]
-    """Each column's own, with the unit under it."""
-    notes: list[Message]
-    """What was passed over."""
+    headings: dict[str, str]  # each column's own, with the unit under it
+    notes: list[Message]  # what was passed over
     form: Message
 
 

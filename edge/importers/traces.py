@@ -12,7 +12,6 @@ from core.model.errors import InputError, errors_prefixed_with, in_range
 from core.model.message import Message
 from core.model.spectrum import Floats
 from core.model.trace import Detector, Trace, Unit
-from edge.importers import columns
 from edge.importers.numbers import NumberTable, parse_numbers
 from edge.importers.preamble import with_file_settings
 from edge.importers.text import is_table, read_text
@@ -127,9 +126,9 @@ def _number_or_nan(cell: str) -> float:
 
 def _trace_from_table(name: str, table: NumberTable, stated: TraceOptions) -> Trace:
     rows = np.array(table.rows)
-    freq_column, others = columns.frequency_and_others(table)
+    freq_column, others = table.frequency_and_others()
     level_column = _level_column(rows, others, stated.column)
-    freqs_hz = rows[:, freq_column] * columns.frequency_unit_hz(table, freq_column)
+    freqs_hz = rows[:, freq_column] * table.frequency_unit_hz(freq_column)
     levels_db = rows[:, level_column]
     trace = _trace_from_points(name, freqs_hz, np.where(levels_db > _BLANK_DB, levels_db, np.nan))
     if len(np.unique(rows[:, [freq_column, level_column]], axis=0)) > 1.1 * len(np.unique(freqs_hz)):

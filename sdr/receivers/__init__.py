@@ -8,15 +8,11 @@ from typing import NamedTuple
 
 
 class ReceiverKind(NamedTuple):
-    """How the receivers of one SOURCE prefix are opened."""
-
-    driver_module: str
-    """Only the worker imports it, and only for a source of this kind."""
-    usb_reset_for: str | None = None
-    """A stuck receiver gets a USB reset if its SOURCE contains this word."""
+    driver_module: str  # only the worker imports it, and only for a source of this kind
+    usb_reset_for: str | None = None  # a stuck receiver gets a USB reset if its SOURCE contains this word
 
 
-RECEIVER_KINDS = {
+RECEIVER_KINDS = {  # by the prefix of SOURCE
     "rtlsdr": ReceiverKind("sdr.receivers.rtl", usb_reset_for="rtlsdr"),
     "soapy": ReceiverKind("sdr.receivers.soapy", usb_reset_for="rtlsdr"),
     # These are listed so that they are refused by name, and not taken for files.

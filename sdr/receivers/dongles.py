@@ -7,6 +7,7 @@ from core.model.message import Message
 from sdr.errors import ReceiverError, ReceiverStuckError, SourceInputError, with_remedy
 from sdr.receivers.driver import RTL_RATE_HZ
 
+CEILING_DBFS = -10.0
 RETUNE_SETTLE_S = 0.025
 GAIN_SETTLE_S = 0.010  # the synthesiser stays locked
 
@@ -30,10 +31,8 @@ _V4_SWITCHES_HZ = (112e6 + 1, 172e6, 242e6 + 1, 250e6)
 
 @dataclass(frozen=True)
 class Dongle:
-    """A dongle's tuner and USB strings."""
-
     tuner: str
-    maker: str
+    maker: str  # this and the product are its USB strings
     product: str
 
     @property

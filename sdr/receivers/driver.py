@@ -1,16 +1,14 @@
 """What every receiver offers: a burst of fresh samples at a tuning and a gain."""
 
 import math
-from collections.abc import Iterable
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Protocol
 
 RTL_RATE_HZ = 2.4e6  # a dongle loses samples above this
 RTL_CRYSTAL_HZ = 28.8e6
-RTL_CEILING_DBFS = -10.0
 RTL_UNBROKEN_SAMPLES = 1 << 19  # one read's worth; some may be lost between reads
 
-_MIN_STEP_DB = 3.0
 _R820T_IF_HZ = 1.6e6
 _R820T_MIN_VCO_HZ = 1.77e9
 
@@ -23,8 +21,7 @@ class OpenRequest:
     arguments: str
     rate_hz: float | None
     reset_first: bool
-    known_serial: str
-    """The serial of the receiver that was open before, or empty."""
+    known_serial: str  # of the receiver that was open before, or empty
 
 
 @dataclass(frozen=True)
@@ -55,8 +52,6 @@ class ReceiverIdentity:
 
 @dataclass(frozen=True, kw_only=True)
 class ReceiverDescription:
-    """A receiver's identity, gain steps and limits."""
-
     identity: ReceiverIdentity
     datatype: str
     gains_db: tuple[float, ...]
@@ -96,8 +91,7 @@ class Burst:
     centre_hz: float
     gain_db: float
     data: bytes
-    lost: bool = False
-    """Samples are missing from inside it."""
+    lost: bool = False  # samples are missing from inside it
 
 
 class Driver(Protocol):
@@ -112,14 +106,43 @@ class Driver(Protocol):
     def close(self) -> None: ...
 
 
-def thin_out_gains(gains_db: Iterable[float]) -> tuple[float, ...]:
-    """Thin out gain steps, since each one has to be calibrated.
+class SettlingDriver(ABC):
+    """A `Driver` that changes only what differs, and discards the samples that the change disturbs."""
 
-    >>> thin_out_gains([0.0, 0.9, 1.4, 2.7, 3.7, 7.7, 8.7])
-    (0.0, 3.7, 7.7)
-    """
-    kept: list[float] = []
-    for gain_db in sorted(gains_db):
-        if not kept or gain_db - kept[-1] >= _MIN_STEP_DB:
-            kept.append(gain_db)
-    return tuple(kept)
+    def __init__(self, description: ReceiverDescription) -> None:
+        self.description = description
+        self._centre_hz = self._gain_db = float("nan")
+        self._unsettled_s = 0.0
+
+    def capture(self, centre_hz: float, gain_db: float, samples: int) -> Burst:
+        self._change(centre_hz, gain_db)
+        discarded = round(self._unsettled_s * self.description.identity.rate_hz)
+        self._unsettled_s = 0.0
+        return Burst(centre_hz, gain_db, *self._read(discarded, samples))
+
+    def capture_unsettled(self, centre_hz: float, gain_db: float, samples: int) -> Burst:
+        """`capture` with the queue emptied but nothing discarded. The next `capture` still settles."""
+        self._change(centre_hz, gain_db)
+        return Burst(centre_hz, gain_db, *self._read(0, samples))
+
+    def _change(self, centre_hz: float, gain_db: float) -> None:
+        if centre_hz != self._centre_hz:
+            self._tune(centre_hz)
+            self._unsettled_s = self.description.settle_s or 0.0
+        if gain_db != self._gain_db:
+            self._set_gain(gain_db)
+            self._unsettled_s = max(self._unsettled_s, self.description.gain_settle_s or 0.0)
+        self._centre_hz, self._gain_db = centre_hz, gain_db
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    def _tune(self, centre_hz: float) -> None: ...
+
+    @abstractmethod
+    def _set_gain(self, gain_db: float) -> None: ...
+
+    @abstractmethod
+    def _read(self, discarded: int, samples: int) -> tuple[bytes, bool]:
+        """Empty the queue, skip `discarded` samples, and give the next ones and whether they have a gap."""

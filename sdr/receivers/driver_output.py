@@ -1,6 +1,5 @@
 """What a driver prints or logs. Some failures show nowhere else."""
 
-import fcntl
 import os
 import re
 from typing import cast
@@ -17,23 +16,6 @@ _ROUTINE = re.compile(
 _LOST_SETTING = re.compile(r"sdrplay_api_Update.*Error|update timeout|Not updating|frequency out of range")
 _MAX_QUOTED_LINES = 2
 _MAX_QUOTED_CHARACTERS = 240
-
-
-class DriverOutput:
-    """A worker's stdout and stderr. The file is in memory, since the disk may be full."""
-
-    def __init__(self) -> None:
-        self.file = os.fdopen(os.memfd_create("printed"), "r+b", buffering=0)
-        fcntl.fcntl(self.file, fcntl.F_SETFL, os.O_APPEND)
-
-    def take(self) -> str:
-        """What has been printed since the last call."""
-        if printed := printed_to(self.file.fileno()):
-            self.file.truncate(0)
-        return printed
-
-    def close(self) -> None:
-        self.file.close()
 
 
 def printed_to(descriptor: int) -> str:

@@ -28,8 +28,7 @@ class RtlLibrary:
                 raise ImportError(Message("receiver.no_library_build"))
             self.name = f"pyrtlsdrlib {version('pyrtlsdrlib')}"
         except ImportError as error:
-            cause = Message("receiver.library_does_not_load", error=error)
-            raise ReceiverError(with_remedy(cause)) from None
+            raise ReceiverError(with_remedy(Message("receiver.library_does_not_load", error=error))) from None
         self.functions = loaded
         self._device = ctypes.c_void_p()
 

@@ -1,5 +1,6 @@
 """Our end of one worker process. A USB read can hang for ever, and only killing the reader ends it."""
 
+import fcntl
 import os
 import pickle
 import socket
@@ -10,7 +11,7 @@ from typing import Any
 
 from core.model.message import Message
 from sdr.errors import ReceiverStuckError, SettingLostError, SourceError, with_remedy
-from sdr.receivers.driver_output import DriverOutput, lost_setting_line, with_driver_output
+from sdr.receivers.driver_output import lost_setting_line, printed_to, with_driver_output
 
 _CLOSE_DEADLINE_S = 2.0
 _BURST_BYTES = 1 << 20
@@ -26,7 +27,9 @@ class WorkerLink:
     """Starts `sdr.receivers.worker`, and sends it requests with a deadline. Any failure closes the link."""
 
     def __init__(self) -> None:
-        self._output = DriverOutput()
+        # The worker's stdout and stderr. The file is in memory, since the disk may be full.
+        self._output = os.fdopen(os.memfd_create("printed"), "r+b", buffering=0)
+        fcntl.fcntl(self._output, fcntl.F_SETFL, os.O_APPEND)
         self._socket, worker_socket = socket.socketpair()
         # A large buffer means fewer wake-ups for each burst.
         worker_socket.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BURST_BYTES)
@@ -34,8 +37,8 @@ class WorkerLink:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "sdr.receivers.worker", str(worker_socket.fileno())],
                 stdin=subprocess.PIPE,
-                stdout=self._output.file,
-                stderr=self._output.file,
+                stdout=self._output,
+                stderr=self._output,
                 pass_fds=[worker_socket.fileno()],
                 env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)} | _WORKER_ENVIRONMENT,
                 start_new_session=True,  # Ctrl-C is ours to handle
@@ -48,16 +51,23 @@ class WorkerLink:
 
     def ask(self, request: object, deadline_s: float) -> tuple[Any, str]:
         """The worker's reply, and what it printed meanwhile."""
-        reply = self._exchange(request, deadline_s)
-        printed = self._output.take()
+        try:
+            self._socket.settimeout(deadline_s)
+            self._socket.sendall(pickle.dumps(request))
+            reply = pickle.load(self._replies)
+        except TimeoutError:
+            reply = ReceiverStuckError(with_remedy(Message("receiver.no_answer", deadline_s=deadline_s)))
+        except (OSError, EOFError, pickle.UnpicklingError):
+            reply = ReceiverStuckError(with_remedy(Message("receiver.driver_crashed")))
+        if printed := printed_to(self._output.fileno()):
+            self._output.truncate(0)
         if isinstance(reply, SourceError):
             self._process.kill()
             self.close()
             raise type(reply)(with_driver_output(reply.message, printed))
         if line := lost_setting_line(printed):
             self.close()  # not killed, so that it gives the receiver back to SDRplay's service
-            message = with_remedy(Message("receiver.setting_lost"))
-            raise SettingLostError(with_driver_output(message, line))
+            raise SettingLostError(with_driver_output(with_remedy(Message("receiver.setting_lost")), line))
         return reply, printed
 
     def close(self) -> None:
@@ -71,14 +81,3 @@ class WorkerLink:
         self._process.kill()
         with suppress(subprocess.TimeoutExpired):  # a process stuck in the kernel outlives even that
             self._process.communicate(timeout=_CLOSE_DEADLINE_S)
-
-    def _exchange(self, request: object, deadline_s: float) -> Any:
-        """Send a request, and return the reply. An error is returned too, not raised."""
-        try:
-            self._socket.settimeout(deadline_s)
-            self._socket.sendall(pickle.dumps(request))
-            return pickle.load(self._replies)
-        except TimeoutError:
-            return ReceiverStuckError(with_remedy(Message("receiver.no_answer", deadline_s=deadline_s)))
-        except (OSError, EOFError, pickle.UnpicklingError):
-            return ReceiverStuckError(with_remedy(Message("receiver.driver_crashed")))

@@ -8,8 +8,4 @@ from sdr.receivers.driver import OpenRequest
 
 
 def open_driver(request: OpenRequest) -> NoReturn:
-    refuse_network_receiver(request.kind)
-
-
-def refuse_network_receiver(name: str) -> NoReturn:
-    raise ReceiverError(with_remedy(Message("receiver.over_network", name=name)))
+    raise ReceiverError(with_remedy(Message("receiver.over_network", name=request.kind)))

@@ -4,72 +4,60 @@ import math
 
 from core.model.message import Message
 from sdr.errors import ReceiverError, ReceiverMissingError, ReceiverStuckError, with_remedy
-from sdr.receivers.dongles import BUNDLED_IFS_HZ, GAIN_SETTLE_S, RETUNE_SETTLE_S, Dongle, dongle_rate_hz
-from sdr.receivers.driver import (
-    RTL_CEILING_DBFS,
-    RTL_CRYSTAL_HZ,
-    RTL_UNBROKEN_SAMPLES,
-    OpenRequest,
-    ReceiverDescription,
-    ReceiverIdentity,
-    thin_out_gains,
-)
+from sdr.receivers import dongles, driver
+from sdr.receivers.dongles import Dongle
 from sdr.receivers.librtlsdr import LibraryError, RtlLibrary
-from sdr.receivers.settling import SettlingDriver
 from sdr.receivers.usb import find_libusb, reset_dongle
 
 # In the bundled library, "manual" gain leaves the R82xx's IF AGC running; these modes pin it at a step.
 # The other steps carry on past both ends of the tuner's range, to fit the signal to the converter.
 _IF_MODES_BY_DB = {-3.5: 10007, 0.0: 10008, 3.5: 10009, 7.0: 10010, 10.5: 10011}
+_MIN_STEP_DB = 3.0  # each step has to be calibrated, so those in between are left out
 _FIRST_TUNING_HZ = 80_000_000  # setting the rate tunes again, which fails with no frequency
-_MAX_READ_BYTES = 2 * RTL_UNBROKEN_SAMPLES
+_MAX_READ_BYTES = 2 * driver.RTL_UNBROKEN_SAMPLES
 _LIBUSB_ERROR_ACCESS, _LIBUSB_ERROR_BUSY = -3, -6
 
 
-def open_driver(request: OpenRequest) -> "RtlDriver":
+def open_driver(request: driver.OpenRequest) -> "RtlDriver":
     if request.reset_first:
         reset(request.known_serial or request.arguments)
     return RtlDriver(request.arguments, request.rate_hz)
 
 
-class RtlDriver(SettlingDriver):
+class RtlDriver(driver.SettlingDriver):
     """Drives one dongle. It is opened once, because frequent reopening hangs a dongle within days."""
 
     def __init__(self, serial: str, rate_hz: float | None) -> None:
-        rate_hz = dongle_rate_hz(rate_hz)
+        rate_hz = dongles.dongle_rate_hz(rate_hz)
         self._library = library = RtlLibrary()
         dongle, serial = _open_dongle(library, serial)
         dongle.check_tuner()
         if dongle.is_v4l:
             raise ReceiverError(with_remedy(Message("receiver.bundled_library_mistunes_v4l")))
-        self._prepare(rate_hz)
-        self._steps = _gain_steps(thin_out_gains(library.gains_db()), dongle)
+        library.call("rtlsdr_set_bias_tee", 0)  # the library leaves it as the last program did
+        library.call("rtlsdr_set_dithering", 1)
+        library.call("rtlsdr_set_center_freq", _FIRST_TUNING_HZ)
+        library.call("rtlsdr_set_sample_rate", int(rate_hz))
+        library.call("rtlsdr_set_agc_mode", 0)
+        library.call("rtlsdr_set_tuner_gain_mode", 1)
+        self._steps = _gain_steps(library.gains_db(), dongle)
         self._tuner_db = self._if_db = math.nan
-        description = ReceiverDescription(
-            identity=ReceiverIdentity(f"RTL-SDR {dongle.tuner}", serial, library.name, rate_hz),
+        description = driver.ReceiverDescription(
+            identity=driver.ReceiverIdentity(f"RTL-SDR {dongle.tuner}", serial, library.name, rate_hz),
             datatype="cu8",
             gains_db=tuple(sorted(self._steps)),
-            ceiling_dbfs=RTL_CEILING_DBFS,
-            spur_step_hz=RTL_CRYSTAL_HZ,
+            ceiling_dbfs=dongles.CEILING_DBFS,
+            spur_step_hz=driver.RTL_CRYSTAL_HZ,
             front_end_bottom_db=min(tuner_db for tuner_db, _ in self._steps.values()),
             front_end_top_db=max(tuner_db for tuner_db, _ in self._steps.values()),
-            filter_switches_hz=dongle.filter_switches_hz(BUNDLED_IFS_HZ, rate_hz),
-            settle_s=RETUNE_SETTLE_S,
-            gain_settle_s=GAIN_SETTLE_S,
+            filter_switches_hz=dongle.filter_switches_hz(dongles.BUNDLED_IFS_HZ, rate_hz),
+            settle_s=dongles.RETUNE_SETTLE_S,
+            gain_settle_s=dongles.GAIN_SETTLE_S,
         )
         super().__init__(description)
 
     def close(self) -> None:
         self._library.call("rtlsdr_close")
-
-    def _prepare(self, rate_hz: float) -> None:
-        call = self._library.call
-        call("rtlsdr_set_bias_tee", 0)  # the library leaves it as the last program did
-        call("rtlsdr_set_dithering", 1)
-        call("rtlsdr_set_center_freq", _FIRST_TUNING_HZ)
-        call("rtlsdr_set_sample_rate", int(rate_hz))
-        call("rtlsdr_set_agc_mode", 0)
-        call("rtlsdr_set_tuner_gain_mode", 1)
 
     def _tune(self, centre_hz: float) -> None:
         self._library.call("rtlsdr_set_center_freq", round(centre_hz))
@@ -95,8 +83,12 @@ def reset(serial: str) -> None:
     reset_dongle(find_libusb(RtlLibrary().functions), serial)
 
 
-def _gain_steps(tuner_gains_db: tuple[float, ...], dongle: Dongle) -> dict[float, tuple[float, float]]:
+def _gain_steps(all_gains_db: list[float], dongle: Dongle) -> dict[float, tuple[float, float]]:
     """The tuner's gain and the IF gain for each step."""
+    tuner_gains_db: list[float] = []
+    for gain_db in sorted(all_gains_db):
+        if not tuner_gains_db or gain_db - tuner_gains_db[-1] >= _MIN_STEP_DB:
+            tuner_gains_db.append(gain_db)
     steps = {tuner_db: (tuner_db, 0.0) for tuner_db in tuner_gains_db}
     if dongle.is_v4:  # the library pins its IF gain at one value, whatever the mode
         return steps

@@ -87,12 +87,10 @@ class Sdrplay(DeviceModel):
             bands.append((from_hz, tuple(reductions_db[0] - step_db for step_db in reductions_db)))
         return tuple(bands)
 
-    def front_end_bottom_db(self) -> float:
+    def front_end_range_db(self) -> tuple[float, float]:
         last_state = max(state for state, _ in self._steps.values())
-        return max(label for label, (state, _) in self._steps.items() if state == last_state)
-
-    def front_end_top_db(self) -> float:
-        return next(label for label, step in self._steps.items() if step == (0, _MIDDLE_IFGR))
+        bottom_db = max(label for label, (state, _) in self._steps.items() if state == last_state)
+        return bottom_db, next(label for label, step in self._steps.items() if step == (0, _MIDDLE_IFGR))
 
     def filter_switches_hz(self, rate_hz: float) -> tuple[float, ...]:
         """Where the LNA's states change their gains."""

@@ -8,11 +8,9 @@ from typing import Any
 
 from core.model.message import Message
 from sdr.errors import ReceiverError, ReceiverMissingError, ReceiverStuckError, with_remedy
-from sdr.receivers.driver import OpenRequest, ReceiverDescription, ReceiverIdentity
+from sdr.receivers.driver import OpenRequest, ReceiverDescription, ReceiverIdentity, SettlingDriver
 from sdr.receivers.driver_output import STDERR, printed_to
-from sdr.receivers.network import refuse_network_receiver
 from sdr.receivers.sdrplay import Sdrplay
-from sdr.receivers.settling import SettlingDriver
 from sdr.receivers.soapy_models import RX, DeviceModel, Pluto, SoapyDongle, call_if_offered
 from sdr.receivers.soapy_stream import SoapyStream
 from sdr.receivers.usb import find_libusb, reset_dongle
@@ -25,7 +23,9 @@ _RATE_TOLERANCE = 1e-5  # for a divider's rounding
 
 
 def open_driver(request: OpenRequest) -> "SoapyDriver":
-    keys = parse_arguments(request.arguments)
+    """Open the device that arguments such as `driver=sdrplay, antenna=Antenna B` name."""
+    pairs = [pair.partition("=") for pair in request.arguments.split(",")]
+    keys = {key.strip(): value.strip() for key, _, value in pairs if key.strip()}
     if request.reset_first:
         # A system with no libusb has no librtlsdr either, which the opening then reports.
         with suppress(OSError):
@@ -54,6 +54,7 @@ class SoapyDriver(SettlingDriver):
         library = f"SoapySDR {soapy.getAPIVersion()} {listing['driver']}"
         if width_hz:
             library += f" with a filter of {width_hz / 1e6:g} MHz"
+        bottom_db, top_db = model.front_end_range_db()
         description = ReceiverDescription(
             identity=ReceiverIdentity(name, listing.get("serial", ""), library, rate_hz),
             datatype=model.datatype,
@@ -61,8 +62,8 @@ class SoapyDriver(SettlingDriver):
             ceiling_dbfs=model.ceiling_dbfs,
             peak_limit=model.peak_limit,
             spur_step_hz=model.spur_step_hz,
-            front_end_bottom_db=model.front_end_bottom_db(),
-            front_end_top_db=model.front_end_top_db(),
+            front_end_bottom_db=bottom_db,
+            front_end_top_db=top_db,
             filter_switches_hz=model.filter_switches_hz(rate_hz),
             settle_s=model.retune_settle_s + stream.in_flight_s,
             gain_settle_s=model.gain_settle_s + stream.in_flight_s,
@@ -84,20 +85,10 @@ class SoapyDriver(SettlingDriver):
         return self._stream.read(discarded, samples)
 
 
-def parse_arguments(arguments: str) -> dict[str, str]:
-    """SoapySDR's arguments, by key.
-
-    >>> parse_arguments("driver=sdrplay, antenna=Antenna B")
-    {'driver': 'sdrplay', 'antenna': 'Antenna B'}
-    """
-    pairs = [pair.partition("=") for pair in arguments.split(",")]
-    return {key.strip(): value.strip() for key, _, value in pairs if key.strip()}
-
-
 def _refuse_if_over_network(keys: dict[str, str]) -> None:
     for name in _OVER_NETWORK:
         if name in keys or name == keys.get("driver", "").lower():
-            refuse_network_receiver(name)
+            raise ReceiverError(with_remedy(Message("receiver.over_network", name=name)))
 
 
 def _format_arguments(keys: dict[str, str]) -> str:

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 from core.model.message import Message
 from sdr.errors import ReceiverError, SourceInputError, with_remedy
 from sdr.receivers import dongles
-from sdr.receivers.driver import RTL_CEILING_DBFS, RTL_CRYSTAL_HZ
+from sdr.receivers.driver import RTL_CRYSTAL_HZ
 from sdr.receivers.driver_output import STDERR, printed_to
 
 RX = 1  # SoapySDR's number for the receiving direction
@@ -26,12 +26,9 @@ class DeviceModel:
     peak_limit: float | None = None
     spur_step_hz: float | None = None
     stream_arguments: ClassVar[dict[str, str]] = {}
-    restarts_stream = False
-    """Whether its stream starts quickly, and with no old samples."""
-    max_sleep_s = 0.0
-    """How long its queue may safely be left unread."""
-    reads_into_arrays = True
-    """Whether reads go into numpy arrays. The bindings take a bare address too, which saves loading numpy."""
+    restarts_stream = False  # whether its stream starts quickly, and with no old samples
+    max_sleep_s = 0.0  # how long its queue may safely be left unread
+    reads_into_arrays = True  # the bindings take a bare address too, which saves loading numpy
     retune_settle_s = gain_settle_s = 0.05
 
     def __init__(self, device: Any, listing: dict[str, str]) -> None:
@@ -95,12 +92,9 @@ class DeviceModel:
     def band_gains_db(self) -> tuple[tuple[float, tuple[float, ...]], ...]:
         return ()
 
-    def front_end_bottom_db(self) -> float:
-        return self.gains_db()[0]
-
-    def front_end_top_db(self) -> float:
-        """The highest step: with the stages unknown, every step may load the mixer."""
-        return self.gains_db()[-1]
+    def front_end_range_db(self) -> tuple[float, float]:
+        """The lowest and highest step that change the mixer's load. With the stages unknown, all may."""
+        return self.gains_db()[0], self.gains_db()[-1]
 
     def filter_switches_hz(self, rate_hz: float) -> tuple[float, ...]:
         return ()
@@ -113,16 +107,10 @@ class DeviceModel:
         return float(call_if_offered(self._device, "getBandwidth", RX, 0) or 0)
 
     def _check_filter(self, rate_hz: float) -> None:
-        width_hz = self._width_hz()
-        min_width_hz = _min_width_hz(rate_hz)
-        if 0 < width_hz < min_width_hz:
-            cause = Message(
-                "receiver.narrow_filter",
-                name=self.name,
-                width_mhz=width_hz / 1e6,
-                rate_msps=rate_hz / 1e6,
-                needed_mhz=min_width_hz / 1e6,
-            )
+        width_hz, min_hz = self._width_hz(), _min_width_hz(rate_hz)
+        if 0 < width_hz < min_hz:
+            widths = {"width_mhz": width_hz / 1e6, "needed_mhz": min_hz / 1e6}
+            cause = Message("receiver.narrow_filter", name=self.name, rate_msps=rate_hz / 1e6, **widths)
             raise ReceiverError(with_remedy(cause))
 
 
@@ -130,7 +118,7 @@ class SoapyDongle(DeviceModel):
     """A dongle under the system's librtlsdr."""
 
     datatype = "ci8"
-    ceiling_dbfs = RTL_CEILING_DBFS
+    ceiling_dbfs = dongles.CEILING_DBFS
     spur_step_hz = RTL_CRYSTAL_HZ
     # Short transfers, because a burst ends only with a whole one.
     stream_arguments: ClassVar[dict[str, str]] = {"bufflen": "49152", "asyncBuffs": "6", "buffers": "40"}
@@ -145,11 +133,10 @@ class SoapyDongle(DeviceModel):
         self._dongle.check_tuner()
         # A librtlsdr that knows these models says so as it opens one.
         printed = printed_to(STDERR)
+        cause = Message("receiver.system_library_mistunes", product=self._dongle.product)
         if self._dongle.is_v4 and "Blog V4 Detected" not in printed:
-            cause = Message("receiver.system_library_mistunes", product=self._dongle.product)
             raise ReceiverError(with_remedy(cause, Message("receiver.system_library_v4_remedy")))
         if self._dongle.is_v4l and not re.search("Blog V4(L| Lite) Detected", printed):
-            cause = Message("receiver.system_library_mistunes", product=self._dongle.product)
             raise ReceiverError(with_remedy(cause, Message("receiver.system_library_v4l_remedy")))
 
     def rate_hz(self, asked_hz: float | None) -> float:

@@ -24,13 +24,10 @@ class SoapyStream:
         stream_format, self._dtype, self._sample_bytes = _FORMATS[model.datatype]
         self._stream = device.setupStream(RX, stream_format, [0], model.stream_arguments)
         self._block_samples = int(device.getStreamMTU(self._stream))
+        self.in_flight_s = 0.0 if self._restarts else self._block_samples / rate_hz
+        """How much may be on its way into the queue once that is empty."""
         if not self._restarts:
             self._start()
-
-    @property
-    def in_flight_s(self) -> float:
-        """How much may be on its way into the queue once that is empty."""
-        return 0.0 if self._restarts else self._block_samples / self._rate_hz
 
     def read(self, discarded: int, samples: int) -> tuple[bytes, bool]:
         """Empty the queue, skip `discarded` samples, and give the next ones and whether they have a gap."""

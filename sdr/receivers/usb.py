@@ -2,8 +2,7 @@
 
 import ctypes
 import struct
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from ctypes import POINTER, byref, c_void_p
 from typing import NamedTuple
 
@@ -28,7 +27,8 @@ def find_libusb(library: ctypes.CDLL | None) -> ctypes.CDLL:
 
 def reset_dongle(libusb: ctypes.CDLL, serial: str) -> None:
     """Reset the one dongle that is meant, unless it is in use. The opening that follows reports any fault."""
-    with _open_dongles(libusb) as dongles:
+    with ExitStack() as stack:
+        dongles = _open_dongles(libusb, stack)
         matches = [dongle for dongle in dongles if serial in ("", dongle.serial)]
         if len(dongles) == 1 and dongles[0].serial is None:  # too stuck to give its serial
             matches = dongles
@@ -42,28 +42,25 @@ def reset_dongle(libusb: ctypes.CDLL, serial: str) -> None:
             libusb.libusb_release_interface(handle, _INTERFACE)
 
 
-@contextmanager
-def _open_dongles(libusb: ctypes.CDLL) -> Iterator[list[_OpenDongle]]:
-    """Open every dongle on the bus, and close them afterwards."""
+def _open_dongles(libusb: ctypes.CDLL, stack: ExitStack) -> list[_OpenDongle]:
+    """Open every dongle on the bus. The stack closes them."""
     context, devices = c_void_p(), POINTER(c_void_p)()
-    dongles: list[_OpenDongle] = []
-    with ExitStack() as stack:
-        count = 0
-        if libusb.libusb_init(byref(context)) == 0:
-            stack.callback(libusb.libusb_exit, context)
-            count = libusb.libusb_get_device_list(context, byref(devices))
-            stack.callback(libusb.libusb_free_device_list, devices, 1)
-        for index in range(count):
-            device, handle = c_void_p(devices[index]), c_void_p()
-            descriptor = ctypes.create_string_buffer(_DESCRIPTOR.size)
-            libusb.libusb_get_device_descriptor(device, descriptor)
-            vendor, product, serial_index = _DESCRIPTOR.unpack(descriptor.raw)
-            if f"{product:04x}" not in DONGLE_IDS.get(f"{vendor:04x}", ()):
-                continue
+    if libusb.libusb_init(byref(context)) != 0:
+        return []
+    stack.callback(libusb.libusb_exit, context)
+    count = libusb.libusb_get_device_list(context, byref(devices))
+    stack.callback(libusb.libusb_free_device_list, devices, 1)
+    dongles = []
+    for index in range(count):
+        device, handle = c_void_p(devices[index]), c_void_p()
+        descriptor = ctypes.create_string_buffer(_DESCRIPTOR.size)
+        libusb.libusb_get_device_descriptor(device, descriptor)
+        vendor, product, serial_index = _DESCRIPTOR.unpack(descriptor.raw)
+        if f"{product:04x}" in DONGLE_IDS.get(f"{vendor:04x}", ()):
             if libusb.libusb_open(device, byref(handle)) == 0:
                 stack.callback(libusb.libusb_close, handle)
             dongles.append(_OpenDongle(handle, _read_string(libusb, handle, serial_index)))
-        yield dongles
+    return dongles
 
 
 def _read_string(libusb: ctypes.CDLL, handle: c_void_p, index: int) -> str | None:

@@ -11,14 +11,15 @@ from core.model.message import Message
 from sdr.errors import ReceiverStuckError, SourceError, with_remedy
 from sdr.receivers import RECEIVER_KINDS
 from sdr.receivers.driver import OpenRequest
-from sdr.receivers.settling import SettlingDriver
 
 
 def serve(link: socket.socket) -> None:
     """Open a driver, and answer requests until the link closes. An error is the last answer."""
     requests = link.makefile("rb")
     try:
-        driver = _open(pickle.load(requests))
+        request: OpenRequest = pickle.load(requests)
+        # Only this receiver's driver is imported, to keep the process small.
+        driver = import_module(RECEIVER_KINDS[request.kind].driver_module).open_driver(request)
         link.sendall(pickle.dumps(driver.description))
         while requests.peek(1):
             method, *arguments = pickle.load(requests)
@@ -29,13 +30,6 @@ def serve(link: socket.socket) -> None:
     except Exception as error:  # drivers raise whatever they like
         failure = ReceiverStuckError(with_remedy(Message("receiver.failed", error=error)))
         link.sendall(pickle.dumps(failure))
-
-
-def _open(request: OpenRequest) -> SettlingDriver:
-    """Open the receiver. Only its own driver is imported, to keep this process small."""
-    module = import_module(RECEIVER_KINDS[request.kind].driver_module)
-    driver: SettlingDriver = module.open_driver(request)
-    return driver
 
 
 def _exit_with_parent() -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from core.model.message import Message
 from sdr.calibration.record import load_calibration
 from sdr.errors import SourceInputError, errors_naming_file
-from sdr.recordings import archive, format_check, raw, sigmf, wav
+from sdr.recordings import archive, format_check, names, sigmf, wav
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.hops import HopRecording, holds_hops
 from sdr.recordings.recording import Recording
@@ -45,7 +45,10 @@ def open_recording(
         if not format_name:
             format_check.check_label(dataset)
         states_centre = bool(centre_hz or dataset.captures[0].centre_hz)
-        dataset = _with_centre(_with_rate(dataset, rate_hz), centre_hz, channel_hz)
+        if rate_hz is not None:
+            notes = _override_notes("MS/s", dataset.rate_hz, rate_hz)
+            dataset = replace(dataset, rate_hz=rate_hz, notes=dataset.notes + notes)
+        dataset = _with_centre(dataset, centre_hz, channel_hz)
         return Recording(path.name, dataset, _require_rate(dataset.rate_hz), states_centre=states_centre)
 
 
@@ -69,14 +72,7 @@ def _read_dataset(path: Path, stated_format: SampleFormat | None) -> Dataset:
         return archive.read_archive(path, stated_format)
     if suffix in (".wav", ".rf64") and not stated_format:
         raise SourceInputError(Message("recording.no_wav_header"))
-    return raw.read_raw(path, stated_format)
-
-
-def _with_rate(dataset: Dataset, rate_hz: float | None) -> Dataset:
-    if rate_hz is None:
-        return dataset
-    notes = _override_notes("MS/s", dataset.rate_hz, rate_hz)
-    return replace(dataset, rate_hz=rate_hz, notes=dataset.notes + notes)
+    return names.read_raw(path, stated_format)
 
 
 def _with_centre(dataset: Dataset, centre_hz: float | None, channel_hz: float | None) -> Dataset:

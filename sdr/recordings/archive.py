@@ -29,7 +29,7 @@ def read_archive(path: Path, stated_format: SampleFormat | None) -> Dataset:
         if len(meta_paths) != 1:
             raise SourceInputError(Message("recording.archive_not_one_recording", recordings=len(meta_paths)))
         metadata = sigmf.parse_metadata(open_member(meta_paths[0]))
-    data_path = meta_paths[0].parent / sigmf.data_name(metadata, meta_paths[0].name)
+    data_path = meta_paths[0].parent / metadata.data_name(meta_paths[0].name)
     if data_path not in sizes:
         raise SourceInputError(Message("recording.archive_lacks_data", name=data_path.name))
 

@@ -22,8 +22,7 @@ class Capture:
     centre_hz: float | None = None
     time: datetime | None = None
     location: Location | None = None
-    lost_before: int = 0
-    """Samples that the recording program lost between the previous capture and this one."""
+    lost_before: int = 0  # samples that the recording program lost between the previous capture and this one
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,12 +33,10 @@ class Dataset:
     format: SampleFormat
     rate_hz: float | None
     captures: list[Capture]
-    cut_off: Message | None = None
-    """The evidence that the file's end is missing, if it is."""
+    cut_off: Message | None = None  # the evidence that the file's end is missing, if it is
     sha512: str | None = None
     notes: tuple[Message, ...] = ()
-    document: object = None
-    """SigMF's whole metadata, for the extensions in it."""
+    document: object = None  # SigMF's whole metadata, for the extensions in it
 
 
 def whole_samples(size_bytes: int, sample_format: SampleFormat) -> tuple[int, Message | None]:

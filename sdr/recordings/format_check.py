@@ -8,9 +8,7 @@ from sdr.recordings.dataset import Dataset
 from sdr.samples import SampleFormat
 
 _EXCERPT_BYTES = 1 << 16
-_CANDIDATES = [
-    SampleFormat.parse(name) for name in ("cu8", "ci8", "ci16_le", "ci16_be", "cf32_le", "cf32_be")
-]
+_CANDIDATES = list(map(SampleFormat.parse, ("cu8", "ci8", "ci16_le", "ci16_be", "cf32_le", "cf32_be")))
 # By offset and bytes, the other kinds of file. Each has a `content_` message.
 _SIGNATURES = {
     (0, b"PK\x03\x04"): "zip",
@@ -30,16 +28,19 @@ _FLOAT_BITS = 6.6  # a mantissa and a few bits of spread, over four bytes
 
 def check_label(dataset: Dataset) -> None:
     """Raise if the start of the samples is plainly not of the dataset's format."""
-    label = dataset.format
-    whole_excerpt = _read_excerpt(dataset)
+    label, capture = dataset.format, dataset.captures[0]
+    with dataset.open() as file:
+        file.seek(capture.first_byte)
+        whole_excerpt = file.read(min(_EXCERPT_BYTES, capture.samples * label.sample_bytes))
     if kind := _foreign_kind(whole_excerpt):
         content = Message(f"recording.content_{kind}")
         raise SourceInputError(Message("recording.not_samples", content=content, label=label.name))
+    whole_excerpt = whole_excerpt[: len(whole_excerpt) // _GROUP_BYTES * _GROUP_BYTES]
     excerpt = _without_rails(whole_excerpt, label)
     candidates = _CANDIDATES
     if len(excerpt) < _MIN_BYTES and not label.is_float:
         # Floats made from integers are full of zero bytes, which are also an unsigned format's rail.
-        excerpt = _whole_groups(whole_excerpt)
+        excerpt = whole_excerpt
         candidates = [candidate for candidate in _CANDIDATES if candidate.is_float]
     if len(excerpt) < _MIN_BYTES:
         return
@@ -49,17 +50,6 @@ def check_label(dataset: Dataset) -> None:
     best = min(candidates, key=lambda candidate: _bits_per_byte(excerpt, candidate))
     if _bits_per_byte(excerpt, best) < labelled_bits - _MARGIN_BITS:
         raise SourceInputError(Message("recording.wrong_label", label=label.name, likely=best.name))
-
-
-def _read_excerpt(dataset: Dataset) -> bytes:
-    capture = dataset.captures[0]
-    with dataset.open() as file:
-        file.seek(capture.first_byte)
-        return file.read(min(_EXCERPT_BYTES, capture.samples * dataset.format.sample_bytes))
-
-
-def _whole_groups(excerpt: bytes) -> bytes:
-    return excerpt[: len(excerpt) // _GROUP_BYTES * _GROUP_BYTES]
 
 
 def _foreign_kind(excerpt: bytes) -> str | None:
@@ -75,8 +65,7 @@ def _foreign_kind(excerpt: bytes) -> str | None:
 
 def _without_rails(excerpt: bytes, label: SampleFormat) -> bytes:
     """Leave out clipped and NaN values: they are faults of their own, and mimic other formats."""
-    values = np.frombuffer(_whole_groups(excerpt), label.dtype)
-    groups = values.reshape(-1, _GROUP_BYTES // label.dtype.itemsize)
+    groups = np.frombuffer(excerpt, label.dtype).reshape(-1, _GROUP_BYTES // label.dtype.itemsize)
     faulty = ~np.isfinite(groups) if label.is_float else np.isin(groups, label.rails)
     return groups[~faulty.any(axis=1)].tobytes()
 

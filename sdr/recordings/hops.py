@@ -36,10 +36,8 @@ def _sigmf_key(field_name: str) -> str:
     return f"{namespace}:{field_name}"
 
 
-class _ExtensionModel(BaseModel):
-    model_config = ConfigDict(
-        defer_build=True, alias_generator=_sigmf_key, populate_by_name=True, allow_inf_nan=False
-    )
+class _ExtensionModel(BaseModel, defer_build=True):
+    model_config = ConfigDict(alias_generator=_sigmf_key, populate_by_name=True, allow_inf_nan=False)
 
     def as_json(self) -> dict[str, Any]:
         return self.model_dump(mode="json", by_alias=True, exclude_none=True)
@@ -65,8 +63,7 @@ class _ReadingAnnotation(_ExtensionModel):
     duration_s: PositiveFloat
     location: Location | None = None
     temperature_c: Annotated[float, Field(ge=-55, le=125)] | None = None
-    linearity: Linearity | None = None
-    """The linearity check's result. The bursts that it rests on are not recorded."""
+    linearity: Linearity | None = None  # the check's result; the bursts that it rests on are not recorded
 
 
 class _HopMetadata(BaseModel, defer_build=True):
@@ -90,10 +87,8 @@ class HopWriter:
         self._data_path = stem.parent / (name + DATA)
         if self.meta_path.exists() or self._data_path.exists():
             raise SourceInputError(Message("recording.exists", name=stem))
-        identity = calibration.identity if calibration else None
-        extension = _HopGlobal(
-            receiver=description, channel=channel, calibration_identity=identity, calibration=calibration
-        )
+        extension = _HopGlobal(receiver=description, channel=channel, calibration=calibration)
+        extension.calibration_identity = calibration.identity if calibration else None
         self._head = {
             "core:datatype": description.datatype,
             "core:sample_rate": description.identity.rate_hz,
@@ -128,8 +123,11 @@ class HopWriter:
         linearity: Linearity | None = None,
     ) -> None:
         for setting, centre_hz, offset_s in self._pending:
-            burst_time = time + timedelta(seconds=offset_s)
-            self._captures.append(_capture_entry(setting, centre_hz, burst_time, location))
+            stamp = (time + timedelta(seconds=offset_s)).strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+            capture = setting.as_json() | {"core:frequency": centre_hz, "core:datetime": stamp}
+            if location:  # SigMF's third coordinate is height over the ellipsoid, which ours is not
+                capture["core:geolocation"] = {"type": "Point", "coordinates": [location.lon, location.lat]}
+            self._captures.append(capture)
         reading = _ReadingAnnotation(
             sample_start=self._kept_samples,
             sample_count=self._samples - self._kept_samples,
@@ -155,18 +153,6 @@ class HopWriter:
             self._data_path.unlink()
 
 
-def _capture_entry(
-    setting: _BurstSetting, centre_hz: float, time: datetime, location: Location | None
-) -> dict[str, Any]:
-    entry = setting.as_json()
-    entry["core:frequency"] = centre_hz
-    entry["core:datetime"] = time.strftime("%Y-%m-%dT%H:%M:%S.%fZ")
-    if location:
-        # SigMF's third coordinate is height over the ellipsoid, which ours is not.
-        entry["core:geolocation"] = {"type": "Point", "coordinates": [location.lon, location.lat]}
-    return entry
-
-
 class HopRecording:
     """Replays the bursts through the live code. It carries its own calibration, which another may replace."""
 
@@ -175,6 +161,7 @@ class HopRecording:
         metadata = validated(_HopMetadata, dataset.document, Message("recording.the_metadata"))
         self._head, self._settings = metadata.head, metadata.captures
         self.description, self.channel = self._head.receiver, self._head.channel
+        self.centre_hz = self.channel.centre_hz
         self._readings = [
             validated(_ReadingAnnotation, annotation, Message("recording.an_annotation"))
             for annotation in metadata.annotations
@@ -188,10 +175,6 @@ class HopRecording:
         if not (self._readings and self.description.gains_db and same_format and same_rate):
             raise SourceInputError(Message("recording.hops_metadata_altered"))
         self._analyser = HopAnalyser(self.description)
-
-    @property
-    def centre_hz(self) -> float:
-        return self.channel.centre_hz
 
     def holds(self, band: Band) -> bool:
         return band.centre_hz == self.centre_hz
@@ -218,13 +201,11 @@ class HopRecording:
 
     def sweeps(self, request: SweepRequest) -> Iterator[Sweep]:
         with errors_naming_file(self.name), self._dataset.open() as file:
-            response = self._response_on(request.channel)
-            for reading in self._readings:
+            for reading, response in self._readings_on(request.channel):
                 hops = [self._analyser.analyse(burst) for burst in self._bursts(file, reading)]
                 if not hops:
                     raise SourceInputError(Message("recording.hops_reading_empty"))
-                at_temperature = replace(response, temperature_c=reading.temperature_c)
-                sweep = stitch(hops, at_temperature, request, reading.duration_s)
+                sweep = stitch(hops, response, request, reading.duration_s)
                 yield replace(
                     sweep, linearity=reading.linearity, time=reading.time, location=reading.location
                 )
@@ -232,17 +213,18 @@ class HopRecording:
     def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[IqSlice]:
         """Each reading's bursts, in an order that spreads the first few across the channel."""
         with errors_naming_file(self.name), self._dataset.open() as file:
-            response = self._response_on(channel)
-            for reading in self._readings:
+            for reading, response in self._readings_on(channel):
                 bursts = [burst for burst in self._bursts(file, reading) if not burst.lost]
-                at_temperature = replace(response, temperature_c=reading.temperature_c)
                 for burst in [*bursts[1::2], *bursts[::2]]:
-                    yield self._analyser.slice(burst, at_temperature, channel.centre_hz)
+                    yield self._analyser.slice(burst, response, channel.centre_hz)
 
-    def _response_on(self, channel: Band) -> ReceiverResponse:
+    def _readings_on(self, channel: Band) -> Iterator[tuple[_ReadingAnnotation, ReceiverResponse]]:
+        """Each reading, with the receiver's response at its temperature."""
         if channel != self.channel:
             raise SourceInputError(Message("recording.hops_other_channel", channel=str(self.channel)))
-        return self.response(self.centre_hz)
+        response = self.response(self.centre_hz)
+        for reading in self._readings:
+            yield reading, replace(response, temperature_c=reading.temperature_c)
 
     def _bursts(self, file: IO[bytes], reading: _ReadingAnnotation) -> Iterator[Burst]:
         end = reading.sample_start + reading.sample_count

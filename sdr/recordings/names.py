@@ -1,9 +1,21 @@
-"""The tuning and time that recording programs put in a file's name."""
+"""The format, tuning and time in a file's name, which is all that describes a bare IQ file."""
 
 import re
-from dataclasses import dataclass
 from datetime import UTC, datetime
+from pathlib import Path
+from typing import NamedTuple
 
+from core.model.message import Message
+from sdr.errors import SourceInputError
+from sdr.recordings.dataset import Capture, Dataset, whole_samples
+from sdr.samples import SampleFormat
+
+_SUFFIXES = {
+    "cu8": (".cu8",),
+    "ci8": (".cs8", ".ci8"),
+    "ci16": (".cs16", ".ci16"),
+    "cf32": (".cf32", ".cfile", "_fc.raw"),  # the last is gqrx's
+}
 _GQRX = re.compile(r"gqrx_(\d{8}_\d{6})_(\d+)_(\d+)_fc", re.IGNORECASE)
 _UTC_STAMP = re.compile(r"(\d{8}_\d{6})Z")
 # A number that stands as a word of its own, with perhaps a prefix and a unit: 626M, 2,4Msps.
@@ -13,13 +25,30 @@ _MIN_RATE_HZ = 100e3  # keeps the 8k and 32k of a mode's name from passing as ra
 _MAX_RATE_HZ = 62e6
 
 
-@dataclass(frozen=True)
-class NameMetadata:
-    """What the name states."""
+class NameMetadata(NamedTuple):
+    centre_hz: float | None
+    rate_hz: float | None
+    time: datetime | None
 
-    centre_hz: float | None = None
-    rate_hz: float | None = None
-    time: datetime | None = None
+
+def read_raw(path: Path, stated_format: SampleFormat | None) -> Dataset:
+    sample_format = stated_format or _format_by_suffix(path.name.lower())
+    from_name = read_name(path.stem)
+    samples, cut_off = whole_samples(path.stat().st_size, sample_format)
+    return Dataset(
+        open=lambda: path.open("rb"),
+        format=sample_format,
+        rate_hz=from_name.rate_hz,
+        captures=[Capture(first_byte=0, samples=samples, centre_hz=from_name.centre_hz, time=from_name.time)],
+        cut_off=cut_off,
+    )
+
+
+def _format_by_suffix(name: str) -> SampleFormat:
+    for format_name, suffixes in _SUFFIXES.items():
+        if name.endswith(suffixes):
+            return SampleFormat.parse(format_name)
+    raise SourceInputError(Message("recording.no_format_in_name"))
 
 
 def read_name(stem: str) -> NameMetadata:

@@ -4,12 +4,14 @@ import hashlib
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import IO, NamedTuple
+from io import BufferedIOBase
+from typing import NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 from core.model.message import Message
+from core.model.setup import READING_S
 from core.model.spectrum import Band
 from core.model.sweep import Sweep, SweepRequest
 from core.model.trace import Trace
@@ -27,8 +29,6 @@ _SIGNAL_SHARE = 0.95
 
 
 class _SegmentPlan(NamedTuple):
-    """How a segment is divided into sweeps."""
-
     segment: Segment
     sweeps: int
     sweep_samples: int
@@ -42,13 +42,9 @@ class Recording:
         self._dataset = dataset
         self.rate_hz = rate_hz
         self._segments = join_captures(dataset, rate_hz)
+        self.centre_hz = self._segments[0].span.centre_hz
         self._total_samples = sum(segment.samples for segment in self._segments)
         self._analyser = Analyser(dataset.format, rate_hz, self._total_samples)
-
-    @property
-    def centre_hz(self) -> float:
-        """The first capture's tuning."""
-        return self._segments[0].span.centre_hz
 
     def samples(self, limit: int) -> NDArray[np.complex64]:
         """The first samples, with full scale at 1."""
@@ -86,7 +82,12 @@ class Recording:
                 reader = SegmentReader(file, segment)
                 for first in range(0, sweeps * size, size):
                     yield self._sweep(reader, segment, first, size, request)
-            self._check_complete(file)
+            self._check_not_cut()
+            if self._dataset.sha512:
+                file.seek(0)
+                digest = hashlib.file_digest(cast(BufferedIOBase, file), "sha512")
+                if digest.hexdigest() != self._dataset.sha512.lower():
+                    raise SourceInputError(Message("recording.wrong_checksum"))
 
     def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[IqSlice]:
         """Each segment's slices from its middle on, and then from its start."""
@@ -144,32 +145,20 @@ class Recording:
             if not plans:
                 self._check_not_cut()
                 min_ms = 1e3 * self._analyser.min_samples / self.rate_hz
-                raise SourceInputError(Message("recording.too_short", min_ms=min_ms))
+                raise SourceInputError(Message("recording.too_short", min_ms=min_ms, reading_s=READING_S))
         return plans
 
     def _segments_showing(self, band: Band) -> list[Segment]:
         """The segments that hold the whole channel or, if none does, a large part of it."""
-        min_overlap_hz = min(band.width_hz, self.rate_hz) / 2
-        segments = [segment for segment in self._segments if segment.span.holds(band)]
-        if not segments:
-            segments = [
-                segment for segment in self._segments if segment.span.overlap_hz(band) >= min_overlap_hz
-            ]
-        if not segments:
+        if holding := [segment for segment in self._segments if segment.span.holds(band)]:
+            return holding
+        min_hz = min(band.width_hz, self.rate_hz) / 2
+        overlapping = [segment for segment in self._segments if segment.span.overlap_hz(band) >= min_hz]
+        if not overlapping:
             centre_mhz, span = band.centre_hz / 1e6, self._segments[0].span
             raise SourceInputError(Message("recording.channel_outside", centre_mhz=centre_mhz, span=span))
-        return segments
+        return overlapping
 
     def _check_not_cut(self) -> None:
         if self._dataset.cut_off:
             raise SourceInputError(Message("recording.cut_off", evidence=self._dataset.cut_off))
-
-    def _check_complete(self, file: IO[bytes]) -> None:
-        self._check_not_cut()
-        if self._dataset.sha512:
-            file.seek(0)
-            digest = hashlib.sha512()
-            while block := file.read(1 << 20):
-                digest.update(block)
-            if digest.hexdigest() != self._dataset.sha512.lower():
-                raise SourceInputError(Message("recording.wrong_checksum"))

@@ -22,18 +22,12 @@ META, DATA = ".sigmf-meta", ".sigmf-data"
 _Index = Annotated[int, Field(ge=0, lt=2**63)]
 
 
-class _CoreFields(BaseModel):
-    model_config = ConfigDict(
-        defer_build=True, alias_generator=lambda name: f"core:{name}", allow_inf_nan=False
-    )
+class _CoreFields(BaseModel, defer_build=True):
+    model_config = ConfigDict(alias_generator=lambda name: f"core:{name}", allow_inf_nan=False)
 
 
 class _GeoPoint(BaseModel):
-    coordinates: Annotated[list[float], Field(min_length=2)]
-
-    def location(self) -> Location:
-        lon, lat = self.coordinates[:2]
-        return Location(lat, lon, "recording")
+    coordinates: Annotated[list[float], Field(min_length=2)]  # longitude, then latitude
 
 
 class _Global(_CoreFields):
@@ -73,6 +67,10 @@ class SigmfMetadata(BaseModel, defer_build=True):
     captures: list[_CaptureEntry] = []
     document: object = None
 
+    def data_name(self, meta_name: str) -> str:
+        """The data file's name; it always lies in the metadata's own folder."""
+        return Path(self.core.dataset or meta_name.removesuffix(META) + DATA).name
+
 
 def read_pair(path: Path, stated_format: SampleFormat | None) -> Dataset:
     """Read a recording, given either of its two files."""
@@ -81,15 +79,10 @@ def read_pair(path: Path, stated_format: SampleFormat | None) -> Dataset:
         raise SourceInputError(Message("recording.metadata_missing", name=meta_path.name))
     with meta_path.open("rb") as file:
         metadata = parse_metadata(file)
-    data_path = meta_path.parent / data_name(metadata, meta_path.name)
+    data_path = meta_path.parent / metadata.data_name(meta_path.name)
     if not data_path.is_file():
         raise SourceInputError(Message("recording.data_missing", name=data_path.name))
     return build_dataset(metadata, lambda: data_path.open("rb"), data_path.stat().st_size, stated_format)
-
-
-def data_name(metadata: SigmfMetadata, meta_name: str) -> str:
-    """The data file's name; it always lies in the metadata's own folder."""
-    return Path(metadata.core.dataset or meta_name.removesuffix(META) + DATA).name
 
 
 def parse_metadata(file: IO[bytes]) -> SigmfMetadata:
@@ -141,14 +134,13 @@ def _locate_captures(
             lead = entry.global_index - entry.sample_start
         centre_hz = entry.frequency or centre_hz
         point = entry.geolocation or metadata.core.geolocation
-        captures.append(
-            Capture(
-                first_byte=first_byte,
-                samples=samples,
-                centre_hz=centre_hz,
-                time=entry.time,
-                location=point.location() if point else None,
-                lost_before=max(0, lead - previous_lead) if captures else 0,
-            )
+        capture = Capture(
+            first_byte=first_byte,
+            samples=samples,
+            centre_hz=centre_hz,
+            time=entry.time,
+            location=Location(point.coordinates[1], point.coordinates[0], "recording") if point else None,
+            lost_before=max(0, lead - previous_lead) if captures else 0,
         )
+        captures.append(capture)
     return captures, cut_off

@@ -2,13 +2,12 @@
 
 import math
 from dataclasses import replace
-from typing import IO, Any
+from typing import IO
 
 import numpy as np
-from numpy.typing import NDArray
 
 from core.model.message import Message
-from core.model.spectrum import Spectrum
+from core.model.spectrum import Floats, Spectrum
 from core.model.trace import Trace, trace_of
 from sdr.errors import SourceInputError
 from sdr.recordings.segments import Segment, SegmentReader
@@ -51,7 +50,7 @@ def _without_roll_off(spectrum: Spectrum) -> Spectrum:
     return Spectrum(spectrum.first_hz + low * spectrum.bin_hz, spectrum.bin_hz, density[low:high])
 
 
-def _roll_off_bins(density: NDArray[Any]) -> int:
+def _roll_off_bins(density: Floats) -> int:
     """How many bins to cut from the start: none if the spectrum is flat there."""
     width = max(2, density.size // 50)
     if np.median(density[width : 2 * width]) > _ROLL_OFF_RATIO * np.median(density[:width]):

@@ -12,13 +12,7 @@ from sdr.recordings.names import read_name
 from sdr.samples import SampleFormat
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
-_FORMATS = {
-    (_PCM, 8): "cu8",
-    (_PCM, 16): "ci16",
-    (_PCM, 32): "ci32",
-    (_FLOAT, 32): "cf32",
-    (_FLOAT, 64): "cf64",
-}
+_FORMATS_BY_BITS = {_PCM: {8: "cu8", 16: "ci16", 32: "ci32"}, _FLOAT: {32: "cf32", 64: "cf64"}}
 _SIZE_IN_DS64 = 0xFFFFFFFF
 _MAX_CHUNKS = 100
 
@@ -43,22 +37,16 @@ def read_wav(path: Path, stated_format: SampleFormat | None) -> Dataset:
         stated_bytes = present_bytes
     samples, cut_off = whole_samples(min(stated_bytes, present_bytes), sample_format)
     if present_bytes < stated_bytes:
-        cut_off = Message(
-            "recording.fewer_bytes_than_header", stated_bytes=stated_bytes, present_bytes=present_bytes
-        )
+        cut_off = Message("recording.fewer_bytes_than_header", stated=stated_bytes, present=present_bytes)
     from_name = read_name(path.stem)
-    centre_hz, time = _parse_auxi(chunks.get(b"auxi", b""))
-    capture = Capture(
-        first_byte=first_byte,
-        samples=samples,
-        centre_hz=centre_hz or from_name.centre_hz,
-        time=from_name.time or time,
-    )
+    header_centre_hz, header_time = _parse_auxi(chunks.get(b"auxi", b""))
+    centre_hz = header_centre_hz or from_name.centre_hz
+    time = from_name.time or header_time
     return Dataset(
         open=lambda: path.open("rb"),
         format=sample_format,
         rate_hz=rate_hz,
-        captures=[capture],
+        captures=[Capture(first_byte=first_byte, samples=samples, centre_hz=centre_hz, time=time)],
         cut_off=cut_off,
         notes=(Message("recording.wav_header_unfinished"),) if unfinished else (),
     )
@@ -87,9 +75,9 @@ def _parse_fmt(chunk: bytes) -> tuple[str, float]:
         (code,) = struct.unpack_from("<H", chunk, 24)
     if channels != 2:
         raise SourceInputError(Message("recording.wav_not_two_channels", channels=channels))
-    if (code, bits) not in _FORMATS:
+    if bits not in _FORMATS_BY_BITS.get(code, {}):
         raise SourceInputError(Message("recording.wav_coding_unknown", coding=code, bits=bits))
-    return _FORMATS[code, bits], float(rate_hz)
+    return _FORMATS_BY_BITS[code][bits], float(rate_hz)
 
 
 def _parse_auxi(chunk: bytes) -> tuple[float | None, datetime | None]:

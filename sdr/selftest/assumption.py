@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from enum import StrEnum
+from typing import Self
 
 from core.model.message import Message
 
@@ -25,15 +26,23 @@ class Finding:
     values: dict[str, float | None]
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Assumption:
     """The part of a finding that no measurement changes."""
 
     name: str
     title: Message
     assumed: Message
-    remedy: Message
-    """What to do if it does not hold."""
+    remedy: Message  # what to do if it does not hold
+
+    @classmethod
+    def about(cls, subject: str, assumed: Message, *, name: str = "", channel: int | None = None) -> Self:
+        """The assumption whose title and remedy are the messages `SUBJECT_title` and `SUBJECT_remedy`."""
+        name = name or subject
+        values = {"channel": channel} if channel else {}
+        title = Message(f"selftest.{subject}_title", **values)
+        remedy = Message(f"selftest.{subject}_remedy", **values)
+        return cls(f"{name}_{channel}" if channel else name, title, assumed, remedy)
 
     def finding(self, holds: bool, *measured: Message, **values: float | None) -> Finding:
         """The finding after a measurement, which the sentences `measured` describe."""

@@ -10,8 +10,7 @@ from sdr.errors import SourceInputError
 from sdr.selftest.meter import LevelMeter, best_rung
 from sdr.selftest.record import Ladder, MeasuredLevel
 
-EMPTY_OFFSET_HZ = -16e6
-"""From the channel's centre to a tuning that a generator leaves empty."""
+EMPTY_OFFSET_HZ = -16e6  # from the channel's centre to a tuning that a generator leaves empty
 
 _FLATNESS_OFFSETS_HZ = (-3e6, 3e6)
 _MIN_OVER_EMPTY_DB = 10.0
@@ -78,13 +77,11 @@ def check_level(
 ) -> None:
     """Check that the level moved as asked. Without a calibration, nothing more can be known of it."""
     gain_db = min(best_rung(rungs, ceiling_dbfs).gain_db, best_rung(earlier.rungs, ceiling_dbfs).gain_db)
-    moved_db = _density_db_at(gain_db, rungs) - _density_db_at(gain_db, earlier.rungs)
+    now = next(rung for rung in rungs if rung.gain_db == gain_db)
+    before = next(rung for rung in earlier.rungs if rung.gain_db == gain_db)
+    moved_db = now.density_db - before.density_db
     asked_db = level_dbuv - earlier.level_dbuv
     if abs(moved_db - asked_db) > _LEVEL_TOLERANCE_DB:
         raise SourceInputError(
             Message("selftest.wrong_level", db=round(moved_db), dbuv=earlier.level_dbuv, asked_db=asked_db)
         )
-
-
-def _density_db_at(gain_db: float, rungs: Sequence[MeasuredLevel]) -> float:
-    return next(rung.density_db for rung in rungs if rung.gain_db == gain_db)

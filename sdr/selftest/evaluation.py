@@ -6,9 +6,5 @@ from sdr.selftest.record import SelfTest
 
 
 def findings(test: SelfTest) -> list[Finding]:
-    return [
-        *warm_up.findings(test),
-        *settling.findings(test),
-        *linearity.findings(test),
-        *filter_step.findings(test),
-    ]
+    subjects = (warm_up.findings, settling.findings, linearity.findings, filter_step.findings)
+    return [finding for findings_on in subjects for finding in findings_on(test)]

@@ -11,10 +11,8 @@ from sdr.receivers.driver import ReceiverDescription
 from sdr.selftest.assumption import Assumption, Finding
 from sdr.selftest.record import CENTRES_HZ, Crossing, FilterScan, Load, SelfTest
 
-REACH_HZ = 3e6
-"""How far from the centre a tuning still sees only the signal's plateau."""
-RESOLUTION_HZ = 20e3
-"""A jump between tunings this close is a switch, and not a slope of the signal."""
+REACH_HZ = 3e6  # how far from the centre a tuning still sees only the signal's plateau
+RESOLUTION_HZ = 20e3  # a jump between tunings this close is a switch, and not a slope of the signal
 
 _MIN_JUMP_DB = 0.2
 _MAX_SPREAD_DB = 0.2
@@ -36,6 +34,9 @@ class Jump:
     @property
     def is_switch(self) -> bool:
         return self.above_hz - self.below_hz <= RESOLUTION_HZ
+
+    def is_among(self, frequencies_hz: list[float]) -> bool:
+        return any(abs(self.middle_hz - hz) <= RESOLUTION_HZ for hz in frequencies_hz)
 
 
 def find_jumps(densities_db: Mapping[float, float]) -> list[Jump]:
@@ -80,12 +81,7 @@ def _position(channel: int, scan: FilterScan | None, assumed_hz: list[float]) ->
     if assumed_hz:
         frequencies_mhz = [Message("selftest.switch_frequency", freq_mhz=hz / 1e6) for hz in assumed_hz]
         assumed = Message("selftest.switch_assumed", frequencies_mhz=frequencies_mhz)
-    assumption = Assumption(
-        name=f"switch_position_{channel}",
-        title=Message("selftest.switch_title", channel=channel),
-        assumed=assumed,
-        remedy=Message("selftest.switch_remedy", channel=channel),
-    )
+    assumption = Assumption.about("switch", assumed, name="switch_position", channel=channel)
     if scan is None:
         repeat = Message("selftest.repeat_on_channel", channel=channel)
         return assumption.not_measured(Message("selftest.switch_skipped"), remedy=repeat)
@@ -99,7 +95,7 @@ def _position(channel: int, scan: FilterScan | None, assumed_hz: list[float]) ->
             Message("selftest.switch_measured", step_db=step_db, freq_mhz=switch.middle_hz / 1e6)
             for switch, step_db in zip(switches, steps_db, strict=True)
         ]
-        holds = all(_is_among(switch, assumed_hz) for switch in switches)
+        holds = all(switch.is_among(assumed_hz) for switch in switches)
         return assumption.finding(holds, *measured, switch_hz=switches[0].middle_hz, step_db=steps_db[0])
     if jumps:
         repeat = Message("selftest.repeat_with_short_cable")
@@ -111,18 +107,10 @@ def _position(channel: int, scan: FilterScan | None, assumed_hz: list[float]) ->
     return assumption.finding(True, no_step)
 
 
-def _is_among(switch: Jump, frequencies_hz: list[float]) -> bool:
-    return any(abs(switch.middle_hz - hz) <= RESOLUTION_HZ for hz in frequencies_hz)
-
-
 def _step_by_gain(channel: int, crossings: list[Crossing]) -> Finding:
     """Whether the step is the same at every gain."""
-    assumption = Assumption(
-        name=f"switch_by_gain_{channel}",
-        title=Message("selftest.switch_by_gain_title", channel=channel),
-        assumed=Message("selftest.switch_by_gain_assumed", tolerance_db=_MAX_SPREAD_DB),
-        remedy=Message("selftest.switch_by_gain_remedy", channel=channel),
-    )
+    assumed = Message("selftest.switch_by_gain_assumed", tolerance_db=_MAX_SPREAD_DB)
+    assumption = Assumption.about("switch_by_gain", assumed, channel=channel)
     rising = sorted(crossings, key=lambda crossing: crossing.gain_db)
     if not rising or rising[-1].gain_db - rising[0].gain_db < _MIN_GAIN_SPAN_DB:
         repeat = Message("selftest.repeat_on_channel", channel=channel)
@@ -143,12 +131,8 @@ def _step_by_gain(channel: int, crossings: list[Crossing]) -> Finding:
 
 def _step_by_noise(channel: int, crossings: list[Crossing], load: Load | None) -> Finding:
     """Whether the receiver's own noise takes the same step as a signal."""
-    assumption = Assumption(
-        name=f"switch_by_noise_{channel}",
-        title=Message("selftest.switch_by_noise_title", channel=channel),
-        assumed=Message("selftest.switch_by_noise_assumed", tolerance_db=INFERRED_SWITCH_DB),
-        remedy=Message("selftest.switch_by_noise_remedy", channel=channel),
-    )
+    assumed = Message("selftest.switch_by_noise_assumed", tolerance_db=INFERRED_SWITCH_DB)
+    assumption = Assumption.about("switch_by_noise", assumed, channel=channel)
     if load is None or not crossings:
         repeat = Message("selftest.repeat_with_load", channel=channel)
         return assumption.not_measured(Message("selftest.switch_by_noise_skipped"), remedy=repeat)

@@ -81,12 +81,8 @@ def _repeat_advice() -> Message:
 
 def _gain_steps(losses_by_pair: Sequence[Sequence[Loss]], ceiling_dbfs: float, all_steps: int) -> Finding:
     """Whether each gain step has the same size at every level."""
-    assumption = Assumption(
-        name="gain_steps",
-        title=Message("selftest.gain_steps_title"),
-        assumed=Message("selftest.gain_steps_assumed", tolerance_db=_TOLERANCE_DB),
-        remedy=Message("selftest.gain_steps_remedy"),
-    )
+    assumed = Message("selftest.gain_steps_assumed", tolerance_db=_TOLERANCE_DB)
+    assumption = Assumption.about("gain_steps", assumed)
     changes: list[tuple[float, float, float]] = []
     upper_gains_db: set[float] = set()
     for losses in losses_by_pair:
@@ -113,12 +109,8 @@ def _gain_steps(losses_by_pair: Sequence[Sequence[Loss]], ceiling_dbfs: float, a
 
 def _compression(losses: Sequence[Loss], ceiling_dbfs: float) -> Finding:
     """Whether the level is linear up to the receiver's ceiling."""
-    assumption = Assumption(
-        name="compression",
-        title=Message("selftest.compression_title"),
-        assumed=Message("selftest.compression_assumed", ceiling_dbfs=ceiling_dbfs, loss_db=_TOLERANCE_DB),
-        remedy=Message("selftest.compression_remedy"),
-    )
+    assumed = Message("selftest.compression_assumed", ceiling_dbfs=ceiling_dbfs, loss_db=_TOLERANCE_DB)
+    assumption = Assumption.about("compression", assumed)
     linear_powers_dbfs = [loss.rung.power_dbfs for loss in losses]
     onset = Message("selftest.compression_not_seen")
     values = {}
@@ -139,14 +131,8 @@ def _compression(losses: Sequence[Loss], ceiling_dbfs: float) -> Finding:
 
 def _converter_overload(edge_losses: Sequence[Loss], reaches_clipping: bool) -> Finding:
     """Whether less gain cures an overload that clips no sample."""
-    assumption = Assumption(
-        name="converter_overload",
-        title=Message("selftest.overload_title"),
-        assumed=Message(
-            "selftest.overload_assumed", less_gain_db=LEAST_GAP_DB, factor=LOWER_GAIN_SENSITIVITY
-        ),
-        remedy=Message("selftest.overload_remedy"),
-    )
+    assumed = Message("selftest.overload_assumed", less_gain_db=LEAST_GAP_DB, factor=LOWER_GAIN_SENSITIVITY)
+    assumption = Assumption.about("overload", assumed, name="converter_overload")
     unclipped = [loss for loss in edge_losses if not loss.rung.clipped]
     if len(unclipped) <= _LINEAR_RUNGS:
         remedy = Message("selftest.repeat_with_edge", repeat=_repeat_advice())

@@ -17,8 +17,7 @@ from sdr.receivers.driver import Burst, Driver
 from sdr.samples import SampleFormat
 from sdr.selftest.record import MeasuredLevel
 
-MIDDLE = Band(0.0, 1.2e6)
-"""The offsets from a tuning that are measured, unless others are named."""
+MIDDLE = Band(0.0, 1.2e6)  # the offsets from a tuning that are measured, unless others are named
 
 _LEVEL_S = 0.08
 _PAUSE_S = 0.3  # far longer than any driver discards
@@ -27,8 +26,6 @@ _TRIES = 3
 
 
 class TuningAndGain(NamedTuple):
-    """What the receiver is set to."""
-
     tuning_hz: float
     gain_db: float
 

@@ -12,18 +12,9 @@ from sdr.calibration.runs import CalibrationRunner
 from sdr.calibration.scales import SIGNAL_WIDTH_HZ
 from sdr.hopping.response import curve_offsets_hz
 from sdr.live import ReadTemperature
-from sdr.selftest import checks, filter_step
+from sdr.selftest import checks, filter_step, record
 from sdr.selftest.meter import MIDDLE, LevelMeter, TuningAndGain, best_rung
-from sdr.selftest.record import (
-    Change,
-    Crossing,
-    FilterScan,
-    Ladder,
-    Load,
-    MeasuredLevel,
-    Transient,
-    WarmUpPoint,
-)
+from sdr.selftest.record import Change, FilterScan, Ladder, Load, MeasuredLevel, Transient, WarmUpPoint
 
 Progress = Callable[[int, int], None]
 
@@ -98,11 +89,8 @@ def follow_warm_up(
         clock.sleep(max(0.0, began_s + 60 * minutes * number / intervals - clock.monotonic_s()))
         level = meter.level(centre_hz + _ASIDE_HZ, gain_db, duration_s=_WARM_UP_LEVEL_S)
         progress(number, intervals)
-        yield WarmUpPoint(
-            minutes=round((clock.monotonic_s() - opened_s) / 60, 3),
-            density_db=level.density_db,
-            temperature_c=celsius(),
-        )
+        open_minutes = round((clock.monotonic_s() - opened_s) / 60, 3)
+        yield WarmUpPoint(minutes=open_minutes, density_db=level.density_db, temperature_c=celsius())
 
 
 def measure_transients(
@@ -156,12 +144,9 @@ def with_crossing(meter: LevelMeter, scan: FilterScan, gain_db: float) -> Filter
     checks.check_steady(below, below_again)
     if below.clipped or above.clipped:
         return scan
-    crossing = Crossing(
-        switch_hz=switch_hz,
-        gain_db=gain_db,
-        below_db=_mean_level(below, below_again).density_db,
-        above_db=_mean_level(above, above_again).density_db,
-    )
+    below_db = _mean_level(below, below_again).density_db
+    above_db = _mean_level(above, above_again).density_db
+    crossing = record.Crossing(switch_hz=switch_hz, gain_db=gain_db, below_db=below_db, above_db=above_db)
     return scan.model_copy(update={"crossings": [*scan.crossings, crossing]})
 
 
@@ -172,11 +157,9 @@ def measure_load(meter: LevelMeter, centres_hz: Sequence[float], today: date, pr
     for centre_hz in centres_hz:
         runs.append(CalibrationRunner(meter.receiver, Band(centre_hz, 8e6), progress).termination(today))
         switches_db |= runs[-1].switches_db
-    return Load(
-        middle_db=_noise_densities_db(runs[0], MIDDLE, meter.rate_hz),
-        edge_db=_noise_densities_db(runs[0], _edge_offsets(meter.rate_hz), meter.rate_hz),
-        switches_db=switches_db,
-    )
+    middle_db = _noise_densities_db(runs[0], MIDDLE, meter.rate_hz)
+    edge_db = _noise_densities_db(runs[0], _edge_offsets(meter.rate_hz), meter.rate_hz)
+    return Load(middle_db=middle_db, edge_db=edge_db, switches_db=switches_db)
 
 
 def _edge_offsets(rate_hz: float) -> Band:
@@ -219,20 +202,16 @@ def _mean_level(first: MeasuredLevel, second: MeasuredLevel) -> MeasuredLevel:
 
 def _transient(meter: LevelMeter, change: Change, before: TuningAndGain, after: TuningAndGain) -> Transient:
     def mean_powers(start: TuningAndGain, duration_s: float, discard: bool) -> Floats:
-        repeats = [
-            meter.powers_after_change(start, after, duration_s, discard=discard) for _ in range(_REPEATS)
-        ]
-        powers: Floats = np.mean(repeats, axis=0)
+        runs = [meter.powers_after_change(start, after, duration_s, discard=discard) for _ in range(_REPEATS)]
+        powers: Floats = np.mean(runs, axis=0)
         return powers
 
     unsettled = mean_powers(before, _TRANSIENT_S, discard=False)
     steady = mean_powers(after, _SETTLED_S, discard=True).mean()
     settled = mean_powers(before, _SETTLED_S, discard=True)
-    return Transient(
-        change=change,
-        unsettled_db=(10 * np.log10(unsettled / steady)).round(2).tolist(),
-        settled_db=(10 * np.log10(settled / steady)).round(2).tolist(),
-    )
+    unsettled_db = (10 * np.log10(unsettled / steady)).round(2).tolist()
+    settled_db = (10 * np.log10(settled / steady)).round(2).tolist()
+    return Transient(change=change, unsettled_db=unsettled_db, settled_db=settled_db)
 
 
 def _noise_densities_db(run: Termination, offsets: Band, rate_hz: float) -> dict[float, float]:

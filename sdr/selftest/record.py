@@ -28,12 +28,9 @@ class MeasuredLevel(FileRecord):
     """What the receiver gave at one setting."""
 
     gain_db: Decibels
-    density_db: Decibels
-    """In the band that was measured, in dBFS per hertz."""
-    power_dbfs: Decibels
-    """Of all that the samples hold."""
-    clipped: bool
-    """A measurement would have flagged it."""
+    density_db: Decibels  # in the band that was measured, in dBFS per hertz
+    power_dbfs: Decibels  # of all that the samples hold
+    clipped: bool  # a measurement would have flagged it
 
     def is_in_range(self, ceiling_dbfs: float) -> bool:
         return not self.clipped and self.power_dbfs <= ceiling_dbfs
@@ -42,8 +39,7 @@ class MeasuredLevel(FileRecord):
 class WarmUpPoint(FileRecord):
     """One level while the receiver warms."""
 
-    minutes: Annotated[float, Field(ge=0, le=1e6)]
-    """Since the receiver was opened."""
+    minutes: Annotated[float, Field(ge=0, le=1e6)]  # since the receiver was opened
     density_db: Decibels
     temperature_c: Celsius | None
 
@@ -52,19 +48,15 @@ class Transient(FileRecord):
     """The power in each millisecond after a change, over the steady power. It is the mean of some repeats."""
 
     change: Change
-    unsettled_db: Annotated[list[Decibels], Field(min_length=30)]
-    """With nothing discarded."""
-    settled_db: Annotated[list[Decibels], Field(min_length=1)]
-    """As a measurement gets it."""
+    unsettled_db: Annotated[list[Decibels], Field(min_length=30)]  # with nothing discarded
+    settled_db: Annotated[list[Decibels], Field(min_length=1)]  # as a measurement gets it
 
 
 class Ladder(FileRecord):
     """The gain steps at one generator level, from the lowest to the first that clips."""
 
-    level_dbuv: Decibels
-    """What the user was asked to set."""
-    beside_edge: bool
-    """The receiver was tuned beside the signal's edge, to overload its converter."""
+    level_dbuv: Decibels  # what the user was asked to set
+    beside_edge: bool  # the receiver was tuned beside the signal's edge, to overload its converter
     rungs: Annotated[list[MeasuredLevel], Field(min_length=1)]
 
 
@@ -85,20 +77,16 @@ class FilterScan(FileRecord):
     """The level across one channel, which shows its filter switch."""
 
     centre_hz: _Hertz
-    densities_db: Annotated[dict[_Hertz, Decibels], Field(min_length=2)]
-    """For each tuning, at one gain."""
+    densities_db: Annotated[dict[_Hertz, Decibels], Field(min_length=2)]  # for each tuning, at one gain
     crossings: list[Crossing] = []
 
 
 class Load(FileRecord):
     """The receiver's own noise."""
 
-    middle_db: dict[Decibels, Decibels]
-    """For each gain step: the density in the band that a ladder measures."""
-    edge_db: dict[Decibels, Decibels]
-    """Likewise for a ladder beside the edge."""
-    switches_db: dict[_Hertz, Decibels]
-    """The filter steps that a terminated calibration run inferred."""
+    middle_db: dict[Decibels, Decibels]  # for each gain step: the density in the band that a ladder measures
+    edge_db: dict[Decibels, Decibels]  # likewise for a ladder beside the edge
+    switches_db: dict[_Hertz, Decibels]  # the filter steps that a terminated calibration run inferred
 
 
 class SelfTest(FileRecord):

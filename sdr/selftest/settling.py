@@ -31,8 +31,7 @@ def _settling(name: str, transients: Sequence[Transient], discarded_s: float | N
         discarded_ms = round(1000 * discarded_s, 1)
         assumed = Message("selftest.settling_assumed", discarded_ms=discarded_ms)
     title = Message(f"selftest.{name}_title")
-    remedy = Message("selftest.settling_remedy")
-    assumption = Assumption(name=name, title=title, assumed=assumed, remedy=remedy)
+    assumption = Assumption(name, title, assumed, remedy=Message("selftest.settling_remedy"))
     if not transients:
         repeat = Message("selftest.repeat_with_first_level")
         return assumption.not_measured(Message("selftest.settling_skipped"), remedy=repeat)

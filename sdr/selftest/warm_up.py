@@ -20,32 +20,22 @@ _MIN_SPAN_C = 5.0
 
 
 def findings(test: SelfTest) -> list[Finding]:
-    warm_up = Assumption(
-        name="warm_up",
-        title=Message("selftest.warm_up_title"),
-        assumed=Message("selftest.warm_up_assumed", steady_db=_STEADY_DB, minutes=WARM_UP_MINUTES),
-        remedy=Message("selftest.warm_up_remedy"),
-    )
-    heat = Assumption(
-        name="heat",
-        title=Message("selftest.heat_title"),
-        assumed=Message("selftest.heat_assumed", db_per_c=ALLOWED_DB_PER_C),
-        remedy=Message("selftest.heat_remedy"),
-    )
-    if why := _why_unusable(test.warm_up):
-        return [assumption.not_measured(why, remedy=_repeat_advice()) for assumption in (warm_up, heat)]
-    return [_warm_up_time(warm_up, test.warm_up), _gain_with_temperature(heat, test.warm_up)]
+    steady = Message("selftest.warm_up_assumed", steady_db=_STEADY_DB, minutes=WARM_UP_MINUTES)
+    warm_up = Assumption.about("warm_up", steady)
+    heat = Assumption.about("heat", Message("selftest.heat_assumed", db_per_c=ALLOWED_DB_PER_C))
+    points = test.warm_up
+    jumps_db = [abs(later.density_db - earlier.density_db) for earlier, later in pairwise(points)]
+    if len(points) < _MIN_POINTS:
+        why = Message("selftest.warm_up_skipped")
+    elif max(jumps_db) > _MAX_JUMP_DB:
+        why = Message("selftest.warm_up_jumped", jump_db=max(jumps_db))
+    else:
+        return [_warm_up_time(warm_up, points), _gain_with_temperature(heat, points)]
+    return [assumption.not_measured(why, remedy=_repeat_advice()) for assumption in (warm_up, heat)]
 
 
 def _repeat_advice() -> Message:
     return Message("selftest.repeat_from_cold", minutes=WARM_UP_MINUTES)
-
-
-def _why_unusable(points: Sequence[WarmUpPoint]) -> Message | None:
-    if len(points) < _MIN_POINTS:
-        return Message("selftest.warm_up_skipped")
-    jump_db = max(abs(later.density_db - earlier.density_db) for earlier, later in pairwise(points))
-    return Message("selftest.warm_up_jumped", jump_db=jump_db) if jump_db > _MAX_JUMP_DB else None
 
 
 def _warm_up_time(assumption: Assumption, points: Sequence[WarmUpPoint]) -> Finding:
