@@ -5,13 +5,16 @@ unexport PYTHONDONTWRITEBYTECODE
 # BLAS's idle threads would spin on the cores that the other tests need.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test test-install lint bench
+.PHONY: demo test test-quick test-install lint bench sentences
 
 demo: .venv/run
 	$(BIN)/dvbfield demo $(ARGS)
 
 test: .venv/test
 	$(BIN)/pytest -n 4 --dist loadfile --no-loadscope-reorder -m "not install" $(ARGS)
+
+test-quick: .venv/test
+	$(BIN)/pytest -q -n 2 -m "not install and not slow" $(ARGS)
 
 test-install: .venv/test
 	$(BIN)/pytest -m install
@@ -29,6 +32,10 @@ bench: .venv/test
 	$(BIN)/python -m benchmarks.rough
 	$(BIN)/python -m benchmarks.post
 	$(BIN)/python -m benchmarks.identify
+	$(BIN)/python -m benchmarks.large_database
+
+sentences: .venv/test
+	@$(BIN)/python -m tests.support.sentences $(TO)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

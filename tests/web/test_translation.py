@@ -4,11 +4,10 @@ import re
 from html.parser import HTMLParser
 
 import pytest
-from babel.messages import Catalog, extract, pofile
+from babel.messages import Catalog, pofile
 
 from core.model.inspection import Inspection, InspectionPlot, InspectionVerdict, Stretch, StretchState
 from core.text import language
-from core.text.catalogue import all_entries
 from edge.survey.forms import SurveyForms
 from sdr.errors import ReceiverError
 from storage.database import open_store
@@ -18,7 +17,7 @@ from tests.support.command import wait_for
 from tests.support.instruments import open_rehearsal
 from tests.support.kits import INTERFERER, place, rehearsal
 from tests.support.pages import client_for, post_client, survey_client
-from tests.support.scenes import ROOT
+from tests.support.sentences import every_sentence
 from web.access import HostGuard
 
 CODE = "zz"
@@ -33,22 +32,13 @@ def made_up(sentence):
     return PLACEHOLDER_OR_WORD.sub(lambda match: "ж" * len(match[0]) if match[1] else match[0], sentence)
 
 
-def every_sentence():
-    """Each is a string, or a singular and a plural."""
-    yield from all_entries().values()
-    for path in ROOT.glob("web/templates/**/*.html"):
-        options = {"trimmed": "true", "silent": "false"}
-        yield from (
-            sentence for _, sentence, *_ in extract.extract_from_file("jinja2", path, options=options)
-        )
-
-
 @pytest.fixture(scope="module", autouse=True)
 def made_up_language(tmp_path_factory):
     catalogue = Catalog(locale="en")
-    catalogue.add(".", ",")
     for sentence in every_sentence():
-        if isinstance(sentence, str):
+        if sentence == ".":
+            catalogue.add(".", ",")
+        elif isinstance(sentence, str):
             catalogue.add(sentence, made_up(sentence))
         else:
             catalogue.add(tuple(sentence), tuple(map(made_up, sentence)))
