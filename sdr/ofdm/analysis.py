@@ -30,7 +30,7 @@ _FIXED_KEYS = {"standard", "fft", "guard_interval", "pilot_pattern", "cell_id", 
 
 
 @dataclass(eq=False)
-class _Track:
+class _StationTrack:
     """One station, over all slices. A slice is known by its number."""
 
     station: OfdmStation
@@ -39,7 +39,7 @@ class _Track:
     offsets_hz: list[float] = field(default_factory=list)
     is_fading: bool = False
 
-    def relative_to(self, reference: "_Track") -> OfdmStation:
+    def relative_to(self, reference: "_StationTrack") -> OfdmStation:
         """The station, with its power as a share of the reference's over the slices that showed both."""
         power = None
         if shared := self.powers.keys() & reference.powers.keys():
@@ -54,7 +54,7 @@ def identify(slices: Iterable[IqSlice], width_hz: float, *, thorough: bool = Fal
     It takes only the slices it needs. Without `thorough`, a narrow receiver is not retuned for L1-post or
     for a second station.
     """
-    tracks: list[_Track] = []
+    tracks: list[_StationTrack] = []
     all_matches: list[SymbolMatch] = []
     samples, seconds = 0, 0.0
     for number, iq_slice in enumerate(slices, 1):
@@ -142,13 +142,13 @@ def _hidden_twin(match: SymbolMatch, first: OfdmStation, first_match: SymbolMatc
     return replace(station_from_layout(match.layout), power=power)
 
 
-def _add_to_tracks(tracks: list[_Track], station: OfdmStation, number: int) -> None:
+def _add_to_tracks(tracks: list[_StationTrack], station: OfdmStation, number: int) -> None:
     for track in tracks:
         if number not in track.slices and _is_same(track.station, station):
             track.station = _merge(track.station, station)
             break
     else:
-        track = _Track(station)
+        track = _StationTrack(station)
         tracks.append(track)
     track.slices.add(number)
     track.is_fading |= station.is_fading
@@ -174,7 +174,7 @@ def _is_same(old: OfdmStation, new: OfdmStation) -> bool:
     return is_near and all(old.parameters[key] == new.parameters[key] for key in shared)
 
 
-def _rank(tracks: list[_Track]) -> list[OfdmStation]:
+def _rank(tracks: list[_StationTrack]) -> list[OfdmStation]:
     """The stations, strongest first. One that shares no slice with the strongest has no level."""
     top = max(tracks, key=lambda track: sum(track.powers.values()))
     # A weak station may be locked in one slice, and show only its guards in another.

@@ -19,6 +19,8 @@ from tests.support.posts import events_in
 from tests.support.records import execute
 from tests.support.scenes import answers, dongle
 
+pytestmark = pytest.mark.slow
+
 UNIT = 7
 
 

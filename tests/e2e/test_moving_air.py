@@ -12,6 +12,8 @@ from tests.support import rough
 from tests.support.records import reading
 from tests.support.scenes import FULL_SCALE_DBUV, MODES, make_recording
 
+pytestmark = pytest.mark.slow
+
 UNIT = 21
 CHAIN = dvbfield.Chain(full_scale_dbuv=FULL_SCALE_DBUV, antenna_factor_db=0)
 TREES = "dvbt-2k@626:53,echo=1.1/-15/0/1.3"

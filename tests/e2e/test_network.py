@@ -27,6 +27,8 @@ from tests.support.records import execute
 from tests.support.scenes import ROOT
 from web.pages.metrics import METRIC_HELP
 
+pytestmark = pytest.mark.slow
+
 RULES = ROOT / "deploy/prometheus-rules.yml"
 
 

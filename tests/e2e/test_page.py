@@ -17,6 +17,8 @@ from tests.support.kits import INTERFERER, place, rehearsal
 from tests.support.records import reading, store_place
 from tests.support.scenes import ROOT
 
+pytestmark = pytest.mark.slow
+
 PHONE, DESKTOP = {"width": 360, "height": 740}, {"width": 1100, "height": 900}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 expect.set_options(timeout=20_000)

@@ -14,6 +14,8 @@ from tests.support.posts import events_in
 from tests.support.records import execute
 from tests.support.scenes import ROOT
 
+pytestmark = pytest.mark.slow
+
 
 def test_kills_lose_nothing(tmp_path):
     """benchmarks/post.py does this 100 times."""

@@ -6,6 +6,8 @@ import pytest
 import dvbfield
 from tests.support.scenes import FULL_SCALE_DBUV, MODES, answers, make_recording
 
+pytestmark = pytest.mark.slow
+
 CHAIN = dvbfield.Chain(full_scale_dbuv=FULL_SCALE_DBUV, antenna_factor_db=14, cable_loss_db=3)
 
 

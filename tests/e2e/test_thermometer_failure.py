@@ -12,6 +12,8 @@ from tests.support import rough
 from tests.support.instruments import measure_live
 from tests.support.pages import client_for
 
+pytestmark = pytest.mark.slow
+
 UNIT = 23
 
 

@@ -13,6 +13,7 @@ from tests.support.scenes import ROOT, dongle
 VERDICTS = {"served", "not_served", "undecided"}
 
 
+@pytest.mark.slow
 def test_the_demo_measures_the_fields_that_it_simulates(tmp_path):
     result = answer("demo", "--data", tmp_path, "--no-serve")
     assert {zone["verdict"] for zone in result["zones"]} == VERDICTS

@@ -48,6 +48,7 @@ def test_a_timing_receiver_sets_the_clock(tmp_path):
     assert any("surveyed or typed in" in note for note in notes)
 
 
+@pytest.mark.slow
 def test_a_port_that_is_unplugged_and_replugged(tmp_path):
     port = tmp_path / "ttyACM0"
     with plugged_in(port):
@@ -59,6 +60,7 @@ def test_a_port_that_is_unplugged_and_replugged(tmp_path):
             assert wait_for(receiver.fix)[0].lat == 54
 
 
+@pytest.mark.slow
 def test_a_frozen_receivers_fix_goes_stale(tmp_path):
     with (
         plugged_in(tmp_path / "tty", frozen=True),
@@ -71,12 +73,14 @@ def test_a_frozen_receivers_fix_goes_stale(tmp_path):
     assert any("differs from GNSS time" in note for note in notes)
 
 
+@pytest.mark.slow
 def test_the_command_follows_a_port(tmp_path):
     with plugged_in(tmp_path / "tty"):
         fixes = answer("gnss", tmp_path / "tty", "--seconds", 2)["fixes"]
     assert {(fix["lat"], fix["lon"]) for fix in fixes} == {(53.9, 27.5)}
 
 
+@pytest.mark.slow
 def test_through_a_real_gpsd(tmp_path):
     if not (gpsd := shutil.which("gpsd", path=os.environ["PATH"] + ":/usr/sbin")):
         pytest.skip("gpsd is not installed")

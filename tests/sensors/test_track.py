@@ -11,6 +11,7 @@ from tests.support.command import answer
 from tests.support.nmea import gga, rmc
 
 
+@pytest.mark.slow
 def test_real_logs_give_gpsds_positions(shared):
     logs = sorted((shared / "public/nmea").glob("*.log"))
     assert len(logs) == 9
@@ -53,6 +54,7 @@ def test_a_rolled_over_date_is_corrected_or_distrusted(logged):
     assert correct_live_time(early, datetime(1970, 1, 1, tzinfo=UTC)) is None
 
 
+@pytest.mark.slow
 def test_a_log_places_only_the_readings_of_its_own_time(tmp_path, long_recording):
     (tmp_path / "a.nmea").write_text((rmc("085959.50") + gga("085959.50")).decode(), "utf-16")
     readings = dvbfield.measure(long_recording, gnss=tmp_path / "a.nmea").readings

@@ -3,6 +3,8 @@
 import shutil
 from datetime import timedelta
 
+import pytest
+
 from core.model.campaign import Exclusion
 from edge.tools.merge import merge
 from storage.maintenance import back_up, evidence_folder
@@ -86,6 +88,7 @@ def test_places_with_no_plan_join_the_zone_of_their_name_with_a_note(tmp_path):
     assert execute(tmp_path / "all", "SELECT verdict, covered FROM zones") == [("served", 10)]
 
 
+@pytest.mark.slow
 def test_thinned_readings_are_not_taken_from_the_archive(tmp_path):
     db, target = tmp_path / "post.db", tmp_path / "all.db"
     run_post(db, by_minute(60), 20)

@@ -6,6 +6,7 @@ import os
 from contextlib import closing
 from urllib.parse import urlsplit
 
+import pytest
 from werkzeug.security import generate_password_hash
 
 from tests.support.command import refusal, run, serving
@@ -31,6 +32,7 @@ def test_another_address_needs_a_password(db):
     assert "DVBFIELD_PASSWORD" in refusal("serve", "--db", db, "--host", "0.0.0.0")
 
 
+@pytest.mark.slow
 def test_the_password_and_its_limit_on_guesses(db):
     with serving("serve", "--db", db, env=os.environ | {"DVBFIELD_PASSWORD": "пароль"}) as (_, url):
 
@@ -45,6 +47,7 @@ def basic(password):
     return {"Authorization": f"Basic {base64.b64encode(f'crew:{password}'.encode()).decode()}"}
 
 
+@pytest.mark.slow
 def test_a_survey_with_a_stored_password_answers_only_to_its_own_names(tmp_path):
     config, path = rehearsal(tmp_path, [(place(1), None)]), tmp_path / "password"
     assert "dvbfield password" in refusal("survey", "--config", config, "--host", "0.0.0.0")

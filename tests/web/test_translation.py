@@ -95,6 +95,7 @@ def test_a_databases_pages(trial, path):
     assert english_on(client_for(trial.db, language=CODE).get(path)) == set()
 
 
+@pytest.mark.slow
 def test_the_survey_page(tmp_path):
     config = rehearsal(tmp_path, [(place(1), "HCHDT,3,T")], INTERFERER)
     with open_rehearsal(config) as session:

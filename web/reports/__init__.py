@@ -8,7 +8,8 @@ from html import unescape
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from core.method.rcc.verdicts import PLACES_PER_ZONE
+from core.method.protection.case import clause_db
+from core.method.rcc import azimuth, emed, field, verdicts
 from core.model.campaign import RowCounts
 from core.model.campaign_results import AssessedZones, Series
 from core.model.event_snapshot import EventSnapshot
@@ -24,6 +25,15 @@ from web.translation import install_language
 
 PROTOCOL = "protocol"
 KINDS = (PROTOCOL, "interference")
+_METHOD = {  # the numbers that the reports state
+    "readings": verdicts.READINGS_PER_PLACE,
+    "places": verdicts.PLACES_PER_ZONE,
+    "uncertainty_db": field.MAX_UNCERTAINTY_DB,
+    "deviation_deg": azimuth.MAX_DEVIATION_DEG,
+    "outdoor_sigma_db": emed.OUTDOOR_SIGMA_DB,
+    "man_made_noise_db": emed.BAND_III_MAN_MADE_NOISE_DB,
+    "extended_carriers_db": clause_db("5.4", "extended carriers"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,11 +80,11 @@ def write_report(
         event=results.subject if isinstance(results.subject, EventSnapshot) else None,
         metadata=metadata,
         metadata_json=json.dumps(asdict(metadata)),
-        gaps=[item.in_words(Language(language)) for item in missing],
+        gaps=[item.in_words(Language(language), kind) for item in missing],
         envelope_chart=lambda series: _envelope_chart(store, series),
         flag_counts=store.flag_counts,
     )
-    return Report(html, metadata, [item.in_words(Language(ENGLISH)) for item in missing])
+    return Report(html, metadata, [item.in_words(Language(ENGLISH), kind) for item in missing])
 
 
 def write_inspection(inspection: Inspection) -> str:
@@ -121,6 +131,6 @@ def _environment(language: str) -> Environment:
     environment.trim_blocks = environment.lstrip_blocks = True
     install_language(environment, Language(language))
     environment.globals.update(maps=maps, charts=charts, inspection_wording=inspection_wording)
-    environment.globals.update(items=missing_items.ITEMS, affected_services=missing_items.affected_services)
-    environment.globals.update(places_per_zone=PLACES_PER_ZONE)
+    environment.globals.update(method=_METHOD, affected_services=missing_items.affected_services)
+    environment.globals.update(items=missing_items.NUMBERED_ITEMS, item_name=missing_items.item_name)
     return environment

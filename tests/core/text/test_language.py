@@ -5,7 +5,7 @@ import re
 from gettext import GNUTranslations
 
 import pytest
-from babel.messages import Catalog, extract, mofile, pofile
+from babel.messages import Catalog, mofile, pofile
 
 from core.model.flags import Flag
 from core.model.message import Message
@@ -14,23 +14,15 @@ from core.model.warnings import MethodWarning, WarningCode
 from core.text.catalogue import all_entries
 from core.text.language import Language
 from tests.support.scenes import ROOT
-from web.reports import missing_items
+from tests.support.sentences import template_sentences
 
 # The messages that the reports show.
-REPORT_CODES = r"warning\..*|number\..*|flag\..*_label|result\.heat_.*"
+REPORT_CODES = r"warning\..*|number\..*|flag\..*_label|result\.heat_.*|report\.item_.*"
 
 
 def sentences():
-    english = {".", *missing_items.ITEMS.values(), *missing_items.OTHER_ITEMS}
-    english |= {sentence for code, sentence in all_entries().items() if re.fullmatch(REPORT_CODES, code)}
-    for path in ROOT.glob("web/templates/report/*.html"):
-        keywords, options = {"_": None, "gettext": None}, {"trimmed": "true", "silent": "false"}
-        extracted = extract.extract_from_file("jinja2", path, keywords, options=options)
-        english |= {sentence for _, sentence, *_ in extracted}
-    for path in [*ROOT.glob("web/templates/report/*.html"), ROOT / "core/text/language.py"]:
-        for call in re.findall(r"\.say\(\s*(\".*)", path.read_text()):
-            english |= {text.replace(r"\u00a0", "\u00a0") for text in re.findall(r'"([^"]*\{[^"]*)"', call)}
-    return english
+    messages = {sentence for code, sentence in all_entries().items() if re.fullmatch(REPORT_CODES, code)}
+    return {".", *messages, *template_sentences("report/*.html")}
 
 
 def test_the_catalogue_is_whole():

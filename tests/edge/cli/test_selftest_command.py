@@ -20,6 +20,7 @@ def test_a_stored_file_replays(path):
     assert all(finding["remedy"] for finding in found if finding["verdict"] == "does_not_hold")
 
 
+@pytest.mark.slow
 def test_the_end_of_input_stops_the_command_and_keeps_the_file(tmp_path, emulator):
     path = tmp_path / "a.json"
     done = run("selftest", "rtlsdr", "--out", path, "--json", prefix=virtual_dongle(), input="what\ns\n")

@@ -14,6 +14,8 @@ from tests.support.pages import client_for
 from tests.support.scenes import dongle, make_recording
 from tests.support.traces import CENTRE_HZ, DRM_KHZ, TEXTS, mask_trace, write_trace
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def path(tmp_path):

@@ -36,6 +36,7 @@ def sweep(path, low_mhz, high_mhz, rbw_khz, floor_dbm=-70, lines=(), step_khz=No
         ({"rbw_khz": 3000, "lines": [(1252, -38)]}, "undecided", 30, "resolution"),
     ],
 )
+@pytest.mark.slow
 def test_spurious_emissions(tmp_path, upper, verdict, margin_db, state):
     """1 kW allows 0 dBm, which is −40 behind the coupler."""
     lower = sweep(tmp_path / "a.csv", 30, 1000, 100, lines=[(626, 10)])

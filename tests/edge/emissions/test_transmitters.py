@@ -40,6 +40,7 @@ def test_a_transmitters_entered_figures(entered, verdict):
     )
 
 
+@pytest.mark.slow
 def test_frequency_and_mer_from_the_signal(tmp_path):
     path = make_recording(tmp_path / "a", "dvbt2-8k@626.0005:30", seconds=0.2, full_scale_dbuv=50)
     result = answer("transmitter", path, "--reference-ppm", 0.1, "--ber", 2e-9)

@@ -56,6 +56,7 @@ from tests.support.scenes import ROOT
 )
 @settings(max_examples=200)
 @given(seed=st.integers(0))
+@pytest.mark.slow
 def test_a_damaged_file_is_read_or_refused_and_never_crashes(saved, read, content, seed):
     assert read(saved(content))
     damaged, random = bytearray(saved(content).read_bytes()), Random(seed)
@@ -106,6 +107,7 @@ def packed(name, size):
     ],
     ids=range(11),
 )
+@pytest.mark.slow
 def test_limits(saved, read, make, cause):
     with pytest.raises(InputError, match=cause):
         read(saved(make()))

@@ -39,6 +39,8 @@ from tests.support.posts import (
 from tests.support.records import execute
 from tests.support.scenes import ROOT
 
+pytestmark = pytest.mark.slow
+
 LIMIT_DBUVM = 46 + 30 * np.log10(634 / 650)
 FLAT_CREDIT_DB = 1.8 * 3  # half of the Rayleigh C/N less the Gauss, times 3 dB of σsp
 OVER, BETWEEN, UNDER = LIMIT_DBUVM + 0.2, LIMIT_DBUVM - 0.8, LIMIT_DBUVM - 1.2

@@ -18,6 +18,8 @@ from tests.support.command import answer
 from tests.support.posts import INTERFERER, START, Board, Trial, by_minute, events_in, run_post, seconds
 from tests.support.records import execute, reading, store_place
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def db(tmp_path):

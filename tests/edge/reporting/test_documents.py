@@ -182,6 +182,7 @@ def test_an_altered_report(db, old, new):
     assert "its text differs" in audit(db, saved(db, report(db).html.replace(old, new, 1))).faults[0]
 
 
+@pytest.mark.slow
 def test_the_commands(db, tmp_path):
     written = answer("report", "--db", db, "--out", tmp_path / "out")["reports"]
     assert len({one["file"] for one in written}) == 4

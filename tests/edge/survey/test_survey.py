@@ -28,6 +28,8 @@ from tests.support.kits import INTERFERER, drive, place, rehearsal
 from tests.support.nmea import plugged_in
 from tests.support.pages import survey_client
 
+pytestmark = pytest.mark.slow
+
 PINS = PanelSettings().pins
 STAYING = [(place(1), None)]
 ROUND = [(place(number), None) for number in range(1, 13)]

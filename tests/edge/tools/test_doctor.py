@@ -34,6 +34,7 @@ def test_doctor_finds_a_barred_dongle_that_the_kernel_holds(tmp_path, vendor, pr
     assert doctor.check_permissions(usb_dongles(tmp_path)).status == "ok"
 
 
+@pytest.mark.slow
 def test_doctor_reads_a_port(tmp_path):
     with plugged_in(tmp_path / "tty"):
         check, (fix, _) = doctor.check_gnss(str(tmp_path / "tty"), position_stated=False)
@@ -41,6 +42,7 @@ def test_doctor_reads_a_port(tmp_path):
     assert doctor.check_gnss("/dev/serial/by-id/absent-dvbfield-test", False)[0].status == "missing"
 
 
+@pytest.mark.slow
 def test_doctor_warns_of_a_held_position(tmp_path):
     with plugged_in(tmp_path / "tty", quality="7"):
         check, fix_and_age = doctor.check_gnss(str(tmp_path / "tty"), position_stated=False)

@@ -21,6 +21,8 @@ from tests.support.instruments import measure_live
 from tests.support.rough import beyond_db, truths
 from tests.support.scenes import answers
 
+pytestmark = pytest.mark.slow
+
 TODAY = date(2026, 6, 1)
 DESCRIPTION = FakeReceiver().description
 EMPTY = record.Calibration(receiver=DESCRIPTION.identity, date=TODAY, expires=date(2027, 6, 1))

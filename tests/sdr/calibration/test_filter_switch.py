@@ -10,6 +10,8 @@ from tests.bench.frontend import FrontEnd
 from tests.support import rough
 from tests.support.scenes import answers
 
+pytestmark = pytest.mark.slow
+
 UNIT = 24
 DESCRIPTION = rough.RoughDongle(unit=UNIT).description
 

@@ -10,6 +10,8 @@ from sdr.errors import SourceError
 from tests.bench.frontend import FrontEnd
 from tests.support import rough
 
+pytestmark = pytest.mark.slow
+
 UNIT = 23
 DESCRIPTION = rough.RoughDongle(unit=UNIT).description
 DB_PER_C = FrontEnd(UNIT).db_per_degree

@@ -18,6 +18,8 @@ from tests.support.instruments import measure_live
 from tests.support.posts import events_in, run_post
 from tests.support.scenes import answers
 
+pytestmark = pytest.mark.slow
+
 UNIT = 22
 MOBILE = ["dvbt-2k@796:88", "dvbt-2k@806:88"]
 APART = [f"dvbt-2k@{mhz}:72" for mhz in (562, 578, 602, 650, 666, 690)]

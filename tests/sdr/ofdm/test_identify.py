@@ -26,6 +26,8 @@ from tests.support.air import (
 from tests.support.command import CHAIN, MODE, answer, refusal, run
 from tests.support.scenes import MODES, ROOT, answers, dongle, make_recording
 
+pytestmark = pytest.mark.slow
+
 DVBT, DVBT2 = ROOT / "recordings/dvbt-2k", ROOT / "recordings/dvbt2-8k"
 
 

@@ -7,6 +7,8 @@ from tests.support.air import L1_POST, Sender, identified, mer_db_at, misread, n
 from tests.support.moving_air import REFERENCE_MER_DB
 from tests.support.scenes import MODES, ROOT
 
+pytestmark = pytest.mark.slow
+
 DVBT, DVBT2 = ROOT / "recordings/dvbt-2k", ROOT / "recordings/dvbt2-8k"
 
 

@@ -11,7 +11,7 @@ import pytest
 from tests.support.command import answer, refusal
 from tests.support.scenes import ROOT, dongle
 
-pytestmark = pytest.mark.usefixtures("emulator")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("emulator")]
 
 SOAPY = pytest.param(
     "soapy:driver=rtlsdr",

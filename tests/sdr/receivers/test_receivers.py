@@ -12,7 +12,7 @@ from tests.support.command import DVBFIELD, MODE, answer, refusal, run, wait_for
 from tests.support.nmea import plugged_in
 from tests.support.scenes import answers, dongle
 
-pytestmark = pytest.mark.usefixtures("emulator")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("emulator")]
 
 
 @pytest.mark.parametrize(

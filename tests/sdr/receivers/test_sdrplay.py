@@ -7,6 +7,8 @@ import pytest
 from tests.support.command import MODE, answer, refusal
 from tests.support.scenes import ROOT, answers
 
+pytestmark = pytest.mark.slow
+
 SDRPLAY = ["soapy:driver=sdrplay", "--channel", 9]
 
 

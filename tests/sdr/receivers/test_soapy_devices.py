@@ -14,6 +14,8 @@ from tests.sdr.receivers.test_sdrplay import on_air
 from tests.support.command import MODE, answer, refusal
 from tests.support.scenes import ROOT
 
+pytestmark = pytest.mark.slow
+
 VHF_HZ, UHF_HZ = 202e6, 626e6
 
 

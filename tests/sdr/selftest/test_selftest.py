@@ -21,6 +21,8 @@ from tests.support import rough
 from tests.support.command import run
 from tests.support.fakes import FakeReceiver
 
+pytestmark = pytest.mark.slow
+
 STORED = Path(__file__).with_name("selftests")
 EMULATED = STORED / "emulated-rough-dongle.json"
 UHF_HZ = 586e6

@@ -8,6 +8,7 @@ from tests.support.nmea import gga, rmc
 
 
 @pytest.mark.parametrize(("gga_quality", "rmc_mode", "is_warned"), [("1", "A", False), ("7", "M", True)])
+@pytest.mark.slow
 def test_a_position_set_in_the_gnss_receiver_is_warned_of(tmp_path, gga_quality, rmc_mode, is_warned):
     """In NMEA 0183, GGA's quality 7 and RMC's mode M mean manual input."""
     config = rehearsal(tmp_path, [(place(1), None)])
