@@ -7,6 +7,9 @@ round of an interferer at 50, with its alarm; and a trace 2 dB over a mask.
 
 Folder 3 comes from `RoughDongle` 3, calibrated on channel 35 at 25 and 45 °C. At 50 °C it measured a flat
 signal of 60 dBµV there, under two of 95 dBµV. That place is added to the database of folder 2.
+
+The database in 4 is that of 3, with rows that hold messages as codes: the hops of 3, with a table that
+gives 14 dB; a post's round of an interferer at 50, with its alarm; and a transmitter 20 % over its power.
 """
 
 import csv
@@ -20,6 +23,7 @@ import pytest
 import dvbfield
 from edge.config.settings import load_settings
 from edge.importers.masks import read_mask
+from edge.reporting.campaign_reader import UNPLANNED, CampaignReader
 from sdr.calibration.model import full_scales_dbuv
 from sdr.calibration.record import load_calibration
 from storage.database import open_store
@@ -129,3 +133,23 @@ def test_a_full_scale_kept_for_other_files_does_not_hide_the_calibrations_error(
     reference, transfer, no_thermometer, antenna = 0.4, 0.3, 1.4, 2
     expected_db = math.hypot(reference, transfer, no_thermometer, antenna)
     assert result.setup.uncertainty_db == pytest.approx(expected_db, abs=0.01)
+
+
+@pytest.mark.parametrize("stored", ["4"], indirect=True)
+def test_stored_codes_are_worded_and_their_hashes_still_verify(stored):
+    db, hashes = stored / "readings.sqlite", (stored / "reports.sha256").read_text().split()
+    assert answer("verify", "--db", db, *hashes)["reports"] == 2
+    with open_store(db) as store:
+        *_, place, _ = store.places()
+        protocol = CampaignReader(UNPLANNED).report(store, "protocol", "ru").html
+    assert "по таблице factor.csv" in protocol
+    assert (place.zone, place.result.reason.code) == ("Dale", "verdict.reaches_emed")
+    assert place.result.e_dbuvm == pytest.approx(60 + 14, abs=0.3)
+    assert "factor.csv" in place.setup.antenna_origin
+    client = client_for(db)
+    alarm = next(
+        event for event in client.get("/api/events").json["events"] if event["kind"] == "interference"
+    )
+    assert "50.0 dBµV/m" in alarm["detail"]
+    inspection, _ = client.get("/api/inspections").json["inspections"]
+    assert (inspection["verdict"], inspection["settings"]) == ("fail", {"Transmitter": "Mast"})

@@ -8,6 +8,7 @@ from core.model.flags import Flag
 from core.model.inspection import InspectionVerdict, StretchState
 from core.model.monitoring import EventKind
 from core.text.catalogue import Plural, all_entries
+from tests.support.scenes import ROOT
 from tests.support.source import nodes
 
 TWO_WORDS = re.compile(r"[A-Za-z]{2,} [a-z]{2,}")
@@ -17,6 +18,16 @@ def placeholders(entry):
     sentences = entry if isinstance(entry, Plural) else [entry]
     names = {name for sentence in sentences for _, name, _, _ in Formatter().parse(sentence) if name}
     return names | {"count"} if isinstance(entry, Plural) else names
+
+
+def released_codes():
+    """Each code that a release may have stored, with the values that it gave."""
+    lines = [
+        line
+        for path in ROOT.glob("tests/stored/*/message-codes.txt")
+        for line in path.read_text().splitlines()
+    ]
+    return [(code, set(names)) for code, *names in map(str.split, lines)]
 
 
 def message_calls():
@@ -34,8 +45,8 @@ def test_each_message_has_a_sentence_and_gives_it_all_its_values():
     assert wrong == []
 
 
-def test_each_sentence_is_used():
-    literals = {constant.value for _, constant in nodes(ast.Constant)}
+def test_each_sentence_is_used_or_may_be_stored():
+    literals = {constant.value for _, constant in nodes(ast.Constant)} | dict(released_codes()).keys()
     patterns = [
         "".join(
             re.escape(part.value) if isinstance(part, ast.Constant) else r"\w+"
@@ -46,6 +57,13 @@ def test_each_sentence_is_used():
     ]
     built = re.compile("|".join(patterns))
     assert [code for code in all_entries() if code not in literals and not built.fullmatch(code)] == []
+
+
+def test_each_released_code_can_still_be_worded():
+    entries = all_entries()
+    assert [
+        code for code, names in released_codes() if code not in entries or placeholders(entries[code]) - names
+    ] == []
 
 
 def test_each_stored_word_has_its_sentences():

@@ -92,3 +92,15 @@ def test_an_english_report_has_a_true_minus_sign_and_json_has_not():
     warning = MethodWarning(WarningCode.EIRP, {"excess_db": -6.5})
     assert "−6.5 dB" in Language("en").warning(warning)
     assert "-6.5 dB" in str(warning)
+
+
+@pytest.mark.parametrize(
+    "origin",
+    [
+        "gain 9.00 dBi, from gain.csv: 2 rows from 500 to 700 MHz",  # as releases up to 0.3.0 stored it
+        Message("origin.gain", gain_dbi=9, origin=Message("origin.table", name="gain.csv", how_read="")),
+    ],
+)
+def test_a_report_names_the_table_of_a_correction(origin):
+    assert Language("ru").origin(origin) == ", по таблице gain.csv"
+    assert Language("ru").origin(Message("origin.stated")) == ""
