@@ -5,11 +5,13 @@ Each takes `settings` from `load_settings`, which its other arguments override a
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from pathlib import Path
+from typing import TypeVar, cast
 
 from core.method.rcc.reading import with_fields
 from core.method.rcc.verdicts import judge_place, judge_zone
+from core.model.message import Message
 from core.model.results import Place, PlaceResult, Zone
 from core.model.transmitter import Transmitter
 from edge.config.chain import Chain, FilePath
@@ -19,11 +21,13 @@ from edge.config.tables import ChannelSettings
 from edge.config.transmitters import declared_transmitters
 from edge.importers.traces import TraceOptions
 from edge.instrument.identification import Identification
-from edge.instrument.measuring import Measurement, Progress
+from edge.instrument.measuring import BrokenOffError, Measurement, Progress
 from edge.instrument.opening import FileOptions, chosen_channel
 from edge.instrument.stations import identify_source
 from edge.tools import measure as measuring
 from storage.database import open_store
+
+_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,11 @@ def measure(
     block = chosen_channel(settings, _stated_channel(service or None, freq_mhz, channel, width_mhz), file)
     place = measuring.PlaceOptions(readings=readings, zone=zone, record=record, identify=identify)
     transmitters = transmitters or declared_transmitters(settings)
-    return measuring.measure(settings, block, file, place, transmitters, progress)
+    try:
+        return _in_english(measuring.measure(settings, block, file, place, transmitters, progress))
+    except BrokenOffError as error:
+        error.measurement = _in_english(error.measurement)
+        raise
 
 
 def identify(
@@ -111,7 +119,9 @@ def identify(
     settings = (settings or Settings()).with_source(source, rate_msps).with_chain(chain)
     file = FileOptions(centre_mhz=centre_mhz, sample_format=sample_format)
     block = chosen_channel(settings, _stated_channel(None, freq_mhz, channel, width_mhz), file)
-    return identify_source(settings, block, file, transmitters or declared_transmitters(settings))
+    return _in_english(
+        identify_source(settings, block, file, transmitters or declared_transmitters(settings))
+    )
 
 
 def judge(db: FilePath) -> Verdicts:
@@ -125,7 +135,7 @@ def judge(db: FilePath) -> Verdicts:
             places.append(replace(place, result=result))
             results_by_zone[place.zone_id].append(result)
         zones = [replace(zone, result=judge_zone(results_by_zone[zone.id])) for zone in store.zones()]
-    return Verdicts(tuple(places), tuple(zones))
+    return _in_english(Verdicts(tuple(places), tuple(zones)))
 
 
 def demo(folder: FilePath, *, progress: Progress | None = None) -> Path:
@@ -142,3 +152,16 @@ def _stated_channel(
     if isinstance(service, Service):  # a whole service, so none of the settings' link budget stays
         return block.model_copy(update=vars(service))
     return block.updated(mode=service)
+
+
+def _in_english(result: _Result) -> _Result:
+    """The result with a plain string for each message, since some libraries refuse a subclass of `str`."""
+    if isinstance(result, Message):
+        return cast(_Result, str(result))
+    if isinstance(result, tuple):
+        return cast(_Result, tuple(map(_in_english, result)))
+    if is_dataclass(result) and not isinstance(result, type):
+        return replace(
+            result, **{field.name: _in_english(getattr(result, field.name)) for field in fields(result)}
+        )
+    return result

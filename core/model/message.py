@@ -12,7 +12,7 @@ Value = str | int | float | tuple["Value", ...]
 class Message(str):
     """A code with values, which `core.text` words in the reader's language when it is shown.
 
-    As a string it is the English sentence, which is what JSON, logs and users' programs get. Any string
+    As a string it is the English sentence, which is what JSON, logs and `str(error)` give. Any string
     operation gives plain English, so a message goes into another only as one of its values.
 
     >>> message = Message("error.prefixed", where="line 3", error=Message("error.no_channel"))

@@ -111,6 +111,8 @@ class ReceiverSession:
 
     def _shoulder(self, task: ChannelTask) -> ParameterCheck | None:
         """None if the instrument fails, or shows nothing beside the channel."""
+        if not self.instrument().gives_spectrum:
+            return None
         channel = task.watch.tuning.band
         span = Band(channel.centre_hz, SHOULDER_SPAN * channel.width_hz)
         try:
