@@ -5,7 +5,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # BLAS's idle threads would spin on the cores that the other tests need.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test test-quick test-install lint bench sentences
+.PHONY: demo test test-quick test-install lint bench language
 
 demo: .venv/run
 	$(BIN)/dvbfield demo $(ARGS)
@@ -34,8 +34,8 @@ bench: .venv/test
 	$(BIN)/python -m benchmarks.identify
 	$(BIN)/python -m benchmarks.large_database
 
-sentences: .venv/test
-	@$(BIN)/python -m tests.support.sentences $(TO)
+language: .venv/test
+	$(BIN)/python -m tests.support.sentences $(CODE)
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv

@@ -48,7 +48,7 @@ def test_an_installed_copy_runs_from_any_folder(emulator, tmp_path, origin):
     call("env/bin/pip", "install", package)
     zones = json.loads(call("env/bin/dvbfield", "demo", "--no-serve", "--json"))["zones"]
     assert {zone["verdict"] for zone in zones} == VERDICTS
-    (template,) = tmp_path.glob("env/lib/*/site-packages/web/templates/page.html")
+    (template,) = tmp_path.glob("env/lib/*/site-packages/web/templates/status.html")
     assert template.read_text()
     call("env/bin/dvbfield", "demo", "--no-serve", "--data=.")
     call("env/bin/dvbfield", "report", "--db=demo.db", "--lang=ru")

@@ -1,4 +1,4 @@
-"""Every sentence that a language must translate. `make sentences` prints them as an empty `.po` file."""
+"""Every sentence that a language must translate. `make language CODE=de` starts a `.po` file."""
 
 import sys
 
@@ -25,4 +25,5 @@ if __name__ == "__main__":
     catalogue = Catalog(locale=sys.argv[1], project="dvbfield", header_comment="", fuzzy=False)
     for sentence in every_sentence():
         catalogue.add(sentence)
-    pofile.write_po(sys.stdout.buffer, catalogue, width=0)
+    with (ROOT / f"core/text/{catalogue.locale}.po").open("xb") as file:
+        pofile.write_po(file, catalogue, width=0)
