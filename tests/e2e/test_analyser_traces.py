@@ -9,6 +9,8 @@ from storage.database import open_store
 from tests.support.command import MODE, answer, refusal
 from tests.support.traces import channel_trace, write_trace
 
+pytestmark = pytest.mark.slow
+
 CHAIN = dvbfield.Chain(antenna_factor_db=14)
 
 
@@ -63,7 +65,6 @@ def test_a_coarse_trace_gives_e_alone(tmp_path):
     assert "coarse" in result.readings[0].flags
 
 
-@pytest.mark.slow
 def test_noise_is_never_covered(tmp_path):
     path = write_trace(tmp_path / "a.csv", np.arange(620e6, 632e6, 10e3), np.full(1200, -60))
     result = dvbfield.measure(path, MODE[1], CHAIN, channel=40)

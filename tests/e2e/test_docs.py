@@ -88,6 +88,7 @@ def test_links(page):
             assert re.search(f"(?im)^#+ {anchor.replace('-', '[ -]')}\\??$", target.read_text()), anchor
 
 
+@pytest.mark.slow
 def test_the_examples(tmp_path, monkeypatch, capsys):
     (tmp_path / "recordings").symlink_to(ROOT / "recordings")
     monkeypatch.chdir(tmp_path)

@@ -46,6 +46,7 @@ def take_part(job, databases, barrier, failures):
 
 
 @pytest.mark.parametrize("stored", [None, "1", "2", "3"])
+@pytest.mark.slow
 def test_many_processes_open_a_new_or_an_old_database_at_once(tmp_path, stored):
     databases = [tmp_path / f"{number}.db" for number in range(ROUNDS)]
     if stored:

@@ -14,6 +14,8 @@ from tests.support.posts import INTERFERER, START, Board, by_minute, events_in, 
 from tests.support.records import execute, reading, store_place
 from tests.support.scenes import ROOT
 
+pytestmark = pytest.mark.slow
+
 TABLES = ("posts", "watches", "setups", "places", "readings", "summaries", "events", "zones", "visits")
 
 
@@ -88,7 +90,6 @@ def test_places_with_no_plan_join_the_zone_of_their_name_with_a_note(tmp_path):
     assert execute(tmp_path / "all", "SELECT verdict, covered FROM zones") == [("served", 10)]
 
 
-@pytest.mark.slow
 def test_thinned_readings_are_not_taken_from_the_archive(tmp_path):
     db, target = tmp_path / "post.db", tmp_path / "all.db"
     run_post(db, by_minute(60), 20)

@@ -42,6 +42,7 @@ def stored(request, tmp_path):
 
 
 @EVERY_FORMAT
+@pytest.mark.slow
 def test_a_database_opens_and_takes_more(stored, rice):
     db = stored / "readings.sqlite"
     first, *_ = old = dvbfield.judge(db).places

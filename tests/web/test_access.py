@@ -21,6 +21,7 @@ def status_of(url, **headers):
         return connection.getresponse().status
 
 
+@pytest.mark.slow
 def test_loopback_is_the_default_and_answers_only_to_its_own_name(db):
     with serving("serve", "--db", db) as (_, url):
         assert urlsplit(url).hostname == "127.0.0.1"

@@ -12,6 +12,8 @@ import pytest
 from tests.support.command import CHAIN, DVBFIELD, MODE, answer, refusal, run
 from tests.support.records import reading, store_place
 
+pytestmark = pytest.mark.slow
+
 
 def dump(db):
     with closing(sqlite3.connect(db)) as connection:

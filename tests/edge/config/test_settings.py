@@ -86,12 +86,14 @@ def test_a_receiver_takes_the_stations_position_operator_and_channel(config):
     }
 
 
+@pytest.mark.slow
 def test_a_recording_takes_the_channel_that_it_is_centred_on(config, tmp_path):
     path = make_recording(tmp_path / "a", "dvbt-2k@634:50", centre=634, seconds=0.1)
     assert answer("measure", path, "--config", config)["setup"]["mode"] == "DVB-T QPSK 1/2"
     assert answer("measure", path, "--config", config, "--centre", 682)["setup"]["freq_hz"] == 682e6
 
 
+@pytest.mark.slow
 def test_scan_names_the_transmitters_in_a_recording(config, tmp_path):
     path = make_recording(tmp_path / "a", "dvbt-2k@634:50", centre=626, rate=24.5, seconds=0.1)
     result = answer("scan", path, "--config", config)

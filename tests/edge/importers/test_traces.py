@@ -33,6 +33,7 @@ def test_other_peoples_traces(shared, name, points, first, unit, rbw_hz, detecto
 
 
 @given(curves, habits, st.sampled_from(list(UNITS)))
+@pytest.mark.slow
 def test_any_saving_of_a_trace(saved, points, habit, unit_hz):
     headings = [UNITS[unit_hz][habit.is_russian], "дБм" if habit.is_russian else "dBm"]
     rows = [[in_unit(mhz, unit_hz), -down_db] for mhz, down_db in points.items()]

@@ -92,6 +92,7 @@ def saved(db, html):
 
 @pytest.mark.parametrize("kind", ["protocol", "interference"])
 @pytest.mark.parametrize("language", ["en", "ru"])
+@pytest.mark.slow
 def test_a_report_stands_alone_and_users_text_stays_text(db, kind, language):
     written = report(db, kind, language)
     page = Page(written.html)
@@ -168,6 +169,7 @@ def test_a_report_still_verifies_when_the_survey_has_gone_on(db):
         ("UPDATE campaigns SET uuid = 'other'", "not in this database"),
     ],
 )
+@pytest.mark.slow
 def test_an_altered_database(db, change, fault):
     path = saved(db, report(db).html)
     with closing(sqlite3.connect(db)) as connection, connection:

@@ -16,6 +16,8 @@ from tests.support.fakes import FakeReceiver
 from tests.support.scenes import make_recording
 from tests.support.traces import write_trace
 
+pytestmark = pytest.mark.slow
+
 # CCIR system B: channel 5 is 174 to 181 MHz, and channel 12 is 223 to 230 MHz.
 CENTRES_MHZ = [177.5, 184.5, 191.5, 198.5, 205.5, 212.5, 219.5, 226.5]
 

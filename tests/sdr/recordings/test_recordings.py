@@ -12,6 +12,8 @@ import soundfile
 import dvbfield
 from tests.support.scenes import answers
 
+pytestmark = pytest.mark.slow
+
 CHAIN = dvbfield.Chain(full_scale_dbuv=80, antenna_factor_db=14)
 ENCODERS = {
     "cu8": lambda values: np.rint(values / 256 + 127.5).astype("u1"),
@@ -67,7 +69,6 @@ def write_wav(path, values, **options):
 
 
 @pytest.mark.parametrize("datatype", ENCODERS)
-@pytest.mark.slow
 def test_sigmf_data_types(tmp_path, values, check, datatype):
     (reading,) = check(write_sigmf(tmp_path, ENCODERS[datatype](values), datatype)).readings
     assert (reading.flags, reading.duration_s) == (("short",), 0.25)
@@ -79,7 +80,6 @@ def test_a_pair_by_its_other_names(rice, check, suffix):
 
 
 @pytest.mark.parametrize("suffix", [".sigmf", ".sigmf.gz", ".sigmf.zip"])
-@pytest.mark.slow
 def test_sigmf_archives(tmp_path, rice, check, suffix):
     sigmf.fromfile(rice).tofile(tmp_path / f"packed{suffix}")
     assert len(check(tmp_path / f"packed{suffix}").readings) == 1
@@ -135,7 +135,6 @@ def test_lost_samples_are_flagged(tmp_path, values):
         ("a_626M_10M.bin", "ci16_be", {"sample_format": "ci16_be"}),
     ],
 )
-@pytest.mark.slow
 def test_raw_files(tmp_path, values, check, name, datatype, options):
     ENCODERS[datatype](values).tofile(tmp_path / name)
     assert len(check(tmp_path / name, **options).readings) == 1

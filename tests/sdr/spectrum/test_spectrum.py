@@ -64,10 +64,12 @@ def test_a_dc_offset_adds_no_power(random):
     [(1024, 1 / 8, 2), (2048, 1 / 4, 1), (4096, 1 / 32, 7), (8192, 1 / 16, 8), (16384, 19 / 256, 5)]
     + [(32768, 1 / 16, pattern) for pattern in (2, 4, 6, 7, 8)],
 )
+@pytest.mark.slow
 def test_pilots_are_found_at_the_noises_own_level(size, guard, pattern, random):
     assert sweep_of(ofdm(size, guard, pattern, 1 << 20, random) + noise(1 << 20, random)).broadcast
 
 
+@pytest.mark.slow
 def test_noise_of_any_shape_has_no_pilots(random):
     for _ in range(40):
         taps = np.convolve(scipy.signal.firwin(201, 3.8e6, fs=RATE_HZ), noise(random.integers(1, 20), random))

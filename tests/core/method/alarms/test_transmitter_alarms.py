@@ -15,6 +15,7 @@ from tests.support.fakes import FakeReceiver
 @pytest.mark.parametrize(
     ("signals", "is_bound"), [(["dvbt-2k@626:70,raw"], False), (["dvbt2-8k@626:70", "dvbt-2k@634:70"], True)]
 )
+@pytest.mark.slow
 def test_a_shoulder_is_a_bound_unless_it_is_really_seen(signals, is_bound):
     trace = LiveSource(receiver := FakeReceiver(*signals), None, receiver).trace(Band(626e6, 9.6e6), 15e3)
     assert worse_shoulder(replace(trace, range_db=45, error_db=0), Band(626e6, 8e6)).at_least == is_bound

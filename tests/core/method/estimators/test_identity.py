@@ -76,6 +76,7 @@ def rounds(db):
         return history.rounds(store, 1, 100)[::-1]
 
 
+@pytest.mark.slow
 def test_a_post_raises_an_alarm_while_a_stranger_is_on_the_air(tmp_path):
     air = by_minute((STATION,), *[(STATION, T2)] * 3, (STATION,))
     trial = run_post(

@@ -51,6 +51,7 @@ def assert_moved_by(gain_db, before, after):
 
 @settings(max_examples=15)
 @given(st.floats(-60, 40), st.floats(0, 6.28))
+@pytest.mark.slow
 def test_a_gain_on_the_samples_moves_e_by_as_much_and_sigma_not_at_all(rice, tmp_path, gain_db, phase):
     samples = np.fromfile(rice.with_suffix(".sigmf-data"), "<i2").astype("f4").view("c8") / 32768
 
@@ -63,6 +64,7 @@ def test_a_gain_on_the_samples_moves_e_by_as_much_and_sigma_not_at_all(rice, tmp
 
 @settings(max_examples=15)
 @given(st.floats(-60, 40))
+@pytest.mark.slow
 def test_and_so_does_a_gain_on_a_trace(tmp_path, gain_db):
     path, _ = channel_trace(tmp_path / "a.csv", 10, 10)
     freqs_hz, levels_dbm = np.loadtxt(path, delimiter=",", skiprows=2).T
