@@ -18,10 +18,12 @@ from core.model.channel import channel_centre_hz
 from core.model.errors import InputError
 from core.model.message import Message
 from core.model.position import Point
+from core.model.report import KINDS
 from core.model.signal import Signals
 from core.model.times import iso_time
 from core.model.transmitter import Transmitter
 from edge.config.chain import Chain
+from edge.config.device_key import load_device_key
 from edge.config.service import Service
 from edge.config.setup import as_interferer, make_setup
 from edge.instrument.measuring import Progress, measure_place
@@ -38,7 +40,6 @@ from sensors.nmea import Fix
 from sensors.track import read_log
 from storage.campaigns import campaigns
 from storage.database import open_store
-from web.reports import KINDS
 
 _READING_S = 0.007168  # two segments of the FFT that finds the pilots
 _FULL_SCALE_DBUV, _ANTENNA_FACTOR_DB, _CABLE_LOSS_DB = 80.0, 14.0, 3.0
@@ -121,7 +122,9 @@ def run(folder: Path, progress: Progress | None) -> Path:
     fixes = _fixes_by_way_of_log(folder / "demo.nmea", stops)
     random = np.random.default_rng(1)
     transmissions = {mode: Transmission(_recordings() / name) for mode, name in _RECORDINGS.items()}
-    with open_store(path, write=True) as store, store.atomic():  # one commit spares a slow card 1,000 flushes
+    key = load_device_key().signing
+    # One commit spares a slow card 1,000 flushes.
+    with open_store(path, write=True, key=key) as store, store.atomic():
         editor = CampaignEditor(store, _CAMPAIGN)
         editor.plan([_RELAY, _MAIN, _FOREIGN], [zone.site for zone in ZONES])
         for serial, (stop, fix) in enumerate(zip(stops, fixes, strict=True), 1):

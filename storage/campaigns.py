@@ -3,6 +3,7 @@
 import json
 import uuid
 from collections.abc import Iterator
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from itertools import groupby
 
@@ -14,6 +15,7 @@ from core.model.setup import Setup
 from core.model.transmitter import Transmitter
 from storage import rows
 from storage.readings import Store, select_places
+from storage.signatures import sign, sign_place, signing_changes
 
 _UNPLANNED = "watch_id IS NULL AND places.id NOT IN (SELECT place_id FROM visits WHERE place_id NOT NULL)"
 
@@ -27,8 +29,8 @@ class CampaignStore:
     def read(self) -> Campaign:
         """Read the whole campaign, except a visit that is under way."""
         (identity,) = rows.select(self._db, "campaigns", id=self._id)
-        return Campaign(
-            **identity,
+        return replace(
+            _identity_from(identity),
             transmitters=tuple(rows.record(Transmitter, row) for row in self._rows("transmitters")),
             sites=tuple(map(_planned_zone_from, self._rows("sites"))),
             visits=tuple(self.visits(finished=True)),
@@ -40,6 +42,10 @@ class CampaignStore:
         places = {place.id: place for place in select_places(self.store, visited, self._id, finished)}
         visits = rows.select(self._db, "visits", campaign_id=self._id, finished=finished)
         return [rows.record(Visit, row, place=places.get(row["place_id"])) for row in visits]
+
+    def signing_changes(self) -> AbstractContextManager[None]:
+        """Every change to the plan, the finished visits or the exclusions belongs inside this."""
+        return signing_changes(self.store, "campaigns", id=self._id)
 
     def add_transmitter(self, transmitter: Transmitter) -> None:
         self._add("transmitters", rows.columns_of(transmitter))
@@ -53,6 +59,8 @@ class CampaignStore:
     def finish_visit(self, visit: Visit) -> None:
         row = rows.columns_of(replace(visit, finished=True), without=["place"])
         rows.update(self._db, "visits", row, campaign_id=self._id, serial=visit.serial)
+        if visit.place:
+            sign_place(self.store, visit.place.id)
 
     def add_exclusion(self, exclusion: Exclusion) -> None:
         self._add("rulings", rows.columns_of(exclusion))
@@ -80,7 +88,7 @@ class CampaignStore:
 
 def campaigns(store: Store) -> list[Campaign]:
     """Each campaign's identity, without its rows. The newest is last."""
-    return [Campaign(**row) for row in rows.select(store.db, "campaigns")]
+    return [_identity_from(row) for row in rows.select(store.db, "campaigns")]
 
 
 def whole_campaigns(store: Store, **key: object) -> Iterator[Campaign]:
@@ -89,7 +97,13 @@ def whole_campaigns(store: Store, **key: object) -> Iterator[Campaign]:
 
 
 def new_campaign(store: Store, name: str) -> CampaignStore:
-    return CampaignStore(store, rows.insert(store.db, "campaigns", {"uuid": str(uuid.uuid4()), "name": name}))
+    campaign_id = rows.insert(store.db, "campaigns", {"uuid": str(uuid.uuid4()), "name": name})
+    sign(store, "campaigns", campaign_id)
+    return CampaignStore(store, campaign_id)
+
+
+def _identity_from(row: rows.Row) -> Campaign:
+    return Campaign(id=row["id"], uuid=row["uuid"], name=row["name"], open_zone=row["open_zone"])
 
 
 def _planned_zone_from(row: rows.Row) -> PlannedZone:

@@ -12,6 +12,7 @@ from pathlib import Path
 from sqlite_utils import Database
 
 from core.model.errors import InputError
+from core.model.keys import SigningKey
 from core.model.message import Message
 from storage import rows
 from storage.old_schemas import show_as_current
@@ -39,9 +40,11 @@ class DiskError(StorageError):
     """The file cannot be written now, but may be later."""
 
 
-def open_store(path: Path, *, write: bool = False) -> AbstractContextManager[Store]:
+def open_store(
+    path: Path, *, write: bool = False, key: SigningKey | None = None
+) -> AbstractContextManager[Store]:
     """Open a database. Writing creates or upgrades it; a file that is not ours is left untouched."""
-    return open_for_writing(path, _BUSY_TIMEOUT_S) if write else _open_for_reading(path)
+    return open_for_writing(path, _BUSY_TIMEOUT_S, key) if write else _open_for_reading(path)
 
 
 @contextmanager
@@ -78,11 +81,11 @@ def sole_writer(path: Path) -> Iterator[None]:
 
 
 @contextmanager
-def open_for_writing(path: Path, timeout_s: float) -> Iterator[Store]:
+def open_for_writing(path: Path, timeout_s: float, key: SigningKey | None = None) -> Iterator[Store]:
     with translate_sqlite_errors(path), ExitStack() as stack:
         with _folder_lock(path, timeout_s):
             db = stack.enter_context(_connect(path, "mode=rwc", timeout_s))
-            store = Store(db, path, writable=True)
+            store = Store(db, path, writable=True, key=key)
             is_current = LATEST in _applied_migrations(db, path)
             db.enable_wal()
             db.execute("PRAGMA synchronous = FULL")  # a commit then survives a power cut

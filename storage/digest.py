@@ -13,11 +13,14 @@ from typing import Any
 
 from core.model.campaign import Campaign
 from core.model.campaign_results import Subject
+from core.model.inspection import Inspection
 from core.model.reading import Envelope
 from core.model.results import Place
 from storage import rows
 from storage.campaigns import unplanned_places, unplanned_zone_name
+from storage.inspections import inspection_row
 from storage.readings import Store
+from storage.setups import setup_row
 
 
 def sha256(store: Store, subject: Subject | None) -> str:
@@ -25,6 +28,13 @@ def sha256(store: Store, subject: Subject | None) -> str:
     for line in lines_of(store, subject):
         digest.update(line.encode())
     return digest.hexdigest()
+
+
+def inspection_sha256(inspection: Inspection) -> str:
+    """The hash of an inspection, which need not be stored."""
+    row = inspection_row(inspection)
+    findings = json.loads(row["findings"], object_pairs_hook=rows.known, parse_int=float)
+    return hashlib.sha256(_line("inspection", row | {"findings": findings}).encode()).hexdigest()
 
 
 def lines_of(store: Store, subject: Subject | None) -> Iterator[str]:
@@ -51,7 +61,7 @@ def lines_of(store: Store, subject: Subject | None) -> Iterator[str]:
 
 def _place_lines(store: Store, place: Place, zone: str, setups: list[rows.Row]) -> Iterator[str]:
     """A place with its readings. Its setup comes first, and joins `setups`, if it is not yet among them."""
-    setup = rows.packed(rows.columns_of(place.setup))
+    setup = setup_row(place.setup)
     if setup not in setups:
         setups.append(setup)
         yield _line("setup", setup)

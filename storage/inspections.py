@@ -9,16 +9,22 @@ from core.model import inspection
 from storage import rows
 from storage.messages import pack_message, unpack_message
 from storage.readings import Store
+from storage.signatures import sign
 
 _COLUMNS = ("uuid", "time", "kind", "freq_hz", "verdict", "worst_margin_db")
 """The other fields are kept together, as JSON, in the column `findings`."""
 
 
 def add_inspection(store: Store, finished: inspection.Inspection) -> None:
+    """Store an inspection, and sign it."""
+    sign(store, "inspections", rows.insert(store.db, "inspections", inspection_row(finished)))
+
+
+def inspection_row(finished: inspection.Inspection) -> rows.Row:
     rest = asdict(finished)
     row = {column: rest.pop(column) for column in _COLUMNS}
     row["findings"] = json.dumps(_convert_texts(rest, pack_message), allow_nan=False)
-    rows.insert(store.db, "inspections", row)
+    return row
 
 
 def inspections(store: Store, limit: int, uuid: str | None = None) -> list[inspection.Inspection]:

@@ -10,8 +10,9 @@ from storage import rows
 from storage.database import StorageError
 from storage.readings import Store
 from storage.rows import Row
+from storage.signatures import Unsigned
+from storage.signed_content import CAMPAIGN_TABLES
 
-_CAMPAIGN_TABLES = ("transmitters", "sites", "visits", "rulings")
 _REFERENCES = {  # the table that each column refers to, and how its rows are known in another database
     "setup_id": ("setups", ["digest"]),
     "post_id": ("posts", ["uuid"]),
@@ -36,13 +37,15 @@ class Merger:
         self._reading_columns = list(_without(columns, "place_id"))
 
     def run(self) -> None:
+        for key in _rows(self._source, "keys"):
+            self._copy("keys", key, ["fingerprint"], "false")
         for watch in _rows(self._source, "watches"):
             self._target_id("watch_id", watch["id"])
         unfinished = "SELECT place_id FROM visits WHERE NOT finished AND place_id NOT NULL"
         for place in _rows(self._source, "places", f"id NOT IN ({unfinished})"):
             self._copy_place(place)
         for campaign in _rows(self._source, "campaigns"):
-            self._copy_campaign(campaign["id"], campaign["name"])
+            self._copy_campaign(campaign)
         for summary in _rows(self._source, "summaries"):
             # Both are one post's own record, so the fuller is the later.
             self._copy("summaries", summary, ["watch_id", "span_s", "start"], "excluded.readings > readings")
@@ -63,10 +66,12 @@ class Merger:
         if known := next(_rows(self._target, "places", "uuid = ?", place["uuid"]), None):
             if known["raw"] not in (None, Retention.OPEN):
                 return  # a closed round never changes, and its readings may have been thinned on purpose
+            if known["signature"] not in (Unsigned.NOT_FINISHED, Unsigned.EARLIER_RELEASE):
+                return  # nor does any other finished place
             progress = _progress(self._target, known)
             if _progress(self._source, place) <= progress:
                 return
-            _, readings_held, _ = progress
+            _, readings_held, *_ = progress
         else:
             self.added["places"] += 1
         self._copy("places", place, ["uuid"])
@@ -85,8 +90,9 @@ class Merger:
         insert = rows.insert_sql("readings", ["place_id", *self._reading_columns])
         self.added["readings"] += self._target.db.conn.executemany(insert, readings).rowcount
 
-    def _copy_campaign(self, source_id: int, name: str) -> None:
+    def _copy_campaign(self, campaign: Row) -> None:
         """A campaign's rows are only ever added, so one copy must begin with the whole of the other."""
+        source_id, name = campaign["id"], campaign["name"]
         target_id = self._target_id("campaign_id", source_id)
         in_source = _campaign_rows(self._source, source_id)
         in_target = _campaign_rows(self._target, target_id)
@@ -95,11 +101,12 @@ class Merger:
         if not _begins_with(in_source, in_target):
             source, target = self._source.path, self._target.path
             raise StorageError(Message("merge.campaign_forked", source=source, name=name, target=target))
-        for table in _CAMPAIGN_TABLES:
+        for table in CAMPAIGN_TABLES:
             for row in in_source[table][len(in_target[table]) :]:
                 if table == "visits":
                     row["place_id"] = self._place_id(row.pop("place_uuid"))
                 rows.insert(self._target.db, table, row | {"campaign_id": target_id})
+        self._copy("campaigns", campaign, ["uuid"])  # its signature covers the rows that were added
         self._copy_verdicts(source_id)
 
     def _copy_verdicts(self, campaign_id: int) -> None:
@@ -136,10 +143,11 @@ def _rows(store: Store, table: str, where: str = "true", *values: object) -> Ite
     return rows.query(store.db, f"SELECT * FROM {table} WHERE {where} ORDER BY id", *values)
 
 
-def _progress(store: Store, place: Row) -> tuple[bool, int, bool]:
+def _progress(store: Store, place: Row) -> tuple[bool, int, bool, bool]:
     """Orders two copies of a place, of which one may have been made while it was being measured."""
     readings = rows.scalar(store.db, "SELECT count(*) FROM readings WHERE place_id = ?", place["id"])
-    return place["raw"] != Retention.OPEN, readings, place["fault"] is not None
+    is_finished = place["signature"] != Unsigned.NOT_FINISHED
+    return place["raw"] != Retention.OPEN, readings, place["fault"] is not None, is_finished
 
 
 def _campaign_rows(store: Store, campaign_id: int | None) -> dict[str, list[Row]]:
@@ -148,14 +156,14 @@ def _campaign_rows(store: Store, campaign_id: int | None) -> dict[str, list[Row]
         SELECT *, (SELECT uuid FROM places WHERE places.id = place_id) AS place_uuid
         FROM visits WHERE finished)"""
     by_table = {}
-    for table in _CAMPAIGN_TABLES:
+    for table in CAMPAIGN_TABLES:
         stored = _rows(store, finished_visits if table == "visits" else table, "campaign_id = ?", campaign_id)
         by_table[table] = [_without(row, "campaign_id", "place_id") for row in stored]
     return by_table
 
 
 def _begins_with(whole: dict[str, list[Row]], start: dict[str, list[Row]]) -> bool:
-    return all(whole[table][: len(start[table])] == start[table] for table in _CAMPAIGN_TABLES)
+    return all(whole[table][: len(start[table])] == start[table] for table in CAMPAIGN_TABLES)
 
 
 def _without(row: Row, *columns: str) -> Row:

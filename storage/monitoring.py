@@ -12,6 +12,7 @@ from storage import rows
 from storage.event_snapshots import pack_snapshot
 from storage.history import summary_from
 from storage.readings import Store
+from storage.signatures import sign, sign_place, signing_changes
 
 
 class MonitoringStore:
@@ -20,24 +21,34 @@ class MonitoringStore:
     def __init__(self, store: Store, name: str, watches: Iterable[WatchedChannel]) -> None:
         self.store, self._db = store, store.db
         identity = {"name": name, "own": True}
-        self._post_id = rows.find_or_insert(self._db, "posts", identity, {"uuid": str(uuid4())})
+        with signing_changes(store, "posts", **identity):
+            self._post_id = rows.find_or_insert(self._db, "posts", identity, {"uuid": str(uuid4())})
         self.post_uuid: str = rows.scalar(self._db, "SELECT uuid FROM posts WHERE id = ?", self._post_id)
-        self._db.execute("UPDATE watches SET active = 0 WHERE post_id IN (SELECT id FROM posts WHERE own)")
         self.watch_ids = {watch.freq_hz: self._put_watch(watch) for watch in watches}
+        self._end_other_watches()
 
     def _put_watch(self, watch: WatchedChannel) -> int:
         key = {"post_id": self._post_id, "freq_hz": watch.freq_hz, "width_hz": watch.width_hz}
         rest = {name: getattr(watch, name) for name in ("channel", "role", "transmitter", "active")}
-        watch_id = rows.find_or_insert(self._db, "watches", key, rest)
-        rows.update(self._db, "watches", rest, id=watch_id)
+        with signing_changes(self.store, "watches", **key):
+            watch_id = rows.find_or_insert(self._db, "watches", key, rest)
+            rows.update(self._db, "watches", rest, id=watch_id)
         return watch_id
 
+    def _end_other_watches(self) -> None:
+        sql = "SELECT id FROM watches WHERE active AND post_id IN (SELECT id FROM posts WHERE own)"
+        for (watch_id,) in self._db.execute(sql).fetchall():
+            if watch_id not in self.watch_ids.values():
+                with signing_changes(self.store, "watches", id=watch_id):
+                    rows.update(self._db, "watches", {"active": False}, id=watch_id)
+
     def close_round(self, closed: Round) -> None:
-        """Store what is known of a round only at its end."""
+        """Store what is known of a round only at its end, and sign it."""
         row: rows.Row = {"fault": closed.fault, "raw": closed.raw, "exceeded": closed.exceeded}
         if closed.shoulder_db is not None:
             row |= {"shoulder_db": closed.shoulder_db, "shoulder_is_bound": closed.shoulder_is_bound}
         rows.update(self._db, "places", row, id=closed.id)
+        sign_place(self.store, closed.id)
 
     def keep(self, round_uuids: Iterable[str]) -> None:
         """Protect the readings of these rounds from being thinned."""
@@ -51,7 +62,8 @@ class MonitoringStore:
             key = {"watch_id": watch_id, "span_s": span_s, "start": floor_time(minute, span_s)}
             stored = rows.select(self._db, "summaries", **key)
             total = Summary.total([summary, *map(summary_from, stored)])
-            rows.upsert(self._db, "summaries", key, _summary_row(total))
+            with signing_changes(self.store, "summaries", **key):
+                rows.upsert(self._db, "summaries", key, _summary_row(total))
 
     def put_event(self, event: Event, snapshot: EventSnapshot | None = None) -> None:
         """Add an event, or update it. With no snapshot, it keeps the one that it has."""
@@ -59,11 +71,13 @@ class MonitoringStore:
         row |= {"post_id": self._post_id, "signals": rows.pack_signals(event.signals)}
         if snapshot:
             row["grounds"] = pack_snapshot(snapshot)
-        rows.upsert(self._db, "events", {"uuid": event.uuid}, row)
+        with signing_changes(self.store, "events", uuid=event.uuid):
+            rows.upsert(self._db, "events", {"uuid": event.uuid}, row)
 
     def add_to_outbox(self, topic: str, payload: dict[str, object]) -> None:
         """The payload is stored as it will be sent, so its messages are in English."""
-        rows.insert(self._db, "outbox", {"topic": topic, "message": json.dumps(payload)})
+        row = {"topic": topic, "message": json.dumps(payload)}
+        sign(self.store, "outbox", rows.insert(self._db, "outbox", row))
 
     def unsent(self, limit: int) -> Sequence[tuple[int, str, str]]:
         """The id, topic and payload of the oldest rows of the outbox."""

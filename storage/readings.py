@@ -1,7 +1,5 @@
 """The queries and writes of readings, places and zones."""
 
-import hashlib
-import json
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -12,11 +10,13 @@ from pathlib import Path
 from sqlite_utils import Database
 
 from core.model.flags import Flag
+from core.model.keys import SigningKey
 from core.model.monitoring import Retention
 from core.model.reading import Envelope, Reading
 from core.model.results import Place, PlaceResult, Served, Zone, ZoneResult
 from core.model.setup import Setup
-from storage import rows
+from storage import rows, setups
+from storage.schema import NOT_SIGNED_YET
 
 SETUPS_CACHED = 64
 
@@ -25,10 +25,12 @@ _READING_COLUMNS = ", ".join(field.name for field in fields(Reading) if field.na
 
 
 class Store:
-    """An open database, which takes and gives records."""
+    """An open database, which takes and gives records. `key` signs those that are finished."""
 
-    def __init__(self, db: Database, path: Path, *, writable: bool = False) -> None:
-        self.db, self.path = db, path
+    def __init__(
+        self, db: Database, path: Path, *, writable: bool = False, key: SigningKey | None = None
+    ) -> None:
+        self.db, self.path, self.key = db, path, key
         self._writable = writable
 
     @contextmanager
@@ -52,7 +54,8 @@ class Store:
 
     def add_place(self, setup: Setup, source: str, result: PlaceResult, **more: object) -> int:
         # The UUID is how a place will be known when it is copied to another database.
-        row = {"uuid": str(uuid.uuid4()), "setup_id": self._setup_id(setup), "source": source}
+        row = {"uuid": str(uuid.uuid4()), "setup_id": setups.setup_id(self.db, setup), "source": source}
+        row["signature"] = NOT_SIGNED_YET
         return rows.insert(self.db, "places", row | rows.place_result_row(result) | more)
 
     def add_reading(self, place_id: int, reading: Reading) -> None:
@@ -62,7 +65,7 @@ class Store:
         rows.update(self.db, "places", rows.place_result_row(result), id=place_id)
 
     def set_setup(self, place_id: int, setup: Setup) -> None:
-        rows.update(self.db, "places", {"setup_id": self._setup_id(setup)}, id=place_id)
+        rows.update(self.db, "places", {"setup_id": setups.setup_id(self.db, setup)}, id=place_id)
 
     def set_fault(self, place_id: int, fault: str) -> None:
         rows.update(self.db, "places", {"fault": fault}, id=place_id)
@@ -132,14 +135,7 @@ class Store:
         return bool(rows.scalar(self.db, "SELECT 1 FROM posts LIMIT 1"))
 
     def setup(self, setup_id: int) -> Setup:
-        (row,) = rows.select(self.db, "setups", id=setup_id)
-        return rows.record(Setup, row)
-
-    def _setup_id(self, setup: Setup) -> int:
-        """A setup is stored once. It is known by the hash of its stored columns."""
-        row = rows.packed(rows.columns_of(setup))
-        digest = hashlib.sha256(json.dumps(row, sort_keys=True).encode()).hexdigest()
-        return rows.find_or_insert(self.db, "setups", {"digest": digest}, row)
+        return setups.read_setup(self.db, setup_id)
 
 
 def select_places(store: Store, clauses: str, *values: object) -> Iterator[Place]:

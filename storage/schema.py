@@ -3,14 +3,17 @@
 A reader does not upgrade an old database. `old_schemas` shows it each missing table as empty, and each
 missing column as its default, so a migration that only adds tables and columns needs nothing more. One that
 changes data, or renames something, must also give `old_schemas` a view that does the same; a test compares
-the two. No query may depend on a new index for its speed, because an old database lacks it.
+the two. A new column must be NULL in older rows, or their signatures would fail.
+No query may depend on a new index for its speed, because an old database lacks it.
 """
 
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = int.from_bytes(b"DVBF")
-LATEST = "007_message_codes"
+LATEST = "008_signatures"
 """Names sort in order of release, so a database with a later one comes from a newer version."""
+NOT_SIGNED_YET = "open"
+"""A place's `signature` while it is being measured."""
 
 migrations = Migrations("dvbfield")
 
@@ -309,3 +312,19 @@ def _heat_and_linearity(db: Database) -> None:
 @migrations(name="007_message_codes")
 def _message_codes(db: Database) -> None:
     """No table changes. It keeps out earlier releases, which would show a message's code as its text."""
+
+
+@migrations(name="008_signatures")
+def _signatures(db: Database) -> None:
+    db.execute("""
+        CREATE TABLE keys (
+            id INTEGER PRIMARY KEY,
+            fingerprint TEXT NOT NULL UNIQUE,
+            certificate TEXT NOT NULL
+        )""")
+    for table in ("places", "events", "inspections", "campaigns", "posts", "watches", "summaries", "outbox"):
+        db.execute(f"ALTER TABLE {table} ADD COLUMN signature TEXT DEFAULT 'none'")
+    db.execute("ALTER TABLE setups ADD COLUMN instruments TEXT")
+    db.execute("ALTER TABLE setups ADD COLUMN from_table INTEGER")
+    for column in ("first_uuid", "started", "installation"):
+        db.execute(f"ALTER TABLE posts ADD COLUMN {column} TEXT")

@@ -45,7 +45,9 @@ class Setup:
     heat_cause: str | None = None  # `within_range`, `outside_range`, `no_thermometer` or `not_calibrated`
 
     interferer: bool = False  # the signal is held against a limit, so it has no Emed
+    from_table: bool | None = None  # a user's table gave the place's medians, in place of its readings
     equipment: str | None = None
+    instruments: str | None = None
     operator: str | None = None
     software: str = ""
     demo: bool = False

@@ -89,6 +89,14 @@ class Language(EnglishFormatter):
         text = self.number(value_db, "+.1g" if rounds_to_zero else "+.1f")
         return f"≥\u00a0{text}" if at_least else text
 
+    def date(self, time: str) -> str:
+        """The date of a time in ISO form."""
+        return self.say(Message("number.date", year=time[:4], month=time[5:7], day=time[8:10]))
+
+    def minute(self, time: str) -> str:
+        """The date, hour and minute of a time in ISO form."""
+        return f"{self.date(time)} {time[11:16]}"
+
     def angle(self, angle_deg: float | None) -> str:
         return UNKNOWN if angle_deg is None else f"{round(angle_deg) % 360}°"
 

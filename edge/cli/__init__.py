@@ -15,8 +15,9 @@ from edge.cli.options import BAD_INPUT, NO_HARDWARE
 from edge.cli.planning_commands import emed, protection, zones
 from edge.cli.post_commands import backup, events, merge, run
 from edge.cli.receiver_commands import calibrate, doctor, gnss, init, scan
+from edge.cli.report_commands import export, report, verify
 from edge.cli.selftest_command import selftest
-from edge.cli.survey_commands import export, password, report, survey, verify
+from edge.cli.survey_commands import password, survey
 
 _INTERRUPTED = 130
 

@@ -104,9 +104,10 @@ def serve(host: str, port: int, **values: Any) -> None:
     """Serve the status page of a database, which may be growing."""
     from edge.cli import flags, serving
     from edge.reporting.campaign_reader import CampaignReader
+    from edge.reporting.issuer import Issuer
 
     settings = flags.settings_from(values)
-    reader = CampaignReader(settings.survey.campaign)
+    reader = CampaignReader(settings.survey.campaign, Issuer.from_settings(settings))
     with flags.read_database(settings) as store:
         if reader.name:
             reader.subject(store)  # refuses a name that is not there

@@ -124,6 +124,13 @@ place = group(
     ),
 )
 
+heading = group(
+    click.option("--number", metavar="TEXT", help="The report's number in your records."),
+    click.option("--sender", metavar="TEXT", help="Who sends the report."),
+    click.option("--addressee", metavar="TEXT", help="To whom it goes."),
+    click.option("--request", metavar="TEXT", help="What it asks of them."),
+)
+
 db = click.option("--db", metavar="FILE", help="The SQLite database.")
 stored = group(
     db, click.option("--campaign", metavar="NAME|UUID", help="Or a post's event.  [default: the latest]")

@@ -41,7 +41,7 @@ def run(readings: int | None, host: str, port: int, as_json: bool, **values: Any
     address, db = serving.listen_address(host, port, settings.page), settings.db
     stated, file = flags.stated_channel_from(values), flags.file_options_from(values)
     with serving.hold_port(address) as listener, open_post(settings, stated, file) as post:
-        serving.serve_post_in_background(db, listener, post)
+        serving.serve_post_in_background(settings, listener, post)
         post.run(readings)
         if as_json:
             output.show_json(read_overview(db, post).as_json())

@@ -12,10 +12,12 @@ import click
 
 from core.model.message import Message
 from edge.config.passwords import password_hash
+from edge.config.settings import Settings
 from edge.config.tables import PageSettings
 from edge.reporting.campaign_reader import CampaignReader
+from edge.reporting.issuer import Issuer
 from web.pages.database import database_pages
-from web.reports import compile_templates
+from web.reports.rendering import compile_templates
 from web.server import ListenAddress, Listener
 
 if TYPE_CHECKING:
@@ -50,7 +52,7 @@ def serve_pages(
     run_server()
 
 
-def serve_post_in_background(db: Path, listener: Listener, post: "Post") -> None:
+def serve_post_in_background(settings: Settings, listener: Listener, post: "Post") -> None:
     """Serve a post's pages in the background. A signal then stops the post after its reading."""
     from edge.post.pages import post_pages  # only a post needs Prometheus's library
 
@@ -58,9 +60,10 @@ def serve_post_in_background(db: Path, listener: Listener, post: "Post") -> None
         signal.signal(number, lambda *_: post.stop())
     # The post gives up the interpreter at every numpy call, and would wait 5 ms each time behind a page.
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
-    reader = CampaignReader(clock=lambda: datetime.fromisoformat(post.health().time))
+    issuer = Issuer.from_settings(settings, lambda: datetime.fromisoformat(post.health().time))
+    pages = post_pages(settings.db, CampaignReader(issuer=issuer), post)
     compile_templates()
-    threading.Thread(target=listener.server(post_pages(db, reader, post)), daemon=True).start()
+    threading.Thread(target=listener.server(pages), daemon=True).start()
     click.echo(Message("page.post_address", url=listener.url), err=True)
 
 

@@ -1,8 +1,8 @@
 """What the survey's commands print."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeVar
+from typing import TypeVar
 
 import click
 
@@ -14,12 +14,7 @@ from core.text import result_wording
 from edge.cli.output import show_json, show_lines, show_table
 from web.exports.json_values import Values, interference_values, place_values, wanted_values
 
-if TYPE_CHECKING:
-    from edge.reporting.verify import Verification
-    from web.reports import Report
-
 _Series = TypeVar("_Series", WantedSeries, InterfererSeries)
-_MOST_FAULTS_SHOWN = 20
 _PLACE_KEYS = ("place", "role", "e_dbuvm", "sigma_sp_db", "e_norm_dbuvm", "verdict")
 _NOT_IN_A_TABLE = {WarningCode.NO_AZIMUTH, WarningCode.NO_HEIGHT, WarningCode.NO_POSITION}
 
@@ -76,39 +71,8 @@ def show_demo(results: AssessedZones, kept_db: Path | None, as_json: bool) -> No
         click.echo(Message("cli.demo_stored", path=kept_db))
 
 
-def show_reports(reports: Mapping[Path, "Report"], as_json: bool) -> None:
-    if as_json:
-        show_json({"reports": [_report_values(path, report) for path, report in reports.items()]})
-        return
-    for path, report in reports.items():
-        click.echo(Message("cli.wrote", path=path))
-        for item in report.missing_items:
-            click.echo(f"  {Message('cli.report_lacks', item=item)}")
-    click.echo(f"SHA-256 {report.metadata.sha256}")
-
-
-def show_verification(verification: "Verification", reports: int, as_json: bool) -> None:
-    faults = verification.faults
-    if as_json:
-        show_json({"verified": not faults, "reports": reports} | vars(verification))
-        return
-    checked = {key: getattr(verification, key) for key in ("readings", "places", "zones")}
-    counts = Message("cli.verified_counts", **checked, reports=reports)
-    heading = Message("cli.not_verified", counts=counts) if faults else Message("cli.verified", counts=counts)
-    click.secho(heading, bold=True)
-    if len(faults) > _MOST_FAULTS_SHOWN:
-        more = Message("cli.more_faults", more=len(faults) - _MOST_FAULTS_SHOWN)
-        faults = [*faults[:_MOST_FAULTS_SHOWN], more]
-    show_lines([*faults, *verification.notes])
-
-
 def _measured(all_series: Sequence[_Series]) -> list[_Series]:
     return [series for series in all_series if series.entries]
-
-
-def _report_values(path: Path, report: "Report") -> Values:
-    metadata = {key: getattr(report.metadata, key) for key in ("kind", "language", "sha256")}
-    return {"file": str(path), **metadata, "lacks": report.missing_items}
 
 
 def _series_words(series: WantedSeries | InterfererSeries) -> Message:

@@ -9,6 +9,7 @@ from core.model.message import Message
 from core.model.position import stated_location
 from edge.config import tables
 from edge.config.chain import Chain, FilePath
+from edge.config.device_key import DeviceKey, load_device_key
 from edge.config.setup import valid_utf8
 from edge.config.tables import ChannelSettings, SettingsTable
 from edge.importers.toml import read_toml
@@ -24,6 +25,8 @@ class Settings(SettingsTable):
     cable: tables.CableSettings = tables.CableSettings()
     position: tables.PositionSettings = tables.PositionSettings()
     storage: tables.StorageSettings = tables.StorageSettings()
+    signing: tables.SigningSettings = tables.SigningSettings()
+    report: tables.ReportSettings = tables.ReportSettings()
     survey: tables.SurveySettings = tables.SurveySettings()
     post: tables.PostSettings = tables.PostSettings()
     alarms: tables.AlarmSettings = tables.AlarmSettings()
@@ -69,6 +72,10 @@ class Settings(SettingsTable):
             cable_error_db=self.cable.error_db,
             equipment="; ".join(part.name for part in parts if part.name) or self.receiver.name,
         )
+
+    def device_key(self) -> DeviceKey:
+        """Read the device's key, which is made at its first use."""
+        return load_device_key(self.signing.key_file)
 
     def with_source(
         self, source: FilePath | None, rate_msps: float | None = None, *, here_and_now: bool = False

@@ -15,6 +15,7 @@ from core.model.message import Message
 from core.model.mode import is_auto, names_only_standard
 from core.model.position import Location, stated_location
 from edge.config.chain import AUTO_THERMOMETER, NO_THERMOMETER, Chain, stated_decibels
+from edge.config.instrument_keys import InstrumentKeys
 from edge.config.service import Service
 from edge.config.setup import make_setup
 from edge.importers.toml import TomlTable
@@ -72,7 +73,7 @@ class OperatorSettings(SettingsTable):
         return ", ".join(filter(None, [self.name, self.organisation])) or self.name
 
 
-class ReceiverSettings(SettingsTable):
+class ReceiverSettings(SettingsTable, InstrumentKeys):
     name: _Name = None
     source: _Path | None = None
     calibration: _Path | None = None
@@ -83,7 +84,7 @@ class ReceiverSettings(SettingsTable):
     error_db: _Error | None = None
 
 
-class AntennaSettings(SettingsTable):
+class AntennaSettings(SettingsTable, InstrumentKeys):
     name: str | None = None
     factor_db: _Correction | None = None
     gain_dbi: _Correction | None = None
@@ -97,13 +98,13 @@ class AntennaSettings(SettingsTable):
         return self.at_most_one("factor_db", "gain_dbi")
 
 
-class CableSettings(SettingsTable):
+class CableSettings(SettingsTable, InstrumentKeys):
     name: str | None = None
     loss_db: _Correction | None = None
     error_db: _Error | None = None
 
 
-class PositionSettings(SettingsTable):
+class PositionSettings(SettingsTable, InstrumentKeys):
     name: str | None = None
     gnss: _Path | None = None
     compass: _Path | None = None
@@ -130,6 +131,16 @@ class PositionSettings(SettingsTable):
 class StorageSettings(SettingsTable):
     db: _Path | None = None
     budget_mb: Annotated[float, Field(ge=1)] = 8000.0
+
+
+class SigningSettings(SettingsTable):
+    key_file: _Path | None = None
+
+
+class ReportSettings(SettingsTable):
+    sender: str | None = None
+    addressee: str | None = None
+    request: str | None = None
 
 
 class PostSettings(SettingsTable):
@@ -302,6 +313,8 @@ TABLES: dict[str, type[SettingsTable]] = {
     "cable": CableSettings,
     "position": PositionSettings,
     "storage": StorageSettings,
+    "signing": SigningSettings,
+    "report": ReportSettings,
     "survey": SurveySettings,
     "post": PostSettings,
     "alarms": AlarmSettings,

@@ -8,20 +8,22 @@ from core.model.errors import InputError
 from core.model.inspection import Inspection
 from core.model.message import Message
 from core.model.times import iso_time
+from core.text.languages import ENGLISH
 from edge.config.settings import Settings
 from edge.config.setup import SOFTWARE, valid_utf8
 from edge.importers import cells
 from edge.instrument.timekeeping import system_clock
-from edge.reporting.saving import save
+from edge.reporting.saving import save_report
 from storage.database import open_store
 from storage.inspections import add_inspection
+from storage.readings import Store
 
 
 class InspectionRecord:
     """Checks the names and the report's path first, so that a typing error wastes no measurement."""
 
     def __init__(self, settings: Settings, transmitter: str | None, report: str | None) -> None:
-        self._db, self._report = settings.storage.db, report
+        self._settings, self._report = settings, report
         self._names: dict[str, str] = {}
         for label, what, text in (
             (Message("bench.transmitter"), Message("bench.the_name"), transmitter),
@@ -42,11 +44,20 @@ class InspectionRecord:
             notes=tuple(map(valid_utf8, inspection.notes)),
             software=SOFTWARE,
         )
-        if self._db:
-            with open_store(Path(self._db), write=True) as store, store.atomic():
+        if self._settings.storage.db is None:
+            self._write_report(None, inspection)
+            return inspection
+        key = self._settings.device_key()
+        with open_store(self._settings.db, write=True, key=key.signing) as store:
+            with store.atomic():
+                key_notes = key.notes(store)
                 add_inspection(store, inspection)
-        if self._report:
-            from web.reports import write_inspection  # its templates are slow to load
+            self._write_report(store, inspection)
+        return replace(inspection, notes=(*inspection.notes, *key_notes))
 
-            save(Path(self._report), [write_inspection(inspection)])
-        return inspection
+    def _write_report(self, store: Store | None, inspection: Inspection) -> None:
+        if self._report:
+            from edge.reporting.issuer import Issuer  # its templates are slow to load
+
+            issuer = Issuer.from_settings(self._settings)
+            save_report(Path(self._report), issuer.inspection_report(store, inspection, ENGLISH), issuer.pdf)

@@ -12,6 +12,7 @@ from core.model.setup import Setup
 from core.model.sweep import Linearity
 from sdr.recordings.hops import HopWriter
 from storage.readings import Store
+from storage.signatures import sign_place
 
 
 class ReadingWriter(Protocol):
@@ -63,6 +64,12 @@ class PlaceWriter:
     def fail(self, fault: str) -> None:
         if self.place_id is not None:
             self._store.set_fault(self.place_id, fault)
+
+    def finish(self) -> None:
+        """Sign the place, to which nothing more will be added."""
+        if self.place_id is not None:
+            with self._store.atomic():
+                sign_place(self._store, self.place_id)
 
     def _set_results(self, place_id: int, result: PlaceResult, *, of_zone: bool) -> None:
         self._store.set_result(place_id, result)

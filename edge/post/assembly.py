@@ -47,7 +47,8 @@ def open_post(settings: Settings, stated: ChannelSettings, file: FileOptions) ->
         if settings.mqtt:
             publisher = stack.enter_context(closing(MqttPublisher(settings.mqtt, name)))
         watches = [task.watch for task in tasks]
-        queue = WriteQueue(settings.db, name, watches, settings.storage.budget_mb * 1e6, publisher)
+        budget_bytes = settings.storage.budget_mb * 1e6
+        queue = WriteQueue(settings.db, name, watches, budget_bytes, publisher, settings.device_key())
         queue.start()
         with closing(queue):
             yield Post(site, tasks, settings.alarms, session, navigator, queue)

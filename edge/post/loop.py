@@ -254,7 +254,7 @@ class Post:
             watches=tuple(task.watch for task in self._tasks),
             alarms=(),
             recent_rounds=self._signal_events.recent_round_uuids(),
-            notes=(*(task.note for task in self._tasks if task.note), *self._session.notes),
+            notes=(*(task.note for task in self._tasks if task.note), *self._session.notes, *queue.key_notes),
         )
 
 

@@ -17,7 +17,7 @@ def post_pages(db: Path, reports: ReportSource, post: RunningPost) -> Pages:
         blueprints=[
             post_routes(db, reports, "/", post),
             status_routes(db, "/status", post, lists_downloads=False),
-            inspection_routes(db),
+            inspection_routes(db, reports),
             download_routes(db, reports),
             metrics_routes(db, post),
         ],

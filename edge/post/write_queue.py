@@ -8,6 +8,7 @@ from pathlib import Path
 
 from core.model.message import Message
 from core.model.monitoring import WatchedChannel
+from edge.config.device_key import DeviceKey
 from edge.post import disk_budget
 from edge.post.mqtt_publisher import MqttPublisher
 from edge.post.round_writer import RoundWriter
@@ -38,8 +39,10 @@ class WriteQueue:
         watches: Sequence[WatchedChannel],
         budget_bytes: float,
         publisher: MqttPublisher | None,
+        key: DeviceKey,
     ) -> None:
         self.path = path
+        self.key_notes: list[Message] = []
         self.publisher = publisher
         self.integrity_checker = IntegrityChecker(path)
         self.on_damage: Callable[[Message], None] = lambda detail: None
@@ -48,6 +51,7 @@ class WriteQueue:
         self.is_over_budget = False
         self.unsent: int | None = None
         self._name, self._watches, self._budget_bytes = name, watches, budget_bytes
+        self._key = key
         self._jobs = deque[WriteJob]()
         self._lock, self._connection = ExitStack(), ExitStack()
         self._is_locked = False
@@ -133,8 +137,11 @@ class WriteQueue:
         if not self._is_locked:
             self._lock.enter_context(database.sole_writer(self.path))
             self._is_locked = True
-        store = self._connection.enter_context(database.open_for_writing(self.path, timeout_s))
+        store = self._connection.enter_context(
+            database.open_for_writing(self.path, timeout_s, self._key.signing)
+        )
         with translate_sqlite_errors(self.path), store.atomic():
+            self.key_notes = self.key_notes or self._key.notes(store)
             monitoring = MonitoringStore(store, self._name, self._watches)
         store.set_busy_timeout(_BUSY_TIMEOUT_S)
         self._inode = self.path.stat().st_ino

@@ -1,22 +1,19 @@
 """A stored campaign or event, read back for its reports and exports."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from datetime import datetime
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
-from core.method.rcc.assessment import assess, assess_zone
-from core.model.campaign import Campaign
+from core.method.rcc.assessment import assess_subject
 from core.model.campaign_results import AssessedZones, Subject
 from core.model.errors import InputError
+from core.model.inspection import Inspection
 from core.model.message import Message
-from core.model.times import iso_time
-from edge.config.setup import SOFTWARE
-from edge.instrument.timekeeping import system_clock
+from core.model.report import Report
 from edge.reporting import unplanned
+from edge.reporting.issuer import Issuer
 from storage.campaigns import CampaignStore, campaigns, count_unplanned
 from storage.event_snapshots import read_snapshot
 from storage.readings import Store
-from web.reports import Report, write_report
 
 UNPLANNED = "-"
 
@@ -32,10 +29,13 @@ class CampaignReader:
     """
 
     name: str | None = None
-    clock: Callable[[], datetime] = system_clock
+    issuer: Issuer = field(default_factory=Issuer)
 
     def for_campaign(self, name: str) -> "CampaignReader":
         return replace(self, name=name)
+
+    def with_heading(self, typed: Mapping[str, str | None]) -> "CampaignReader":
+        return replace(self, issuer=self.issuer.with_heading(typed))
 
     def subject(self, store: Store) -> Subject | None:
         """The campaign or the event that is picked. None stands for the places of no campaign."""
@@ -66,14 +66,10 @@ class CampaignReader:
         return assess_subject(subject or unplanned.from_store(store))
 
     def report(self, store: Store, kind: str, language: str, results: AssessedZones | None = None) -> Report:
-        results = results or self.results(store)
-        issued = iso_time(self.clock())
-        return write_report(store, results, kind=kind, language=language, issued=issued, software=SOFTWARE)
+        return self.issuer.report(store, results or self.results(store), kind, language)
 
+    def inspection_report(self, store: Store, inspection: Inspection, language: str) -> Report:
+        return self.issuer.inspection_report(store, inspection, language)
 
-def assess_subject(subject: Subject) -> AssessedZones:
-    """Judge a campaign, or an event. An event goes by the method for a zone, which is the post's site."""
-    if isinstance(subject, Campaign):
-        return assess(subject)
-    transmitters = list(subject.transmitters_by_name.values())
-    return AssessedZones(subject, (assess_zone(subject.site, transmitters, subject.visits),))
+    def pdf(self, report: Report) -> bytes:
+        return self.issuer.pdf(report)

@@ -4,15 +4,16 @@ from collections.abc import Iterable, Sequence
 from itertools import product
 from pathlib import Path
 
+from core.method.rcc.assessment import assess_subject
 from core.model.errors import InputError
 from core.model.message import Message
+from core.model.report import KINDS, PROTOCOL, Report
 from core.text.languages import LANGUAGES
 from edge.reporting import unplanned
-from edge.reporting.campaign_reader import CampaignReader, assess_subject
-from edge.reporting.saving import save
+from edge.reporting.campaign_reader import CampaignReader
+from edge.reporting.saving import save_report
 from storage.readings import Store
 from web.exports.formats import FORMATS
-from web.reports import KINDS, PROTOCOL, Report
 
 
 def write_reports(
@@ -30,15 +31,13 @@ def write_reports(
     results = assess_subject(subject)
     kinds: Sequence[str] = KINDS if any(zone.interfered for zone in results.zones) else [PROTOCOL]
     choices = list(product([kind] if kind else kinds, [language] if language else LANGUAGES))
-    if out.suffix.lower() == ".pdf":
-        raise InputError(Message("report.no_pdf"))
-    if out.suffix.lower() in (".html", ".htm"):
+    if out.suffix.lower() in (".html", ".htm", ".pdf"):
         files = {out: choices[0]}
     else:
         files = {out / f"{kind}-{language}.html": (kind, language) for kind, language in choices}
     reports = {path: reader.report(store, *choice, results) for path, choice in files.items()}
     for path, report in reports.items():
-        save(path, [report.html])
+        save_report(path, report, reader.pdf)
     return reports
 
 

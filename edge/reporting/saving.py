@@ -1,15 +1,25 @@
 """Writing the files that users ask for."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 from core.model.errors import InputError
 from core.model.message import Message
+from core.model.report import Report
 
 _SQLITE_HEADER = b"SQLite format 3"
 
 
+def save_report(path: Path, report: Report, as_pdf: Callable[[Report], bytes]) -> None:
+    """Write a report as HTML, or as PDF if the file's name says so."""
+    save_bytes(path, [as_pdf(report) if path.suffix.lower() == ".pdf" else report.html.encode()])
+
+
 def save(path: Path, chunks: Iterable[str]) -> None:
+    save_bytes(path, (chunk.encode() for chunk in chunks))
+
+
+def save_bytes(path: Path, chunks: Iterable[bytes]) -> None:
     """Write a file whole or not at all, and never over a database."""
     draft = path.with_name(f".{path.name}.part")
     try:
@@ -20,7 +30,7 @@ def save(path: Path, chunks: Iterable[str]) -> None:
         elif path.exists():
             raise InputError(Message("export.not_a_file", path=path))
         path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("w", encoding="utf-8", newline="") as file:
+        with draft.open("wb") as file:
             file.writelines(chunks)
         draft.replace(path)
     except OSError as error:

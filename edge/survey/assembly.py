@@ -38,11 +38,14 @@ def open_survey(settings: Settings, file: FileOptions) -> Iterator[SurveySession
         instrument = stack.enter_context(open_endless_instrument(settings, file, navigator))
         for transmitter in transmitters:
             instrument.setup_for(transmitter, settings)  # refuses one that cannot be measured
-        store = stack.enter_context(open_store(settings.db, write=True))
+        key = settings.device_key()
+        store = stack.enter_context(open_store(settings.db, write=True, key=key.signing))
         with store.atomic():
+            key_notes = key.notes(store)
             editor = CampaignEditor(store, name)
             editor.plan(transmitters, plan.zones)
             session = SurveySession(editor, instrument, navigator, settings, plan)
+        session.notes = tuple(key_notes)
         session.measuring_thread.start()
         with closing(session.measuring_thread):
             yield session

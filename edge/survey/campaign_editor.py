@@ -121,7 +121,7 @@ class CampaignEditor:
     def _changing(self) -> Iterator[None]:
         """Commit the changes of a block, together with the verdicts that they alter."""
         with self.lock:
-            with self._store.atomic():
+            with self._store.atomic(), self._campaign.signing_changes():
                 yield
                 results = assess(self._campaign.read())
                 before = [series for zone in self.results.zones for series in zone.measured_wanted]

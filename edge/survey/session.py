@@ -53,6 +53,7 @@ class SurveySession:
         plan_file: ZonePlan,
     ) -> None:
         self.editor, self.settings = editor, settings
+        self.notes: tuple[Message, ...] = ()  # shown for as long as the survey runs
         self._instrument, self._navigator = instrument, navigator
         self._zones_of_file = {zone.name: zone for zone in plan_file.zones}
         self._how_read = plan_file.how_read
@@ -73,6 +74,7 @@ class SurveySession:
                 results=self.editor.results,
                 rehearsal=not self._instrument.is_live,
                 fault=fault,
+                notes=self.notes,
                 fix=location.fix if location else None,
                 course_to_zone=course(here, centre) if here and centre else None,
                 inside=bool(zone and here and not outside_zone_m(here, zone.site)),

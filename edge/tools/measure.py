@@ -77,9 +77,9 @@ def measure(
             offset_hz = known_median(reading.offset_hz for reading in measurement.readings) or 0
             if abs(offset_hz) >= _NOTED_OFFSET_HZ:
                 remarks.append(Message("measure.offset", offset_khz=offset_hz / 1e3))
-            return replace(measurement, notes=(*instrument.notes(setup), *remarks))
+            return replace(measurement, notes=(*instrument.notes(setup), *remarks, *key_notes))
 
-        writers = _open_writers(stack, settings, place, instrument, setup)
+        writers, key_notes = _open_writers(stack, settings, place, instrument, setup)
         limit = int(place.readings) if place.readings else None
         try:
             measurement = measuring.measure_place(
@@ -158,17 +158,23 @@ def _check_before_opening(settings: Settings, block: ChannelSettings, place: Pla
 
 def _open_writers(
     stack: ExitStack, settings: Settings, place: PlaceOptions, instrument: Instrument, setup: Setup
-) -> list[ReadingWriter]:
+) -> tuple[list[ReadingWriter], list[Message]]:
+    """The writers, and what there is to say of the key that signs the place."""
     writers: list[ReadingWriter] = []
+    key_notes = []
     if settings.storage.db is not None:
-        store = stack.enter_context(open_store(settings.db, write=True))
+        key = settings.device_key()
+        store = stack.enter_context(open_store(settings.db, write=True, key=key.signing))
+        key_notes = key.notes(store)
         zone = place.zone and valid_utf8(place.zone.strip())
-        writers.append(PlaceWriter(store, setup, valid_utf8(instrument.name), zone))
+        place_writer = PlaceWriter(store, setup, valid_utf8(instrument.name), zone)
+        stack.callback(place_writer.finish)
+        writers.append(place_writer)
     if place.record is not None:
         recording = stack.enter_context(closing(instrument.hop_writer(Path(place.record), setup.tuning)))
         instrument.tap_bursts(recording.add_burst)
         writers.append(HopRecordingWriter(recording))
-    return writers
+    return writers, key_notes
 
 
 def _progress_reporter(progress: Progress, limit: int | None, available: int | None) -> OnReading:

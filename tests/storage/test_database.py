@@ -8,6 +8,7 @@ from contextlib import closing
 
 import pytest
 
+from edge.config.device_key import load_device_key
 from edge.post.write_queue import WriteQueue
 from storage.database import StorageError, open_store
 from storage.schema import LATEST, migrations
@@ -23,7 +24,7 @@ def measure(db):
 
 
 def start_a_post(db):
-    queue = WriteQueue(db, "Hill", [], 1e9, None)
+    queue = WriteQueue(db, "Hill", [], 1e9, None, load_device_key())
     queue.start()
     queue.close()
 

@@ -16,8 +16,7 @@ from edge.config.chain import Chain
 from edge.config.service import Service
 from edge.config.setup import as_interferer, make_setup
 from edge.survey.campaign_editor import CampaignEditor
-from storage.database import open_store
-from tests.support.records import reading
+from tests.support.records import open_for_signing, reading
 
 CENTRE = Point(53.9, 27.5)
 HILL = PlannedZone(name="Hill", **CENTRE._asdict())
@@ -62,7 +61,7 @@ def campaign(*groups, transmitters=(OURS, THEIRS), sites=(HILL,), exclusions=())
 
 def store_campaign(db, made, name="Border"):
     """Add a campaign's rows as a survey would."""
-    with open_store(db, write=True) as store, store.atomic():
+    with open_for_signing(db) as store, store.atomic():
         editor = CampaignEditor(store, name)
         editor.plan(made.transmitters, made.sites)
         before = len(editor.results.campaign.visits)

@@ -13,6 +13,7 @@ from core.model.signal import Echo, Signal
 from core.model.spectrum import Spectrum
 from core.model.sweep import Sweep
 from edge.config.chain import Chain
+from edge.config.device_key import load_device_key
 from edge.config.settings import Settings
 from edge.instrument.identification import Identification
 from edge.instrument.navigation import Navigator
@@ -149,7 +150,9 @@ class Trial(ExitStack):
         instrument = instrument or IdealInstrument(air, navigator, expires, signals)
         mast = PostSite(station.post.name or "Hill", 10, station.antenna.azimuth_deg)
         budget_bytes = 1e6 * station.storage.budget_mb
-        self.queue = WriteQueue(db, mast.post, [task.watch for task in tasks], budget_bytes, publisher)
+        self.queue = WriteQueue(
+            db, mast.post, [task.watch for task in tasks], budget_bytes, publisher, load_device_key()
+        )
         self.queue.start()
         self.enter_context(closing(self.queue))
         session = ReceiverSession(lambda: nullcontext(instrument), station, tasks, navigator)

@@ -9,6 +9,7 @@ from core.method.rcc.verdicts import judge_place
 from core.model.channel import Channel
 from core.model.reading import Reading
 from edge.config.chain import Chain
+from edge.config.device_key import load_device_key
 from edge.config.service import Service
 from edge.config.setup import make_setup
 from edge.instrument.writers import PlaceWriter
@@ -26,11 +27,16 @@ def reading(e_dbuvm, sigma_sp_db=3.0, flags=(), **fields):
     return with_fields(replace(stamp, u_dbuv=e_dbuvm, sigma_sp_db=sigma_sp_db, flags=flags, **fields), SETUP)
 
 
+def open_for_signing(db):
+    return open_store(db, write=True, key=load_device_key().signing)
+
+
 def store_place(db, readings, *, zone=None, source="made up"):
-    with open_store(db, write=True) as store, store.atomic():
+    with open_for_signing(db) as store, store.atomic():
         writer = PlaceWriter(store, SETUP, source, zone)
         for count in range(1, len(readings) + 1):
             writer.add(readings[count - 1], judge_place(readings[:count], SETUP))
+        writer.finish()
 
 
 def execute(db, sql):

@@ -15,7 +15,7 @@ def database_pages(db: Path, reports: ReportSource, status_path: str = "/") -> P
         blueprints=[
             status_routes(db, status_path),
             post_routes(db, reports, "/post"),
-            inspection_routes(db),
+            inspection_routes(db, reports),
             download_routes(db, reports),
         ],
         tabs=[

@@ -1,6 +1,6 @@
 """Reports and exports as files to save."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Protocol
@@ -8,11 +8,12 @@ from typing import Protocol
 from flask import Blueprint, Response
 
 from core.model.campaign_results import AssessedZones
+from core.model.inspection import Inspection
+from core.model.report import KINDS, Report
 from core.text.languages import LANGUAGES
 from storage.database import open_store
 from storage.readings import Store
 from web.exports.formats import FORMATS
-from web.reports import KINDS, Report
 
 
 class ReportSource(Protocol):
@@ -21,6 +22,13 @@ class ReportSource(Protocol):
     def results(self, store: Store) -> AssessedZones: ...
 
     def report(self, store: Store, kind: str, language: str) -> Report: ...
+
+    def inspection_report(self, store: Store, inspection: Inspection, language: str) -> Report: ...
+
+    def pdf(self, report: Report) -> bytes: ...
+
+    def with_heading(self, typed: Mapping[str, str | None]) -> "ReportSource":
+        """The same with the number, sender, addressee or request that a form gives."""
 
     def for_campaign(self, name: str) -> "ReportSource":
         """The same for another campaign, or for an event."""

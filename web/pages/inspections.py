@@ -8,16 +8,16 @@ from flask import Blueprint, Response, abort, render_template
 
 from core.model.inspection import Inspection
 from core.text import inspection_wording
+from core.text.languages import ENGLISH
 from storage.database import open_store
 from storage.inspections import inspections
 from web.exports.json_values import json_value
-from web.pages.downloads import attachment
-from web.reports import write_inspection
+from web.pages.downloads import ReportSource, attachment
 
 _MAX_LISTED = 50
 
 
-def inspection_routes(db: Path) -> Blueprint:
+def inspection_routes(db: Path, reports: ReportSource) -> Blueprint:
     routes = Blueprint("inspections", __name__)
     routes.context_processor(lambda: {"inspection_wording": inspection_wording})
 
@@ -41,7 +41,9 @@ def inspection_routes(db: Path) -> Blueprint:
     def report(uuid: str) -> Response:
         inspection = read_or_404(uuid)
         file_name = f"{inspection.kind}-{inspection.uuid[:8]}.html"
-        return attachment(write_inspection(inspection), file_name, "text/html")
+        with open_store(db) as store, store.atomic():
+            html = reports.inspection_report(store, inspection, ENGLISH).html
+        return attachment(html, file_name, "text/html")
 
     @routes.get("/api/inspections")
     def list_json() -> Any:

@@ -47,6 +47,7 @@ class SurveyView:
     results: CampaignResults
     rehearsal: bool
     fault: str | None
+    notes: tuple[str, ...]
     fix: str | None
     course_to_zone: tuple[float, float] | None
     """Metres and true bearing to the zone's centre."""

@@ -9,6 +9,7 @@ from core.model.message import Message
 from core.model.setup import Setup
 from core.model.warnings import WarningCode
 from core.text.language import Language
+from web.reports.judgements import affected_services
 
 NUMBERED_ITEMS = ("channel", "position", "altitude", "interferer", "wanted", "azimuth", "instruments")
 """What an interference report must hold, in order (RCC method, section 12)."""
@@ -52,12 +53,6 @@ def in_protocol(results: AssessedZones) -> list[MissingItem]:
     if not results.subject.visits:
         missing = [MissingItem("places")]
     return missing + _missing_for_setups(results.setups)
-
-
-def affected_services(zone: ZoneAssessment, interferer: InterfererSeries) -> list[WantedSeries]:
-    """The measured services that an interferer bears on."""
-    name = interferer.transmitter.name
-    return [wanted for wanted in zone.wanted if any(field.interferer == name for field in wanted.nuisances)]
 
 
 def _missing_for_interferer(zone: ZoneAssessment, interferer: InterfererSeries) -> list[str]:

@@ -10,7 +10,15 @@ from core.method.rcc.series import make_series, place_results, series_fields
 from core.method.rcc.siting import spacing_warnings
 from core.method.rcc.verdicts import PLACES_PER_ZONE, judge_zone
 from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
-from core.model.campaign_results import CampaignResults, Series, WantedSeries, ZoneAssessment, admitted_visits
+from core.model.campaign_results import (
+    AssessedZones,
+    CampaignResults,
+    Series,
+    Subject,
+    WantedSeries,
+    ZoneAssessment,
+    admitted_visits,
+)
 from core.model.results import Served
 from core.model.transmitter import Transmitter
 
@@ -25,6 +33,14 @@ def assess(campaign: Campaign) -> CampaignResults:
     exclusions = campaign.exclusions
     zones = (assess_zone(zone, transmitters, visits_by_zone[zone.name], exclusions, plan) for zone in plan)
     return CampaignResults(campaign, tuple(zones))
+
+
+def assess_subject(subject: Subject) -> AssessedZones:
+    """Judge a campaign, or an event. An event goes by the method for a zone, which is the post's site."""
+    if isinstance(subject, Campaign):
+        return assess(subject)
+    transmitters = list(subject.transmitters_by_name.values())
+    return AssessedZones(subject, (assess_zone(subject.site, transmitters, subject.visits),))
 
 
 def assess_zone(

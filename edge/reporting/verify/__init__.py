@@ -8,7 +8,7 @@ from math import isclose
 from pathlib import Path
 from typing import Any
 
-from core.method.rcc.assessment import assess
+from core.method.rcc.assessment import assess, assess_subject
 from core.method.rcc.azimuth import true_azimuth_deg
 from core.method.rcc.reading import with_fields
 from core.method.rcc.verdicts import judge_place, judge_zone
@@ -16,6 +16,7 @@ from core.model.campaign import Campaign
 from core.model.campaign_results import Subject
 from core.model.errors import InputError, errors_prefixed_with
 from core.model.message import Message
+from core.model.report import KINDS, ReportMetadata
 from core.model.results import Place, PlaceResult, Zone, ZoneResult
 from core.model.setup import Setup
 from core.text.languages import LANGUAGES
@@ -25,12 +26,12 @@ from edge.config.setup import SOFTWARE, as_interferer, make_setup
 from edge.importers.decoding import decode_text
 from edge.importers.text import read_bytes
 from edge.reporting import unplanned
-from edge.reporting.campaign_reader import assess_subject
 from storage import digest
 from storage.campaigns import count_unplanned, whole_campaigns
 from storage.event_snapshots import each_snapshot, read_snapshot
 from storage.readings import Store
-from web.reports import KINDS, ReportMetadata, read_metadata, write_report
+from web.reports import write_report
+from web.reports.metadata import read_metadata, split_signature
 
 _SHA256 = re.compile(r"\b[0-9a-f]{64}\b")
 _MAX_REPORT_BYTES = 200 << 20
@@ -217,8 +218,8 @@ def _first_altered_line(store: Store, subject: Subject, metadata: ReportMetadata
     """Write the report again, and give the number of the first line in which the given one differs."""
     if metadata.kind not in KINDS or metadata.language not in LANGUAGES:
         return 1
-    stated = {name: getattr(metadata, name) for name in ("kind", "language", "issued", "software")}
-    true_html = write_report(store, assess_subject(subject), **stated).html
+    html, _ = split_signature(html)
+    true_html = write_report(store, assess_subject(subject), metadata).html
     for (number, line), (_, true_line) in zip_longest(_lines(html), _lines(true_html), fillvalue=(1, "")):
         if line != true_line:
             return number

@@ -1,0 +1,42 @@
+"""The protocol and the interference report on a campaign."""
+
+from core.method.rcc import azimuth, emed, field, verdicts
+from core.model.campaign_results import AssessedZones
+from core.model.report import PROTOCOL, Report, ReportMetadata
+from core.text.language import Language
+from core.text.languages import ENGLISH
+from storage.readings import Store
+from web.reports import judgements, missing_items
+from web.reports.envelopes import envelope_chart
+from web.reports.rendering import render
+
+_METHOD = {  # the numbers that the reports state
+    "readings": verdicts.READINGS_PER_PLACE,
+    "places": verdicts.PLACES_PER_ZONE,
+    "uncertainty_db": field.MAX_UNCERTAINTY_DB,
+    "deviation_deg": azimuth.MAX_DEVIATION_DEG,
+    "outdoor_sigma_db": emed.OUTDOOR_SIGMA_DB,
+    "man_made_noise_db": emed.BAND_III_MAN_MADE_NOISE_DB,
+}
+
+
+def write_campaign_report(store: Store, results: AssessedZones, metadata: ReportMetadata) -> Report:
+    kind = metadata.kind
+    find_missing = missing_items.in_protocol if kind == PROTOCOL else missing_items.in_interference_report
+    missing = find_missing(results)
+    gaps = [item.in_words(Language(metadata.language), kind) for item in missing]
+    html = render(kind, metadata, gaps=gaps, **template_values(store, results))
+    return Report(html, metadata, [item.in_words(Language(ENGLISH), kind) for item in missing])
+
+
+def template_values(store: Store, results: AssessedZones) -> dict[str, object]:
+    """What the sections on zones and instruments need. A post's report uses them too."""
+    return {
+        "results": results,
+        "method": _METHOD,
+        "items": missing_items.NUMBERED_ITEMS,
+        "item_name": missing_items.item_name,
+        "envelope_chart": lambda series: envelope_chart(store, series),
+        "flag_counts": store.flag_counts,
+        **judgements.TEMPLATE_VALUES,
+    }
