@@ -14,6 +14,9 @@ from storage.signatures import sign
 _COLUMNS = ("uuid", "time", "kind", "freq_hz", "verdict", "worst_margin_db")
 """The other fields are kept together, as JSON, in the column `findings`."""
 
+_LATER_FIELDS = dict.fromkeys(["analogue_correction_db"])
+"""An earlier release's row lacks these."""
+
 
 def add_inspection(store: Store, finished: inspection.Inspection) -> None:
     """Store an inspection, and sign it."""
@@ -43,7 +46,7 @@ def _inspection_from(row: rows.Row) -> inspection.Inspection:
         stretch["state"] = inspection.StretchState(stretch["state"])
     return rows.record(
         inspection.Inspection,
-        row | stored,
+        _LATER_FIELDS | row | stored,
         verdict=inspection.InspectionVerdict(row["verdict"]),
         stretches=tuple(rows.record(inspection.Stretch, stretch) for stretch in stored["stretches"]),
         checks=tuple(inspection.ParameterCheck(**check) for check in stored["checks"]),

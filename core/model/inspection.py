@@ -108,6 +108,7 @@ class Inspection:
     checks: tuple[ParameterCheck, ...] = ()
     plot: InspectionPlot | None = None
     notes: tuple[str, ...] = ()
+    analogue_correction_db: float | None = None  # the ΔP applied to a mask, if an analogue power was stated
 
     uuid: str = field(default_factory=lambda: str(uuid4()))
     time: str = ""

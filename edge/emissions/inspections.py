@@ -19,6 +19,7 @@ from core.model.trace import Detector, Trace, Unit
 from edge.config.chain import Correction
 from edge.config.settings import Settings
 from edge.emissions import measuring_path
+from edge.emissions.analogue import applied_mask
 from edge.emissions.measuring_path import MeasuringPath
 from edge.importers.curves import Quantity
 from edge.importers.masks import read_mask
@@ -41,13 +42,14 @@ def inspect_mask(
 ) -> Inspection:
     """Hold the settings' source against the mask of this name."""
     stated_mask = read_mask(name)
-    mask = stated_mask.for_power(checked_watts(power_w), checked_watts(analogue_w))
+    applied = applied_mask(stated_mask, checked_watts(power_w), checked_watts(analogue_w))
+    mask = applied.mask
     trace, centre_hz = _trace_about(settings, file, centre_hz, stated_mask)
     rbw_hz, noise_hz = required_bandwidths_hz(trace)
     trace = measuring_path.cut_to_band(trace, Band(centre_hz, 2 * (1.1 * stated_mask.reach_hz)))
     trace = measuring_path.correct_for_losses(measuring_path.with_floor(trace, path, file.trace), path)
     found_hz = signal_centre_hz(trace, centre_hz, mask, _CRYSTAL_ERROR * centre_hz)
-    notes = []
+    notes = [applied.explanation] if applied.explanation else []
     if found_hz != centre_hz:
         notes.append(Message("bench.signal_offset", offset_khz=(found_hz - centre_hz) / 1e3))
     if trace.detector not in (None, Detector.RMS):
@@ -63,7 +65,12 @@ def inspect_mask(
     filter_db = measuring_path.added_filter_db(path.filter_db, trace.freqs_hz, signal)
     is_conducted = path.coupler_db is not None
     inspection = check_mask(trace, found_hz, mask, rbw_hz, noise_hz, filter_db, conducted=is_conducted)
-    stated = {Message("bench.power"): _watts(power_w), Message("bench.analogue_power"): _watts(analogue_w)}
+    inspection = replace(inspection, analogue_correction_db=applied.correction_db)
+    stated = {
+        Message("bench.power"): _watts(power_w),
+        Message("bench.analogue_power"): _watts(analogue_w),
+        Message("bench.analogue_correction"): applied.summary,
+    }
     return _with_conditions(inspection, [trace], centre_hz, path, stated, notes)
 
 

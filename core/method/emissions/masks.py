@@ -14,6 +14,8 @@ from core.model.spectrum import Floats
 
 Corners = tuple[tuple[float, float], ...]  # offsets in hertz, rising through both sides, with their levels
 
+_ON_PLATEAU_DB = 1.0
+
 
 @dataclass(frozen=True, kw_only=True)
 class Mask:
@@ -28,6 +30,7 @@ class Mask:
     low_power_w: float | None = None
     low_power_corners: Corners = ()  # in dBm, for a transmitter under `low_power_w`
     takes_analogue: bool = False
+    analogue_correction_db: float | None = None  # the ΔP by which the corners have been moved
     shoulder_hz: float | None = None
     widths_hz: dict[int, float] = field(default_factory=dict)  # the most allowed, by decibels under 0 dB
 
@@ -69,12 +72,17 @@ class Mask:
             power_dbm = watts_to_dbm(power_w)
             return replace(self, corners=tuple((hz, dbm - power_dbm) for hz, dbm in self.low_power_corners))
         if power_w and analogue_w:  # GOST R 55696, 5.6, formula 1: a stronger neighbour eases the mask
-            correction_db = 10 * log10(analogue_w / power_w)
-            top_db = max(level_db for _, level_db in self.corners)
-            corners = []
-            for offset_hz, level_db in self.corners:
-                if level_db < top_db:  # the plateau stays, and no corner rises above it
-                    level_db = min(top_db, level_db + correction_db)
-                corners.append((offset_hz, level_db))
-            return replace(self, corners=tuple(corners))
+            return self._moved_by(10 * log10(analogue_w / power_w))
         return self
+
+    def _moved_by(self, correction_db: float) -> Self:
+        """Move the out-of-band corners. Those on the plateau stay, and no other rises above it."""
+        top_db = max(level_db for _, level_db in self.corners)
+        if top_db < self.plateau_db - _ON_PLATEAU_DB:  # the mask begins further out
+            top_db = self.plateau_db
+        corners = []
+        for offset_hz, level_db in self.corners:
+            if level_db < top_db:
+                level_db = min(top_db, level_db + correction_db)
+            corners.append((offset_hz, level_db))
+        return replace(self, corners=tuple(corners), analogue_correction_db=correction_db)
