@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from core.model.channel import Channel
+from core.model.instruments import Instruments
 
 READING_S = 2.0  # how long a reading lasts (RCC method, 9.1)
 
@@ -47,7 +48,7 @@ class Setup:
     interferer: bool = False  # the signal is held against a limit, so it has no Emed
     from_table: bool | None = None  # a user's table gave the place's medians, in place of its readings
     equipment: str | None = None
-    instruments: str | None = None
+    instruments: Instruments | None = None  # None if nothing is stated of any
     operator: str | None = None
     software: str = ""
     demo: bool = False

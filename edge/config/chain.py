@@ -7,6 +7,7 @@ from pathlib import Path
 
 from core.method.rcc import field
 from core.model.errors import InputError
+from core.model.instruments import Instruments
 from core.model.message import Message
 from edge.importers.curves import Quantity, read_curve
 
@@ -34,6 +35,8 @@ class Chain:
     cable_error_db: float | None = None
     equipment: str | None = None
     """Makes, models and serial numbers, for reports."""
+    instruments: Instruments | None = None
+    """Each instrument's serial number, certificate and data, as `Settings.chain` has them."""
 
 
 def antenna_factor_at(chain: Chain, freq_hz: float) -> tuple[float, Message] | None:

@@ -1,10 +1,14 @@
 """A station's settings: those of station.toml, with whatever flags or a program's arguments override."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Self
 
+from pydantic import PrivateAttr
+
 from core.model.errors import InputError
+from core.model.instruments import Antenna, Cable, Gnss, Instruments, Receiver
 from core.model.message import Message
 from core.model.position import stated_location
 from edge.config import tables
@@ -35,6 +39,8 @@ class Settings(SettingsTable):
     panel: tables.PanelSettings = tables.PanelSettings()
     channels: list[ChannelSettings] = []
     transmitters: list[tables.TransmitterSettings] = []
+
+    _receiver_names_all: bool = PrivateAttr(default=False)  # one text was given for the whole set
 
     @property
     def source(self) -> str:
@@ -71,7 +77,22 @@ class Settings(SettingsTable):
             antenna_error_db=self.antenna.error_db,
             cable_error_db=self.cable.error_db,
             equipment="; ".join(part.name for part in parts if part.name) or self.receiver.name,
+            instruments=self.instruments,
         )
+
+    @property
+    def instruments(self) -> Instruments | None:
+        """What is stated of each instrument, or None if nothing is."""
+        receiver = self.receiver.as_part(Receiver)
+        if self._receiver_names_all:
+            receiver = replace(receiver, name=None)
+        instruments = Instruments(
+            receiver=receiver,
+            antenna=self.antenna.as_part(Antenna),
+            cable=self.cable.as_part(Cable),
+            gnss=self.position.as_part(Gnss),
+        )
+        return None if instruments == Instruments() else instruments
 
     def device_key(self) -> DeviceKey:
         """Read the device's key, which is made at its first use."""
@@ -89,12 +110,14 @@ class Settings(SettingsTable):
         if not is_receiver(settings.source):
             settings = settings.updated(receiver=settings.receiver.without("rate_msps", "thermometer"))
             if not here_and_now:
-                no_position = tables.PositionSettings(name=self.position.name)
+                no_position = self.position.without("gnss", "compass", "lat", "lon", "alt_m")
                 settings = settings.updated(operator=tables.OperatorSettings(), position=no_position)
         return settings.updated(receiver=settings.receiver.updated(rate_msps=rate_msps))
 
     def with_chain(self, chain: Chain) -> Self:
-        settings = self if chain.equipment is None else self._with_equipment(chain.equipment)
+        settings = self if chain.instruments is None else self._with_instruments(chain.instruments)
+        if chain.equipment is not None and chain.equipment != settings.chain.equipment:
+            settings = settings._with_equipment(chain.equipment)
         antenna = settings.antenna
         if chain.antenna_factor_db is not None or chain.antenna_gain_dbi is not None:
             antenna = antenna.without("factor_db", "gain_dbi")  # either one overrides both
@@ -150,14 +173,24 @@ class Settings(SettingsTable):
         modes = {transmitter.mode for transmitter in wanted if transmitter.tuning.freq_hz == tuning.freq_hz}
         return block.updated(mode=modes.pop()) if len(modes) == 1 else block
 
+    def _with_instruments(self, instruments: Instruments) -> Self:
+        return self.updated(
+            receiver=self.receiver.model_copy(update=vars(instruments.receiver)),
+            antenna=self.antenna.model_copy(update=vars(instruments.antenna)),
+            cable=self.cable.model_copy(update=vars(instruments.cable)),
+            position=self.position.model_copy(update=vars(instruments.gnss)),
+        )
+
     def _with_equipment(self, equipment: str) -> Self:
         """One text stands for the names of all the parts."""
-        return self.updated(
+        settings = self.updated(
             receiver=self.receiver.updated(name=equipment),
             antenna=self.antenna.without("name"),
             cable=self.cable.without("name"),
             position=self.position.without("name"),
         )
+        settings._receiver_names_all = True
+        return settings
 
 
 def load_settings(path: FilePath) -> Settings:

@@ -38,6 +38,7 @@ def make_setup(
         reading_s=READING_S,
         rbw_hz=RBW_HZ,
         equipment=chain.equipment and valid_utf8(chain.equipment),
+        instruments=chain.instruments,
         software=SOFTWARE,
     )
     if service:
