@@ -1,19 +1,25 @@
 """Reports and exports as files to save."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 from pathlib import Path
 from typing import Protocol
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, abort, render_template, request
 
 from core.model.campaign_results import AssessedZones
+from core.model.errors import InputError
 from core.model.inspection import Inspection
+from core.model.message import Message
 from core.model.report import KINDS, Report
 from core.text.languages import LANGUAGES
 from storage.database import open_store
 from storage.readings import Store
 from web.exports.formats import FORMATS
+
+_RETRY_S = "5"
+_making_pdf = threading.Lock()
 
 
 class ReportSource(Protocol):
@@ -39,9 +45,11 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
 
     @routes.get(f"/report/<any({','.join(KINDS)}):kind>/<any({','.join(LANGUAGES)}):language>")
     def report(kind: str, language: str) -> Response:
-        with open_store(db) as store, store.atomic():
-            html = reports.report(store, kind, language).html
-        return attachment(html, f"{kind}-{language}.html", "text/html")
+        def write(source: ReportSource) -> Report:
+            with open_store(db) as store, store.atomic():
+                return source.report(store, kind, language)
+
+        return report_response(reports, write, f"{kind}-{language}")
 
     @routes.get(f"/export/<any({','.join(FORMATS)}):name>")
     def export(name: str) -> Response:
@@ -53,12 +61,53 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
 
         # An export may be larger than the memory. Its first piece is made now, while an error can be shown.
         rest = pieces()
-        first = next(rest, "")
+        try:
+            first = next(rest, "")
+        except InputError as error:
+            return _refusal(error.message, 409)
         return attachment(chain([first], rest), f"survey{file_format.suffix}", file_format.media_type)
 
     return routes
 
 
-def attachment(text: Iterable[str], file_name: str, media_type: str) -> Response:
+def report_response(
+    reports: ReportSource, write: Callable[[ReportSource], Report], file_stem: str
+) -> Response:
+    """A report with the heading that the query gives, as HTML or, for `format=pdf`, as PDF.
+
+    `write` opens and closes the database itself, so that it is not held while a PDF is made.
+    """
+    file_format = request.args.get("format", "html").lower()
+    if file_format not in ("html", "pdf"):
+        abort(400, Message("pdf.unknown_format"))
+    try:
+        headed = reports.with_heading(request.args)
+    except InputError as error:
+        return _refusal(error.message, 400)
+    try:
+        if file_format == "pdf":
+            return _pdf_response(headed, write, file_stem)
+        return attachment(write(headed).html, f"{file_stem}.html", "text/html")
+    except InputError as error:
+        return _refusal(error.message, 409)
+
+
+def _pdf_response(reports: ReportSource, write: Callable[[ReportSource], Report], file_stem: str) -> Response:
+    # A request that waited here would hold a post's last thread, so the browser is told to ask again.
+    if not _making_pdf.acquire(blocking=False):
+        busy = _refusal(Message("pdf.busy"), 503)
+        busy.headers.update({"Retry-After": _RETRY_S, "Refresh": _RETRY_S})
+        return busy
+    try:
+        return attachment([reports.pdf(write(reports))], f"{file_stem}.pdf", "application/pdf")
+    finally:
+        _making_pdf.release()
+
+
+def _refusal(reason: str, status: int) -> Response:
+    return Response(render_template("no_download.html", reason=reason), status)
+
+
+def attachment(content: Iterable[str] | Iterable[bytes], file_name: str, media_type: str) -> Response:
     headers = {"Content-Disposition": f"attachment; filename={file_name}"}
-    return Response(text, mimetype=media_type, headers=headers)
+    return Response(content, mimetype=media_type, headers=headers)
