@@ -16,7 +16,7 @@ from core.model.keys import PublicKey, SigningKey
 
 _DIGEST = "sha256"
 _SPARE_BYTES = 8
-"""ECDSA signatures differ a little in length. PDF readers do not check the spare room, so it is kept small."""
+"""ECDSA signatures differ a little in length. PDF readers do not check spare room, so it is kept small."""
 
 
 class _DeviceSigner(signers.Signer):
