@@ -120,6 +120,12 @@ def count_unplanned(store: Store) -> int:
     return int(rows.scalar(store.db, f"SELECT count(*) FROM places WHERE {_UNPLANNED}"))
 
 
+def unplanned_place_ids(store: Store) -> Iterator[int]:
+    return (
+        row["id"] for row in rows.query(store.db, f"SELECT id FROM places WHERE {_UNPLANNED} ORDER BY id")
+    )
+
+
 def unplanned_places(store: Store) -> Iterator[tuple[int, Place]]:
     """Every unplanned place in the order measured, with its serial number among them."""
     return enumerate(select_places(store, f"WHERE {_UNPLANNED} ORDER BY places.id"), 1)

@@ -1,6 +1,7 @@
 """Signing rows as they are written, and checking one row's signature."""
 
 import json
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, replace
@@ -20,6 +21,7 @@ CHAINED_TABLES = ("places", "events", "inspections")
 """Each signature here names the signed row before it, so that a deleted row is missed."""
 SIGNED_TABLES = (*CHAINED_TABLES, "campaigns", "posts", "watches", "summaries", "outbox")
 
+_PLAIN = re.compile(r'[\w{}":,+/=-]+', re.ASCII)
 _ROWS_LOOKED_BACK = 100  # so that the first signed row does not search all that an earlier release stored
 
 
@@ -49,7 +51,7 @@ class Signature:
             signature = cls(**{name: str(value) for name, value in fields.items()})
         except (ValueError, TypeError, AttributeError, RecursionError):
             return None
-        return signature if signature.packed == stored else None
+        return signature if signature.packed == stored and _PLAIN.fullmatch(signature.packed) else None
 
     @property
     def packed(self) -> str:
@@ -102,9 +104,14 @@ def signer_of(store: Store, table: str, row: Row) -> PublicKey | None:
     return _signer_of_content(store, table, row, content_of(store.db, table, row))
 
 
-def stored_keys(store: Store) -> list[PublicKey | None]:
-    """The keys that have signed anything here. None stands for one that has been altered."""
-    return [_public_key(row["fingerprint"], row["certificate"]) for row in rows.select(store.db, "keys")]
+def stored_fingerprints(store: Store) -> list[str]:
+    """The keys that have signed anything here, in the order of their first use."""
+    return [str(row["fingerprint"]) for row in rows.select(store.db, "keys")]
+
+
+def stored_key(row: Row) -> PublicKey | None:
+    """The key in a row of `keys`, or None if that has been altered."""
+    return _public_key(row["fingerprint"], row["certificate"])
 
 
 def _write_signature(store: Store, table: str, row: Row, content: Row) -> None:
@@ -131,8 +138,9 @@ def _signed_before(store: Store, table: str, row_id: int) -> str | None:
 def _signer_of_content(store: Store, table: str, row: Row, content: Row) -> PublicKey | None:
     if signature := Signature.unpack(row["signature"]):
         message = signature.message(table, content)
-        for key in filter(None, stored_keys(store)):
-            if short_name(key.fingerprint) == signature.key and key.verifies(message, signature.value):
+        sql = "SELECT * FROM keys WHERE fingerprint BETWEEN ?1 AND ?1 || 'g'"  # those that begin so
+        for key in map(stored_key, rows.query(store.db, sql, signature.key)):
+            if key and key.verifies(message, signature.value):
                 return key
     return None
 

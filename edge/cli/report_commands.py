@@ -1,6 +1,7 @@
 """The commands that write reports and exports, and check them."""
 
 import sys
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +16,14 @@ _NOT_VERIFIED = 1
 
 
 @click.command()
-@click.argument("kind", type=click.Choice(["protocol", "interference"]), required=False)
+@click.argument("kind", type=click.Choice(["protocol", "interference", "emission"]), required=False)
 @options.stored
 @click.option("--lang", type=click.Choice(LANGUAGES), help="The language.  [default: both]")
 @click.option("--out", metavar="DIR|FILE", default=".", help="A folder, or an .html or .pdf file.")
 @options.heading
 @options.config_and_json
 def report(kind: str | None, lang: str | None, out: str, as_json: bool, **values: Any) -> None:
-    """Write the measurement protocol and the interference report."""
+    """Write and sign the protocol and the interference report, or an emission report."""
     from edge.cli import flags, report_output
     from edge.reporting.campaign_reader import CampaignReader
     from edge.reporting.documents import write_reports
@@ -69,17 +70,42 @@ def export(form: str | None, out: str | None, as_json: bool, **values: Any) -> N
 
 @click.command()
 @click.argument("reports", nargs=-1, metavar="[REPORT|SHA256]...")
+@click.option(
+    "--key", "keys", multiple=True, metavar="FILE|FINGERPRINT", help="The sender's public key; one or more."
+)
 @options.db
 @options.config_and_json
-def verify(reports: tuple[str, ...], as_json: bool, **values: Any) -> None:
-    """Compute every verdict again, and check reports against the rows. Exits with 1 if anything differs."""
+def verify(reports: tuple[str, ...], keys: tuple[str, ...], as_json: bool, **values: Any) -> None:
+    """Check signatures and, with a database, every figure. Exits with 1 if anything fails."""
     from edge.cli import flags, report_output
-    from edge.reporting.verify import verify_database, verify_report
+    from edge.config.device_key import load_device_key
+    from edge.reporting.verify.trust import Trust, read_keys
+    from edge.reporting.verify.whole import verify_all
 
-    with flags.read_database(flags.settings_from(values)) as store:
-        verification = verify_database(store)
-        for report in reports:
-            verify_report(store, report, verification)
-    report_output.show_verification(verification, len(reports), as_json)
+    settings = flags.settings_from(values)
+    has_database = settings.storage.db is not None
+    if not reports and not has_database:
+        raise InputError(Message("verify.nothing_given"))
+    own = load_device_key(settings.signing.key_file, create=False).signing
+    trust = Trust(read_keys(keys), own.public.fingerprint if own else None)
+    with flags.read_database(settings) if has_database else nullcontext() as store:
+        verification = verify_all(store, reports, trust)
+    report_output.show_verification(verification, trust, len(reports), has_database, as_json)
     if verification.faults:
         sys.exit(_NOT_VERIFIED)
+
+
+@click.command()
+@click.option("--out", metavar="FILE", help="Write the public key, as a certificate in PEM form.")
+@options.config_and_json
+def key(out: str | None, as_json: bool, **values: Any) -> None:
+    """Show the public key that others need to check this device's reports."""
+    from edge.cli import flags, report_output
+    from edge.reporting.saving import save
+
+    device_key = flags.settings_from(values).device_key()
+    if not device_key.signing:
+        raise InputError(device_key.fault)
+    if out:
+        save(Path(out), [device_key.signing.public.pem])
+    report_output.show_key(device_key.signing.public, device_key.path, out, as_json)

@@ -9,7 +9,7 @@ from pathlib import Path
 from core.model.keys import SigningKey, short_name
 from core.model.message import Message
 from storage.readings import Store
-from storage.signatures import stored_keys
+from storage.signatures import stored_fingerprints
 
 _FILE_NAME = "device.key"
 _SERVICE_FOLDER = Path("/var/lib/dvbfield")
@@ -28,7 +28,7 @@ class DeviceKey:
         """What to tell whoever is about to add to this database: that the key is unusable, or is another."""
         if not self.signing:
             return [Message("key.measuring_unsigned", fault=self.fault)]
-        known = [key.fingerprint for key in stored_keys(store) if key]
+        known = stored_fingerprints(store)
         own = self.signing.public.fingerprint
         if not known or own in known:
             return []

@@ -7,10 +7,12 @@ from core.method.rcc.assessment import assess_subject
 from core.model.campaign_results import AssessedZones, Subject
 from core.model.errors import InputError
 from core.model.inspection import Inspection
+from core.model.keys import PublicKey
 from core.model.message import Message
 from core.model.report import Report
 from edge.reporting import unplanned
 from edge.reporting.issuer import Issuer
+from edge.reporting.verify.refusal import refusing_unreadable_rows
 from storage.campaigns import CampaignStore, campaigns, count_unplanned
 from storage.event_snapshots import read_snapshot
 from storage.readings import Store
@@ -66,10 +68,15 @@ class CampaignReader:
         return assess_subject(subject or unplanned.from_store(store))
 
     def report(self, store: Store, kind: str, language: str, results: AssessedZones | None = None) -> Report:
-        return self.issuer.report(store, results or self.results(store), kind, language)
+        with refusing_unreadable_rows(store):
+            results = results or assess_subject(self.subject(store) or unplanned.from_store(store))
+            return self.issuer.report(store, results, kind, language)
 
     def inspection_report(self, store: Store, inspection: Inspection, language: str) -> Report:
         return self.issuer.inspection_report(store, inspection, language)
+
+    def public_key(self) -> PublicKey:
+        return self.issuer.public_key()
 
     def pdf(self, report: Report) -> bytes:
         return self.issuer.pdf(report)

@@ -1,44 +1,76 @@
 """Reports and exports, written to files."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable
 from itertools import product
 from pathlib import Path
 
 from core.method.rcc.assessment import assess_subject
 from core.model.errors import InputError
+from core.model.inspection import Inspection
 from core.model.message import Message
-from core.model.report import KINDS, PROTOCOL, Report
+from core.model.report import EMISSION, KINDS, PROTOCOL, Report
 from core.text.languages import LANGUAGES
 from edge.reporting import unplanned
 from edge.reporting.campaign_reader import CampaignReader
 from edge.reporting.saving import save_report
+from edge.reporting.verify.refusal import refusing_unreadable_rows
+from storage.inspections import holds_inspections, inspections
 from storage.readings import Store
 from web.exports.formats import FORMATS
+
+_ONE_REPORT_SUFFIXES = (".html", ".htm", ".pdf")
+
+_Writer = Callable[[str, str], Report]
+"""Gives the report of a kind, in a language."""
 
 
 def write_reports(
     store: Store, reader: CampaignReader, out: Path, kind: str | None, language: str | None
 ) -> dict[Path, Report]:
-    """Write one report into an HTML file, or several into a folder.
+    """Write one report into an HTML or PDF file, or several into a folder.
 
     A folder gets every kind that applies, in every language, unless a `kind` or a `language` is given.
     """
-    subject = reader.subject(store) or unplanned.from_store(store)
-    if not subject.visits and store.holds_posts():
-        raise InputError(Message("report.no_places_at_post", path=store.path))
-    if not subject.visits:
-        raise InputError(Message("report.no_places", path=store.path))
-    results = assess_subject(subject)
-    kinds: Sequence[str] = KINDS if any(zone.interfered for zone in results.zones) else [PROTOCOL]
-    choices = list(product([kind] if kind else kinds, [language] if language else LANGUAGES))
-    if out.suffix.lower() in (".html", ".htm", ".pdf"):
-        files = {out: choices[0]}
-    else:
-        files = {out / f"{kind}-{language}.html": (kind, language) for kind, language in choices}
-    reports = {path: reader.report(store, *choice, results) for path, choice in files.items()}
+    with refusing_unreadable_rows(store):
+        inspection = _inspection(store, reader.name, kind)
+        kinds, write = _on_inspection(store, reader, inspection) if inspection else _on_places(store, reader)
+        choices = list(product([kind] if kind else kinds, [language] if language else LANGUAGES))
+        if out.suffix.lower() in _ONE_REPORT_SUFFIXES:
+            files = {out: choices[0]}
+        else:
+            files = {out / f"{kind}-{language}.html": (kind, language) for kind, language in choices}
+        reports = {path: write(*choice) for path, choice in files.items()}
     for path, report in reports.items():
         save_report(path, report, reader.pdf)
     return reports
+
+
+def _inspection(store: Store, name: str | None, kind: str | None) -> Inspection | None:
+    """The inspection with this UUID. For an emission report with no name, the latest."""
+    stored = inspections(store, 1, name) if name or kind == EMISSION else []
+    if kind == EMISSION and not stored:
+        raise InputError(Message("documents.no_inspection", path=store.path))
+    if stored and kind not in (None, EMISSION):
+        raise InputError(Message("documents.inspection_has_one_kind", uuid=stored[0].uuid))
+    return stored[0] if stored else None
+
+
+def _on_inspection(store: Store, reader: CampaignReader, inspection: Inspection) -> tuple[list[str], _Writer]:
+    return [EMISSION], lambda kind, language: reader.inspection_report(store, inspection, language)
+
+
+def _on_places(store: Store, reader: CampaignReader) -> tuple[list[str], _Writer]:
+    """The kinds of report that a campaign or an event has, and their writer."""
+    subject = reader.subject(store) or unplanned.from_store(store)
+    if not subject.visits and store.holds_posts():
+        raise InputError(Message("report.no_places_at_post", path=store.path))
+    if not subject.visits and holds_inspections(store):
+        raise InputError(Message("documents.only_inspections", path=store.path))
+    if not subject.visits:
+        raise InputError(Message("report.no_places", path=store.path))
+    results = assess_subject(subject)
+    kinds = list(KINDS) if any(zone.interfered for zone in results.zones) else [PROTOCOL]
+    return kinds, lambda kind, language: reader.report(store, kind, language, results)
 
 
 def export_text(store: Store, reader: CampaignReader, format_name: str) -> Iterable[str]:

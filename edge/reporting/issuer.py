@@ -7,7 +7,9 @@ from typing import Self
 
 from core.model.campaign import RowCounts
 from core.model.campaign_results import AssessedZones
+from core.model.errors import InputError
 from core.model.inspection import Inspection
+from core.model.keys import PublicKey
 from core.model.message import Message
 from core.model.report import EMISSION, DataOrigin, Report, ReportHeading, ReportMetadata
 from core.model.times import iso_time
@@ -65,6 +67,12 @@ class Issuer:
         metadata = self._metadata(key, EMISSION, language, digest.inspection_sha256(inspection), origin)
         return _signed(write_emission_report(inspection, replace(metadata, campaign=inspection.uuid)), key)
 
+    def public_key(self) -> PublicKey:
+        key = load_device_key(self.key_file)
+        if not key.signing:
+            raise InputError(key.fault)
+        return key.signing.public
+
     def pdf(self, report: Report) -> bytes:
         """The same report as a PDF, with a signature of its own."""
         return make_pdf(report.html, load_device_key(self.key_file).signing)
@@ -90,6 +98,9 @@ def _signed(report: Report, key: DeviceKey) -> Report:
     notes = []
     if unsigned := report.metadata.origin.unsigned:
         notes.append(Message("key.report_of_unsigned_data", count=unsigned))
+    own = key.signing.public.fingerprint if key.signing else None
+    if others := [other for other in report.metadata.origin.fingerprints if other != own]:
+        notes.append(Message("key.report_of_others_data", keys=others))
     if not key.signing:
         return replace(report, notes=(*notes, Message("key.report_unsigned", fault=key.fault)))
     return replace(report, html=with_signature(report.html, key.signing), notes=tuple(notes))

@@ -8,6 +8,8 @@ from core.model.message import Message
 from core.model.report import Report
 
 _SQLITE_HEADER = b"SQLite format 3"
+_PRIVATE_KEY_HEADER = b"-----BEGIN PRIVATE KEY"
+_START_BYTES = 32
 
 
 def save_report(path: Path, report: Report, as_pdf: Callable[[Report], bytes]) -> None:
@@ -20,13 +22,16 @@ def save(path: Path, chunks: Iterable[str]) -> None:
 
 
 def save_bytes(path: Path, chunks: Iterable[bytes]) -> None:
-    """Write a file whole or not at all, and never over a database."""
+    """Write a file whole or not at all, and never over a database or a private key."""
     draft = path.with_name(f".{path.name}.part")
     try:
         if path.is_file():
             with path.open("rb") as existing:
-                if existing.read(len(_SQLITE_HEADER)) == _SQLITE_HEADER:
-                    raise InputError(Message("export.is_a_database", path=path))
+                start = existing.read(_START_BYTES)
+            if start.startswith(_SQLITE_HEADER):
+                raise InputError(Message("export.is_a_database", path=path))
+            if start.startswith(_PRIVATE_KEY_HEADER):
+                raise InputError(Message("key.not_overwritten", path=path))
         elif path.exists():
             raise InputError(Message("export.not_a_file", path=path))
         path.parent.mkdir(parents=True, exist_ok=True)

@@ -8,6 +8,7 @@ from edge.tools.doctor.calibration import check_calibration
 from edge.tools.doctor.diagnosis import Diagnosis
 from edge.tools.doctor.gnss import check_clock, check_gnss
 from edge.tools.doctor.host import check_disk, check_supply
+from edge.tools.doctor.key import check_key
 from edge.tools.doctor.panel import check_panel
 from edge.tools.doctor.receiver import check_kernel_driver, check_permissions, check_receiver, check_speed
 from edge.tools.doctor.thermometer import check_thermometer
@@ -34,6 +35,7 @@ def examine(settings: Settings, *, light_leds: bool = False) -> list[Diagnosis]:
         gnss_diagnosis,
         check_clock(now, fix_and_age, board.clock_is_synchronised()),
         check_disk(settings.db.absolute().parent if settings.storage.db else Path.cwd()),
+        check_key(settings.device_key()),
         # After the trial of the receiver, which is the load that a weak supply cannot carry.
         check_supply(board.board_health().under_voltage, board.supply_dips()),
         check_panel(settings.panel.pins if settings.panel.enabled else None, light_leds=light_leds),

@@ -1,0 +1,67 @@
+"""Working a post's figures out again: each round against its limit, and the summaries from the readings."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from core.method.rcc.co_channel import without_other_stations
+from core.method.rcc.rounds import round_exceeds_limit, summarise
+from core.model.message import Message
+from core.model.monitoring import Retention, Round
+from core.model.percentiles import SPANS_S, Summary
+from edge.reporting.verify.verification import Verification
+from storage import history
+from storage.readings import Store
+from storage.row_names import RowNames
+from storage.summaries import each_summary
+
+_AT_ONCE = 500
+
+
+def check_watch(store: Store, watch_id: int, verification: Verification) -> None:
+    """Check one channel of one post."""
+    names = RowNames(store)
+    totals = {span_s: _RunningTotal() for span_s in SPANS_S}
+    for stored in each_summary(store, watch_id):
+        computed = stored.summary.percentiles()
+        if computed != stored.percentiles:
+            where = Message("verify.summary", start=stored.start, watch=names.watch(watch_id))
+            verification.compare(where, stored.percentiles, computed)
+        totals[stored.span_s].add(stored.summary)
+
+    from_readings, was_thinned = _RunningTotal(), False
+    for closed in _closed_rounds(store, watch_id):
+        exceeded = round_exceeds_limit(closed.result, closed.setup, closed.limit_dbuvm)
+        if exceeded != closed.exceeded:
+            verification.compare_value(names.place(closed.id), "exceeded", closed.exceeded, exceeded)
+        was_thinned = was_thinned or closed.raw is Retention.THINNED
+        if not was_thinned:
+            readings = list(store.each_reading(closed.id, envelopes=False))
+            from_readings.add(
+                summarise(without_other_stations(readings, closed.setup, closed.result.signals))
+            )
+
+    compared = list(totals.values()) if was_thinned else [from_readings, *totals.values()]
+    if len({running.total() for running in compared}) > 1:
+        verification.add_fault(Message("verify.summaries_differ", watch=names.watch(watch_id)))
+
+
+class _RunningTotal:
+    """The sum of any number of summaries, without their peak spectra. Only a few are held at once."""
+
+    def __init__(self) -> None:
+        self._parts: list[Summary] = []
+
+    def add(self, summary: Summary) -> None:
+        if len(self._parts) == _AT_ONCE:
+            self._parts = [Summary.total(self._parts)]
+        self._parts.append(replace(summary, peaks=None))
+
+    def total(self) -> Summary:
+        return Summary.total(self._parts)
+
+
+def _closed_rounds(store: Store, watch_id: int) -> Iterator[Round]:
+    before_id = None
+    while batch := history.rounds(store, watch_id, _AT_ONCE, before_id):
+        yield from (stored for stored in batch if stored.raw is not Retention.OPEN)
+        before_id = batch[-1].id

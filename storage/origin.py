@@ -1,0 +1,109 @@
+"""Where stored rows come from: which key signed each, and which have been altered or deleted since."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+
+from core.model.message import Message
+from core.model.monitoring import Retention
+from core.model.report import DataOrigin
+from storage import rows
+from storage.readings import Store
+from storage.row_names import RowNames
+from storage.rows import Row
+from storage.signatures import SIGNED_TABLES, Signature, Unsigned, is_unsigned, signer_of, stored_key
+
+_RELEASES_THAT_DID_NOT_SIGN = re.compile(r"dvbfield 0\.[1-4]\.\d+")
+_SOFTWARE_OF = {
+    "places": "SELECT software FROM places JOIN setups ON setups.id = setup_id WHERE places.id = ?",
+    "inspections": """
+        SELECT json_extract(findings, '$.software') FROM inspections WHERE id = ? AND json_valid(findings)""",
+}
+
+
+class OriginCheck:
+    """Checks signatures, and counts the rows by key, or by why they have none. `on_fault` is told the rest."""
+
+    def __init__(self, store: Store, on_fault: Callable[[Message], None]) -> None:
+        self.signed = Counter[str]()
+        self.unsigned = Counter[Unsigned]()
+        self._store, self._on_fault = store, on_fault
+        self._names = RowNames(store)
+
+    @property
+    def origin(self) -> DataOrigin:
+        return DataOrigin(
+            signed=self.signed.total(), unsigned=self.unsigned.total(), fingerprints=tuple(self.signed)
+        )
+
+    def check_database(self) -> None:
+        for key in rows.select(self._store.db, "keys"):
+            if stored_key(key) is None:
+                self._on_fault(Message("verify.altered_key", id=key["id"]))
+        for table in SIGNED_TABLES:
+            for row in rows.select(self._store.db, table):
+                self._check_row(table, row)
+                self._check_row_before(table, row)
+        for table, row_id, *_ in self._store.db.execute("PRAGMA main.foreign_key_check"):
+            self._on_fault(Message("verify.refers_to_nothing", table=table, id=row_id))
+        self.check_unfinished_visits()
+
+    def check(self, table: str, uuid: str | None) -> None:
+        """Check one row, which must be there."""
+        if row := next(rows.select(self._store.db, table, uuid=uuid), None):
+            self._check_row(table, row)
+        else:
+            self._on_fault(Message("verify.missing_row", table=table, uuid=str(uuid)))
+
+    def check_none_deleted_before(self, place_uuid: str) -> None:
+        """Check that the place which was signed before this one is still there, and unaltered."""
+        for place in rows.select(self._store.db, "places", uuid=place_uuid):
+            before = self._check_row_before("places", place)
+            if before and not signer_of(self._store, "places", before):
+                self._on_fault(Message("verify.altered", what=self._names.of("places", before)))
+
+    def check_unfinished_visits(self) -> None:
+        """No signature covers such a visit, so one could be added in order to hide a finished place."""
+        sql = "SELECT place_id FROM visits JOIN places ON places.id = place_id WHERE finished IS NOT 1"
+        for visit in rows.query(self._store.db, f"{sql} AND signature LIKE '{{%'"):
+            self._on_fault(Message("verify.altered", what=self._names.place(visit["place_id"])))
+
+    def _check_row(self, table: str, row: Row) -> None:
+        if not is_unsigned(row):
+            if signer := signer_of(self._store, table, row):
+                self.signed[signer.fingerprint] += 1
+            else:
+                self._on_fault(Message("verify.altered", what=self._names.of(table, row)))
+        elif self._may_be_unsigned(table, row):
+            self.unsigned[Unsigned(row["signature"])] += 1
+        else:
+            self._on_fault(Message("verify.signature_removed", what=self._names.of(table, row)))
+
+    def _may_be_unsigned(self, table: str, row: Row) -> bool:
+        """Whether the reason that a row gives for having no signature can be true."""
+        db = self._store.db
+        if row["signature"] == Unsigned.NOT_FINISHED:
+            return table == "places" and row["raw"] in (None, Retention.OPEN)
+        if row["signature"] == Unsigned.NO_KEY:
+            return True
+        if table in _SOFTWARE_OF:
+            software = rows.scalar(db, _SOFTWARE_OF[table], row["id"])
+            return bool(_RELEASES_THAT_DID_NOT_SIGN.fullmatch(str(software)))
+        if table == "campaigns":
+            visited = "id IN (SELECT place_id FROM visits WHERE campaign_id = ? AND finished)"
+            sql = f"SELECT 1 FROM places WHERE signature IS NOT ? AND {visited}"
+            return not rows.scalar(db, sql, Unsigned.EARLIER_RELEASE, row["id"])
+        return True
+
+    def _check_row_before(self, table: str, row: Row) -> Row | None:
+        """The row that a signature names as the one before it. It is a fault if that is gone."""
+        signature = Signature.unpack(row["signature"])
+        if not signature or not signature.follows or "uuid" not in row:
+            return None
+        before = next(rows.select(self._store.db, table, uuid=signature.follows), None)
+        if before is None:
+            self._on_fault(Message("verify.deleted_before", what=self._names.of(table, row)))
+        elif is_unsigned(before) and table != "events":  # an event may end after the key has been lost
+            self._on_fault(Message("verify.signature_removed", what=self._names.of(table, before)))
+            return None
+        return before
