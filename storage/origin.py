@@ -22,7 +22,7 @@ _SOFTWARE_OF = {
 
 
 class OriginCheck:
-    """Checks signatures, and counts the rows by key, or by why they have none. `on_fault` is told the rest."""
+    """Counts rows by the key that signed them, or by why none did. `on_fault` is told of the rest."""
 
     def __init__(self, store: Store, on_fault: Callable[[Message], None]) -> None:
         self.signed = Counter[str]()
