@@ -1,0 +1,107 @@
+"""Compares a report with its true text, line by line, and says in words where they differ.
+
+Tags and styles count as much as figures do, since they could hide a true figure or show a false one.
+"""
+
+import re
+from collections.abc import Iterator
+from html import unescape
+from itertools import zip_longest
+from typing import NamedTuple
+
+from core.model.message import Message
+
+_MOST_DIFFERENCES = 10
+_LONGEST_QUOTE = 120
+
+# What a picture's lines may hold that is not compared. Each pattern admits only numbers.
+_NUMBER = r"-?[\d.]{1,20}(?:e-?\d{1,3})?"
+_COORDINATES = re.compile(
+    rf' transform="translate\({_NUMBER} {_NUMBER}\)"(?=><)'
+    rf'| x="{_NUMBER}" y="{_NUMBER}"(?=>)'
+    r'| points="[-\d., ]*+"(?=/>$)'
+)
+_MAP_LINE = re.compile(r'^(<path class="(?:ray \w+|rule)") d="[-\d. MLVlvhm]*+"')
+_SCALE = re.compile(r'(?<=^<text class="scale">)[\d.,]{1,9} (?:k?m|к?м)(?=</text>$)')
+_BEYOND_EDGE = re.compile(r" \(\+\d{1,9} (?:k?m|к?м)\)(?=</text>$)")
+_CHART_STARTS = ('<svg class="plot" ', '<svg viewBox="0 0 100 100" ')
+_CHART_LINE = re.compile(
+    rf'<line(?: [xy][12]="{_NUMBER}%"){{3}}/>'
+    rf'|<text class="[xy]"(?: d?[xy]="{_NUMBER}%?"){{2,3}}>[-−]?[\d.,]{{1,12}}</text>'
+    r'|<path class="line (?:envelope|faint n\d+)" d="[-\d. ,MLh]*+"/>'
+)
+_TAG = re.compile(r"<[^<>]*+>")
+
+
+class _Line(NamedTuple):
+    number: int
+    html: str
+
+
+def differences(html: str, true_html: str, name: str) -> Iterator[Message]:
+    """A fault for each line that differs, up to the first that puts the two out of step."""
+    lines, true_lines = list(_lines(html)), list(_lines(true_html))
+    allowed = _MOST_DIFFERENCES if len(lines) == len(true_lines) else 1
+    end = _Line(lines[-1].number + 1 if lines else 1, "")
+    heading = row = previous = ""
+    for line, true_line in zip_longest(lines, true_lines, fillvalue=end):
+        if true_line.html.startswith(("<h1>", "<h2>", "<h3>")):
+            heading, row = _text(true_line.html), ""
+        elif true_line.html.startswith(("<dt>", "<tr><td>")) or previous == "<tr>":
+            row = _text(true_line.html.partition("<dd>")[0])
+        elif previous.endswith(("</tr>", "</dl>")):
+            row = ""
+        previous = true_line.html
+        if line.html != true_line.html:
+            yield _fault(name, line, true_line.html, " / ".join(filter(None, [heading, row])))
+            allowed -= 1
+            if not allowed:
+                return
+
+
+def _lines(html: str) -> Iterator[_Line]:
+    """The lines that hold anything, less the pictures' coordinates. Mail and editors change white space."""
+    in_chart = False
+    for number, text in enumerate(html.split("\n"), 1):
+        line = " ".join(text.split())
+        if not line or (in_chart and _CHART_LINE.fullmatch(line)):
+            continue
+        in_chart = line.startswith(_CHART_STARTS)
+        line = _MAP_LINE.sub(r"\1", line)
+        if line.startswith(("<g ", "<text", "<polygon ", '<span><svg viewBox="-10 ')):
+            line = _BEYOND_EDGE.sub("", _SCALE.sub("", _COORDINATES.sub("", line, count=1)))
+        yield _Line(number, line)
+
+
+def _fault(name: str, line: _Line, true_html: str, part: str) -> Message:
+    """Quotes the words if they differ, and otherwise the markup."""
+    shown, true = _text(line.html), _text(true_html)
+    if shown == true or not (shown and true):
+        shown, true = line.html, true_html
+    where = Message("earlier.line", number=line.number)
+    if part:
+        where = Message("earlier.line_in", number=line.number, part=_quoted(part, part))
+    return Message(
+        "earlier.differs", report=name, where=where, shown=_quoted(shown, true), true=_quoted(true, shown)
+    )
+
+
+def _text(html: str) -> str:
+    """What a reader sees of a line."""
+    text = _TAG.sub(" ", html)
+    try:
+        text = unescape(text)
+    except ValueError:  # a character's number with thousands of digits
+        pass
+    return " ".join(text.split())
+
+
+def _quoted(text: str, other: str) -> str:
+    """As much of a text as shows where it parts from the other, with nothing that a terminal would obey."""
+    if len(text) > _LONGEST_QUOTE:
+        pairs = enumerate(zip_longest(text, other))
+        parting = next((index for index, (first, second) in pairs if first != second), 0)
+        start = max(0, parting - _LONGEST_QUOTE // 2)
+        end = start + _LONGEST_QUOTE
+        text = ("…" if start else "") + text[start:end] + ("…" if end < len(text) else "")
+    return "".join(character if character.isprintable() else "�" for character in text)
