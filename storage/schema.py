@@ -328,3 +328,5 @@ def _signatures(db: Database) -> None:
     db.execute("ALTER TABLE setups ADD COLUMN from_table INTEGER")
     for column in ("first_uuid", "started", "installation"):
         db.execute(f"ALTER TABLE posts ADD COLUMN {column} TEXT")
+    for column in ("protection_ratio_db", "height_m", "tilt_deg", "beamwidth_deg"):
+        db.execute(f"ALTER TABLE transmitters ADD COLUMN {column} REAL")

@@ -105,15 +105,36 @@ class Series(Located):
         return stations
 
 
+class LimitBasis(StrEnum):
+    """Why an interferer is held against a limit, or why it is not. Its value is the word in JSON."""
+
+    STATED = "stated"
+    WATCHED = "watched"
+    CO_CHANNEL = "co_channel"
+    OVERLAP = "overlap"
+    NO_WANTED = "no_wanted"
+    OTHER_CHANNEL = "other_channel"
+    OUTSIDE_BANDS = "outside_bands"
+
+
 @dataclass(frozen=True, kw_only=True)
 class InterfererSeries(Series):
     """An interferer's field against its limit."""
 
+    limit_basis: LimitBasis
     limit_dbuvm: float | None
+    """None if no limit applies."""
+    overlap_hz: float | None
+    """How much of its channel lies in a wanted one, if that is only a part."""
     exceeded: bool | None
     margin_db: float | None
     """The limit less the field."""
+    places_above: int | None
+    """The counted places that are certainly over the limit."""
+    places_maybe_above: int | None
+    """Those that read over it, where noise or another signal could account for that."""
     share_above_percent: float | None
+    """The share of `places_above`. None while `exceeded` is."""
     missing: int
     """How many more places the method asks for."""
 
@@ -126,10 +147,19 @@ class Nuisance:
     e_dbuvm: float
     upper_bound: bool
     ratio_db: float | None
+    """For the service's class of reception."""
+    rayleigh_ratio_db: float | None
+    """For the Rayleigh channel, to which Enorm is referred."""
     table: str | None
+    ratio_stated: bool
+    """The user stated the ratio, so it comes from no table."""
     angle_deg: float | None
+    cross_polarised: bool
+    """The discrimination is the one for crossed polarisations, which is the same at every angle."""
     discrimination_db: float
     nuisance_dbuvm: float | None
+    corrected_nuisance_dbuvm: float | None
+    """With the Rayleigh ratio, and the service's combined location correction."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,6 +174,17 @@ class WantedSeries(Series):
     usable_dbuvm: float | None
     margin_db: float | None
     """Enorm less the usable field."""
+    locations_percent: float | None
+    location_correction_db: float | None
+    """GE06's combined correction, from 50 % of locations to the service's own percentage."""
+    corrected_usable_dbuvm: float | None
+    corrected_margin_db: float | None
+    """Enorm less the usable field of the corrected nuisance fields."""
+
+    @property
+    def usable_is_bound(self) -> bool:
+        """Whether the usable fields are only upper bounds, so that the margins are lower bounds."""
+        return any(nuisance.upper_bound for nuisance in self.nuisances)
 
 
 AnySeries = WantedSeries | InterfererSeries
@@ -252,4 +293,6 @@ def _chain(setup: Setup) -> tuple[object, ...]:
     instruments = (setup.equipment, setup.receiver, setup.calibration, setup.full_scale_dbuv, setup.software)
     corrections = (setup.freq_hz, setup.antenna_factor_db, setup.cable_loss_db)
     uncertainty = (setup.uncertainty_db, setup.heat_error_db, setup.heat_cause)
-    return instruments, corrections, uncertainty, setup.bandwidth_hz, setup.reading_s
+    errors = (setup.receiver_error_db, setup.antenna_error_db, setup.cable_error_db)
+    readings = (setup.bandwidth_hz, setup.reading_s, setup.rbw_hz, setup.from_table)
+    return instruments, setup.instruments, corrections, uncertainty, errors, readings

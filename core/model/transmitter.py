@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from core.model.channel import NOMINAL_WIDTH_HZ, Channel
 from core.model.position import Located
 
+MIN_STATED_RATIO_DB, MAX_STATED_RATIO_DB = -100, 100
+
 
 @dataclass(frozen=True, kw_only=True)
 class Transmitter(Located):
@@ -24,6 +26,10 @@ class Transmitter(Located):
     cell_id: int | None = None
     network_id: int | None = None
     t2_system_id: int | None = None
+    protection_ratio_db: float | None = None  # an interferer's stated ratio, in place of the tables'
+    height_m: float | None = None  # of its antenna's centre, above the ground
+    tilt_deg: float | None = None  # of the main lobe, below the horizon
+    beamwidth_deg: float | None = None  # of the main lobe in the vertical plane, between its −3 dB points
 
     @property
     def role(self) -> str:

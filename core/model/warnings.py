@@ -24,6 +24,7 @@ class WarningCode(StrEnum):
     ROOF_HEIGHT = "roof_height"
     NEAR_FIELD = "near_field"
     MAYBE_NEAR_FIELD = "maybe_near_field"
+    UNDER_BEAM = "under_beam"
     OUTSIDE_ZONE = "outside_zone"
     SAME_SPOT = "same_spot"
     MOVED = "moved"

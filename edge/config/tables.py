@@ -14,8 +14,9 @@ from core.model.errors import InputError
 from core.model.message import Message
 from core.model.mode import is_auto, names_only_standard
 from core.model.position import Location, stated_location
+from core.model.transmitter import MAX_STATED_RATIO_DB, MIN_STATED_RATIO_DB
 from edge.config.chain import AUTO_THERMOMETER, NO_THERMOMETER, Chain, stated_decibels
-from edge.config.instrument_keys import InstrumentKeys
+from edge.config.instrument_keys import AntennaKeys, CableKeys, PositionKeys, ReceiverKeys
 from edge.config.service import Service
 from edge.config.setup import make_setup
 from edge.importers.toml import TomlTable
@@ -73,7 +74,7 @@ class OperatorSettings(SettingsTable):
         return ", ".join(filter(None, [self.name, self.organisation])) or self.name
 
 
-class ReceiverSettings(SettingsTable, InstrumentKeys):
+class ReceiverSettings(SettingsTable, ReceiverKeys):
     name: _Name = None
     source: _Path | None = None
     calibration: _Path | None = None
@@ -84,7 +85,7 @@ class ReceiverSettings(SettingsTable, InstrumentKeys):
     error_db: _Error | None = None
 
 
-class AntennaSettings(SettingsTable, InstrumentKeys):
+class AntennaSettings(SettingsTable, AntennaKeys):
     name: str | None = None
     factor_db: _Correction | None = None
     gain_dbi: _Correction | None = None
@@ -98,13 +99,13 @@ class AntennaSettings(SettingsTable, InstrumentKeys):
         return self.at_most_one("factor_db", "gain_dbi")
 
 
-class CableSettings(SettingsTable, InstrumentKeys):
+class CableSettings(SettingsTable, CableKeys):
     name: str | None = None
     loss_db: _Correction | None = None
     error_db: _Error | None = None
 
 
-class PositionSettings(SettingsTable, InstrumentKeys):
+class PositionSettings(SettingsTable, PositionKeys):
     name: str | None = None
     gnss: _Path | None = None
     compass: _Path | None = None
@@ -290,6 +291,10 @@ class TransmitterSettings(_TableOnAChannel):
     cell_id: _Identifier | None = None
     network_id: _Identifier | None = None
     t2_system_id: _Identifier | None = None
+    protection_ratio_db: Annotated[float, Field(ge=MIN_STATED_RATIO_DB, le=MAX_STATED_RATIO_DB)] | None = None
+    height_m: Annotated[float, Field(gt=0, le=3000)] | None = None
+    tilt_deg: Annotated[float, Field(ge=0, le=30)] | None = None
+    beamwidth_deg: Annotated[float, Field(ge=0.1, le=90)] | None = None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -300,6 +305,8 @@ class TransmitterSettings(_TableOnAChannel):
             raise InputError(Message("settings.transmitter_position"))
         if is_wanted and (self.limit_dbuvm is not None or self.agreement):
             raise InputError(Message("settings.limit_on_wanted"))
+        if is_wanted and self.protection_ratio_db is not None:
+            raise InputError(Message("interference.ratio_on_wanted"))
         self._check_has_channel()
         if self.mode and (is_wanted or not names_only_standard(self.mode)):
             parse_mode(self.mode)

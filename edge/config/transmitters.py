@@ -52,6 +52,10 @@ def declared_transmitter(
         cell_id=block.cell_id,
         network_id=block.network_id,
         t2_system_id=block.t2_system_id,
+        protection_ratio_db=block.protection_ratio_db,
+        height_m=block.height_m,
+        tilt_deg=block.tilt_deg,
+        beamwidth_deg=block.beamwidth_deg,
     )
 
 

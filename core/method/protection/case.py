@@ -13,7 +13,7 @@ from core.model.message import Message
 RatioCurve = list[tuple[float, float]]  # rising offsets, each with its value in dB
 
 # Stations on one channel are offset from each other by up to three steps of 166.67 kHz.
-_SAME_CHANNEL_MHZ = 0.5001
+SAME_CHANNEL_MHZ = 0.5001
 
 
 class NotCoveredError(InputError):
@@ -72,7 +72,7 @@ class ProtectionCase:
     def channels(self) -> int | None:
         """The offset in whole TV channels; None if the two are on different rasters."""
         channels = round(self.offset_mhz / self.width_mhz)
-        return channels if abs(self.offset_mhz - channels * self.width_mhz) <= _SAME_CHANNEL_MHZ else None
+        return channels if abs(self.offset_mhz - channels * self.width_mhz) <= SAME_CHANNEL_MHZ else None
 
     @property
     def interference_name(self) -> Message:

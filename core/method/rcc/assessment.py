@@ -5,7 +5,12 @@ from collections.abc import Sequence
 
 from core.method.rcc.interference_limit import judge_interferer
 from core.method.rcc.leakage import leak_warnings, on_same_channel
-from core.method.rcc.nuisance import nuisances_to, usable_field_dbuvm
+from core.method.rcc.nuisance import (
+    is_every_interferer_measured,
+    nuisances_to,
+    service_correction_db,
+    usable_field_dbuvm,
+)
 from core.method.rcc.series import make_series, place_results, series_fields
 from core.method.rcc.siting import spacing_warnings
 from core.method.rcc.verdicts import PLACES_PER_ZONE, judge_zone
@@ -40,7 +45,7 @@ def assess_subject(subject: Subject) -> AssessedZones:
     if isinstance(subject, Campaign):
         return assess(subject)
     transmitters = list(subject.transmitters_by_name.values())
-    return AssessedZones(subject, (assess_zone(subject.site, transmitters, subject.visits),))
+    return AssessedZones(subject, (assess_zone(subject.site, transmitters, subject.visits, watched=True),))
 
 
 def assess_zone(
@@ -49,8 +54,13 @@ def assess_zone(
     visits: Sequence[Visit],
     exclusions: Sequence[Exclusion] = (),
     plan: Sequence[PlannedZone] = (),
+    *,
+    watched: bool = False,
 ) -> ZoneAssessment:
-    """Judge each transmitter in one zone. Its distance from the other zones of the `plan` is checked."""
+    """Judge each transmitter in one zone. Its distance from the other zones of the `plan` is checked.
+
+    `watched` says that a post watches the interferers' channels, which makes them protected.
+    """
     measured = []
     for transmitter in transmitters:
         own_visits = [visit for visit in visits if visit.transmitter == transmitter.name]
@@ -59,13 +69,15 @@ def assess_zone(
     interferers = [series for series in measured if series.transmitter.interferer]
     return ZoneAssessment(
         site=zone,
-        wanted=tuple(_judge_wanted(series, interferers) for series in wanted),
-        interferers=tuple(judge_interferer(series, wanted) for series in interferers),
+        wanted=tuple(_judge_wanted(series, wanted, interferers) for series in wanted),
+        interferers=tuple(judge_interferer(series, wanted, watched=watched) for series in interferers),
         warnings=tuple(spacing_warnings(zone, plan)),
     )
 
 
-def _judge_wanted(series: Series, interferers: Sequence[Series]) -> WantedSeries:
+def _judge_wanted(
+    series: Series, all_wanted: Sequence[Series], interferers: Sequence[Series]
+) -> WantedSeries:
     """A wanted transmitter's verdict (10.2). Its margin over the usable field does not change that."""
     result = judge_zone(place_results(admitted_visits(series.entries)))
     missing = 0
@@ -74,11 +86,12 @@ def _judge_wanted(series: Series, interferers: Sequence[Series]) -> WantedSeries
 
     setups = series.setups
     emed_dbuvm = setups[0].emed_dbuvm if setups else None
-    nuisances = nuisances_to(series, interferers)
-    usable_dbuvm = usable_field_dbuvm(series, emed_dbuvm, nuisances, interferers)
-    margin_db = None
-    if usable_dbuvm is not None and result.e_norm_dbuvm is not None:
-        margin_db = result.e_norm_dbuvm - usable_dbuvm
+    nuisances = nuisances_to(series, all_wanted, interferers)
+    usable_dbuvm = corrected_usable_dbuvm = None
+    if emed_dbuvm is not None and is_every_interferer_measured(series, all_wanted, interferers):
+        usable_dbuvm = usable_field_dbuvm(emed_dbuvm, [nuisance.nuisance_dbuvm for nuisance in nuisances])
+        corrected_dbuvm = [nuisance.corrected_nuisance_dbuvm for nuisance in nuisances]
+        corrected_usable_dbuvm = usable_field_dbuvm(emed_dbuvm, corrected_dbuvm)
 
     return WantedSeries(
         **series_fields(series, leak_warnings(series, on_same_channel(series, interferers))),
@@ -87,5 +100,15 @@ def _judge_wanted(series: Series, interferers: Sequence[Series]) -> WantedSeries
         missing=missing,
         nuisances=nuisances,
         usable_dbuvm=usable_dbuvm,
-        margin_db=margin_db,
+        margin_db=_margin_db(result.e_norm_dbuvm, usable_dbuvm),
+        locations_percent=setups[0].locations_percent if setups else None,
+        location_correction_db=service_correction_db(setups[0]) if setups else None,
+        corrected_usable_dbuvm=corrected_usable_dbuvm,
+        corrected_margin_db=_margin_db(result.e_norm_dbuvm, corrected_usable_dbuvm),
     )
+
+
+def _margin_db(e_norm_dbuvm: float | None, usable_dbuvm: float | None) -> float | None:
+    if e_norm_dbuvm is None or usable_dbuvm is None:
+        return None
+    return e_norm_dbuvm - usable_dbuvm

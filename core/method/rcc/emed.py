@@ -84,13 +84,16 @@ def emed_dbuvm(
         emin_dbuvm = _t2_emin_dbuvm(mode, channel, reception, budget or default_budget(channel))
     else:
         emin_dbuvm = _t_emin_dbuvm(mode, channel, reception, band)
-    building_loss_db = 0.0
-    sigma_db = OUTDOOR_SIGMA_DB
-    if reception is Reception.PORTABLE_INDOOR:
-        building_loss_db = band.building_loss_db
-        sigma_db = hypot(OUTDOOR_SIGMA_DB, band.building_sigma_db)
-    correction_db = location_correction_db(locations_percent, sigma_db)
+    building_loss_db = band.building_loss_db if reception is Reception.PORTABLE_INDOOR else 0.0
+    correction_db = location_correction_db(locations_percent, location_sigma_db(channel, reception))
     return emin_dbuvm + band.man_made_noise_db + building_loss_db + correction_db
+
+
+def location_sigma_db(channel: Channel, reception: Reception) -> float:
+    """The spread of a field between locations. Indoors it includes that of the building's loss (В.1.6)."""
+    if reception is Reception.PORTABLE_INDOOR:
+        return hypot(OUTDOOR_SIGMA_DB, _band_figures(channel).building_sigma_db)
+    return OUTDOOR_SIGMA_DB
 
 
 def location_correction_db(locations_percent: float, sigma_db: float) -> float:

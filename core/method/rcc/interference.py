@@ -9,6 +9,12 @@ from core.model.channel import Channel, TvBand
 _DIRECTIVITY = {TvBand.III: (27, 12), TvBand.IV: (20, 16), TvBand.V: (20, 16)}
 _FULL_REJECTION_DEG = 60
 
+CROSS_POLAR_DISCRIMINATION_DB = 16.0
+"""What a roof antenna rejects of the other polarisation, from any side (ITU-R BT.419, as GE06 applies it).
+
+It includes the directivity: the two are not added.
+"""
+
 
 def ge06_limit_dbuvm(channel: Channel) -> float | None:
     """GE06's limit on an interfering field at an allotment's boundary (10.3). None outside the TV bands.

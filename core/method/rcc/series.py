@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from math import inf
-from typing import Any
+from typing import Any, NamedTuple
 
 from core.method.estimators.geodesy import Course, course, median_deg, median_point, turn_deg
 from core.method.rcc.azimuth import is_anomalous
@@ -11,7 +11,7 @@ from core.method.rcc.siting import place_warnings, power_warnings
 from core.method.rcc.uncertainty import is_too_uncertain
 from core.method.rcc.verdicts import known_median, ranked_median
 from core.model.campaign import Exclusion, PlannedZone, Visit
-from core.model.campaign_results import CheckedVisit, Series, VisitStatus
+from core.model.campaign_results import CheckedVisit, Series, VisitStatus, admitted_visits
 from core.model.position import Point
 from core.model.reading import Reading
 from core.model.results import Coverage, Place, PlaceResult
@@ -108,6 +108,27 @@ def _course_to(transmitter: Transmitter, start: Point | None) -> Course | None:
 
 def place_results(checked_visits: Sequence[CheckedVisit]) -> list[PlaceResult]:
     return [checked.visit.place.result for checked in checked_visits if checked.visit.place]
+
+
+class MeasuredField(NamedTuple):
+    """A transmitter's median field in a zone, with the places that it rests on."""
+
+    e_dbuvm: float
+    upper_bound: bool
+    places: int
+    counted: bool
+
+
+def measured_field(series: Series) -> MeasuredField | None:
+    """The field at the counted places or, if none counts, at the incomplete and undecided ones."""
+    if series.e_dbuvm is not None:
+        return MeasuredField(series.e_dbuvm, series.upper_bound, series.counted, counted=True)
+    results = [result for result in place_results(admitted_visits(series.entries)) if result.valid_readings]
+    e_dbuvm = known_median(result.e_dbuvm for result in results)
+    if e_dbuvm is None:
+        return None
+    at_least_dbuvm = known_median(-inf if result.upper_bound else result.e_dbuvm for result in results)
+    return MeasuredField(e_dbuvm, at_least_dbuvm != e_dbuvm, len(results), counted=False)
 
 
 def least_field_dbuvm(checked: CheckedVisit) -> float | None:

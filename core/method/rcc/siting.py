@@ -5,6 +5,7 @@ from math import hypot, log10, sqrt
 from statistics import median
 
 from core.method.estimators.geodesy import course, is_within, outside_m
+from core.method.rcc.clearance import least_distance_m
 from core.method.rcc.field import DIPOLE_GAIN_DBI, LIGHT_M_PER_S
 from core.model import warnings
 from core.model.campaign import PlannedZone, Visit
@@ -59,6 +60,7 @@ def place_warnings(
         *_height_warnings(visit),
         *_position_warnings(visit, zone, earlier),
         *_near_field_warnings(visit.point, transmitter),
+        *_under_beam_warnings(visit.point, transmitter),
         *_azimuth_warnings(visit),
     ]
 
@@ -136,6 +138,16 @@ def _near_field_warnings(point: Point | None, transmitter: Transmitter) -> Itera
         aperture_m = _LARGEST_APERTURE_M * sqrt(distance_m / far_m)  # whose far field would begin here
         values: dict[str, float | str] = {"distance_m": distance_m, "aperture_m": aperture_m}
         yield MethodWarning(WarningCode.MAYBE_NEAR_FIELD, values)
+
+
+def _under_beam_warnings(point: Point | None, transmitter: Transmitter) -> Iterator[MethodWarning]:
+    """Check that the place is far enough from the mast to lie in the main lobe (Г.2)."""
+    least_m = least_distance_m(transmitter)
+    if least_m is None or point is None or transmitter.point is None:
+        return
+    distance_m = course(point, transmitter.point).distance_m
+    if distance_m < least_m:
+        yield MethodWarning(WarningCode.UNDER_BEAM, {"distance_m": distance_m, "least_m": least_m})
 
 
 def _azimuth_warnings(visit: Visit) -> Iterator[MethodWarning]:
