@@ -1,6 +1,7 @@
 """Chart geometry, in per cent of the plot, for the template to draw as SVG."""
 
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -22,6 +23,7 @@ _MAX_TICKS = 5
 _ENVELOPE_DEPTH_DB = 60
 _ECHO_DEPTH_DB = 30
 _INSPECTION_DEPTH_DB = 130
+_POINT = re.compile(r"([\d.]+),([\d.]+)")
 _TIME_STEPS_S = (900, 6 * 3600, 2 * DAY_S, 7 * DAY_S, 91 * DAY_S)
 
 Tick = tuple[float, float | str]
@@ -38,7 +40,9 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class _Axis:
+class Axis:
+    """A range of values, and the distance between its ticks."""
+
     low: float
     high: float
     step: float
@@ -67,10 +71,10 @@ def field_chart(readings: Sequence[Reading], setup: Setup) -> Chart | None:
         for reading in readings
     ]
     end_s = max(middles_s) + readings[-1].duration_s / 2
-    x_axis = _Axis(0, end_s, round_step(end_s))
-    y_axis = _padded_axis(_known(levels, [setup.emed_dbuvm]))
-    paths = {"emed": _path([0, end_s], [setup.emed_dbuvm] * 2, x_axis, y_axis)}
-    paths |= {name: _path(middles_s, line, x_axis, y_axis) for name, line in lines.items()}
+    x_axis = Axis(0, end_s, round_step(end_s))
+    y_axis = padded_axis(_known(levels, [setup.emed_dbuvm]))
+    paths = {"emed": line_path([0, end_s], [setup.emed_dbuvm] * 2, x_axis, y_axis)}
+    paths |= {name: line_path(middles_s, line, x_axis, y_axis) for name, line in lines.items()}
     return Chart(x_axis.ticks(), y_axis.ticks(), _without_empty(paths))
 
 
@@ -85,9 +89,9 @@ def envelope_chart(envelopes: Mapping[str, Envelope | None], setup: Setup) -> Ch
     if not levels:
         return None
     first_mhz = next(iter(freqs_mhz.values()))
-    x_axis = _Axis(first_mhz[0], first_mhz[-1], 2)
-    y_axis = _padded_axis([max(min(levels), max(levels) - _ENVELOPE_DEPTH_DB), max(levels)])
-    paths = {name: _path(freqs_mhz[name], line, x_axis, y_axis) for name, line in lines.items()}
+    x_axis = Axis(first_mhz[0], first_mhz[-1], 2)
+    y_axis = padded_axis([max(min(levels), max(levels) - _ENVELOPE_DEPTH_DB), max(levels)])
+    paths = {name: line_path(freqs_mhz[name], line, x_axis, y_axis) for name, line in lines.items()}
     return Chart(x_axis.ticks(), y_axis.ticks(), paths)
 
 
@@ -100,11 +104,11 @@ def echo_chart(signal: Signal) -> Chart | None:
     low_us = min(delays_us)
     high_us = max(*delays_us, low_us + 2, signal.guard_us if shows_guard else 0)
     span_us = high_us - low_us
-    x_axis = _Axis(low_us - span_us / 20, high_us + span_us / 20, round_step(span_us))
-    y_axis = _Axis(-_ECHO_DEPTH_DB, 0, 10)
+    x_axis = Axis(low_us - span_us / 20, high_us + span_us / 20, round_step(span_us))
+    y_axis = Axis(-_ECHO_DEPTH_DB, 0, 10)
 
     def stem(delay_us: float, level_db: float) -> str:
-        return _path([delay_us, delay_us], [y_axis.low, level_db], x_axis, y_axis)
+        return line_path([delay_us, delay_us], [y_axis.low, level_db], x_axis, y_axis)
 
     paths = {"emed": stem(signal.guard_us, 0)} if shows_guard else {}
     for echo in (Echo(delay_us=0, level_db=0), *signal.echoes):
@@ -118,10 +122,10 @@ def inspection_chart(plot: InspectionPlot) -> Chart | None:
     levels = _known(plot.levels, plot.limits)
     if len(plot.mhz) < 2 or not levels:
         return None
-    x_axis = _Axis(plot.mhz[0], plot.mhz[-1], round_step(plot.mhz[-1] - plot.mhz[0]))
-    y_axis = _padded_axis([max(min(levels) - 5, max(levels) - _INSPECTION_DEPTH_DB), max(levels)])
+    x_axis = Axis(plot.mhz[0], plot.mhz[-1], round_step(plot.mhz[-1] - plot.mhz[0]))
+    y_axis = padded_axis([max(min(levels) - 5, max(levels) - _INSPECTION_DEPTH_DB), max(levels)])
     lines = {"bound": plot.floors, "emed": plot.limits, "envelope": plot.levels}
-    paths = {name: _path(plot.mhz, line, x_axis, y_axis) for name, line in lines.items()}
+    paths = {name: line_path(plot.mhz, line, x_axis, y_axis) for name, line in lines.items()}
     return Chart(x_axis.ticks(), y_axis.ticks(), paths)
 
 
@@ -140,13 +144,15 @@ def history_chart(past: History, latest: Round | None) -> Chart | None:
     levels = _known(*lines.values(), *ranges.values())
     if not levels:
         return None
-    x_axis = _Axis(0, len(steps), 1)
-    y_axis = _padded_axis(_known(levels, thresholds.values()))
-    paths = {"range": "".join(_path([step + 0.5] * 2, ends, x_axis, y_axis) for step, ends in ranges.items())}
+    x_axis = Axis(0, len(steps), 1)
+    y_axis = padded_axis(_known(levels, thresholds.values()))
+    paths = {
+        "range": "".join(line_path([step + 0.5] * 2, ends, x_axis, y_axis) for step, ends in ranges.items())
+    }
     for name, threshold_dbuvm in thresholds.items():
-        paths[name] = _path([0, len(steps)], [threshold_dbuvm] * 2, x_axis, y_axis)
+        paths[name] = line_path([0, len(steps)], [threshold_dbuvm] * 2, x_axis, y_axis)
     for name, line in lines.items():
-        paths[name] = _path([step + 0.5 for step in steps], line, x_axis, y_axis)
+        paths[name] = line_path([step + 0.5 for step in steps], line, x_axis, y_axis)
     return Chart(_time_ticks(past), y_axis.ticks(), _without_empty(paths))
 
 
@@ -159,7 +165,7 @@ def _level(percentiles: Percentiles | None, name: str, *, is_bound: bool = False
 
 def waterfall_axes(past: History, low_mhz: float, high_mhz: float) -> Chart:
     """Frequency against time, with no lines."""
-    return Chart(_time_ticks(past), _Axis(low_mhz, high_mhz, 2).ticks(), {})
+    return Chart(_time_ticks(past), Axis(low_mhz, high_mhz, 2).ticks(), {})
 
 
 def _time_ticks(past: History) -> list[Tick]:
@@ -189,13 +195,14 @@ def round_step(span: float) -> float:
     return next(decade * factor for factor in (1, 2, 5, 10, 20) if span <= _MAX_TICKS * decade * factor)
 
 
-def _padded_axis(levels_db: Sequence[float]) -> _Axis:
+def padded_axis(levels_db: Sequence[float]) -> Axis:
+    """An axis that holds the levels with room to spare, and ends on ticks."""
     low, high = min(levels_db) - 1, max(levels_db) + 1
     step = round_step(high - low)
-    return _Axis(math.floor(low / step) * step, math.ceil(high / step) * step, step)
+    return Axis(math.floor(low / step) * step, math.ceil(high / step) * step, step)
 
 
-def _path(xs: Sequence[float], ys: Sequence[float | None], x_axis: _Axis, y_axis: _Axis) -> str:
+def line_path(xs: Sequence[float], ys: Sequence[float | None], x_axis: Axis, y_axis: Axis) -> str:
     """A line that breaks where a value is missing. `h0` gives a lone point its dot."""
     commands = []
     drawing = False
@@ -205,3 +212,16 @@ def _path(xs: Sequence[float], ys: Sequence[float | None], x_axis: _Axis, y_axis
             commands.append(f"L{point}" if drawing else f"M{point}h0")
         drawing = y is not None
     return "".join(commands)
+
+
+def stretched(path: str, width: float, height: float) -> str:
+    """A path in the units of a drawing. To scale it in SVG would scale the pen too.
+
+    >>> stretched("M0,100h0L50,12.5", 300, 80)
+    'M0,80h0L150,10'
+    """
+
+    def moved(point: re.Match[str]) -> str:
+        return f"{round(float(point[1]) * width / 100, 1):g},{round(float(point[2]) * height / 100, 1):g}"
+
+    return _POINT.sub(moved, path)

@@ -11,6 +11,7 @@ from flask import Blueprint, Response, abort, render_template, request
 from core.model.campaign_results import AssessedZones
 from core.model.errors import InputError
 from core.model.inspection import Inspection
+from core.model.keys import PublicKey
 from core.model.message import Message
 from core.model.report import KINDS, Report
 from core.text.languages import LANGUAGES
@@ -32,6 +33,8 @@ class ReportSource(Protocol):
     def inspection_report(self, store: Store, inspection: Inspection, language: str) -> Report: ...
 
     def pdf(self, report: Report) -> bytes: ...
+
+    def public_key(self) -> PublicKey: ...
 
     def with_heading(self, typed: Mapping[str, str | None]) -> "ReportSource":
         """The same with the number, sender, addressee or request that a form gives."""
@@ -61,12 +64,14 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
 
         # An export may be larger than the memory. Its first piece is made now, while an error can be shown.
         rest = pieces()
-        try:
-            first = next(rest, "")
-        except InputError as error:
-            return _refusal(error.message, 409)
+        first = next(rest, "")
         return attachment(chain([first], rest), f"survey{file_format.suffix}", file_format.media_type)
 
+    @routes.get("/public-key")
+    def public_key() -> Response:
+        return attachment(reports.public_key().pem, "dvbfield-key.pem", "application/x-pem-file")
+
+    routes.register_error_handler(InputError, lambda error: _refusal(error.message, 409))
     return routes
 
 
