@@ -22,6 +22,8 @@ from core.text.result_wording import heat_words
 
 UNKNOWN = "—"
 
+_FREQUENCY_NAME = re.compile(r"(?P<mhz>[0-9]{1,4}(\.[0-9]+)?) MHz(?P<service>(, DVB-T.*)?)")
+
 
 class Language(EnglishFormatter):
     """Words messages, and formats numbers with the language's decimal mark and a true minus sign."""
@@ -36,14 +38,24 @@ class Language(EnglishFormatter):
         """A message in this language. Other text, such as a user's, stays as it is."""
         if isinstance(text, ErrorPart):
             return text.worded_by(self.word)
-        if not isinstance(text, Message) or self.code == ENGLISH:
+        if self.code == ENGLISH:
             return text
+        if not isinstance(text, Message):
+            return self._frequency_name(text) or text
         values = self._worded_values(text)
         sentence = self._translated(text)
         # gettext gives back the very same object if it has no translation. The numbers then stay English too.
         if sentence is english_sentence(text.code, text.values):
             return EnglishFormatter().vformat(sentence, (), values)
         return self.vformat(sentence, (), values)
+
+    def _frequency_name(self, name: object) -> str | None:
+        """A transmitter that nobody named is stored under its frequency, which has a unit to translate."""
+        match = _FREQUENCY_NAME.fullmatch(name) if type(name) is str else None
+        if not match:
+            return None
+        frequency = self.say(Message("number.megahertz", value=float(match["mhz"])))
+        return frequency + match["service"].replace(".", self._decimal_mark)
 
     def _worded_values(self, message: Message) -> dict[str, Value]:
         return {name: self._worded(value) for name, value in message.values.items()}
@@ -96,6 +108,10 @@ class Language(EnglishFormatter):
     def minute(self, time: str) -> str:
         """The date, hour and minute of a time in ISO form."""
         return f"{self.date(time)} {time[11:16]}"
+
+    def quoted(self, text: str) -> str:
+        """A user's words in the language's quotation marks."""
+        return self.say(Message("number.quoted", text=text))
 
     def angle(self, angle_deg: float | None) -> str:
         return UNKNOWN if angle_deg is None else f"{round(angle_deg) % 360}°"

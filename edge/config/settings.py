@@ -14,7 +14,7 @@ from core.model.position import stated_location
 from edge.config import tables
 from edge.config.chain import Chain, FilePath
 from edge.config.device_key import DeviceKey, load_device_key
-from edge.config.setup import valid_utf8
+from edge.config.setup import storable
 from edge.config.tables import ChannelSettings, SettingsTable
 from edge.importers.toml import read_toml
 from sdr.receivers import is_receiver
@@ -61,7 +61,7 @@ class Settings(SettingsTable):
 
     @property
     def operator_name(self) -> str | None:
-        return self.operator.full_name and valid_utf8(self.operator.full_name)
+        return self.operator.full_name and storable(self.operator.full_name)
 
     @property
     def chain(self) -> Chain:

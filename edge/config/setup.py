@@ -12,6 +12,7 @@ from core.model.mode import DEFAULT_BANDWIDTH_HZ
 from core.model.setup import READING_S, Setup
 from core.model.spectrum import RBW_HZ
 from core.model.sweep import Certificate
+from core.text.direction import without_controls
 from edge.config.chain import AUTO_THERMOMETER, NO_THERMOMETER, Chain, antenna_factor_at, correction_at
 from edge.config.service import Service, link_budget, reception_of, service_emed_dbuvm
 from edge.importers.curves import Quantity
@@ -26,6 +27,12 @@ def valid_utf8(text: str) -> str:
     return text if cleaned == text else cleaned  # a message keeps its code
 
 
+def storable(name: str) -> str:
+    """A name that is never refused, as it is stored: valid UTF-8 that cannot reverse the text after it."""
+    cleaned = without_controls(valid_utf8(name))
+    return name if cleaned == name else cleaned
+
+
 def make_setup(
     channel: Channel, service: Service | None, chain: Chain, certificate: Certificate | None = None
 ) -> Setup:
@@ -37,7 +44,7 @@ def make_setup(
         bandwidth_hz=channel.scaled_hz(DEFAULT_BANDWIDTH_HZ),
         reading_s=READING_S,
         rbw_hz=RBW_HZ,
-        equipment=chain.equipment and valid_utf8(chain.equipment),
+        equipment=chain.equipment and storable(chain.equipment),
         instruments=chain.instruments,
         software=SOFTWARE,
     )

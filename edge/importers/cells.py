@@ -6,6 +6,7 @@ import unicodedata
 from core.model.errors import InputError, in_range
 from core.model.message import Message
 from core.model.position import Point, is_position
+from core.text.direction import without_controls
 
 MAX_NAME, MAX_NOTE = 100, 1000
 THOUSANDS_COMMA = r"[1-9]\d{0,2},\d{3}(?!\d)"  # 30,000, which could also be thirty
@@ -27,7 +28,8 @@ _NO = ("0", "false", "no", "off", "нет", "ложь")
 
 def text(cell: str, what: str, limit: int = MAX_NAME) -> str:
     """Read one line of text that any page, XML file or spreadsheet can carry. `what` names it in errors."""
-    cleaned = unicodedata.normalize("NFC", " ".join(cell.replace("\u200b", "").split()))
+    words = without_controls(cell).replace("\u200b", "").split()
+    cleaned = unicodedata.normalize("NFC", " ".join(words))
     if not cleaned:
         raise InputError(Message("cell.no_text", what=what))
     if len(cleaned) > limit:

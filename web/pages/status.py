@@ -13,6 +13,7 @@ from core.model.reading import Reading
 from core.model.results import Place, Zone
 from storage.database import StorageError, open_store
 from storage.inspections import holds_inspections
+from storage.place_names import PlaceName, place_name
 from web.exports.json_values import json_value
 from web.pages.overview import RunningPost, read_overview, report_damage
 
@@ -27,6 +28,7 @@ class Status:
     has_posts: bool
     has_inspections: bool
     place: Place | None
+    name: PlaceName | None
     readings: list[Reading]
     flag_counts: dict[Flag, int]
     zones: list[Zone]
@@ -39,13 +41,18 @@ class Status:
         counts = self.flag_counts
         document = {
             "demo": self.demo,
-            "place": _flat_json(self.place) if self.place else None,
+            "place": self._place_json(),
             "readings": self.readings,
             "flags": [{"flag": flag, "readings": counts[flag], "meaning": flag.meaning} for flag in counts],
             "envelope": self._envelope_json(),
             "zones": [_flat_json(zone) for zone in self.zones],
         }
         return {key: json_value(value) for key, value in document.items()}
+
+    def _place_json(self) -> dict[str, Any] | None:
+        if self.place is None:
+            return None
+        return _flat_json(self.place) | {"label": self.name.label if self.name else None}
 
     def _envelope_json(self) -> dict[str, Any] | None:
         latest = self.readings[-1].envelope if self.readings else None
@@ -95,6 +102,7 @@ def read_status(db: Path) -> Status:
             has_posts=store.holds_posts(),
             has_inspections=holds_inspections(store),
             place=place,
+            name=place_name(store, place.id) if place else None,
             readings=store.readings(place.id, last=_READINGS_SHOWN) if place else [],
             flag_counts=store.flag_counts(place.id) if place else {},
             zones=list(store.zones()),
