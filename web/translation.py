@@ -42,8 +42,7 @@ def _with_worded_values(translate: Any, language: Language) -> Callable[..., obj
 
     @pass_context
     def translate_with_values(context: Context, /, *sentence: object, **values: Any) -> object:
-        return translate(
-            context, *sentence, **{name: _shown(language, value) for name, value in values.items()}
-        )
+        shown = {name: _shown(language, value) for name, value in values.items()}
+        return translate(context, *sentence, **shown)
 
     return translate_with_values

@@ -4,7 +4,9 @@ import pytest
 
 from core.model.flags import Flag
 from storage.database import open_store
+from tests.support.campaigns import OURS, THEIRS, campaign, store_campaign, visits
 from tests.support.pages import client_for
+from tests.support.records import reading, store_place
 
 
 def test_the_status_as_json(db):
@@ -25,3 +27,18 @@ def test_an_empty_or_lost_database_says_so(tmp_path):
     assert [client.get(path).status_code for path in ("/", "/api/status")] == [503, 503]
     with open_store(tmp_path / "a.db", write=True):
         assert "No readings yet" in client.get("/").text
+
+
+def test_a_place_has_the_number_that_reports_give_it(tmp_path):
+    db = store_campaign(tmp_path / "a.db", campaign(visits(OURS, [60, 60]), visits(THEIRS, [50, 50])))
+    assert "Place 2 in Hill" in client_for(db).get("/").text  # the fourth row
+    store_place(db, [reading(60)], zone="Vale")
+    assert "Place 1 in Vale" in client_for(db).get("/").text  # the first with no plan
+    assert client_for(db).get("/api/status").json["place"]["label"] == "1"
+
+
+def test_a_stored_name_cannot_reverse_the_page(tmp_path):
+    store_place(tmp_path / "a.db", [reading(60)], zone="Hill\u202e")
+    page = client_for(tmp_path / "a.db").get("/").text
+    assert "Place 1 in Hill ·" in page
+    assert "\u202e" not in page
