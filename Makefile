@@ -33,6 +33,7 @@ bench: .venv/test
 	$(BIN)/python -m benchmarks.post
 	$(BIN)/python -m benchmarks.identify
 	$(BIN)/python -m benchmarks.large_database
+	$(BIN)/python -m benchmarks.pdf
 
 language: .venv/test
 	$(BIN)/python -m tests.support.sentences $(CODE)

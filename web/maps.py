@@ -25,7 +25,7 @@ _NEAR_SPREADS = 6
 
 
 @dataclass(frozen=True)
-class _Place:
+class _VisitMark:
     label: str
     point: Point
     verdict: str
@@ -90,19 +90,19 @@ def plan(zone: ZoneAssessment, words: Language) -> Map | None:
     return drawing
 
 
-def _places(zone: ZoneAssessment) -> list[_Place]:
+def _places(zone: ZoneAssessment) -> list[_VisitMark]:
     """Every visit that has a position, the counted ones first."""
     places = []
     for visit in chain.from_iterable(series.counted_visits for series in zone.measured):
         if visit.point and visit.place:
-            places.append(_Place(visit.label, visit.point, visit.place.result.verdict))
+            places.append(_VisitMark(visit.label, visit.point, visit.place.result.verdict))
     for checked in chain.from_iterable(series.entries for series in zone.measured):
         if point := checked.visit.point:
-            places.append(_Place(checked.visit.label, point, "unmeasured"))
+            places.append(_VisitMark(checked.visit.label, point, "unmeasured"))
     return places
 
 
-def _mark_places(drawing: Map, places: Sequence[_Place]) -> dict[complex, list[str]]:
+def _mark_places(drawing: Map, places: Sequence[_VisitMark]) -> dict[complex, list[str]]:
     """Draw the places, and give the numbers of those at each spot.
 
     A number has the verdict of its first visit at a spot. If it was visited elsewhere too, it shows twice.

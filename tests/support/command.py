@@ -60,9 +60,13 @@ def serving(*arguments, prefix=(), **options):
             process.terminate()
 
 
+def bytes_at(url, data=None, timeout_s=30):
+    with _DIRECT.open(url, data, timeout=timeout_s) as response:
+        return response.read()
+
+
 def text_at(url, data=None):
-    with _DIRECT.open(url, data, timeout=30) as response:
-        return response.read().decode()
+    return bytes_at(url, data).decode()
 
 
 def post(url, **form):
