@@ -57,16 +57,16 @@ def download(db, process, url, language):
     readings = execute(db, f"SELECT time, flags FROM readings WHERE id >= {first} ORDER BY id")
     gap_s = max(epoch_s(later) - epoch_s(earlier) for (earlier, _), (later, _) in pairwise(readings))
     dropped = sum("dropped_samples" in flags for _, flags in readings)
+    post_mb = sum(memory_mb(pid, "VmHWM") for pid in family(process.pid))
     assert read_pdf(pdf.result()).fingerprint == load_device_key().signing.public.fingerprint
     print(
         f"{language}: {len(pdf.result()) / 1e6:.1f} MB in {wall_s:.1f} s. Its process took {cpu_s:.1f} s of"
-        f" the processor and {peak_mb:.0f} MB; the post has taken {memory_mb(process.pid, 'VmHWM'):.0f} MB.\n"
+        f" the processor and {peak_mb:.0f} MB; the post has taken {post_mb:.0f} MB.\n"
         f"    {len(readings)} readings began at most {gap_s:.2f} s apart, and {dropped} dropped samples."
         f" The metrics took at most {slowest_page_s:.2f} s."
     )
-    return (
-        wall_s < MOST_S and gap_s < MOST_GAP_S and not dropped and peak_mb + POST_MB < UNIT_MIB * 2**20 / 1e6
-    )
+    fits = peak_mb + max(post_mb, POST_MB) < UNIT_MIB * 2**20 / 1e6
+    return wall_s < MOST_S and gap_s < MOST_GAP_S and not dropped and fits
 
 
 def main():
