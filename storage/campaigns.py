@@ -96,6 +96,14 @@ def whole_campaigns(store: Store, **key: object) -> Iterator[Campaign]:
     return (CampaignStore(store, row["id"]).read() for row in rows.select(store.db, "campaigns", **key))
 
 
+def table_campaign_ids(store: Store) -> set[int]:
+    """The campaigns that hold a user's table, and were not surveyed."""
+    sql = """
+        SELECT DISTINCT campaign_id FROM visits
+        JOIN places ON places.id = place_id JOIN setups ON setups.id = setup_id WHERE from_table"""
+    return {row["campaign_id"] for row in rows.query(store.db, sql)}
+
+
 def new_campaign(store: Store, name: str) -> CampaignStore:
     campaign_id = rows.insert(store.db, "campaigns", {"uuid": str(uuid.uuid4()), "name": name})
     sign(store, "campaigns", campaign_id)

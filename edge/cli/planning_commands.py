@@ -1,11 +1,11 @@
-"""The commands that only calculate."""
+"""The commands that calculate, and measure nothing."""
 
 from pathlib import Path
 from typing import Any
 
 import click
 
-from core.model.errors import InputError, in_range
+from core.model.errors import InputError
 from core.model.message import Message
 from edge.cli import options
 
@@ -32,27 +32,30 @@ def emed(as_json: bool, **values: Any) -> None:
 @options.service
 @click.option("--unwanted", metavar="SYSTEM", help="The interferer's system.  [default: the wanted one's]")
 @options.limit
+@click.option("--db", metavar="FILE", help="Store the table in this SQLite database, for reports.")
+@click.option("--campaign", metavar="NAME", help="Its name there.  [default: the file's]")
+@options.operator
+@click.option("--equipment", metavar="TEXT", help="Makes, models and serial numbers, for reports.")
+@options.number("--receiver-error", "receiver_error_db", "DB", "The error of the instrument's level.")
+@options.number("--antenna-error", "antenna_error_db", "DB", "The error of the antenna factor.")
+@options.number("--cable-error", "cable_error_db", "DB", "The error of the cable loss.")
 @options.config_and_json
-def zones(places: str, unwanted: str | None, limit_dbuvm: float | None, as_json: bool, **values: Any) -> None:
+def zones(places: str, db: str | None, campaign: str | None, as_json: bool, **values: Any) -> None:
     """Judge zones from a table of places that another instrument measured."""
-    from core.method.protection import parse_system
-    from core.method.rcc.assessment import assess
     from edge.cli import flags, survey_output
-    from edge.config.service import service_emed_dbuvm
-    from edge.importers.places import read_places
-    from edge.reporting.unplanned import from_table
+    from edge.reporting.table_campaign import InterfererOptions, read_table_campaign
+    from edge.reporting.table_storing import store_table
 
-    block = flags.settings_from(values).channel_for(flags.stated_channel_from(values))
-    service, channel = block.required_service, block.tuning
-    service_emed_dbuvm(service, channel)  # refuses a channel that has no Emed
-    system = parse_system(unwanted).family if unwanted else None
-    if system and not system.startswith("DVB"):
-        raise InputError(Message("cli.unwanted_not_dvb", system=system))
-    if limit_dbuvm is not None:
-        in_range(limit_dbuvm, 0, 120, Message("cli.the_limit"), "dBµV/m")
-    rows, notes = read_places(Path(places))
-    campaign = from_table(rows, channel, service, system, limit_dbuvm)
-    survey_output.show_zones(assess(campaign), len(rows) - len(campaign.visits), notes, as_json)
+    # Only the flags store a table. The settings' database and campaign are those of the station's own work.
+    if campaign is not None and db is None:
+        raise InputError(Message("place_table.campaign_needs_database"))
+    settings = flags.settings_from(values)
+    block = settings.channel_for(flags.stated_channel_from(values))
+    table = read_table_campaign(Path(places), settings, block, flags.record_from(values, InterfererOptions))
+    notes = table.notes
+    if db is not None:
+        notes = notes + store_table(table, settings.with_db(db), campaign)
+    survey_output.show_zones(table.results, table.rows_left_out, notes, as_json)
 
 
 @click.command()

@@ -10,6 +10,7 @@ from core.model.message import Message
 from core.model.mode import mode_parts
 from core.model.position import Point
 from edge.importers import cells, headings
+from edge.importers.place_details import DETAIL_HEADINGS, DetailReader, PlaceDetails
 from edge.importers.sheet import LAT_HEADING, LON_HEADING, read_sheet
 from edge.importers.text import FilePosition, read_text
 
@@ -63,34 +64,37 @@ class StatedPlace:
     mode: str | None
     limit_dbuvm: float | None
     alone: bool
+    details: PlaceDetails
 
 
 def read_places(path: Path) -> tuple[list[StatedPlace], list[Message]]:
     """Read the rows that count, with notes on how they were read. A fault in any refuses the file."""
     with errors_prefixed_with(path):
         text = read_text(path, Message("place_table.give_table"))
-        sheet = read_sheet(text, _HEADINGS, _REQUIRED)
+        sheet = read_sheet(text, _HEADINGS | DETAIL_HEADINGS, _REQUIRED)
         has_roles = any(row["role"] for row in sheet.rows.values())
         if not has_roles and _INTERFERER_CELL.search(text.content):
             raise InputError(Message("place_table.no_role_column"))
         unit_hz = headings.unit_hz_in(sheet.headings.get("freq_mhz", ""))
         places: dict[object, StatedPlace] = {}
         notes = list(sheet.notes)
+        detail_reader = DetailReader(sheet.headings)
         for line, row in sheet.rows.items():
             with errors_prefixed_with(FilePosition(line)):
                 if _SUMMARY_LABEL.match(row["place"] or row["zone"]):
                     notes.append(Message("place_table.summary_left_out", line=line))
                 elif not row["counted"] or cells.yes_or_no(row["counted"], "counted"):
-                    place = _parse_row(line, row if has_roles else row | {"role": "wanted"}, unit_hz)
+                    details = detail_reader.read(line, row)
+                    place = _parse_row(line, row if has_roles else row | {"role": "wanted"}, unit_hz, details)
                     key = (place.zone, place.label, place.interferer, place.freq_hz, place.transmitter)
                     if key in places:
                         raise InputError(Message("place_table.repeated", line=places[key].line))
                     places[key] = place
     how_read = Message("place_table.how_read", name=path.name, form=sheet.form, rows=len(places))
-    return list(places.values()), [how_read, *notes]
+    return list(places.values()), [how_read, *notes, *detail_reader.notes]
 
 
-def _parse_row(line: int, row: dict[str, str], unit_hz: float | None) -> StatedPlace:
+def _parse_row(line: int, row: dict[str, str], unit_hz: float | None, details: PlaceDetails) -> StatedPlace:
     def optional_number(column: str, low: float, high: float, unit: str) -> float | None:
         return cells.number(row[column], low, high, column, unit) if row[column] else None
 
@@ -119,6 +123,7 @@ def _parse_row(line: int, row: dict[str, str], unit_hz: float | None) -> StatedP
         mode=mode_parts(row["mode"]).get("standard") if interferer and row["mode"] else None,
         limit_dbuvm=optional_number("limit_dbuvm", 0, 120, "dBµV/m"),
         alone=cells.yes_or_no(row["alone"] or "yes", "alone"),
+        details=details,
     )
 
 

@@ -17,7 +17,9 @@ LON_HEADING = r"(?:lon|long|lng|longitude|x|долгота|долг)(?:deg|degre
 
 _MAX_TITLE_ROWS, _MAX_TITLE_CHARACTERS, _MAX_ROWS, _MAX_COMMENTS_LISTED = 50, 100_000, 100_000, 20
 _COMMENT_MARK = re.compile(r"#(?!\d)|//")  # "# checked", but not the name "#7"
-_UNIT_OR_EMPTY = re.compile(r"|deg|degrees|min|sec|град|мин|сек|db|дб|dbuvm|дбмквм|[kmg]?hz|[кмг]?гц")  # MHz
+_UNIT_OR_EMPTY = re.compile(
+    r"|deg|degrees|min|sec|град|мин|сек|m|м|db|дб|dbuvm|дбмквм|[kmg]?hz|[кмг]?гц"
+)  # MHz
 _REST_OF_ANGLE = re.compile(  # lat min, N/S, or the empty half of a merged heading
     r"|(?:lat|lon|long|latitude|longitude)?(?:min|minutes|sec|seconds|мин|сек|ns|ew)"
 )

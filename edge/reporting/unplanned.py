@@ -1,4 +1,4 @@
-"""Places with no plan, seen as a campaign: those of `measure`, and those of another instrument."""
+"""The places that `measure` stored, which have no plan, seen as a campaign."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,24 +7,12 @@ from itertools import islice
 
 from core.method.estimators.geodesy import box_centre
 from core.method.rcc.assessment import assess_zone
-from core.method.rcc.reading import with_fields
 from core.method.rcc.series import with_median_position
-from core.method.rcc.verdicts import judge_place
-from core.method.tables.carrier_to_noise import parse_mode
 from core.model.campaign import Campaign, PlannedZone, Visit
 from core.model.campaign_results import AssessedZones, ZoneAssessment
-from core.model.channel import Channel
-from core.model.errors import InputError
-from core.model.flags import Flag
-from core.model.message import Message
-from core.model.reading import Reading
 from core.model.results import Place
 from core.model.setup import Setup
 from core.model.transmitter import Transmitter
-from edge.config.chain import Chain
-from edge.config.service import Service
-from edge.config.setup import as_interferer, make_setup
-from edge.importers.places import StatedPlace
 from storage import campaigns
 from storage.readings import Store
 
@@ -58,78 +46,20 @@ def from_store(store: Store, limit: int | None = None) -> Campaign:
     """The places that `measure` stored, as a campaign: all, or the first so many."""
     places = list(islice(campaigns.unplanned_places(store), limit))
     transmitters = _transmitters(place.setup for _, place in places)
-    return _campaign(transmitters, [_stored_visit(store, serial, place) for serial, place in places])
-
-
-def from_table(
-    places: Sequence[StatedPlace],
-    channel: Channel,
-    service: Service,
-    unwanted: str | None,
-    limit_dbuvm: float | None,
-) -> Campaign:
-    """The places of a user's table, as a campaign. `unwanted` and `limit_dbuvm` override what the rows say.
-
-    Wanted rows of another frequency are left out. Interferers are normalised for the wanted mode.
-    """
-    visits: list[Visit] = []
-    transmitters: dict[str, Transmitter] = {}
-    no_corrections = Chain(full_scale_dbuv=0, antenna_factor_db=0)
-    setups = {
-        freq_hz: make_setup(replace(channel, freq_hz=freq_hz or channel.freq_hz), service, no_corrections)
-        for freq_hz in {None, *(place.freq_hz for place in places)}
-    }
-    for place in places:
-        setup = setups[place.freq_hz]
-        transmitter = _transmitter(setup)
-        if place.interferer:
-            setup = as_interferer(setup)
-            transmitter = replace(
-                transmitter,
-                name=_frequency_name(setup),
-                interferer=True,
-                mode=unwanted or place.mode or parse_mode(service.mode).standard,
-                limit_dbuvm=place.limit_dbuvm if limit_dbuvm is None else limit_dbuvm,
-            )
-        elif setup.freq_hz != channel.freq_hz:
-            continue
-        transmitter = replace(transmitter, name=place.transmitter or transmitter.name)
-        if transmitters.setdefault(transmitter.name, transmitter) != transmitter:
-            raise InputError(Message("campaign.transmitter_differs", line=place.line, name=transmitter.name))
-        visits.append(_stated_visit(len(visits) + 1, place, transmitter, setup))
-    declared = list(transmitters.values())
-    if all(transmitter.interferer for transmitter in declared):
-        declared.append(_transmitter(setups[None]))
-    return _campaign(declared, visits)
+    return campaign_of(transmitters, [_stored_visit(store, serial, place) for serial, place in places])
 
 
 def _stored_visit(store: Store, serial: int, place: Place) -> Visit:
     readings = list(store.each_reading(place.id, envelopes=False))
     time = readings[0].time if readings else None
     zone = campaigns.unplanned_zone_name(serial, place)
-    visit = Visit(serial=serial, zone=zone, label=str(serial), transmitter=_transmitter(place.setup).name)
+    visit = Visit(serial=serial, zone=zone, label=str(serial), transmitter=transmitter_of(place.setup).name)
     return with_median_position(replace(visit, time=time, place=place), readings)
 
 
-def _stated_visit(serial: int, place: StatedPlace, transmitter: Transmitter, setup: Setup) -> Visit:
-    reading = Reading(
-        time="",
-        time_source="recording",
-        duration_s=setup.reading_s,
-        u_dbuv=place.e_dbuvm,
-        sigma_sp_db=None if place.upper_bound else place.sigma_sp_db,
-        flags=(Flag.NO_SIGNAL,) if place.upper_bound else (),
-    )
-    result = replace(judge_place([with_fields(reading, setup)], setup), complete=True)
-    judged = Place(id=serial, source=f"line {place.line}", setup=setup, result=result)
-    visit = Visit(serial=serial, zone=place.zone, label=place.label, transmitter=transmitter.name)
-    lat, lon = place.point or (None, None)
-    return replace(visit, lat=lat, lon=lon, azimuth_deg=place.azimuth_deg, alone=place.alone, place=judged)
-
-
-def _transmitter(setup: Setup) -> Transmitter:
+def transmitter_of(setup: Setup) -> Transmitter:
     """The transmitter, as far as a setup knows it. Its name keeps apart places that have different Emeds."""
-    name = _frequency_name(setup)
+    name = frequency_name(setup)
     if setup.mode:
         name += f", {setup.mode}"
     if setup.emed_dbuvm is not None:
@@ -139,16 +69,16 @@ def _transmitter(setup: Setup) -> Transmitter:
     )
 
 
-def _frequency_name(setup: Setup) -> str:
+def frequency_name(setup: Setup) -> str:
     return f"{setup.freq_hz / 1e6:.9g} MHz"
 
 
 def _transmitters(setups: Iterable[Setup]) -> list[Transmitter]:
     """The setups' transmitters, one of each name."""
-    return list({transmitter.name: transmitter for transmitter in map(_transmitter, setups)}.values())
+    return list({transmitter.name: transmitter for transmitter in map(transmitter_of, setups)}.values())
 
 
-def _campaign(transmitters: Sequence[Transmitter], visits: Sequence[Visit]) -> Campaign:
+def campaign_of(transmitters: Sequence[Transmitter], visits: Sequence[Visit]) -> Campaign:
     visits_by_zone = defaultdict[str, list[Visit]](list)
     for visit in visits:
         visits_by_zone[visit.zone].append(visit)

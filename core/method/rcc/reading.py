@@ -47,8 +47,8 @@ def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
 
 
 def with_fields(reading: Reading, setup: Setup) -> Reading:
-    """Work out a reading's E from its U and, if it is valid, its Enorm from its σsp."""
-    e_dbuvm = _field_dbuvm(reading.u_dbuv, setup)
+    """Work out a reading's E from its U and, if it is valid, its Enorm from its σsp. A table states E."""
+    e_dbuvm = reading.e_dbuvm if setup.from_table else _field_dbuvm(reading.u_dbuv, setup)
     required = required_cn(setup)
     if e_dbuvm is None or required is None or reading.sigma_sp_db is None or not is_valid(reading):
         return replace(reading, e_dbuvm=e_dbuvm, e_norm_dbuvm=None)

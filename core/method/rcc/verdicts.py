@@ -50,22 +50,23 @@ def judge_place(readings: Sequence[Reading], setup: Setup, signals: Signals | No
     # With nothing valid there is no verdict, but whatever was measured is still worth showing.
     shown = valid or readings
     u_dbuv = known_median(reading.u_dbuv for reading in shown)
+    e_dbuvm = known_median(reading.e_dbuvm for reading in shown)
+    has_level = u_dbuv is not None or e_dbuvm is not None
     sigma_sp_db = known_median(reading.sigma_sp_db for reading in shown)
-    full_length = sum(Flag.SHORT not in reading.flags for reading in valid)
     without_broadcast = sum(Flag.NO_SIGNAL in reading.flags for reading in shown)
     return PlaceResult(
         verdict=verdict,
         reason=reason,
-        complete=full_length >= READINGS_PER_PLACE,
+        complete=_is_complete(valid, setup),
         valid_readings=len(valid),
         level_dbfs=known_median(reading.level_dbfs for reading in shown if shows_level(reading.flags)),
         u_dbuv=u_dbuv,
-        e_dbuvm=known_median(reading.e_dbuvm for reading in shown),
+        e_dbuvm=e_dbuvm,
         sigma_sp_db=sigma_sp_db,
         channel_type=None if sigma_sp_db is None else channel_type(sigma_sp_db),
         e_norm_dbuvm=e_norm_dbuvm,
         margin_db=margin_db,
-        upper_bound=u_dbuv is not None and without_broadcast >= len(shown) / 2,
+        upper_bound=has_level and without_broadcast >= len(shown) / 2,
         signals=signals,
     )
 
@@ -84,6 +85,13 @@ def judge_zone(places: Sequence[PlaceResult]) -> ZoneResult:
         uncounted=len(places) - len(counted),
         e_norm_dbuvm=ranked_median([place.e_norm_dbuvm for place in counted]),
     )
+
+
+def _is_complete(valid: Sequence[Reading], setup: Setup) -> bool:
+    """Whether a place has enough readings of full length (9.2). A table's one reading holds their medians."""
+    if setup.from_table:
+        return bool(valid)
+    return sum(Flag.SHORT not in reading.flags for reading in valid) >= READINGS_PER_PLACE
 
 
 def _majority(covered: int, not_covered: int) -> tuple[Served, Message]:
