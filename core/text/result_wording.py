@@ -89,21 +89,6 @@ def progress_words(series: WantedSeries | InterfererSeries) -> str:
     return Message("result.valid_places", count=series.counted)
 
 
-def series_figures(series: WantedSeries | InterfererSeries) -> Message:
-    """One transmitter's field in a zone, beside what it is held against."""
-    if isinstance(series, InterfererSeries):
-        field = decibels(series.e_dbuvm, "dBµV/m", at_most=series.upper_bound)
-        return Message("result.field_and_limit", field=field, limit=decibels(series.limit_dbuvm, "dBµV/m"))
-    e_norm = decibels(series.e_norm_dbuvm, "dBµV/m")
-    coverage = Message("result.enorm_and_emed", e_norm=e_norm, emed=decibels(series.emed_dbuvm, "dBµV/m"))
-    if not series.nuisances:
-        return coverage
-    is_upper_bound = any(nuisance.upper_bound for nuisance in series.nuisances)
-    usable = decibels(series.usable_dbuvm, "dBµV/m", at_most=is_upper_bound)
-    margin = Message("result.usable_field_and_margin", usable=usable, margin=decibels(series.margin_db, "dB"))
-    return Message("common.clauses", parts=[coverage, margin])
-
-
 def zone_words(zone: campaign_results.ZoneAssessment) -> Message:
     return Message(f"verdict.{campaign_results.zone_verdict(zone)}_zone")
 

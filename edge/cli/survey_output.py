@@ -1,16 +1,22 @@
 """What the survey's commands print."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
 import click
 
 from core.method.protection import ProtectionRatio
-from core.model.campaign_results import AssessedZones, InterfererSeries, WantedSeries, ZoneAssessment
+from core.model.campaign_results import (
+    AssessedZones,
+    InterfererSeries,
+    Nuisance,
+    WantedSeries,
+    ZoneAssessment,
+)
 from core.model.message import Message
 from core.model.warnings import WarningCode
-from core.text import result_wording
+from core.text import interference_wording, result_wording
 from edge.cli.output import show_json, show_lines, show_table
 from web.exports.json_values import Values, interference_values, place_values, wanted_values
 
@@ -36,8 +42,9 @@ def show_zones(results: AssessedZones, left_out: int, how_read: Sequence[str], a
     services: list[tuple[ZoneAssessment, WantedSeries]] = []
     for zone in results.zones:
         services += [(zone, wanted) for wanted in _measured(zone.wanted) or zone.wanted[:1]]
-    if any(nuisance.angle_deg is None for _, wanted in services for nuisance in wanted.nuisances):
+    if any(_lacks_angle(nuisance) for _, wanted in services for nuisance in wanted.nuisances):
         notes.append(Message("cli.no_azimuth"))
+    notes += _median_remarks(series for zone, _ in services for series in zone.interferers)
     if as_json:
         show_json({"zones": [_zone_values(*service) for service in services], "notes": notes})
         return
@@ -46,7 +53,8 @@ def show_zones(results: AssessedZones, left_out: int, how_read: Sequence[str], a
         verdict = result_wording.verdict_words(wanted.result.verdict)
         click.secho(Message("cli.headline", subject=name, result=verdict), bold=True)
         shown = [series for series in zone.measured if series is wanted or series.transmitter.interferer]
-        show_lines([*map(_series_words, shown), *_warnings(zone)])
+        ratio_notes = interference_wording.ratio_notes(zone, wanted)
+        show_lines([*map(_series_words, shown), *ratio_notes, *_warnings(zone)])
     show_lines(notes)
 
 
@@ -65,8 +73,10 @@ def show_demo(results: AssessedZones, kept_db: Path | None, as_json: bool) -> No
     click.secho(f"{Message('cli.demo_heading')}\n", bold=True)
     show_table(rows)
     for name, series in interferers.items():
-        figures = result_wording.series_figures(series)
-        show_lines([Message("cli.demo_interferer", zone=name, verdict=_limit_words(series), figures=figures)])
+        figures = interference_wording.figures(series)
+        finding = Message("cli.demo_interferer", zone=name, verdict=_limit_words(series), figures=figures)
+        show_lines([finding, *interference_wording.limit_notes(series)])
+    show_lines(_median_remarks(interferers.values()))
     if kept_db:
         click.echo(Message("cli.demo_stored", path=kept_db))
 
@@ -75,23 +85,41 @@ def _measured(all_series: Sequence[_Series]) -> list[_Series]:
     return [series for series in all_series if series.entries]
 
 
+def _lacks_angle(nuisance: Nuisance) -> bool:
+    return nuisance.angle_deg is None and not nuisance.cross_polarised
+
+
+def _median_remarks(interferers: Iterable[InterfererSeries]) -> list[Message]:
+    """The remark on the method's text, once, if any share of places is shown."""
+    has_share = any(series.places_above is not None for series in interferers)
+    return [interference_wording.median_remark()] if has_share else []
+
+
 def _series_words(series: WantedSeries | InterfererSeries) -> Message:
-    progress, figures = result_wording.progress_words(series), result_wording.series_figures(series)
+    progress, figures = result_wording.progress_words(series), interference_wording.figures(series)
     if isinstance(series, WantedSeries):
         return Message("cli.wanted_series", progress=progress, figures=figures)
     name, verdict = series.transmitter.name, _limit_words(series)
-    return Message("cli.interferer_series", name=name, verdict=verdict, progress=progress, figures=figures)
+    finding = Message("cli.interferer_series", name=name, verdict=verdict, progress=progress, figures=figures)
+    return Message("common.sentences", parts=[finding, *interference_wording.limit_notes(series)])
 
 
 def _limit_words(series: InterfererSeries) -> Message:
     """The verdict on an interferer, inside a sentence."""
+    if series.limit_dbuvm is None:
+        return Message("interference.no_limit")
     if series.exceeded is None:
         return Message("cli.undecided")
     return Message("cli.over_limit") if series.exceeded else Message("cli.within_limit")
 
 
+def _worst_first(series: InterfererSeries) -> tuple[bool, float]:
+    """The order of interferers: by their margins to the limit, and those with no limit last."""
+    return series.limit_dbuvm is None, series.margin_db or 0
+
+
 def _zone_values(zone: ZoneAssessment, wanted: WantedSeries) -> Values:
-    measured = sorted(_measured(zone.interferers), key=lambda series: series.margin_db or 0)
+    measured = sorted(_measured(zone.interferers), key=_worst_first)
     interferers = [interference_values(series) for series in measured]
     places: list[Values] = []
     for series in (wanted, *zone.interferers):
@@ -102,6 +130,7 @@ def _zone_values(zone: ZoneAssessment, wanted: WantedSeries) -> Values:
         "interference": interferers[0] if interferers else None,
         "interferers": interferers,
         "nuisances": wanted.nuisances,
+        "ratio_notes": interference_wording.ratio_notes(zone, wanted),
         "warnings": _warnings(zone),
         "places": [{key: place[key] for key in _PLACE_KEYS} for place in places],
     }

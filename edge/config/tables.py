@@ -292,7 +292,7 @@ class TransmitterSettings(_TableOnAChannel):
     network_id: _Identifier | None = None
     t2_system_id: _Identifier | None = None
     protection_ratio_db: Annotated[float, Field(ge=MIN_STATED_RATIO_DB, le=MAX_STATED_RATIO_DB)] | None = None
-    height_m: Annotated[float, Field(gt=0, le=3000)] | None = None
+    height_m: Annotated[float, Field(ge=1, le=3000)] | None = None
     tilt_deg: Annotated[float, Field(ge=0, le=30)] | None = None
     beamwidth_deg: Annotated[float, Field(ge=0.1, le=90)] | None = None
 

@@ -49,7 +49,7 @@ def _verdict_lamps(view: SurveyView) -> tuple[LedState, LedState]:
         lit = LedState.BLINK
         is_good = all(series.result.verdict is Served.SERVED for series in view.zone.wanted)
     elif isinstance(last_series, InterfererSeries):
-        is_good = last_series.exceeded is False
+        is_good = last_series.exceeded is False or last_series.limit_dbuvm is None
     else:
         is_good = last.visit.place.result.verdict is Coverage.COVERED
     return (lit, LedState.OFF) if is_good else (LedState.OFF, lit)

@@ -8,6 +8,7 @@ from core.model.errors import Error, InputError, errors_prefixed_with
 from core.model.message import Message
 from core.model.position import Point
 from core.model.signal import IDENTIFIERS
+from core.model.transmitter import MAX_STATED_RATIO_DB, MIN_STATED_RATIO_DB
 from edge.config.tables import TransmitterSettings
 from edge.config.transmitters import declared_transmitter
 from edge.importers import cells
@@ -119,6 +120,12 @@ def _transmitter_values(form: Form) -> dict[str, Any]:
         "role": form.get("role", "wanted"),
         "erp_w": _number(form, "ERP", 1e-3, 1e7, Message("form.erp"), "W"),
         "limit_dbuvm": _number(form, "limit", 0, 120, Message("form.limit"), "dBµV/m"),
+        "protection_ratio_db": _number(
+            form, "ratio", MIN_STATED_RATIO_DB, MAX_STATED_RATIO_DB, Message("interference.the_ratio"), "dB"
+        ),
+        "height_m": _number(form, "mast", 1, 3000, Message("form.mast"), "m"),
+        "tilt_deg": _number(form, "tilt", 0, 30, Message("form.tilt"), "°"),
+        "beamwidth_deg": _number(form, "beamwidth", 0.1, 90, Message("form.beamwidth"), "°"),
         **{key: _identifier(form, key) for key in IDENTIFIERS},
     }
     if position := _position(form):

@@ -9,17 +9,26 @@ from itertools import groupby
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from core.model.campaign import Visit
 from core.model.campaign_results import AssessedZones, ZoneAssessment, zone_verdict
 from core.model.message import Message
 from core.model.position import Point
 from storage import digest
 from storage.readings import Store
-from web.exports.json_values import Values, interference_values, json_value, place_values, wanted_values
+from web.exports.json_values import (
+    Values,
+    interference_values,
+    json_value,
+    judgement_values,
+    place_values,
+    wanted_values,
+)
 
 _FORMULA_START = re.compile(r"^(?=\s*[-=+@'])|(?<=[;\t\r\n])(?=[\s\"]*[-=+@])")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # Alpha, blue, green, red.
 _KML_COLOURS = {"served": "ff3c9a1a", "not_served": "ff1c19d7", "other": "ff33d6ff"}
+_DECLARED = ("mode", "erp_w", "polarisation", "protection_ratio_db")
 _PLACE_STYLES = {"covered": "served", "not_covered": "not_served"}
 
 
@@ -42,8 +51,16 @@ class _Feature(NamedTuple):
 
 
 def _places_csv(store: Store, results: AssessedZones) -> Iterator[str]:
+    return _csv(values for _, values in _place_rows(results))
+
+
+def _place_rows(results: AssessedZones) -> Iterator[tuple[Visit, Values]]:
     demo = results.demo
-    return _csv(place_values(series, checked) | {"demo": demo} for series, checked in results.entries())
+    for zone in results.zones:
+        for series in zone.measured:
+            judgement = judgement_values(series)
+            for checked in series.entries:
+                yield checked.visit, place_values(series, checked) | {"demo": demo} | judgement
 
 
 def _readings_csv(store: Store, results: AssessedZones) -> Iterator[str]:
@@ -158,13 +175,12 @@ def _features(results: AssessedZones) -> Iterator[_Feature]:
     for zone in results.zones:
         values = {"verdict": zone_verdict(zone), "demo": demo} | _zone_values(zone)
         yield _Feature("zone", zone.site.name, values, zone.site.point, _closed_ring(zone.site.outline))
-    for series, checked in results.entries():
-        name = f"{checked.visit.zone} {checked.visit.label}"
-        yield _Feature("place", name, place_values(series, checked) | {"demo": demo}, checked.visit.point)
+    for visit, values in _place_rows(results):
+        yield _Feature("place", f"{visit.zone} {visit.label}", values, visit.point)
     for transmitter in results.subject.transmitters_by_name.values():
         if transmitter.point:
             values = {"role": transmitter.role, "freq_mhz": transmitter.freq_hz / 1e6}
-            values |= {name: getattr(transmitter, name) for name in ("mode", "erp_w", "polarisation")}
+            values |= {name: getattr(transmitter, name) for name in _DECLARED}
             yield _Feature("transmitter", transmitter.name, values, transmitter.point)
 
 

@@ -8,6 +8,7 @@ from core.model.campaign_results import CheckedVisit, InterfererSeries, Series, 
 from core.model.health import Health
 from core.model.monitoring import Round
 from core.model.results import Coverage, PlaceResult
+from core.text import interference_wording
 
 Values = dict[str, Any]
 
@@ -49,6 +50,9 @@ def wanted_values(wanted: WantedSeries) -> Values:
         "transmitter": wanted.transmitter.name,
         **vars(wanted.result),
         **_fields(wanted, "e_dbuvm", "upper_bound", "emed_dbuvm", "usable_dbuvm", "margin_db"),
+        **_fields(wanted, "location_correction_db", "corrected_usable_dbuvm", "corrected_margin_db"),
+        "usable_is_bound": wanted.usable_is_bound,
+        "ratio_stated": any(nuisance.ratio_stated for nuisance in wanted.nuisances),
     }
 
 
@@ -59,7 +63,28 @@ def interference_values(interference: InterfererSeries) -> Values:
         **_fields(interference, "e_norm_dbuvm", "share_above_percent", "azimuth_deg"),
         "places": interference.counted,
         "complete": not interference.missing,
+        **_fields(interference, "limit_basis", "places_above", "places_maybe_above"),
+        "limit_note": _limit_note(interference),
     }
+
+
+def judgement_values(series: Series) -> Values:
+    """What a place's row repeats of its transmitter, and of the zone's verdict on an interferer."""
+    zone = interference_values(series) if isinstance(series, InterfererSeries) else {}
+    return {
+        **_fields(series.transmitter, "polarisation", "protection_ratio_db"),
+        "limit_basis": zone.get("limit_basis"),
+        "zone_exceeded": zone.get("exceeded"),
+        "zone_share_above_percent": zone.get("share_above_percent"),
+        "limit_note": zone.get("limit_note"),
+    }
+
+
+def _limit_note(interference: InterfererSeries) -> str | None:
+    notes = interference_wording.limit_notes(interference)
+    if interference.places_above is not None:
+        notes.append(interference_wording.median_remark())
+    return " ".join(notes) or None
 
 
 def round_values(round_: Round) -> Values:

@@ -14,6 +14,7 @@ from core.model.campaign import Visit
 from core.model.campaign_results import CampaignResults, CheckedVisit, ZoneAssessment
 from core.model.flags import Flag
 from core.model.setup import READING_S
+from core.text import interference_wording, siting_wording
 from core.text.result_wording import limit_colour
 from web.app import MAX_UPLOAD_BYTES
 
@@ -83,6 +84,8 @@ def survey_routes(survey: RunningSurvey) -> Blueprint:
             view=survey.view(),
             refusal=refusal,
             limit_colour=limit_colour,
+            interference_wording=interference_wording,
+            siting_wording=siting_wording,
             readings_per_place=READINGS_PER_PLACE,
             place_duration_s=READINGS_PER_PLACE * READING_S,
             max_deviation_deg=MAX_DEVIATION_DEG,

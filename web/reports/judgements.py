@@ -1,11 +1,21 @@
 """What the reports' judgements on interference need beside the results."""
 
+from core.method.estimators.identity import share_a_channel
 from core.method.protection.case import clause_db
-from core.method.rcc import clearance
 from core.method.rcc.interference import CROSS_POLAR_DISCRIMINATION_DB
+from core.method.rcc.interference_limit import limit_basis
 from core.method.rcc.nuisance import is_same_or_adjacent
 from core.method.rcc.series import measured_field
-from core.model.campaign_results import InterfererSeries, WantedSeries, ZoneAssessment
+from core.model.campaign_results import (
+    AssessedZones,
+    InterfererSeries,
+    LimitBasis,
+    WantedSeries,
+    ZoneAssessment,
+)
+from core.model.event_snapshot import EventSnapshot
+from core.model.transmitter import Transmitter
+from core.text import interference_wording, siting_wording
 
 
 def affected_services(zone: ZoneAssessment, interferer: InterfererSeries) -> list[WantedSeries]:
@@ -24,15 +34,31 @@ def affected_services(zone: ZoneAssessment, interferer: InterfererSeries) -> lis
     return [wanted for wanted in zone.wanted if wanted in near or measured_field(wanted)] or list(zone.wanted)
 
 
+def protects_own_channel(zone: ZoneAssessment, interferer: InterfererSeries) -> bool:
+    """Whether a watch or a stated limit protects the interferer's channel, which no wanted one is on."""
+    is_shared = any(share_a_channel(wanted.transmitter, interferer.transmitter) for wanted in zone.wanted)
+    return interferer.limit_dbuvm is not None and not is_shared
+
+
 def lacks_wanted_field(zone: ZoneAssessment, interferer: InterfererSeries) -> bool:
     """Whether item 5 has no field to show."""
     return not any(measured_field(wanted) for wanted in affected_services(zone, interferer))
 
 
+def has_limit(results: AssessedZones, interferer: Transmitter) -> bool:
+    """Whether a limit applies to an interferer. That is the same in every zone."""
+    wanted = [other for other in results.subject.transmitters_by_name.values() if not other.interferer]
+    basis = limit_basis(interferer, wanted, watched=isinstance(results.subject, EventSnapshot))
+    return basis not in (LimitBasis.OTHER_CHANNEL, LimitBasis.OUTSIDE_BANDS)
+
+
 TEMPLATE_VALUES: dict[str, object] = {
+    "has_limit": has_limit,
     "affected_services": affected_services,
+    "protects_own_channel": protects_own_channel,
     "measured_field": measured_field,
-    "clearance": clearance,
+    "interference_wording": interference_wording,
+    "siting_wording": siting_wording,
     "extended_carriers_db": clause_db("5.4", "extended carriers"),
     "cross_polar_db": CROSS_POLAR_DISCRIMINATION_DB,
 }

@@ -11,6 +11,8 @@ _COLOUR_RANGE_MHZ = (3.6, 4.8)
 # 1.5: the line offsets, in twelfths, at which an FM sound carrier does less harm.
 _FAVOURABLE_IN_LUMINANCE = {3, 4, 5, 6, 7, 8, 9}
 _FAVOURABLE_IN_COLOUR = {0, 1, 5, 6, 7, 11, 12}
+# The two cells of table 6 that break its symmetry: each one's row, and the offsets in MHz that it bears on.
+_DOUBTFUL_IN_TABLE_6 = {("plain", 8): (-1.25, 0.0), ("precision", 12): (-0.5, 0.5)}
 
 
 def against_analogue(case: ProtectionCase) -> ProtectionRatio:
@@ -138,11 +140,20 @@ def _overlapping(case: ProtectionCase, offset_mhz: float) -> ProtectionRatio:
     ratio = by_table(number, ratio_db, description)
     if number == 7 and is_controlled and twelfths not in (0, 1):
         ratio = ratio.with_note(Message("protection.table_7_reconstructed"))
+    if number == 6 and is_controlled and _rests_on_doubtful_cell(offset_kind, twelfths, offset_mhz):
+        ratio = ratio.with_note(Message("protection.table_6_doubtful"))
     favourable = _FAVOURABLE_IN_COLOUR if offset_mhz >= _COLOUR_RANGE_MHZ[0] else _FAVOURABLE_IN_LUMINANCE
     if is_fm_sound and twelfths in favourable:
         correction_db = clause_db("1.5", "FM sound at a favourable offset")
         return ratio.plus(correction_db, Message("protection.for_fm_sound"))
     return ratio
+
+
+def _rests_on_doubtful_cell(offset_kind: str, twelfths: int | None, offset_mhz: float) -> bool:
+    for row, (low_mhz, high_mhz) in _DOUBTFUL_IN_TABLE_6.items():
+        if row == (offset_kind, twelfths) and low_mhz < offset_mhz < high_mhz:
+            return True
+    return False
 
 
 def _curve(wanted: System, row: dict[str, str]) -> list[tuple[float, float]]:

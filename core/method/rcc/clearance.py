@@ -39,10 +39,8 @@ def clear_radius_m(ahead_m: float, path_m: float, freq_hz: float) -> float:
     return FRESNEL_SHARE * sqrt(wavelength_m * ahead_m * (path_m - ahead_m) / path_m)
 
 
-def clearances(path_m: float | None, freq_hz: float) -> list[Clearance]:
-    """The clear radius near the measuring antenna and at mid-path, if the path's length is known."""
-    if not path_m:
-        return []
+def clearances(path_m: float, freq_hz: float) -> list[Clearance]:
+    """The clear radius near the measuring antenna and then at mid-path, where it is largest."""
     middle_m = path_m / 2
     distances_m = [*(ahead_m for ahead_m in _OBSTACLES_AHEAD_M if ahead_m < middle_m), middle_m]
     return [Clearance(ahead_m, clear_radius_m(ahead_m, path_m, freq_hz)) for ahead_m in distances_m]

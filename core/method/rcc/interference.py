@@ -9,6 +9,8 @@ from core.model.channel import Channel, TvBand
 _DIRECTIVITY = {TvBand.III: (27, 12), TvBand.IV: (20, 16), TvBand.V: (20, 16)}
 _FULL_REJECTION_DEG = 60
 
+GE06_PLACES_PERCENT = 95  # the share of places that the limit's figures allow for (10.3)
+
 CROSS_POLAR_DISCRIMINATION_DB = 16.0
 """What a roof antenna rejects of the other polarisation, from any side (ITU-R BT.419, as GE06 applies it).
 
