@@ -9,6 +9,8 @@ from core.model.errors import InputError
 from core.model.message import Message
 from edge.cli import options
 
+_POLARISATION = options.one_of("horizontal", "vertical")
+
 
 @click.command()
 @options.channel
@@ -32,6 +34,9 @@ def emed(as_json: bool, **values: Any) -> None:
 @options.service
 @click.option("--unwanted", metavar="SYSTEM", help="The interferer's system.  [default: the wanted one's]")
 @options.limit
+@options.number("--protection-ratio", "protection_ratio_db", "DB", "A stated ratio, in place of the tables'.")
+@click.option("--polarisation", type=_POLARISATION, help="Of the wanted transmitter.")
+@click.option("--unwanted-polarisation", type=_POLARISATION, help="Of the interferers.")
 @click.option("--db", metavar="FILE", help="Store the table in this SQLite database, for reports.")
 @click.option("--campaign", metavar="NAME", help="Its name there.  [default: the file's]")
 @options.operator
@@ -43,15 +48,16 @@ def emed(as_json: bool, **values: Any) -> None:
 def zones(places: str, db: str | None, campaign: str | None, as_json: bool, **values: Any) -> None:
     """Judge zones from a table of places that another instrument measured."""
     from edge.cli import flags, survey_output
-    from edge.reporting.table_campaign import InterfererOptions, read_table_campaign
+    from edge.reporting.table_campaign import read_table_campaign
     from edge.reporting.table_storing import store_table
+    from edge.reporting.table_transmitters import TransmitterOptions
 
     # Only the flags store a table. The settings' database and campaign are those of the station's own work.
     if campaign is not None and db is None:
         raise InputError(Message("place_table.campaign_needs_database"))
     settings = flags.settings_from(values)
     block = settings.channel_for(flags.stated_channel_from(values))
-    table = read_table_campaign(Path(places), settings, block, flags.record_from(values, InterfererOptions))
+    table = read_table_campaign(Path(places), settings, block, flags.record_from(values, TransmitterOptions))
     notes = table.notes
     if db is not None:
         notes = notes + store_table(table, settings.with_db(db), campaign)

@@ -9,6 +9,7 @@ from core.model.errors import InputError, errors_prefixed_with, in_range
 from core.model.message import Message
 from core.model.mode import mode_parts
 from core.model.position import Point
+from core.model.transmitter import MAX_STATED_RATIO_DB, MIN_STATED_RATIO_DB
 from edge.importers import cells, headings
 from edge.importers.place_details import DETAIL_HEADINGS, DetailReader, PlaceDetails
 from edge.importers.sheet import LAT_HEADING, LON_HEADING, read_sheet
@@ -28,6 +29,9 @@ _HEADINGS = {  # as `read_sheet` compares them: "E (dBµV/m)" is edbuvm
     "transmitter": r"transmitter|передатчик",
     "mode": r"mode|режим",
     "limit_dbuvm": r"limit(?:dbuvm)?",
+    "limit_basis": r"limitbasis",
+    "protection_ratio_db": r"(?:protectionratio|защитноеотношение)(?:db|дб)?",
+    "polarisation": r"polari[sz]ation|pol|поляризация",
     "bearing_deg": r"bearingdeg",
     "alone": r"alone",
     "upper_bound": r"upperbound",
@@ -36,6 +40,11 @@ _HEADINGS = {  # as `read_sheet` compares them: "E (dBµV/m)" is edbuvm
 _REQUIRED = ["zone", "place", "e_dbuvm", "sigma_sp_db"]
 _WANTED_ROLES = ("wanted", "полезный")
 _INTERFERER_ROLES = ("interferer", "мешающий", "помеха")
+_POLARISATIONS = {
+    "horizontal": ("horizontal", "h", "горизонтальная", "г"),
+    "vertical": ("vertical", "v", "вертикальная", "в"),
+}
+_STATED_LIMITS = ("", "stated", "watched")  # an export also gives GE06's limit, which nobody has stated
 _INTERFERER_CELL = re.compile(  # ;"Interferer";
     rf'(?im)(?:^|[;,\t|])[ "]*(?:{"|".join(_INTERFERER_ROLES)})[ "]*(?:[;,\t|\r]|$)'
 )
@@ -59,10 +68,13 @@ class StatedPlace:
     sigma_sp_db: float | None
     upper_bound: bool
     azimuth_deg: float | None
+    bearing_deg: float | None
     freq_hz: float | None
     transmitter: str | None
     mode: str | None
     limit_dbuvm: float | None
+    protection_ratio_db: float | None
+    polarisation: str | None
     alone: bool
     details: PlaceDetails
 
@@ -106,6 +118,8 @@ def _parse_row(line: int, row: dict[str, str], unit_hz: float | None, details: P
     number = optional_number("channel", 1, 99, "")
     freq_mhz = _freq_mhz(row["freq_mhz"], unit_hz) if row["freq_mhz"] else None
     channel = stated_channel(freq_mhz, int(number) if number else None, None)
+    limit_dbuvm = optional_number("limit_dbuvm", 0, 120, "dBµV/m")
+    ratio_db = optional_number("protection_ratio_db", MIN_STATED_RATIO_DB, MAX_STATED_RATIO_DB, "dB")
     if sigma_sp_db is None and not (interferer or upper_bound):
         raise InputError(Message("place_table.no_sigma"))
     return StatedPlace(
@@ -117,14 +131,24 @@ def _parse_row(line: int, row: dict[str, str], unit_hz: float | None, details: P
         e_dbuvm=cells.number(row["e_dbuvm"], -10, 170, "e_dbuvm", "dBµV/m"),  # a level in dBm falls below
         sigma_sp_db=sigma_sp_db,
         upper_bound=upper_bound,
-        azimuth_deg=optional_number("azimuth_deg" if row["azimuth_deg"] else "bearing_deg", 0, 360, "°"),
+        azimuth_deg=optional_number("azimuth_deg", 0, 360, "°"),
+        bearing_deg=None if row["azimuth_deg"] else optional_number("bearing_deg", 0, 360, "°"),
         freq_hz=channel.freq_hz if channel else None,
         transmitter=cells.text(row["transmitter"], _TRANSMITTER) if row["transmitter"] else None,
         mode=mode_parts(row["mode"]).get("standard") if interferer and row["mode"] else None,
-        limit_dbuvm=optional_number("limit_dbuvm", 0, 120, "dBµV/m"),
+        limit_dbuvm=limit_dbuvm if row["limit_basis"] in _STATED_LIMITS else None,
+        protection_ratio_db=ratio_db if interferer else None,
+        polarisation=_polarisation(row["polarisation"]) if row["polarisation"] else None,
         alone=cells.yes_or_no(row["alone"] or "yes", "alone"),
         details=details,
     )
+
+
+def _polarisation(cell: str) -> str:
+    for polarisation, spellings in _POLARISATIONS.items():
+        if cell.lower() in spellings:
+            return polarisation
+    raise InputError(Message("place_table.unknown_polarisation", cell=cells.excerpt(cell)))
 
 
 def _freq_mhz(cell: str, unit_hz: float | None) -> float:

@@ -1,18 +1,15 @@
 """A table of places that another instrument measured, seen as a campaign."""
 
-from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from core.method.protection import parse_system
 from core.method.rcc.assessment import assess
 from core.method.rcc.reading import with_fields
 from core.method.rcc.verdicts import judge_place
-from core.method.tables.carrier_to_noise import parse_mode
 from core.model.campaign import Visit
 from core.model.campaign_results import CampaignResults
 from core.model.channel import Channel
-from core.model.errors import InputError, in_range
+from core.model.errors import InputError
 from core.model.flags import Flag
 from core.model.message import Message
 from core.model.reading import Reading
@@ -23,20 +20,13 @@ from core.model.transmitter import Transmitter
 from edge.config.chain import Chain
 from edge.config.service import Service, service_emed_dbuvm
 from edge.config.settings import Settings
-from edge.config.setup import as_interferer, make_setup, valid_utf8
+from edge.config.setup import as_interferer, make_setup, storable
 from edge.config.tables import ChannelSettings
 from edge.config.transmitters import declared_transmitters
 from edge.importers.places import StatedPlace, read_places
 from edge.instrument.timekeeping import system_clock
-from edge.reporting.unplanned import campaign_of, frequency_name, transmitter_of
-
-
-@dataclass(frozen=True, kw_only=True)
-class InterfererOptions:
-    """What the user states of every interferer. It overrides the table and the settings."""
-
-    unwanted: str | None = None
-    limit_dbuvm: float | None = None
+from edge.reporting.table_transmitters import TableTransmitters, TransmitterOptions
+from edge.reporting.unplanned import campaign_of
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,12 +43,12 @@ class TableCampaign:
 
 
 def read_table_campaign(
-    path: Path, settings: Settings, block: ChannelSettings, options: InterfererOptions
+    path: Path, settings: Settings, block: ChannelSettings, options: TransmitterOptions
 ) -> TableCampaign:
     """Read a table, and judge it for the block's channel. Interferers are normalised for the wanted mode."""
     service, channel = block.required_service, block.tuning
     service_emed_dbuvm(service, channel)  # refuses a channel that has no Emed
-    transmitters = _Transmitters(declared_transmitters(settings), service, _checked(options))
+    transmitters = TableTransmitters(declared_transmitters(settings), service, options)
     chain, chain_notes = _chain_without_corrections(settings.chain, channel)
     rows, notes = read_places(path)
     setups = {
@@ -74,9 +64,9 @@ def read_table_campaign(
             setup = as_interferer(setup)
         readings[serial] = _reading(row, setup)
         result = judge_place([readings[serial]], setup)
-        place = Place(id=serial, source=valid_utf8(path.name), setup=setup, result=result)
+        place = Place(id=serial, source=storable(path.name), setup=setup, result=result)
         visits.append(_visit(serial, row, transmitter, place))
-    campaign = campaign_of(transmitters.with_a_wanted_one(setups[channel.freq_hz]), visits)
+    campaign = campaign_of(transmitters.all(setups[channel.freq_hz]), visits)
     return TableCampaign(
         path=path,
         results=assess(campaign),
@@ -84,74 +74,6 @@ def read_table_campaign(
         rows_left_out=len(rows) - len(kept),
         notes=[*notes, *transmitters.notes, *chain_notes],
     )
-
-
-class _Transmitters:
-    """The transmitters of a table's rows, with what the settings declare of them."""
-
-    def __init__(self, declared: list[Transmitter], service: Service, options: InterfererOptions) -> None:
-        self._declared, self._options = declared, options
-        self._wanted_standard = parse_mode(service.mode).standard
-        self._by_name: dict[str, Transmitter] = {}
-        self._rows_of_declared = Counter[str]()
-
-    def of_row(self, row: StatedPlace, setup: Setup) -> Transmitter:
-        declared = self._declared_for(row, setup)
-        if declared:
-            self._rows_of_declared[declared.name] += 1
-        if row.interferer:
-            nameless = replace(transmitter_of(setup), name=frequency_name(setup), interferer=True, mode=None)
-            transmitter = self._as_stated(declared or nameless, row)
-        else:
-            transmitter = replace(declared or transmitter_of(setup), mode=setup.mode)
-        transmitter = replace(transmitter, name=row.transmitter or transmitter.name)
-        if self._by_name.setdefault(transmitter.name, transmitter) != transmitter:
-            raise InputError(Message("campaign.transmitter_differs", line=row.line, name=transmitter.name))
-        return transmitter
-
-    def with_a_wanted_one(self, setup: Setup) -> list[Transmitter]:
-        """Those of the rows. If all are interferers, a wanted one shows which channel is protected."""
-        transmitters = list(self._by_name.values())
-        if all(transmitter.interferer for transmitter in transmitters):
-            transmitters.append(transmitter_of(setup))
-        return transmitters
-
-    @property
-    def notes(self) -> list[Message]:
-        notes = []
-        for name in (transmitter.name for transmitter in self._declared):
-            if name in self._rows_of_declared:
-                notes.append(Message("place_table.declared", name=name, rows=self._rows_of_declared[name]))
-            elif name in self._by_name:
-                notes.append(Message("place_table.not_as_declared", name=name))
-        return notes
-
-    def _declared_for(self, row: StatedPlace, setup: Setup) -> Transmitter | None:
-        """The only declared transmitter that has the row's role and channel, and its name if it has one."""
-        fitting = [
-            transmitter
-            for transmitter in self._declared
-            if (transmitter.interferer, transmitter.freq_hz) == (row.interferer, setup.freq_hz)
-            and row.transmitter in (None, transmitter.name)
-        ]
-        return fitting[0] if len(fitting) == 1 else None
-
-    def _as_stated(self, interferer: Transmitter, row: StatedPlace) -> Transmitter:
-        """The interferer with the row's mode and limit, and then with the user's."""
-        mode = self._options.unwanted or row.mode or interferer.mode or self._wanted_standard
-        for limit_dbuvm in (row.limit_dbuvm, self._options.limit_dbuvm):
-            if limit_dbuvm not in (None, interferer.limit_dbuvm):  # the declared agreement set another
-                interferer = replace(interferer, limit_dbuvm=limit_dbuvm, agreement=None)
-        return replace(interferer, mode=mode)
-
-
-def _checked(options: InterfererOptions) -> InterfererOptions:
-    system = parse_system(options.unwanted).family if options.unwanted else None
-    if system and not system.startswith("DVB"):
-        raise InputError(Message("cli.unwanted_not_dvb", system=system))
-    if options.limit_dbuvm is not None:
-        in_range(options.limit_dbuvm, 0, 120, Message("cli.the_limit"), "dBµV/m")
-    return replace(options, unwanted=system)
 
 
 def _chain_without_corrections(stated: Chain, channel: Channel) -> tuple[Chain, list[Message]]:
@@ -199,7 +121,7 @@ def _reading(row: StatedPlace, setup: Setup) -> Reading:
 
 def _visit(serial: int, row: StatedPlace, transmitter: Transmitter, place: Place) -> Visit:
     lat, lon = row.point or (None, None)
-    return Visit(
+    visit = Visit(
         serial=serial,
         zone=row.zone,
         label=row.label,
@@ -211,3 +133,8 @@ def _visit(serial: int, row: StatedPlace, transmitter: Transmitter, place: Place
         place=place,
         **vars(row.details),
     )
+    if row.bearing_deg is None:
+        return visit
+    remark = Message("place_table.azimuth_is_bearing")
+    notes = Message("common.clauses", parts=[visit.notes, remark]) if visit.notes else remark
+    return replace(visit, azimuth_deg=row.bearing_deg, notes=notes)

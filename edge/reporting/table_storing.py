@@ -7,7 +7,7 @@ from core.model.campaign import Campaign
 from core.model.errors import InputError
 from core.model.message import Message
 from edge.config.settings import Settings
-from edge.config.setup import valid_utf8
+from edge.config.setup import storable
 from edge.importers import cells
 from edge.reporting.campaign_reader import UNPLANNED
 from edge.reporting.table_campaign import TableCampaign
@@ -41,7 +41,7 @@ def store_table(table: TableCampaign, settings: Settings, stated_name: str | Non
 
 
 def _campaign_name(table: TableCampaign, stated_name: str | None) -> str:
-    file_name = valid_utf8(table.path.stem)[: cells.MAX_NAME]
+    file_name = storable(table.path.stem)[: cells.MAX_NAME]
     name = cells.text(file_name if stated_name is None else stated_name, Message("survey.campaign_name"))
     if name == UNPLANNED:
         raise InputError(Message("survey.reserved_name", name=UNPLANNED))
