@@ -46,6 +46,8 @@ class OriginCheck:
                 self._check_row_before(table, row)
         for table, row_id, *_ in self._store.db.execute("PRAGMA main.foreign_key_check"):
             self._on_fault(Message("verify.refers_to_nothing", table=table, id=row_id))
+        for post in rows.query(self._store.db, "SELECT * FROM posts WHERE own NOT IN (0, 1)"):
+            self._on_fault(Message("verify.altered", what=self._names.of("posts", post)))
         self.check_unfinished_visits()
 
     def check(self, table: str, uuid: str | None) -> None:

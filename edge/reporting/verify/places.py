@@ -89,6 +89,8 @@ class PlaceCheck:
             self._verification.add_fault(Message("verify.wrong_places", zone=name))
         if zone:
             self._check_zone(zone, places)
+        if zone and _ids(admitted) != _ids(places):
+            self._verification.compare(Message("verify.zone", name=name), zone.result, series.result)
 
     def _check_zone(self, zone: Zone, places: list[Place]) -> None:
         where = Message("verify.zone", name=str(zone.name))

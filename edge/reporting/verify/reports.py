@@ -13,6 +13,7 @@ from core.model.report import EMISSION, KINDS
 from core.text.languages import LANGUAGES
 from edge.config.setup import SOFTWARE
 from edge.reporting import unplanned
+from edge.reporting.verify.earlier import EARLIER_SOFTWARE, check_earlier_report
 from edge.reporting.verify.received import ReceivedReport, read_report
 from edge.reporting.verify.trust import Trust
 from edge.reporting.verify.verification import Verification
@@ -99,9 +100,7 @@ class _ReportCheck:
         is_all_earlier = not data.signed and set(data.unsigned) <= {Unsigned.EARLIER_RELEASE}
         if not self._has_hash(digest.sha256(store, subject)):
             return data
-        if self._metadata.software != SOFTWARE and is_all_earlier:
-            from edge.reporting.verify.earlier import check_earlier_report
-
+        if self._metadata.software in EARLIER_SOFTWARE and is_all_earlier:
             faults, notes = check_earlier_report(
                 store, subject, self._metadata, self._received.html, self._name
             )

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from core.model.message import Message
 from edge.reporting.verify.database import verify_database
+from edge.reporting.verify.earlier import corrections_in
 from edge.reporting.verify.reports import verify_report
 from edge.reporting.verify.trust import Trust
 from edge.reporting.verify.verification import Verification
@@ -13,6 +14,8 @@ from storage.readings import Store
 def verify_all(store: Store | None, reports: Sequence[str], trust: Trust) -> Verification:
     """Check the database, if there is one, and the reports. Then see whose keys signed the data."""
     verification = verify_database(store) if store else Verification()
+    if store and not verification.faults:
+        verification.notes += corrections_in(store)
     for report in reports:
         verify_report(store, report, verification, trust)
     verification.report_keys = list(dict.fromkeys(verification.report_keys))

@@ -36,12 +36,13 @@ def test_an_export_is_the_same_when_zones_are_read_one_at_a_time(db, format_name
 
 
 def test_faults_beyond_the_limit_are_only_counted(db, monkeypatch):
-    monkeypatch.setattr(verify, "_MOST_FAULTS_LISTED", 5)
+    monkeypatch.setattr("edge.reporting.verify.verification.MOST_FAULTS_LISTED", 5)
     execute(db, "UPDATE readings SET e_dbuvm = 0")
     with open_store(db) as store:
         verification = verify.verify_database(store)
     assert len(verification.faults) == 5
-    assert verification.notes == [f"Only the first 5 of the database's {7 * 30 + 1} faults are listed."]
+    total = 7 * 30 + 1 + verification.places  # each reading, and each place's signature
+    assert verification.notes == [f"Only the first 5 of the database's {total} faults are listed."]
 
 
 def test_a_zone_is_judged_from_its_readings_and_not_from_altered_places(db):
