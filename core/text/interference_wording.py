@@ -31,12 +31,10 @@ def share_words(interferer: InterfererSeries) -> Message | None:
     above, places = interferer.places_above, interferer.counted
     if above is None:
         return None
-    percent = 100 * above / places
-    if maybe := interferer.places_maybe_above:
-        return Message(
-            "interference.share_at_least", above=above, places=places, percent=percent, maybe=maybe
-        )
-    return Message("interference.share", above=above, places=places, percent=percent)
+    share = {"above": above, "places": places, "percent": 100 * above / places}
+    if interferer.places_maybe_above:
+        return Message("interference.share_at_least", **share, maybe=interferer.places_maybe_above)
+    return Message("interference.share", **share)
 
 
 def median_remark() -> Message:

@@ -16,7 +16,7 @@ from core.model.results import PlaceResult
 from core.model.setup import Setup
 from core.model.transmitter import Transmitter
 from edge.instrument.writers import PlaceWriter
-from storage.campaigns import CampaignStore, campaigns, new_campaign
+from storage.campaigns import CampaignStore, campaigns, new_campaign, table_campaign_ids
 from storage.database import translate_sqlite_errors
 from storage.readings import Store
 
@@ -28,7 +28,7 @@ class CampaignEditor:
         """Resume the campaign of this name, or the latest, or else begin one."""
         self.lock = RLock()
         self._store = store
-        ids = [campaign.id for campaign in campaigns(store) if name in (None, campaign.name)]
+        ids = _surveys_named(store, name)
         self._campaign = CampaignStore(store, ids[-1]) if ids else new_campaign(store, name or "")
         self.results = assess(self._campaign.read())
         self.close_visits()
@@ -136,6 +136,15 @@ class CampaignEditor:
         fixed = ("interferer", "freq_hz", "width_hz", "mode")
         if is_measured and any(getattr(known, name) != getattr(new, name) for name in fixed):
             raise InputError(Message("campaign.measured_differently", name=new.name))
+
+
+def _surveys_named(store: Store, name: str | None) -> list[int | None]:
+    """The ids of the campaigns of this name, or of all. Nothing may be added to one that holds a table."""
+    tables = table_campaign_ids(store)
+    ids = [campaign.id for campaign in campaigns(store) if name in (None, campaign.name)]
+    if name is not None and ids and ids[-1] in tables:
+        raise InputError(Message("place_table.closed_campaign", name=name))
+    return [campaign_id for campaign_id in ids if campaign_id not in tables]
 
 
 class VisitWriter:

@@ -13,6 +13,7 @@ from core.model.campaign import Visit
 from core.model.campaign_results import AssessedZones, ZoneAssessment, zone_verdict
 from core.model.message import Message
 from core.model.position import Point
+from core.text.direction import contained
 from storage import digest
 from storage.readings import Store
 from web.exports.json_values import (
@@ -119,7 +120,7 @@ def _kml(store: Store, results: AssessedZones) -> Iterator[str]:
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield '<kml xmlns="http://www.opengis.net/kml/2.2">\n  <Document>\n'
     document = Element("Document")
-    _add_text(document, "name", results.name or Message("export.untitled"))
+    _add_text(document, "name", contained(results.name or Message("export.untitled")))
     for name, colour in _KML_COLOURS.items():
         style = SubElement(document, "Style", id=name)
         _add_text(style, "IconStyle/color", colour)
@@ -140,7 +141,7 @@ def _placemark(feature: _Feature) -> Element:
     verdict = feature.values.get("verdict", "") if is_counted else ""
     style = verdict if verdict in _KML_COLOURS else _PLACE_STYLES.get(verdict, "other")
     placemark = Element("Placemark")
-    _add_text(placemark, "name", feature.name)
+    _add_text(placemark, "name", contained(feature.name))
     _add_text(placemark, "styleUrl", f"#{style}")
     data = SubElement(placemark, "ExtendedData")
     for name, value in json_value(feature.values).items():

@@ -34,10 +34,16 @@ def affected_services(zone: ZoneAssessment, interferer: InterfererSeries) -> lis
     return [wanted for wanted in zone.wanted if wanted in near or measured_field(wanted)] or list(zone.wanted)
 
 
-def protects_own_channel(zone: ZoneAssessment, interferer: InterfererSeries) -> bool:
-    """Whether a watch or a stated limit protects the interferer's channel, which no wanted one is on."""
+def affected_channels(zone: ZoneAssessment, interferer: InterfererSeries) -> list[Transmitter]:
+    """The transmitters whose channels item 1 names.
+
+    They are those of the measured services, and the interferer itself if a limit protects its own channel.
+    """
+    affected = [wanted.transmitter for wanted in affected_services(zone, interferer) if wanted.entries]
     is_shared = any(share_a_channel(wanted.transmitter, interferer.transmitter) for wanted in zone.wanted)
-    return interferer.limit_dbuvm is not None and not is_shared
+    if interferer.limit_dbuvm is not None and not is_shared:
+        affected.append(interferer.transmitter)
+    return affected
 
 
 def lacks_wanted_field(zone: ZoneAssessment, interferer: InterfererSeries) -> bool:
@@ -55,7 +61,7 @@ def has_limit(results: AssessedZones, interferer: Transmitter) -> bool:
 TEMPLATE_VALUES: dict[str, object] = {
     "has_limit": has_limit,
     "affected_services": affected_services,
-    "protects_own_channel": protects_own_channel,
+    "affected_channels": affected_channels,
     "measured_field": measured_field,
     "interference_wording": interference_wording,
     "siting_wording": siting_wording,

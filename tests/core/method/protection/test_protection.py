@@ -193,3 +193,21 @@ def test_every_figure_stands_in_the_text(shared, number):
     values = [float(cell) for row in ours for cell in row if re.fullmatch(r"[-\d.]+", cell)]
     assert len(values) >= 27
     assert all(value in printed for value in values)  # each is sought after the one before
+
+
+@pytest.mark.parametrize(
+    ("offset_mhz", "how", "ratio_db", "warns"),
+    [
+        (-0.5, {"line_offset": 8}, 33, True),  # its mirror, offset 4, has 30
+        (-0.25, {"line_offset": 8}, 32.5, True),
+        (0, {"line_offset": 8}, 32, False),
+        (-0.5, {"line_offset": 8, "precision": True}, 22, False),
+        (0, {"line_offset": 12, "precision": True}, 40, True),  # its mirror, offset 0, has 34
+        (0.5, {"line_offset": 12, "precision": True}, 40, False),
+        (0, {"line_offset": 0, "precision": True}, 34, False),
+        (-0.5, {}, 44, False),
+    ],
+)
+def test_the_two_doubtful_cells_of_table_6_warn(offset_mhz, how, ratio_db, warns):
+    found = ratio("G/PAL", "CW", carrier_offset_mhz=offset_mhz, **how)
+    assert (found.ratio_db, any("Warning" in note for note in found.notes)) == (ratio_db, warns)
