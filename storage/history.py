@@ -14,6 +14,7 @@ from storage.readings import SETUPS_CACHED, Store
 from storage.rows import Row
 
 _NO_END = 1 << 62
+_ROUNDS_IN_DOUBT = 20  # a series may end with those of a quarter of an hour that no fix confirmed
 _OWN_POSTS = "(SELECT id FROM posts WHERE own)"
 # The plus sign keeps SQLite off the index of channels, which would lead it through every round.
 _OWN_ROUNDS = f"+watch_id IN (SELECT id FROM watches WHERE post_id IN {_OWN_POSTS})"
@@ -55,7 +56,8 @@ class History:
 def watches(store: Store, watch_id: int | None = None) -> list[WatchedChannel]:
     """Every watched channel, or the one with this id. Those of the database's own post come first."""
     sql = """
-        SELECT watches.*, posts.name AS post FROM watches JOIN posts ON posts.id = post_id
+        SELECT watches.*, posts.name AS post, posts.uuid AS series
+        FROM watches JOIN posts ON posts.id = post_id
         WHERE watches.id = coalesce(?, watches.id)
         ORDER BY own DESC, active DESC, posts.name, post_id, freq_hz"""
     stored = rows.query(store.db, sql, watch_id)
@@ -66,6 +68,13 @@ def rounds(store: Store, watch_id: int, limit: int, before_id: int | None = None
     """A channel's rounds, newest first. The order is that of measuring, which a clock's step cannot upset."""
     clauses = "watch_id = ? AND id < ? ORDER BY id DESC LIMIT ?"
     return list(_rounds_where(store, clauses, watch_id, before_id or _NO_END, limit))
+
+
+def last_measured_round(store: Store, watch_id: int) -> Round | None:
+    """A channel's latest round that has a valid reading, or else its latest."""
+    recent = rounds(store, watch_id, _ROUNDS_IN_DOUBT)
+    measured = [round_ for round_ in recent if round_.result.valid_readings]
+    return next(iter(measured or recent), None)
 
 
 def find_round(store: Store, uuid: str) -> Round | None:

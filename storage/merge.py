@@ -8,6 +8,7 @@ from core.model.message import Message
 from core.model.monitoring import Retention
 from storage import rows
 from storage.database import StorageError
+from storage.post_series import ENDED, revision_of
 from storage.readings import Store
 from storage.rows import Row
 from storage.signatures import Unsigned
@@ -39,8 +40,13 @@ class Merger:
     def run(self) -> None:
         for key in _rows(self._source, "keys"):
             self._copy("keys", key, ["fingerprint"], "false")
+        for post in _rows(self._source, "posts"):
+            self._copy_series(post)
         for watch in _rows(self._source, "watches"):
             self._target_id("watch_id", watch["id"])
+        of_ended_series = f"post_id IN (SELECT id FROM posts WHERE {ENDED} NOT NULL)"
+        for watch in _rows(self._source, "watches", of_ended_series):  # these change no more
+            self._copy("watches", watch, ["post_id", "freq_hz", "width_hz"])
         unfinished = "SELECT place_id FROM visits WHERE NOT finished AND place_id NOT NULL"
         for place in _rows(self._source, "places", f"id NOT IN ({unfinished})"):
             self._copy_place(place)
@@ -60,6 +66,13 @@ class Merger:
         row = self._for_target(row)
         key = {column: row.pop(column) for column in key_columns}
         return rows.upsert(self._target.db, table, key, row, replace_if)
+
+    def _copy_series(self, post: Row) -> None:
+        """Of two copies of a series, the later holds, with its signature."""
+        target_id = self._target_id("post_id", post["id"])
+        (known,) = rows.select(self._target.db, "posts", id=target_id)
+        if revision_of(post) > revision_of(known):
+            rows.update(self._target.db, "posts", _without(post, "own"), id=target_id)
 
     def _copy_place(self, place: Row) -> None:
         readings_held = 0

@@ -1,14 +1,16 @@
 """The writes of a post."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from uuid import uuid4
 
 from core.model.event_snapshot import EventSnapshot
+from core.model.installation import Installation, PostSeries
 from core.model.monitoring import Event, Retention, Round, WatchedChannel
 from core.model.percentiles import SPANS_S, Summary
 from core.model.times import floor_time
-from storage import rows
+from storage import post_series, rows
 from storage.event_snapshots import pack_snapshot
 from storage.history import summary_from
 from storage.readings import Store
@@ -16,29 +18,76 @@ from storage.signatures import sign, sign_place, signing_changes
 
 
 class MonitoringStore:
-    """The database's own post. Under a new name it is a new post, as when a card has been cloned."""
+    """The database's own post. Under a new name it is a new post, as when a card has been cloned.
+
+    It writes to the post's latest `series`. `post_uuid` is that of the first, and so never changes.
+    """
 
     def __init__(self, store: Store, name: str, watches: Iterable[WatchedChannel]) -> None:
         self.store, self._db = store, store.db
-        identity = {"name": name, "own": True}
-        with signing_changes(store, "posts", **identity):
-            self._post_id = rows.find_or_insert(self._db, "posts", identity, {"uuid": str(uuid4())})
-        self.post_uuid: str = rows.scalar(self._db, "SELECT uuid FROM posts WHERE id = ?", self._post_id)
-        self.watch_ids = {watch.freq_hz: self._put_watch(watch) for watch in watches}
-        self._end_other_watches()
+        self._name, self._watches = name, list(watches)
+        self.series = post_series.own_series(store, name) or self._add_series()
+        first_uuid = "SELECT coalesce(first_uuid, uuid) FROM posts WHERE id = ?"
+        self.post_uuid: str = rows.scalar(self._db, first_uuid, self.series.id)
+        self.watch_ids = self._put_watches()
+        if not self.series.installation:
+            self._take_installation_from_rounds()
+
+    def set_installation(self, installation: Installation, time: str) -> None:
+        """Store what is now known of the series' installation. If nothing was, it holds from `time`."""
+        if installation == self.series.installation:
+            return
+        (stored,) = rows.select(self._db, "posts", id=self.series.id)
+        since, revision = self.series.unchanged_since or time, post_series.revision_of(stored) + 1
+        row = {
+            "started": self.series.started or time,
+            "installation": post_series.pack_installation(installation, since, revision),
+        }
+        with signing_changes(self.store, "posts", id=self.series.id):
+            rows.update(self._db, "posts", row, id=self.series.id)
+        self.series = self._latest_series()
+
+    def begin_series(self, installation: Installation, time: str) -> None:
+        """Begin a series with watches of its own, and so with summaries of its own."""
+        packed = post_series.pack_installation(installation, time, revision=1)
+        self.series = self._add_series(first_uuid=self.post_uuid, started=time, installation=packed)
+        self.watch_ids = self._put_watches()
+
+    def _add_series(self, **columns: str) -> PostSeries:
+        row = {"uuid": str(uuid4()), "name": self._name, "own": True} | columns
+        sign(self.store, "posts", rows.insert(self._db, "posts", row))
+        return self._latest_series()
+
+    def _latest_series(self) -> PostSeries:
+        series = post_series.own_series(self.store, self._name)
+        assert series
+        return series
+
+    def _take_installation_from_rounds(self) -> None:
+        """An earlier release stored none, and the post may have been changed together with the upgrade."""
+        if found := post_series.installation_from_rounds(self.store, self.series.id):
+            started = post_series.first_round_time(self.store, self.series.id)
+            self.series = replace(self.series, started=started)
+            self.set_installation(*found)
+
+    def _put_watches(self) -> dict[float, int]:
+        """Make the post's channels the only active ones. Returns the id of each frequency."""
+        watch_ids = {watch.freq_hz: self._put_watch(watch) for watch in self._watches}
+        self._end_watches_but(watch_ids.values())
+        return watch_ids
 
     def _put_watch(self, watch: WatchedChannel) -> int:
-        key = {"post_id": self._post_id, "freq_hz": watch.freq_hz, "width_hz": watch.width_hz}
+        key = {"post_id": self.series.id, "freq_hz": watch.freq_hz, "width_hz": watch.width_hz}
         rest = {name: getattr(watch, name) for name in ("channel", "role", "transmitter", "active")}
         with signing_changes(self.store, "watches", **key):
             watch_id = rows.find_or_insert(self._db, "watches", key, rest)
             rows.update(self._db, "watches", rest, id=watch_id)
         return watch_id
 
-    def _end_other_watches(self) -> None:
+    def _end_watches_but(self, watch_ids: Collection[int]) -> None:
         sql = "SELECT id FROM watches WHERE active AND post_id IN (SELECT id FROM posts WHERE own)"
         for (watch_id,) in self._db.execute(sql).fetchall():
-            if watch_id not in self.watch_ids.values():
+            if watch_id not in watch_ids:
                 with signing_changes(self.store, "watches", id=watch_id):
                     rows.update(self._db, "watches", {"active": False}, id=watch_id)
 
@@ -65,14 +114,21 @@ class MonitoringStore:
             with signing_changes(self.store, "summaries", **key):
                 rows.upsert(self._db, "summaries", key, _summary_row(total))
 
-    def put_event(self, event: Event, snapshot: EventSnapshot | None = None) -> None:
-        """Add an event, or update it. With no snapshot, it keeps the one that it has."""
+    def put_event(self, event: Event, snapshot: EventSnapshot | None = None) -> str:
+        """Add an event, or update it. With no snapshot, it keeps the one that it has.
+
+        It stays in the series in which it began, whose UUID is returned.
+        """
+        sql = "SELECT posts.id, posts.uuid FROM events JOIN posts ON posts.id = post_id WHERE events.uuid = ?"
+        began_in = self._db.execute(sql, [event.uuid]).fetchone()
+        post_id, series_uuid = began_in or (self.series.id, self.series.uuid)
         row = rows.columns_of(event, without=["uuid", "post", "reportable"])
-        row |= {"post_id": self._post_id, "signals": rows.pack_signals(event.signals)}
+        row |= {"post_id": post_id, "signals": rows.pack_signals(event.signals)}
         if snapshot:
             row["grounds"] = pack_snapshot(snapshot)
         with signing_changes(self.store, "events", uuid=event.uuid):
             rows.upsert(self._db, "events", {"uuid": event.uuid}, row)
+        return str(series_uuid)
 
     def add_to_outbox(self, topic: str, payload: dict[str, object]) -> None:
         """The payload is stored as it will be sent, so its messages are in English."""

@@ -28,6 +28,10 @@ class EventStatistics:
     cause: str | None = None
     evidence: str | None = None
     evidence_sha256: str | None = None
+    unchanged_since: str | None = None
+    """Since when the post's position, antenna and calibration are known to have been the same."""
+    antenna_azimuth_deg: float | None = None
+    """As installed, wherever the interferer lies. Releases before 0.5.0 stored neither of these."""
 
 
 @dataclass(frozen=True, kw_only=True)

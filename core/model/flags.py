@@ -25,6 +25,7 @@ class Flag(StrEnum):
     NARROWBAND = "narrowband"
     NOISE_UNKNOWN = "noise_unknown"
     COARSE = "coarse"
+    OFF_SITE = "off_site"
     NO_SIGNAL = "no_signal"
     NEAR_NOISE = "near_noise"
     SHORT = "short"

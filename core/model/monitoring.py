@@ -30,7 +30,7 @@ class Retention(StrEnum):
 
 
 class EventKind(StrEnum):
-    """What happened. All but the last three are alarms."""
+    """What happened. All but the last four are alarms."""
 
     INTERFERENCE = "interference"
     UNDER_EMED = "under_emed"
@@ -49,12 +49,14 @@ class EventKind(StrEnum):
     GAP = "gap"
     CLOCK_STEP = "clock_step"
     DATABASE = "database"
+    SERIES = "series"
 
     @property
     def label(self) -> Message:
         return Message(f"event.{self}_label")
 
 
+INSTANT_EVENTS = (EventKind.CLOCK_STEP, EventKind.DATABASE, EventKind.SERIES)
 _TRANSMITTER_ALARMS = (EventKind.UNKNOWN_IDENTITY, EventKind.SHOULDERS, EventKind.FREQUENCY)
 _FIELD_ALARMS = (EventKind.INTERFERENCE, EventKind.UNDER_EMED, EventKind.SIGNAL_LOST, EventKind.NEW_SIGNAL)
 _SERVICE_ALARMS = (EventKind.UNDER_EMED, EventKind.SIGNAL_LOST, EventKind.INTERFERENCE)
@@ -69,13 +71,14 @@ ALARMS_BY_ROLE = {
 
 
 class GapCause(StrEnum):
-    """Why there are no readings."""
+    """Why there are no readings, or why an alarm was cut short."""
 
     STOPPED = "stopped"
     POWER = "power"
     RECEIVER = "receiver"
     DISK = "disk"
     SLOW = "slow"
+    SERIES = "series"  # only of an alarm: a new series began
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,6 +93,7 @@ class WatchedChannel:
     role: ChannelRole
     transmitter: str | None = None
     active: bool = True
+    series: str = ""  # the UUID of its series
 
     @property
     def tuning(self) -> Channel:

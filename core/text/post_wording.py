@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from core.model.health import Health
 from core.model.message import Message
-from core.model.monitoring import Event, EventKind, Retention, Round
+from core.model.monitoring import INSTANT_EVENTS, Event, EventKind, GapCause, Retention, Round
 from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S, Percentiles
 from core.model.times import UNCONFIRMED, epoch_s
 from core.text.result_wording import decibels, limit_colour, limit_words, verdict_words
@@ -31,9 +31,11 @@ def duration(seconds: float) -> Message:
 def event_duration_words(event: Event) -> str:
     """What follows an event's start time: whether that is in doubt, and how long the event lasted."""
     doubt = Message("event.unconfirmed") if event.time_source == UNCONFIRMED else ""
-    if not event.end or event.kind in (EventKind.CLOCK_STEP, EventKind.DATABASE):
+    if not event.end or event.kind in INSTANT_EVENTS:
         return doubt
     length = duration(epoch_s(event.end) - epoch_s(event.start))
+    if event.cause is GapCause.SERIES:
+        return Message("event.lasted_until_change", doubt=doubt, duration=length)
     if event.cause and event.kind is not EventKind.GAP:
         return Message("event.lasted_until_stop", doubt=doubt, duration=length)
     return Message("event.lasted", doubt=doubt, duration=length)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 from core.method.alarms.latch import AlarmCondition, AlarmLatch
 from core.model.message import Message
-from core.model.monitoring import Event, EventKind, GapCause
+from core.model.monitoring import SIGNAL_ALARMS, Event, EventKind, GapCause
 from core.model.setup import READING_S
 from core.model.times import UNCONFIRMED, epoch_s, iso_time, time_after
 from edge.post.write_queue import WriteJob, WriteQueue
@@ -119,6 +119,17 @@ class AlarmManager:
         for event in self.alarms.values():
             self._end(replace(event, cause=GapCause.STOPPED), self.now.time)
         self.begin_gap(GapCause.STOPPED, Message("alarm.post_stopped"))
+
+    def end_with_series(self, last_reading_s: float) -> None:
+        """End every alarm with its series, and one on a signal with the series' last reading.
+
+        The next series must raise its own, after a whole hold time.
+        """
+        for event in self.alarms.values():
+            end = self.now.time_at(last_reading_s) if event.kind in SIGNAL_ALARMS else self.now.time
+            self._end(replace(event, cause=GapCause.SERIES), end)
+        self.alarms.clear()
+        self._latches.clear()
 
     def _close_gap(self, end: str) -> None:
         if self._gap:

@@ -15,6 +15,7 @@ from core.model.transmitter import Transmitter
 from edge.post.evidence import EvidenceFile
 from storage import history
 from storage.event_snapshots import read_snapshot
+from storage.post_series import series_of_watch
 from storage.readings import Store
 
 
@@ -45,6 +46,7 @@ def at_alarm(
     (last,) = store.readings(interferer.place.id, last=1)
     now = time_after(last.time, last.duration_s)
     statistics = _statistics(store, interferer, event, time_after(now, -DAY_S), now)
+    statistics = replace(statistics, antenna_azimuth_deg=site.azimuth_deg)
     if evidence:
         statistics = replace(statistics, evidence=evidence.name, evidence_sha256=evidence.sha256)
     return EventSnapshot(
@@ -83,6 +85,9 @@ def _visit(store: Store, site: PostSite, transmitter: Transmitter, round_uuid: s
 def _statistics(store: Store, interferer: Visit, event: Event, since: str, until: str) -> EventStatistics:
     assert interferer.place
     stored = history.find_round(store, interferer.place.uuid)
+    series = series_of_watch(store, stored.watch_id) if stored else None
+    if series and series.started and not event.end and since < series.started <= until:
+        since = series.started
     if stored and stored.setup.interferer:
         percentiles = history.percentiles(store, stored.watch_id, since, until)
     else:  # on a wanted channel, the summaries are the wanted station's
@@ -99,4 +104,5 @@ def _statistics(store: Store, interferer: Visit, event: Event, since: str, until
         bounds=percentiles.upper_bounds,
         start=event.start,
         cause=event.cause,
+        unchanged_since=series.unchanged_since if series else None,
     )

@@ -11,7 +11,7 @@ from core.method.alarms.transmitter_alarms import frequency_condition, shoulder_
 from core.method.rcc.co_channel import without_other_stations
 from core.method.rcc.verdicts import READINGS_PER_PLACE, is_finished
 from core.model.errors import Error
-from core.model.flags import shows_level
+from core.model.flags import Flag, shows_level
 from core.model.health import Health
 from core.model.message import Message
 from core.model.monitoring import SIGNAL_ALARMS, ChannelRole, GapCause, Retention
@@ -31,6 +31,7 @@ from edge.post.event_snapshot import PostSite
 from edge.post.plan import ChannelTask
 from edge.post.receiver_session import ReceiverSession, SignalChecks
 from edge.post.round_writer import OpenRound
+from edge.post.series_keeper import SeriesKeeper
 from edge.post.signal_events import SignalEvents
 from edge.post.write_queue import WriteQueue
 from sensors.board import BoardHealth, board_health
@@ -41,7 +42,7 @@ _HEALTH_MESSAGE_S = READINGS_PER_PLACE * READING_S
 
 
 class _RoundInterruptedError(Exception):
-    """The receiver has failed, or the post is stopping."""
+    """The receiver has failed, the series has ended, or the post is stopping."""
 
 
 class Post:
@@ -62,6 +63,7 @@ class Post:
         self._read_board = read_board
         self._alarms = AlarmManager(queue, navigator, limits.hold_s)
         self._signal_events = SignalEvents(site, session, self._alarms, queue)
+        self._series = SeriesKeeper(site, session, navigator, self._alarms, queue)
         self._backoff = Backoff()
         self._started_s = self._integrity_due_s = self._health_message_due_s = navigator.monotonic_s()
         self._is_stopping = False
@@ -83,7 +85,7 @@ class Post:
                 self._measure_round(task)
             except _RoundInterruptedError:
                 self._alarms.restart_hold_times(task.watch.freq_hz)
-                self._close_round(self._receiver_fault or Message("alarm.post_stopped"), SignalChecks())
+                self._close_round(self._why_interrupted(), SignalChecks())
         self._alarms.stop()
         self._queue.flush()
 
@@ -100,6 +102,11 @@ class Post:
         age_s = None if self._last_reading_s is None else now_s - self._last_reading_s
         return replace(self._health, uptime_s=now_s - self._started_s, reading_age_s=age_s)
 
+    def _why_interrupted(self) -> str:
+        if self._series.is_change_due:
+            return Message("series.round_ended")
+        return self._receiver_fault or Message("alarm.post_stopped")
+
     def _measure_round(self, task: ChannelTask) -> None:
         """A round is a place that is measured again and again."""
         if task.is_auto and not self._session.mode_of(task):
@@ -107,6 +114,8 @@ class Post:
         began_s = self._navigator.monotonic_s()
         with self._waiting_after_failure():
             source_name = self._session.instrument().name
+            if self._series.before_round():
+                self._signal_events.forget_rounds()
         setup = self._session.setups[task]
         this_round = OpenRound(task, setup, source_name)
         over_noise_db: list[float | None] = []
@@ -124,7 +133,8 @@ class Post:
 
         def check_signal(measured_s: float) -> Signals | None:
             nonlocal checks
-            checks = self._session.check_signal(task)
+            if not self._series.in_doubt:
+                checks = self._session.check_signal(task)
             return checks.signals
 
         measurement = measure_place(
@@ -141,7 +151,7 @@ class Post:
     def _readings_of(self, task: ChannelTask) -> Iterator[TakenReading]:
         may_need_evidence = bool(task.co_channel_interferer) or task.watch.role is not ChannelRole.WANTED
         for number in count(1):
-            if self._is_stopping:
+            if self._is_stopping or self._series.is_change_due:
                 raise _RoundInterruptedError
             may_be_last = number >= READINGS_PER_PLACE
             with self._waiting_after_failure():
@@ -153,7 +163,7 @@ class Post:
             self._readings_taken += 1
             if self._readings_taken == self._most_readings:
                 self.stop()
-            yield taken
+            yield replace(taken, reading=self._series.checked(taken.reading))
 
     @contextmanager
     def _waiting_after_failure(self) -> Iterator[None]:
@@ -231,6 +241,7 @@ class Post:
         queue, usage = self._queue, self._queue.usage
         board = self._read_board()
         expiries = [setup.calibration_expires for setup in self._session.setups.values()]
+        channel_notes = [task.note for task in self._tasks if task.note]
         return Health(
             post=self._site.post,
             software=SOFTWARE,
@@ -254,12 +265,14 @@ class Post:
             watches=tuple(task.watch for task in self._tasks),
             alarms=(),
             recent_rounds=self._signal_events.recent_round_uuids(),
-            notes=(*(task.note for task in self._tasks if task.note), *self._session.notes, *queue.key_notes),
+            notes=(*channel_notes, *self._session.notes, *self._series.notes, *queue.key_notes),
         )
 
 
 def _over_noise_db(taken: TakenReading) -> float | None:
     reading = taken.reading
+    if Flag.OFF_SITE in reading.flags:
+        return None
     if taken.calibrated_noise_dbfs is None or reading.level_dbfs is None or not shows_level(reading.flags):
         return None
     return reading.level_dbfs - taken.calibrated_noise_dbfs

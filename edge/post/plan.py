@@ -143,6 +143,8 @@ def _as_one(transmitters: list[Transmitter], channel: Channel, *, interferer: bo
         channel=channel.number,
         mode=_only({transmitter.mode for transmitter in transmitters}),
         limit_dbuvm=_only(limits_dbuvm),
+        polarisation=_only({transmitter.polarisation for transmitter in transmitters}),
+        protection_ratio_db=_only({transmitter.protection_ratio_db for transmitter in transmitters}),
         agreement=_only({transmitter.agreement for transmitter in transmitters}),
     )
 

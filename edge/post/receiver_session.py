@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from core.method.alarms.transmitter_alarms import SHOULDER_SPAN, worse_shoulder
 from core.model.errors import Error
 from core.model.inspection import ParameterCheck
+from core.model.installation import Installation
 from core.model.setup import Setup
 from core.model.signal import Signals
 from core.model.spectrum import RBW_HZ, Band
@@ -16,6 +17,7 @@ from edge.instrument.identification import mode_on_air
 from edge.instrument.instrument import Instrument, TakenReading
 from edge.instrument.navigation import Navigator
 from edge.instrument.stations import identify_stations
+from edge.post.installation import installation_of
 from edge.post.plan import ChannelTask
 from sdr.receivers.driver import Burst
 
@@ -62,6 +64,10 @@ class ReceiverSession:
             self.setups, self.notes = setups, sorted(notes)
             self._instrument, self._stack = instrument, stack.pop_all()
         return instrument
+
+    def installation(self, earlier_hz: Sequence[float]) -> Installation:
+        """What the open instrument measures with. `earlier_hz` are the frequencies of earlier runs."""
+        return installation_of(self._settings, list(self.setups.values()), earlier_hz)
 
     def mode_of(self, task: ChannelTask) -> str | None:
         """The mode that the channel is now measured in, if it is known."""

@@ -4,12 +4,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from uuid import uuid4
 
+from core.method.alarms.installation_changes import continued, installation_changes
 from core.method.rcc.co_channel import without_other_stations
 from core.method.rcc.rounds import minute_summaries, round_exceeds_limit
 from core.method.rcc.verdicts import judge_place
 from core.model.event_snapshot import EventSnapshot
+from core.model.installation import Installation
 from core.model.message import Message
 from core.model.monitoring import Event, EventKind, GapCause, Retention, Round
+from core.model.position import Point
 from core.model.reading import Reading
 from core.model.setup import Setup
 from core.model.times import time_after
@@ -35,6 +38,15 @@ class OpenRound:
     uuid: str = field(default_factory=lambda: str(uuid4()))
 
 
+@dataclass(frozen=True)
+class SeenInstallation:
+    """An installation, and when the post first found itself with it."""
+
+    installation: Installation
+    time: str
+    time_source: str
+
+
 @dataclass
 class _StoredRound:
     """What has been written of the open round, so that it need not be read back for each reading."""
@@ -52,6 +64,29 @@ class RoundWriter:
         self.monitoring, self._store = monitoring, monitoring.store
         self._name, self._mqtt = name, mqtt
         self._current: _StoredRound | None = None
+        self.installed: SeenInstallation | None = None
+
+    def install(self, seen: SeenInstallation) -> None:
+        """Record what the next rounds are measured with. If that has changed, they begin a new series."""
+        self.installed = seen
+        old, new = self.monitoring.series.installation, seen.installation
+        if not old:
+            self.monitoring.set_installation(new, seen.time)
+        elif changes := installation_changes(old, new):
+            self.monitoring.begin_series(new, seen.time)
+            detail = Message("series.began", changes=changes)
+            event = Event(kind=EventKind.SERIES, start=seen.time, time_source=seen.time_source, detail=detail)
+            self.put(replace(event, end=seen.time))
+        else:
+            self.monitoring.set_installation(continued(old, new), seen.time)
+
+    def locate(self, site: Point) -> None:
+        """Give the series the position that GNSS has found for it."""
+        assert self.installed
+        stored = self.monitoring.series.installation or self.installed.installation
+        located = replace(stored, lat=site.lat, lon=site.lon, by_gnss=True)
+        self.monitoring.set_installation(located, self.installed.time)
+        self.installed = replace(self.installed, installation=located)
 
     def add(self, open_round: OpenRound, reading: Reading) -> None:
         """Store a reading, with its round's result so far."""
@@ -74,8 +109,9 @@ class RoundWriter:
 
     def put(self, event: Event, snapshot: EventSnapshot | None = None) -> None:
         """Store an event as it now stands, and send it."""
-        self.monitoring.put_event(event, snapshot)
-        self._send("events", json_value(replace(event, post=self._name, reportable=snapshot is not None)))
+        series_uuid = self.monitoring.put_event(event, snapshot)
+        sent = replace(event, post=self._name, reportable=snapshot is not None)
+        self._send("events", json_value(sent), series_uuid)
 
     def put_signal_alarm(
         self,
@@ -157,8 +193,9 @@ class RoundWriter:
         for minute, summary in minute_summaries(own_readings):
             self.monitoring.add_to_summaries(closed.watch_id, minute, summary)
         origin = {"time_source": readings[0].time_source, "post": self._name}
-        self._send("rounds", json_value(round_values(closed)) | origin)
+        self._send("rounds", json_value(round_values(closed)) | origin, self.monitoring.series.uuid)
 
-    def _send(self, topic: str, payload: dict[str, object]) -> None:
+    def _send(self, topic: str, payload: dict[str, object], series_uuid: str) -> None:
         if self._mqtt:
-            self.monitoring.add_to_outbox(topic, payload | {"post_uuid": self.monitoring.post_uuid})
+            origin = {"post_uuid": self.monitoring.post_uuid, "series": series_uuid}
+            self.monitoring.add_to_outbox(topic, payload | origin)

@@ -33,6 +33,11 @@ class SignalEvents:
     def note_round(self, task: ChannelTask, uuid: str, began_s: float) -> None:
         self._rounds[task].append((uuid, began_s))
 
+    def forget_rounds(self) -> None:
+        """A new series has begun, so no earlier round speaks for its channel or may be cited."""
+        for rounds in self._rounds.values():
+            rounds.clear()
+
     def recent_round_uuids(self) -> frozenset[str]:
         """The rounds that still speak for their channels."""
         return frozenset(uuid for task in self._session.tasks for uuid in self._recent_uuids(task))

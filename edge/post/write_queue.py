@@ -6,12 +6,13 @@ from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 
+from core.model.installation import Installation
 from core.model.message import Message
 from core.model.monitoring import WatchedChannel
 from edge.config.device_key import DeviceKey
 from edge.post import disk_budget
 from edge.post.mqtt_publisher import MqttPublisher
-from edge.post.round_writer import RoundWriter
+from edge.post.round_writer import RoundWriter, SeenInstallation
 from storage import database
 from storage.database import DamagedError, DiskError, StorageError, translate_sqlite_errors
 from storage.maintenance import IntegrityChecker, evidence_folder, set_aside, trim_log
@@ -57,6 +58,7 @@ class WriteQueue:
         self._is_locked = False
         self._inode = 0
         self._writer: RoundWriter | None = None
+        self._installed: SeenInstallation | None = None  # the last that was committed
         self._evidence_bytes: int | None = None
 
     @property
@@ -66,6 +68,14 @@ class WriteQueue:
     @property
     def waiting(self) -> int:
         return len(self._jobs)
+
+    @property
+    def is_open(self) -> bool:
+        return self._writer is not None
+
+    def stored_installation(self) -> Installation | None:
+        """That of the post's latest series, if the database is open and has one."""
+        return self._writer.monitoring.series.installation if self._writer else None
 
     def start(self) -> None:
         """Open the database. It raises only what a person must mend, such as a wrong path."""
@@ -119,6 +129,7 @@ class WriteQueue:
                 with store.atomic():
                     for job in jobs:
                         job(writer)
+            self._installed = writer.installed
             for _ in jobs:
                 self._jobs.popleft()
             if self.publisher:  # only now, so that nothing is sent before it is committed
@@ -143,10 +154,13 @@ class WriteQueue:
         with translate_sqlite_errors(self.path), store.atomic():
             self.key_notes = self.key_notes or self._key.notes(store)
             monitoring = MonitoringStore(store, self._name, self._watches)
+            writer = RoundWriter(monitoring, self._name, mqtt=bool(self.publisher))
+            if self._installed:  # it may be another database, and the waiting rounds are of this installation
+                writer.install(self._installed)
         store.set_busy_timeout(_BUSY_TIMEOUT_S)
         self._inode = self.path.stat().st_ino
-        self._writer = RoundWriter(monitoring, self._name, mqtt=bool(self.publisher))
-        return self._writer
+        self._writer = writer
+        return writer
 
     def _disconnect(self) -> None:
         self._writer = None

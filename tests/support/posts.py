@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 
 from core.model.channel import Channel
-from core.model.position import Location
+from core.model.position import stated_location
 from core.model.signal import Echo, Signal
 from core.model.spectrum import Spectrum
 from core.model.sweep import Sweep
@@ -23,6 +23,7 @@ from edge.post.loop import Post
 from edge.post.plan import channels_of, task_on
 from edge.post.receiver_session import ReceiverSession
 from edge.post.write_queue import WriteQueue
+from sdr.errors import ReceiverMissingError
 from sensors.board import BoardHealth
 from storage import history
 from storage.database import open_store
@@ -108,14 +109,14 @@ class IdealSource:
 
 
 class IdealInstrument(SweepingInstrument):
-    """`signals(channel, seconds)` gives the stations on the air."""
+    """`signals(channel, seconds)` gives the stations on the air. `stamp` holds fields of every setup."""
 
-    def __init__(self, air, clock, expires, signals):
+    def __init__(self, air, clock, stamp, signals):
         super().__init__(IdealSource(air, clock), clock)
-        self._expires, self._signals = expires, signals or (lambda channel, time_s: (STATION,))
+        self._stamp, self._signals = stamp, signals or (lambda channel, time_s: (STATION,))
 
     def setup(self, channel, service, chain):
-        return replace(super().setup(channel, service, chain), calibration_expires=self._expires)
+        return replace(super().setup(channel, service, chain), **self._stamp)
 
     def identify(self, channel, *, thorough, within_s):
         return Identification(channel.freq_hz / 1e6, self._signals(channel.number, self._clock.monotonic_s()))
@@ -136,6 +137,9 @@ class Trial(ExitStack):
         chain=CHAIN,
         expires=None,
         signals=None,
+        position=(*CENTRE, 210),
+        stamp=None,
+        absent_s=0,
         **settings,
     ):
         super().__init__()
@@ -145,17 +149,26 @@ class Trial(ExitStack):
         )
         station = station.with_chain(chain).with_operator("Nobody")
         tasks = [task_on(channel, station) for channel in channels_of(station)]
-        stated = None if gnss else Location(*CENTRE, "stated", 210)
+        stated = stated_location(position) if position and not gnss else None
         navigator = Navigator(gnss, None, stated, self.board, lambda: self.board.synchronised)
-        instrument = instrument or IdealInstrument(air, navigator, expires, signals)
-        mast = PostSite(station.post.name or "Hill", 10, station.antenna.azimuth_deg)
+        stamp = {"calibration_expires": expires} | (stamp or {})
+        instrument = instrument or IdealInstrument(air, navigator, stamp, signals)
+
+        def open_instrument():
+            if absent_s and self.board.time_s < absent_s:
+                raise ReceiverMissingError("it is unplugged")
+            return nullcontext(instrument)
+
+        mast = PostSite(
+            station.post.name or "Hill", station.antenna.height_m or 10, station.antenna.azimuth_deg
+        )
         budget_bytes = 1e6 * station.storage.budget_mb
         self.queue = WriteQueue(
             db, mast.post, [task.watch for task in tasks], budget_bytes, publisher, load_device_key()
         )
         self.queue.start()
         self.enter_context(closing(self.queue))
-        session = ReceiverSession(lambda: nullcontext(instrument), station, tasks, navigator)
+        session = ReceiverSession(open_instrument, station, tasks, navigator)
         self.post = Post(
             mast, tasks, station.alarms, session, navigator, self.queue, lambda: self.board.vitals
         )

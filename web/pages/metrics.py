@@ -13,7 +13,7 @@ from prometheus_client.registry import Collector
 from core.model.health import Health
 from core.model.monitoring import ALARMS_BY_ROLE, POST_ALARMS, WatchedChannel
 from core.model.percentiles import PERCENTS
-from core.model.times import UNCONFIRMED
+from core.model.times import UNCONFIRMED, epoch_s
 from web.exports.json_values import round_values
 from web.pages.overview import ChannelState, Overview, RunningPost, read_overview
 
@@ -43,6 +43,7 @@ METRIC_HELP = {
     "temperature_celsius": "The board's temperature.",
     "under_voltage": "1 while the supply is too low.",
     "calibration_expiry_timestamp_seconds": "The start of the calibration's last day.",
+    "series_start_timestamp_seconds": "When the series began. Earlier fields are of another installation.",
     "mqtt_up": "0 while the broker takes no messages.",
     "mqtt_unsent_messages": "Messages in the outbox.",
 }
@@ -85,6 +86,9 @@ def _health_samples(overview: Overview, health: Health) -> Iterator[_Sample]:
     if health.calibration_expires:
         last_day = datetime.fromisoformat(health.calibration_expires).replace(tzinfo=UTC)
         yield "calibration_expiry_timestamp_seconds", {}, last_day.timestamp()
+    active = [channel.watch for channel in overview.channels if channel.watch.active]
+    if active and (started := overview.series_of(active[0]).started):
+        yield "series_start_timestamp_seconds", {}, epoch_s(started)
     values = {
         "readings_total": health.readings,
         "reading_age_seconds": health.time_without_reading_s,

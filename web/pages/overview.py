@@ -1,15 +1,18 @@
 """A post at one moment: each channel's latest round, the alarms, and its health."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
 from core.model.health import Health
+from core.model.installation import PostSeries
 from core.model.monitoring import Event, Retention, Round, WatchedChannel
 from core.model.percentiles import DAY_S, MINUTE_S, Percentiles
 from core.model.times import time_after
 from storage import history
 from storage.database import DamagedError, StorageError, open_store
+from storage.post_series import all_series
 from storage.readings import Store
 from web.exports.json_values import health_values, json_value, round_values
 
@@ -49,12 +52,18 @@ class Overview:
     alarms: list[Event]
     events: list[Event]
     error: str | None = None
+    series: dict[PostSeries, list[WatchedChannel]] = field(default_factory=dict)
+    """Every series with its channels, the latest first. Those that have ended are not among `channels`."""
+
+    def series_of(self, watch: WatchedChannel) -> PostSeries:
+        return next(series for series in self.series if series.uuid == watch.series)
 
     def as_json(self) -> dict[str, Any]:
         health = health_values(self.health) if self.health else None
         channels = [channel.as_json() for channel in self.channels]
         alarms = health.pop("alarms") if health else self.alarms
-        document = {"health": health, "alarms": alarms, "channels": channels}
+        series = [_series_values(series, watches) for series, watches in self.series.items()]
+        document = {"health": health, "alarms": alarms, "channels": channels, "series": series}
         return {key: json_value(value) for key, value in document.items()}
 
 
@@ -63,9 +72,13 @@ def read_overview(db: Path, post: RunningPost | None) -> Overview:
     try:
         with open_store(db) as store, store.atomic():
             stored_alarms = history.active_alarms(store)
-            channels = [_channel_state(store, watch, health) for watch in history.watches(store)]
+            watches = history.watches(store)
+            series = _watches_by_series(store, watches)
+            ended = {earlier.uuid for earlier in series if earlier.ended}
+            latest_watches = [watch for watch in watches if watch.series not in ended]
+            channels = [_channel_state(store, watch, health) for watch in latest_watches]
             alarms = list(health.alarms) if health else stored_alarms
-            return Overview(health, channels, alarms, history.events(store, _EVENTS_SHOWN))
+            return Overview(health, channels, alarms, history.events(store, _EVENTS_SHOWN), series=series)
     except StorageError as error:
         report_damage(error, post)
         return Overview(health, [], list(health.alarms) if health else [], [], error.message)
@@ -74,6 +87,18 @@ def read_overview(db: Path, post: RunningPost | None) -> Overview:
 def report_damage(error: StorageError, post: RunningPost | None) -> None:
     if post and isinstance(error, DamagedError):
         post.request_damage_check()
+
+
+def _watches_by_series(store: Store, watches: list[WatchedChannel]) -> dict[PostSeries, list[WatchedChannel]]:
+    by_uuid = defaultdict[str, list[WatchedChannel]](list)
+    for watch in watches:
+        by_uuid[watch.series].append(watch)
+    return {series: by_uuid[series.uuid] for series in all_series(store)}
+
+
+def _series_values(series: PostSeries, watches: list[WatchedChannel]) -> dict[str, Any]:
+    values = {name: getattr(series, name) for name in ("uuid", "post", "started", "ended", "installation")}
+    return values | {"channels": watches}
 
 
 def _channel_state(store: Store, watch: WatchedChannel, health: Health | None) -> ChannelState:

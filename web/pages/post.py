@@ -9,6 +9,7 @@ from flask import Blueprint, Response, abort, render_template, request, send_fro
 from core.model.message import Message
 from core.model.monitoring import Round, WatchedChannel
 from core.model.percentiles import PERCENTS
+from core.model.report import INTERFERENCE, Report
 from core.model.signal import signal_warnings
 from core.model.spectrum import RBW_HZ
 from core.model.times import iso_time
@@ -18,10 +19,11 @@ from storage import history
 from storage.database import open_store
 from storage.history import SPANS, History
 from storage.maintenance import evidence_folder
+from storage.post_series import series_of_watch
 from storage.readings import Store
 from web.exports.json_values import json_value, round_values
 from web.pages import waterfall
-from web.pages.downloads import ReportSource, attachment
+from web.pages.downloads import ReportSource, report_response
 from web.pages.overview import RunningPost, read_overview
 
 _EVENTS_SHOWN = 50
@@ -40,7 +42,7 @@ def post_routes(
 
     def read_history(store: Store, watch_id: int, span: str) -> tuple[WatchedChannel, Round | None, History]:
         (watch,) = history.watches(store, watch_id) or abort(404)
-        latest = next(iter(history.rounds(store, watch_id, 1)), None)
+        latest = history.last_measured_round(store, watch_id)
         if "until" in request.args:
             until = _parse_until(request.args["until"])
         elif post and watch.active:
@@ -61,6 +63,7 @@ def post_routes(
             return render_template(
                 "post/history.html",
                 watch=watch,
+                series=series_of_watch(store, watch_id),
                 span=span,
                 spans=SPANS,
                 past=past,
@@ -82,8 +85,12 @@ def post_routes(
         with open_store(db) as store, store.atomic():
             if not history.is_reportable(store, uuid):
                 abort(404)
-            html = reports.for_campaign(uuid).report(store, "interference", language).html
-        return attachment(html, f"interference-{uuid[:8]}-{language}.html", "text/html")
+
+        def write(source: ReportSource) -> Report:
+            with open_store(db) as store, store.atomic():
+                return source.for_campaign(uuid).report(store, INTERFERENCE, language)
+
+        return report_response(reports, write, f"interference-{uuid[:8]}-{language}")
 
     @routes.get("/evidence/<name>")
     def evidence(name: str) -> Response:

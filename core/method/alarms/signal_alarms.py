@@ -16,7 +16,9 @@ from core.model.results import Coverage, PlaceResult
 from core.model.setup import Setup
 from core.model.signal import Signals, foreign_dbuvm, is_attributed
 
-_BLINDING_FLAGS = frozenset({Flag.OVERLOAD, Flag.NONLINEAR, Flag.DROPPED_SAMPLES, Flag.PARTIAL})
+_BLINDING_FLAGS = frozenset(
+    {Flag.OVERLOAD, Flag.NONLINEAR, Flag.DROPPED_SAMPLES, Flag.PARTIAL, Flag.OFF_SITE}
+)
 # Of a round's readings: more than the first share raises an alarm, and the second clears it.
 _RAISING_SHARE, _CLEARING_SHARE = 0.5, 0.8
 _SHARE_HYSTERESIS = _CLEARING_SHARE - _RAISING_SHARE
