@@ -12,7 +12,7 @@ from core.model.message import Message
 from core.model.report import Report
 from edge.reporting import unplanned
 from edge.reporting.issuer import Issuer
-from edge.reporting.verify.refusal import refusing_unreadable_rows
+from edge.reporting.verify.refusal import assessed_or_refused, refusing_unreadable_rows
 from storage.campaigns import CampaignStore, campaigns, count_unplanned
 from storage.event_snapshots import read_snapshot
 from storage.readings import Store
@@ -69,7 +69,9 @@ class CampaignReader:
 
     def report(self, store: Store, kind: str, language: str, results: AssessedZones | None = None) -> Report:
         with refusing_unreadable_rows(store):
-            results = results or assess_subject(self.subject(store) or unplanned.from_store(store))
+            results = results or assessed_or_refused(
+                store, self.subject(store) or unplanned.from_store(store)
+            )
             return self.issuer.report(store, results, kind, language)
 
     def inspection_report(self, store: Store, inspection: Inspection, language: str) -> Report:

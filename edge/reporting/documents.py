@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterable
 from itertools import product
 from pathlib import Path
 
-from core.method.rcc.assessment import assess_subject
 from core.model.errors import InputError
 from core.model.inspection import Inspection
 from core.model.message import Message
@@ -13,7 +12,7 @@ from core.text.languages import LANGUAGES
 from edge.reporting import unplanned
 from edge.reporting.campaign_reader import CampaignReader
 from edge.reporting.saving import save_report
-from edge.reporting.verify.refusal import refusing_unreadable_rows
+from edge.reporting.verify.refusal import assessed_or_refused, refusing_unreadable_rows
 from storage.inspections import holds_inspections, inspections
 from storage.readings import Store
 from web.exports.formats import FORMATS
@@ -68,7 +67,7 @@ def _on_places(store: Store, reader: CampaignReader) -> tuple[list[str], _Writer
         raise InputError(Message("documents.only_inspections", path=store.path))
     if not subject.visits:
         raise InputError(Message("report.no_places", path=store.path))
-    results = assess_subject(subject)
+    results = assessed_or_refused(store, subject)
     kinds = list(KINDS) if any(zone.interfered for zone in results.zones) else [PROTOCOL]
     return kinds, lambda kind, language: reader.report(store, kind, language, results)
 

@@ -1,8 +1,8 @@
 """Checking a whole database: every signature, and every figure that can be worked out again."""
 
+from core.model.event_snapshot import EventSnapshot
 from core.model.inspection import Inspection, InspectionVerdict, StretchState
 from core.model.message import Message
-from edge.reporting.verify import verification as limits
 from edge.reporting.verify.places import PlaceCheck
 from edge.reporting.verify.posts import check_watch
 from edge.reporting.verify.verification import Verification
@@ -22,8 +22,8 @@ def verify_database(store: Store) -> Verification:
     verification = Verification()
     _work_out_again(store, verification)
     _check_signatures(store, verification)
-    if verification.fault_count > limits.MOST_FAULTS_LISTED:
-        listed, total = limits.MOST_FAULTS_LISTED, verification.fault_count
+    listed, total = len(verification.faults), verification.fault_count
+    if total > listed:
         verification.notes.append(Message("verify.faults_not_listed", listed=listed, total=total))
     return verification
 
@@ -37,6 +37,12 @@ def check_inspection(inspection: Inspection, verification: Verification) -> None
     elif states - {StretchState.VERIFIED} and inspection.verdict is InspectionVerdict.PASS:
         verification.compare_value(where, "verdict", inspection.verdict, InspectionVerdict.UNDECIDED)
     verification.inspections += 1
+
+
+def check_snapshot(store: Store, snapshot: EventSnapshot, verification: Verification) -> None:
+    """The rounds that an event cites are never thinned."""
+    if not all(visit.place and store.readings(visit.place.id, last=1) for visit in snapshot.visits):
+        verification.add_fault(Message("verify.round_gone", uuid=snapshot.uuid))
 
 
 def _work_out_again(store: Store, verification: Verification) -> None:
@@ -62,8 +68,7 @@ def _read_events(store: Store, verification: Verification) -> None:
         verification.events += len(events)
         before = events[-1].uuid
     for snapshot in each_snapshot(store):
-        if not all(visit.place and store.readings(visit.place.id, last=1) for visit in snapshot.visits):
-            verification.add_fault(Message("verify.round_gone", uuid=snapshot.uuid))
+        check_snapshot(store, snapshot, verification)
 
 
 def _check_signatures(store: Store, verification: Verification) -> None:

@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
+from core.method.rcc.assessment import assess_subject
 from core.model.campaign import Campaign
-from core.model.campaign_results import Subject
+from core.model.campaign_results import AssessedZones, Subject
 from core.model.errors import Error, InputError
+from core.model.event_snapshot import EventSnapshot
 from core.model.message import Message
 from core.model.report import DataOrigin
-from edge.reporting.verify.database import check_inspection, verify_database
+from edge.reporting.verify.database import check_inspection, check_snapshot, verify_database
 from edge.reporting.verify.places import PlaceCheck
 from edge.reporting.verify.verification import UNREADABLE_ROW_ERRORS, Verification
 from storage.inspections import inspections
@@ -19,25 +21,23 @@ from storage.readings import Store
 def checked_subject(store: Store, subject: Subject) -> DataOrigin:
     """The origin of a campaign, of an event, or of the places of no campaign. Any fault is raised."""
     verification = Verification()
-    places = [visit.place for visit in subject.visits if visit.place]
-    figures, signatures = PlaceCheck(store, verification), OriginCheck(store, verification.add_fault)
-    figures.check_places(places)
-    for place in places:
-        signatures.check("places", place.uuid)
-    if not isinstance(subject, Campaign):
-        signatures.check("events", subject.uuid)
-        if len(places) < len(subject.visits):
-            verification.add_fault(Message("verify.round_gone", uuid=subject.uuid))
-    elif subject.uuid is not None:
-        figures.check_campaign(subject)
-        signatures.check("campaigns", subject.uuid)
-    else:
-        figures.check_unplanned_zones()
-        signatures.check_unfinished_visits()
-        for place in places:
-            signatures.check_none_deleted_before(place.uuid)
+    with verification.reading(Message("verify.the_reported_rows")):
+        _check_figures(PlaceCheck(store, verification), subject)
+    signatures = OriginCheck(store, verification.add_fault)
+    _check_signatures(signatures, subject)
+    if isinstance(subject, EventSnapshot):
+        check_snapshot(store, subject, verification)
     _raise_faults(store, verification)
     return signatures.origin
+
+
+def assessed_or_refused(store: Store, subject: Subject) -> AssessedZones:
+    """Judge a subject. If the method refuses one of its values, that may be because it was altered."""
+    try:
+        return assess_subject(subject)
+    except InputError:
+        checked_subject(store, subject)
+        raise
 
 
 def checked_inspection(store: Store, uuid: str) -> DataOrigin:
@@ -70,6 +70,27 @@ def refusing_unreadable_rows(store: Store) -> Iterator[None]:
     except UNREADABLE_ROW_ERRORS:
         _raise_faults(store, verify_database(store))
         raise
+
+
+def _check_figures(check: PlaceCheck, subject: Subject) -> None:
+    check.check_places(visit.place for visit in subject.visits if visit.place)
+    if subject.uuid is None:
+        check.check_unplanned_zones()
+    elif isinstance(subject, Campaign):
+        check.check_campaign(subject)
+
+
+def _check_signatures(check: OriginCheck, subject: Subject) -> None:
+    place_uuids = [visit.place.uuid for visit in subject.visits if visit.place]
+    for uuid in place_uuids:
+        check.check("places", uuid)
+    if subject.uuid is not None:
+        check.check("campaigns" if isinstance(subject, Campaign) else "events", subject.uuid)
+        return
+    # No campaign's signature lists these places, so each must answer for the one before it.
+    check.check_unfinished_visits()
+    for uuid in place_uuids:
+        check.check_none_deleted_before(uuid)
 
 
 def _raise_faults(store: Store, verification: Verification) -> None:

@@ -63,7 +63,7 @@ class Verification:
 
 def _is_same(stored: object, computed: object) -> bool:
     if isinstance(stored, float) and isinstance(computed, float):
-        return isclose(stored, computed, abs_tol=1e-6)
+        return isclose(stored, computed, rel_tol=0, abs_tol=1e-6)
     return stored == computed
 
 

@@ -114,7 +114,7 @@ def test_no_changed_column_of_a_campaign_gives_a_report(db, table):
 def test_report_refuses_and_writes_nothing(db, change, subject):
     uuids = {
         "event": events_in(db, "interference")[0].uuid,
-        "inspection": execute(db, "SELECT uuid FROM inspections")[0][0],
+        "inspection": execute(db, "SELECT uuid FROM inspections ORDER BY id")[0][0],
     }
     execute(db, change)
     out = db.with_name("out")
