@@ -73,7 +73,8 @@ def test_each_verdict_in_a_report_has_its_share_of_places(tmp_path, kind):
     text = text_of(report(tmp_path, made, kind).html)
     assert text.count("Within the limit") == text.count(f"Within the limit {SHARE}") > 0
     assert REMARK in text
-    assert "+4.8 (+13.8)" in text  # 45 + 23 − 16 + 12.79 makes 65.25 with Emed, and 45 + 20 − 16 makes 56.15
+    # The nuisance fields are 45 + 23 − 16 + 12.79 and 45 + 20 − 16. Emed's 55.22 makes them 65.24 and 56.15.
+    assert re.search(r"64\.8 \(49\.0\) 65\.2 \(56\.[12]\) \+4\.8 \(\+13\.[89]\)", text)
 
 
 def test_the_exports_give_the_share_of_places(tmp_path):
@@ -131,12 +132,12 @@ def test_a_report_marks_what_was_stated_in_the_methods_russian(tmp_path):
 @pytest.mark.slow
 def test_the_survey_page_takes_a_ratio_and_a_mast_and_shows_the_aids(tmp_path):
     config = rehearsal(tmp_path, [(place(1), None)], INTERFERER)
-    form = {"name": "Far", "role": "interferer", "channel": "55", "lat": FAR.lat, "lon": FAR.lon}
+    form = {"name": "Far", "role": "interferer", "channel": "41", "lat": FAR.lat, "lon": FAR.lon}
     with serving("survey", "--config", config) as (_, url):
         wait_for(lambda: "In the zone" in text_at(url))
         assert "main lobe" not in text_at(url)
         post(url, action="add-transmitter", ratio="-40", mast="200", tilt="1", beamwidth="4", **form)
         page = text_of(post(url, action="choose", name="Far"))
-    assert all(words in page for words in ("from 3816 m", "1.2 m at 10 m ahead", "No limit applies"))
+    assert all(words in page for words in ("from 3816 m", "1.3 m at 10 m ahead", "No limit applies"))
     with open_store(tmp_path / "survey.db") as store:
         assert store.db["transmitters"].get(3)["protection_ratio_db"] == -40

@@ -34,15 +34,17 @@ def minute_summaries(readings: Sequence[Reading]) -> Iterator[tuple[str, Summary
 def summarise(readings: Sequence[Reading]) -> Summary:
     """Count the readings, and make histograms of their E and Enorm."""
     valid = [reading for reading in readings if is_valid(reading)]
+    # A reading that may be of another site is counted, but lends neither an overload nor a peak.
+    at_site = [reading for reading in readings if Flag.OFF_SITE not in reading.flags]
     # An overload ranks above every level: leaving it out would hide the very peaks that are sought.
-    overloads = [(inf, False) for reading in readings if Flag.OVERLOAD in reading.flags]
+    overloads = [(inf, False) for reading in at_site if Flag.OVERLOAD in reading.flags]
     fields = []  # a histogram takes each level with whether it is only an upper bound
     normalised = []
     for reading in valid:
         if reading.e_dbuvm is not None:
             fields.append((reading.e_dbuvm, Flag.NO_SIGNAL in reading.flags))
         normalised.append((-inf if reading.e_norm_dbuvm is None else reading.e_norm_dbuvm, False))
-    envelopes = [reading.envelope for reading in readings if reading.envelope and reading.u_dbuv is not None]
+    envelopes = [reading.envelope for reading in at_site if reading.envelope and reading.u_dbuv is not None]
     peaks = peak_envelope(envelopes)
     return Summary(
         readings=len(readings),
