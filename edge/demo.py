@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pynmea2
@@ -16,6 +17,7 @@ from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.campaign import Exclusion, PlannedZone, Visit
 from core.model.channel import channel_centre_hz
 from core.model.errors import InputError
+from core.model.instruments import Antenna, Cable, Gnss, Instruments, Receiver
 from core.model.message import Message
 from core.model.position import Point
 from core.model.report import KINDS
@@ -42,14 +44,14 @@ from storage.campaigns import campaigns
 from storage.database import open_store
 
 _READING_S = 0.007168  # two segments of the FFT that finds the pilots
-_FULL_SCALE_DBUV, _ANTENNA_FACTOR_DB, _CABLE_LOSS_DB = 80.0, 14.0, 3.0
+_FULL_SCALE_DBUV, _ANTENNA_FACTOR_DB, _CABLE_LOSS_DB = 80.0, 11.5, 3.0
 _NOISE_DBUV = 10.0
 _FADING_DB = 0.5
 _CHAIN = Chain(
     full_scale_dbuv=_FULL_SCALE_DBUV,
     antenna_factor_db=_ANTENNA_FACTOR_DB,
     cable_loss_db=_CABLE_LOSS_DB,
-    receiver_error_db=1.0,
+    receiver_error_db=0.5,
     antenna_error_db=2.0,
     cable_error_db=0.5,
     equipment="Simulated receiver, antenna, GNSS and compass",
@@ -193,7 +195,8 @@ def _measure(
     editor: CampaignEditor, visit: Visit, stop: _Stop, receiver: SimulatedReceiver, fix: Fix, identify: bool
 ) -> None:
     setup = make_setup(stop.transmitter.tuning, Service(str(stop.transmitter.mode)), _CHAIN)
-    setup = replace(setup, reading_s=_READING_S, demo=True, operator="Demo crew")
+    instruments = _instruments(str(visit.time))
+    setup = replace(setup, reading_s=_READING_S, demo=True, operator="Demo crew", instruments=instruments)
     if stop.transmitter.interferer:
         setup = as_interferer(setup)
     instrument = SweepingInstrument(receiver, _StoppedClock(datetime.fromisoformat(str(visit.time))))
@@ -204,6 +207,24 @@ def _measure(
     readings = islice(instrument.readings(setup, Navigator(stated=location_of(fix, 0))), READINGS_PER_PLACE)
     writer = editor.visit_writer(visit, setup, instrument.name)
     measure_place(readings, setup, writers=[writer], identify=signals_on_air if identify else None)
+
+
+def _instruments(time: str) -> Instruments:
+    """Made-up papers, which are valid from the year before this time until the year after."""
+    year = int(time[:4])
+
+    def papers(number: int) -> dict[str, Any]:
+        names = {"serial": f"DEMO-{number}", "certificate": f"DEMO-C{number}", "certificate_issuer": "DEMO"}
+        return names | {"certificate_date": f"{year - 1}-01-01", "certificate_until": f"{year + 1}-12-31"}
+
+    receiver = Receiver(low_mhz=5, high_mhz=1000, span_mhz=10, min_rbw_khz=1, max_rbw_khz=300)
+    antenna = Antenna(low_mhz=174, high_mhz=862, vswr=2, beamwidth_deg=35, front_to_back_db=20)
+    return Instruments(
+        receiver=replace(receiver, measures_lber=False, analyses_echoes=True, **papers(1)),
+        antenna=replace(antenna, passive=True, linear_polarisation=True, **papers(2)),
+        cable=Cable(low_mhz=5, high_mhz=1000, vswr=1.2, **papers(3)),
+        gnss=Gnss(gps_and_glonass=True, compass_step_deg=1, **papers(4)),
+    )
 
 
 def _receiver(transmission: Transmission, stop: _Stop, random: np.random.Generator) -> SimulatedReceiver:

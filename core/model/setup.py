@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from core.model.channel import Channel
 from core.model.instruments import Instruments
+from core.model.message import Message
 
 READING_S = 2.0  # how long a reading lasts (RCC method, 9.1)
 
@@ -56,6 +57,16 @@ class Setup:
     @property
     def tuning(self) -> Channel:
         return Channel(self.freq_hz, self.width_hz)
+
+    @property
+    def is_analyser(self) -> bool:
+        """Whether the readings are the sweeps of a spectrum analyser."""
+        return isinstance(self.receiver, Message) and self.receiver.code.startswith("analyser.")
+
+    @property
+    def is_own_receiver(self) -> bool:
+        """Whether dvbfield drove the receiver, now or when its hops were recorded."""
+        return self.receiver is not None and not self.is_analyser
 
     @property
     def is_calibrated(self) -> bool:

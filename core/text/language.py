@@ -159,6 +159,11 @@ class Language(EnglishFormatter):
         return self.say(Message("number.from_table", name=name)) if name else ""
 
 
+def is_frequency_name(name: str) -> bool:
+    """Whether a transmitter has only the name that it was given for want of one."""
+    return bool(_FREQUENCY_NAME.fullmatch(name))
+
+
 def _table_name(origin: Value) -> Value | None:
     if not isinstance(origin, Message):  # releases up to 0.3.0 stored only the English
         match = re.search(r"from (.*): \d+ rows", str(origin))

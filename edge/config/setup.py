@@ -4,6 +4,7 @@ from dataclasses import replace
 from importlib.metadata import version
 
 from core.method.rcc import field
+from core.method.rcc.equipment import MOST_PASSIVE_GAIN_DBI, antenna_gain_dbi
 from core.method.tables.carrier_to_noise import carrier_to_noise, parse_mode
 from core.model.channel import Channel
 from core.model.errors import InputError, in_range
@@ -18,7 +19,6 @@ from edge.config.service import Service, link_budget, reception_of, service_emed
 from edge.importers.curves import Quantity
 
 SOFTWARE = f"dvbfield {version('dvbfield')}"
-_MOST_PASSIVE_GAIN_DBI = 22
 
 
 def valid_utf8(text: str) -> str:
@@ -69,14 +69,13 @@ def as_interferer(setup: Setup) -> Setup:
 def chain_notes(setup: Setup, chain: Chain) -> set[Message]:
     """Notes on what was stated and may be meant, but is more often a mistake."""
     notes = set()
-    if setup.receiver and chain.full_scale_dbuv is not None:
+    if setup.is_own_receiver and chain.full_scale_dbuv is not None:
         notes.add(Message("setup.full_scale_unused"))
-    if not setup.receiver and chain.thermometer not in (None, AUTO_THERMOMETER, NO_THERMOMETER):
+    if not setup.is_own_receiver and chain.thermometer not in (None, AUTO_THERMOMETER, NO_THERMOMETER):
         notes.add(Message("setup.thermometer_unused"))
-    if setup.antenna_factor_db is not None:
-        gain_dbi = field.antenna_factor_db(0, setup.freq_hz) - setup.antenna_factor_db
-        if gain_dbi > _MOST_PASSIVE_GAIN_DBI:
-            notes.add(Message("setup.high_antenna_gain", gain_dbi=gain_dbi))
+    gain_dbi = antenna_gain_dbi(setup)
+    if gain_dbi is not None and gain_dbi > MOST_PASSIVE_GAIN_DBI:
+        notes.add(Message("setup.high_antenna_gain", gain_dbi=gain_dbi))
     return notes
 
 

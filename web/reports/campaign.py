@@ -1,13 +1,15 @@
 """The protocol and the interference report on a campaign."""
 
-from core.method.rcc import azimuth, emed, field, verdicts
+from core.method.rcc import azimuth, departures, emed, field, verdicts
 from core.model.campaign_results import AssessedZones
 from core.model.report import PROTOCOL, Report, ReportMetadata
 from core.text.language import Language
 from core.text.languages import ENGLISH
 from storage.readings import Store
 from web.reports import judgements, missing_items
+from web.reports.appendix_10 import particulars
 from web.reports.envelopes import envelope_chart
+from web.reports.equipment import equipment_table
 from web.reports.rendering import render
 
 _METHOD = {  # the numbers that the reports state
@@ -24,7 +26,7 @@ def write_campaign_report(store: Store, results: AssessedZones, metadata: Report
     kind = metadata.kind
     find_missing = missing_items.in_protocol if kind == PROTOCOL else missing_items.in_interference_report
     missing = find_missing(results)
-    gaps = [item.in_words(Language(metadata.language), kind) for item in missing]
+    gaps = missing_items.summary(missing, Language(metadata.language), kind)
     html = render(kind, metadata, gaps=gaps, **template_values(store, results))
     return Report(html, metadata, [item.in_words(Language(ENGLISH), kind) for item in missing])
 
@@ -38,5 +40,10 @@ def template_values(store: Store, results: AssessedZones) -> dict[str, object]:
         "item_name": missing_items.item_name,
         "envelope_chart": lambda series: envelope_chart(store, series),
         "flag_counts": store.flag_counts,
+        "equipment": equipment_table(store, results),
+        "siting_departures": departures.siting_departures,
+        "unchecked_places": departures.unchecked_places,
+        "mode_differences": departures.mode_differences,
+        "particulars": particulars,
         **judgements.TEMPLATE_VALUES,
     }

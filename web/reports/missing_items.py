@@ -1,5 +1,6 @@
 """What a report must hold, and which of that it lacks."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ from core.model.message import Message
 from core.model.setup import Setup
 from core.model.warnings import WarningCode
 from core.text.language import Language
-from web.reports.judgements import affected_services
+from web.reports.judgements import lacks_wanted_field
 
 NUMBERED_ITEMS = ("channel", "position", "altitude", "interferer", "wanted", "azimuth", "instruments")
 """What an interference report must hold, in order (RCC method, section 12)."""
@@ -19,14 +20,28 @@ class MissingItem(NamedTuple):
     """An item that a report lacks, and where."""
 
     item: str
-    where: str = ""
+    where: tuple[str, ...] = ()
+    """The zone and the transmitter, unless it is missing everywhere."""
 
     def in_words(self, words: Language, kind: str) -> str:
-        """Only the interference report numbers its items."""
-        name = words.say(item_name(self.item))
-        if kind == "interference" and self.item in NUMBERED_ITEMS:
-            name = f"({NUMBERED_ITEMS.index(self.item) + 1}) {name}"
-        return f"{name}: {self.where}" if self.where else name
+        return _line(self.item, [self.where], words, kind)
+
+
+def summary(missing: list[MissingItem], words: Language, kind: str) -> list[str]:
+    """One line for each item, however many zones lack it."""
+    wheres_by_item = defaultdict[str, list[tuple[str, ...]]](list)
+    for item, where in missing:
+        wheres_by_item[item].append(where)
+    return [_line(item, wheres, words, kind) for item, wheres in wheres_by_item.items()]
+
+
+def _line(item: str, wheres: list[tuple[str, ...]], words: Language, kind: str) -> str:
+    """Only the interference report numbers its items."""
+    name = words.say(item_name(item))
+    if kind == "interference" and item in NUMBERED_ITEMS:
+        name = f"({NUMBERED_ITEMS.index(item) + 1}) {name}"
+    listed = "; ".join(", ".join(map(words.word, where)) for where in wheres)
+    return f"{name}: {listed}" if listed else name
 
 
 def item_name(item: str) -> Message:
@@ -56,13 +71,11 @@ def in_protocol(results: AssessedZones) -> list[MissingItem]:
 
 
 def _missing_for_interferer(zone: ZoneAssessment, interferer: InterfererSeries) -> list[str]:
-    affected = affected_services(zone, interferer)
     is_missing = {
-        "channel": not affected,
         "position": interferer.point is None,
         "altitude": interferer.alt_m is None,
         "interferer": interferer.e_dbuvm is None,
-        "wanted": all(wanted.e_dbuvm is None for wanted in affected),
+        "wanted": lacks_wanted_field(zone, interferer),
         "azimuth": interferer.azimuth_deg is None,
         "places": interferer.missing > 0,
     }
@@ -89,5 +102,5 @@ def _missing_for_setups(setups: list[Setup]) -> list[MissingItem]:
     ]
 
 
-def _where(zone: ZoneAssessment, series: Series) -> str:
-    return f"{zone.site.name}, {series.transmitter.name}"
+def _where(zone: ZoneAssessment, series: Series) -> tuple[str, ...]:
+    return zone.site.name, series.transmitter.name
