@@ -109,9 +109,10 @@ def test_item_5_marks_a_wanted_field_of_places_that_do_not_count(tmp_path):
 
 def test_a_report_says_why_no_limit_applies(tmp_path):
     made = campaign(visits(OURS, [70] * 10), visits(FAR, [50] * 10), transmitters=(OURS, FAR))
-    text = text_of(report(tmp_path, made).html)
+    markup = report(tmp_path, made).html
+    text = text_of(markup)
     assert all(words in text for words in ("No limit applies", "on another channel", "Limit: does not apply"))
-    assert not any(words in text for words in ("Undecided", "Limit exceeded", "Places over the limit"))
+    assert not any(words in markup for words in ("badge undecided", "Limit exceeded", "Places over"))
 
 
 def test_a_report_marks_what_was_stated_in_the_methods_russian(tmp_path):

@@ -145,9 +145,8 @@ def _under_beam_warnings(point: Point | None, transmitter: Transmitter) -> Itera
     least_m = least_distance_m(transmitter)
     if least_m is None or point is None or transmitter.point is None:
         return
-    distance_m = course(point, transmitter.point).distance_m
-    if distance_m < least_m:
-        yield MethodWarning(WarningCode.UNDER_BEAM, {"distance_m": distance_m, "least_m": least_m})
+    if is_within(point, transmitter.point, least_m):
+        yield MethodWarning(WarningCode.UNDER_BEAM, {"least_m": least_m})
 
 
 def _azimuth_warnings(visit: Visit) -> Iterator[MethodWarning]:
