@@ -17,14 +17,14 @@ from core.model.position import Point
 from web.charts import round_step
 
 # In the drawing's own units.
-_MARGIN = 40
+_MARGIN = 34
 _EDGE = 16
 _MARK_HALF_SIZE = 7 + 7j
 _LINE_HEIGHT = 12
 _LABEL_GAP = 9
 
 _LABEL_DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
-_LABEL_RINGS = 5
+_LABEL_RINGS = 7
 _MOST_RAYS_AVOIDED = 12
 _WIDEST_LETTERS = "MWmwЖФШЩЫЮМжфшщыюЉЊљњ%@…№—"
 

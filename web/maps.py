@@ -1,6 +1,6 @@
 """The maps of a report: what each shows. Distances and bearings from a map's centre are true."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -11,7 +11,7 @@ from core.text.language import Language
 from web.map_drawing import Map, offset_m
 
 # In the drawing's own units.
-_OVERVIEW_SIZE = 680 + 300j
+_OVERVIEW_SIZE = 680 + 340j
 _PLAN_SIZE = 330 + 250j
 _ZONE_MARK_WIDTH = 14
 _SAME_MARK = 6
@@ -22,6 +22,8 @@ _MOST_BEARINGS_LABELLED = 12
 _ZONE_SIDE_M = 100
 _NEAR_SPREADS = 6
 """A transmitter beyond so many times the zones' spread is not framed, as it would shrink them to a dot."""
+_FEW_ZONES = 6
+"""More zones than this need the whole frame for their names."""
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,7 @@ def overview(zones: Sequence[ZoneAssessment], words: Language) -> Map | None:
     transmitters = [series.transmitter for zone in zones for series in zone.measured]
     masts = {transmitter: transmitter.point for transmitter in transmitters if transmitter.point}
     centres = [point for _, point in placed]
-    reach_m = _NEAR_SPREADS * max(abs(offset_m(centres[0], centre)) for centre in centres)
-    near = [mast for mast in masts.values() if not reach_m or abs(offset_m(centres[0], mast)) < reach_m]
-    drawing = Map.around(centres + near, _OVERVIEW_SIZE, least_m=1000)
+    drawing = Map.around(centres + _framed(masts.values(), centres), _OVERVIEW_SIZE, least_m=1000)
     names = [_mark_mast(drawing, transmitter, mast, words) for transmitter, mast in masts.items()]
     bearings = []
     for zone, point in placed:
@@ -90,6 +90,14 @@ def plan(zone: ZoneAssessment, words: Language) -> Map | None:
     return drawing
 
 
+def _framed(masts: Iterable[Point], centres: Sequence[Point]) -> list[Point]:
+    """The transmitters for which the map of these zones makes room."""
+    if len(centres) > _FEW_ZONES:
+        return []
+    reach_m = _NEAR_SPREADS * max(abs(offset_m(centres[0], centre)) for centre in centres)
+    return [mast for mast in masts if not reach_m or abs(offset_m(centres[0], mast)) < reach_m]
+
+
 def _places(zone: ZoneAssessment) -> list[_VisitMark]:
     """Every visit that has a position, the counted ones first."""
     places = []
@@ -114,7 +122,7 @@ def _mark_places(drawing: Map, places: Sequence[_VisitMark]) -> dict[complex, li
         verdicts_by_spot.setdefault(spot, {}).setdefault(place.label, place.verdict)
     for spot, verdicts in reversed(verdicts_by_spot.items()):
         counted = set(verdicts.values()) - {"unmeasured"}
-        verdict = "mixed" if len(counted) > 1 else next(iter(counted), "unmeasured")
+        verdict = "differing" if len(counted) > 1 else next(iter(counted), "unmeasured")
         drawing.mark(spot, f"place {verdict}")
     return {spot: list(verdicts) for spot, verdicts in verdicts_by_spot.items()}
 

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from core.model.message import Message
 from core.model.usb_ids import DONGLE_IDS
 from tests.support.command import program
 from tests.support.scenes import ROOT
@@ -39,6 +40,12 @@ def test_uninstalling_names_every_file_that_installing_adds_but_no_data():
         )
     )
     assert added - removed == {"/etc/dvbfield"}
+
+
+def test_the_installer_and_ci_bring_the_libraries_that_the_error_names():
+    named = re.search(r"apt install ([^`]+)`", Message("pdf.no_pango"))[1].split()
+    for script in (DEPLOY / "install", ROOT / ".ci/run"):
+        assert set(named) <= set(re.findall(r"[\w.-]+", script.read_text()))
 
 
 def memory_cgroup(switch, folder):
@@ -87,8 +94,9 @@ def test_every_dependency_has_a_wheel_for_a_pi(tmp_path, python):
         *platforms,
     ]
     subprocess.run(
-        [sys.executable, "-m", "pip", "download", "--quiet", *flags, ROOT], cwd=tmp_path, check=True
+        [sys.executable, "-m", "pip", "download", "--quiet", *flags, f"{ROOT}[pdf]"], cwd=tmp_path, check=True
     )
     wheels = [path.name for path in tmp_path.glob("*.whl")]
     assert all("aarch64" in name or name.endswith("-any.whl") for name in wheels)
+    assert {"weasyprint", "pyhanko"} <= {name.partition("-")[0].lower() for name in wheels}
     assert any(name.startswith("pyrtlsdrlib") and "aarch64" in name for name in wheels)

@@ -104,7 +104,7 @@ def _pdf_response(reports: ReportSource, write: Callable[[ReportSource], Report]
         busy.headers.update({"Retry-After": _RETRY_S, "Refresh": _RETRY_S})
         return busy
     try:
-        return attachment([reports.pdf(write(reports))], f"{file_stem}.pdf", "application/pdf")
+        return attachment(reports.pdf(write(reports)), f"{file_stem}.pdf", "application/pdf")
     finally:
         _making_pdf.release()
 
@@ -113,6 +113,6 @@ def _refusal(reason: str, status: int) -> Response:
     return Response(render_template("no_download.html", reason=reason), status)
 
 
-def attachment(content: Iterable[str] | Iterable[bytes], file_name: str, media_type: str) -> Response:
+def attachment(content: Iterable[str] | bytes, file_name: str, media_type: str) -> Response:
     headers = {"Content-Disposition": f"attachment; filename={file_name}"}
     return Response(content, mimetype=media_type, headers=headers)
