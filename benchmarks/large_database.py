@@ -27,7 +27,7 @@ from sqlite_utils import Database
 from core.method.rcc.rounds import summarise
 from core.method.rcc.verdicts import judge_place, judge_zone
 from core.model.monitoring import Event, EventKind
-from core.model.percentiles import SPANS_S, Summary
+from core.model.percentiles import DAY_S, SPANS_S, Summary
 from core.model.reading import Envelope
 from core.model.times import floor_time, time_after
 from edge.post import event_snapshot
@@ -58,7 +58,7 @@ class OldDatabase:
         migrations.apply(db, stop_before=FIRST_MIGRATION_AFTER[release])
         db.execute("PRAGMA journal_mode = OFF")
         db.execute("PRAGMA synchronous = OFF")
-        self.db = db
+        self.db, self.release = db, release
         self.columns = {table.name: set(table.columns_dict) for table in db.tables}
 
     def as_stored(self, table, row):
@@ -77,7 +77,7 @@ class RepeatedRound:
 
     def __init__(self, old, transmitter, random):
         self.old, self.transmitter = old, transmitter
-        self.setup = replace(setup_of(transmitter), software="dvbfield (an earlier release)")
+        self.setup = replace(setup_of(transmitter), software=f"dvbfield {old.release}")
         self.setup_id = old.add("setups", rows.columns_of(self.setup) | {"digest": transmitter.name})
         fix = {"lat": 53.9, "lon": 27.5, "alt_m": 210.5, "fix": "gps", "hdop": 0.9, "fix_age_s": 0.37}
         readings = [
@@ -140,8 +140,9 @@ def fill_with_rounds(old, size_mb):
         channel.add_summaries(index + 1, start)
         if minute % ROUNDS_PER_EVENT == 1:
             add_event(old, post_id, start, [(THEIRS, latest[THEIRS]), (OURS, latest[OURS])])
-            if old.size_mb() >= size_mb:
-                return
+        ends_a_day = (minute + 1) % (DAY_S // 60) == 0  # only then do the day's summaries add up
+        if ends_a_day and old.size_mb() >= size_mb:
+            return
 
 
 def add_event(old, post_id, start, cited_rounds):

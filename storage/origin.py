@@ -13,7 +13,8 @@ from storage.row_names import RowNames
 from storage.rows import Row
 from storage.signatures import SIGNED_TABLES, Signature, Unsigned, is_unsigned, signer_of, stored_key
 
-_RELEASES_THAT_DID_NOT_SIGN = re.compile(r"dvbfield 0\.[1-4]\.\d+")
+_VERSION = re.compile(r"(\d{1,4})\.(\d{1,4})")
+_FIRST_RELEASE_THAT_SIGNS = (0, 5)
 _SOFTWARE_OF = {
     "places": "SELECT software FROM places JOIN setups ON setups.id = setup_id WHERE places.id = ?",
     "inspections": """
@@ -89,8 +90,8 @@ class OriginCheck:
         if row["signature"] == Unsigned.NO_KEY:
             return True
         if table in _SOFTWARE_OF:
-            software = rows.scalar(db, _SOFTWARE_OF[table], row["id"])
-            return bool(_RELEASES_THAT_DID_NOT_SIGN.fullmatch(str(software)))
+            version = _VERSION.search(str(rows.scalar(db, _SOFTWARE_OF[table], row["id"])))
+            return not version or (int(version[1]), int(version[2])) < _FIRST_RELEASE_THAT_SIGNS
         if table == "campaigns":
             visited = "id IN (SELECT place_id FROM visits WHERE campaign_id = ? AND finished)"
             sql = f"SELECT 1 FROM places WHERE signature IS NOT ? AND {visited}"

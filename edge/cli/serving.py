@@ -3,6 +3,7 @@
 import signal
 import sys
 import threading
+from collections.abc import Sequence
 from contextlib import closing
 from datetime import datetime
 from pathlib import Path
@@ -45,10 +46,10 @@ def serve_pages(
         from edge.survey.pages import survey_pages
 
         run_server = listener.server(survey_pages(db, reader, survey))
-        click.echo(Message("page.survey_address", url=listener.url), err=True)
+        _tell([Message("page.survey_address", url=listener.url), *survey.view().notes])
     else:
         run_server = listener.server(database_pages(db, reader))
-        click.echo(Message("page.status_address", url=listener.url), err=True)
+        _tell([Message("page.status_address", url=listener.url)])
     run_server()
 
 
@@ -64,9 +65,14 @@ def serve_post_in_background(settings: Settings, listener: Listener, post: "Post
     pages = post_pages(settings.db, CampaignReader(issuer=issuer), post)
     compile_templates()
     threading.Thread(target=listener.server(pages), daemon=True).start()
-    click.echo(Message("page.post_address", url=listener.url), err=True)
+    _tell([Message("page.post_address", url=listener.url), *post.health().notes])
 
 
 def exit_on_sigterm() -> None:
     """Make SIGTERM an ordinary exit, so that whatever is open is closed."""
     signal.signal(signal.SIGTERM, lambda *_: sys.exit())
+
+
+def _tell(lines: Sequence[str]) -> None:
+    """Print on stderr, which a service's journal keeps."""
+    click.echo("\n".join(lines), err=True)

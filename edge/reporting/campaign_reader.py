@@ -69,9 +69,8 @@ class CampaignReader:
 
     def report(self, store: Store, kind: str, language: str, results: AssessedZones | None = None) -> Report:
         with refusing_unreadable_rows(store):
-            results = results or assessed_or_refused(
-                store, self.subject(store) or unplanned.from_store(store)
-            )
+            if results is None:
+                results = assessed_or_refused(store, self.subject(store) or unplanned.from_store(store))
             return self.issuer.report(store, results, kind, language)
 
     def inspection_report(self, store: Store, inspection: Inspection, language: str) -> Report:

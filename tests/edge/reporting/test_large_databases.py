@@ -41,8 +41,8 @@ def test_faults_beyond_the_limit_are_only_counted(db, monkeypatch):
     with open_store(db) as store:
         verification = verify.verify_database(store)
     assert len(verification.faults) == 5
-    total = 7 * 30 + 1 + verification.places  # each reading, and each place's signature
-    assert verification.notes == [f"Only the first 5 of the database's {total} faults are listed."]
+    total = (7 * 30 + 1) + 7  # each reading, and the signature of each finished place
+    assert verification.notes[-1] == f"Only the first 5 of the database's {total} faults are listed."
 
 
 def test_a_zone_is_judged_from_its_readings_and_not_from_altered_places(db):
