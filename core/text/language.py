@@ -22,6 +22,7 @@ from core.text.result_wording import heat_words
 
 UNKNOWN = "—"
 
+_EITHER_STANDARD = "DVB-T or T2"
 _FREQUENCY_NAME = re.compile(r"(?P<mhz>[0-9]{1,4}(\.[0-9]+)?) MHz(?P<service>(, DVB-T.*)?)")
 
 
@@ -41,7 +42,7 @@ class Language(EnglishFormatter):
         if self.code == ENGLISH:
             return text
         if not isinstance(text, Message):
-            return self._frequency_name(text) or text
+            return self._made_up_name(text) or text
         values = self._worded_values(text)
         sentence = self._translated(text)
         # gettext gives back the very same object if it has no translation. The numbers then stay English too.
@@ -49,9 +50,13 @@ class Language(EnglishFormatter):
             return EnglishFormatter().vformat(sentence, (), values)
         return self.vformat(sentence, (), values)
 
-    def _frequency_name(self, name: object) -> str | None:
-        """A transmitter that nobody named is stored under its frequency, which has a unit to translate."""
-        match = _FREQUENCY_NAME.fullmatch(name) if type(name) is str else None
+    def _made_up_name(self, name: object) -> str | None:
+        """The two names that are stored as plain English: an unnamed transmitter's, and an unread mode's."""
+        if type(name) is not str:
+            return None
+        if name.startswith(_EITHER_STANDARD):
+            return name.replace(_EITHER_STANDARD, "DVB-T/T2")
+        match = _FREQUENCY_NAME.fullmatch(name)
         if not match:
             return None
         frequency = self.say(Message("number.megahertz", value=float(match["mhz"])))

@@ -10,7 +10,7 @@ from core.model.message import Message
 from core.model.setup import Setup
 from core.model.warnings import WarningCode
 from core.text.language import Language
-from web.reports.judgements import lacks_wanted_field
+from web.reports.judgements import affected_channels, lacks_wanted_field
 
 NUMBERED_ITEMS = ("channel", "position", "altitude", "interferer", "wanted", "azimuth", "instruments")
 """What an interference report must hold, in order (RCC method, section 12)."""
@@ -72,6 +72,7 @@ def in_protocol(results: AssessedZones) -> list[MissingItem]:
 
 def _missing_for_interferer(zone: ZoneAssessment, interferer: InterfererSeries) -> list[str]:
     is_missing = {
+        "channel": not affected_channels(zone, interferer),
         "position": interferer.point is None,
         "altitude": interferer.alt_m is None,
         "interferer": interferer.e_dbuvm is None,

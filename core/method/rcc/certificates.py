@@ -12,22 +12,19 @@ def check_certificate(part: Part, use: EquipmentUse) -> EquipmentItem:
 
 
 def _validity(part: Part, use: EquipmentUse) -> tuple[ItemState, Message | None]:
-    issued, until = part.certificate_date, part.certificate_until
-    if until and use.days and max(use.days) > until:
-        return ItemState.NOT_MET, Message("equipment.expired", until=_date(until), day=_date(max(use.days)))
-    if issued and use.days and min(use.days) < issued:
-        return ItemState.NOT_MET, Message(
-            "equipment.issued_later", issued=_date(issued), day=_date(min(use.days))
-        )
+    issued, until, days = part.certificate_date, part.certificate_until, sorted(use.days)
+    if until and days and days[-1] > until:
+        return ItemState.NOT_MET, Message("equipment.expired", until=_date(until), day=_date(days[-1]))
+    if issued and days and days[0] < issued:
+        return ItemState.NOT_MET, Message("equipment.issued_later", issued=_date(issued), day=_date(days[0]))
     if not (part.certificate or issued or until):
         return ItemState.NOT_STATED, None
     if not (part.certificate and issued and until):
         return ItemState.NOT_STATED, Message("equipment.certificate_incomplete")
-    if use.has_undated_places or not use.days:
-        return ItemState.NOT_STATED, Message(
-            "equipment.day_not_known", issued=_date(issued), until=_date(until)
-        )
-    return ItemState.MET, Message("equipment.valid", issued=_date(issued), until=_date(until))
+    dates = {"issued": _date(issued), "until": _date(until)}
+    if use.has_undated_places or not days:
+        return ItemState.NOT_STATED, Message("equipment.day_not_known", **dates)
+    return ItemState.MET, Message("equipment.valid", **dates)
 
 
 def _date(iso_date: str) -> Message:
