@@ -17,12 +17,19 @@ from tests.support.scenes import ROOT
 from tests.support.sentences import template_sentences
 
 # The messages that the reports show.
-REPORT_CODES = r"warning\..*|number\..*|flag\..*_label|result\.heat_.*|report\.item_.*"
+REPORT_CODES = [
+    r"warning\..*|number\..*|flag\..*_label|result\.heat_.*|report\.item_.*",
+]
 
 
 def sentences():
-    messages = {sentence for code, sentence in all_entries().items() if re.fullmatch(REPORT_CODES, code)}
+    shown = "|".join(REPORT_CODES)
+    messages = {sentence for code, sentence in all_entries().items() if re.fullmatch(shown, code)}
     return {".", *messages, *template_sentences("report/*.html")}
+
+
+def placeholders(sentence):
+    return sorted(re.findall(r"\{.*?\}|%\(\w+\)s", sentence))
 
 
 def test_the_catalogue_is_whole():
@@ -30,10 +37,11 @@ def test_the_catalogue_is_whole():
         catalogue = {message.id: message.string for message in pofile.read_po(file) if message.id}
     assert catalogue.keys() == sentences()
     for english, russian in catalogue.items():
-        assert russian
-        assert sorted(re.findall(r"\{.*?\}|%\(\w+\)s", english)) == sorted(
-            re.findall(r"\{.*?\}|%\(\w+\)s", russian)
-        )
+        is_plural = isinstance(english, tuple)
+        assert not is_plural or len(russian) == 3
+        for form in russian if is_plural else [russian]:
+            assert form
+            assert placeholders(form) == placeholders(english[1] if is_plural else english), form
 
 
 def test_numbers_take_the_languages_marks():
