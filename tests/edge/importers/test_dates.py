@@ -1,4 +1,4 @@
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 
 import pytest
 
@@ -7,9 +7,10 @@ from edge.importers.dates import read_date
 
 NUMERIC = "2026-03-21 2026/3/21 2026.03.21 20260321 21.03.2026 21.3.2026г. 21/03/2026 3/21/2026 21-03-2026"
 IN_WORDS = ["21 March 2026", "21-Mar-2026", "Mar. 21st, 2026", "21 марта 2026 года", "«21» марта 2026 г."]
+AT_NINE = datetime(2026, 3, 21, 9, tzinfo=UTC)
 
 
-@pytest.mark.parametrize("typed", [*NUMERIC.split(), *IN_WORDS, date(2026, 3, 21), datetime(2026, 3, 21, 9)])
+@pytest.mark.parametrize("typed", [*NUMERIC.split(), *IN_WORDS, date(2026, 3, 21), AT_NINE])
 def test_the_ways_to_type_a_date(typed):
     assert read_date(typed) == date(2026, 3, 21)
 

@@ -114,7 +114,8 @@ def test_the_seven_items(db):
         "no. 7",
     ]
     assert re.search(".*".join(f" {n} .*(?:{text})" for n, text in enumerate(expected, 1)), f" {items}")
-    assert "Предел превышен Предел 45,5 дБ(мкВ/м) (GE06)" in Page(report(db, "interference", "ru").html).text
+    russian = Page(report(db, "interference", "ru").html).text
+    assert "Допустимое значение 45,5 дБ(мкВ/м) (Соглашение «Женева-2006»). Превышение 4,5 дБ" in russian
 
 
 def test_a_report_says_which_items_it_lacks(tmp_path):
@@ -157,8 +158,11 @@ def test_a_report_still_verifies_when_the_survey_has_gone_on(db):
 @pytest.mark.parametrize(
     ("change", "fault"),
     [
-        ("UPDATE readings SET e_dbuvm = 61 WHERE id = 40", "Reading 10 of place 2: e_dbuvm is stored as 61"),
-        ("UPDATE places SET verdict = 'covered' WHERE id = 11", "Place 11: verdict"),
+        (
+            "UPDATE readings SET e_dbuvm = 61 WHERE id = 40",
+            f"Place 1 of zone {ZONE} (Ours), reading 10: e_dbuvm is stored as 61",
+        ),
+        ("UPDATE places SET verdict = 'covered' WHERE id = 11", f"Place 10 of zone {ZONE} (Ours): verdict"),
         ("UPDATE zones SET verdict = 'not_served'", "verdict is stored as not_served, but comes to served"),
         ("UPDATE setups SET emed_dbuvm = 55 WHERE NOT interferer", "emed_dbuvm is stored as 55,"),
         ("UPDATE visits SET azimuth_deg = 92 WHERE serial = 12", "azimuth_deg is stored as 92"),

@@ -1,0 +1,156 @@
+"""The protocol and the interference report, read as the other administration would."""
+
+import re
+from dataclasses import replace
+from html import unescape
+
+import pytest
+
+from core.model.campaign import Exclusion
+from core.model.instruments import Antenna, Instruments, Receiver
+from core.model.signal import Signal
+from core.text.language import Language
+from edge.reporting.campaign_reader import CampaignReader
+from storage.database import open_store
+from tests.support.campaigns import HILL, OURS, THEIRS, campaign, setup_of, store_campaign, visits
+from tests.support.command import run
+from tests.support.records import reading, store_place
+
+DAY = reading(0).time[:10]
+KINDS = ["protocol", "interference"]
+WANTED = replace(OURS, name="Наша", polarisation="horizontal", erp_w=100)
+INTERFERER = replace(THEIRS, name="Чужая", polarisation="vertical")
+INSTRUMENTS = Instruments(
+    receiver=Receiver(serial="77", certificate="П-1", certificate_date="2001-02-03", certificate_until=DAY),
+    antenna=Antenna(certificate="А-2", certificate_date="2001-02-03", certificate_until="2002-02-02"),
+)
+
+
+@pytest.fixture(scope="module")
+def db(tmp_path_factory):
+    stated = {"instruments": INSTRUMENTS, "operator": "Бригада", "calibration": "7", "receiver": "Приставка"}
+    stated |= {"calibration_date": "2020-04-05", "calibration_expires": "2099-04-05"}
+    wanted = visits(WANTED, [60] * 11, zone="Холм", setup=replace(setup_of(OURS), **stated))
+    wanted[0] = replace(wanted[0], obstructed=True, notes="лес")
+    wanted[1] = replace(wanted[1], height_m=1.5)
+    made = campaign(
+        wanted,
+        visits(
+            INTERFERER, [50] * 10, zone="Холм", azimuth_deg=93.0, setup=replace(setup_of(THEIRS), **stated)
+        ),
+        transmitters=(WANTED, INTERFERER),
+        sites=(replace(HILL, name="Холм"), replace(HILL, name="Поле", lat=54.0)),
+        exclusions=(Exclusion(serial=11, counts=False, reason="грузовик"),),
+    )
+    return store_campaign(tmp_path_factory.mktemp("official") / "a.db", made, name="Граница")
+
+
+def html_of(db, kind="protocol", language="en"):
+    with open_store(db) as store:
+        return CampaignReader().report(store, kind, language).html
+
+
+def text_of(html, between=(".*?<body>", "$")):
+    part = re.search(f"(?s){between[0]}(.*?){between[1]}", html)[1]
+    return " ".join(unescape(re.sub(r"(?s)<!--.*?-->|<[^>]*>", " ", part)).split())
+
+
+def english_in(html):
+    """Latin words, but for modes, symbols and the names of standards and programs."""
+    text = re.sub(r"\b[0-9a-f]{64}\b", "", text_of(html))
+    modes = "DVB T QAM QPSK K ext PP cell_id network_id t _system_id"
+    names = "E Emed C N sp WGS UTC SHA WMM GPS LBER R BT I II III IV V dvbfield verify"
+    return set(re.findall(r"[A-Za-z_]+", text)) - {*modes.split(), *names.split(), *"abcdefghijklmno"}
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_first_page_owns_up(db, kind):
+    html = html_of(db, kind)
+    opening = text_of(html, ('<section id="departures">', "</section>"))
+    assert "Antenna: verification certificate. Receiver: LBER measurement." in opening
+    assert "Холм 2 of 10 line of sight (5.5): 1; antenna height (5.6): 1 0" in opening
+    assert "Поле" not in opening
+    assert html.index('id="departures"') < html.index('class="badge')
+
+
+def test_the_instruments_and_table_1(db):
+    text = text_of(html_of(db))
+    assert f"Receiver 77 П-1 2001-02-03 {DAY} Antenna not stated А-2 2001-02-03 2002-02-02" in text
+    assert f"valid until 2002-02-02, used on {DAY} not met" in text
+    assert f"2001-02-03 – {DAY} met" in text
+    assert "dvbfield does not measure LBER" in text
+    assert "gain at least 12 dBd in Band V" in text
+
+
+def test_each_place_has_its_channel_type(tmp_path):
+    for sigma_db in (1, 2, 3):  # table Б.1
+        store_place(tmp_path / "a.db", [reading(60, sigma_db)] * 30, zone="Hill")
+    assert re.search(r"1\.0 Gauss .* 2\.0 Rice .* 3\.0 Rayleigh", text_of(html_of(tmp_path / "a.db")))
+
+
+def test_a_file_with_no_time_proves_no_certificate(tmp_path):
+    replayed = replace(reading(60), time_source="replay")
+    store_place(tmp_path / "a.db", [replayed] * 30, setup=replace(setup_of(OURS), instruments=INSTRUMENTS))
+    text = text_of(html_of(tmp_path / "a.db"))
+    assert text.count("the day of measuring is not known not stated") == 2
+    assert "The time of some places is not known." in text
+
+
+def test_appendix_10_states_only_what_is_known(db):
+    text = text_of(html_of(db, "interference"), ('<table class="items appendix">', "</table>"))
+    for row in (
+        "a Name or other identification Чужая b Frequency measured not measured;",
+        "c Class of emission not stated; the declared mode is DVB-T 64-QAM 2/3",
+        f"Холм: 50.0 dBµV/m, {DAY}",
+        "f Polarisation observed not stated; declared: vertical",
+        "g Class of station and nature of service not stated",
+        "Холм: azimuth of arrival 93°",
+        "j Name or other identification Наша k Frequency assigned declared: 626 MHz",
+        "Холм, Наша: 60.0 dBµV/m Action requested not stated",
+    ):
+        assert row in text
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_russian_is_the_methods(db, kind):
+    html = html_of(db, kind, "ru")
+    text = text_of(html)
+    assert english_in(html) == set()
+    assert not re.search(r"\d{4}-\d\d-\d\d|[“”]|отсчёт", text)
+    assert all(
+        part in text for part in ("от 05.04.2020", "03.02.2001", "«лес»", "«грузовик»", "В зоне покрытия")
+    )
+    assert "Напряжённость мешающего поля Eмеш" in text
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_places_with_no_plan_are_in_russian_too(tmp_path, kind):
+    store_place(tmp_path / "a.db", [reading(60)] * 3, zone="Холм")
+    assert english_in(html_of(tmp_path / "a.db", kind, "ru")) == set()
+
+
+def test_a_mode_that_was_not_read_has_no_english():
+    assert Language("ru").word(Signal(fft="8K").mode) == "DVB-T/T2 8K"
+
+
+@pytest.fixture
+def reversing_db(tmp_path):
+    """Names as an earlier release could store them."""
+    zone, theirs = "Hill\u202e", replace(THEIRS, name="\u2067חיפה")
+    setup = replace(setup_of(theirs), operator="Crew\u202b", equipment="Van\u202e")
+    made = visits(theirs, [50] * 2, zone=zone, notes="\u202dnote", setup=setup)
+    plan = {"transmitters": (OURS, theirs), "sites": (replace(HILL, name=zone),)}
+    return store_campaign(tmp_path / "a.db", campaign(made, **plan), name="\u202eBorder")
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_stored_name_cannot_reverse_a_report(reversing_db, kind):
+    html = html_of(reversing_db, kind)
+    assert not re.search("[\u202a-\u202e\u2066-\u2069]", html)
+    assert html.count("חיפה") == html.count("\u200eחיפה\u200e") > 3
+
+
+@pytest.mark.slow
+def test_a_stored_name_cannot_reverse_the_terminal(reversing_db, tmp_path):
+    printed = run("report", "--db", reversing_db, "--out", tmp_path).stdout
+    assert "Hill, \u200eחיפה\u200e" in printed
