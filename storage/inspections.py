@@ -2,10 +2,12 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from core.model import inspection
+from core.model.conditions import Condition, ConditionState, InstrumentSet
+from core.model.instruments import Part
 from storage import rows
 from storage.messages import pack_message, unpack_message
 from storage.readings import Store
@@ -14,7 +16,9 @@ from storage.signatures import sign
 _COLUMNS = ("uuid", "time", "kind", "freq_hz", "verdict", "worst_margin_db")
 """The other fields are kept together, as JSON, in the column `findings`."""
 
-_LATER_FIELDS = dict.fromkeys(["analogue_correction_db"])
+_LATER_FIELDS = dict.fromkeys(
+    ["analogue_correction_db", "time_source", "conditions", "instruments", "series"]
+)
 """An earlier release's row lacks these."""
 
 
@@ -40,20 +44,64 @@ def holds_inspections(store: Store) -> bool:
     return bool(rows.scalar(store.db, "SELECT 1 FROM inspections LIMIT 1"))
 
 
+def measured_inspection_uuids(store: Store, freq_hz: float | None) -> list[str]:
+    """Those on one channel, or on any, that are not themselves series. They are in order of time."""
+    sql = """
+        SELECT uuid FROM inspections WHERE kind NOT IN (?, ?) AND freq_hz = coalesce(?, freq_hz)
+        ORDER BY time, id"""
+    kinds = (inspection.FREQUENCY_SERIES, inspection.CONTINUOUS_RUN)
+    return [row["uuid"] for row in rows.query(store.db, sql, *kinds, freq_hz)]
+
+
 def _inspection_from(row: rows.Row) -> inspection.Inspection:
-    stored = _convert_texts(json.loads(row["findings"]), unpack_message)
-    for stretch in stored["stretches"]:
-        stretch["state"] = inspection.StretchState(stretch["state"])
+    stored = _LATER_FIELDS | _convert_texts(json.loads(row["findings"]), unpack_message)
     return rows.record(
         inspection.Inspection,
-        _LATER_FIELDS | row | stored,
+        row | stored,
         verdict=inspection.InspectionVerdict(row["verdict"]),
-        stretches=tuple(rows.record(inspection.Stretch, stretch) for stretch in stored["stretches"]),
-        checks=tuple(inspection.ParameterCheck(**check) for check in stored["checks"]),
+        stretches=_each(_stretch_from, stored["stretches"]),
+        checks=_each(_check_from, stored["checks"]),
         plot=inspection.InspectionPlot(**stored["plot"]) if stored["plot"] else None,
         remedies=tuple(stored["remedies"]),
         notes=tuple(stored["notes"]),
+        conditions=_each(_condition_from, stored["conditions"]),
+        instruments=_each(_instruments_from, stored["instruments"]),
+        series=_series_from(stored["series"]) if stored["series"] else None,
     )
+
+
+def _each(convert: Callable[[rows.Row], object], stored: list[rows.Row] | None) -> tuple[object, ...] | None:
+    return None if stored is None else tuple(map(convert, stored))
+
+
+def _verdict_from(stored: str | None) -> inspection.InspectionVerdict | None:
+    return None if stored is None else inspection.InspectionVerdict(stored)
+
+
+def _stretch_from(stored: rows.Row) -> inspection.Stretch:
+    return rows.record(inspection.Stretch, stored, state=inspection.StretchState(stored["state"]))
+
+
+def _check_from(stored: rows.Row) -> inspection.ParameterCheck:
+    return replace(inspection.ParameterCheck(**stored), verdict=_verdict_from(stored.get("verdict")))
+
+
+def _condition_from(stored: rows.Row) -> Condition:
+    return rows.record(Condition, stored, state=ConditionState(stored["state"]))
+
+
+def _instruments_from(stored: rows.Row) -> InstrumentSet:
+    return InstrumentSet({kind: Part(**part) for kind, part in stored["parts"].items()})
+
+
+def _series_from(stored: rows.Row) -> inspection.ReadingSeries:
+    readings, not_checked = _each(_reading_from, stored["readings"]), tuple(stored["not_checked"])
+    return rows.record(inspection.ReadingSeries, stored, readings=readings, not_checked=not_checked)
+
+
+def _reading_from(stored: rows.Row) -> inspection.SeriesReading:
+    parameter, verdict = inspection.Parameter(stored["parameter"]), _verdict_from(stored["verdict"])
+    return rows.record(inspection.SeriesReading, stored, parameter=parameter, verdict=verdict)
 
 
 def _convert_texts(value: Any, convert: Callable[[str], str]) -> Any:

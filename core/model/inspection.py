@@ -8,7 +8,12 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from uuid import uuid4
 
+from core.model.conditions import Condition, InstrumentSet
 from core.model.message import Message
+
+FREQUENCY_SERIES, CONTINUOUS_RUN = "frequency_series", "continuous_run"
+"""The kinds of inspection that rest on other records."""
+STATED_TIME = "stated"  # the source of a time that the operator gave
 
 
 class InspectionVerdict(StrEnum):
@@ -80,6 +85,8 @@ class ParameterCheck:
     limit: str | None = None
     verdict: InspectionVerdict | None = None
     remark: str | None = None
+    uncertainty: float | None = None  # a frequency offset's
+    nominal: float | None = None  # a power's rating
 
 
 @dataclass(frozen=True)
@@ -93,9 +100,58 @@ class InspectionPlot:
     floors: list[float | None]
 
 
+class Parameter(StrEnum):
+    """What a series follows. Power is its deviation from the rating, and a spectrum is its margin."""
+
+    POWER = "power"
+    BER = "ber"
+    MER = "mer"
+    MASK = "mask"
+    SPURIOUS = "spurious"
+    FREQUENCY = "frequency"
+
+    @property
+    def label(self) -> Message:
+        return Message(f"stability.parameter_{self}")
+
+    @property
+    def unit(self) -> str:
+        return {Parameter.POWER: "%", Parameter.BER: "", Parameter.FREQUENCY: "Hz"}.get(self, "dB")
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeriesReading:
+    """One parameter at one time, in the parameter's unit. With no verdict, it was left out as too early."""
+
+    time: str
+    record: str  # the UUID of the inspection or the round that it comes from
+    parameter: Parameter
+    value: float | None
+    uncertainty: float | None = None
+    at_least: bool = False
+    verdict: InspectionVerdict | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadingSeries:
+    """What a series rests on: so many `records`, of which `unsigned` had no signature."""
+
+    start: str
+    end: str
+    limit_hz: float | None
+    records: int
+    unsigned: int
+    demo: bool
+    not_checked: tuple[str, ...]
+    readings: tuple[SeriesReading, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Inspection:
-    """The result of the command that `kind` names. A mask's verdict does not depend on its `checks`."""
+    """The result of a command. A mask's verdict does not depend on its `checks`.
+
+    A field that is added must be None in older rows, which leaves it out of their reports' hashes.
+    """
 
     kind: str
     title: str
@@ -115,3 +171,11 @@ class Inspection:
     freq_hz: float = 0.0
     settings: dict[str, str] = field(default_factory=dict)
     software: str = ""
+    time_source: str | None = None  # `ntp`, `system`, `stated`, `recording`, or `replay` if a file has none
+    conditions: tuple[Condition, ...] | None = None
+    instruments: tuple[InstrumentSet, ...] | None = None
+    series: ReadingSeries | None = None
+
+    @property
+    def transmitter(self) -> str | None:
+        return self.settings.get(Message("bench.transmitter"))

@@ -15,9 +15,11 @@ from edge.cli.options import BAD_INPUT, NO_HARDWARE
 from edge.cli.planning_commands import emed, protection, zones
 from edge.cli.post_commands import backup, events, merge, run
 from edge.cli.receiver_commands import calibrate, doctor, gnss, init, scan
-from edge.cli.report_commands import export, report, verify
+from edge.cli.report_commands import export, key, report, verify
 from edge.cli.selftest_command import selftest
+from edge.cli.series_command import series
 from edge.cli.survey_commands import password, survey
+from edge.cli.terminal import contain_direction
 
 _INTERRUPTED = 130
 
@@ -27,9 +29,9 @@ _INTERRUPTED = 130
         *(demo, identify, measure, record, serve),
         *(calibrate, doctor, gnss, init, scan, selftest),
         *(backup, events, merge, run),
-        *(cabinet, mask, spurious, transmitter),
+        *(cabinet, mask, series, spurious, transmitter),
         *(emed, protection, zones),
-        *(export, password, report, survey, verify),
+        *(export, key, password, report, survey, verify),
     ],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
@@ -44,6 +46,7 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
+    contain_direction()
     try:
         sys.exit(cli.main(prog_name="dvbfield", standalone_mode=False))
     except click.exceptions.NoArgsIsHelpError as error:

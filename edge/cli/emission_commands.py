@@ -7,7 +7,7 @@ import click
 
 from core.model.errors import InputError, in_range
 from core.model.message import Message
-from edge.cli import options
+from edge.cli import inspection_options, options
 
 if TYPE_CHECKING:
     from core.model.inspection import Inspection
@@ -19,12 +19,11 @@ _coupler = click.option("--coupler", "coupler_db", metavar="DB|FILE", help="With
 _cable = click.option("--cable-loss", "cable_loss_db", metavar="DB|FILE", help="A constant or a table.")
 _traces = click.argument("traces", nargs=-1, required=True, metavar="TRACE...")
 _for_the_record = options.group(
-    click.option("--name", metavar="TEXT", help="The transmitter's, for the report."),
-    options.operator,
+    click.option("--name", metavar="TEXT", help="The transmitter's, for the report and for a series."),
+    click.option("--time", metavar="TIME", help="When it was measured, in UTC: 2026-06-01T09:30."),
     click.option("--equipment", metavar="TEXT", help="Makes, models and serial numbers."),
-    options.db,
-    click.option("--report", metavar="FILE", help="Write a printable report, as HTML."),
-    options.as_json,
+    inspection_options.test_conditions,
+    inspection_options.result,
 )
 
 
@@ -43,7 +42,6 @@ _for_the_record = options.group(
 @options.trace
 @options.calibration
 @options.recording
-@options.config
 @_for_the_record
 def mask(mask_name: str, power_w: float | None, analogue_w: float | None, **values: Any) -> None:
     """Hold a trace, a recording or a live sweep against a spectrum mask."""
@@ -58,7 +56,10 @@ def mask(mask_name: str, power_w: float | None, analogue_w: float | None, **valu
     elif stated.freq_mhz is not None:  # sound broadcasting lies below any TV channel
         centre_hz = 1e6 * in_range(stated.freq_mhz, 0.1, 6000, Message("bench.the_frequency"), "MHz")
     file, path = flags.file_options_from(values), flags.measuring_path_from(values)
-    conclude = _conclusion(settings, values)
+    _refuse_time_for_receiver(settings, values)
+    conclude = _conclusion(
+        settings, values, from_file=not settings.is_live, with_antenna=path.coupler_db is None
+    )
     conclude(inspect_mask(settings, file, centre_hz, mask_name, path, power_w=power_w, analogue_w=analogue_w))
 
 
@@ -79,7 +80,7 @@ def spurious(traces: tuple[str, ...], standard: str, **values: Any) -> None:
 
     power_w, channel = _required_power(values["power_w"]), flags.stated_channel_from(values).tuning
     path, trace_options = flags.measuring_path_from(values), flags.file_options_from(values).trace
-    conclude = _conclusion(flags.settings_from(values), values)
+    conclude = _conclusion(flags.settings_from(values), values, from_file=True, with_antenna=False)
     conclude(inspect_spurious(traces, channel, standard, power_w, path, trace_options))
 
 
@@ -100,7 +101,7 @@ def cabinet(traces: tuple[str, ...], distance_m: float, factor_db: str | None, *
 
     power_w, channel = _required_power(values["power_w"]), flags.stated_channel_from(values).tuning
     path, trace_options = flags.measuring_path_from(values), flags.file_options_from(values).trace
-    conclude = _conclusion(flags.settings_from(values), values)
+    conclude = _conclusion(flags.settings_from(values), values, from_file=True, with_antenna=True)
     conclude(inspect_cabinet(traces, channel, power_w, distance_m, factor_db, path, trace_options))
 
 
@@ -113,7 +114,8 @@ def cabinet(traces: tuple[str, ...], distance_m: float, factor_db: str | None, *
 @options.number("--power-error", "power_error_percent", "PERCENT", "The power meter's error.")
 @options.number("--offset-hz", "offset_hz", "HZ", "The frequency's offset, from a counter.")
 @options.number("--reference-ppm", "reference_ppm", "PPM", "How far the instrument's reference may be off.")
-@click.option("--sfn", "in_network", is_flag=True, help="It is in a single-frequency network.")
+@inspection_options.in_network
+@inspection_options.common_reference
 @options.number("--mer", "mer_db", "DB", "From a test receiver.")
 @options.number("--receiver-mer", "receiver_mer_db", "DB", "What the receiver reads of a perfect signal.")
 @options.number("--ber", "ber", "RATIO", "From a test receiver, before the inner decoder.")
@@ -125,11 +127,15 @@ def transmitter(source: str | None, rate_msps: float | None, **values: Any) -> N
     from edge.emissions.transmitters import EnteredValues, inspect_transmitter
 
     entered, settings = flags.record_from(values, EnteredValues), flags.settings_from(values)
-    conclude = _conclusion(settings, values)
+    # Only a SOURCE that is named here is read: the station's receiver must not add to entered values.
+    measuring = settings.updated(receiver=settings.receiver.without("source"))
     if source:
-        settings = settings.with_source(source, rate_msps)
+        measuring = settings.with_source(source, rate_msps)
+    _refuse_time_for_receiver(measuring, values)
+    from_file = bool(source) and not measuring.is_live
+    conclude = _conclusion(settings, values, from_file=from_file, with_antenna=False)
     stated, file = flags.stated_channel_from(values), flags.file_options_from(values)
-    conclude(inspect_transmitter(entered, settings, stated, file))
+    conclude(inspect_transmitter(entered, measuring, stated, file))
 
 
 def _required_power(power_w: float | None) -> float:
@@ -138,10 +144,25 @@ def _required_power(power_w: float | None) -> float:
     return power_w
 
 
-def _conclusion(settings: "Settings", values: dict[str, Any]) -> Callable[["Inspection"], None]:
-    """Check the flags for keeping an inspection. Gives the call that keeps and shows it."""
-    from edge.cli.output import show_inspection
-    from edge.emissions.record import InspectionRecord
+def _conclusion(
+    settings: "Settings", values: dict[str, Any], *, from_file: bool, with_antenna: bool
+) -> Callable[["Inspection"], None]:
+    """Check the flags for the record. Gives the call that completes, keeps and shows an inspection."""
+    from core.method.emissions.conditions import StatedConditions
+    from edge.cli import flags
+    from edge.emissions.record import Circumstances, past_time
 
-    record = InspectionRecord(settings, values["name"], values["report"])
-    return lambda inspection: show_inspection(record.keep(inspection), values["as_json"])
+    circumstances = Circumstances(
+        conditions=flags.record_from(values, StatedConditions),
+        time=None if values["time"] is None else past_time(values["time"]),
+        from_file=from_file,
+        with_antenna=with_antenna,
+        in_network=values.get("in_network", False),
+    )
+    conclusion = inspection_options.Conclusion(settings, values)
+    return lambda inspection: conclusion.conclude(conclusion.record.of_measurement(inspection, circumstances))
+
+
+def _refuse_time_for_receiver(settings: "Settings", values: dict[str, Any]) -> None:
+    if settings.is_live and values["time"] is not None:
+        raise InputError(Message("bench.time_for_receiver"))

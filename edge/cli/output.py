@@ -10,12 +10,11 @@ from pathlib import Path
 
 import click
 
-from core.model.inspection import Inspection
 from core.model.message import Message
 from core.model.monitoring import Event
 from core.model.setup import Setup
 from core.model.signal import Signals
-from core.text import inspection_wording, post_wording, result_wording, signal_wording
+from core.text import post_wording, result_wording, signal_wording
 from edge.instrument.identification import Identification
 from edge.instrument.measuring import Measurement, Progress
 from web.exports.json_values import air_values, json_value
@@ -75,20 +74,6 @@ def _show_signals(signals: Signals) -> None:
         click.secho(signal.mode, bold=True)
         not_read: dict[str, str] = {Message("cli.identity_label"): Message("cli.identity_not_read")}
         show_table(signal_wording.details(signal) or not_read)
-
-
-def show_inspection(inspection: Inspection, as_json: bool) -> None:
-    if as_json:
-        show_json({name: value for name, value in vars(inspection).items() if name != "plot"})
-        return
-    click.secho(inspection_wording.headline(inspection), bold=True)
-    title = Message("cli.inspection_title", title=inspection.title, freq_mhz=inspection.freq_hz / 1e6)
-    show_lines([title, inspection.reason])
-    show_table(inspection_wording.ranges(inspection))
-    show_lines(inspection.remedies)
-    show_table({check.name: inspection_wording.describe_check(check) for check in inspection.checks})
-    show_table(inspection.settings)
-    show_lines(inspection.notes)
 
 
 def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:

@@ -1,6 +1,6 @@
 """A transmitter's own figures: as entered from other instruments, or read from its signal."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from core.method.emissions import limits, transmitter
 from core.model.errors import InputError, in_range
@@ -80,7 +80,8 @@ def inspect_transmitter(
         reason = Message("bench.partial_pass", reason=reason)
     conditions: dict[str, str] = {}
     if source and signal.fft:
-        conditions = {Message("bench.source"): source, Message("bench.on_the_air"): str(signal)}
+        named = replace(signal, standard=signal.standard or "DVB-T/T2")  # the same in every language
+        conditions = {Message("bench.source"): source, Message("bench.on_the_air"): str(named)}
     return Inspection(
         kind="transmitter",
         title=Message("bench.transmitter_title", standard=limits.TITLES[limits.GOST]),

@@ -4,22 +4,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, Response, abort, render_template
+from flask import Blueprint, Response, abort, render_template, request
 
 from core.model.inspection import Inspection
-from core.text import inspection_wording
-from core.text.languages import ENGLISH
+from core.model.report import Report
+from core.text.languages import ENGLISH, LANGUAGES
 from storage.database import open_store
 from storage.inspections import inspections
 from web.exports.json_values import json_value
-from web.pages.downloads import ReportSource, attachment
+from web.pages.downloads import ReportSource, report_response
+from web.reports.emission import TEMPLATE_HELPERS
 
 _MAX_LISTED = 50
 
 
 def inspection_routes(db: Path, reports: ReportSource) -> Blueprint:
     routes = Blueprint("inspections", __name__)
-    routes.context_processor(lambda: {"inspection_wording": inspection_wording})
+    routes.context_processor(lambda: TEMPLATE_HELPERS)
 
     def read_latest() -> list[Inspection]:
         with open_store(db) as store:
@@ -39,11 +40,16 @@ def inspection_routes(db: Path, reports: ReportSource) -> Blueprint:
 
     @routes.get("/inspections/<uuid>/report")
     def report(uuid: str) -> Response:
-        inspection = read_or_404(uuid)
-        file_name = f"{inspection.kind}-{inspection.uuid[:8]}.html"
-        with open_store(db) as store, store.atomic():
-            html = reports.inspection_report(store, inspection, ENGLISH).html
-        return attachment(html, file_name, "text/html")
+        inspection, language = read_or_404(uuid), request.args.get("language", ENGLISH)
+        if language not in LANGUAGES:
+            abort(404)
+
+        def write(source: ReportSource) -> Report:
+            with open_store(db) as store, store.atomic():
+                return source.inspection_report(store, inspection, language)
+
+        suffix = "" if language == ENGLISH else f"-{language}"
+        return report_response(reports, write, f"{inspection.kind}-{inspection.uuid[:8]}{suffix}")
 
     @routes.get("/api/inspections")
     def list_json() -> Any:

@@ -2,11 +2,18 @@
 
 from core.model.inspection import Inspection
 from core.model.report import Report, ReportMetadata
-from core.text import inspection_wording
+from core.text import inspection_wording, stored_words
+from web import inspection_charts
 from web.reports.rendering import render
+
+TEMPLATE_HELPERS = {
+    "wording": inspection_wording,
+    "stored_words": stored_words,
+    "inspection_charts": inspection_charts,
+}
+"""What an inspection's report and its page word and draw it with."""
 
 
 def write_emission_report(inspection: Inspection, metadata: ReportMetadata) -> Report:
     """Write the report. It is not yet signed."""
-    html = render("emission", metadata, inspection=inspection, inspection_wording=inspection_wording)
-    return Report(html, metadata, [])
+    return Report(render("emission", metadata, inspection=inspection, **TEMPLATE_HELPERS), metadata, [])

@@ -8,9 +8,9 @@ from core.model.message import Message
 _POWER_TOLERANCE_PERCENT = 10  # 5.2
 _MAX_BER = {"DVB-T": 1e-9, "DVB-T2": 1e-8}  # 5.4
 _MIN_MER_DB = 35.0  # 5.5
-_MAX_OFFSET_HZ = 100.0  # 5.8
-_MAX_SFN_OFFSET_HZ = {"DVB-T": 1.0, "DVB-T2": 0.5}  # 5.8, in a single-frequency network
-_OFFSET_READINGS_A_MONTH = 50  # 7.4.6
+MAX_OFFSET_HZ = 100.0  # 5.8
+MAX_SFN_OFFSET_HZ = {"DVB-T": 1.0, "DVB-T2": 0.5}  # 5.8, in a single-frequency network
+OFFSET_READINGS_A_MONTH = 50  # 7.4.6
 
 _ESTIMATE_ERROR_HZ = 1.0
 _HALF_SYNTHESISER_STEP_HZ = 120.0
@@ -41,7 +41,7 @@ def power_check(power_w: float, rated_w: float, error_percent: float | None) -> 
     verdict = deviation_verdict(power_w / rated_w - 1, uncertainty, _POWER_TOLERANCE_PERCENT / 100)
     limit = Message("transmitter.power_limit", rated_w=rated_w, percent=_POWER_TOLERANCE_PERCENT)
     name = Message("transmitter.power")
-    check = ParameterCheck(name=name, value=power_w, unit="W", limit=limit, verdict=verdict)
+    check = ParameterCheck(name=name, value=power_w, unit="W", limit=limit, verdict=verdict, nominal=rated_w)
     if error_percent is None:
         return replace(check, remark=Message("transmitter.power_taken_as_exact"))
     if verdict is InspectionVerdict.UNDECIDED:
@@ -49,15 +49,22 @@ def power_check(power_w: float, rated_w: float, error_percent: float | None) -> 
     return check
 
 
+def offset_limit_hz(standard: str | None, *, in_network: bool) -> float | None:
+    """The limit of 5.8. A network's is not known without the standard."""
+    return MAX_SFN_OFFSET_HZ.get(standard or "") if in_network else MAX_OFFSET_HZ
+
+
+def offset_limit_words(limit_hz: float | None) -> Message:
+    if limit_hz is None:
+        return Message("transmitter.network_limit")
+    return Message("transmitter.offset_limit", limit_hz=limit_hz)
+
+
 def frequency_check(
     offset_hz: float | None, uncertainty_hz: float | None, standard: str | None, *, in_network: bool
 ) -> ParameterCheck:
     """The centre frequency's offset (5.8). `uncertainty_hz` is None if the reference's error is not known."""
-    limit_hz = _MAX_SFN_OFFSET_HZ.get(standard or "") if in_network else _MAX_OFFSET_HZ
-    if limit_hz is None:
-        limit = Message("transmitter.network_limit")
-    else:
-        limit = Message("transmitter.offset_limit", limit_hz=limit_hz)
+    limit_hz = offset_limit_hz(standard, in_network=in_network)
     verdict = InspectionVerdict.UNDECIDED
     if offset_hz is None:
         remark = Message("transmitter.no_lock")
@@ -67,9 +74,16 @@ def frequency_check(
         remark = Message("transmitter.no_reference_error")
     else:
         verdict = deviation_verdict(offset_hz, uncertainty_hz, limit_hz)
-        remark = Message("transmitter.one_moment", error_hz=uncertainty_hz, readings=_OFFSET_READINGS_A_MONTH)
-    name = Message("transmitter.offset")
-    return ParameterCheck(name=name, value=offset_hz, unit="Hz", limit=limit, verdict=verdict, remark=remark)
+        remark = Message("transmitter.one_moment", error_hz=uncertainty_hz, readings=OFFSET_READINGS_A_MONTH)
+    return ParameterCheck(
+        name=Message("transmitter.offset"),
+        value=offset_hz,
+        unit="Hz",
+        limit=offset_limit_words(limit_hz),
+        verdict=verdict,
+        remark=remark,
+        uncertainty=uncertainty_hz,
+    )
 
 
 def mer_check(mer_db: float | None, instrument_mer_db: float | None, *, is_entered: bool) -> ParameterCheck:

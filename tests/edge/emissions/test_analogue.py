@@ -36,12 +36,11 @@ def upper_levels_db(applied):
 def test_only_the_standard_mask_moves_and_the_result_says_how_far(
     tmp_path, name, over_db, analogue_w, correction_db, stated, verdict
 ):
-    def inside_the_first_corners(mhz):  # there the mask is the plateau, which no ΔP moves
-        return (
-            -(10 ** ((shape_db(mhz, name, over_db)) / 10)) * 0.999 * ((abs(mhz) > 3.805) & (abs(mhz) < 4.2))
-        )
+    def steep_edges(mhz):  # up to 4.2 MHz the mask falls from the plateau, which no ΔP moves
+        is_inside = (abs(mhz) > 3.805) & (abs(mhz) < 4.2)
+        return -0.999 * is_inside * 10 ** (shape_db(mhz, name, over_db) / 10)
 
-    trace = mask_trace(tmp_path / "a.csv", name, over_db, add=inside_the_first_corners)
+    trace = mask_trace(tmp_path / "a.csv", name, over_db, add=steep_edges)
     settings, path = Settings().with_source(str(trace)), MeasuringPath(coupler_db=0, floor=-170)
     result = inspect_mask(settings, FileOptions(), CENTRE_HZ, name, path, power_w=1000, analogue_w=analogue_w)
     assert (result.verdict, result.analogue_correction_db) == (verdict, pytest.approx(correction_db))

@@ -1,0 +1,198 @@
+"""From the records of a month or of a day to an inspection."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from core.method.emissions import conditions, continuous_run, frequency_series, series, transmitter
+from core.method.emissions.conditions import StatedConditions
+from core.method.emissions.limits import GOST, TITLES
+from core.method.emissions.series import HOUR_S, SeriesFindings, SourceRecord
+from core.model.conditions import Condition, ConditionState
+from core.model.inspection import (
+    FREQUENCY_SERIES,
+    STATED_TIME,
+    Inspection,
+    InspectionVerdict,
+    Parameter,
+    ReadingSeries,
+    SeriesReading,
+)
+from core.model.message import Message
+
+_PART_OF_THE_TEST = (
+    conditions.FREQUENCY_WARM_UP,
+    conditions.COMMON_REFERENCE,
+    conditions.DAILY_OPERATION,
+    conditions.CONTINUOUS,
+)
+"""Without these conditions the readings are not the standard's series, so they cannot pass."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class SeriesTest:
+    """Which series is asked for, and what the inspector states of it."""
+
+    kind: str
+    in_network: bool = False
+    standard: str | None = None
+    conditions: StatedConditions = field(default_factory=StatedConditions)
+
+    @property
+    def is_month(self) -> bool:
+        return self.kind == FREQUENCY_SERIES
+
+    @property
+    def period_s(self) -> int:
+        return frequency_series.PERIOD_S if self.is_month else continuous_run.PERIOD_S
+
+
+def judge_series(test: SeriesTest, records: Sequence[SourceRecord], unsigned: int) -> Inspection:
+    """Judge one period's records, which are in order of time. `unsigned` of them have no signature."""
+    networked = {record.in_network for record in records} - {None}
+    in_network = test.in_network or networked == {True}
+    standard = test.standard or next(
+        filter(None, (record.identity.get("standard") for record in records)), None
+    )
+    limit_hz = transmitter.offset_limit_hz(standard, in_network=in_network)
+
+    stated = _stated_conditions(test, in_network)
+    records = [_as_it_counts(record, stated, limit_hz) for record in records]
+    every_reading = [reading for record in records for reading in record.readings]
+    readings = [reading for reading in every_reading if reading.verdict]
+    findings = _findings(test, records, readings, limit_hz)
+    met = _conditions_over(records, stated)
+
+    confusions = list(series.confusions(records))
+    if test.standard and any(record.identity.get("standard", standard) != standard for record in records):
+        confusions.append(Message("stability.other_standard", standard=standard))
+    missing = [*confusions, *findings.missing, *series.doubts(records)]
+    missing += _undecided_readings(readings, limit_hz, by_post=bool(records[0].post_series))
+    if not in_network and True in networked:
+        missing.append(Message("stability.mixed_limits"))
+    if not test.is_month and (silent := sum(record.is_silent for record in records)):
+        missing.append(Message("stability.silent_rounds", silent=silent, total=len(records)))
+    for condition in met:
+        if condition.key in _PART_OF_THE_TEST and condition.state is not ConditionState.MET:
+            missing.append(Message(f"stability.needs_{condition.key}", required=condition.required))
+
+    verdict, reason = _verdict(readings, missing, findings, is_confused=bool(confusions))
+    checks = list(findings.checks)
+    if test.is_month or confusions:  # no single figure may seem to decide what the series has not
+        checks = [replace(check, verdict=verdict) if check.verdict else check for check in checks]
+    step_h = 6 if test.is_month else 1
+    listed = series.listed(every_reading, step_h * HOUR_S)
+    notes = [*findings.notes, *_notes_on(records, len(every_reading) - len(readings))]
+    if len(listed) < len(every_reading):
+        notes.append(Message("stability.worst_listed", total=len(every_reading), step_h=step_h))
+    return Inspection(
+        kind=test.kind,
+        title=Message(f"stability.title_{test.kind}", standard=TITLES[GOST]),
+        verdict=verdict,
+        reason=reason,
+        remedies=tuple(missing) if verdict is InspectionVerdict.UNDECIDED else (),
+        checks=tuple(checks),
+        notes=tuple(notes),
+        freq_hz=records[-1].freq_hz,
+        conditions=tuple(met),
+        series=ReadingSeries(
+            start=records[0].time,
+            end=records[-1].time,
+            limit_hz=limit_hz,
+            records=len(records),
+            unsigned=unsigned,
+            demo=any(record.demo for record in records),
+            not_checked=findings.not_checked,
+            readings=tuple(listed),
+        ),
+    )
+
+
+def _stated_conditions(test: SeriesTest, in_network: bool) -> list[Condition]:
+    """What is stated for the whole series. Certificates belong to each record."""
+    stated = test.conditions
+    normal = [*conditions.normal_conditions(stated), conditions.certificates_condition(None, "")]
+    for_frequency = conditions.frequency_conditions(stated, in_network=in_network)
+    if test.is_month:
+        return [*normal, *for_frequency, conditions.daily_operation_condition(stated)]
+    return [*normal, *for_frequency, conditions.continuous_operation_condition(stated)]
+
+
+def _as_it_counts(record: SourceRecord, stated: Sequence[Condition], limit_hz: float | None) -> SourceRecord:
+    readings = tuple(series.held_against(reading, limit_hz) for reading in record.readings)
+    record = series.with_stated_conditions(replace(record, readings=readings), stated)
+    return series.without_early_readings(record)
+
+
+def _findings(
+    test: SeriesTest,
+    records: Sequence[SourceRecord],
+    readings: Sequence[SeriesReading],
+    limit_hz: float | None,
+) -> SeriesFindings:
+    if test.is_month:
+        return frequency_series.judge_month(readings, records[-1].freq_hz, limit_hz)
+    return continuous_run.judge_run(readings, by_post=bool(records[0].post_series))
+
+
+def _conditions_over(records: Sequence[SourceRecord], stated: Sequence[Condition]) -> list[Condition]:
+    """Each condition over the records that count. One of 7.4.6 concerns only readings of the frequency."""
+    combined = []
+    for condition in stated:
+        concerned = []
+        for record in records:
+            parameters = {reading.parameter for reading in record.readings if reading.verdict}
+            if Parameter.FREQUENCY in parameters or (parameters and condition.clause != "7.4.6"):
+                concerned.append(record.conditions[condition.key])
+        combined.append(conditions.combined(concerned or [condition]))
+    return combined
+
+
+def _undecided_readings(
+    readings: Sequence[SeriesReading], limit_hz: float | None, *, by_post: bool
+) -> Iterator[Message]:
+    """A reading that may be outside its limit may be the worst, so a single one keeps the series open."""
+    undecided = [reading for reading in readings if reading.verdict is InspectionVerdict.UNDECIDED]
+    errors_hz = [reading.uncertainty for reading in undecided if reading.parameter is Parameter.FREQUENCY]
+    known_hz = [error_hz for error_hz in errors_hz if error_hz is not None]
+    if None in errors_hz:
+        yield Message("stability.no_reference_error", unknown=errors_hz.count(None))
+    if errors_hz and limit_hz is None:
+        yield Message("stability.no_standard")
+    elif known_hz:
+        values = {"undecided": len(known_hz), "error_hz": max(known_hz), "limit_hz": limit_hz}
+        if by_post:
+            yield Message("stability.post_too_coarse", **values)
+        else:
+            yield Message("stability.reference_too_poor", **values)
+    for parameter in Parameter:
+        count = sum(reading.parameter is parameter for reading in undecided)
+        if count and parameter is not Parameter.FREQUENCY:
+            yield Message("stability.undecided_readings", name=parameter.label, undecided=count)
+
+
+def _verdict(
+    readings: Sequence[SeriesReading],
+    missing: Sequence[Message],
+    findings: SeriesFindings,
+    *,
+    is_confused: bool,
+) -> tuple[InspectionVerdict, Message]:
+    failures = [reading for reading in readings if reading.verdict is InspectionVerdict.FAIL]
+    if is_confused:
+        return InspectionVerdict.UNDECIDED, Message("stability.not_one_transmitter")
+    if failures:
+        first = series.minute_words(failures[0].time)
+        reason = Message("stability.failed", failed=len(failures), total=len(readings), time=first)
+        return InspectionVerdict.FAIL, reason
+    if missing:
+        return InspectionVerdict.UNDECIDED, Message("stability.incomplete")
+    return InspectionVerdict.PASS, findings.pass_reason
+
+
+def _notes_on(records: Sequence[SourceRecord], early: int) -> Iterator[Message]:
+    if early:
+        yield Message("stability.early_readings", early=early)
+    if stated := sum(record.time_source == STATED_TIME for record in records):
+        yield Message("stability.stated_times", stated=stated, total=len(records))
+    if records[0].post_series:
+        yield Message("stability.read_off_the_air")
