@@ -6,11 +6,13 @@ Each takes `settings` from `load_settings`, which its other arguments override a
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
+from os import PathLike, fspath
 from pathlib import Path
 from typing import TypeVar, cast
 
 from core.method.rcc.reading import with_fields
 from core.method.rcc.verdicts import judge_place, judge_zone
+from core.model.errors import InputError
 from core.model.message import Message
 from core.model.results import Place, PlaceResult, Zone
 from core.model.transmitter import Transmitter
@@ -56,7 +58,7 @@ def emed_dbuvm(
 
 
 def measure(
-    source: FilePath | None = None,
+    source: FilePath | Sequence[FilePath] | None = None,
     service: Service | str | None = None,
     chain: Chain | None = None,
     *,
@@ -82,15 +84,19 @@ def measure(
     progress: Progress | None = None,
     settings: Settings | None = None,
 ) -> Measurement:
-    """Measure one place from a receiver, a recording or an analyser's trace, and judge it.
+    """Measure one place from a receiver, a recording or an analyser's sweeps, and judge it.
 
+    The sweeps may be in one file, in a folder, or in a sequence of files.
     With `db`, each reading is stored as it is taken. With `record`, so are a receiver's samples.
     Unless `identify` is false, the stations on the air are read, and matched to the `transmitters`.
     """
+    source, more_sources = _first_and_others(source)
     settings = (settings or Settings()).with_source(source, rate_msps).with_chain(chain or Chain())
     settings = settings.with_db(db).with_operator(operator).with_position(position, gnss)
     trace = TraceOptions(rbw_khz=rbw_khz, unit=unit, detector=detector, column=column)
-    file = FileOptions(centre_mhz=centre_mhz, sample_format=sample_format, trace=trace)
+    file = FileOptions(
+        centre_mhz=centre_mhz, sample_format=sample_format, trace=trace, more_sources=more_sources
+    )
     block = chosen_channel(settings, _stated_channel(service or None, freq_mhz, channel, width_mhz), file)
     place = measuring.PlaceOptions(readings=readings, zone=zone, record=record, identify=identify)
     transmitters = transmitters or declared_transmitters(settings)
@@ -143,6 +149,17 @@ def demo(folder: FilePath, *, progress: Progress | None = None) -> Path:
     from edge.demo import run  # it brings in the reports, which `measure` need not wait for
 
     return run(Path(folder), progress)
+
+
+def _first_and_others(
+    source: FilePath | Sequence[FilePath] | None,
+) -> tuple[FilePath | None, tuple[str, ...]]:
+    if source is None or isinstance(source, str | PathLike):
+        return source, ()
+    paths = [fspath(path) for path in source]
+    if not paths:  # as from a pattern that found nothing, which must not fall back on the settings' receiver
+        raise InputError(Message("analyser.no_source"))
+    return paths[0], tuple(paths[1:])
 
 
 def _stated_channel(

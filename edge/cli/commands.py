@@ -12,6 +12,7 @@ from edge.cli import options
 
 @click.command()
 @options.source
+@click.argument("more_sources", nargs=-1, metavar="[TRACE]...")
 @options.channel
 @options.service
 @options.chain
@@ -20,7 +21,7 @@ from edge.cli import options
 @options.place
 @options.config_and_json
 def measure(as_json: bool, **values: Any) -> None:
-    """Measure and judge one place, from a receiver, a recording or a trace."""
+    """Measure and judge one place, from a receiver, a recording or an analyser's sweeps."""
     _measure(Message("cli.measuring"), values, as_json)
 
 

@@ -72,7 +72,12 @@ class NumberTable:
 def parse_numbers(text: Text) -> NumberTable:
     """Read a table. Its first row with two numbers or more sets its width."""
     lines = text.content.splitlines()
-    delimiter = _best_delimiter(lines)
+    return parse_lines(text, lines, best_delimiter(lines))
+
+
+def parse_lines(text: Text, lines: list[str], delimiter: str, first_line: int = 1) -> NumberTable:
+    """Read some of a text's lines as a table. Errors count the lines from `first_line`."""
+    lines = list(lines)
     cells = [_trimmed_cells(line, delimiter) for line in lines]
     counts = [_count_numbers(row) for row in cells]
     numeric = [index for index, count in enumerate(counts) if count >= 2]
@@ -84,14 +89,15 @@ def parse_numbers(text: Text) -> NumberTable:
     rows: dict[int, list[str]] = {}  # by line number
     text_lines = []
     for index, (line, row) in enumerate(zip(lines, cells, strict=True)):
+        number = first_line + index
         if counts[index] == width:
-            rows[index + 1] = [_normalise(cell) for cell in row[:width]]
+            rows[number] = [_normalise(cell) for cell in row[:width]]
         elif row and not row[0].lstrip('"').startswith(_COMMENT_MARKS):
             is_among_rows = first < index < last
             if _is_damaged_row(line, row, is_among_rows=is_among_rows, is_footer=index >= last):
-                raise InputError(Message("file.damaged_row", line=index + 1, text=excerpt(line), width=width))
+                raise InputError(Message("file.damaged_row", line=number, text=excerpt(line), width=width))
             if is_among_rows:
-                text_lines.append(index + 1)
+                text_lines.append(number)
     _check_one_decimal_mark(rows)
     _check_no_thousands_mark({line: row[0] for line, row in rows.items()})
     values = {line: [float(cell.replace(",", ".")) for cell in row] for line, row in rows.items()}
@@ -105,7 +111,24 @@ def parse_numbers(text: Text) -> NumberTable:
     return NumberTable(preamble, headings, list(values.values()), form)
 
 
-def _best_delimiter(lines: list[str]) -> str:
+def leading_numbers(line: str, delimiter: str) -> list[float]:
+    """The numbers that a line starts with. With two or more, it is a row of a table."""
+    numbers = []
+    for cell in _trimmed_cells(line, delimiter):
+        number = number_in(cell)
+        if number is None:
+            break
+        numbers.append(number)
+    return numbers
+
+
+def number_in(cell: str) -> float | None:
+    """The number that is all of a cell."""
+    digits = _normalise(cell)
+    return float(digits.replace(",", ".")) if _NUMBER.fullmatch(digits) else None
+
+
+def best_delimiter(lines: list[str]) -> str:
     """The delimiter that gives the most rows of numbers near the top."""
     for number, line in enumerate(lines, 1):
         if len(line) > _MAX_LINE_LENGTH:

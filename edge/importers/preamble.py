@@ -45,6 +45,12 @@ _DETECTOR_SETTINGS = [  # the first that fits holds
     (Detector.RMS, rf"{_DETECTOR_IS}(?:rms|скз|среднеквадрат)"),  # Detector,RMS
     (Detector.AVERAGE, rf"{_DETECTOR_IS}(?:av|средн)"),  # Detector,Average
 ]
+_SWEEP_TIME_SETTING = (  # Sweep Time,6.4e-02,Sec or SWT (ms): 20
+    r"(?i)(?<![a-z])(?:sweep[ _]?time|swt|(?:время|период) разв[её]ртки)"
+    rf"(?: *[(\[](?P<prefix_before>[mм]?)[sс][)\]])?{_GAP}"
+    rf"\+?(?P<number>\d+(?:[.,]\d+)?(?:e[-+]?\d\d?)?)(?![\d:./-]){_GAP}(?:(?P<prefix>[muµμ]|мк?)[sс])?"
+)
+_SECONDS_PER_PREFIX = {"": 1.0, "m": 1e-3, "м": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "мк": 1e-6}
 _PEAK_HEADING = r"(?i)max ?hold|peak|пиков"  # Max Hold (dBm)
 
 
@@ -63,6 +69,19 @@ def with_file_settings(trace: Trace, table: NumberTable, column: int, *, user_gi
     is_headed_peak = table.headings and re.search(_PEAK_HEADING, heading)
     detector = Detector.PEAK if is_headed_peak else next(detectors, None)
     return replace(trace, unit=unit, rbw_hz=rbw_hz, noise_bandwidth_hz=noise_hz, detector=detector)
+
+
+def sweep_time_s(preamble: list[str]) -> float | None:
+    """How long the analyser took to sweep, if it says so.
+
+    >>> sweep_time_s(["Sweep Time: ,6.4e-02,Sec"]), sweep_time_s(["SWT;20;ms"]), sweep_time_s(["SWT: auto"])
+    (0.064, 0.02, None)
+    """
+    setting = re.search(_SWEEP_TIME_SETTING, "\n".join(preamble))
+    if not setting:
+        return None
+    prefix = (setting["prefix"] or setting["prefix_before"] or "").lower()
+    return float(setting["number"].replace(",", ".")) * _SECONDS_PER_PREFIX[prefix] or None
 
 
 def _find_unit(heading: str, preamble: list[str], *, user_gives_unit: bool) -> tuple[Unit | None, str]:

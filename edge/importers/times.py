@@ -12,15 +12,18 @@ _DATE = (  # 2026-02-03, 03.02.2026, 2/3/26 or 03.Feb 26
     r"(?<![\d.])(?:(?P<numbers>\d{1,4}(?P<mark>[-./])\d\d?(?P=mark)\d{1,4})"
     rf"|(?P<day>\d\d?)[-. ]?(?P<month>{'|'.join(_MONTHS)})[-. ]?(?P<year>\d{{4}}|\d\d))(?![\d:])"
 )
+_OFFSET = r"(?P<sign>[-+])(?P<hours>1[0-4]|0?\d)(?::?(?P<minutes>00|30|45))?(?![\d.])"  # +03:00
 _TIME_OF_DAY = (  # 08:00, 8:00:02.5 PM or 08:00:02+03:00
     r"(?<![\d:.+])(?P<hour>[01]?\d|2[0-3]):(?P<minute>[0-5]\d)(?::(?P<second>[0-5]\d(?:\.\d+)?))?(?![\d:])"
     r"(?: ?(?P<half>[ap])m\b)?"
     r"(?: ?(?P<utc>z|utc|gmt)(?![a-z]))?"
     r"(?: (?=\+\d\d:?\d\d|-0\d:?\d\d))?"  # after a space, -10 would be a level
-    r"(?:(?P<sign>[-+])(?P<hours>1[0-4]|0?\d)(?::?(?P<minutes>00|30|45))?(?![\d.]))?"
+    rf"(?:{_OFFSET})?"
 )
 DATE, TIME_OF_DAY = re.compile(_DATE, re.IGNORECASE), re.compile(_TIME_OF_DAY, re.IGNORECASE)
-_NAMES_UTC = re.compile(r"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]| ?[-+]\d)")  # time_utc, but not UTC+3
+_ZONE_IN_HEADING = re.compile(  # time_utc, or Time (UTC+3)
+    rf"(?i)(?<![a-z])(?:utc|gmt)(?![a-z]) ?(?:{_OFFSET})?"
+)
 _FIRST_YEAR, _LAST_YEAR = 1990, 2099
 
 
@@ -32,15 +35,16 @@ class StatedTime:
     """Seconds from any start. They tell how far apart two times lie, even if the date is not known."""
     time: datetime | None = None
     """None without a clear date. It is naive if the file names no time zone."""
+    resolution_s: float = 1
 
 
 def stated_time(text: str, heading: str = "") -> StatedTime | None:
-    """The first date and time of day in a text. Its column's heading may say that it is in UTC.
+    """The first date and time of day in a text. Its column's heading may name the time zone.
 
     >>> stated_time("03.02.2026 11:00:02+03:00").time.astimezone(UTC).isoformat()
     '2026-02-03T08:00:02+00:00'
     >>> stated_time("2/3/2026 1:00 PM")  # in February, or in March
-    StatedTime(clock_s=46800.0, time=None)
+    StatedTime(clock_s=46800.0, time=None, resolution_s=60)
     """
     clock = TIME_OF_DAY.search(text)
     if not clock:
@@ -49,11 +53,12 @@ def stated_time(text: str, heading: str = "") -> StatedTime | None:
     if clock["half"]:
         hour = hour % 12 + (12 if clock["half"].lower() == "p" else 0)
     clock_s = 3600 * hour + 60 * int(clock["minute"]) + float(clock["second"] or 0)
+    resolution_s = 1 if clock["second"] else 60
     day = _date_in(text)
     if day is None:
-        return StatedTime(clock_s)
+        return StatedTime(clock_s, None, resolution_s)
     midnight = datetime.combine(day, datetime.min.time(), _time_zone(clock, heading))
-    return StatedTime(86_400 * day.toordinal() + clock_s, midnight + timedelta(seconds=clock_s))
+    return StatedTime(86_400 * day.toordinal() + clock_s, midnight + timedelta(seconds=clock_s), resolution_s)
 
 
 def time_from_seconds(seconds: float) -> StatedTime:
@@ -70,10 +75,11 @@ def local_time_note(naive: datetime) -> Message:
 
 
 def _time_zone(clock: re.Match[str], heading: str) -> timezone | None:
-    if clock["sign"]:
-        offset = timedelta(hours=int(clock["hours"]), minutes=int(clock["minutes"] or 0))
-        return timezone(-offset if clock["sign"] == "-" else offset)
-    return UTC if clock["utc"] or _NAMES_UTC.search(heading) else None
+    zone = clock if clock["utc"] or clock["sign"] else _ZONE_IN_HEADING.search(heading)
+    if not zone:
+        return None
+    offset = timedelta(hours=int(zone["hours"] or 0), minutes=int(zone["minutes"] or 0))
+    return timezone(-offset if zone["sign"] == "-" else offset)
 
 
 def _date_in(text: str) -> date | None:

@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -21,7 +22,7 @@ from edge.config.settings import Settings
 from edge.config.setup import as_interferer, make_setup
 from edge.config.transmitters import service_for
 from edge.instrument.identification import Identification
-from edge.instrument.navigation import Navigator
+from edge.instrument.navigation import Navigator, open_place_navigator
 from sdr.live import Tap
 from sdr.recordings.hops import HopWriter
 
@@ -49,8 +50,6 @@ class Instrument(ABC):
     """Its samples can be recorded, by `tap_bursts` and `hop_writer`."""
     gives_identity = False
     """It sees the signal's pilots, so it can tell a broadcast from noise, and `identify` the station."""
-    keeps_time = True
-    """Its readings have times, by which GNSS can give them a position."""
     knows_frequency = True
     """False for a file that does not say where it was tuned."""
     centre_hz: float | None = None
@@ -84,6 +83,10 @@ class Instrument(ABC):
     def check_measurable(self, setup: Setup) -> None:
         """Refuse a setup that could give no level, before anything is stored."""
         return
+
+    def open_navigator(self, settings: Settings) -> AbstractContextManager[Navigator]:
+        """What gives the readings of one place their position."""
+        return open_place_navigator(settings)
 
     def holds(self, band: Band) -> bool:
         """Whether it can show the whole band."""

@@ -112,7 +112,7 @@ class Navigator(Clock):
     def locate(self, sweep: Sweep) -> Location | None:
         """Where a sweep was taken: by GNSS, as stated, or as its recording says. Replayed logs move on."""
         if self._log:
-            location = self._location_in_log(self._log, sweep)
+            location = self._location_in_log(self._log, sweep.time) or _recorded_location(sweep)
         elif self._gnss:
             location = self._location_by_gnss(self._gnss)
         else:
@@ -122,11 +122,15 @@ class Navigator(Clock):
                 feed.played_s += READING_S
         return location
 
-    def _location_in_log(self, log: Track, sweep: Sweep) -> Location | None:
-        fix_and_age = log.fix_at(sweep.time) if sweep.time else None
+    def location_at(self, time: datetime) -> Location | None:
+        """Where the instrument was at an earlier time: by the log, or as stated."""
+        return self._location_in_log(self._log, time) if self._log else self._stated
+
+    def _location_in_log(self, log: Track, time: datetime | None) -> Location | None:
+        fix_and_age = log.fix_at(time) if time else None
         if not fix_and_age:
             self.notes.add(Message("navigation.no_fix_in_log"))
-            return _recorded_location(sweep)
+            return None
         return self._noted_location(*fix_and_age)
 
     def _location_by_gnss(self, gnss: NmeaFeed) -> Location | None:

@@ -1,5 +1,6 @@
 """Opening whatever the user names as a source. Only here is it asked which kind that is."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -10,6 +11,7 @@ from core.model.message import Message
 from core.model.spectrum import Band
 from edge.config.settings import Settings
 from edge.config.tables import ChannelSettings
+from edge.importers.sweeps import Sweeps, read_sweeps
 from edge.importers.traces import TraceOptions, is_trace, read_trace
 from edge.instrument.analyser_trace import AnalyserTrace
 from edge.instrument.instrument import Instrument
@@ -21,6 +23,7 @@ from sdr.calibration.record import load_calibration
 from sdr.clock import Clock
 from sdr.errors import SourceError
 from sdr.live import LiveSource
+from sdr.receivers import is_receiver
 from sdr.recordings import HopRecording, open_recording
 
 
@@ -31,6 +34,8 @@ class FileOptions:
     centre_mhz: float | None = None
     sample_format: str | None = None
     trace: TraceOptions = field(default_factory=TraceOptions)
+    more_sources: tuple[str, ...] = ()
+    """Further files with an analyser's sweeps at the same place."""
     speed: float | None = None
     """Of a rehearsal, in times the pace of a receiver."""
 
@@ -57,9 +62,26 @@ def open_instrument(
         ):
             yield LiveReceiver(LiveSource(driver, calibration, clock, thermometer))
     elif _is_trace(settings, file) and not needs_samples:
-        yield AnalyserTrace(read_trace(Path(settings.source), file.trace))
+        yield AnalyserTrace(Sweeps.of(read_trace(Path(settings.source), file.trace)))
     else:
         yield _open_recording(settings, file, default_centre_hz)
+
+
+@contextmanager
+def open_place_instrument(
+    settings: Settings, file: FileOptions, default_centre_hz: float | None
+) -> Iterator[Instrument]:
+    """For one place. An analyser's sweeps are kept apart, and may be in many files or in a folder."""
+    if not _gives_sweeps(settings, file):
+        with open_instrument(settings, file, default_centre_hz=default_centre_hz) as instrument:
+            yield instrument
+        return
+    sources = [settings.source, *file.more_sources]
+    for source in sources:
+        is_other_file = os.path.isfile(source) and not is_trace(source)  # noqa: PTH113
+        if is_receiver(source) or is_other_file or file.sample_format:
+            raise InputError(Message("analyser.not_a_trace", source=source))
+    yield AnalyserTrace(read_sweeps([Path(source) for source in sources], file.trace))
 
 
 @contextmanager
@@ -85,13 +107,23 @@ def chosen_channel(settings: Settings, stated: ChannelSettings, file: FileOption
 
 def _channels_held(settings: Settings, file: FileOptions) -> list[ChannelSettings]:
     """The nearest to the centre first. Any fault of the file is left for the command to report."""
-    if not _is_trace(settings, file):
+    if not _gives_sweeps(settings, file):
         with suppress(SourceError):
             uncalibrated = settings.updated(receiver=settings.receiver.without("calibration"))
             recording = _open_recording(uncalibrated, file)
             held = [block for block in settings.channels if recording.holds(Band(block.tuning.freq_hz, 0))]
             return sorted(held, key=lambda block: abs(block.tuning.freq_hz - recording.source.centre_hz))
     return settings.channels
+
+
+def _gives_sweeps(settings: Settings, file: FileOptions) -> bool:
+    if file.more_sources:
+        return True
+    if settings.is_live:
+        return False
+    is_stem_of_recording = os.path.exists(f"{settings.source}.sigmf-meta")  # noqa: PTH110 (it never raises)
+    is_folder = os.path.isdir(settings.source) and not is_stem_of_recording  # noqa: PTH112
+    return is_folder or _is_trace(settings, file)
 
 
 def _is_trace(settings: Settings, file: FileOptions) -> bool:

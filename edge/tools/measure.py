@@ -20,14 +20,13 @@ from core.model.transmitter import Transmitter
 from edge.config.chain import FilePath
 from edge.config.service import Service
 from edge.config.settings import Settings
-from edge.config.setup import chain_notes, check_before_opening, valid_utf8
+from edge.config.setup import chain_notes, check_before_opening, storable
 from edge.config.tables import ChannelSettings
 from edge.instrument import measuring
 from edge.instrument.identification import mode_on_air
 from edge.instrument.instrument import Instrument, TakenReading
 from edge.instrument.measuring import Measurement, OnReading, Progress
-from edge.instrument.navigation import open_place_navigator
-from edge.instrument.opening import FileOptions, open_instrument
+from edge.instrument.opening import FileOptions, open_place_instrument
 from edge.instrument.stations import identify_stations, nameless_transmitter, transmitters_on
 from edge.instrument.writers import HopRecordingWriter, PlaceWriter, ReadingWriter
 from storage.database import open_store
@@ -58,7 +57,7 @@ def measure(
     _check_before_opening(settings, block, place)
     stated = block.tuning_if_stated
     centre_hz = stated.freq_hz if stated else None
-    with open_instrument(settings, file, default_centre_hz=centre_hz) as instrument, ExitStack() as stack:
+    with open_place_instrument(settings, file, centre_hz) as instrument, ExitStack() as stack:
         if is_auto(block.mode) and not instrument.gives_identity:
             raise InputError(Message("measure.auto_without_identity"))
         channel = stated or instrument.own_channel(block.width_mhz)
@@ -68,9 +67,7 @@ def measure(
             service = search.service_from_the_air(service)
         setup = replace(instrument.setup(channel, service, settings.chain), operator=settings.operator_name)
         instrument.check_measurable(setup)
-        if not instrument.keeps_time:  # a trace: no fix can be matched to it, and it is read at once
-            settings, progress = settings.updated(position=settings.position.without("gnss")), None
-        navigator = stack.enter_context(open_place_navigator(settings))
+        navigator = stack.enter_context(instrument.open_navigator(settings))
 
         def with_notes(measurement: Measurement) -> Measurement:
             remarks = sorted(search.notes | navigator.notes | chain_notes(setup, settings.chain))
@@ -166,8 +163,8 @@ def _open_writers(
         key = settings.device_key()
         store = stack.enter_context(open_store(settings.db, write=True, key=key.signing))
         key_notes = key.notes(store)
-        zone = place.zone and valid_utf8(place.zone.strip())
-        place_writer = PlaceWriter(store, setup, valid_utf8(instrument.name), zone)
+        zone = place.zone and storable(place.zone.strip())
+        place_writer = PlaceWriter(store, setup, storable(instrument.name), zone)
         stack.callback(place_writer.finish)
         writers.append(place_writer)
     if place.record is not None:

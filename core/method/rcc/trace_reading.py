@@ -10,7 +10,7 @@ from core.method.estimators.noise_floor import NEAR_NOISE_RATIO, subtract_noise
 from core.method.rcc.reading import signal_band, with_fields
 from core.model.flags import Flag, in_stored_order, raised_flags
 from core.model.reading import Envelope, Reading
-from core.model.setup import Setup
+from core.model.setup import READING_S, Setup
 from core.model.spectrum import RBW_HZ, WIDTH_PER_SIGMA, Band, Floats
 from core.model.trace import Trace
 
@@ -20,12 +20,14 @@ _LEAST_RISE_DB = 2.0
 _LEAST_RISE_SIGMAS = 3.0  # of the trace's scatter
 _LEAST_FILLED_SHARE = 0.7
 _WIDEST_RBW_HZ = 110e3  # the RCC method allows 30 to 100 kHz (А.3)
+_LEAST_SWEEP_SHARE = 0.95  # of a reading's length, since a logger's pace wavers
 _PLATEAU_POINTS = envelope.points_hz(0, envelope.SIGMA_REACH_HZ).size
 
 
 def reading_from_trace(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setup, stamp: Reading) -> Reading:
     """Fill in a reading from a trace. `noise_hz` is the noise bandwidth of the analyser's filter."""
-    flags = raised_flags({Flag.SHORT: True, Flag.UNCALIBRATED: not setup.is_calibrated})
+    is_short = is_short_sweep(stamp.duration_s)
+    flags = raised_flags({Flag.SHORT: is_short, Flag.UNCALIBRATED: not setup.is_calibrated})
     if not trace_maths.covers(trace, signal_band(setup)):
         return replace(stamp, flags=in_stored_order(flags | {Flag.PARTIAL}))
     level = _channel_level(trace, rbw_hz, noise_hz, setup)
@@ -40,6 +42,11 @@ def reading_from_trace(trace: Trace, rbw_hz: float, noise_hz: float, setup: Setu
         envelope=_stored_envelope(trace, rbw_hz, noise_hz, setup),
     )
     return with_fields(reading, setup)
+
+
+def is_short_sweep(duration_s: float) -> bool:
+    """Whether a sweep was quicker than the method's (А.3)."""
+    return duration_s < _LEAST_SWEEP_SHARE * READING_S
 
 
 def shows_broadcast(trace: Trace, signal: Band) -> bool:
