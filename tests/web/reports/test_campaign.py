@@ -6,15 +6,17 @@ from html import unescape
 
 import pytest
 
+from core.method.rcc.verdicts import judge_place
 from core.model.campaign import Exclusion
 from core.model.instruments import Antenna, Instruments, Receiver
 from core.model.signal import Signal
 from core.text.language import Language
+from edge.instrument.writers import PlaceWriter
 from edge.reporting.campaign_reader import CampaignReader
 from storage.database import open_store
 from tests.support.campaigns import HILL, OURS, THEIRS, campaign, setup_of, store_campaign, visits
 from tests.support.command import run
-from tests.support.records import reading, store_place
+from tests.support.records import open_for_signing, reading, store_place
 
 DAY = reading(0).time[:10]
 KINDS = ["protocol", "interference"]
@@ -90,7 +92,11 @@ def test_each_place_has_its_channel_type(tmp_path):
 
 def test_a_file_with_no_time_proves_no_certificate(tmp_path):
     replayed = replace(reading(60), time_source="replay")
-    store_place(tmp_path / "a.db", [replayed] * 30, setup=replace(setup_of(OURS), instruments=INSTRUMENTS))
+    setup = replace(setup_of(OURS), instruments=INSTRUMENTS)
+    with open_for_signing(tmp_path / "a.db") as store:
+        writer = PlaceWriter(store, setup, "made up", None)
+        writer.add(replayed, judge_place([replayed], setup))
+        writer.finish()
     text = text_of(html_of(tmp_path / "a.db"))
     assert text.count("the day of measuring is not known not stated") == 2
     assert "The time of some places is not known." in text
