@@ -5,9 +5,9 @@ Such a report is written again from the rows, by the rules and in the form of it
 
 from core.model.campaign_results import Subject
 from core.model.message import Message
-from core.model.report import KINDS, ReportMetadata
+from core.model.report import INTERFERENCE, KINDS, ReportMetadata
 from edge.reporting.verify.earlier.comparison import differences
-from edge.reporting.verify.earlier.corrections import corrections_in
+from edge.reporting.verify.earlier.corrections import corrections_in, corrections_to_report
 from edge.reporting.verify.earlier.old_rules import (
     EARLIER_SOFTWARE,
     EARLIER_STORING_SOFTWARE,
@@ -24,16 +24,14 @@ def check_earlier_report(
     store: Store, subject: Subject, metadata: ReportMetadata, html: str, name: str
 ) -> tuple[list[Message], list[Message]]:
     """The faults of a report, and the notes on it. `subject` is as it was then, and has the stated hash."""
-    if metadata.kind not in KINDS or metadata.language not in LANGUAGES:
-        return [Message("earlier.no_such_report", report=name, software=metadata.software)], []
+    software = metadata.software
+    if software not in EARLIER_SOFTWARE or metadata.kind not in KINDS or metadata.language not in LANGUAGES:
+        return [Message("earlier.no_such_report", report=name)], []
     results = assess_as_before(subject)
     for setup in results.setups:
         if setup.software not in EARLIER_STORING_SOFTWARE:
-            fault = Message(
-                "earlier.later_rows", report=name, software=metadata.software, later=setup.software
-            )
-            return [fault], []
-    faults = list(differences(html, write_as_before(store, results, metadata), name))
-    if faults:
+            return [Message("earlier.later_rows", report=name, software=software, later=setup.software)], []
+    if faults := list(differences(html, write_as_before(store, results, metadata), name)):
         return faults, []
-    return [], [Message("earlier.compared", report=name, software=metadata.software)]
+    corrections = corrections_to_report(store, subject, is_interference_report=metadata.kind == INTERFERENCE)
+    return [], [Message("earlier.compared", report=name, software=software), *corrections]
