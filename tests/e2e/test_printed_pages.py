@@ -59,20 +59,33 @@ def faults_of(pdf, sha256):
                 yield f"page {number} is too narrow for: {line.text}"
 
 
-@pytest.mark.parametrize(
-    ("printer", "kind", "language", "places"),
-    [
-        (from_product, "protocol", "ru", (10, 3, 17)),
-        (from_product, "interference", "ru", (12,)),
-        (from_product, "protocol", "en", (1, 6)),
-        (from_chromium, "interference", "ru", (10, 4)),
-    ],
-)
-def test_every_page_is_well_set(tmp_path, printer, kind, language, places):
-    zones = dict(zip((LONG_ZONE, "Hill", "Valley"), places, strict=False))
-    db = store_survey(tmp_path / "a.db", zones, transmitters=TRANSMITTERS, interfered=[LONG_ZONE])
+def report_on(db, kind, language):
+    """The HTML with its headings signed, and the hash."""
     with open_store(db) as store:
         report = CampaignReader().report(store, kind, language)
-    pdf = printer(report.html.replace("</head>", SIGNED_HEADINGS), tmp_path)
+    return report.html.replace("</head>", SIGNED_HEADINGS), report.metadata.sha256
+
+
+@pytest.mark.parametrize(
+    ("printer", "kind", "places"),
+    [(from_product, "protocol", 3), (from_product, "interference", 17), (from_chromium, "protocol", 10)],
+)
+def test_every_page_is_well_set_in_russian_with_the_longest_names(tmp_path, printer, kind, places):
+    zones = {LONG_ZONE: places, "Hill": 2}
+    db = store_survey(tmp_path / "a.db", zones, transmitters=TRANSMITTERS, interfered=[LONG_ZONE])
+    html, sha256 = report_on(db, kind, "ru")
+    pdf = printer(html, tmp_path)
     assert len(page_lines(pdf)) > 2
-    assert list(faults_of(pdf, report.metadata.sha256)) == []
+    assert list(faults_of(pdf, sha256)) == []
+
+
+def test_a_heading_that_is_pushed_to_the_foot_of_a_page_moves_to_the_next(tmp_path):
+    html, sha256 = report_on(store_survey(tmp_path / "a.db", {"Hill": 2}), "protocol", "en")
+    signed = [line for line in page_lines(make_pdf(html, None))[0] if SIGN in line.text]
+    results = next(number for number, line in enumerate(signed) if line.text.startswith("Results"))
+    heading, _, table_head = signed[results : results + 3]
+    for line in (heading, table_head):
+        room = f'</h1><div style="height: {TEXT_BOTTOM - line.bottom - 2}mm"></div>'
+        pdf = make_pdf(html.replace("</h1>", room), None)
+        assert list(faults_of(pdf, sha256)) == []
+        assert page_lines(pdf)[1][0].text.startswith("Results")
