@@ -81,6 +81,8 @@ class Language(EnglishFormatter):
         if not isinstance(value, int | float):
             return text
         text = re.sub(r"^[-−](?=[0.]+$)", "", text)  # what rounds to zero has no sign
+        if self._decimal_mark == ",":
+            text = text.replace(",", "\u00a0")  # a comma between thousands would read as the decimal mark
         return text.replace("-", TRUE_MINUS).replace(".", self._decimal_mark)
 
     def say(self, sentence: str, /, **values: object) -> str:
