@@ -85,23 +85,25 @@ class Merger:
             if _progress(self._source, place) <= progress:
                 return
             _, readings_held, *_ = progress
+            # The source's readings replace them all, since it may have thinned the round by now.
+            self._target.db.execute("DELETE FROM readings WHERE place_id = ?", [known["id"]])
         else:
             self.added["places"] += 1
         self._copy("places", place, ["uuid"])
-        self._copy_readings(place, skipped=readings_held)
+        self.added["readings"] += max(self._copy_readings(place) - readings_held, 0)
         if zone_id := self._target_id("zone_id", place["zone_id"]):
             self.changed_zones.add(zone_id)
 
-    def _copy_readings(self, place: Row, skipped: int) -> None:
-        """They go straight from one cursor to the other, since they are nearly all of a database."""
+    def _copy_readings(self, place: Row) -> int:
+        """Returns how many. They go straight from one cursor to the other, being nearly all of a database."""
         if not self._reading_columns:
-            return
+            return 0
         sql = f"""
             SELECT ?, {", ".join(self._reading_columns)} FROM readings
-            WHERE place_id = ? ORDER BY id LIMIT -1 OFFSET ?"""
-        readings = self._source.db.conn.execute(sql, [self._place_id(place["uuid"]), place["id"], skipped])
+            WHERE place_id = ? ORDER BY id"""
+        readings = self._source.db.conn.execute(sql, [self._place_id(place["uuid"]), place["id"]])
         insert = rows.insert_sql("readings", ["place_id", *self._reading_columns])
-        self.added["readings"] += self._target.db.conn.executemany(insert, readings).rowcount
+        return int(self._target.db.conn.executemany(insert, readings).rowcount)
 
     def _copy_campaign(self, campaign: Row) -> None:
         """A campaign's rows are only ever added, so one copy must begin with the whole of the other."""

@@ -8,6 +8,7 @@ from core.method.rcc.azimuth import is_anomalous
 from core.method.rcc.series import with_median_position
 from core.model.campaign import PlannedZone, Visit
 from core.model.event_snapshot import EventSnapshot, EventStatistics
+from core.model.flags import Flag
 from core.model.monitoring import Event
 from core.model.percentiles import DAY_S, Summary
 from core.model.times import time_after
@@ -73,7 +74,8 @@ def _visit(store: Store, site: PostSite, transmitter: Transmitter, round_uuid: s
     if not readings:
         return None
     visit = Visit(serial=0, zone=site.post, label="1", transmitter=transmitter.name, place=place)
-    visit = with_median_position(replace(visit, time=readings[0].time, height_m=site.height_m), readings)
+    at_site = [reading for reading in readings if Flag.OFF_SITE not in reading.flags]
+    visit = with_median_position(replace(visit, time=readings[0].time, height_m=site.height_m), at_site)
     if site.azimuth_deg is None or not (visit.point and transmitter.point):
         return visit
     _, bearing_deg = course(visit.point, transmitter.point)

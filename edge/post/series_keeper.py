@@ -69,7 +69,8 @@ class SeriesKeeper:
         if not self.in_doubt:
             self._last_reading_s = self._navigator.monotonic_s()
             return reading
-        return replace(reading, flags=in_stored_order({*reading.flags, Flag.OFF_SITE}))
+        flags = in_stored_order({*reading.flags, Flag.OFF_SITE})
+        return replace(reading, flags=flags, e_norm_dbuvm=None)  # only a valid reading is normalised
 
     def _start(self) -> None:
         stored = self._stored

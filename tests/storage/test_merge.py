@@ -33,7 +33,7 @@ def test_copies_of_a_running_post_merge_in_any_order_to_the_whole(tmp_path):
 
     run_post(db, air, 7, transmitters=[INTERFERER])
     assert execute(early, "SELECT count(*) FROM readings") == [(75,)]
-    whole = contents(db) | {"posts": [(*row[:-1], 0) for row in contents(db)["posts"]]}
+    whole = contents(db) | {"posts": [(*row[:3], 0, *row[4:]) for row in contents(db)["posts"]]}
     for number, order in enumerate(([early, later, db], [db, early], [later, early, db, db])):
         target = tmp_path / f"{number}.db"
         for source in order:
@@ -98,6 +98,21 @@ def test_thinned_readings_are_not_taken_from_the_archive(tmp_path):
     merge([db], target)
     assert execute(db, "SELECT count(*) FROM readings")[0][0] < 1200
     assert execute(target, "SELECT count(*) FROM readings") == [(1200,)]
+
+
+def test_a_round_that_a_backup_held_open_and_the_post_has_since_thinned(tmp_path):
+    db, early, target = (tmp_path / name for name in ("post.db", "early.db", "all.db"))
+
+    def air(_, time_s):
+        if time_s == 20:
+            back_up(db, early)
+        return 60
+
+    run_post(db, air, 36, storage={"budget_mb": 1})
+    merge([early, db], target)
+    first = "SELECT raw, (SELECT count(*) FROM readings WHERE place_id = 1) FROM places WHERE id = 1"
+    assert execute(target, first) == [("thinned", 0)]
+    assert answer("verify", "--db", target)["verified"]
 
 
 def test_refusals_change_nothing(tmp_path):

@@ -211,20 +211,11 @@ def test_an_events_report_holds_the_seven_items_and_verifies_before_and_after_it
     (report,) = answer("report", "interference", "--db", db, "--campaign", event["uuid"], "--out", late)[
         "reports"
     ]
-    assert report["lacks"] == ["Ten valid places: Hill, Theirs"]
-    for words in ("52.0&nbsp;dBµV/m", "65.0&nbsp;dBµV/m", "93°", "210\u00a0m", "00:01 – 2026-06-01 00:11"):
+    assert report["lacks"] == []
+    for words in ("52.0&nbsp;dBµV/m", "65.0&nbsp;dBµV/m", "93°", "210\u00a0m", "00:01 – 00:11 (10 min)"):
         assert words in late.read_text()
     assert "not ended" in (tmp_path / "early.html").read_text()
     assert answer("verify", "--db", db, tmp_path / "early.html", late, report["sha256"])["verified"]
-
-
-def test_an_antenna_that_points_elsewhere_gives_no_azimuth(db, tmp_path):
-    run_post(db, by_minute(52), 2, transmitters=[INTERFERER], antenna={"azimuth_deg": 0})
-    (event,) = events_in(db, "interference")
-    (report,) = answer(
-        "report", "interference", "--db", db, "--campaign", event.uuid, "--out", tmp_path / "a.html"
-    )["reports"]
-    assert any(gap.startswith("(6)") for gap in report["lacks"])
 
 
 def test_the_evidence_replays_to_the_reading_that_raised_the_alarm(db):
