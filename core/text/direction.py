@@ -27,6 +27,10 @@ def without_controls(typed: str) -> str:
     return _CONTROL_OR_MARK.sub("", typed)
 
 
+def has_right_to_left(text: str) -> bool:
+    return bool(_RIGHT_TO_LEFT.search(text))
+
+
 def contained(text: str) -> str:
     r"""Text as it is shown: with no controls, and with its right-to-left words between two marks.
 

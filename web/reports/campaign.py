@@ -1,6 +1,9 @@
 """The protocol and the interference report on a campaign."""
 
+from functools import partial
+
 from core.method.rcc import azimuth, departures, emed, field, verdicts
+from core.model.campaign import Campaign
 from core.model.campaign_results import AssessedZones
 from core.model.report import PROTOCOL, Report, ReportMetadata
 from core.text.language import Language
@@ -42,8 +45,14 @@ def template_values(store: Store, results: AssessedZones) -> dict[str, object]:
         "flag_counts": store.flag_counts,
         "equipment": equipment_table(store, results),
         "siting_departures": departures.siting_departures,
-        "unchecked_places": departures.unchecked_places,
+        "unchecked_places": partial(departures.unchecked_places, surveyed=_is_survey(results)),
         "mode_differences": departures.mode_differences,
         "particulars": particulars,
         **judgements.TEMPLATE_VALUES,
     }
+
+
+def _is_survey(results: AssessedZones) -> bool:
+    """False for an event, a user's table, and places with no plan."""
+    is_planned = isinstance(results.subject, Campaign) and results.subject.uuid is not None
+    return is_planned and not any(setup.from_table for setup in results.setups)

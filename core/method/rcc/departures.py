@@ -77,13 +77,13 @@ def siting_departures(zones: Iterable[ZoneAssessment]) -> dict[ZoneSiting, list[
     return dict(names)
 
 
-def unchecked_places(zones: Iterable[ZoneAssessment]) -> dict[SitingRule, int]:
-    """How many counted places lack what a rule is checked with."""
+def unchecked_places(zones: Iterable[ZoneAssessment], *, surveyed: bool) -> dict[SitingRule, int]:
+    """How many counted places lack what a rule is checked with. Only a survey asks about line of sight."""
     places = defaultdict[SitingRule, set[tuple[str, str]]](set)
     for zone in zones:
         for series in zone.measured:
             for checked in counted_visits(series.entries):
-                for rule in _rules_unchecked(checked):
+                for rule in _rules_unchecked(checked, surveyed):
                     places[rule].add((zone.site.name, checked.visit.label))
     return {rule: len(places[rule]) for rule in sorted(places)}
 
@@ -106,7 +106,9 @@ def _rules_broken(checked: CheckedVisit) -> Iterator[SitingRule]:
             yield _RULE_BROKEN[warning.concern]
 
 
-def _rules_unchecked(checked: CheckedVisit) -> Iterator[SitingRule]:
+def _rules_unchecked(checked: CheckedVisit, surveyed: bool) -> Iterator[SitingRule]:
+    if not surveyed and not checked.visit.obstructed:
+        yield SitingRule.LINE_OF_SIGHT
     if checked.distance_m is None:
         yield SitingRule.FAR_FIELD
     for warning in checked.warnings:

@@ -15,7 +15,7 @@ from edge.instrument.writers import PlaceWriter
 from edge.reporting.campaign_reader import CampaignReader
 from storage.database import open_store
 from tests.support.campaigns import HILL, OURS, THEIRS, campaign, setup_of, store_campaign, visits
-from tests.support.command import run
+from tests.support.command import MODE, run
 from tests.support.records import open_for_signing, reading, store_place
 
 DAY = reading(0).time[:10]
@@ -106,13 +106,13 @@ def test_appendix_10_states_only_what_is_known(db):
     text = text_of(html_of(db, "interference"), ('<table class="items appendix">', "</table>"))
     for row in (
         "a Name or other identification Чужая b Frequency measured not measured;",
-        "c Class of emission not stated; the declared mode is DVB-T 64-QAM 2/3",
+        "c Class of emission not stated; the mode assumed here is DVB-T 64-QAM 2/3",
         f"Холм: 50.0 dBµV/m, {DAY}",
         "f Polarisation observed not stated; declared: vertical",
         "g Class of station and nature of service not stated",
         "Холм: azimuth of arrival 93°",
         "j Name or other identification Наша k Frequency assigned declared: 626 MHz",
-        "Холм, Наша: 60.0 dBµV/m Action requested not stated",
+        "Холм: 60.0 dBµV/m Action requested not stated",
     ):
         assert row in text
 
@@ -160,3 +160,16 @@ def test_a_stored_name_cannot_reverse_a_report(reversing_db, kind):
 def test_a_stored_name_cannot_reverse_the_terminal(reversing_db, tmp_path):
     printed = run("report", "--db", reversing_db, "--out", tmp_path).stdout
     assert "Hill, \u200eחיפה\u200e" in printed
+
+
+@pytest.mark.slow
+def test_a_table_of_places_claims_no_readings(tmp_path):
+    rows = [f"Холм,{place},wanted,53.9,27.500{place},60,2" for place in range(10)]
+    (tmp_path / "таблица.csv").write_text("\n".join(["zone,place,role,lat,lon,e_dbuvm,sigma_sp_db", *rows]))
+    run("zones", tmp_path / "таблица.csv", "--channel", 40, *MODE, "--db", tmp_path / "a.db")
+    text = text_of(html_of(tmp_path / "a.db"))
+    assert "Measured (UTC) not stated" in text
+    assert "A table from the operator" in text
+    assert "line of sight (5.5): 10;" in text
+    assert not re.search("RMS|Antenna factor|Full scale|Magnetic|stored data", text)
+    assert english_in(html_of(tmp_path / "a.db", language="ru")) == set()

@@ -26,7 +26,7 @@ def changed(made, **changes_by_label):
 
 def test_a_zone_that_keeps_the_rules_is_not_named():
     kept = zones(visits(OURS, [60] * 10))
-    assert siting_departures(kept) == unchecked_places(kept) == mode_differences(kept) == {}
+    assert siting_departures(kept) == unchecked_places(kept, surveyed=True) == mode_differences(kept) == {}
 
 
 def test_each_place_counts_once_however_many_rules_and_transmitters():
@@ -65,7 +65,9 @@ def test_zones_with_the_same_numbers_go_together():
 def test_what_is_not_known_is_unchecked_and_not_broken():
     nowhere = replace(OURS, lat=None, lon=None)
     found = zones(visits(nowhere, [60] * 4, height_m=None), transmitters=(nowhere,))
-    assert (siting_departures(found), unchecked_places(found)) == ({}, {"5.4": 4, "5.6": 4})
+    assert siting_departures(found) == {}
+    assert unchecked_places(found, surveyed=True) == {"5.4": 4, "5.6": 4}
+    assert unchecked_places(found, surveyed=False) == {"5.4": 4, "5.5": 4, "5.6": 4}
 
 
 def test_a_mode_that_differs_from_the_airs():
