@@ -17,6 +17,7 @@ from storage.database import open_store
 from tests.support.campaigns import HILL, OURS, THEIRS, campaign, setup_of, store_campaign, visits
 from tests.support.command import MODE, run
 from tests.support.records import open_for_signing, reading, store_place
+from tests.support.traces import channel_trace
 
 DAY = reading(0).time[:10]
 KINDS = ["protocol", "interference"]
@@ -172,4 +173,15 @@ def test_a_table_of_places_claims_no_readings(tmp_path):
     assert "A table from the operator" in text
     assert "line of sight (5.5): 10;" in text
     assert not re.search("RMS|Antenna factor|Full scale|Magnetic|stored data", text)
+    assert english_in(html_of(tmp_path / "a.db", language="ru")) == set()
+
+
+@pytest.mark.slow
+def test_an_analysers_sweep_claims_no_detector_that_it_did_not_state(tmp_path):
+    trace, _ = channel_trace(tmp_path / "a.csv", 30, 15)
+    run("measure", trace, "--channel", 40, *MODE, "--antenna-factor", 14, "--db", tmp_path / "a.db")
+    text = text_of(html_of(tmp_path / "a.db"))
+    assert "Spectrum analyser; detector not stated" in text
+    assert "levels plus 107 dB are taken as dBµV" in text
+    assert not re.search("RMS detector|Full scale", text)
     assert english_in(html_of(tmp_path / "a.db", language="ru")) == set()
