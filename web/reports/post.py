@@ -9,7 +9,7 @@ from core.model.report import INTERFERENCE, Report, ReportMetadata
 from core.model.times import epoch_s
 from core.model.warnings import MethodWarning, WarningCode
 from core.text import post_wording
-from core.text.language import Language
+from core.text.language import Language, is_frequency_name
 from core.text.languages import ENGLISH
 from storage.readings import Store
 from web.reports import missing_items
@@ -33,6 +33,7 @@ def write_post_report(store: Store, results: AssessedZones, metadata: ReportMeta
         last=last,
         duration=post_wording.duration(epoch_s(last.time) - epoch_s(raised.start)),
         percents=PERCENTS,
+        is_frequency_name=is_frequency_name,
         site=site,
         interferer=site.interferers[0],
         antenna_azimuth_deg=_antenna_azimuth_deg(event),

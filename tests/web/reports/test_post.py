@@ -89,7 +89,7 @@ def test_an_antenna_that_points_elsewhere_gives_no_azimuth(tmp_path):
 @pytest.mark.parametrize("release", "234")
 def test_an_earlier_releases_event_says_that_its_series_was_not_checked(tmp_path, release):
     _, text = report_on(shutil.copy(ROOT / "tests/stored" / release / "readings.sqlite", tmp_path / "a.db"))
-    assert ("Limit exceeded" in text, "did not check" in text, "calibration since" in text) == (
+    assert ("Limit exceeded" in text, "did not check" in text, "is recorded since" in text) == (
         True,
         True,
         False,
