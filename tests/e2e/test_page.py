@@ -14,7 +14,8 @@ from sdr.errors import ReceiverError
 from tests.support import posts
 from tests.support.command import CHAIN, answer, serving
 from tests.support.kits import INTERFERER, place, rehearsal
-from tests.support.records import reading, store_place
+from tests.support.printed import page_texts
+from tests.support.records import execute, reading, store_place
 from tests.support.scenes import ROOT
 
 pytestmark = pytest.mark.slow
@@ -224,3 +225,29 @@ def test_a_post_on_a_phone(page, tmp_path):
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
         photograph(page, "post")
     assert "Событие на автономном посту" in "".join(printed(page, tmp_path / "event.html"))
+
+
+def test_a_pdf_with_a_typed_heading_on_a_phone(page, tmp_path):
+    store_place(db := tmp_path / "a.db", [reading(60)])
+    with serving("serve", "--db", db) as (_, url):
+        page.goto(url)
+        page.get_by_text("Heading of the reports").click()
+        page.get_by_label("Number").fill("12/3 & 4")
+        page.get_by_label("Addressee").fill("Министерство связи")
+        store_place(db, [reading(40)])
+        expect(page.locator("#verdict h1")).to_have_text("Not covered")  # so the page has been refreshed
+        expect(page.get_by_label("Addressee")).to_be_focused()
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        photograph(page, "heading")
+        with page.expect_download(timeout=120_000) as download:
+            page.get_by_role("link", name="Protocol, PDF (ru)").click()
+        assert download.value.suggested_filename == "protocol-ru.pdf"
+        first_page = page_texts(download.value.path().read_bytes())[0]
+        assert "12/3 & 4" in first_page
+        assert "Министерство связи" in first_page
+
+        execute(db, "UPDATE readings SET u_dbuv = 70")
+        page.get_by_role("link", name="Protocol, PDF (en)").click()
+        expect(page.locator("#refused")).to_contain_text("does not verify")
+        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+        photograph(page, "refused")
