@@ -106,7 +106,7 @@ class _ReportCheck:
             )
             for fault in faults:
                 self._verification.add_fault(fault)
-            self._verification.notes += notes
+            self._verification.notes += [note for note in notes if note not in self._verification.notes]
         elif self._can_be_written_again(KINDS):
             self._compare_text(write_report(store, assess_subject(subject), self._metadata).html)
         if has_grown:

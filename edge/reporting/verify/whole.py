@@ -15,7 +15,8 @@ def verify_all(store: Store | None, reports: Sequence[str], trust: Trust) -> Ver
     """Check the database, if there is one, and the reports. Then see whose keys signed the data."""
     verification = verify_database(store) if store else Verification()
     if store and not verification.faults:
-        verification.notes += corrections_in(store)
+        with verification.reading(Message("verify.the_reported_rows")):
+            verification.notes += corrections_in(store)
     for report in reports:
         verify_report(store, report, verification, trust)
     verification.report_keys = list(dict.fromkeys(verification.report_keys))
