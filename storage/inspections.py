@@ -36,21 +36,19 @@ def inspection_row(finished: inspection.Inspection) -> rows.Row:
 
 def inspections(store: Store, limit: int, uuid: str | None = None) -> list[inspection.Inspection]:
     """The stored inspections, newest first, or only the one with this UUID."""
-    sql = "SELECT * FROM inspections WHERE uuid = coalesce(?, uuid) ORDER BY id DESC LIMIT ?"
-    return [_inspection_from(row) for row in rows.query(store.db, sql, uuid, limit)]
+    if uuid is not None:
+        return [_inspection_from(row) for row in rows.select(store.db, "inspections", uuid=uuid)]
+    sql = "SELECT * FROM inspections ORDER BY id DESC LIMIT ?"
+    return [_inspection_from(row) for row in rows.query(store.db, sql, limit)]
 
 
 def holds_inspections(store: Store) -> bool:
     return bool(rows.scalar(store.db, "SELECT 1 FROM inspections LIMIT 1"))
 
 
-def measured_inspection_uuids(store: Store, freq_hz: float | None) -> list[str]:
-    """Those on one channel, or on any, that are not themselves series. They are in order of time."""
-    sql = """
-        SELECT uuid FROM inspections WHERE kind NOT IN (?, ?) AND freq_hz = coalesce(?, freq_hz)
-        ORDER BY time, id"""
-    kinds = (inspection.FREQUENCY_SERIES, inspection.CONTINUOUS_RUN)
-    return [row["uuid"] for row in rows.query(store.db, sql, *kinds, freq_hz)]
+def inspection_uuids(store: Store) -> list[str]:
+    """Every inspection's, in order of time."""
+    return [row["uuid"] for row in rows.query(store.db, "SELECT uuid FROM inspections ORDER BY time, id")]
 
 
 def _inspection_from(row: rows.Row) -> inspection.Inspection:

@@ -12,7 +12,7 @@ from core.model.times import time_after
 from edge.emissions.series_records import record_of_inspection, record_of_round
 from edge.reporting.verify.refusal import checked_records
 from storage import rounds
-from storage.inspections import inspections, measured_inspection_uuids
+from storage.inspections import inspection_uuids, inspections
 from storage.readings import Store
 
 
@@ -27,13 +27,17 @@ class RecordChoice:
 
 
 def series_of_inspections(store: Store, test: SeriesTest, choice: RecordChoice) -> Inspection:
-    # All of the channel's are checked, since a changed name or time would take a failure out of the series.
-    uuids = measured_inspection_uuids(store, choice.freq_hz)
+    # All are checked, since a changed name, channel or time would take a failure out of the series.
+    uuids = inspection_uuids(store)
     checked_records(store, inspections=uuids)
     candidates = []
     for uuid in uuids:
         record = _for_test(record_of_inspection(*inspections(store, 1, uuid)), test)
-        if record.readings and choice.transmitter in (None, record.transmitter):
+        is_chosen = choice.transmitter in (None, record.transmitter) and choice.freq_hz in (
+            None,
+            record.freq_hz,
+        )
+        if is_chosen and record.readings:
             candidates.append(record)
     start, end = _period(test, choice.start, candidates[-1].time if candidates else None)
     records = [record for record in candidates if start <= record.time <= end]
@@ -71,10 +75,11 @@ def series_of_rounds(
 
 
 def _for_test(record: SourceRecord, test: SeriesTest) -> SourceRecord:
+    """A month takes only the frequencies that were read. In a run, an attempt that read nothing is a doubt."""
     if not test.is_month:
         return record
-    readings = [reading for reading in record.readings if reading.parameter is Parameter.FREQUENCY]
-    return replace(record, readings=tuple(readings))
+    offsets = [reading for reading in record.readings if reading.parameter is Parameter.FREQUENCY]
+    return replace(record, readings=tuple(reading for reading in offsets if reading.value is not None))
 
 
 def _period(test: SeriesTest, start: str | None, latest: str | None) -> tuple[str, str]:

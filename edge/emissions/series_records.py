@@ -22,10 +22,10 @@ def record_of_inspection(inspection: Inspection) -> SourceRecord:
     in_network, identity = None, {}
     for check in inspection.checks:
         if check.name == Message("transmitter.offset"):
-            in_network = check.limit != transmitter.offset_limit_words(transmitter.MAX_OFFSET_HZ)
+            in_network = check.limit == transmitter.offset_limit_words(None)
             for standard, limit_hz in transmitter.MAX_SFN_OFFSET_HZ.items():
                 if check.limit == transmitter.offset_limit_words(limit_hz):
-                    identity["standard"] = standard
+                    in_network, identity["standard"] = True, standard
     return SourceRecord(
         uuid=inspection.uuid,
         time=inspection.time,
@@ -68,8 +68,7 @@ def _inspection_readings(inspection: Inspection) -> Iterator[SeriesReading]:
     margin = partial(reading, value=inspection.worst_margin_db, verdict=inspection.verdict)
     if inspection.kind == "transmitter":
         for check in inspection.checks:
-            if check.value is not None:
-                yield _check_reading(check, reading)
+            yield _check_reading(check, reading)
     elif inspection.title == Message("bench.spurious_title", standard=TITLES[GOST]):
         yield margin(parameter=Parameter.SPURIOUS)
     elif _is_gost_mask(inspection):

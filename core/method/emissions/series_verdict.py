@@ -152,7 +152,8 @@ def _undecided_readings(
 ) -> Iterator[Message]:
     """A reading that may be outside its limit may be the worst, so a single one keeps the series open."""
     undecided = [reading for reading in readings if reading.verdict is InspectionVerdict.UNDECIDED]
-    errors_hz = [reading.uncertainty for reading in undecided if reading.parameter is Parameter.FREQUENCY]
+    offsets = [reading for reading in undecided if _is_offset(reading)]
+    errors_hz = [reading.uncertainty for reading in offsets]
     known_hz = [error_hz for error_hz in errors_hz if error_hz is not None]
     if None in errors_hz:
         yield Message("stability.no_reference_error", unknown=errors_hz.count(None))
@@ -165,9 +166,12 @@ def _undecided_readings(
         else:
             yield Message("stability.reference_too_poor", **values)
     for parameter in Parameter:
-        count = sum(reading.parameter is parameter for reading in undecided)
-        if count and parameter is not Parameter.FREQUENCY:
+        if count := sum(reading.parameter is parameter and not _is_offset(reading) for reading in undecided):
             yield Message("stability.undecided_readings", name=parameter.label, undecided=count)
+
+
+def _is_offset(reading: SeriesReading) -> bool:
+    return reading.parameter is Parameter.FREQUENCY and reading.value is not None
 
 
 def _verdict(

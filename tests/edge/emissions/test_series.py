@@ -7,6 +7,7 @@ import pytest
 
 from core.method.emissions import series
 from core.method.emissions.conditions import StatedConditions
+from core.method.emissions.transmitter import frequency_check
 from core.model.errors import InputError
 from core.model.inspection import InspectionVerdict, Parameter, SeriesReading
 from core.model.times import iso_time
@@ -142,12 +143,12 @@ def test_the_period_ends_at_the_latest_reading_unless_it_is_chosen(db):
     assert series_in(db, start=iso_time(START - timedelta(days=41))).verdict == "fail"
 
 
-@pytest.mark.parametrize("change", ["time = '2020-01-01T00:00:00.000Z'", "findings = '{'"])
+@pytest.mark.parametrize("change", ["time = '2020-01-01T00:00:00.000Z'", "freq_hz = 634e6", "findings = '{'"])
 def test_an_altered_reading_is_refused(db, change):
     store_all(db, month_of({3: 500}, hours=range(5)))
     execute(db, f"UPDATE inspections SET {change} WHERE verdict = 'fail'")
     with pytest.raises(InputError, match="altered"):
-        series_in(db)
+        series_in(db, freq_hz=626e6)
 
 
 def test_unsigned_readings_are_counted(db):
@@ -188,6 +189,19 @@ def test_a_run_must_be_watched_throughout(db, hours, expected):
     assert set(missing(series_in(store_all(db, run_of(hours)), RUN))) == {expected}
 
 
+def test_an_attempt_that_found_no_signal_keeps_a_run_open_and_is_no_reading_of_a_month(db):
+    no_lock = replace(entered(offset_hz=0), checks=(frequency_check(None, None, None, in_network=False),))
+    store_all(db, [*run_of(), recorded(no_lock, 13)])
+    assert missing(series_in(db, RUN)) == ["undecided_readings"]
+    assert len(series_in(db).series.readings) == 7
+
+
+@pytest.mark.parametrize("test", [MONTH, RUN])
+def test_a_series_whose_readings_were_all_too_early_is_undecided(db, test):
+    result = series_in(store_all(db, month_of({0: 500}, hours=[0, 5], warm_up_min=10)), test)
+    assert (result.verdict, result.checks) == ("undecided", ())
+
+
 def test_a_run_needs_gosts_own_mask_and_the_statement_that_it_was_continuous(db):
     others = [replace(each, title="Licence 7") if each.kind == "mask" else each for each in run_of()]
     result = series_in(store_all(db, others), replace(RUN, conditions=StatedConditions()))
@@ -225,13 +239,29 @@ def test_a_posts_unconfirmed_clock_is_named(db):
     assert "post_clock_unconfirmed" in missing(series_in(run_post(db, [0], board=board), post="Hill"))
 
 
-def test_a_rehearsal_decides_nothing(db):
-    class Rehearsed(posts.IdealInstrument):
-        def setup(self, channel, service, chain):
-            return replace(super().setup(channel, service, chain), demo=True)
+def test_a_post_that_was_moved_gives_no_pass(db):
+    run_post(db, [0])
+    run_post(db, [0], position=(50, 30, 100), board=posts.Board(posts.START + timedelta(hours=2)))
+    assert "post_changed" in missing(series_in(db, post="Hill"))
+    later = iso_time(posts.START + timedelta(hours=1))
+    assert "post_changed" not in missing(series_in(db, post="Hill", start=later))
 
-    board = posts.Board()
-    run_post(db, [0], board=board, instrument=Rehearsed(posts.by_minute(70), board, None, None))
+
+def test_a_post_that_hears_two_stations_in_turn_decides_nothing(db):
+    def signals(channel, time_s):
+        return (replace(posts.STATION, cell_id=round(time_s / 60), freq_offset_hz=5000),)
+
+    posts.run_post(db, posts.by_minute(70), 2, signals=signals)
+    assert missing(series_in(db, post="Hill", reference_ppm=0))[0] == "mixed_identities"
+
+
+def test_a_run_names_the_rounds_that_found_no_signal(db):
+    posts.run_post(db, posts.by_minute(70, None, 70), 3)
+    assert "silent_rounds" in missing(series_in(db, RUN, post="Hill"))
+
+
+def test_a_rehearsal_decides_nothing(db):
+    run_post(db, [5000], stamp={"demo": True})
     result = series_in(db, post="Hill", reference_ppm=0)
     assert (missing(result)[0], result.series.demo, result.checks[0].verdict) == ("demo", True, "undecided")
 
