@@ -267,11 +267,19 @@ def test_a_zone_from_one_button(start, pins):
     assert not any(state for name in ("red", "fault") for _, state in pins[name].states)
 
 
+def test_an_interferer_with_no_limit_does_not_light_the_red_lamp(start):
+    session = start(STAYING, INTERFERER)
+    measured(session)
+    measured(session)
+    lamps = buttons.lamps(session.view())
+    assert (lamps["green"], lamps["red"]) == (LedState.ON, LedState.OFF)
+
+
 def test_the_lamps(start):
     def lamps(view, **more):
         return {name: lamp for name, lamp in buttons.lamps(view, **more).items() if lamp is not LedState.OFF}
 
-    session = start(STAYING, INTERFERER)
+    session = start(STAYING, INTERFERER + "limit_dbuvm = 45\n")
     measured(session)
     assert lamps(session.view()) == {"fix": LedState.ON, "green": LedState.ON, "measuring": LedState.BLINK}
     measured(session)
