@@ -14,6 +14,7 @@ from typing import Self
 from geographiclib.geodesic import Geodesic
 
 from core.model.position import Point
+from core.text.direction import has_right_to_left
 from web.charts import round_step
 
 # In the drawing's own units.
@@ -62,6 +63,10 @@ class Label:
     text: str
     kind: str
     names: complex
+
+    @property
+    def runs_right_to_left(self) -> bool:
+        return has_right_to_left(self.text)
 
     @property
     def leader_end(self) -> complex | None:

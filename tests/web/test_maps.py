@@ -16,8 +16,10 @@ from core.method.estimators.geodesy import destination
 from core.method.rcc.assessment import assess
 from core.model.campaign import PlannedZone
 from core.text.language import Language
+from edge.reporting.pdf import make_pdf
 from tests.support.campaigns import CENTRE, OURS, THEIRS, campaign, mast, visits
 from tests.support.command import program
+from tests.support.printed import page_texts
 from web import maps
 from web.reports.rendering import _environment
 
@@ -30,9 +32,12 @@ def font(weight):
     return ImageFont.truetype(subprocess.check_output(match, text=True), 100)
 
 
+def html_of(drawing, language):
+    return str(_environment(language).get_template("report/map.html").module.draw(drawing))
+
+
 def drawn(drawing, language):
-    module = _environment(language).get_template("report/map.html").module
-    return ElementTree.fromstring(str(module.draw(drawing)))
+    return ElementTree.fromstring(html_of(drawing, language)).find("svg")
 
 
 def text_box(text):
@@ -137,3 +142,11 @@ def test_the_scale_bar_is_as_long_as_it_says():
     left, _, right, _ = path_box(svg.find(".//path[@class='rule']"))
     stated_m = float(svg.find("text[@class='scale']").text.split()[0])
     assert (right - left) / stated_m == pytest.approx(abs(xs[1] - xs[0]) / 50, rel=0.01)
+
+
+@pytest.mark.slow
+def test_a_hebrew_name_is_printed_from_right_to_left():
+    site = PlannedZone(name="חיפה", **CENTRE._asdict())
+    zones = assess(campaign(visits(OURS, [60], zone=site.name), sites=(site,))).zones
+    pdf = make_pdf(html_of(maps.overview(zones, Language("en")), "en"), None)
+    assert site.name in page_texts(pdf)[0]  # pdftotext reads such letters from the right
