@@ -22,7 +22,7 @@ from edge.emissions import measuring_path
 from edge.emissions.analogue import applied_mask
 from edge.emissions.measuring_path import MeasuringPath
 from edge.importers.curves import Quantity
-from edge.importers.masks import read_mask
+from edge.importers.masks import mask_names, read_mask
 from edge.importers.traces import TraceOptions, is_trace, read_trace, required_bandwidths_hz
 from edge.instrument.opening import FileOptions, open_instrument
 
@@ -67,6 +67,8 @@ def inspect_mask(
     inspection = check_mask(trace, found_hz, mask, rbw_hz, noise_hz, filter_db, conducted=is_conducted)
     inspection = replace(inspection, analogue_correction_db=applied.correction_db)
     stated = {
+        # A user's file may bear any title, so the result says that the mask is not a packaged one.
+        Message("bench.mask_file"): None if name.lower() in mask_names() else Path(name).name,
         Message("bench.power"): _watts(power_w),
         Message("bench.analogue_power"): _watts(analogue_w),
         Message("bench.analogue_correction"): applied.summary,

@@ -75,7 +75,7 @@ def series_of_rounds(
 
 
 def _for_test(record: SourceRecord, test: SeriesTest) -> SourceRecord:
-    """A month takes only the frequencies that were read. In a run, an attempt that read nothing is a doubt."""
+    """A month takes only the frequencies that were read. In a run, a failed attempt is a doubt."""
     if not test.is_month:
         return record
     offsets = [reading for reading in record.readings if reading.parameter is Parameter.FREQUENCY]

@@ -76,6 +76,8 @@ def _inspection_readings(inspection: Inspection) -> Iterator[SeriesReading]:
 
 
 def _is_gost_mask(inspection: Inspection) -> bool:
+    if Message("bench.mask_file") in inspection.settings:
+        return False
     if inspection.title != Message("mask.title_gost_critical"):
         return inspection.title == Message("mask.title_gost_standard")
     # Releases up to 0.4.0 moved the critical mask for an analogue transmitter, which GOST does not.

@@ -49,7 +49,7 @@ class SeriesFindings:
     notes: tuple[Message, ...] = ()
 
 
-def confusions(records: Sequence[SourceRecord]) -> Iterator[Message]:
+def confusions(records: Sequence[SourceRecord], standard: str | None) -> Iterator[Message]:
     """Why the records may not be of one real transmitter. Nothing is then decided, not even a failure."""
     if any(record.demo for record in records):
         yield Message("stability.demo")
@@ -63,6 +63,8 @@ def confusions(records: Sequence[SourceRecord]) -> Iterator[Message]:
     identities = {pair for record in records for pair in record.identity.items()}
     if len(identities) > len(dict(identities)):
         yield Message("stability.mixed_identities")
+    elif dict(identities).get("standard", standard) != standard:
+        yield Message("stability.other_standard", standard=standard)
 
 
 def doubts(records: Sequence[SourceRecord]) -> Iterator[Message]:

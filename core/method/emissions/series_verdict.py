@@ -48,33 +48,19 @@ class SeriesTest:
 
 def judge_series(test: SeriesTest, records: Sequence[SourceRecord], unsigned: int) -> Inspection:
     """Judge one period's records, which are in order of time. `unsigned` of them have no signature."""
-    networked = {record.in_network for record in records} - {None}
-    in_network = test.in_network or networked == {True}
-    standard = test.standard or next(
-        filter(None, (record.identity.get("standard") for record in records)), None
-    )
-    limit_hz = transmitter.offset_limit_hz(standard, in_network=in_network)
+    test = _completed(test, records)
+    limit_hz = transmitter.offset_limit_hz(test.standard, in_network=test.in_network)
 
-    stated = _stated_conditions(test, in_network)
+    stated = _stated_conditions(test)
     records = [_as_it_counts(record, stated, limit_hz) for record in records]
     every_reading = [reading for record in records for reading in record.readings]
     readings = [reading for reading in every_reading if reading.verdict]
     findings = _findings(test, records, readings, limit_hz)
-    met = _conditions_over(records, stated)
+    held = _conditions_over(records, stated)
 
-    confusions = list(series.confusions(records))
-    if test.standard and any(record.identity.get("standard", standard) != standard for record in records):
-        confusions.append(Message("stability.other_standard", standard=standard))
-    missing = [*confusions, *findings.missing, *series.doubts(records)]
+    confusions = list(series.confusions(records, test.standard))
+    missing = [*confusions, *findings.missing, *series.doubts(records), *_unmet(test, records, held)]
     missing += _undecided_readings(readings, limit_hz, by_post=bool(records[0].post_series))
-    if not in_network and True in networked:
-        missing.append(Message("stability.mixed_limits"))
-    if not test.is_month and (silent := sum(record.is_silent for record in records)):
-        missing.append(Message("stability.silent_rounds", silent=silent, total=len(records)))
-    for condition in met:
-        if condition.key in _PART_OF_THE_TEST and condition.state is not ConditionState.MET:
-            missing.append(Message(f"stability.needs_{condition.key}", required=condition.required))
-
     verdict, reason = _verdict(readings, missing, findings, is_confused=bool(confusions))
     checks = list(findings.checks)
     if test.is_month or confusions:  # no single figure may seem to decide what the series has not
@@ -93,7 +79,7 @@ def judge_series(test: SeriesTest, records: Sequence[SourceRecord], unsigned: in
         checks=tuple(checks),
         notes=tuple(notes),
         freq_hz=records[-1].freq_hz,
-        conditions=tuple(met),
+        conditions=tuple(held),
         series=ReadingSeries(
             start=records[0].time,
             end=records[-1].time,
@@ -107,11 +93,30 @@ def judge_series(test: SeriesTest, records: Sequence[SourceRecord], unsigned: in
     )
 
 
-def _stated_conditions(test: SeriesTest, in_network: bool) -> list[Condition]:
+def _completed(test: SeriesTest, records: Sequence[SourceRecord]) -> SeriesTest:
+    """Take from the records what the inspector has not stated: the standard, and whether it is a network."""
+    standards = [record.identity["standard"] for record in records if "standard" in record.identity]
+    in_network = {record.in_network for record in records} - {None} == {True}
+    standard = test.standard or next(iter(standards), None)
+    return replace(test, standard=standard, in_network=test.in_network or in_network)
+
+
+def _unmet(test: SeriesTest, records: Sequence[SourceRecord], held: Sequence[Condition]) -> Iterator[Message]:
+    """Where it is not shown that the test was made as the standard describes it."""
+    if not test.in_network and any(record.in_network for record in records):
+        yield Message("stability.mixed_limits")
+    if not test.is_month and (silent := sum(record.is_silent for record in records)):
+        yield Message("stability.silent_rounds", silent=silent, total=len(records))
+    for condition in held:
+        if condition.key in _PART_OF_THE_TEST and condition.state is not ConditionState.MET:
+            yield Message(f"stability.needs_{condition.key}", required=condition.required)
+
+
+def _stated_conditions(test: SeriesTest) -> list[Condition]:
     """What is stated for the whole series. Certificates belong to each record."""
     stated = test.conditions
     normal = [*conditions.normal_conditions(stated), conditions.certificates_condition(None, "")]
-    for_frequency = conditions.frequency_conditions(stated, in_network=in_network)
+    for_frequency = conditions.frequency_conditions(stated, in_network=test.in_network)
     if test.is_month:
         return [*normal, *for_frequency, conditions.daily_operation_condition(stated)]
     return [*normal, *for_frequency, conditions.continuous_operation_condition(stated)]

@@ -177,6 +177,7 @@ def test_a_users_own_mask(path, tmp_path):
         "pass",
         pytest.approx(4, abs=0.2),
     )
+    assert result.settings["Mask file"] == "own.toml"
     own.write_text('title = "Licence 7"\ncorners = [[4.2, 70], [6, 82]]')
     with pytest.raises(InputError, match="minus sign"):
         check(path, str(own))

@@ -136,6 +136,13 @@ def test_a_networks_limit_can_be_asked_for_afterwards(db):
     ]
 
 
+def test_a_networks_limit_is_not_lost_among_other_readings_nor_eased_by_a_wrong_mode(db):
+    networked = entered(offset_hz=0.1, reference_ppm=0, in_network=True, mode="DVB-T2")
+    store_all(db, [*month_of(), recorded(networked, 100)])
+    assert missing(series_in(db)) == ["mixed_limits"]
+    assert missing(series_in(db, replace(MONTH, in_network=True, standard="DVB-T")))[0] == "other_standard"
+
+
 def test_the_period_ends_at_the_latest_reading_unless_it_is_chosen(db):
     store_all(db, [recorded(entered(offset_hz=500), -24 * 40), *month_of()])
     latest = series_in(db)
@@ -202,8 +209,9 @@ def test_a_series_whose_readings_were_all_too_early_is_undecided(db, test):
     assert (result.verdict, result.checks) == ("undecided", ())
 
 
-def test_a_run_needs_gosts_own_mask_and_the_statement_that_it_was_continuous(db):
-    others = [replace(each, title="Licence 7") if each.kind == "mask" else each for each in run_of()]
+@pytest.mark.parametrize("other", [{"title": "Licence 7"}, {"settings": {"Mask file": "copy.toml"}}])
+def test_a_run_needs_gosts_own_mask_and_the_statement_that_it_was_continuous(db, other):
+    others = [replace(each, **other) if each.kind == "mask" else each for each in run_of()]
     result = series_in(store_all(db, others), replace(RUN, conditions=StatedConditions()))
     assert missing(result) == ["parameters_unread", "needs_continuous"]
     assert result.series.not_checked[0] == "Margin to the mask (5.6): there are no readings."
