@@ -2,6 +2,9 @@
 
 import pytest
 
+import dvbfield
+from storage.campaigns import whole_campaigns
+from storage.database import open_store
 from tests.support.campaigns import OURS, THEIRS, campaign, mast, store_campaign, visits
 from tests.support.command import MODE, answer, refusal, run
 from tests.support.sample_files import HEADING
@@ -90,3 +93,138 @@ def test_an_export_reads_back_with_its_transmitters_limits_and_doubts(tmp_path):
         "Theirs": None,
         "Agreed": False,
     }
+
+
+ON_40 = ("--channel", 40, *MODE)
+STATION = """
+[operator]
+name = "Operator 1"
+[receiver]
+name = "Analyser"
+error_db = 0.5
+[antenna]
+name = "Log-periodic"
+factor_db = 14
+error_db = 2
+[storage]
+db = "own.db"
+[[transmitters]]
+name = "Theirs"
+role = "interferer"
+channel = 40
+lat = 53.9
+lon = 28.5
+limit_dbuvm = 48
+agreement = "Agreement 7"
+"""
+
+
+def full_table(path, wanted_dbuvm=70):
+    lines = ["zone,place,role,lat,lon,E,sigma,azimuth,Altitude (m),Antenna height (m),Time (UTC),notes"]
+    for place in range(10):
+        where, more = f"{53.9 + place / 14e3},27.5", f"{200 + place},10,03.02.2026 08:{place:02},dry"
+        lines.append(f"A,{place + 1},wanted,{where},{wanted_dbuvm},3,0,{more}")
+        lines.append(f"A,{place + 1},interferer,{where},47,3,90,{more}")
+    path.write_text("\n".join(lines))
+    return path
+
+
+def stored(db):
+    with open_store(db) as store:
+        return list(whole_campaigns(store))
+
+
+def test_a_full_table_gives_both_reports_with_nothing_missing(tmp_path):
+    path, db = full_table(tmp_path / "Hill.csv"), tmp_path / "a.db"
+    (config := tmp_path / "station.toml").write_text(STATION)
+    printed = answer("zones", path, *ON_40, "--config", config)["zones"]
+    assert not (tmp_path / "own.db").exists()
+    assert answer("zones", path, *ON_40, "--config", config, "--db", db)["zones"] == printed
+    interference = printed[0]["interference"]
+    assert (interference["transmitter"], interference["e_dbuvm"], interference["limit_dbuvm"]) == (
+        "Theirs",
+        47,
+        48,
+    )
+
+    (hill,) = stored(db)
+    visit = hill.visits[2]
+    assert (hill.name, visit.alt_m, visit.height_m, visit.notes) == ("Hill", 201, 10, "dry")
+    assert visit.time == "2026-02-03T08:01:00.000Z"
+    setup, result = visit.place.setup, visit.place.result
+    assert (setup.uncertainty_db, setup.operator) == (pytest.approx((0.5**2 + 2**2) ** 0.5), "Operator 1")
+    assert (result.e_dbuvm, result.u_dbuv, setup.full_scale_dbuv, setup.antenna_factor_db) == (
+        70,
+        None,
+        None,
+        None,
+    )
+
+    assert "lacks" not in run("report", "--db", db, "--out", tmp_path / "reports").stdout
+    reports = sorted((tmp_path / "reports").iterdir())
+    assert len(reports) == 4
+    assert all("Hill.csv" in report.read_text() for report in reports)
+    assert answer("verify", "--db", db, *reports)["places"] == 20
+    answer("merge", db, "--db", tmp_path / "b.db")
+    assert answer("verify", "--db", tmp_path / "b.db", reports[0])["places"] == 20
+    assert dvbfield.judge(db).zones[0].result.e_norm_dbuvm == printed[0]["e_norm_dbuvm"] == 70
+
+
+@pytest.mark.parametrize("name", ["other-channel.csv", "four-over.csv"])
+def test_a_bare_table_goes_through_to_both_reports(tmp_path, shared, name):
+    db = tmp_path / "a.db"
+    answer("zones", shared / "faults/places" / name, *ON_40, "--db", db)
+    assert {visit.time for visit in stored(db)[0].visits} == {None}
+    answer("report", "--db", db, "--out", tmp_path)
+    for kind in ("protocol", "interference"):
+        assert answer("verify", "--db", db, tmp_path / f"{kind}-ru.html")["places"] == 20
+
+
+def test_a_table_is_stored_once_and_in_no_other_campaign(tmp_path):
+    path, db = full_table(tmp_path / "Hill.csv"), tmp_path / "a.db"
+    store_campaign(db, campaign(visits(OURS, [65])))
+    answer("zones", path, *ON_40, "--db", db)
+    before = stored(db)
+    for again in (path, full_table(tmp_path / "Copy of Hill.csv")):
+        assert 'as the campaign "Hill". Nothing was added.' in run("zones", again, *ON_40, "--db", db).stdout
+    assert "name another" in refusal("zones", path, *ON_40, "--db", db, "--campaign", before[0].uuid)
+    assert "name another" in refusal("zones", path, *ON_40, "--db", db, "--limit", 50)
+    assert "name another" in refusal("zones", full_table(path, 71), *ON_40, "--db", db)
+    assert stored(db) == before
+    answer("zones", path, *ON_40, "--db", db, "--campaign", "Corrected")
+    assert [len(each.visits) for each in stored(db)] == [1, 20, 20]
+
+
+@pytest.mark.parametrize(
+    ("rows", "flags", "cause"),
+    [
+        ("A,1,40,60,3\nA,2,40,x,3", (), "line 3"),
+        ("A,1,40,60,3\nA,1,,60,3", (), "line 3: it repeats"),
+        ("A,1,41,60,3", (), "nothing to store"),
+        ("A,1,40,60,3", ("--campaign", " "), "name"),
+        ("A,1,40,60,3", ("--protection-ratio", 500), "the protection ratio"),
+    ],
+)
+def test_a_refusal_stores_nothing(tmp_path, rows, flags, cause):
+    (path := tmp_path / "a.csv").write_text(f"zone,place,channel,E,sigma\n{rows}\n")
+    assert cause in refusal("zones", path, *ON_40, "--db", tmp_path / "a.db", *flags)
+    assert not (tmp_path / "a.db").exists()
+
+
+def test_a_flag_overrides_a_stated_ratio_and_a_bad_detail_is_only_noted(tmp_path):
+    (path := tmp_path / "a.csv").write_text(
+        "zone,place,role,E,sigma,Protection ratio (dB),time\nA,1,wanted,60,3,,noon\nA,1,interferer,40,3,17,noon\n"
+    )
+    result = answer("zones", path, *ON_40)
+    assert result["zones"][0]["nuisances"][0]["nuisance_dbuvm"] == 40 + 17
+    assert any(note.startswith("Line 2: the time, 'noon'") for note in result["notes"])
+    assert answer("zones", path, *ON_40, "--protection-ratio", 0)["zones"][0]["nuisances"][0]["ratio_db"] == 0
+
+
+def test_a_bound_stays_a_bound_and_a_bearing_is_not_called_measured(tmp_path):
+    (path := tmp_path / "a.csv").write_text("zone,place,E,sigma,upper_bound,bearing_deg\nA,1,30,,yes,12\n")
+    answer("zones", path, *ON_40, "--db", tmp_path / "a.db")
+    (visit,) = stored(tmp_path / "a.db")[0].visits
+    assert (visit.place.result.upper_bound, visit.place.result.verdict) == (True, "not_covered")
+    assert "not measured" in visit.notes
+    assert answer("verify", "--db", tmp_path / "a.db")["places"] == 1

@@ -13,11 +13,13 @@ _SWEEP_HEADING = re.compile(rf"(?i)\W*(?:{_SWEEP})(?:[\W_]*(?:no|nr|num|number|i
 _TRACE_HEADING = re.compile(r"(?i)\W*trace(?:[\W_]*(?:no|nr|num|number|index|id))?\W*")
 _TIME_HEADING = re.compile(r"(?i)\W*(?:t(?![a-z])|time|date|elapsed|epoch|unix|utc|seconds|время|дата).*")
 _IN_SECONDS = re.compile(r"(?i)(?<![a-zа-я])(?:s|sec|seconds|с)(?![a-zа-я])")  # time_s
-_SUMMARY = r"max|min|avg|aver|mean|median|peak|std|макс|мин|средн|медиан|пик"
+_SUMMARY = r"max|min|avg|aver|mean|median|peak|std|total|макс|мин|средн|медиан|пик"
 _SUMMARY_WORD = re.compile(rf"(?i)(?<![a-zа-я])(?:{_SUMMARY})")
 _KIND_WORD = re.compile(rf"(?i)(?<![a-zа-я])(?:{_SUMMARY}|rms|sample|скз)")
 _NAMES_A_TIME = re.compile(r"(?i)date|time|дата|время")
-_OTHER_TIME = re.compile(r"(?i)cal\b|calib|firmware|version|build|\bend\b|\bstop\b|поверк|калибр")
+_OTHER_TIME = re.compile(
+    r"(?i)cal\b|calib|firmware|version|build|\bend\b|\bstop\b|duration|uptime|поверк|калибр"
+)
 _NOT_A_LETTER = re.compile(r"[\W\d_]+")
 _MOST_EPOCH_S = 1e11  # beyond it, a time since 1970 is in milliseconds
 
@@ -82,10 +84,9 @@ def time_in_cell(value: float, heading: str) -> StatedTime | None:
 
 
 def _lines_on_time(title: list[str]) -> list[str]:
-    """The lines that may say when the sweep began, and not when the analyser was calibrated."""
-    lines = []
-    for line in title:
-        is_stamp = DATE.search(line) and TIME_OF_DAY.search(line)
-        if (is_stamp or _NAMES_A_TIME.search(line) or numbers_a_sweep(line)) and not _OTHER_TIME.search(line):
-            lines.append(line)
-    return lines
+    """The lines that may say when the sweep began, and not when the analyser was calibrated. The clearest come first."""
+    lines = [line for line in title if not _OTHER_TIME.search(line)]
+    with_date_and_time = [line for line in lines if DATE.search(line) and TIME_OF_DAY.search(line)]
+    return with_date_and_time + [
+        line for line in lines if _NAMES_A_TIME.search(line) or numbers_a_sweep(line)
+    ]

@@ -125,6 +125,7 @@ def _are_frequencies(numbers: list[float]) -> bool:
 def _level_rows(lines: list[str], heading: FrequencyRow) -> list[_LevelRow]:
     """The rows under the frequencies. The first shows how many cells stand before the levels."""
     points = len(heading.frequencies)
+    most_labels = max(1, len(heading.corner)) + 1  # a date and a time may share a heading
     rows: list[_LevelRow] = []
     for number, line in enumerate(lines[heading.index + 1 :], heading.index + 2):
         if line.lstrip().startswith("#") or line == lines[heading.index] or not re.search(r"\d", line):
@@ -132,7 +133,7 @@ def _level_rows(lines: list[str], heading: FrequencyRow) -> list[_LevelRow]:
         cells = _cells(line, heading.delimiter)
         label_cells = cells[:-points]
         levels_db = [level for level in map(number_in, cells[-points:]) if level is not None]
-        is_as_wide = not rows or len(label_cells) == len(rows[0].label_cells)
+        is_as_wide = len(label_cells) == len(rows[0].label_cells) if rows else len(label_cells) <= most_labels
         if len(levels_db) != points or not is_as_wide:
             raise InputError(
                 Message("analyser.damaged_sweep", line=number, text=excerpt(line), points=points)

@@ -106,6 +106,11 @@ def test_a_damaged_row_is_named_by_its_line_in_the_file(read, layout):
         read("\n".join(lines))
 
 
+def test_a_waterfalls_rows_must_fit_its_frequencies(read):
+    with pytest.raises(InputError, match=r"line 5, .* one level for each of the 50 frequencies"):
+        read(made.waterfall(["Sweep"], [["1"], ["2"]], made.FREQS_HZ[:50]))
+
+
 def test_files_come_in_the_natural_order_of_their_names(tmp_path):
     paths = made.write_files(tmp_path, 12)
     (tmp_path / "screen.png").write_bytes(b"\x89PNG" + bytes(range(256)))
