@@ -19,11 +19,9 @@ from core.text.catalogue import TRUE_MINUS, EnglishFormatter, Plural, english_se
 from core.text.error_parts import ErrorPart
 from core.text.languages import ENGLISH
 from core.text.result_wording import heat_words
+from core.text.stored_names import translatable_parts
 
 UNKNOWN = "—"
-
-_EITHER_STANDARD = "DVB-T or T2"
-_FREQUENCY_NAME = re.compile(r"(?P<mhz>[0-9]{1,4}(\.[0-9]+)?) MHz(?P<service>(, DVB-T.*)?)")
 
 
 class Language(EnglishFormatter):
@@ -42,7 +40,7 @@ class Language(EnglishFormatter):
         if self.code == ENGLISH:
             return text
         if not isinstance(text, Message):
-            return self._made_up_name(text) or text
+            return self._stored_name(text)
         values = self._worded_values(text)
         sentence = self._translated(text)
         # gettext gives back the very same object if it has no translation. The numbers then stay English too.
@@ -50,17 +48,9 @@ class Language(EnglishFormatter):
             return EnglishFormatter().vformat(sentence, (), values)
         return self.vformat(sentence, (), values)
 
-    def _made_up_name(self, name: object) -> str | None:
-        """The two names that are stored as plain English: an unnamed transmitter's, and an unread mode's."""
-        if type(name) is not str:
-            return None
-        if name.startswith(_EITHER_STANDARD):
-            return name.replace(_EITHER_STANDARD, "DVB-T/T2")
-        match = _FREQUENCY_NAME.fullmatch(name)
-        if not match:
-            return None
-        frequency = self.say(Message("number.megahertz", value=float(match["mhz"])))
-        return frequency + match["service"].replace(".", self._decimal_mark)
+    def _stored_name(self, text: str) -> str:
+        parts = translatable_parts(text) if type(text) is str else None  # markup is no name
+        return ", ".join(map(self.word, parts)) if parts else text
 
     def _worded_values(self, message: Message) -> dict[str, Value]:
         return {name: self._worded(value) for name, value in message.values.items()}
@@ -164,11 +154,6 @@ class Language(EnglishFormatter):
         """The table that a correction came from, if any."""
         name = _table_name(origin or "")
         return self.say(Message("number.from_table", name=name)) if name else ""
-
-
-def is_frequency_name(name: str) -> bool:
-    """Whether a transmitter has only the name that it was given for want of one."""
-    return bool(_FREQUENCY_NAME.fullmatch(name))
 
 
 def _table_name(origin: Value) -> Value | None:

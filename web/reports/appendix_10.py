@@ -13,7 +13,7 @@ from core.model.campaign_results import (
 )
 from core.model.signal import Signal
 from core.model.transmitter import Transmitter
-from core.text.language import is_frequency_name
+from core.text.stored_names import is_frequency_name
 from web.reports.judgements import affected_services
 
 

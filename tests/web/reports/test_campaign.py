@@ -13,6 +13,7 @@ from core.model.signal import Signal
 from core.text.language import Language
 from edge.instrument.writers import PlaceWriter
 from edge.reporting.campaign_reader import CampaignReader
+from sdr.receivers.driver import ReceiverIdentity
 from storage.database import open_store
 from tests.support.campaigns import HILL, OURS, THEIRS, campaign, setup_of, store_campaign, visits
 from tests.support.command import MODE, run
@@ -136,8 +137,14 @@ def test_places_with_no_plan_are_in_russian_too(tmp_path, kind):
     assert english_in(html_of(tmp_path / "a.db", kind, "ru")) == set()
 
 
-def test_a_mode_that_was_not_read_has_no_english():
-    assert Language("ru").word(Signal(fft="8K").mode) == "DVB-T/T2 8K"
+def test_the_names_that_are_stored_in_english():
+    russian = Language("ru")
+    assert russian.word(Signal(fft="8K").mode) == "DVB-T или T2 8K"
+    receiver = str(ReceiverIdentity("RSP1A", "", "SoapySDR 0.8", 2.4e6))
+    assert (
+        russian.word(receiver) == "RSP1A без заводского номера, SoapySDR 0.8, частота дискретизации 2,4 МГц"
+    )
+    assert russian.word("626 MHz relay") == "626 MHz relay"
 
 
 @pytest.fixture
