@@ -20,8 +20,8 @@ pytestmark = pytest.mark.slow
 TEXT_LEFT, TEXT_TOP, TEXT_RIGHT, TEXT_BOTTOM = 18, 16, 196, 281
 # pdftotext cannot tell a heading, so each gets a sign at its end.
 SIGN = "¶"
-SIGNED_HEADINGS = f"""<style>h2::after, h3::after, caption::after, thead th:first-child::after
-    {{ content: "{SIGN}"; font-size: 6pt; }}</style></head>"""
+SIGNED_HEADINGS = f"""<style>h2::after, h3::after, caption::after, thead th:first-child::after,
+    th[colspan]::after    {{ content: "{SIGN}"; font-size: 6pt; }}</style></head>"""
 TRANSMITTERS = (
     replace(OURS, name="Радиотелевизионная передающая станция Верхнеднепровск"),
     replace(THEIRS, name="Nadajnik_Krzemianucha_Suwałki_MUX3_rezerwowy_2026_" * 2),
