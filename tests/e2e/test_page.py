@@ -119,7 +119,7 @@ def printed(page, path):
 def test_a_whole_zone_from_a_phone_to_the_reports(page, tmp_path):
     zone, note = 'Холм "<script>alert(1)</script>"', "=Берёзы <b>слева</b>"
     minutes = [(place(number), None) for number in range(1, 11) for _ in range(2)]
-    config = rehearsal(tmp_path, [*minutes, (place(4), "HCHDT,358,T")], INTERFERER)
+    config = rehearsal(tmp_path, [*minutes, (place(4), "HCHDT,358,T")], INTERFERER + "limit_dbuvm = 45\n")
     (tmp_path / "plan.csv").write_text(f"name;lat;lon\n{zone};53,9;27,5\n", "cp1251")
     (tmp_path / "zones.csv").write_text("name,lat,lon\nDale,53.95,27.5\n")
 
