@@ -213,7 +213,8 @@ def test_a_refusal_stores_nothing(tmp_path, rows, flags, cause):
 
 def test_a_flag_overrides_a_stated_ratio_and_a_bad_detail_is_only_noted(tmp_path):
     (path := tmp_path / "a.csv").write_text(
-        "zone,place,role,E,sigma,Protection ratio (dB),time\nA,1,wanted,60,3,,noon\nA,1,interferer,40,3,17,noon\n"
+        "zone,place,role,E,sigma,Protection ratio (dB),time\n"
+        "A,1,wanted,60,3,,noon\nA,1,interferer,40,3,17,noon\n"
     )
     result = answer("zones", path, *ON_40)
     assert result["zones"][0]["nuisances"][0]["nuisance_dbuvm"] == 40 + 17

@@ -18,7 +18,7 @@ _SUMMARY_WORD = re.compile(rf"(?i)(?<![a-zа-я])(?:{_SUMMARY})")
 _KIND_WORD = re.compile(rf"(?i)(?<![a-zа-я])(?:{_SUMMARY}|rms|sample|скз)")
 _NAMES_A_TIME = re.compile(r"(?i)date|time|дата|время")
 _OTHER_TIME = re.compile(
-    r"(?i)cal\b|calib|firmware|version|build|\bend\b|\bstop\b|duration|uptime|поверк|калибр"
+    r"(?i)\bcal\b|calib|firmware|version|build|\bend\b|\bstop\b|duration|uptime|поверк|калибр"
 )
 _NOT_A_LETTER = re.compile(r"[\W\d_]+")
 _MOST_EPOCH_S = 1e11  # beyond it, a time since 1970 is in milliseconds
@@ -84,7 +84,7 @@ def time_in_cell(value: float, heading: str) -> StatedTime | None:
 
 
 def _lines_on_time(title: list[str]) -> list[str]:
-    """The lines that may say when the sweep began, and not when the analyser was calibrated. The clearest come first."""
+    """The lines that may say when the sweep began, the clearest first. That of a calibration does not."""
     lines = [line for line in title if not _OTHER_TIME.search(line)]
     with_date_and_time = [line for line in lines if DATE.search(line) and TIME_OF_DAY.search(line)]
     return with_date_and_time + [
