@@ -34,6 +34,7 @@ _CHART_LINE = re.compile(
     rf'|<text class="x" x="{_PERCENT}" y="100%" dy="20">{_TICK}</text>'
     r'|<path class="line (?:envelope|faint n\d+)" d="[-\d. ,MLh]*+"/>'
 )
+_LINE_END = re.compile(r"\r\n?|\n")
 _TAG = re.compile(r"<[^<>]*+>")
 
 
@@ -73,7 +74,7 @@ def _part_at(lines: list[_Line]) -> str:
 def _lines(html: str) -> Iterator[_Line]:
     """The numbered lines that hold anything, but for those that draw a chart."""
     in_chart = False
-    for number, text in enumerate(html.split("\n"), 1):
+    for number, text in enumerate(_LINE_END.split(html), 1):
         line = _comparable(text)
         if not line or (in_chart and _CHART_LINE.fullmatch(line)):
             continue
@@ -86,6 +87,7 @@ def _comparable(text: str) -> str:
     line = " ".join(text.split())
     if line.startswith(("<g ", "<text", "<polygon ", '<span><svg viewBox="-10 ')):
         line = _COORDINATES.sub("", line, count=1)
+    if line.endswith("</text>"):
         return _BEYOND_EDGE.sub("", _SCALE.sub("", line))
     return _MAP_LINE.sub(r"\1", line)
 

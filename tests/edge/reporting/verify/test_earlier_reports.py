@@ -2,7 +2,7 @@
 
 import random
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 import pytest
 
@@ -94,13 +94,14 @@ def test_each_report_verifies_as_unsigned(folders, release):
 @pytest.mark.slow
 @pytest.mark.parametrize("release", RELEASES)
 def test_each_changed_figure_and_verdict_is_found_on_its_line(folders, release, monkeypatch):
-    seeded = random.Random(release)
+    seeded, read_lines = random.Random(release), comparison._lines
     for report in sorted(folders[release].glob("*.html")):
         html, true_html = report.read_text("utf-8"), true_text(report, monkeypatch)
         changes = [*changed_figures(html, seeded), *changed_verdicts(html, report.stem[-2:])]
         assert len(changes) > 150
-        with monkeypatch.context() as patch:  # all the lines but one are the same each time
+        with monkeypatch.context() as patch:  # the true text, and all the lines but one, are read only once
             patch.setattr(comparison, "_comparable", cache(comparison._comparable))
+            patch.setattr(comparison, "_lines", lru_cache(2)(lambda text: list(read_lines(text))))
             for (start, end), new in changes:
                 changed = html[:start] + new + html[end:]
                 fault = next(comparison.differences(changed, true_html, "report"), None)
@@ -168,9 +169,10 @@ def test_a_chart_can_hold_no_words(folders):
     assert check(report, html).faults
 
 
-def test_the_white_space_that_mail_changes_is_no_fault(folders):
+@pytest.mark.parametrize("line_end", [" \r\n", "\r"])
+def test_the_white_space_that_mail_changes_is_no_fault(folders, line_end):
     report = folders["0.2.0"] / "survey-protocol-ru.html"
-    html = report.read_text("utf-8").replace("\n", " \r\n").replace("  ", "\t")
+    html = report.read_text("utf-8").replace("\n", line_end).replace("  ", "\t")
     assert check(report, f"\ufeff{html}\r\n").faults == []
 
 
