@@ -176,7 +176,7 @@ def test_a_whole_zone_from_a_phone_to_the_reports(page, tmp_path):
     assert all("SHA-256" in sheet and "DEMO DATA" in sheet for sheet in protocol)
     assert all(text in "".join(protocol) for text in (zone, note, "A lorry passed", "Anomalous", "signature"))
     assert all(
-        text in interference[0] for text in ("Предел превышен", "52,0 дБ(мкВ/м)", "60,0 дБ(мкВ/м)", "92°")
+        text in interference[0] for text in ("Есть превышение", "52,0 дБ(мкВ/м)", "60,0 дБ(мкВ/м)", "92°")
     )
     assert "неполон" not in interference[0]
 
