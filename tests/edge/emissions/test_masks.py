@@ -217,6 +217,11 @@ def test_the_dongle_is_undecided(emulator, level_dbuv):
     )
 
 
+def findings_of(report):
+    """What stands between its date of issue and its signature, which differ each time that it is written."""
+    return report[report.index("Held against") : report.index("Data and signatures")]
+
+
 def test_a_result_is_stored_shown_reported_and_merged(path, tmp_path):
     db, report, name = tmp_path / "a.db", tmp_path / "a.html", "<script>Мачта"
     flags = ["--channel", 40, "--mask", "gost-standard", "--name", name, "--db", db, "--report", report]
@@ -226,7 +231,7 @@ def test_a_result_is_stored_shown_reported_and_merged(path, tmp_path):
     client = client_for(tmp_path / "all.db")
     (stored,) = client.get("/api/inspections").json["inspections"]
     page, saved = client.get("/inspections").text, client.get(f"/inspections/{stored['uuid']}/report").text
-    assert (saved, stored["settings"]["Transmitter"]) == (report.read_text(), name)
+    assert (findings_of(saved), stored["settings"]["Transmitter"]) == (findings_of(report.read_text()), name)
     assert all("&lt;script&gt;Мачта" in html and 'class="line emed"' in html for html in (page, saved))
     assert ("Emissions" in client.get("/").text, client.get("/inspections/none").status_code) == (True, 404)
 
