@@ -8,6 +8,8 @@ import dvbfield
 from tests.support import sweeps as made
 from tests.support.command import MODE, answer, refusal
 
+pytestmark = pytest.mark.slow
+
 CHAIN = dvbfield.Chain(antenna_factor_db=14, full_scale_dbuv=107)
 FLAGS = ("--channel", 40, *MODE, "--antenna-factor", 14)
 
@@ -75,7 +77,6 @@ def test_a_time_without_a_zone_is_this_computers(tmp_path, monkeypatch):
     assert any("(UTC+03:00)" in note for note in local.notes)
 
 
-@pytest.mark.slow
 def test_a_log_gives_a_position_only_to_sweeps_whose_time_zone_is_known(tmp_path, shared):
     log = shared / "faults/iq/drive.nmea"
     zoned = measure(saved(tmp_path, made.TIMED["rows after times"](2)), gnss=log)
@@ -115,7 +116,6 @@ def test_peak_sweeps_are_refused(tmp_path):
         measure(saved(tmp_path, made.columns([f"Max hold {number}" for number in range(30)])))
 
 
-@pytest.mark.slow
 def test_from_files_to_a_verified_report(tmp_path):
     db, paths = tmp_path / "a.db", made.write_files(tmp_path / "place")
     place = answer("measure", *paths, *FLAGS, "--db", db, "--zone", "Hill", "--position", "53.9,27.5,210")

@@ -7,6 +7,7 @@ from storage.campaigns import whole_campaigns
 from storage.database import open_store
 from tests.support.campaigns import OURS, THEIRS, campaign, mast, store_campaign, visits
 from tests.support.command import MODE, answer, refusal, run
+from tests.support.pages import client_for
 from tests.support.sample_files import HEADING
 
 
@@ -229,3 +230,13 @@ def test_a_bound_stays_a_bound_and_a_bearing_is_not_called_measured(tmp_path):
     assert (visit.place.result.upper_bound, visit.place.result.verdict) == (True, "not_covered")
     assert "not measured" in visit.notes
     assert answer("verify", "--db", tmp_path / "a.db")["places"] == 1
+
+
+def test_a_stored_table_is_served_and_exported_with_its_figures(tmp_path):
+    db = tmp_path / "a.db"
+    printed = answer("zones", full_table(tmp_path / "Hill.csv"), *ON_40, "--db", db)["zones"]
+    client = client_for(db)
+    assert "Hill.csv" in client.get("/").text
+    assert client.get("/api/status").json["zones"][0]["verdict"] == printed[0]["verdict"] == "served"
+    answer("export", "--db", db, "--out", tmp_path / "export.csv")
+    assert answer("zones", tmp_path / "export.csv", *ON_40)["zones"] == printed

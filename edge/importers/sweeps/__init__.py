@@ -61,11 +61,7 @@ def read_sweeps(sources: Sequence[Path], stated: TraceOptions) -> Sweeps:
     sweeps, repeat_notes = _without_repeats(named_sweeps)
     sweeps = _in_order_of_time(sweeps)
 
-    name: str = paths[0].name
-    if len(files) > 1:
-        name = Message(
-            "analyser.files", first=paths[0].name, last=paths[len(files) - 1].name, files=len(files)
-        )
+    name = _name_of(paths[: len(files)])
     read = [how_read(replace(sweeps[0].trace, name=name), files[0].form)]
     if len(named_sweeps) > 1:
         read.append(Message("analyser.sweeps_read", sweeps=len(named_sweeps)))
@@ -119,6 +115,13 @@ def _read_file(path: Path, stated: TraceOptions) -> SweepFile:
             file = read_tables(path.name, text, lines, stated)
         sweeps = [replace(sweep, trace=as_stated(sweep.trace, stated)) for sweep in file.sweeps]
     return replace(file, sweeps=sweeps)
+
+
+def _name_of(paths: list[Path]) -> str:
+    """What the record calls the files, however many they are."""
+    if len(paths) == 1:
+        return paths[0].name
+    return Message("analyser.files", first=paths[0].name, last=paths[-1].name, files=len(paths))
 
 
 def _named(path: Path, sweeps: list[FileSweep]) -> Iterator[tuple[str, FileSweep]]:

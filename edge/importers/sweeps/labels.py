@@ -7,48 +7,47 @@ from edge.importers.times import DATE, TIME_OF_DAY, StatedTime, stated_time, tim
 MOST_TRACES = 8
 """An analyser shows up to so many traces of one sweep. So few spectra are sweeps only if they say so."""
 
+# These are compiled when first used, which spares a receiver's start.
 _SWEEP = r"sweep|scan|frame|reading|measurement|разв[её]ртка|проход|измерение"
-_NUMBERED_SWEEP = re.compile(rf"(?i)(?:{_SWEEP})(?:[\W_]*(?:no|nr|number|index|id))?[\W_]*\d")  # Sweep #7
-_SWEEP_HEADING = re.compile(rf"(?i)\W*(?:{_SWEEP})(?:[\W_]*(?:no|nr|num|number|index|id))?\W*")  # sweep_no
-_TRACE_HEADING = re.compile(r"(?i)\W*trace(?:[\W_]*(?:no|nr|num|number|index|id))?\W*")
-_TIME_HEADING = re.compile(r"(?i)\W*(?:t(?![a-z])|time|date|elapsed|epoch|unix|utc|seconds|время|дата).*")
-_IN_SECONDS = re.compile(r"(?i)(?<![a-zа-я])(?:s|sec|seconds|с)(?![a-zа-я])")  # time_s
+_NUMBERED_SWEEP = rf"(?i)(?:{_SWEEP})(?:[\W_]*(?:no|nr|number|index|id))?[\W_]*\d"  # Sweep #7
+_SWEEP_HEADING = rf"(?i)\W*(?:{_SWEEP})(?:[\W_]*(?:no|nr|num|number|index|id))?\W*"  # sweep_no
+_TRACE_HEADING = r"(?i)\W*trace(?:[\W_]*(?:no|nr|num|number|index|id))?\W*"
+_TIME_HEADING = r"(?i)\W*(?:t(?![a-z])|time|date|elapsed|epoch|unix|utc|seconds|время|дата).*"
+_IN_SECONDS = r"(?i)(?<![a-zа-я])(?:s|sec|seconds|с)(?![a-zа-я])"  # time_s
 _SUMMARY = r"max|min|avg|aver|mean|median|peak|std|total|макс|мин|средн|медиан|пик"
-_SUMMARY_WORD = re.compile(rf"(?i)(?<![a-zа-я])(?:{_SUMMARY})")
-_KIND_WORD = re.compile(rf"(?i)(?<![a-zа-я])(?:{_SUMMARY}|rms|sample|скз)")
-_NAMES_A_TIME = re.compile(r"(?i)date|time|дата|время")
-_OTHER_TIME = re.compile(
-    r"(?i)\bcal\b|calib|firmware|version|build|\bend\b|\bstop\b|duration|uptime|поверк|калибр"
-)
-_NOT_A_LETTER = re.compile(r"[\W\d_]+")
+_SUMMARY_WORD = rf"(?i)(?<![a-zа-я])(?:{_SUMMARY})"
+_KIND_WORD = rf"(?i)(?<![a-zа-я])(?:{_SUMMARY}|rms|sample|скз)"
+_NAMES_A_TIME = r"(?i)date|time|дата|время"
+_OTHER_TIME = r"(?i)\bcal\b|calib|firmware|version|build|\bend\b|\bstop\b|duration|uptime|поверк|калибр"
+_NOT_A_LETTER = r"[\W\d_]+"
 _MOST_EPOCH_S = 1e11  # beyond it, a time since 1970 is in milliseconds
 
 
 def numbers_a_sweep(text: str) -> bool:
-    return bool(_NUMBERED_SWEEP.search(text))
+    return bool(re.search(_NUMBERED_SWEEP, text))
 
 
 def is_sweep_heading(heading: str) -> bool:
     """Whether a column with this heading holds the sweeps' numbers."""
-    return bool(_SWEEP_HEADING.fullmatch(heading))
+    return bool(re.fullmatch(_SWEEP_HEADING, heading))
 
 
 def is_trace_heading(heading: str) -> bool:
-    return bool(_TRACE_HEADING.fullmatch(heading))
+    return bool(re.fullmatch(_TRACE_HEADING, heading))
 
 
 def is_time_heading(heading: str) -> bool:
-    return bool(_TIME_HEADING.fullmatch(heading))
+    return bool(re.fullmatch(_TIME_HEADING, heading))
 
 
 def is_summary(label: str) -> bool:
     """Whether a label names something made from sweeps, such as their maximum."""
-    return bool(_SUMMARY_WORD.search(label))
+    return bool(re.search(_SUMMARY_WORD, label))
 
 
 def kinds_of_trace(text: str) -> set[str]:
     """The words by which the traces of one sweep would differ."""
-    return set(_KIND_WORD.findall(text.lower()))
+    return set(re.findall(_KIND_WORD, text.lower()))
 
 
 def letters_of(label: str) -> str:
@@ -57,7 +56,7 @@ def letters_of(label: str) -> str:
     >>> letters_of("Sweep 12 (dBm)")
     'sweepdbm'
     """
-    return _NOT_A_LETTER.sub("", TIME_OF_DAY.sub("", label).lower())
+    return re.sub(_NOT_A_LETTER, "", TIME_OF_DAY.sub("", label).lower())
 
 
 def time_in_title(title: list[str], first_title: list[str]) -> StatedTime | None:
@@ -80,13 +79,13 @@ def time_in_cell(value: float, heading: str) -> StatedTime | None:
     if not is_time_heading(heading):
         return None
     stated = time_from_seconds(value / 1e3 if value > _MOST_EPOCH_S else value)
-    return stated if stated.time or _IN_SECONDS.search(heading) else None
+    return stated if stated.time or re.search(_IN_SECONDS, heading) else None
 
 
 def _lines_on_time(title: list[str]) -> list[str]:
     """The lines that may say when the sweep began, the clearest first. That of a calibration does not."""
-    lines = [line for line in title if not _OTHER_TIME.search(line)]
+    lines = [line for line in title if not re.search(_OTHER_TIME, line)]
     with_date_and_time = [line for line in lines if DATE.search(line) and TIME_OF_DAY.search(line)]
     return with_date_and_time + [
-        line for line in lines if _NAMES_A_TIME.search(line) or numbers_a_sweep(line)
+        line for line in lines if re.search(_NAMES_A_TIME, line) or numbers_a_sweep(line)
     ]

@@ -27,7 +27,7 @@ def assert_holds(result, numbers):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-@pytest.mark.parametrize("count", [1, 3, 30])
+@pytest.mark.parametrize("count", [1, 3, pytest.param(30, marks=pytest.mark.slow)])
 def test_each_layout_gives_every_sweep(read, layout, count):
     result = read(LAYOUTS[layout](count))
     assert_holds(result, range(count))
