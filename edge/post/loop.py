@@ -5,13 +5,8 @@ from contextlib import contextmanager
 from dataclasses import replace
 from itertools import count, cycle
 
-from core.method.alarms import signal_alarms
-from core.method.alarms.latch import AlarmCondition
-from core.method.alarms.transmitter_alarms import frequency_condition, shoulder_condition
-from core.method.rcc.co_channel import without_other_stations
 from core.method.rcc.verdicts import READINGS_PER_PLACE, is_finished
 from core.model.errors import Error
-from core.model.flags import Flag, shows_level
 from core.model.health import Health
 from core.model.message import Message
 from core.model.monitoring import SIGNAL_ALARMS, ChannelRole, GapCause, Retention
@@ -23,9 +18,9 @@ from edge.config.tables import AlarmSettings
 from edge.instrument import watchdog
 from edge.instrument.backoff import Backoff
 from edge.instrument.instrument import TakenReading
-from edge.instrument.measuring import Measurement, measure_place
+from edge.instrument.measuring import measure_place
 from edge.instrument.navigation import Navigator
-from edge.post import health_alarms
+from edge.post import health_alarms, round_alarms
 from edge.post.alarm_manager import AlarmManager
 from edge.post.event_snapshot import PostSite
 from edge.post.plan import ChannelTask
@@ -124,7 +119,7 @@ class Post:
         def store(taken: TakenReading, readings: Sequence[Reading], setup: Setup) -> None:
             if len(readings) == 1:
                 self._signal_events.note_round(task, this_round.uuid, began_s)
-            over_noise_db.append(_over_noise_db(taken))
+            over_noise_db.append(round_alarms.over_noise_db(taken))
             self._store(replace(this_round, setup=setup), taken.reading)
             if is_finished(readings):
                 self._queue.flush()  # the checks are slow, and the last reading must not wait for them
@@ -141,7 +136,7 @@ class Post:
             self._readings_of(task), setup, whole_place=True, on_reading=store, identify=check_signal
         )
         self._close_round(None, checks)
-        for condition in self._conditions(task, measurement, over_noise_db, checks):
+        for condition in round_alarms.conditions(task, measurement, over_noise_db, checks, self._limits):
             if event := self._alarms.observe(condition, task.watch.freq_hz, began_s):
                 event = replace(event, signals=measurement.signals)
                 self._signal_events.raise_alarm(event, task, measurement.readings[-1])
@@ -198,27 +193,6 @@ class Post:
         retention = Retention.EVENT if in_event else Retention.PLAIN
         self._queue.submit(lambda writer: writer.close(stored.uuid, fault, retention, checks))
 
-    def _conditions(
-        self, task: ChannelTask, result: Measurement, over_noise_db: list[float | None], checks: SignalChecks
-    ) -> list[AlarmCondition]:
-        """What a finished round says of each alarm on its channel."""
-        finished = signal_alarms.FinishedRound(
-            role=task.watch.role,
-            setup=result.setup,
-            limit_dbuvm=task.limit_dbuvm,
-            co_channel_limit_dbuvm=task.co_channel_limit_dbuvm,
-            readings=without_other_stations(result.readings, result.setup, checks.signals),
-            result=result,
-            over_noise_db=over_noise_db,
-        )
-        hysteresis_db, block = self._limits.hysteresis_db, task.block
-        conditions = signal_alarms.round_conditions(finished, hysteresis_db, self._limits.quiet_db)
-        if block.shoulder_db:
-            conditions.append(shoulder_condition(checks.shoulder, block.shoulder_db, hysteresis_db))
-        if block.offset_hz:
-            conditions.append(frequency_condition(checks.signals, block.offset_hz, task.offset_error_hz))
-        return conditions
-
     def _keep_house(self) -> None:
         """Commit, then look to the post itself. This runs after each reading and each retry."""
         queue, now_s = self._queue, self._alarms.now.monotonic_s
@@ -267,12 +241,3 @@ class Post:
             recent_rounds=self._signal_events.recent_round_uuids(),
             notes=(*channel_notes, *self._session.notes, *self._series.notes, *queue.key_notes),
         )
-
-
-def _over_noise_db(taken: TakenReading) -> float | None:
-    reading = taken.reading
-    if Flag.OFF_SITE in reading.flags:
-        return None
-    if taken.calibrated_noise_dbfs is None or reading.level_dbfs is None or not shows_level(reading.flags):
-        return None
-    return reading.level_dbfs - taken.calibrated_noise_dbfs

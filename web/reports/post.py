@@ -9,8 +9,9 @@ from core.model.report import INTERFERENCE, Report, ReportMetadata
 from core.model.times import epoch_s
 from core.model.warnings import MethodWarning, WarningCode
 from core.text import post_wording
-from core.text.language import Language, is_frequency_name
+from core.text.language import Language
 from core.text.languages import ENGLISH
+from core.text.stored_names import is_frequency_name
 from storage.readings import Store
 from web.reports import missing_items
 from web.reports.campaign import template_values

@@ -65,6 +65,20 @@ def test_a_bad_request_gets_its_reason(trial, path, code):
     assert (response.status_code, bool(response.json["error"])) == (code, True)
 
 
+def test_an_events_report_takes_the_heading_that_is_typed(trial):
+    client = trial.client()
+    (uuid,) = (event["uuid"] for event in client.get("/api/events").json["events"] if event["reportable"])
+    page = client.get("/events").text
+    assert (f"/events/{uuid}/report/ru?format=pdf" in page, 'name="addressee"' in page) == (True, True)
+    response = client.get(f"/events/{uuid}/report/en?number=17-A")
+    assert f"interference-{uuid[:8]}-en.html" in response.headers["Content-Disposition"]
+    assert ("17-A" in response.text, "<b>" in response.text, "<script>" in response.text) == (
+        True,
+        False,
+        False,
+    )
+
+
 def test_only_evidence_is_served_as_evidence(trial):
     assert [trial.client().get(path).status_code for path in ("/evidence/..%2fa.db", "/evidence/a.db")] == [
         404
