@@ -58,12 +58,12 @@ class OriginCheck:
         else:
             self._on_fault(Message("verify.missing_row", table=table, uuid=str(uuid)))
 
-    def check_none_deleted_before(self, place_uuid: str) -> None:
-        """Check that the place which was signed before this one is still there, and unaltered."""
-        for place in rows.select(self._store.db, "places", uuid=place_uuid):
-            before = self._check_row_before("places", place)
-            if before and not signer_of(self._store, "places", before):
-                self._on_fault(Message("verify.altered", what=self._names.of("places", before)))
+    def check_none_deleted_before(self, table: str, uuid: str) -> None:
+        """Check that the row which was signed before this one is still there, and unaltered."""
+        for row in rows.select(self._store.db, table, uuid=uuid):
+            before = self._check_row_before(table, row)
+            if before and not signer_of(self._store, table, before):
+                self._on_fault(Message("verify.altered", what=self._names.of(table, before)))
 
     def check_unfinished_visits(self) -> None:
         """No signature covers such a visit, so one could be added in order to hide a finished place."""

@@ -41,21 +41,26 @@ def assessed_or_refused(store: Store, subject: Subject) -> AssessedZones:
 
 
 def checked_inspection(store: Store, uuid: str) -> DataOrigin:
-    origin, verification = checked_records(store, inspections=[uuid]), Verification()
+    verification = Verification()
+    signatures = OriginCheck(store, verification.add_fault)
+    signatures.check("inspections", uuid)
     for inspection in inspections(store, 1, uuid):
         check_inspection(inspection, verification)
     _raise_faults(store, verification)
-    return origin
+    return signatures.origin
 
 
 def checked_records(store: Store, places: Iterable[str] = (), inspections: Iterable[str] = ()) -> DataOrigin:
-    """The origin of the places or rounds, and the inspections, with these UUIDs. Any fault is raised."""
+    """The origin of the places or rounds, and the inspections, with these UUIDs.
+
+    Any fault is raised, and so is a gap: a series must not pass because its worst record was deleted.
+    """
     verification = Verification()
     signatures = OriginCheck(store, verification.add_fault)
-    for uuid in places:
-        signatures.check("places", uuid)
-    for uuid in inspections:
-        signatures.check("inspections", uuid)
+    for table, uuids in (("places", places), ("inspections", inspections)):
+        for uuid in uuids:
+            signatures.check(table, uuid)
+            signatures.check_none_deleted_before(table, uuid)
     _raise_faults(store, verification)
     return signatures.origin
 
@@ -90,7 +95,7 @@ def _check_signatures(check: OriginCheck, subject: Subject) -> None:
     # No campaign's signature lists these places, so each must answer for the one before it.
     check.check_unfinished_visits()
     for uuid in place_uuids:
-        check.check_none_deleted_before(uuid)
+        check.check_none_deleted_before("places", uuid)
 
 
 def _raise_faults(store: Store, verification: Verification) -> None:
