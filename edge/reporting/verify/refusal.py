@@ -22,7 +22,7 @@ def checked_subject(store: Store, subject: Subject) -> DataOrigin:
     """The origin of a campaign, of an event, or of the places of no campaign. Any fault is raised."""
     verification = Verification()
     with verification.reading(Message("verify.the_reported_rows")):
-        _check_figures(PlaceCheck(store, verification), subject)
+        _check_figures(store, PlaceCheck(store, verification), subject)
     signatures = OriginCheck(store, verification.add_fault)
     _check_signatures(signatures, subject)
     if isinstance(subject, EventSnapshot):
@@ -77,8 +77,9 @@ def refusing_unreadable_rows(store: Store) -> Iterator[None]:
         raise
 
 
-def _check_figures(check: PlaceCheck, subject: Subject) -> None:
-    check.check_places(visit.place for visit in subject.visits if visit.place)
+def _check_figures(store: Store, check: PlaceCheck, subject: Subject) -> None:
+    # An event on a shared channel shows one station's share of a round. It is the whole that was stored.
+    check.check_places(filter(None, map(store.place, _place_uuids(subject))))
     if subject.uuid is None:
         check.check_unplanned_zones()
     elif isinstance(subject, Campaign):
@@ -86,7 +87,7 @@ def _check_figures(check: PlaceCheck, subject: Subject) -> None:
 
 
 def _check_signatures(check: OriginCheck, subject: Subject) -> None:
-    place_uuids = [visit.place.uuid for visit in subject.visits if visit.place]
+    place_uuids = _place_uuids(subject)
     for uuid in place_uuids:
         check.check("places", uuid)
     if subject.uuid is not None:
@@ -96,6 +97,10 @@ def _check_signatures(check: OriginCheck, subject: Subject) -> None:
     check.check_unfinished_visits()
     for uuid in place_uuids:
         check.check_none_deleted_before("places", uuid)
+
+
+def _place_uuids(subject: Subject) -> list[str]:
+    return list(dict.fromkeys(visit.place.uuid for visit in subject.visits if visit.place))
 
 
 def _raise_faults(store: Store, verification: Verification) -> None:
