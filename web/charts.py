@@ -71,6 +71,8 @@ def field_chart(readings: Sequence[Reading], setup: Setup) -> Chart | None:
         for reading in readings
     ]
     end_s = max(middles_s) + readings[-1].duration_s / 2
+    if not end_s:  # a lone trace, or a table's place, takes no time
+        return None
     x_axis = Axis(0, end_s, round_step(end_s))
     y_axis = padded_axis(_known(levels, [setup.emed_dbuvm]))
     paths = {"emed": line_path([0, end_s], [setup.emed_dbuvm] * 2, x_axis, y_axis)}
