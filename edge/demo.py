@@ -17,7 +17,7 @@ from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.campaign import Exclusion, PlannedZone, Visit
 from core.model.channel import channel_centre_hz
 from core.model.errors import InputError
-from core.model.instruments import Antenna, Cable, Gnss, Instruments, Receiver
+from core.model.instruments import Antenna, Cable, Instruments, NavigationReceiver, Receiver
 from core.model.message import Message
 from core.model.position import Point
 from core.model.report import KINDS
@@ -223,7 +223,7 @@ def _instruments(time: str) -> Instruments:
         receiver=replace(receiver, measures_lber=False, analyses_echoes=True, **papers(1)),
         antenna=replace(antenna, passive=True, linear_polarisation=True, **papers(2)),
         cable=Cable(low_mhz=5, high_mhz=1000, vswr=1.2, **papers(3)),
-        gnss=Gnss(gps_and_glonass=True, compass_step_deg=1, **papers(4)),
+        gnss=NavigationReceiver(gps_and_glonass=True, compass_step_deg=1, **papers(4)),
     )
 
 

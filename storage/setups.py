@@ -7,7 +7,7 @@ from dataclasses import asdict
 from sqlite_utils import Database
 
 from core.model.errors import InputError
-from core.model.instruments import Antenna, Cable, Gnss, Instruments, Receiver
+from core.model.instruments import Antenna, Cable, Instruments, NavigationReceiver, Receiver
 from core.model.message import Message
 from core.model.setup import Setup
 from storage import rows
@@ -48,7 +48,7 @@ def unpack_instruments(text: str | None) -> Instruments | None:
             receiver=Receiver(**stated["receiver"]),
             antenna=Antenna(**stated["antenna"]),
             cable=Cable(**stated["cable"]),
-            gnss=Gnss(**stated["gnss"]),
+            gnss=NavigationReceiver(**stated["gnss"]),
         )
     except (ValueError, TypeError, KeyError):
         raise InputError(Message("report.unreadable_instruments")) from None

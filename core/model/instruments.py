@@ -54,8 +54,8 @@ class Cable(RadioPart):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gnss(Part):
-    """The navigation receiver, and the compass that goes with it."""
+class NavigationReceiver(Part):
+    """The GNSS receiver, and the compass that goes with it."""
 
     gps_and_glonass: bool | None = None
     compass_step_deg: float | None = None
@@ -68,7 +68,7 @@ class Instruments:
     receiver: Receiver = Receiver()
     antenna: Antenna = Antenna()
     cable: Cable = Cable()
-    gnss: Gnss = Gnss()
+    gnss: NavigationReceiver = NavigationReceiver()
 
     @property
     def parts(self) -> dict[str, Part]:

@@ -19,7 +19,6 @@ from core.text.catalogue import TRUE_MINUS, EnglishFormatter, Plural, english_se
 from core.text.error_parts import ErrorPart
 from core.text.languages import ENGLISH
 from core.text.result_wording import heat_words
-from core.text.stored_names import is_frequency_name as is_frequency_name
 from core.text.stored_names import translatable_parts
 
 UNKNOWN = "—"

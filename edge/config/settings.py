@@ -8,7 +8,7 @@ from typing import Self
 from pydantic import PrivateAttr
 
 from core.model.errors import InputError
-from core.model.instruments import Antenna, Cable, Gnss, Instruments, Receiver
+from core.model.instruments import Antenna, Cable, Instruments, NavigationReceiver, Receiver
 from core.model.message import Message
 from core.model.position import stated_location
 from edge.config import tables
@@ -90,7 +90,7 @@ class Settings(SettingsTable):
             receiver=receiver,
             antenna=self.antenna.as_part(Antenna),
             cable=self.cable.as_part(Cable),
-            gnss=self.position.as_part(Gnss),
+            gnss=self.position.as_part(NavigationReceiver),
         )
         return None if instruments == Instruments() else instruments
 

@@ -39,7 +39,7 @@ class Station:
 
 
 @dataclass(frozen=True)
-class Observation:
+class ZoneCase:
     """The interferer in one zone, with the services that it bears on there."""
 
     zone: str
@@ -56,21 +56,21 @@ class Observation:
 class Particulars:
     interferer: Station
     wanted: list[Station]
-    observations: list[Observation]
+    observations: list[ZoneCase]
 
 
 def particulars(zones: Iterable[ZoneAssessment]) -> list[Particulars]:
     """The particulars of each interferer that was measured."""
-    by_name = defaultdict[str, list[Observation]](list)
+    by_name = defaultdict[str, list[ZoneCase]](list)
     for zone in zones:
         for interferer in zone.interferers:
             if interferer.entries:
-                observation = Observation(zone.site.name, interferer, affected_services(zone, interferer))
+                observation = ZoneCase(zone.site.name, interferer, affected_services(zone, interferer))
                 by_name[interferer.transmitter.name].append(observation)
     return [_particulars(observations) for observations in by_name.values()]
 
 
-def _particulars(observations: list[Observation]) -> Particulars:
+def _particulars(observations: list[ZoneCase]) -> Particulars:
     (interferer,) = _stations(observation.interferer for observation in observations)
     wanted = _stations(series for observation in observations for series in observation.wanted)
     return Particulars(interferer, wanted, observations)

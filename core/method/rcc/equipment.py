@@ -10,7 +10,7 @@ from core.method.rcc.certificates import check_certificate
 from core.method.rcc.field import DIPOLE_GAIN_DBI, antenna_factor_db
 from core.model.channel import TvBand
 from core.model.equipment import EquipmentItem, EquipmentUse, ItemState
-from core.model.instruments import Antenna, Cable, Gnss, Instruments, RadioPart, Receiver
+from core.model.instruments import Antenna, Cable, Instruments, NavigationReceiver, RadioPart, Receiver
 from core.model.message import Message
 from core.model.setup import Setup
 
@@ -138,7 +138,7 @@ def _cable_loss_db(setup: Setup) -> float | None:
     return setup.cable_loss_db if setup.cable_loss_db > 0 else None
 
 
-def _gnss_items(gnss: Gnss, use: EquipmentUse) -> Iterator[EquipmentItem]:
+def _gnss_items(gnss: NavigationReceiver, use: EquipmentUse) -> Iterator[EquipmentItem]:
     yield _as_stated("gps_and_glonass", gnss.gps_and_glonass)
     yield _shown("interface", use.read_gnss)
 

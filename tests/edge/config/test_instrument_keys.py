@@ -3,7 +3,7 @@
 import pytest
 
 import dvbfield
-from core.model.instruments import Antenna, Cable, Gnss, Instruments, Receiver
+from core.model.instruments import Antenna, Cable, Instruments, NavigationReceiver, Receiver
 from dvbfield import Chain, InputError, Settings, load_settings
 from edge.config.writing import save_settings
 from tests.support.command import MODE, answer
@@ -38,7 +38,7 @@ STATED = Instruments(
     ),
     antenna=Antenna(serial="1042", passive=True),
     cable=Cable(vswr=1.2),
-    gnss=Gnss(serial="5"),
+    gnss=NavigationReceiver(serial="5"),
 )
 
 

@@ -177,10 +177,10 @@ def test_a_table_of_places_claims_no_readings(tmp_path):
     run("zones", tmp_path / "таблица.csv", "--channel", 40, *MODE, "--db", tmp_path / "a.db")
     text = text_of(html_of(tmp_path / "a.db"))
     assert "Measured (UTC) not stated" in text
-    assert "A table from the operator" in text
+    assert "without the readings: таблица.csv" in text
     assert "line of sight (5.5): 10;" in text
-    assert not re.search("RMS|Antenna factor|Full scale|Magnetic|stored data", text)
-    assert english_in(html_of(tmp_path / "a.db", language="ru")) == set()
+    assert not re.search("RMS|Antenna factor|Full scale|Magnetic|stored data|were off", text)
+    assert english_in(html_of(tmp_path / "a.db", language="ru")) == {"csv"}
 
 
 @pytest.mark.slow

@@ -8,11 +8,12 @@ import pytest
 from core.method.rcc.equipment import check_equipment
 from core.model.channel import Channel
 from core.model.equipment import EquipmentUse
-from core.model.instruments import Antenna, Cable, Gnss, Instruments, Receiver
+from core.model.instruments import Antenna, Cable, Instruments, NavigationReceiver, Receiver
 from edge.config.chain import Chain
 from edge.config.setup import make_setup
 
 PAPERS = {"certificate": "7", "certificate_date": "2026-03-02", "certificate_until": "2027-03-01"}
+FIELDS = {type(part): name for name, part in Instruments().parts.items()}
 IN_JUNE = EquipmentUse(days=frozenset({"2026-06-01"}))
 
 
@@ -54,13 +55,13 @@ def test_nothing_is_met_by_default():
         ("cable.frequency_range", Cable(high_mhz=1000), "low_mhz", 0, 6),
         ("cable.frequency_range", Cable(low_mhz=5), "high_mhz", 1000, 900),
         ("cable.vswr", Cable(), "vswr", 2.5, 2.6),
-        ("gnss.gps_and_glonass", Gnss(), "gps_and_glonass", True, False),
-        ("compass.division", Gnss(), "compass_step_deg", 1, 2),
+        ("gnss.gps_and_glonass", NavigationReceiver(), "gps_and_glonass", True, False),
+        ("compass.division", NavigationReceiver(), "compass_step_deg", 1, 2),
     ],
 )
 def test_a_data_sheets_figure(name, part, key, met, not_met):
     def state(value):
-        stated = {type(part).__name__.lower(): replace(part, **{key: value})}
+        stated = {FIELDS[type(part)]: replace(part, **{key: value})}
         return states(instruments=Instruments(**stated))[name]
 
     assert (state(met), state(not_met), state(None)) == ("met", "not_met", "not_stated")
