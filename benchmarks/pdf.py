@@ -30,42 +30,51 @@ UNIT_MIB = int(re.search(r"MemoryMax=(\d+)M", (ROOT / "deploy/dvbfield.service")
 LAST_READING = "SELECT max(id) FROM readings"
 
 
-def worker_usage(post_pid):
+def worker_usage(emulator_pid):
     """The processor's seconds and the peak megabytes of the process that makes the PDF, while it runs."""
     with suppress(OSError, TypeError):  # it has just ended
-        for pid in family(post_pid):
+        for pid in family(emulator_pid):
             if "pdf.worker" in Path(f"/proc/{pid}/cmdline").read_text():
                 user, system = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
                 return (int(user) + int(system)) / os.sysconf("SC_CLK_TCK"), memory_mb(pid, "VmHWM")
     return 0, 0
 
 
+def service_mb(emulator_pid):
+    """What the post, its receiver's process and the PDF's hold now, with shared pages counted once."""
+    with suppress(OSError, TypeError):
+        rollups = [Path(f"/proc/{pid}/smaps_rollup").read_text() for pid in family(emulator_pid)[1:]]
+        return sum(int(re.search(r"Pss:\s*(\d+)", rollup)[1]) for rollup in rollups) * 1024 / 1e6
+    return 0
+
+
 def download(db, process, url, language):
     """Print the figures of one download, and say whether they meet the targets."""
     ((first,),) = execute(db, LAST_READING)
-    usage, slowest_page_s, start_s = (0, 0), 0, time.monotonic()
+    usage, together_mb, slowest_page_s, start_s = (0, 0), 0, 0, time.monotonic()
     with ThreadPoolExecutor() as pool:
         pdf = pool.submit(bytes_at, f"{url}report/protocol/{language}?format=pdf", timeout_s=600)
         while not pdf.done():
-            usage, asked_s = max(usage, worker_usage(process.pid)), time.monotonic()
+            usage = max(usage, worker_usage(process.pid))
+            together_mb, asked_s = max(together_mb, service_mb(process.pid)), time.monotonic()
             text_at(url + "metrics")
             slowest_page_s = max(slowest_page_s, time.monotonic() - asked_s)
             time.sleep(0.2)
     wall_s, (cpu_s, peak_mb) = time.monotonic() - start_s, usage
     during = execute(db, LAST_READING)
     wait_for(lambda: execute(db, LAST_READING) != during)
-    readings = execute(db, f"SELECT time, flags FROM readings WHERE id >= {first} ORDER BY id")
-    gap_s = max(epoch_s(later) - epoch_s(earlier) for (earlier, _), (later, _) in pairwise(readings))
-    dropped = sum("dropped_samples" in flags for _, flags in readings)
-    post_mb = sum(memory_mb(pid, "VmHWM") for pid in family(process.pid))
+    readings = execute(db, f"SELECT time, place_id, flags FROM readings WHERE id >= {first} ORDER BY id")
+    # Between its rounds a post pauses to identify the signal, with or without a PDF.
+    gap_s = max(epoch_s(b[0]) - epoch_s(a[0]) for a, b in pairwise(readings) if a[1] == b[1])
+    dropped = sum("dropped_samples" in flags for *_, flags in readings)
     assert read_pdf(pdf.result()).fingerprint == load_device_key().signing.public.fingerprint
     print(
         f"{language}: {len(pdf.result()) / 1e6:.1f} MB in {wall_s:.1f} s. Its process took {cpu_s:.1f} s of"
-        f" the processor and {peak_mb:.0f} MB; the post has taken {post_mb:.0f} MB.\n"
-        f"    {len(readings)} readings began at most {gap_s:.2f} s apart, and {dropped} dropped samples."
+        f" the processor and {peak_mb:.0f} MB; with the post, {together_mb:.0f} MB.\n"
+        f"    {len(readings)} readings began at most {gap_s:.2f} s apart in a round, and {dropped} dropped samples."
         f" The metrics took at most {slowest_page_s:.2f} s."
     )
-    fits = peak_mb + max(post_mb, POST_MB) < UNIT_MIB * 2**20 / 1e6
+    fits = max(peak_mb + POST_MB, together_mb) < UNIT_MIB * 2**20 / 1e6
     return wall_s < MOST_S and gap_s < MOST_GAP_S and not dropped and fits
 
 

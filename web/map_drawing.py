@@ -152,7 +152,7 @@ class Map:
         """Where a label could stand, the nearest first. One that would leave the frame is moved into it."""
         allowed = Box(self.size / 2, self.size / 2 - half)
         for ring, (right, down) in product(range(_LABEL_RINGS), _LABEL_DIRECTIONS):
-            gap = _LABEL_GAP + ring * _LINE_HEIGHT
+            gap: float = _LABEL_GAP + ring * _LINE_HEIGHT
             if right and down:
                 gap *= 0.8
             spot = near + complex(right * (half.real + gap), down * (half.imag + gap))
