@@ -158,6 +158,13 @@ def test_an_altered_reading_is_refused(db, change):
         series_in(db, freq_hz=626e6)
 
 
+def test_a_month_whose_failing_reading_was_deleted_is_refused(db):
+    store_all(db, [recorded(entered(offset_hz=500), 100), *month_of()])
+    execute(db, "DELETE FROM inspections WHERE verdict = 'fail'")
+    with pytest.raises(InputError, match="has been deleted"):
+        series_in(db)
+
+
 def test_unsigned_readings_are_counted(db):
     with open_store(store_all(db, month_of(hours=[0])), write=True) as store, store.atomic():
         add_inspection(store, recorded(entered(offset_hz=0), 5))
