@@ -115,6 +115,10 @@ UNNAMED = {
     "columns": lambda count: columns([f"Trace {number + 1}" for number in range(count)]),
     "columns under numbers": lambda count: columns([str(number + 1) for number in range(count)]),
     "rows": lambda count: waterfall([], [[]] * count),
+    "a matrix": lambda count: waterfall(["0"], [[str(number)] for number in range(count)]),
+    "long form under any heading": lambda count: (
+        f"{TITLE}n,{HEADINGS}" + _joined(lambda number: points(number, f"{number},"), count)
+    ),
     "blocks": lambda count: TITLE + HEADINGS + _joined(points, count),
     "blocks between empty lines": lambda count: TITLE + _joined(lambda number: points(number) + "\n", count),
     "long form": lambda count: (

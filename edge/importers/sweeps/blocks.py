@@ -162,14 +162,20 @@ def _columns_of(top: NumberTable) -> Columns:
     times = [index for index in indexes if labels.is_time_heading(top.heading(index))]
     numbers = [index for index in indexes if _numbers_sweeps(top, index)]
     rest = [index for index in indexes if index not in times + numbers]
-    while not top.headings and len(rest) > 2 and len(set(top.column(rest[0]))) == 1:
-        del rest[0]  # with no heading, only its staying the same shows that it is a number or a time
+    while len(rest) > 2 and _labels_sweeps(top, rest[0]):
+        del rest[0]
     if len(rest) < 2:
         times, numbers, rest = [], [], list(indexes)
     headings = [top.heading(index) for index in rest] if top.headings else []
     narrowed = replace(top, headings=headings, rows=[[row[index] for index in rest] for row in top.rows])
     frequency, others = narrowed.frequency_and_others()
     return Columns(rest[frequency], [rest[index] for index in others], numbers[0] if numbers else None, times)
+
+
+def _labels_sweeps(top: NumberTable, index: int) -> bool:
+    """Whether a first column stays the same, as a sweep's number or time does under any heading or none."""
+    values = top.column(index)
+    return len(set(values)) == 1 and (values[0] in (0, 1) or not top.headings)
 
 
 def _numbers_sweeps(top: NumberTable, index: int) -> bool:

@@ -107,6 +107,8 @@ def _as_frequency_row(index: int, line: str, delimiter: str) -> FrequencyRow:
     while corner and (number := number_in(_UNIT_AFTER_NUMBER.sub("", corner[-1]))) is not None:
         numbers.append(number)
         corner.pop()
+    if not corner and numbers and numbers[-1] == 0:  # a bare matrix has a 0 in its corner
+        corner, numbers = [""], numbers[:-1]
     return FrequencyRow(index, delimiter, corner, numbers[::-1], unit[1] if unit else "")
 
 
