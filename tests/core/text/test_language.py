@@ -18,6 +18,26 @@ from tests.support.sentences import template_sentences
 
 # The messages that the reports show.
 REPORT_CODES = [
+    r"analyser\.(description|detector_.*|sweep_time.*|files)",
+    r"bench\.(?!no_|the_|ber_unit|factor_twice|power_without|nothing_to|report_is|not_a_time|future_time|time_for).*",
+    r"calibration\.(level_range|megahertz_value|covers|covers_interpolated|filter_step_inferred|noise_unknown|not_calibrated|not_covered|has_levels_at)",
+    r"common\.(clauses|list)",
+    r"condition\.(?!the_|mains_without|with_state).*",
+    r"emission\.(.*_title|all_within_limit|over_limit|partly_verified|remedy_.*|stated_decibels)",
+    r"equipment\..*",
+    r"event\.(days|hours|minutes|seconds)",
+    r"file\.(encoding|sheet|split_by_.*|with_decimal_commas)",
+    r"inspection\.(?!not_checked).*",
+    r"interference\.(no_limit_label|basis_.*|share|share_at_least|median_remark|no_ratio)",
+    r"mask\.(?!needs_power|no_analogue_correction).*",
+    r"measure\.(clipped|too_little_recorded)",
+    r"place_table\.azimuth_is_bearing",
+    r"recording\.read_as_trace",
+    r"report\.name_.*",
+    r"siting\..*",
+    r"stability\.(?!no_inspections|no_rounds|no_such_post|reference_for_post).*",
+    r"trace\.(sweep_rows|sweeps_averaged|blanks_left_out|rbw_overridden|overridden|how_read|unit_unstated|rbw|rbw_unstated|detector_.*)",
+    r"transmitter\..*",
     r"warning\..*|number\..*|flag\..*_label|result\.heat_.*|report\.item_.*",
 ]
 
