@@ -71,8 +71,8 @@ def download(db, process, url, language):
     print(
         f"{language}: {len(pdf.result()) / 1e6:.1f} MB in {wall_s:.1f} s. Its process took {cpu_s:.1f} s of"
         f" the processor and {peak_mb:.0f} MB; with the post, {together_mb:.0f} MB.\n"
-        f"    {len(readings)} readings began at most {gap_s:.2f} s apart in a round, and {dropped} dropped samples."
-        f" The metrics took at most {slowest_page_s:.2f} s."
+        f"    {len(readings)} readings began at most {gap_s:.2f} s apart in a round,"
+        f" and {dropped} dropped samples. The metrics took at most {slowest_page_s:.2f} s."
     )
     fits = max(peak_mb + POST_MB, together_mb) < UNIT_MIB * 2**20 / 1e6
     return wall_s < MOST_S and gap_s < MOST_GAP_S and not dropped and fits
