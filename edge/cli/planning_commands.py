@@ -57,6 +57,8 @@ def zones(places: str, db: str | None, campaign: str | None, as_json: bool, **va
         raise InputError(Message("place_table.campaign_needs_database"))
     settings = flags.settings_from(values)
     block = settings.channel_for(flags.stated_channel_from(values))
+    if db is None:  # scripts rely on the settings giving only the channel
+        settings = flags.settings_from(values | {"config": None})
     table = read_table_campaign(Path(places), settings, block, flags.record_from(values, TransmitterOptions))
     notes = table.notes
     if db is not None:

@@ -138,9 +138,9 @@ def stored(db):
 def test_a_full_table_gives_both_reports_with_nothing_missing(tmp_path):
     path, db = full_table(tmp_path / "Hill.csv"), tmp_path / "a.db"
     (config := tmp_path / "station.toml").write_text(STATION)
-    printed = answer("zones", path, *ON_40, "--config", config)["zones"]
+    assert answer("zones", path, *ON_40, "--config", config) == answer("zones", path, *ON_40)
+    printed = answer("zones", path, *ON_40, "--config", config, "--db", db)["zones"]
     assert not (tmp_path / "own.db").exists()
-    assert answer("zones", path, *ON_40, "--config", config, "--db", db)["zones"] == printed
     interference = printed[0]["interference"]
     assert (interference["transmitter"], interference["e_dbuvm"], interference["limit_dbuvm"]) == (
         "Theirs",
