@@ -240,14 +240,14 @@ def test_a_pdf_with_a_typed_heading_on_a_phone(page, tmp_path):
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
         photograph(page, "heading")
         with page.expect_download(timeout=120_000) as download:
-            page.get_by_role("link", name="Protocol, PDF (ru)").click()
+            page.get_by_role("link", name="Protocol, PDF in Russian").click()
         assert download.value.suggested_filename == "protocol-ru.pdf"
         first_page = page_texts(download.value.path().read_bytes())[0]
         assert "12/3 & 4" in first_page
         assert "Министерство связи" in first_page
 
         execute(db, "UPDATE readings SET u_dbuv = 70")
-        page.get_by_role("link", name="Protocol, PDF (en)").click()
+        page.get_by_role("link", name="Protocol, PDF in English").click()
         expect(page.locator("#refused")).to_contain_text("does not verify")
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
         photograph(page, "refused")
