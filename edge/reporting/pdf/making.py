@@ -42,7 +42,7 @@ def make_pdf(html: str, key: SigningKey | None) -> bytes:
 def _failure(status: int, printed: str) -> Message:
     """Why the worker gave no PDF. A negative status is the signal that ended it."""
     if status == NO_EXTRA_STATUS:
-        return Message("pdf.no_extra")
+        return Message("report.no_pdf")
     if status == NO_PANGO_STATUS:
         return Message("pdf.no_pango")
     if status in (NO_MEMORY_STATUS, -signal.SIGKILL):

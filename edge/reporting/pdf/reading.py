@@ -38,7 +38,7 @@ def _read(data: bytes) -> ReceivedPdf:
 
         from edge.reporting.pdf.signature import is_signed, signer_of_whole_file
     except ImportError:
-        raise InputError(Message("pdf.no_extra")) from None
+        raise InputError(Message("report.no_pdf")) from None
 
     logging.getLogger("pyhanko").setLevel(logging.CRITICAL)  # it logs a traceback for a damaged file
     try:

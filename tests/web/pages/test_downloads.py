@@ -62,7 +62,7 @@ def test_data_that_fails_is_refused_on_a_page_that_does_not_ask_again(db, path):
 
 def test_a_pdf_that_cannot_be_made_is_refused_each_time(db, monkeypatch):
     def lacking(html, key):
-        raise InputError(Message("pdf.no_extra"))
+        raise InputError(Message("report.no_pdf"))
 
     monkeypatch.setattr("edge.reporting.issuer.make_pdf", lacking)
     for _ in range(2):
