@@ -5,7 +5,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from core.model.message import Message
-from core.model.monitoring import Retention
+from core.model.monitoring import EventKind, Retention
+from core.model.percentiles import MINUTE_S
 from storage import rows
 from storage.database import StorageError
 from storage.post_series import ENDED, revision_of
@@ -13,6 +14,7 @@ from storage.readings import Store
 from storage.rows import Row
 from storage.signatures import Unsigned
 from storage.signed_content import CAMPAIGN_TABLES
+from storage.summaries import add_up_again
 
 _REFERENCES = {  # the table that each column refers to, and how its rows are known in another database
     "setup_id": ("setups", ["digest"]),
@@ -21,17 +23,22 @@ _REFERENCES = {  # the table that each column refers to, and how its rows are kn
     "watch_id": ("watches", ["post_id", "freq_hz", "width_hz"]),
     "zone_id": ("zones", ["name", "freq_hz", "mode", "emed_dbuvm", "campaign_id", "transmitter"]),
 }
+# A restored backup ends its open alarms where it was made, but in the original they lasted longer.
+_EVENT_WENT_ON = f"""
+    excluded.end NOT NULL AND (end IS NULL OR (excluded.end > end AND kind != '{EventKind.GAP}'))"""
 
 
 class Merger:
     """Copies one database into another. `run` belongs inside a transaction of each.
 
     `added` then counts what was new, and `changed_zones` holds the ids of the zones to judge again.
+    `forked_posts` names the posts that went on in both, as one does that is restored from a backup.
     """
 
     def __init__(self, source: Store, target: Store) -> None:
         self.added = Counter[str]()
         self.changed_zones = set[int]()
+        self.forked_posts = set[str]()
         self._source, self._target = source, target
         self._target_id = lru_cache(maxsize=1024)(self._find_or_copy)
         columns = next(rows.query(source.db, "SELECT * FROM readings LIMIT 1"), {})
@@ -52,14 +59,11 @@ class Merger:
             self._copy_place(place)
         for campaign in _rows(self._source, "campaigns"):
             self._copy_campaign(campaign)
-        for summary in _rows(self._source, "summaries"):
-            # Both are one post's own record, so the fuller is the later.
-            self._copy("summaries", summary, ["watch_id", "span_s", "start"], "excluded.readings > readings")
+        self._copy_summaries()
         for inspection in _rows(self._source, "inspections"):
             self.added["inspections"] += self._copy("inspections", inspection, ["uuid"], "false")
         for event in _rows(self._source, "events"):
-            has_ended = "end IS NULL AND excluded.end NOT NULL"
-            self.added["events"] += self._copy("events", event, ["uuid"], has_ended)
+            self.added["events"] += self._copy("events", event, ["uuid"], _EVENT_WENT_ON)
 
     def _copy(self, table: str, row: Row, key_columns: list[str], replace_if: str = "true") -> int:
         """Add a row, or replace the target's if the condition holds. Returns how many rows changed."""
@@ -74,13 +78,23 @@ class Merger:
         if revision_of(post) > revision_of(known):
             rows.update(self._target.db, "posts", _without(post, "own"), id=target_id)
 
+    def _copy_summaries(self) -> None:
+        """Of two copies the fuller is the later, unless the post went on in both."""
+        for summary in _rows(self._source, "summaries"):
+            self._copy("summaries", summary, ["watch_id", "span_s", "start"], "excluded.readings > readings")
+        sql = """
+            SELECT watch_id, span_s, start, name FROM summaries
+            JOIN watches ON watches.id = watch_id JOIN posts ON posts.id = post_id WHERE span_s > ?"""
+        for summary in rows.query(self._source.db, sql, MINUTE_S):
+            watch_id = self._target_id("watch_id", summary["watch_id"])
+            if watch_id and add_up_again(self._target, watch_id, summary["span_s"], summary["start"]):
+                self.forked_posts.add(summary["name"])
+
     def _copy_place(self, place: Row) -> None:
         readings_held = 0
         if known := next(_rows(self._target, "places", "uuid = ?", place["uuid"]), None):
-            if known["raw"] not in (None, Retention.OPEN):
-                return  # a closed round never changes, and its readings may have been thinned on purpose
-            if known["signature"] not in (Unsigned.NOT_FINISHED, Unsigned.EARLIER_RELEASE):
-                return  # nor does any other finished place
+            if not _may_have_gone_on(known):
+                return
             progress = _progress(self._target, known)
             if _progress(self._source, place) <= progress:
                 return
@@ -113,9 +127,14 @@ class Merger:
         in_target = _campaign_rows(self._target, target_id)
         if _begins_with(in_target, in_source):
             return
-        if not _begins_with(in_source, in_target):
+        under_way = _visit_under_way(self._target, target_id)
+        next_visit = next(iter(in_source["visits"][len(in_target["visits"]) :]), None)
+        is_another_visit = under_way and next_visit and under_way["place_uuid"] != next_visit["place_uuid"]
+        if is_another_visit or not _begins_with(in_source, in_target):
             source, target = self._source.path, self._target.path
             raise StorageError(Message("merge.campaign_forked", source=source, name=name, target=target))
+        if under_way and next_visit:  # the target is a backup that was made during this visit
+            self._target.db.execute("DELETE FROM visits WHERE id = ?", [under_way["id"]])
         for table in CAMPAIGN_TABLES:
             for row in in_source[table][len(in_target[table]) :]:
                 if table == "visits":
@@ -158,9 +177,19 @@ def _rows(store: Store, table: str, where: str = "true", *values: object) -> Ite
     return rows.query(store.db, f"SELECT * FROM {table} WHERE {where} ORDER BY id", *values)
 
 
+def _may_have_gone_on(place: Row) -> bool:
+    """Whether another copy can hold more of this place."""
+    if place["raw"] in (None, Retention.OPEN):
+        return place["signature"] in (Unsigned.NOT_FINISHED, Unsigned.EARLIER_RELEASE)
+    # A closed round never changes. But a restored backup cuts short one that the original finished.
+    return place["fault"] is not None and place["raw"] != Retention.THINNED
+
+
 def _progress(store: Store, place: Row) -> tuple[bool, int, bool, bool]:
     """Orders two copies of a place, of which one may have been made while it was being measured."""
     readings = rows.scalar(store.db, "SELECT count(*) FROM readings WHERE place_id = ?", place["id"])
+    if place["raw"] not in (None, Retention.OPEN):
+        return True, readings, place["fault"] is None, True
     is_finished = place["signature"] != Unsigned.NOT_FINISHED
     return place["raw"] != Retention.OPEN, readings, place["fault"] is not None, is_finished
 
@@ -175,6 +204,13 @@ def _campaign_rows(store: Store, campaign_id: int | None) -> dict[str, list[Row]
         stored = _rows(store, finished_visits if table == "visits" else table, "campaign_id = ?", campaign_id)
         by_table[table] = [_without(row, "campaign_id", "place_id") for row in stored]
     return by_table
+
+
+def _visit_under_way(store: Store, campaign_id: int | None) -> Row | None:
+    sql = """
+        SELECT visits.id, uuid AS place_uuid FROM visits JOIN places ON places.id = place_id
+        WHERE campaign_id = ? AND NOT finished"""
+    return next(rows.query(store.db, sql, campaign_id), None)
 
 
 def _begins_with(whole: dict[str, list[Row]], start: dict[str, list[Row]]) -> bool:

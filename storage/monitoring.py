@@ -10,11 +10,13 @@ from core.model.installation import Installation, PostSeries
 from core.model.monitoring import Event, Retention, Round, WatchedChannel
 from core.model.percentiles import SPANS_S, Summary
 from core.model.times import floor_time
+from core.text.direction import as_stored
 from storage import post_series, rows
 from storage.event_snapshots import pack_snapshot
 from storage.history import summary_from
 from storage.readings import Store
 from storage.signatures import sign, sign_place, signing_changes
+from storage.summaries import summary_row
 
 
 class MonitoringStore:
@@ -25,8 +27,9 @@ class MonitoringStore:
 
     def __init__(self, store: Store, name: str, watches: Iterable[WatchedChannel]) -> None:
         self.store, self._db = store, store.db
-        self._name, self._watches = name, list(watches)
-        self.series = post_series.own_series(store, name) or self._add_series()
+        self._name = as_stored(name, [post["name"] for post in rows.select(self._db, "posts", own=True)])
+        self._watches = list(watches)
+        self.series = post_series.own_series(store, self._name) or self._add_series()
         first_uuid = "SELECT coalesce(first_uuid, uuid) FROM posts WHERE id = ?"
         self.post_uuid: str = rows.scalar(self._db, first_uuid, self.series.id)
         self.watch_ids = self._put_watches()
@@ -112,7 +115,7 @@ class MonitoringStore:
             stored = rows.select(self._db, "summaries", **key)
             total = Summary.total([summary, *map(summary_from, stored)])
             with signing_changes(self.store, "summaries", **key):
-                rows.upsert(self._db, "summaries", key, _summary_row(total))
+                rows.upsert(self._db, "summaries", key, summary_row(total))
 
     def put_event(self, event: Event, snapshot: EventSnapshot | None = None) -> str:
         """Add an event, or update it. With no snapshot, it keeps the one that it has.
@@ -147,13 +150,3 @@ class MonitoringStore:
 
     def forget_sent(self, last_id: int) -> None:
         self._db.execute("DELETE FROM outbox WHERE id <= ?", [last_id])
-
-
-def _summary_row(summary: Summary) -> rows.Row:
-    percentiles = summary.percentiles()
-    return rows.columns_of(percentiles) | {
-        "upper_bounds": json.dumps(percentiles.upper_bounds),
-        "e_tally": summary.e_tally.packed,
-        "e_norm_tally": summary.e_norm_tally.packed,
-        **rows.envelope_columns("peaks", summary.peaks),
-    }

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from core.model.message import Message
 from core.model.monitoring import Retention
+from core.model.percentiles import MINUTE_S
 from core.model.report import DataOrigin
 from storage import rows
 from storage.readings import Store
@@ -89,6 +90,8 @@ class OriginCheck:
             return table == "places" and row["raw"] in (None, Retention.OPEN)
         if row["signature"] == Unsigned.NO_KEY:
             return True
+        if row["signature"] == Unsigned.MERGED:
+            return table == "summaries" and row["span_s"] != MINUTE_S
         if table in _SOFTWARE_OF:
             version = _VERSION.search(str(rows.scalar(db, _SOFTWARE_OF[table], row["id"])))
             return not version or (int(version[1]), int(version[2])) < _FIRST_RELEASE_THAT_SIGNS

@@ -127,6 +127,9 @@ class Store:
         for row in rows.select(self.db, "zones", **key):
             yield rows.record(Zone, row, result=rows.record(ZoneResult, row, verdict=Served(row["verdict"])))
 
+    def unplanned_zone_names(self) -> list[str]:
+        return [row["name"] for row in rows.select(self.db, "zones", campaign_id=None)]
+
     def holds(self, *, demo: bool) -> bool:
         """Whether there is any demo data, or any real data."""
         return bool(rows.scalar(self.db, "SELECT 1 FROM setups WHERE demo = ? LIMIT 1", demo))

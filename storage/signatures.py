@@ -31,6 +31,7 @@ class Unsigned(StrEnum):
     EARLIER_RELEASE = "none"
     NOT_FINISHED = NOT_SIGNED_YET
     NO_KEY = "no key"
+    MERGED = "merged"
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -5,6 +5,7 @@ plain Arabic or Hebrew name draws the figures after it to its own left, where th
 """
 
 import re
+from collections.abc import Collection
 
 _MARK = "\u200e"  # the left-to-right mark, which is invisible and counts as a Latin letter
 _CONTROLS = r"\u061c\u200f\u202a-\u202e\u2066-\u206f"
@@ -25,6 +26,21 @@ def without_controls(typed: str) -> str:
     'Hill'
     """
     return _CONTROL_OR_MARK.sub("", typed)
+
+
+def as_stored(name: str, stored_names: Collection[str]) -> str:
+    r"""The stored name that this one means, or else itself. Releases before 0.5.0 stored the controls too.
+
+    >>> ascii(as_stored("Hill", ["Dale", "Hill\u200f"]))
+    "'Hill\\u200f'"
+    """
+    if name in stored_names:
+        return name
+    words = without_controls(name).split()
+    for stored in stored_names:
+        if _CONTROL_OR_MARK.search(name + stored) and without_controls(stored).split() == words:
+            return stored
+    return name
 
 
 def has_right_to_left(text: str) -> bool:

@@ -9,6 +9,7 @@ from core.model.errors import InputError, in_range
 from core.model.inspection import Inspection, Parameter
 from core.model.message import Message
 from core.model.times import time_after
+from core.text.direction import as_stored
 from edge.emissions.series_records import record_of_inspection, record_of_round
 from edge.reporting.verify.refusal import checked_records
 from storage import rounds
@@ -56,13 +57,15 @@ def series_of_rounds(
     store: Store, test: SeriesTest, choice: RecordChoice, reference_ppm: float | None
 ) -> Inspection:
     """A post does not store its reference's error, so that is stated here."""
-    if choice.post is None or choice.post not in rounds.post_names(store):
-        raise InputError(Message("stability.no_such_post", name=choice.post, names=rounds.post_names(store)))
-    stated: dict[str, str] = {Message("stability.post_label"): choice.post}
+    names = rounds.post_names(store)
+    post = choice.post and as_stored(choice.post, names)
+    if post is None or post not in names:
+        raise InputError(Message("stability.no_such_post", name=post, names=names))
+    stated: dict[str, str] = {Message("stability.post_label"): post}
     if reference_ppm is not None:
         in_range(reference_ppm, 0, 200, Message("bench.the_reference_error"), "ppm")
         stated[Message("stability.reference_label")] = Message("stability.ppm", reference_ppm=reference_ppm)
-    chosen = rounds.RoundChoice(choice.post, choice.freq_hz, choice.transmitter)
+    chosen = rounds.RoundChoice(post, choice.freq_hz, choice.transmitter)
     period = _period(test, choice.start, rounds.latest_round_time(store, chosen))
     origin = checked_records(store, places=rounds.round_uuids(store, chosen, *period))
     stored = rounds.rounds_between(store, chosen, *period)

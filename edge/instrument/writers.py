@@ -10,6 +10,7 @@ from core.model.reading import Reading
 from core.model.results import PlaceResult
 from core.model.setup import Setup
 from core.model.sweep import Linearity
+from core.text.direction import as_stored
 from sdr.recordings.hops import HopWriter
 from storage.readings import Store
 from storage.signatures import sign_place
@@ -44,8 +45,8 @@ class PlaceWriter:
             if self.place_id is None:
                 self.place_id = self._store.add_place(self._setup, self._source_name, result)
                 if self._zone:
-                    empty = judge_zone([])
-                    self._zone_id = self._store.join_zone(self.place_id, self._zone, self._setup, empty)
+                    zone = as_stored(self._zone, self._store.unplanned_zone_names())
+                    self._zone_id = self._store.join_zone(self.place_id, zone, self._setup, judge_zone([]))
             self._store.add_reading(self.place_id, reading)
             # An incomplete place changes its zone only by appearing in it.
             self._set_results(self.place_id, result, of_zone=is_first or result.complete)

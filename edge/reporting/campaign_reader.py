@@ -10,6 +10,7 @@ from core.model.inspection import Inspection
 from core.model.keys import PublicKey
 from core.model.message import Message
 from core.model.report import Report
+from core.text.direction import as_stored
 from edge.reporting import unplanned
 from edge.reporting.issuer import Issuer
 from edge.reporting.verify.refusal import assessed_or_refused, refusing_unreadable_rows
@@ -48,7 +49,8 @@ class CampaignReader:
             return CampaignStore(store, stored[-1].id).read()
         if self.name is None:
             return None
-        named = [campaign for campaign in stored if self.name in (campaign.name, campaign.uuid)]
+        name = as_stored(self.name, [campaign.name for campaign in stored])
+        named = [campaign for campaign in stored if name in (campaign.name, campaign.uuid)]
         if len(named) > 1:
             uuids = [campaign.uuid for campaign in named]
             raise InputError(Message("campaign.ambiguous", path=store.path, name=self.name, uuids=uuids))

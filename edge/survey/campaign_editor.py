@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
+from dataclasses import replace
 from threading import RLock
 
 from core.method.rcc.assessment import assess
@@ -15,6 +16,7 @@ from core.model.reading import Reading
 from core.model.results import PlaceResult
 from core.model.setup import Setup
 from core.model.transmitter import Transmitter
+from core.text.direction import as_stored
 from edge.instrument.writers import PlaceWriter
 from storage.campaigns import CampaignStore, campaigns, new_campaign, table_campaign_ids
 from storage.database import translate_sqlite_errors
@@ -47,12 +49,14 @@ class CampaignEditor:
         with self._changing():
             known_transmitters = self.results.campaign.transmitters_by_name
             known_sites = self.results.campaign.sites_by_name
-            for transmitter in transmitters:
+            for stated in transmitters:
+                transmitter = replace(stated, name=as_stored(stated.name, known_transmitters))
                 known = known_transmitters.get(transmitter.name)
                 if known != transmitter:
                     self._check_correction(known, transmitter)
                     self._campaign.add_transmitter(transmitter)
-            for site in sites:
+            for stated_site in sites:
+                site = replace(stated_site, name=as_stored(stated_site.name, known_sites))
                 if known_sites.get(site.name) != site:
                     self._campaign.add_planned_zone(site)
 
@@ -141,7 +145,10 @@ class CampaignEditor:
 def _surveys_named(store: Store, name: str | None) -> list[int | None]:
     """The ids of the campaigns of this name, or of all. Nothing may be added to one that holds a table."""
     tables = table_campaign_ids(store)
-    ids = [campaign.id for campaign in campaigns(store) if name in (None, campaign.name)]
+    stored = campaigns(store)
+    if name is not None:
+        name = as_stored(name, [campaign.name for campaign in stored])
+    ids = [campaign.id for campaign in stored if name in (None, campaign.name)]
     if name is not None and ids and ids[-1] in tables:
         raise InputError(Message("place_table.closed_campaign", name=name))
     return [campaign_id for campaign_id in ids if campaign_id not in tables]

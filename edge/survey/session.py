@@ -18,6 +18,7 @@ from core.model.position import Point
 from core.model.setup import Setup
 from core.model.times import iso_time
 from core.model.transmitter import Transmitter
+from core.text.direction import as_stored
 from edge.config.settings import Settings
 from edge.importers.plans import ZonePlan
 from edge.instrument.instrument import Instrument
@@ -164,13 +165,14 @@ class SurveySession:
     def add_zone(self, name: str, centre: Point | None) -> None:
         """With no centre it is here. A zone of the same name moves, unless it has been measured."""
         with self._while_idle():
-            if any(visit.zone == name for visit in self._campaign.visits):
+            stored_name = as_stored(name, self._campaign.sites_by_name)
+            if any(visit.zone == stored_name for visit in self._campaign.visits):
                 raise InputError(Message("survey.zone_measured", name=name))
             centre = centre or self._here()
             if not centre:
                 raise InputError(Message("survey.no_fix"))
             self._add_zones([PlannedZone(name=name, lat=centre.lat, lon=centre.lon)])
-            self.open_zone(name)
+            self.open_zone(stored_name)
 
     def add_plan(self, plan: ZonePlan) -> None:
         self._add_zones(plan.zones)
@@ -178,6 +180,7 @@ class SurveySession:
 
     def add_transmitter(self, transmitter: Transmitter) -> None:
         with self._while_idle():
+            transmitter = replace(transmitter, name=as_stored(transmitter.name, self._setups))
             setup = self._checked_setup(transmitter)
             self.editor.plan([transmitter])
             self._setups[transmitter.name] = setup

@@ -45,6 +45,8 @@ def _merge_source(source: Store, target: Store, merged: MergeResult) -> None:
     merger = Merger(source, target)
     merger.run()
     merged.added += merger.added
+    for name in sorted(merger.forked_posts):
+        merged.notes.append(Message("merge.post_forked", source=source.path, name=name))
     for zone_id in sorted(merger.changed_zones):
         (zone,) = target.zones(id=zone_id)
         if zone.campaign_id:  # its verdict came with its campaign

@@ -6,6 +6,7 @@ from datetime import timedelta
 import pytest
 
 from core.model.campaign import Exclusion
+from edge.survey.campaign_editor import CampaignEditor
 from edge.tools.merge import merge
 from storage.maintenance import back_up, evidence_folder
 from tests.support.campaigns import OURS, campaign, store_campaign, visits
@@ -113,6 +114,49 @@ def test_a_round_that_a_backup_held_open_and_the_post_has_since_thinned(tmp_path
     first = "SELECT raw, (SELECT count(*) FROM readings WHERE place_id = 1) FROM places WHERE id = 1"
     assert execute(target, first) == [("thinned", 0)]
     assert answer("verify", "--db", target)["verified"]
+
+
+def test_a_post_that_was_restored_from_a_backup_joins_its_original_in_any_order(tmp_path):
+    db, restored = tmp_path / "post.db", tmp_path / "restored.db"
+
+    def air(_, time_s):
+        if time_s == 150:  # in a round, and during the alarm
+            back_up(db, restored)
+        return 50 if time_s < 240 else 40
+
+    run_post(db, air, 7, transmitters=[INTERFERER])
+    run_post(restored, by_minute(40), 2, transmitters=[INTERFERER], board=Board(START + timedelta(hours=1)))
+    event = ["--campaign", events_in(db, "interference")[0].uuid]
+    answer("report", "interference", "--db", db, *event, "--out", report := tmp_path / "event.html")
+
+    for number, order in enumerate(([db, restored], [restored, db])):
+        target = tmp_path / f"{number}.db"
+        (note,) = merge(order, target).notes
+        assert '"Hill" has gone on differently' in note
+        assert execute(target, "SELECT sum(readings) FROM summaries GROUP BY span_s") == [(9 * 30,)] * 3
+        verification = answer("verify", "--db", target, report)
+        assert (verification["readings"], verification["unsigned_records"]) == (9 * 30, 1)
+        before = contents(target)
+        assert not merge(order, target).notes
+        assert contents(target) == before
+
+
+def test_a_backup_made_during_a_visit_is_brought_up_to_date(tmp_path, monkeypatch):
+    crew, early, fork = (tmp_path / f"{name}.db" for name in ("crew", "early", "fork"))
+    store_campaign(crew, campaign(visits(OURS, [60])))
+    back_up(crew, fork)
+    with monkeypatch.context() as power_cut:
+        power_cut.setattr(CampaignEditor, "close_visits", lambda editor: None)
+        for db in (crew, fork):
+            store_campaign(db, campaign(visits(OURS, [60], readings=5, label="2")))
+    back_up(crew, early)
+    store_campaign(crew, campaign(visits(OURS, [60], label="3")))
+
+    merge([crew], early)
+
+    assert contents(early) == contents(crew)
+    assert answer("verify", "--db", early)["signed"]
+    assert "has gone on differently" in refusal("merge", crew, "--db", fork)
 
 
 def test_refusals_change_nothing(tmp_path):

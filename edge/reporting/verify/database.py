@@ -88,3 +88,5 @@ def _unsigned_note(reason: Unsigned, count: int) -> Message:
             return Message("verify.unsigned_not_finished", records=count)
         case Unsigned.NO_KEY:
             return Message("verify.unsigned_no_key", records=count)
+        case Unsigned.MERGED:
+            return Message("verify.unsigned_merged", records=count)
