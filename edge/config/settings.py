@@ -17,6 +17,7 @@ from edge.config.device_key import DeviceKey, load_device_key
 from edge.config.setup import storable
 from edge.config.tables import ChannelSettings, SettingsTable
 from edge.importers.toml import read_toml
+from edge.importers.traces import is_folder_of_sweeps, is_trace
 from sdr.receivers import is_receiver
 
 
@@ -103,15 +104,17 @@ class Settings(SettingsTable):
     ) -> Self:
         """Choose the source. This comes before the other overrides, because it may drop some settings.
 
-        A file has its own rate and temperature. It was also recorded somewhere else, perhaps by others,
-        unless it is rehearsed `here_and_now`.
+        A file has its own rate and temperature. It was also made somewhere else, unless it is rehearsed
+        `here_and_now`. A recording may be anyone's, but an analyser's sweeps are the operator's.
         """
         settings = self.updated(receiver=self.receiver.updated(source=source))
         if not is_receiver(settings.source):
             settings = settings.updated(receiver=settings.receiver.without("rate_msps", "thermometer"))
             if not here_and_now:
                 no_position = self.position.without("gnss", "compass", "lat", "lon", "alt_m")
-                settings = settings.updated(operator=tables.OperatorSettings(), position=no_position)
+                settings = settings.updated(position=no_position)
+                if not (is_trace(settings.source) or is_folder_of_sweeps(settings.source)):
+                    settings = settings.updated(operator=tables.OperatorSettings())
         return settings.updated(receiver=settings.receiver.updated(rate_msps=rate_msps))
 
     def with_chain(self, chain: Chain) -> Self:

@@ -1,5 +1,6 @@
 """Analysers' traces. What a file does not state stays unknown, unless a flag gives it."""
 
+import os
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -35,6 +36,11 @@ class TraceOptions:
 def is_trace(source: object) -> bool:
     path = Path(str(source))
     return not path.suffix.lower().startswith(".sigmf") and is_table(path)
+
+
+def is_folder_of_sweeps(source: str) -> bool:
+    is_stem_of_recording = os.path.exists(f"{source}.sigmf-meta")  # noqa: PTH110 (it never raises)
+    return os.path.isdir(source) and not is_stem_of_recording  # noqa: PTH112
 
 
 def read_trace(path: Path, stated: TraceOptions) -> Trace:

@@ -12,7 +12,7 @@ from core.model.spectrum import Band
 from edge.config.settings import Settings
 from edge.config.tables import ChannelSettings
 from edge.importers.sweeps import Sweeps, read_sweeps
-from edge.importers.traces import TraceOptions, is_trace, read_trace
+from edge.importers.traces import TraceOptions, is_folder_of_sweeps, is_trace, read_trace
 from edge.instrument.analyser_trace import AnalyserTrace
 from edge.instrument.instrument import Instrument
 from edge.instrument.receiver import LiveReceiver, open_receiver
@@ -121,9 +121,7 @@ def _gives_sweeps(settings: Settings, file: FileOptions) -> bool:
         return True
     if settings.is_live:
         return False
-    is_stem_of_recording = os.path.exists(f"{settings.source}.sigmf-meta")  # noqa: PTH110 (it never raises)
-    is_folder = os.path.isdir(settings.source) and not is_stem_of_recording  # noqa: PTH112
-    return is_folder or _is_trace(settings, file)
+    return is_folder_of_sweeps(settings.source) or _is_trace(settings, file)
 
 
 def _is_trace(settings: Settings, file: FileOptions) -> bool:

@@ -11,6 +11,7 @@ from edge.config.settings import load_settings
 from edge.config.tables import TABLES
 from tests.support.command import answer, refusal, run
 from tests.support.scenes import make_recording
+from tests.support.traces import channel_trace
 
 STATION = """
 [operator]
@@ -186,3 +187,13 @@ def test_a_modes_name_keeps_the_channels_locations_and_a_whole_service_does_not(
     at_50_percent = dvbfield.emed_dbuvm(mode, channel=41, settings=settings)
     at_95_percent = dvbfield.emed_dbuvm(dvbfield.Service(mode), channel=41, settings=settings)
     assert at_95_percent - at_50_percent == pytest.approx(1.645 * 5.5, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    ("source", "operator"), [("sweeps", "Бригада 1"), ("sweeps/1.csv", "Бригада 1"), ("a.sigmf-meta", None)]
+)
+def test_an_analysers_sweeps_are_the_operators_but_a_recording_is_anyones(config, tmp_path, source, operator):
+    (tmp_path / "sweeps").mkdir()
+    channel_trace(tmp_path / "sweeps/1.csv", 30, 30)
+    settings = load_settings(config).with_source(tmp_path / source)
+    assert (settings.operator_name, settings.position.location) == (operator, None)
