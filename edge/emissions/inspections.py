@@ -96,7 +96,18 @@ def inspect_spurious(
     bands = limits.spurious_limits(standard, channel, power_w)
     inspection = check_sweeps("spurious", title, sweeps, bands, "dBm")
     stated = {Message("bench.power"): _watts(power_w)}
-    return _with_conditions(inspection, traces, channel.freq_hz, path, stated, [])
+    return _with_conditions(inspection, traces, channel.freq_hz, path, stated, [_limits_note(bands)])
+
+
+def _limits_note(bands: Sequence[limits.EmissionLimit]) -> Message:
+    """Each limit with its bandwidth, without which nobody could follow a margin from the trace."""
+    parts = []
+    for band in bands:
+        assert band.bandwidth_hz
+        ends = {"low_mhz": band.low_hz / 1e6, "high_mhz": band.high_hz / 1e6}
+        level = {"level_dbm": band.level_db, "bandwidth_khz": band.bandwidth_hz / 1e3}
+        parts.append(Message("bench.limit_in_band", **level, **ends))
+    return Message("bench.limits_applied", limits=Message("common.clauses", parts=parts))
 
 
 def inspect_cabinet(

@@ -25,6 +25,7 @@ from storage.inspections import add_inspection
 _REPORT_SUFFIXES = (".html", ".htm", ".pdf")
 _EARLIEST_YEAR = 1990
 _CLOCK_SLACK = timedelta(minutes=5)
+_READ_AT = "replay"  # the source of a time that says only when the file was read
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,26 +49,37 @@ class InspectionRecord:
         for label, what, text in (
             (Message("bench.transmitter"), Message("bench.the_name"), transmitter),
             (Message("bench.operator"), Message("bench.the_operator"), settings.operator.full_name),
-            (Message("bench.equipment"), Message("bench.the_equipment"), settings.chain.equipment),
         ):
             if text:
                 self._names[label] = cells.text(text, what, cells.MAX_NOTE)
+        if settings.chain.equipment:
+            cells.text(settings.chain.equipment, Message("bench.the_equipment"), cells.MAX_NOTE)
 
     def of_measurement(self, inspection: Inspection, circumstances: Circumstances) -> Inspection:
         """Add when it was measured, by whom, with what, and under which conditions."""
         time, time_source = _time_of(inspection, circumstances)
         used = InstrumentSet.of(self._settings.instruments, with_antenna=circumstances.with_antenna)
         stated = circumstances.conditions
-        held = [*conditions.normal_conditions(stated), conditions.certificates_condition(used, time)]
+        certificates = conditions.certificates_condition(used, None if time_source == _READ_AT else time)
+        held = [*conditions.normal_conditions(stated), certificates]
         if any(check.name == Message("transmitter.offset") for check in inspection.checks):
             held += conditions.frequency_conditions(stated, in_network=circumstances.in_network)
         return replace(
-            _finished(inspection, self._names),
+            _finished(inspection, self._names | self._equipment(circumstances)),
             time=time,
             time_source=time_source,
             conditions=tuple(held),
             instruments=(used,) if used else None,
         )
+
+    def _equipment(self, circumstances: Circumstances) -> dict[str, str]:
+        """The names of the instruments that carried the signal."""
+        settings = self._settings
+        antenna = settings.antenna.name if circumstances.with_antenna else None
+        names = "; ".join(filter(None, (settings.receiver.name, antenna, settings.cable.name)))
+        if not names:
+            return {}
+        return {Message("bench.equipment"): cells.text(names, Message("bench.the_equipment"), cells.MAX_NOTE)}
 
     def of_series(self, inspection: Inspection) -> Inspection:
         """Add when it was worked out, and by whom. Its transmitter and equipment are those of its records."""
@@ -132,7 +144,7 @@ def _time_of(inspection: Inspection, circumstances: Circumstances) -> tuple[str,
     time = iso_time(datetime.fromisoformat(inspection.time) if inspection.time else system_clock())
     if not circumstances.from_file:
         return time, _clock_source()
-    return time, "recording" if inspection.time else "replay"
+    return time, "recording" if inspection.time else _READ_AT
 
 
 def _clock_source() -> str:

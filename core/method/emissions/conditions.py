@@ -80,11 +80,14 @@ def continuous_operation_condition(stated: StatedConditions) -> Condition:
     return _affirmed(CONTINUOUS, "6.1.2", stated.continuous)
 
 
-def certificates_condition(instruments: InstrumentSet | None, time: str) -> Condition:
-    """Whether each instrument had a valid certificate on the day of the measurement (7.1.4)."""
-    day, required = time[:10], Message("condition.required_certificates")
+def certificates_condition(instruments: InstrumentSet | None, time: str | None) -> Condition:
+    """Whether each instrument had a valid certificate on the measurement's day (7.1.4), if that is known."""
+    required = Message("condition.required_certificates")
     parts = list(instruments.parts.values()) if instruments else []
-    valid = invalid = 0
+    if time is None:
+        stated = Message("condition.certificates_no_day") if parts else None
+        return _judged("certificates", "7.1.4", required, stated)
+    day, valid, invalid = time[:10], 0, 0
     for part in parts:
         if not (part.certificate_date or day) <= day <= (part.certificate_until or day):
             invalid += 1

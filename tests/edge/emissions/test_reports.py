@@ -16,7 +16,7 @@ from core.text.language import Language
 from edge.config.settings import Settings
 from edge.emissions.inspections import inspect_cabinet, inspect_mask, inspect_spurious
 from edge.emissions.measuring_path import MeasuringPath
-from edge.emissions.record import InspectionRecord
+from edge.emissions.record import Circumstances, InspectionRecord
 from edge.importers.masks import mask_names, read_mask
 from edge.importers.traces import TraceOptions
 from edge.instrument.opening import FileOptions
@@ -222,3 +222,32 @@ def test_a_russian_pdf_with_a_heading_verifies(tmp_path):
 )
 def test_refusals(flags, cause):
     assert cause in refusal(*MER, *flags)
+
+
+def test_no_certificate_is_valid_on_a_day_that_is_not_known(tmp_path):
+    receiver = PAPERS | {"certificate_until": "2099-01-01"}
+    record = InspectionRecord(Settings.model_validate({"receiver": receiver}), None)
+    wide = [sweep(tmp_path / "wide.csv", 30, 3500, 1000, -80, [(626, -10)])]
+    read = inspect_spurious(wide, Channel(626e6), "gost", 1000, MeasuringPath(coupler_db=40), TraceOptions())
+    undated = record.of_measurement(read, Circumstances(from_file=True))
+    assert "the day of the measurement is not known not stated" in text_of(undated, "en")
+    dated = record.of_measurement(read, Circumstances(from_file=True, time="2025-06-01T08:00:00.000Z"))
+    assert "shown to be valid: 1 of 1 met" in text_of(dated, "en")
+
+
+@pytest.mark.parametrize(("with_antenna", "named"), [(False, "R; C"), (True, "R; A; C")])
+def test_the_equipment_is_what_carried_the_signal(with_antenna, named):
+    names = {"receiver": "R", "antenna": "A", "cable": "C", "position": "G"}
+    settings = Settings.model_validate({table: {"name": name} for table, name in names.items()})
+    circumstances = Circumstances(with_antenna=with_antenna)
+    inspection = InspectionRecord(settings, None).of_measurement(entered(mer_db=36), circumstances)
+    assert f"Equipment {named} Result" in text_of(inspection, "en")
+
+
+def test_a_spurious_report_states_its_limits_and_their_bandwidths(made):
+    """60 dB under 1 kW is 0 dBm. GOST 7.4.5 measures in 100 kHz up to 1 GHz, and in 1 MHz above."""
+    limits = (
+        "0.0 dBm in 100 kHz from 30 to 614 MHz; 0.0 dBm in 100 kHz from 638 to 1000 MHz; "
+        "0.0 dBm in 1000 kHz from 1000 to 4000 MHz."
+    )
+    assert limits in text_of(made["spurious"], "en")
