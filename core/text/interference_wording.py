@@ -1,6 +1,6 @@
 """Judgements on interference in words, the same in reports, pages, exports and commands."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from core.method.rcc.interference import GE06_PLACES_PERCENT
 from core.model.campaign_results import InterfererSeries, LimitBasis, Nuisance, WantedSeries, ZoneAssessment
@@ -64,28 +64,31 @@ def figures(series: WantedSeries | InterfererSeries) -> Message:
 def ratio_notes(zone: ZoneAssessment, wanted: WantedSeries) -> list[Message]:
     """For each measured interferer, the ratio and the discrimination behind a service's margins."""
     with_ratio = [nuisance for nuisance in wanted.nuisances if nuisance.ratio_db is not None]
-    return [*map(_nuisance_words, with_ratio), *_missing_ratios(zone, wanted)]
+    return [*map(_nuisance_words, with_ratio), *_missing_ratios(zone, wanted, wanted.transmitter.name)]
 
 
-def missing_ratios(zones: Iterable[ZoneAssessment]) -> list[Message]:
+def missing_ratios(zones: Iterable[ZoneAssessment], name_of: Callable[[str], str]) -> list[Message]:
     """Each measured pair that cannot be judged for lack of a protection ratio, once."""
     notes = []
     for zone in zones:
         for wanted in zone.wanted:
-            notes += _missing_ratios(zone, wanted)
+            notes += _missing_ratios(zone, wanted, name_of(wanted.transmitter.name))
     return list(dict.fromkeys(notes))
 
 
-def _missing_ratios(zone: ZoneAssessment, wanted: WantedSeries) -> list[Message]:
+def _missing_ratios(zone: ZoneAssessment, wanted: WantedSeries, wanted_name: str) -> list[Message]:
     if not wanted.setups:
         return []
     judged = {nuisance.interferer for nuisance in wanted.nuisances if nuisance.ratio_db is not None}
-    measured = [series.transmitter.name for series in zone.interferers if series.counted]
-    return [
-        Message("interference.no_ratio", wanted=wanted.transmitter.name, interferer=name)
-        for name in measured
-        if name not in judged
-    ]
+    notes = []
+    for interferer in (series.transmitter for series in zone.interferers if series.counted):
+        if interferer.name in judged:
+            continue
+        if interferer.mode:
+            notes.append(Message("interference.no_ratio", wanted=wanted_name, interferer=interferer.name))
+        else:
+            notes.append(Message("interference.no_system", wanted=wanted_name, interferer=interferer.name))
+    return notes
 
 
 def _margins(wanted: WantedSeries) -> Message:

@@ -18,6 +18,15 @@ def is_frequency_name(name: str) -> bool:
     return bool(_FREQUENCY.fullmatch(name))
 
 
+def without_emed(name: str) -> str:
+    """An unnamed transmitter's name without its Emed. Any other name stays as it is.
+
+    >>> without_emed("626 MHz, DVB-T 64-QAM 2/3, Emed 55.22")
+    '626 MHz, DVB-T 64-QAM 2/3'
+    """
+    return name.partition(", Emed ")[0] if is_frequency_name(name) else name
+
+
 def translatable_parts(name: str) -> list[str] | None:
     """An unnamed transmitter, a receiver or a half-read mode, in parts that can be worded. Otherwise None."""
     if match := _FREQUENCY.fullmatch(name):

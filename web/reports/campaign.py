@@ -13,6 +13,7 @@ from web.reports import judgements, missing_items
 from web.reports.appendix_10 import particulars
 from web.reports.envelopes import envelope_chart
 from web.reports.equipment import equipment_table
+from web.reports.names import TransmitterNames
 from web.reports.rendering import render
 
 _METHOD = {  # the numbers that the reports state
@@ -29,8 +30,10 @@ def write_campaign_report(store: Store, results: AssessedZones, metadata: Report
     kind = metadata.kind
     find_missing = missing_items.in_protocol if kind == PROTOCOL else missing_items.in_interference_report
     missing = find_missing(results)
-    gaps = missing_items.summary(missing, Language(metadata.language), kind)
-    html = render(kind, metadata, gaps=gaps, **template_values(store, results))
+    words = Language(metadata.language)
+    names = TransmitterNames(results.subject.transmitters_by_name, words)
+    gaps = missing_items.summary([item.named_by(names) for item in missing], words, kind)
+    html = render(kind, metadata, gaps=gaps, names=names, **template_values(store, results))
     return Report(html, metadata, [item.in_words(Language(ENGLISH), kind) for item in missing])
 
 

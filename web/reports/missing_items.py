@@ -11,6 +11,7 @@ from core.model.setup import Setup
 from core.model.warnings import WarningCode
 from core.text.language import Language
 from web.reports.judgements import affected_channels, lacks_wanted_field
+from web.reports.names import TransmitterNames
 
 NUMBERED_ITEMS = ("channel", "position", "altitude", "interferer", "wanted", "azimuth", "instruments")
 """What an interference report must hold, in order (RCC method, section 12)."""
@@ -22,6 +23,12 @@ class MissingItem(NamedTuple):
     item: str
     where: tuple[str, ...] = ()
     """The zone and the transmitter, unless it is missing everywhere."""
+
+    def named_by(self, names: TransmitterNames) -> "MissingItem":
+        if not self.where:
+            return self
+        zone, transmitter = self.where
+        return self._replace(where=(zone, names.of(transmitter)))
 
     def in_words(self, words: Language, kind: str) -> str:
         return _line(self.item, [self.where], words, kind)

@@ -11,10 +11,10 @@ from core.model.warnings import MethodWarning, WarningCode
 from core.text import post_wording
 from core.text.language import Language
 from core.text.languages import ENGLISH
-from core.text.stored_names import is_frequency_name
 from storage.readings import Store
 from web.reports import missing_items
 from web.reports.campaign import template_values
+from web.reports.names import TransmitterNames
 from web.reports.rendering import render
 
 _SAID_IN_THE_ITEMS = (WarningCode.NO_POSITION, WarningCode.NO_AZIMUTH)
@@ -25,7 +25,7 @@ def write_post_report(store: Store, results: AssessedZones, metadata: ReportMeta
     event, (site,) = results.subject, results.zones
     assert isinstance(event, EventSnapshot)
     raised, last = event.statistics[0], event.statistics[-1]
-    missing = _missing_items(results)
+    missing, words = _missing_items(results), Language(metadata.language)
     html = render(
         "post",
         metadata,
@@ -34,13 +34,13 @@ def write_post_report(store: Store, results: AssessedZones, metadata: ReportMeta
         last=last,
         duration=post_wording.duration(epoch_s(last.time) - epoch_s(raised.start)),
         percents=PERCENTS,
-        is_frequency_name=is_frequency_name,
+        names=TransmitterNames(event.transmitters_by_name, words),
         site=site,
         interferer=site.interferers[0],
         antenna_azimuth_deg=_antenna_azimuth_deg(event),
         site_without_azimuths=_without_azimuths(site),
         warnings=_warnings(site),
-        gaps=[item.in_words(Language(metadata.language), INTERFERENCE) for item in _without_where(missing)],
+        gaps=[item.in_words(words, INTERFERENCE) for item in _without_where(missing)],
         **template_values(store, results),
     )
     return Report(html, metadata, [item.in_words(Language(ENGLISH), INTERFERENCE) for item in missing])

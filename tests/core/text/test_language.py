@@ -28,7 +28,7 @@ REPORT_CODES = [
     r"event\.(days|hours|minutes|seconds)",
     r"file\.(encoding|sheet|split_by_.*|with_decimal_commas)",
     r"inspection\.(?!not_checked).*",
-    r"interference\.(no_limit_label|basis_.*|share|share_at_least|median_remark|no_ratio)",
+    r"interference\.(no_limit_label|basis_.*|share|share_at_least|median_remark|no_ratio|no_system)",
     r"mask\.(?!needs_power|no_analogue_correction).*",
     r"measure\.(clipped|too_little_recorded)",
     r"place_table\.azimuth_is_bearing",

@@ -19,6 +19,7 @@ from tests.support.campaigns import HILL, OURS, THEIRS, campaign, setup_of, stor
 from tests.support.command import MODE, run
 from tests.support.records import open_for_signing, reading, store_place
 from tests.support.traces import channel_trace
+from web.reports.names import TransmitterNames
 
 DAY = reading(0).time[:10]
 KINDS = ["protocol", "interference"]
@@ -192,3 +193,36 @@ def test_an_analysers_sweep_claims_no_detector_that_it_did_not_state(tmp_path):
     assert "levels plus 107 dB are taken as dBµV" in text
     assert not re.search("RMS detector|Full scale", text)
     assert english_in(html_of(tmp_path / "a.db", language="ru")) == set()
+
+
+def table_report(tmp_path, *rows, language="en"):
+    """The interference report on ten places in each zone. A row is a zone, a role, a channel and a field."""
+    lines = [f"{place},{','.join(map(str, row))},3" for row in rows for place in range(1, 11)]
+    (tmp_path / "a.csv").write_text("\n".join(["place,zone,role,channel,e_dbuvm,sigma_sp_db", *lines]))
+    assert run("zones", tmp_path / "a.csv", "--channel", 40, *MODE, "--db", tmp_path / "a.db").returncode == 0
+    return text_of(html_of(tmp_path / "a.db", "interference", language))
+
+
+@pytest.mark.slow
+def test_transmitters_that_nobody_named_go_by_their_channels(tmp_path):
+    text = table_report(tmp_path, ("A", "wanted", 40, 70), ("A", "interferer", 55, 50), language="ru")
+    assert "A: Мешающая станция, 55 (746 МГц)" in text
+    assert "A 40 (626 МГц), DVB-T 64-QAM 2/3 10 / 10" in text
+    assert "на приём станции «626 МГц, DVB-T 64-QAM 2/3» не оценено" in text
+    assert re.findall(r"Комплект \d не указано \((\d+) МГц\)", text) == ["626", "746"]
+    assert not re.search(r"Emed 55,22|MHz", text)
+
+
+def test_emed_tells_apart_two_unnamed_transmitters_of_one_mode():
+    alike = ["626 MHz, DVB-T QPSK 1/2, Emed 40.10", "626 MHz, DVB-T QPSK 1/2, Emed 47.10"]
+    others = ["634 MHz, DVB-T QPSK 1/2, Emed 40.20", "Mast, Emed 40.20"]
+    names = TransmitterNames([*alike, *others], Language("en"))
+    assert list(map(names.of, alike + others)) == [*alike, "634 MHz, DVB-T QPSK 1/2", "Mast, Emed 40.20"]
+
+
+@pytest.mark.slow
+def test_the_cases_over_the_limit_come_first(tmp_path):
+    """The limit at 626 MHz is 45.5 dBµV/m."""
+    fields = {"A": 45, "B": 46, "C": 44, "D": 50}
+    text = table_report(tmp_path, *((zone, "interferer", 40, field) for zone, field in fields.items()))
+    assert re.findall(r"(\w): Interferer, 40", text) == ["B", "D", "A", "C"]

@@ -94,3 +94,12 @@ def test_an_earlier_releases_event_says_that_its_series_was_not_checked(tmp_path
         True,
         False,
     )
+
+
+def test_an_interferer_that_is_not_declared(tmp_path):
+    """The tables do have a ratio for an adjacent DVB-T station, so they are not what is lacking."""
+    channels = [WANTED, {"channel": 41, "role": "interferer"}]
+    db = run_post(tmp_path / "a.db", lambda channel, time_s: 62, 6, channels=channels).db
+    _, text = report_on(db)
+    assert "Channel 41 (634 MHz) Limit exceeded" in text
+    assert "634 MHz on 626 MHz is not judged: its system (DVB-T or DVB-T2) is not declared" in text
