@@ -16,6 +16,15 @@ from storage.signatures import SIGNED_TABLES, Signature, Unsigned, is_unsigned, 
 
 _VERSION = re.compile(r"(\d{1,4})\.(\d{1,4})")
 _FIRST_RELEASE_THAT_SIGNS = (0, 5)
+_IDENTITIES = {  # the columns that no two rows of a table share
+    "places": "uuid",
+    "events": "uuid",
+    "inspections": "uuid",
+    "campaigns": "uuid",
+    "posts": "uuid",
+    "watches": "post_id, freq_hz, width_hz",
+    "summaries": "watch_id, span_s, start",
+}
 _SOFTWARE_OF = {
     "places": "SELECT software FROM places JOIN setups ON setups.id = setup_id WHERE places.id = ?",
     "inspections": """
@@ -50,14 +59,18 @@ class OriginCheck:
             self._on_fault(Message("verify.refers_to_nothing", table=table, id=row_id))
         for post in rows.query(self._store.db, "SELECT * FROM posts WHERE own NOT IN (0, 1)"):
             self._on_fault(Message("verify.altered", what=self._names.of("posts", post)))
-        self.check_unfinished_visits()
+        self._check_no_copies()
+        self.check_hidden_places()
 
     def check(self, table: str, uuid: str | None) -> None:
-        """Check one row, which must be there."""
-        if row := next(rows.select(self._store.db, table, uuid=uuid), None):
-            self._check_row(table, row)
-        else:
+        """Check one row, which must be there, and only once."""
+        found = list(rows.select(self._store.db, table, uuid=uuid))
+        if not found:
             self._on_fault(Message("verify.missing_row", table=table, uuid=str(uuid)))
+        elif len(found) > 1:
+            self._on_fault(Message("verify.copied", what=self._names.of(table, found[0])))
+        else:
+            self._check_row(table, found[0])
 
     def check_none_deleted_before(self, table: str, uuid: str) -> None:
         """Check that the row which was signed before this one is still there, and unaltered."""
@@ -66,11 +79,24 @@ class OriginCheck:
             if before and not signer_of(self._store, table, before):
                 self._on_fault(Message("verify.altered", what=self._names.of(table, before)))
 
-    def check_unfinished_visits(self) -> None:
-        """No signature covers such a visit, so one could be added in order to hide a finished place."""
-        sql = "SELECT place_id FROM visits JOIN places ON places.id = place_id WHERE finished IS NOT 1"
-        for visit in rows.query(self._store.db, f"{sql} AND signature LIKE '{{%'"):
+    def check_hidden_places(self) -> None:
+        """A visit could be added in order to take a signed place out of those of no campaign.
+
+        No survey leaves a signed place's visit unfinished, or visits a place of one of `measure`'s zones.
+        """
+        sql = """
+            SELECT place_id FROM visits JOIN places ON places.id = place_id WHERE signature LIKE '{%'
+            AND (finished IS NOT 1 OR zone_id IN (SELECT id FROM zones WHERE campaign_id IS NULL))"""
+        for visit in rows.query(self._store.db, sql):
             self._on_fault(Message("verify.altered", what=self._names.place(visit["place_id"])))
+
+    def _check_no_copies(self) -> None:
+        """A copy of a signed row has a true signature. The table's own index may have been removed."""
+        for table, identity in _IDENTITIES.items():
+            sql = f"SELECT min(id) AS id FROM {table} NOT INDEXED GROUP BY {identity} HAVING count(*) > 1"
+            for copied in rows.query(self._store.db, sql):
+                row = next(rows.select(self._store.db, table, id=copied["id"]))
+                self._on_fault(Message("verify.copied", what=self._names.of(table, row)))
 
     def _check_row(self, table: str, row: Row) -> None:
         if not is_unsigned(row):

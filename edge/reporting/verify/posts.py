@@ -29,10 +29,12 @@ def check_watch(store: Store, watch_id: int, verification: Verification) -> None
         totals[stored.span_s].add(stored.summary)
 
     from_readings, was_thinned = _RunningTotal(), False
+    valid_in_rounds = 0  # which the summaries must still hold when the readings have been thinned
     for closed in _closed_rounds(store, watch_id):
         exceeded = round_exceeds_limit(closed.result, closed.setup, closed.limit_dbuvm)
         if exceeded != closed.exceeded:
             verification.compare_value(names.place(closed.id), "exceeded", closed.exceeded, exceeded)
+        valid_in_rounds += closed.result.valid_readings
         was_thinned = was_thinned or closed.raw is Retention.THINNED
         if not was_thinned:
             readings = list(store.each_reading(closed.id, envelopes=False))
@@ -41,7 +43,8 @@ def check_watch(store: Store, watch_id: int, verification: Verification) -> None
             )
 
     compared = list(totals.values()) if was_thinned else [from_readings, *totals.values()]
-    if len({running.total() for running in compared}) > 1:
+    sums = {running.total() for running in compared}
+    if len(sums) > 1 or sums.pop().readings < valid_in_rounds:
         verification.add_fault(Message("verify.summaries_differ", watch=names.watch(watch_id)))
 
 

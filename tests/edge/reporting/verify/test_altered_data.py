@@ -3,10 +3,11 @@
 import random
 import shutil
 import sqlite3
-from contextlib import suppress
+from contextlib import closing, suppress
 
 import pytest
 
+from core.method.rcc.verdicts import judge_zone
 from core.model.campaign import Exclusion
 from core.model.errors import InputError
 from core.model.keys import SigningKey
@@ -148,6 +149,52 @@ def test_report_refuses_and_writes_nothing(db, change, subject):
 def test_deleted_rows_and_signatures_are_missed(db, change, fault):
     execute(db, change)
     assert any(fault in found for found in verified(db).faults)
+
+
+def copy_last_row(db, table, where="true"):
+    """Store a row twice, for which its table must be made again without the rule against that."""
+    ((definition,),) = as_stored(db, f"SELECT sql FROM sqlite_master WHERE name = '{table}'")
+    with closing(sqlite3.connect(db)) as connection:
+        connection.executescript(f"""
+            CREATE TEMP TABLE kept AS SELECT * FROM {table};
+            DROP TABLE {table};
+            {definition.replace("UNIQUE", "")};
+            INSERT INTO {table} SELECT * FROM kept;
+            UPDATE kept SET id = 999 WHERE id = (SELECT max(id) FROM kept WHERE {where});
+            INSERT INTO {table} SELECT * FROM kept WHERE id = 999;""")
+
+
+@pytest.mark.parametrize("table", ["inspections", "events", "posts"])
+def test_a_copy_of_a_signed_row_is_found(db, table):
+    copy_last_row(db, table)
+    assert any("more than once" in fault for fault in verified(db).faults)
+
+
+def test_a_place_cannot_be_counted_twice(db):
+    copy_last_row(db, "places", "id = 5")
+    execute(db, "CREATE TABLE copied AS SELECT * FROM readings WHERE place_id = 5")
+    execute(db, "UPDATE copied SET id = NULL, place_id = 999")
+    execute(db, "INSERT INTO readings SELECT * FROM copied")
+    with open_for_signing(db) as store:
+        zone_id = store.latest_place().zone_id
+        store.set_zone_result(zone_id, judge_zone(store.results_in(zone_id)))
+    assert verified(db).faults == ["Place 2: it is stored more than once."]
+    assert "more than once" in refusal("report", "--db", db, "--campaign", UNPLANNED, "--out", db.parent)
+
+
+def test_a_place_cannot_be_hidden_in_an_unsigned_campaign(db):
+    execute(db, "INSERT INTO campaigns (id, uuid, name, signature) VALUES (2, 'u', 'Other', 'no key')")
+    columns = "campaign_id, serial, zone, label, transmitter, place_id, lobe_deg, on_roof, obstructed, alone"
+    execute(db, f"INSERT INTO visits ({columns}, finished) VALUES (2, 1, 'Z', '1', 'T', 4, 0, 0, 0, 0, 1)")
+    assert "does not verify" in refusal("report", "--db", db, "--campaign", UNPLANNED, "--out", db.parent)
+
+
+def test_thinning_does_not_hide_deleted_summaries(db):
+    run_post(db, by_minute(30), 8, transmitters=[INTERFERER])
+    with open_for_signing(db) as store:
+        assert thin_oldest(store, "plain", 1)
+    execute(db, "DELETE FROM summaries")
+    assert any("do not add up" in fault for fault in verified(db).faults)
 
 
 def test_one_campaign_still_reports_when_other_rows_fail(db, tmp_path):
