@@ -68,6 +68,8 @@ def judge_series(test: SeriesTest, records: Sequence[SourceRecord], unsigned: in
     step_h = 6 if test.is_month else 1
     listed = series.listed(every_reading, step_h * HOUR_S)
     notes = [*findings.notes, *_notes_on(records, len(every_reading) - len(readings))]
+    if verdict is InspectionVerdict.FAIL:  # it lists no remedies, but its times may still be in doubt
+        notes += series.doubts(records)
     if len(listed) < len(every_reading):
         notes.append(Message("stability.worst_listed", total=len(every_reading), step_h=step_h))
     return Inspection(

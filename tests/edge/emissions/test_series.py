@@ -84,6 +84,13 @@ def test_a_time_that_nothing_confirms_gives_no_pass(db, time_source):
     assert missing(result) == ["clock_unconfirmed"]
 
 
+def test_a_failure_says_that_its_time_is_not_confirmed(db):
+    first, *rest = month_of({0: 150})
+    result = series_in(store_all(db, [replace(first, time_source="replay"), *rest]))
+    assert result.verdict == "fail"
+    assert any(note.startswith("Records whose time is not confirmed: 1 of 50.") for note in result.notes)
+
+
 @pytest.mark.parametrize(
     ("reference_ppm", "expected"), [(None, "no_reference_error"), (0.2, "reference_too_poor")]
 )

@@ -209,7 +209,7 @@ def test_transmitters_that_nobody_named_go_by_their_channels(tmp_path):
     assert "A: Мешающая станция, 55 (746 МГц)" in text
     assert "A 40 (626 МГц), DVB-T 64-QAM 2/3 10 / 10" in text
     assert "на приём станции «626 МГц, DVB-T 64-QAM 2/3» не оценено" in text
-    assert re.findall(r"Комплект \d не указано \((\d+) МГц\)", text) == ["626", "746"]
+    assert re.findall(r"Комплект \d \((\d+) МГц\)", text) == ["626", "746"]
     assert not re.search(r"Emed 55,22|MHz", text)
 
 
