@@ -224,7 +224,7 @@ def test_a_post_on_a_phone(page, tmp_path):
         assert min(map(contrast, page.locator(".badge").all())) >= 7
         assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
         photograph(page, "post")
-    assert "Событие на автономном посту" in "".join(printed(page, tmp_path / "event.html"))
+    assert "Донесение поста радиоконтроля о помехах" in "".join(printed(page, tmp_path / "event.html"))
 
 
 def test_a_pdf_with_a_typed_heading_on_a_phone(page, tmp_path):
