@@ -201,7 +201,7 @@ def test_after_a_power_cut_the_survey_resumes_where_it_was(tmp_path):
             return db.execute("SELECT count(*) FROM readings").fetchone()[0]
 
     with serving("survey", "--config", config, "--speed", 30) as (process, url):
-        assert "another dvbfield" in refusal("survey", "--config", config)
+        assert "another dvbfield" in refusal("survey", "--config", config, "--port", 0)
         post(url, action="open-zone", name="Dale")
         post(url, action="start", height="7,5")
         wait_for(lambda: readings() >= 3)
