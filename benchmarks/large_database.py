@@ -34,10 +34,10 @@ from edge.post import event_snapshot
 from edge.post.event_snapshot import PostSite
 from storage import rows
 from storage.event_snapshots import pack_snapshot
-from storage.monitoring import _summary_row
 from storage.old_schemas import show_as_current
 from storage.readings import Store
 from storage.schema import migrations
+from storage.summaries import summary_row
 from tests.support.campaigns import OURS, THEIRS, setup_of
 from tests.support.records import reading
 
@@ -104,7 +104,7 @@ class RepeatedRound:
         for span_s in SPANS_S:
             if span_s not in self._summary_rows:
                 rounds = max(1, span_s // 60 // len(TRANSMITTERS))
-                self._summary_rows[span_s] = _summary_row(Summary.total([self.summary] * rounds))
+                self._summary_rows[span_s] = summary_row(Summary.total([self.summary] * rounds))
             key = {"watch_id": watch_id, "span_s": span_s, "start": floor_time(start, span_s)}
             if start < time_after(key["start"], 60 * len(TRANSMITTERS)):
                 self.old.add("summaries", key | self._summary_rows[span_s])

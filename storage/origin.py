@@ -24,6 +24,7 @@ _IDENTITIES = {  # the columns that no two rows of a table share
     "posts": "uuid",
     "watches": "post_id, freq_hz, width_hz",
     "summaries": "watch_id, span_s, start",
+    "zones": "name, freq_hz, mode, emed_dbuvm, campaign_id, transmitter",
 }
 _SOFTWARE_OF = {
     "places": "SELECT software FROM places JOIN setups ON setups.id = setup_id WHERE places.id = ?",
@@ -60,7 +61,6 @@ class OriginCheck:
         for post in rows.query(self._store.db, "SELECT * FROM posts WHERE own NOT IN (0, 1)"):
             self._on_fault(Message("verify.altered", what=self._names.of("posts", post)))
         self._check_no_copies()
-        self.check_hidden_places()
 
     def check(self, table: str, uuid: str | None) -> None:
         """Check one row, which must be there, and only once."""
@@ -78,17 +78,6 @@ class OriginCheck:
             before = self._check_row_before(table, row)
             if before and not signer_of(self._store, table, before):
                 self._on_fault(Message("verify.altered", what=self._names.of(table, before)))
-
-    def check_hidden_places(self) -> None:
-        """A visit could be added in order to take a signed place out of those of no campaign.
-
-        No survey leaves a signed place's visit unfinished, or visits a place of one of `measure`'s zones.
-        """
-        sql = """
-            SELECT place_id FROM visits JOIN places ON places.id = place_id WHERE signature LIKE '{%'
-            AND (finished IS NOT 1 OR zone_id IN (SELECT id FROM zones WHERE campaign_id IS NULL))"""
-        for visit in rows.query(self._store.db, sql):
-            self._on_fault(Message("verify.altered", what=self._names.place(visit["place_id"])))
 
     def _check_no_copies(self) -> None:
         """A copy of a signed row has a true signature. The table's own index may have been removed."""

@@ -25,6 +25,8 @@ class RowNames:
                 return Message("verify.inspection", uuid=str(row["uuid"]))
             case "campaigns":
                 return Message("verify.campaign", name=str(row["name"] or row["uuid"]))
+            case "zones":
+                return Message("verify.zone", name=str(row["name"]))
             case "posts":
                 return Message("verify.post", name=str(row["name"]))
             case "watches":

@@ -27,11 +27,19 @@ _REFERENCES = {  # what stands for the row that each column refers to
     # An exclusion moves a campaign's place out of its zone. Its visit names the zone, and is signed.
     "zone_id": "SELECT name FROM zones WHERE id = ? AND campaign_id IS NULL",
 }
+_VISIT_OF_A_PLACE = """
+    SELECT campaigns.uuid AS campaign, serial FROM visits LEFT JOIN campaigns ON campaigns.id = campaign_id
+    WHERE place_id = ?"""
 
 
 def content_of(db: Database, table: str, row: Row) -> Row:
-    """A row with whatever it refers to. A campaign also has its plan, finished visits and exclusions."""
+    """A row with whatever it refers to. A campaign also has its plan, finished visits and exclusions.
+
+    A place names its campaign, so that it can be neither hidden in one nor taken out of one.
+    """
     content = _columns(db, row)
+    if table == "places" and (visit := next(rows.query(db, _VISIT_OF_A_PLACE, row["id"]), None)):
+        content["visit"] = visit
     if table == "campaigns":
         for part in CAMPAIGN_TABLES:
             finished = {"finished": True} if part == "visits" else {}

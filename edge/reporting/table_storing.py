@@ -78,8 +78,8 @@ def _add_campaign(store: Store, table: TableCampaign, name: str) -> None:
             assert visit.place
             place_id = store.add_place(visit.place.setup, visit.place.source, visit.place.result)
             store.add_reading(place_id, table.readings[visit.serial])
-            sign_place(store, place_id)
             stored.add_visit(visit, place_id)
+            sign_place(store, place_id)
         for zone in assess(stored.read()).zones:  # only as read back do the places have their rows' ids
             for series in zone.measured_wanted:
                 stored.set_verdict(zone.site.name, series)

@@ -94,7 +94,6 @@ def _check_signatures(check: OriginCheck, subject: Subject) -> None:
         check.check("campaigns" if isinstance(subject, Campaign) else "events", subject.uuid)
         return
     # No campaign's signature lists these places, so each must answer for the one before it.
-    check.check_hidden_places()
     for uuid in place_uuids:
         check.check_none_deleted_before("places", uuid)
 

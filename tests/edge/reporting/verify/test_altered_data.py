@@ -197,6 +197,23 @@ def test_thinning_does_not_hide_deleted_summaries(db):
     assert any("do not add up" in fault for fault in verified(db).faults)
 
 
+def test_a_campaigns_places_cannot_be_passed_off_as_of_no_campaign(db):
+    for table in OF_THE_CAMPAIGN:
+        execute(db, f"DELETE FROM {table}")
+    execute(db, "UPDATE places SET zone_id = NULL WHERE zone_id = 1")
+    execute(db, "DELETE FROM zones WHERE id = 1")
+    assert verified(db).faults == [f"Place {number}: changed after signing." for number in (1, 2, 3)]
+
+
+def test_a_zone_cannot_be_split_in_two(db):
+    columns = "name, freq_hz, mode, emed_dbuvm, verdict, reason, covered, not_covered, uncounted"
+    execute(db, f"INSERT INTO zones ({columns}) SELECT {columns} FROM zones WHERE name = 'Dale'")
+    execute(db, "UPDATE places SET zone_id = 3 WHERE id = 5")
+    execute(db, "UPDATE zones SET uncounted = 1 WHERE name = 'Dale'")
+    (fault,) = verified(db).faults
+    assert fault.startswith("Zone Dale")
+
+
 def test_one_campaign_still_reports_when_other_rows_fail(db, tmp_path):
     execute(db, "UPDATE inspections SET verdict = 'pass'")
     assert run("report", "--db", db, "--out", tmp_path / "a.html").returncode == 0
