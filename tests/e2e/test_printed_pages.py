@@ -89,3 +89,17 @@ def test_a_heading_that_is_pushed_to_the_foot_of_a_page_moves_to_the_next(tmp_pa
         pdf = make_pdf(html.replace("</h1>", room), None)
         assert list(faults_of(pdf, sha256)) == []
         assert page_lines(pdf)[1][0].text.startswith("Results")
+
+
+def test_a_row_of_two_lines_is_not_cut_by_the_foot_of_a_page(tmp_path):
+    db = store_survey(tmp_path / "a.db", {"Hill": 2}, transmitters=(OURS, THEIRS), interfered=["Hill"])
+    html, _ = report_on(db, "protocol", "en")
+
+    def page_and_line_of(text, pdf):
+        pages = enumerate(page_lines(pdf))
+        return next((number, line) for number, lines in pages for line in lines if text in line.text)
+
+    _, first_line = page_and_line_of("12.8", make_pdf(html, None))  # the correction, over its table's name
+    room = f'</h1><div style="height: {TEXT_BOTTOM - first_line.bottom - 2}mm"></div>'
+    pdf = make_pdf(html.replace("</h1>", room), None)
+    assert page_and_line_of("12.8", pdf)[0] == page_and_line_of("table 13", pdf)[0]
