@@ -10,6 +10,10 @@ signal of 60 dBµV there, under two of 95 dBµV. That place is added to the data
 
 The database in 4 is that of 3, with rows that hold messages as codes: the hops of 3, with a table that
 gives 14 dB; a post's round of an interferer at 50, with its alarm; and a transmitter 20 % over its power.
+
+The database in 5 is that of 4, with signed rows: a campaign like that of 2; a place at 61 dBµV/m; a table of
+places with a stated ratio of 21 dB; a post at 52 dBµV/m, and at 40 after its antenna was turned; and a trace
+2 dB over a mask. Beside it are four signed reports, and the public key. The private key was not kept.
 """
 
 import csv
@@ -154,3 +158,32 @@ def test_stored_codes_are_worded_and_their_hashes_still_verify(stored):
     assert "50.0 dBµV/m" in alarm["detail"]
     inspection, _ = client.get("/api/inspections").json["inspections"]
     assert (inspection["verdict"], inspection["settings"]) == ("fail", {"Transmitter": "Mast"})
+
+
+@pytest.mark.parametrize("stored", ["5"], indirect=True)
+@pytest.mark.slow
+def test_signed_rows_and_reports_still_verify(stored):
+    reports = [stored / name for name in ("protocol.html", "event.html", "emission.html", "table.pdf")]
+    key = ["--key", stored / "sender.pem"]
+    assert answer("verify", *reports, *key)["signed"]
+    answer("merge", stored / "readings.sqlite", "--db", stored / "merged.db")
+    for db in ("readings.sqlite", "merged.db"):
+        found = answer("verify", *reports, *key, "--db", stored / db)
+        assert len(found["data_keys"]) == 1
+        assert found["data_keys"] == found["report_keys"]
+
+
+@pytest.mark.parametrize("stored", ["5"], indirect=True)
+def test_certificates_stated_ratios_series_and_conditions_keep_their_meaning(stored):
+    db = stored / "readings.sqlite"
+    assert load_settings(stored / "station.toml").report.sender == "Monitoring service"
+    with open_store(db) as store:
+        results = CampaignReader("places").results(store)
+    (zone,), (setup, _) = results.zones, results.setups
+    assert (setup.from_table, setup.instruments.receiver.certificate_until) == (True, "2027-01-14")
+    assert zone.wanted[0].nuisances[0].nuisance_dbuvm == 47 + 21
+    client = client_for(db)
+    series = [one for one in client.get("/api/status").json["series"] if one["post"] == "Crest"]
+    assert [one["installation"]["azimuth_deg"] for one in series] == [93, None]
+    temperature, *_ = client.get("/api/inspections").json["inspections"][0]["conditions"]
+    assert (temperature["stated"], temperature["state"]) == ("20 °C", "met")
