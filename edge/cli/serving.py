@@ -63,7 +63,7 @@ def serve_post_in_background(settings: Settings, listener: Listener, post: "Post
     sys.setswitchinterval(_SWITCH_INTERVAL_S)
     issuer = Issuer.from_settings(settings, lambda: datetime.fromisoformat(post.health().time))
     pages = post_pages(settings.db, CampaignReader(issuer=issuer), post)
-    threading.Thread(target=compile_templates, daemon=True).start()  # the first reading does not wait for it
+    compile_templates()
     threading.Thread(target=listener.server(pages), daemon=True).start()
     _tell([Message("page.post_address", url=listener.url), *post.health().notes])
 
