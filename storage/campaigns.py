@@ -129,9 +129,13 @@ def count_unplanned(store: Store) -> int:
 
 
 def unplanned_place_ids(store: Store) -> Iterator[int]:
-    return (
-        row["id"] for row in rows.query(store.db, f"SELECT id FROM places WHERE {_UNPLANNED} ORDER BY id")
-    )
+    sql = f"SELECT id FROM places WHERE {_UNPLANNED} ORDER BY id"
+    return (row["id"] for row in rows.query(store.db, sql))
+
+
+def unplanned_serial(store: Store, place_id: int) -> int:
+    """An unplanned place's number among them."""
+    return int(rows.scalar(store.db, f"SELECT count(*) FROM places WHERE id <= ? AND {_UNPLANNED}", place_id))
 
 
 def unplanned_places(store: Store) -> Iterator[tuple[int, Place]]:

@@ -34,8 +34,8 @@ def inspection_row(finished: inspection.Inspection) -> rows.Row:
     return row
 
 
-def inspections(store: Store, limit: int, uuid: str | None = None) -> list[inspection.Inspection]:
-    """The stored inspections, newest first, or only the one with this UUID."""
+def inspections(store: Store, limit: int = -1, uuid: str | None = None) -> list[inspection.Inspection]:
+    """The stored inspections, newest first: all, so many, or only the one with this UUID."""
     if uuid is not None:
         return [_inspection_from(row) for row in rows.select(store.db, "inspections", uuid=uuid)]
     sql = "SELECT * FROM inspections ORDER BY id DESC LIMIT ?"

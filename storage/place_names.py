@@ -3,11 +3,9 @@
 from typing import NamedTuple
 
 from storage import rows
+from storage.campaigns import unplanned_serial
 from storage.readings import Store
 
-_UNPLANNED_SO_FAR = """
-    SELECT count(*) FROM places
-    WHERE id <= ? AND watch_id IS NULL AND id NOT IN (SELECT place_id FROM visits WHERE place_id NOT NULL)"""
 _ZONE = "SELECT name FROM zones JOIN places ON zones.id = zone_id WHERE places.id = ?"
 
 
@@ -25,5 +23,5 @@ def place_name(store: Store, place_id: int) -> PlaceName | None:
         return PlaceName(visit["zone"], visit["label"])
     if rows.scalar(store.db, "SELECT watch_id FROM places WHERE id = ?", place_id) is not None:
         return None
-    serial = rows.scalar(store.db, _UNPLANNED_SO_FAR, place_id)
+    serial = unplanned_serial(store, place_id)
     return PlaceName(rows.scalar(store.db, _ZONE, place_id), str(serial))

@@ -17,12 +17,11 @@ from edge.config.settings import Settings
 from edge.config.setup import SOFTWARE, storable
 from edge.importers import cells
 from edge.instrument.timekeeping import system_clock
-from edge.reporting.saving import save_report
+from edge.reporting.saving import REPORT_SUFFIXES, save_report
 from sensors.board import clock_is_synchronised
 from storage.database import open_store
 from storage.inspections import add_inspection
 
-_REPORT_SUFFIXES = (".html", ".htm", ".pdf")
 _EARLIEST_YEAR = 1990
 _CLOCK_SLACK = timedelta(minutes=5)
 _READ_AT = "replay"  # the source of a time that says only when the file was read
@@ -106,7 +105,7 @@ class ReportFile:
     ) -> None:
         from edge.reporting.issuer import Issuer  # its templates are slow to load
 
-        if not path.lower().endswith(_REPORT_SUFFIXES):
+        if not path.lower().endswith(REPORT_SUFFIXES):
             raise InputError(Message("bench.report_is_html"))
         self._settings, self._path, self._language = settings, Path(path), language or ENGLISH
         self._issuer = Issuer.from_settings(settings).with_heading(heading)

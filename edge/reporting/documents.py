@@ -11,13 +11,11 @@ from core.model.report import EMISSION, KINDS, PROTOCOL, Report
 from core.text.languages import LANGUAGES
 from edge.reporting import unplanned
 from edge.reporting.campaign_reader import CampaignReader
-from edge.reporting.saving import save_report
+from edge.reporting.saving import REPORT_SUFFIXES, save_report
 from edge.reporting.verify.refusal import assessed_or_refused, refusing_unreadable_rows
 from storage.inspections import holds_inspections, inspections
 from storage.readings import Store
 from web.exports.formats import FORMATS
-
-_ONE_REPORT_SUFFIXES = (".html", ".htm", ".pdf")
 
 _Writer = Callable[[str, str], Report]
 """Gives the report of a kind, in a language."""
@@ -34,7 +32,7 @@ def write_reports(
         inspection = _inspection(store, reader.name, kind)
         kinds, write = _on_inspection(store, reader, inspection) if inspection else _on_places(store, reader)
         choices = list(product([kind] if kind else kinds, [language] if language else LANGUAGES))
-        if out.suffix.lower() in _ONE_REPORT_SUFFIXES:
+        if out.suffix.lower() in REPORT_SUFFIXES:
             files = {out: choices[0]}
         else:
             files = {out / f"{kind}-{language}.html": (kind, language) for kind, language in choices}

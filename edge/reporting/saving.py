@@ -7,6 +7,8 @@ from core.model.errors import InputError
 from core.model.message import Message
 from core.model.report import Report
 
+REPORT_SUFFIXES = (".html", ".htm", ".pdf")
+
 _SQLITE_HEADER = b"SQLite format 3"
 _PRIVATE_KEY_HEADER = b"-----BEGIN PRIVATE KEY"
 _START_BYTES = 32

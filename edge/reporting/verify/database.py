@@ -14,7 +14,6 @@ from storage.origin import OriginCheck
 from storage.readings import Store
 from storage.signatures import Unsigned
 
-_ALL = -1
 _EVENTS_AT_ONCE = 1000
 
 
@@ -29,7 +28,7 @@ def verify_database(store: Store) -> Verification:
 
 
 def check_inspection(inspection: Inspection, verification: Verification) -> None:
-    """Its samples are not kept. But what has a failing stretch has failed, by a margin below zero."""
+    """Hold the verdict against the stretches. The samples are not kept, so no more can be worked out."""
     where = Message("verify.inspection", uuid=inspection.uuid)
     states = {stretch.state for stretch in inspection.stretches}
     if StretchState.OVER in states:
@@ -58,7 +57,7 @@ def _work_out_again(store: Store, verification: Verification) -> None:
             check_watch(store, watch.id, verification)
         _read_events(store, verification)
     with verification.reading(Message("verify.the_inspections")):
-        for inspection in inspections(store, _ALL):
+        for inspection in inspections(store):
             check_inspection(inspection, verification)
 
 

@@ -28,7 +28,6 @@ from web.reports import write_report
 from web.reports.emission import write_emission_report
 
 _SHA256 = re.compile(r"\b[0-9a-f]{64}\b")
-_ALL = -1
 
 
 def verify_report(
@@ -177,7 +176,7 @@ def _current_hashes(store: Store) -> Iterator[str]:
     for event in each_snapshot(store):
         for count in range(1, len(event.statistics) + 1):
             yield digest.sha256(store, replace(event, statistics=event.statistics[:count]))
-    yield from map(digest.inspection_sha256, inspections(store, _ALL))
+    yield from map(digest.inspection_sha256, inspections(store))
     yield digest.sha256(store, None)
 
 
