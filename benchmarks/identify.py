@@ -82,7 +82,7 @@ def accuracy(stems, random):
             sep="\n  ",
         )
         print("  worst errors:", ", ".join(f"{error:.2f} {unit}" for unit, error in worst.items()))
-        met &= not wrong and all(map(np.less_equal, worst.values(), (0.3, 1, 15, 1)))
+        met &= not wrong and all(map(np.less_equal, worst.values(), (0.3, 1, 15, 1), strict=False))
     return met
 
 
@@ -165,7 +165,7 @@ def second_station(view, first, second, level_db, apart_hz, random):
     ]
     signals = identified(view(senders, 30, random, ppm=offset_hz / 626))
     is_true = len(signals) <= 2 and all(
-        map(is_never_wrong, ([signal] for signal in signals), map(truth_of, (first, second)))
+        map(is_never_wrong, ([signal] for signal in signals), map(truth_of, (first, second)), strict=False)
     )
     if not is_true:
         print("  wrong:", first.name, second.name, [(str(signal), signal.relative_db) for signal in signals])

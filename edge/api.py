@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields, is_dataclass, replace
 from os import PathLike, fspath
 from pathlib import Path
-from typing import TypeVar, cast
+from typing import cast
 
 from core.method.rcc.reading import with_fields
 from core.method.rcc.verdicts import judge_place, judge_zone
@@ -28,8 +28,6 @@ from edge.instrument.opening import FileOptions, chosen_channel
 from edge.instrument.stations import identify_source
 from edge.tools import measure as measuring
 from storage.database import open_store
-
-_Result = TypeVar("_Result")
 
 
 @dataclass(frozen=True)
@@ -171,12 +169,12 @@ def _stated_channel(
     return block.updated(mode=service)
 
 
-def _in_english(result: _Result) -> _Result:
+def _in_english[Result](result: Result) -> Result:
     """The result with a plain string for each message, since some libraries refuse a subclass of `str`."""
     if isinstance(result, Message):
-        return cast(_Result, str(result))
+        return cast(Result, str(result))
     if isinstance(result, tuple):
-        return cast(_Result, tuple(map(_in_english, result)))
+        return cast(Result, tuple(map(_in_english, result)))
     if is_dataclass(result) and not isinstance(result, type):
         return replace(
             result, **{field.name: _in_english(getattr(result, field.name)) for field in fields(result)}

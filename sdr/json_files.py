@@ -3,7 +3,7 @@
 import json
 import os
 from pathlib import Path
-from typing import IO, TypeVar
+from typing import IO
 
 from pydantic import BaseModel, ValidationError
 
@@ -11,8 +11,6 @@ from core.model.message import Message
 from sdr.errors import SourceInputError
 
 _MAX_BYTES = 16 << 20
-
-Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_json(file: IO[bytes], what: str) -> object:
@@ -27,7 +25,7 @@ def read_json(file: IO[bytes], what: str) -> object:
         raise SourceInputError(Message("json.not_json", what=what, error=error)) from None
 
 
-def validated(model: type[Model], document: object, what: str) -> Model:
+def validated[Model: BaseModel](model: type[Model], document: object, what: str) -> Model:
     """Build the model from parsed JSON. The error names the first value that is wrong."""
     try:
         return model.model_validate(document)

@@ -115,7 +115,7 @@ class NmeaDecoder:
                 sentence = pynmea2.parse(match[0].decode(), check=True)
                 self.sentences += 1
                 report = self._decode(sentence.talker, sentence.sentence_type, sentence.data)
-            except (ValueError, IndexError):
+            except ValueError, IndexError:
                 continue
             if report:
                 yield report

@@ -89,7 +89,7 @@ class IntegrityChecker:
             check_integrity(self._path)
         except DamagedError as error:
             self._damage = (inode, error)
-        except (StorageError, OSError):
+        except StorageError, OSError:
             pass  # the writer meets and reports these itself
         finally:
             self._busy.release()

@@ -30,7 +30,7 @@ def unpack_message(stored: str) -> str:
 def _parse(stored: str) -> str:
     try:
         message: str = _with_messages(json.loads(stored))
-    except (LookupError, ValueError, TypeError, AttributeError, OverflowError, RecursionError):
+    except LookupError, ValueError, TypeError, AttributeError, OverflowError, RecursionError:
         return stored
     return message if pack_message(message) == stored else stored
 

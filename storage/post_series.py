@@ -44,7 +44,7 @@ def revision_of(post: Row) -> int:
     """How often a row's installation has been written. 0 if that cannot be read."""
     try:
         return int(json.loads(post["installation"])["revision"])
-    except (TypeError, ValueError, KeyError):
+    except TypeError, ValueError, KeyError:
         return 0
 
 
@@ -123,5 +123,5 @@ def _unpack_installation(packed: str | None) -> tuple[Installation | None, str |
             values_db = tuple((freq_hz, value_db) for freq_hz, value_db in stored[name]["values_db"])
             stored[name] = ChainCorrection(**stored[name] | {"values_db": values_db})
         return Installation(**stored), since
-    except (TypeError, ValueError, KeyError):
+    except TypeError, ValueError, KeyError:
         return None, None

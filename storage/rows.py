@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, fields
 from functools import cache, lru_cache
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import TYPE_CHECKING, Any
 
 from sqlite_utils import Database
 
@@ -23,7 +23,6 @@ if TYPE_CHECKING:
     from _typeshed import DataclassInstance
 
 Row = dict[str, Any]
-Record = TypeVar("Record", bound="DataclassInstance")
 
 MESSAGE_COLUMNS = frozenset(
     {"reason", "fault", "detail", "notes", "source", "agreement"}
@@ -32,7 +31,7 @@ MESSAGE_COLUMNS = frozenset(
 """The columns, of any table, that may hold a message. A name never does, because rows are found by it."""
 
 
-def columns_of(record: "DataclassInstance", *, without: Sequence[str] = ()) -> Row:
+def columns_of(record: DataclassInstance, *, without: Sequence[str] = ()) -> Row:
     """A record's fields by name. Records inside it stay whole."""
     return {field.name: getattr(record, field.name) for field in fields(record) if field.name not in without}
 
@@ -45,7 +44,7 @@ def packed(row: Row) -> Row:
     }
 
 
-def record(kind: type[Record], row: Row, /, **converted: object) -> Record:
+def record[Record: DataclassInstance](kind: type[Record], row: Row, /, **converted: object) -> Record:
     """Make a record from the columns that are named like its fields, and from the `converted` values."""
     names, booleans, messages = _field_names(kind)
     values = {name: row[name] for name in names if name not in converted}
@@ -58,7 +57,7 @@ def record(kind: type[Record], row: Row, /, **converted: object) -> Record:
 
 
 @cache
-def _field_names(kind: type["DataclassInstance"]) -> tuple[list[str], list[str], list[str]]:
+def _field_names(kind: type[DataclassInstance]) -> tuple[list[str], list[str], list[str]]:
     """The names of all the fields, of the booleans, and of those that may hold a message."""
     names = [field.name for field in fields(kind)]
     booleans = [field.name for field in fields(kind) if field.type is bool]

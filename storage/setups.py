@@ -50,5 +50,5 @@ def unpack_instruments(text: str | None) -> Instruments | None:
             cable=Cable(**stated["cable"]),
             gnss=NavigationReceiver(**stated["gnss"]),
         )
-    except (ValueError, TypeError, KeyError):
+    except ValueError, TypeError, KeyError:
         raise InputError(Message("report.unreadable_instruments")) from None

@@ -50,7 +50,7 @@ class Signature:
         try:
             fields = json.loads(str(stored))
             signature = cls(**{name: str(value) for name, value in fields.items()})
-        except (ValueError, TypeError, AttributeError, RecursionError):
+        except ValueError, TypeError, AttributeError, RecursionError:
             return None
         return signature if signature.packed == stored and _PLAIN.fullmatch(signature.packed) else None
 

@@ -45,7 +45,7 @@ class Box:
     at: complex
     half: complex
 
-    def overlaps(self, other: "Box") -> bool:
+    def overlaps(self, other: Box) -> bool:
         apart, reach = self.at - other.at, self.half + other.half
         return abs(apart.real) < reach.real and abs(apart.imag) < reach.imag
 

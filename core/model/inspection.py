@@ -24,7 +24,7 @@ class InspectionVerdict(StrEnum):
     UNDECIDED = "undecided"
 
     @classmethod
-    def of_all(cls, verdicts: Iterable["InspectionVerdict"]) -> "InspectionVerdict":
+    def of_all(cls, verdicts: Iterable[InspectionVerdict]) -> InspectionVerdict:
         """One failure fails the whole, and it passes only if every part does."""
         distinct = set(verdicts)
         if cls.FAIL in distinct:

@@ -59,7 +59,7 @@ class PublicKey:
             return False
         try:
             key.verify(_from_base64(signature), content, _ALGORITHM)
-        except (InvalidSignature, ValueError):
+        except InvalidSignature, ValueError:
             return False
         return True
 

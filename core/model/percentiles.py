@@ -35,7 +35,7 @@ class LevelHistogram:
         return cls.total([cls(np.array(bins, _BIN).tobytes())])
 
     @classmethod
-    def total(cls, histograms: Iterable["LevelHistogram"]) -> Self:
+    def total(cls, histograms: Iterable[LevelHistogram]) -> Self:
         bins = np.frombuffer(b"".join(histogram.packed for histogram in histograms), _BIN)
         codes, code_indices = np.unique(bins["code"], return_inverse=True)
         summed = np.empty(codes.size, _BIN)
@@ -98,7 +98,7 @@ class Summary:
     peaks: Envelope | None
 
     @classmethod
-    def total(cls, parts: Sequence["Summary"]) -> Self:
+    def total(cls, parts: Sequence[Summary]) -> Self:
         return cls(
             readings=sum(part.readings for part in parts),
             valid=sum(part.valid for part in parts),

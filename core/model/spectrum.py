@@ -23,7 +23,7 @@ class Band:
     width_hz: float
 
     @classmethod
-    def between(cls, low_hz: float, high_hz: float) -> "Band":
+    def between(cls, low_hz: float, high_hz: float) -> Band:
         return cls((low_hz + high_hz) / 2, high_hz - low_hz)
 
     @property
@@ -34,14 +34,14 @@ class Band:
     def high_hz(self) -> float:
         return self.centre_hz + self.width_hz / 2
 
-    def holds(self, other: "Band") -> bool:
+    def holds(self, other: Band) -> bool:
         """Whether the other band lies wholly inside this one."""
         return self.low_hz <= other.low_hz and other.high_hz <= self.high_hz
 
-    def overlap_hz(self, other: "Band") -> float:
+    def overlap_hz(self, other: Band) -> float:
         return max(0.0, min(self.high_hz, other.high_hz) - max(self.low_hz, other.low_hz))
 
-    def shared_with(self, other: "Band") -> "Band":
+    def shared_with(self, other: Band) -> Band:
         low_hz = max(self.low_hz, other.low_hz)
         width_hz = self.overlap_hz(other)
         return Band(low_hz + width_hz / 2, width_hz)

@@ -145,8 +145,8 @@ def _required_power(power_w: float | None) -> float:
 
 
 def _conclusion(
-    settings: "Settings", values: dict[str, Any], *, from_file: bool, with_antenna: bool
-) -> Callable[["Inspection"], None]:
+    settings: Settings, values: dict[str, Any], *, from_file: bool, with_antenna: bool
+) -> Callable[[Inspection], None]:
     """Check the flags for the record. Gives the call that completes, keeps and shows an inspection."""
     from core.method.emissions.conditions import StatedConditions
     from edge.cli import flags
@@ -163,6 +163,6 @@ def _conclusion(
     return lambda inspection: conclusion.conclude(conclusion.record.of_measurement(inspection, circumstances))
 
 
-def _refuse_time_for_receiver(settings: "Settings", values: dict[str, Any]) -> None:
+def _refuse_time_for_receiver(settings: Settings, values: dict[str, Any]) -> None:
     if settings.is_live and values["time"] is not None:
         raise InputError(Message("bench.time_for_receiver"))

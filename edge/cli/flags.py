@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from inspect import signature
-from typing import Any, TypeVar
+from typing import Any
 
 from edge.config.chain import Chain
 from edge.config.settings import Settings, load_settings
@@ -15,7 +15,6 @@ from storage.database import open_store
 from storage.readings import Store
 
 Flags = Mapping[str, Any]
-Record = TypeVar("Record")
 
 
 def settings_from(flags: Flags, *, here_and_now: bool = False) -> Settings:
@@ -53,7 +52,7 @@ def measuring_path_from(flags: Flags) -> MeasuringPath:
     return record_from(flags, MeasuringPath)
 
 
-def record_from(flags: Flags, kind: type[Record]) -> Record:
+def record_from[Record](flags: Flags, kind: type[Record]) -> Record:
     """A dataclass, from the flags that are named for its fields. The other fields keep their defaults."""
     return kind(**{name: flags[name] for name in signature(kind).parameters if flags.get(name) is not None})
 

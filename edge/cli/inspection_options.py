@@ -49,7 +49,7 @@ result = options.group(
 class Conclusion:
     """Stores, prints and reports an inspection. It checks its flags when it is made, before any measuring."""
 
-    def __init__(self, settings: "Settings", values: dict[str, Any]) -> None:
+    def __init__(self, settings: Settings, values: dict[str, Any]) -> None:
         from edge.emissions.record import InspectionRecord, ReportFile
 
         self.record = InspectionRecord(settings, values["name"])
@@ -58,7 +58,7 @@ class Conclusion:
         if values["report"]:
             self._report = ReportFile(settings, values["report"], values["lang"], values)
 
-    def conclude(self, inspection: "Inspection") -> None:
+    def conclude(self, inspection: Inspection) -> None:
         """The result is printed even if it cannot be stored, and is stored even if its report fails."""
         from edge.cli.inspection_output import show_inspection
 

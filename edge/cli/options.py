@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any
 
 import click
 
@@ -10,10 +10,8 @@ from core.model.message import Message
 
 BAD_INPUT, NO_HARDWARE = 2, 3
 
-Command = TypeVar("Command", bound=Callable[..., Any])
 
-
-def group(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
+def group[Command: Callable[..., Any]](*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
     def apply(command: Command) -> Command:
         for option in reversed(options):
             command = option(command)
@@ -35,7 +33,9 @@ def _read_position(context: object, parameter: object, text: str | None) -> list
     return [*cells.position(*parts[:2]), *altitudes_m]
 
 
-def number(flag: str, name: str, unit: str, description: str) -> Callable[[Command], Command]:
+def number[Command: Callable[..., Any]](
+    flag: str, name: str, unit: str, description: str
+) -> Callable[[Command], Command]:
     return click.option(flag, name, type=float, metavar=unit, help=description)
 
 

@@ -32,7 +32,7 @@ def show_reports(reports: Mapping[Path, Report], as_json: bool) -> None:
 
 
 def show_verification(
-    verification: "Verification", trust: "Trust", reports: int, has_database: bool, as_json: bool
+    verification: Verification, trust: Trust, reports: int, has_database: bool, as_json: bool
 ) -> None:
     faults = verification.faults
     if as_json:
@@ -58,7 +58,7 @@ def show_key(key: PublicKey, path: Path, out: str | None, as_json: bool) -> None
         click.echo(Message("cli.wrote", path=out))
 
 
-def _headline(verification: "Verification", reports: int, has_database: bool) -> Message:
+def _headline(verification: Verification, reports: int, has_database: bool) -> Message:
     counts = Message("verify.counts_alone", reports=reports)
     if has_database:
         kinds = ("readings", "places", "zones", "events", "inspections")
@@ -72,7 +72,7 @@ def _headline(verification: "Verification", reports: int, has_database: bool) ->
     return Message("verify.partly_unsigned", counts=counts)
 
 
-def _signers(verification: "Verification", trust: "Trust") -> list[Message]:
+def _signers(verification: Verification, trust: Trust) -> list[Message]:
     """The known keys that signed. Any other has a note of its own."""
     lines = []
     for key in dict.fromkeys([*verification.report_keys, *verification.data_keys]):

@@ -52,7 +52,7 @@ class _TerminalPrompter:
     def say(self, text: str) -> None:
         click.echo(text, err=True)
 
-    def ask(self) -> "Answer":
+    def ask(self) -> Answer:
         import termios
 
         from edge.tools.selftest import Answer
@@ -82,7 +82,7 @@ class _TerminalPrompter:
             yield bar or (lambda done, total: None)
 
 
-def _show_findings(test: "SelfTest", as_json: bool) -> None:
+def _show_findings(test: SelfTest, as_json: bool) -> None:
     from edge.cli.output import show_json, show_lines, show_table
     from sdr.selftest.evaluation import findings
 

@@ -39,7 +39,7 @@ def hold_port(address: ListenAddress) -> closing[Listener]:
 
 
 def serve_pages(
-    db: Path, listener: Listener, reader: CampaignReader, survey: "RunningSurvey | None" = None
+    db: Path, listener: Listener, reader: CampaignReader, survey: RunningSurvey | None = None
 ) -> None:
     """Serve a survey's pages, or with no survey the database's, until interrupted."""
     if survey:
@@ -53,7 +53,7 @@ def serve_pages(
     run_server()
 
 
-def serve_post_in_background(settings: Settings, listener: Listener, post: "Post") -> None:
+def serve_post_in_background(settings: Settings, listener: Listener, post: Post) -> None:
     """Serve a post's pages in the background. A signal then stops the post after its reading."""
     from edge.post.pages import post_pages  # only a post needs Prometheus's library
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TypeVar
 
 import click
 
@@ -20,7 +19,6 @@ from core.text import interference_wording, result_wording
 from edge.cli.output import show_json, show_lines, show_table
 from web.exports.json_values import Values, interference_values, place_values, wanted_values
 
-_Series = TypeVar("_Series", WantedSeries, InterfererSeries)
 _PLACE_KEYS = ("place", "role", "e_dbuvm", "sigma_sp_db", "e_norm_dbuvm", "verdict")
 _NOT_IN_A_TABLE = {WarningCode.NO_AZIMUTH, WarningCode.NO_HEIGHT, WarningCode.NO_POSITION}
 
@@ -81,7 +79,7 @@ def show_demo(results: AssessedZones, kept_db: Path | None, as_json: bool) -> No
         click.echo(Message("cli.demo_stored", path=kept_db))
 
 
-def _measured(all_series: Sequence[_Series]) -> list[_Series]:
+def _measured[Series: (WantedSeries, InterfererSeries)](all_series: Sequence[Series]) -> list[Series]:
     return [series for series in all_series if series.entries]
 
 

@@ -1,7 +1,7 @@
 """The keys of station.toml that describe the instruments: the receiver, the antenna, the cable and GNSS."""
 
 from dataclasses import fields
-from typing import Annotated, Self, TypeVar
+from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
@@ -11,8 +11,6 @@ from core.model.message import Message
 from edge.importers import cells
 from edge.importers.dates import read_date
 from edge.importers.toml import TomlTable
-
-AnyPart = TypeVar("AnyPart", bound=Part)
 
 
 def _one_line(typed: str | None, info: ValidationInfo) -> str | None:
@@ -42,7 +40,7 @@ class InstrumentKeys(TomlTable):
     certificate_date: _Date = None
     certificate_until: _Date = None
 
-    def as_part(self, kind: type[AnyPart]) -> AnyPart:
+    def as_part[AnyPart: Part](self, kind: type[AnyPart]) -> AnyPart:
         """The instrument as a setup keeps it."""
         return kind(**{field.name: getattr(self, field.name, None) for field in fields(kind)})
 

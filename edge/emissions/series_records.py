@@ -85,7 +85,7 @@ def _is_gost_mask(inspection: Inspection) -> bool:
     return not has_analogue or inspection.analogue_correction_db is not None
 
 
-def _check_reading(check: ParameterCheck, new_reading: "partial[SeriesReading]") -> SeriesReading:
+def _check_reading(check: ParameterCheck, new_reading: partial[SeriesReading]) -> SeriesReading:
     parameters: dict[str, Parameter] = {
         Message("transmitter.power"): Parameter.POWER,
         Message("transmitter.offset"): Parameter.FREQUENCY,

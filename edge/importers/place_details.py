@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TypeVar
 
 from core.model.errors import InputError
 from core.model.message import Message
@@ -20,8 +19,6 @@ DETAIL_HEADINGS = {  # as `read_sheet` compares them. A bare "height" could be e
     "obstructed": r"obstructed",
     "notes": r"notes?|примечани[ея]",
 }
-
-_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,7 +42,7 @@ class DetailReader:
         self._faults_by_column = defaultdict[str, list[tuple[int, str]]](list)
 
     def read(self, line: int, row: dict[str, str]) -> PlaceDetails:
-        def optional(column: str, parse: Callable[[str], _Value]) -> _Value | None:
+        def optional[Value](column: str, parse: Callable[[str], Value]) -> Value | None:
             try:
                 return parse(row[column]) if row[column] else None
             except InputError as error:

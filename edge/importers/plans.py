@@ -202,7 +202,7 @@ def _unzip_kml(content: bytes) -> bytes:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             names = [name for name in archive.namelist() if name.lower().endswith(".kml")]
             inside = archive.open(names[0]).read(MAX_BYTES + 1) if names else content
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError):
+    except zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError:
         raise InputError(Message("plan.damaged_archive")) from None
     if len(inside) > MAX_BYTES:
         raise InputError(Message("plan.kml_too_large", limit_mb=MAX_BYTES >> 20))

@@ -7,7 +7,7 @@ import tomllib
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
@@ -28,7 +28,7 @@ class TomlTable(BaseModel):
     model_config = ConfigDict(defer_build=True, extra="forbid", strict=True, frozen=True, allow_inf_nan=False)
 
     @classmethod
-    def siblings(cls) -> Mapping[str, type["TomlTable"]]:
+    def siblings(cls) -> Mapping[str, type[TomlTable]]:
         """The tables under which a stray key may belong."""
         return {}
 
@@ -63,10 +63,7 @@ class TomlTable(BaseModel):
         return self
 
 
-Model = TypeVar("Model", bound=TomlTable)
-
-
-def read_toml(path: Path, model: type[Model], remedy: str) -> Model:
+def read_toml[Model: TomlTable](path: Path, model: type[Model], remedy: str) -> Model:
     """Read a file into a model. The file's folder is the context of its validation."""
     with errors_prefixed_with(path):
         text = read_text(path, remedy, _MAX_BYTES)
@@ -77,7 +74,9 @@ def read_toml(path: Path, model: type[Model], remedy: str) -> Model:
     return table
 
 
-def validate_table(model: type[Model], values: dict[str, Any], top: str, context: object = None) -> Model:
+def validate_table[Model: TomlTable](
+    model: type[Model], values: dict[str, Any], top: str, context: object = None
+) -> Model:
     """Validate values against a model. `top` names the outermost table in errors."""
     try:
         return model.model_validate(values, context=context)

@@ -69,5 +69,5 @@ def _plain_types(annotation: Any) -> set[Any]:
 def _is_toml(line: str) -> bool:
     try:
         return bool(tomllib.loads(line))
-    except (ValueError, RecursionError):
+    except ValueError, RecursionError:
         return False

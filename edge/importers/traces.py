@@ -4,7 +4,6 @@ import os
 from collections import Counter
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
 
 import numpy as np
 
@@ -19,8 +18,6 @@ from edge.importers.text import is_table, read_text
 from edge.importers.trace_points import level_column, trace_from_column
 
 MAX_TRACE_BYTES, MIN_POINTS = 100 << 20, 5
-
-_Choice = TypeVar("_Choice", Unit, Detector)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,7 +130,7 @@ def _trace_from_table(name: str, table: NumberTable, stated: TraceOptions) -> Tr
     return with_file_settings(trace, table, column, user_gives_unit=bool(stated.unit))
 
 
-def _parse_choice(word: str, kind: type[_Choice]) -> _Choice:
+def _parse_choice[Choice: (Unit, Detector)](word: str, kind: type[Choice]) -> Choice:
     for choice in kind:
         if choice.lower() == word.lower().replace("µ", "u").replace("μ", "u"):
             return choice

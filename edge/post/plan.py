@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TypeVar
 
 from core.method.emissions.transmitter import offset_uncertainty_hz
 from core.method.estimators.identity import ExpectedStations
@@ -17,8 +16,6 @@ from edge.config.settings import Settings
 from edge.config.tables import ChannelSettings
 from edge.config.transmitters import block_of, declared_transmitter
 from edge.importers.toml import validate_table
-
-_Value = TypeVar("_Value")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -149,7 +146,7 @@ def _as_one(transmitters: list[Transmitter], channel: Channel, *, interferer: bo
     )
 
 
-def _only(values: set[_Value]) -> _Value | None:
+def _only[Value](values: set[Value]) -> Value | None:
     return values.pop() if len(values) == 1 else None
 
 

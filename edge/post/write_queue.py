@@ -81,7 +81,7 @@ class WriteQueue:
         """Open the database. It raises only what a person must mend, such as a wrong path."""
         try:
             self._open(_START_TIMEOUT_S)
-        except (DamagedError, DiskError):
+        except DamagedError, DiskError:
             self._disconnect()
 
     def submit(self, job: WriteJob) -> None:

@@ -34,10 +34,10 @@ class CampaignReader:
     name: str | None = None
     issuer: Issuer = field(default_factory=Issuer)
 
-    def for_campaign(self, name: str) -> "CampaignReader":
+    def for_campaign(self, name: str) -> CampaignReader:
         return replace(self, name=name)
 
-    def with_heading(self, typed: Mapping[str, str | None]) -> "CampaignReader":
+    def with_heading(self, typed: Mapping[str, str | None]) -> CampaignReader:
         return replace(self, issuer=self.issuer.with_heading(typed))
 
     def subject(self, store: Store) -> Subject | None:

@@ -81,7 +81,7 @@ class CampaignEditor:
         with self._changing():
             self._campaign.add_visit(visit, None)
 
-    def visit_writer(self, visit: Visit, setup: Setup, source_name: str) -> "VisitWriter":
+    def visit_writer(self, visit: Visit, setup: Setup, source_name: str) -> VisitWriter:
         """The writer of an unfinished visit's readings. `close_visits` then ends the visit."""
         place = PlaceWriter(self._store, setup, source_name, None)
         return VisitWriter(place, visit, self._campaign, self.lock)

@@ -42,7 +42,7 @@ class Hop:
         is_clear = self._clear_of(spurs_hz, freqs_hz)
         return replace(spectrum, density=np.interp(freqs_hz, freqs_hz[is_clear], spectrum.density[is_clear]))
 
-    def corrected(self, response: ReceiverResponse) -> "CorrectedHop":
+    def corrected(self, response: ReceiverResponse) -> CorrectedHop:
         """Correct for the receiver's gain, passband and spurs."""
         spectrum, snapshots = self.without_spurs(response.spurs_hz), self.block.snapshots
         offsets_hz, rate_hz = spectrum.freqs_hz - self.centre_hz, spectrum.span.width_hz

@@ -39,7 +39,7 @@ class _StationTrack:
     offsets_hz: list[float] = field(default_factory=list)
     is_fading: bool = False
 
-    def relative_to(self, reference: "_StationTrack") -> OfdmStation:
+    def relative_to(self, reference: _StationTrack) -> OfdmStation:
         """The station, with its power as a share of the reference's over the slices that showed both."""
         power = None
         if shared := self.powers.keys() & reference.powers.keys():

@@ -7,7 +7,6 @@ averaged over time, and a time-varying one is followed by Wiener interpolation.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TypeVar
 
 import numpy as np
 
@@ -15,8 +14,6 @@ from core.model.spectrum import Floats
 from sdr.ofdm.baseband import Cells, fast_size, phasor, power
 from sdr.ofdm.pilot_sync import PilotLock
 from sdr.ofdm.standards import Ints
-
-_Array = TypeVar("_Array", Cells, Floats)
 
 SNAPSHOT_S = 0.02  # between two estimates of a time-varying channel
 
@@ -230,6 +227,6 @@ def _real_product(weights: Floats, cells: Cells) -> Cells:
     return (weights.astype(np.float32) @ cells.view(np.float32)).view(np.complex64)
 
 
-def _interleave(phases: list[_Array]) -> _Array:
+def _interleave[Array: (Cells, Floats)](phases: list[Array]) -> Array:
     """Merge the carriers of all pattern phases, in rising order."""
     return np.stack(phases, axis=-1).reshape(*phases[0].shape[:-1], -1)

@@ -57,7 +57,7 @@ class WorkerLink:
             reply = pickle.load(self._replies)
         except TimeoutError:
             reply = ReceiverStuckError(with_remedy(Message("receiver.no_answer", deadline_s=deadline_s)))
-        except (OSError, EOFError, pickle.UnpicklingError):
+        except OSError, EOFError, pickle.UnpicklingError:
             reply = ReceiverStuckError(with_remedy(Message("receiver.driver_crashed")))
         if printed := printed_to(self._output.fileno()):
             self._output.truncate(0)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TypeVar, cast
+from typing import cast
 
 from core.model.message import Message
 from sdr.errors import ReceiverError, ReceiverStuckError, SettingLostError, with_remedy
@@ -13,8 +13,6 @@ from sdr.receivers.link import WorkerLink
 _OPEN_DEADLINE_S = 20.0
 _CAPTURE_DEADLINE_S = 5.0
 _MAX_TRIES = 3
-
-_Result = TypeVar("_Result")
 
 
 class ReceiverProcess:
@@ -42,7 +40,7 @@ class ReceiverProcess:
     def close(self) -> None:
         self._link.close()
 
-    def _with_retries(self, action: Callable[[], _Result]) -> _Result:
+    def _with_retries[Result](self, action: Callable[[], Result]) -> Result:
         """Try again if a setting was lost, or if a dongle is stuck from the start and has had no reset."""
         tries = 0
         while True:

@@ -18,7 +18,7 @@ _MAX_READ_BYTES = 2 * driver.RTL_UNBROKEN_SAMPLES
 _LIBUSB_ERROR_ACCESS, _LIBUSB_ERROR_BUSY = -3, -6
 
 
-def open_driver(request: driver.OpenRequest) -> "RtlDriver":
+def open_driver(request: driver.OpenRequest) -> RtlDriver:
     if request.reset_first:
         reset(request.known_serial or request.arguments)
     return RtlDriver(request.arguments, request.rate_hz)

@@ -22,7 +22,7 @@ _LOG_WARNING = 4  # SoapySDR's log level
 _RATE_TOLERANCE = 1e-5  # for a divider's rounding
 
 
-def open_driver(request: OpenRequest) -> "SoapyDriver":
+def open_driver(request: OpenRequest) -> SoapyDriver:
     """Open the device that arguments such as `driver=sdrplay, antenna=Antenna B` name."""
     pairs = [pair.partition("=") for pair in request.arguments.split(",")]
     keys = {key.strip(): value.strip() for key, _, value in pairs if key.strip()}

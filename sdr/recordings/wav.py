@@ -87,5 +87,5 @@ def _parse_auxi(chunk: bytes) -> tuple[float | None, datetime | None]:
         if not any(chunk[:16]):
             return float(centre_hz), None
         return float(centre_hz), datetime(year, month, day, hour, minute, second, 1000 * ms, UTC)
-    except (struct.error, ValueError):  # some programs put XML under the same name
+    except struct.error, ValueError:  # some programs put XML under the same name
         return None, None

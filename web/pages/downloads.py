@@ -36,10 +36,10 @@ class ReportSource(Protocol):
 
     def public_key(self) -> PublicKey: ...
 
-    def with_heading(self, typed: Mapping[str, str | None]) -> "ReportSource":
+    def with_heading(self, typed: Mapping[str, str | None]) -> ReportSource:
         """The same with the number, sender, addressee or request that a form gives."""
 
-    def for_campaign(self, name: str) -> "ReportSource":
+    def for_campaign(self, name: str) -> ReportSource:
         """The same for another campaign, or for an event."""
 
 

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TypeVar
 
 from core.method.rcc.equipment import check_equipment
 from core.model.campaign import Visit
@@ -14,8 +13,6 @@ from core.model.message import Message
 from storage.readings import Store
 
 _NOT_FROM_GNSS = (None, "stated", "recording")
-
-Value = TypeVar("Value")
 
 
 @dataclass(frozen=True)
@@ -65,7 +62,7 @@ def _rows(item_of_each_set: tuple[EquipmentItem, ...]) -> list[EquipmentRow]:
     return [EquipmentRow(item, sets) for item, sets in sets_by_item.items()]
 
 
-def _set_numbers(value_of_each_set: Iterable[Value]) -> dict[Value, list[str]]:
+def _set_numbers[Value](value_of_each_set: Iterable[Value]) -> dict[Value, list[str]]:
     """The numbers of the sets that have each value."""
     numbers = defaultdict[Value, list[str]](list)
     for number, value in enumerate(value_of_each_set, 1):

@@ -25,7 +25,7 @@ def read_metadata(html: str) -> ReportMetadata | None:
         return None
     try:
         return _metadata_from(json.loads(unescape(tag[1])))
-    except (ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError):
+    except ValueError, TypeError, KeyError, AttributeError, OverflowError, RecursionError:
         return None
 
 

@@ -24,7 +24,7 @@ class MissingItem(NamedTuple):
     where: tuple[str, ...] = ()
     """The zone and the transmitter, unless it is missing everywhere."""
 
-    def named_by(self, names: TransmitterNames) -> "MissingItem":
+    def named_by(self, names: TransmitterNames) -> MissingItem:
         if not self.where:
             return self
         zone, transmitter = self.where

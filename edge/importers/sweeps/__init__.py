@@ -41,7 +41,7 @@ class Sweeps:
     notes: Sequence[str]
 
     @classmethod
-    def of(cls, trace: Trace) -> "Sweeps":
+    def of(cls, trace: Trace) -> Sweeps:
         return cls(trace.name, [FileSweep(trace=trace, span_hz=tuple(trace.freqs_hz[[0, -1]]))], trace.notes)
 
 

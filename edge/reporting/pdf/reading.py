@@ -48,7 +48,7 @@ def _read(data: bytes) -> ReceivedPdf:
         raise InputError(Message("pdf.unreadable")) from None
 
 
-def _attached_report(reader: "PdfFileReader") -> str | None:
+def _attached_report(reader: PdfFileReader) -> str | None:
     try:
         names_and_files = reader.root["/Names"]["/EmbeddedFiles"]["/Names"]
     except KeyError:

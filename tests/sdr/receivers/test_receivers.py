@@ -78,7 +78,7 @@ def test_a_hung_driver_does_not_outlive_a_killed_command():
     def ended(pid):
         try:
             return "State:\tZ" in Path(f"/proc/{pid}/status").read_text()
-        except (FileNotFoundError, ProcessLookupError):
+        except FileNotFoundError, ProcessLookupError:
             return True
 
     # The shell keeps the emulator, and so the hung read, alive after the kill.
