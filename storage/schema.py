@@ -9,8 +9,10 @@ No query may depend on a new index for its speed, because an old database lacks 
 
 from sqlite_utils import Database, Migrations
 
+from storage import schema_corrections, schema_indicative, schema_relative
+
 APPLICATION_ID = int.from_bytes(b"DVBF")
-LATEST = "008_signatures"
+LATEST = "009_appliance"
 """Names sort in order of release, so a database with a later one comes from a newer version."""
 NOT_SIGNED_YET = "open"
 """A place's `signature` while it is being measured."""
@@ -330,3 +332,10 @@ def _signatures(db: Database) -> None:
         db.execute(f"ALTER TABLE posts ADD COLUMN {column} TEXT")
     for column in ("protection_ratio_db", "height_m", "tilt_deg", "beamwidth_deg"):
         db.execute(f"ALTER TABLE transmitters ADD COLUMN {column} REAL")
+
+
+@migrations(name="009_appliance")
+def _appliance(db: Database) -> None:
+    schema_indicative.add_to(db)
+    schema_relative.add_to(db)
+    schema_corrections.add_to(db)

@@ -1,6 +1,6 @@
 """The frame around a mode's pages. It gives them navigation, language, guards and security headers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from flask import Blueprint, Flask, Response, request
@@ -34,10 +34,21 @@ class PageLink:
     label: Message
     always: bool = True
     """If False, it shows only on its own blueprint's pages and on those that name that in `related`."""
+    icon: str = ""
+    """The name of its picture in the navigation."""
 
     @property
     def blueprint(self) -> str:
         return self.endpoint.partition(".")[0]
+
+
+@dataclass(frozen=True)
+class RaisedAlarm:
+    """An alarm or a fault, which every page shows for as long as it lasts."""
+
+    text: str
+    endpoint: str | None = None
+    """The page that says more."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +58,11 @@ class Pages:
     blueprints: Sequence[Blueprint]
     tabs: Sequence[PageLink] = ()
     footer_links: Sequence[PageLink] = ()
+    alarms: Callable[[], Sequence[RaisedAlarm]] = tuple
+    language: str | None = None
+    """The device's own, once one has been chosen."""
+    open_endpoints: Sequence[str] = ()
+    """Pages that are served without a login."""
     accepts_forms: bool = False
     accepts_uploads: bool = False
     threads: int = 4

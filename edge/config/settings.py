@@ -24,6 +24,7 @@ from sdr.receivers import is_receiver
 class Settings(SettingsTable):
     """Every table and key is optional. Each `with_` method gives a copy, in which None overrides nothing."""
 
+    device: tables.DeviceSettings = tables.DeviceSettings()
     operator: tables.OperatorSettings = tables.OperatorSettings()
     receiver: tables.ReceiverSettings = tables.ReceiverSettings()
     antenna: tables.AntennaSettings = tables.AntennaSettings()
@@ -37,6 +38,7 @@ class Settings(SettingsTable):
     alarms: tables.AlarmSettings = tables.AlarmSettings()
     mqtt: tables.MqttSettings | None = None
     page: tables.PageSettings = tables.PageSettings()
+    map: tables.MapSettings = tables.MapSettings()
     panel: tables.PanelSettings = tables.PanelSettings()
     channels: list[ChannelSettings] = []
     transmitters: list[tables.TransmitterSettings] = []

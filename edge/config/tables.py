@@ -65,6 +65,11 @@ class SettingsTable(TomlTable):
         return self.model_copy(update=dict.fromkeys(keys))
 
 
+class DeviceSettings(SettingsTable):
+    role: Literal["kit", "post"] | None = None
+    setup_step: str | None = None
+
+
 class OperatorSettings(SettingsTable):
     name: _Name = None
     organisation: str | None = None
@@ -192,6 +197,12 @@ class SurveySettings(SettingsTable):
 class PageSettings(SettingsTable):
     password_file: _Path | None = None
     hosts: list[str] = []
+    language: str | None = None
+
+
+class MapSettings(SettingsTable):
+    borders: _Path | None = None
+    tiles: _Path | None = None
 
 
 class PanelSettings(SettingsTable):
@@ -314,6 +325,7 @@ class TransmitterSettings(_TableOnAChannel):
 
 
 TABLES: dict[str, type[SettingsTable]] = {
+    "device": DeviceSettings,
     "operator": OperatorSettings,
     "receiver": ReceiverSettings,
     "antenna": AntennaSettings,
@@ -327,6 +339,7 @@ TABLES: dict[str, type[SettingsTable]] = {
     "alarms": AlarmSettings,
     "mqtt": MqttSettings,
     "page": PageSettings,
+    "map": MapSettings,
     "panel": PanelSettings,
     "channels": ChannelSettings,
     "transmitters": TransmitterSettings,

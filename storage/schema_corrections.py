@@ -1,0 +1,7 @@
+"""What the schema needs for corrections to a campaign."""
+
+from sqlite_utils import Database
+
+
+def add_to(db: Database) -> None:
+    """Part of the ninth migration."""
