@@ -1,5 +1,6 @@
 """Our end of one worker process. A USB read can hang for ever, and only killing the reader ends it."""
 
+import ctypes
 import fcntl
 import os
 import pickle
@@ -7,7 +8,7 @@ import socket
 import subprocess
 import sys
 from contextlib import suppress
-from typing import Any
+from typing import Any, BinaryIO
 
 from core.model.message import Message
 from sdr.errors import ReceiverStuckError, SettingLostError, SourceError, with_remedy
@@ -15,6 +16,7 @@ from sdr.receivers.driver_output import lost_setting_line, printed_to, with_driv
 
 _CLOSE_DEADLINE_S = 2.0
 _BURST_BYTES = 1 << 20
+_MFD_CLOEXEC = 1
 # No idle BLAS threads, and an allocator that keeps a burst's memory instead of faulting it in each time.
 _WORKER_ENVIRONMENT = {
     "OPENBLAS_NUM_THREADS": "1",
@@ -23,12 +25,21 @@ _WORKER_ENVIRONMENT = {
 }
 
 
+def _file_in_memory() -> BinaryIO:
+    """Asks the C library, since a Python built to run on any Linux may have no `os.memfd_create`."""
+    descriptor = ctypes.CDLL(None, use_errno=True).memfd_create(b"printed", _MFD_CLOEXEC)
+    if descriptor < 0:
+        code = ctypes.get_errno()
+        raise OSError(code, os.strerror(code))
+    return os.fdopen(descriptor, "r+b", buffering=0)
+
+
 class WorkerLink:
     """Starts `sdr.receivers.worker`, and sends it requests with a deadline. Any failure closes the link."""
 
     def __init__(self) -> None:
         # The worker's stdout and stderr. The file is in memory, since the disk may be full.
-        self._output = os.fdopen(os.memfd_create("printed"), "r+b", buffering=0)
+        self._output = _file_in_memory()
         fcntl.fcntl(self._output, fcntl.F_SETFL, os.O_APPEND)
         self._socket, worker_socket = socket.socketpair()
         # A large buffer means fewer wake-ups for each burst.
