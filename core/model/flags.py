@@ -18,6 +18,7 @@ class Flag(StrEnum):
     UNDERRANGE = "underrange"
     PARTIAL = "partial"
     UNCALIBRATED = "uncalibrated"
+    INDICATIVE = "indicative"
     CALIBRATION_EXPIRED = "calibration_expired"
     DROPPED_SAMPLES = "dropped_samples"
     UNSTEADY = "unsteady"

@@ -66,6 +66,8 @@ class Reading:
     e_dbuvm: float | None = None
     sigma_sp_db: float | None = None
     e_norm_dbuvm: float | None = None
+    indicative_dbuv: float | None = None  # U by the receiver's own noise; for showing, never for judging
+    indicative_dbuvm: float | None = None  # the same with the antenna factor and the cable's loss
     offset_hz: float | None = None  # how far above the channel's centre the signal was found, and measured
     flags: tuple[Flag, ...] = ()
     envelope: Envelope | None = None

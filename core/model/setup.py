@@ -45,6 +45,7 @@ class Setup:
     uncertainty_db: float | None = None
     heat_error_db: float | None = None  # the allowance for temperature, which is part of the receiver's error
     heat_cause: str | None = None  # `within_range`, `outside_range`, `no_thermometer` or `not_calibrated`
+    indicative_error_db: float | None = None  # ± of an indicative level; None if the readings have none
 
     interferer: bool = False  # the signal is held against a limit, so it has no Emed
     from_table: bool | None = None  # a user's table gave the place's medians, in place of its readings
