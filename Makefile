@@ -1,4 +1,5 @@
-PYTHON ?= python3
+VERSION := $(shell cat .python-version)
+PYTHON ?= python$(VERSION)
 BIN := .venv/bin
 # The tests start the command hundreds of times, and each start would compile it again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -38,13 +39,18 @@ bench: .venv/test
 language: .venv/test
 	$(BIN)/python -m tests.support.sentences $(CODE)
 
-$(BIN)/pip:
-	$(PYTHON) -m venv .venv
+# An environment that another version of Python made is made again.
+$(BIN)/pip$(VERSION):
+	@$(PYTHON) -c 'import sys; sys.exit(not sys.version.startswith("$(VERSION)."))' 2>/dev/null || { \
+	    echo "dvbfield needs Python $(VERSION), and '$(PYTHON)' does not run it." >&2; \
+	    echo "Install it (for example: uv python install $(VERSION)), or name it: make PYTHON=/path/to/python" >&2; \
+	    exit 2; }
+	$(PYTHON) -m venv --clear .venv
 
-.venv/run: pyproject.toml | $(BIN)/pip
+.venv/run: pyproject.toml | $(BIN)/pip$(VERSION)
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/test .venv/lint: .venv/%: pyproject.toml | $(BIN)/pip
+.venv/test .venv/lint: .venv/%: pyproject.toml | $(BIN)/pip$(VERSION)
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@

@@ -3,6 +3,7 @@
 Every part but `recordings` and `driver` runs the emulated dongle on a fast clock, without the USB stack.
 """
 
+import multiprocessing
 import tempfile
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import dataclass
@@ -89,7 +90,7 @@ def places(scenes):
     for scene in scenes:  # here, so that every worker inherits them
         calibration(scene.unit, scene.is_v4)
     rough.forget()
-    with ProcessPoolExecutor() as pool:
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("fork")) as pool:
         return list(pool.map(place, sorted(scenes, key=lambda scene: scene.unit), chunksize=4))
 
 

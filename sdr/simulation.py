@@ -90,7 +90,9 @@ class SimulatedReceiver:
 
     def _read(self, samples: int) -> Components:
         amplitude = 10 ** (self._random.normal(self._level_dbfs, self._fading_db) / 20)
-        return amplitude * self._random_part(self._loop, samples) + self._random_part(self._noise, samples)
+        signal = amplitude * self._random_part(self._loop, samples)
+        values: Components = signal + self._random_part(self._noise, samples)
+        return values
 
     def _random_part(self, values: Components, samples: int) -> Components:
         return values[2 * self._random.integers(_LOOP_SAMPLES - samples) :][: 2 * samples]

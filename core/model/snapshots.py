@@ -36,8 +36,9 @@ class Snapshots:
 
     def columns_at(self, freqs_hz: Floats) -> Columns:
         """The nearest bin to each frequency."""
-        columns = np.rint((freqs_hz - self.first_hz) / self.bin_hz).astype(np.intp)
-        return np.clip(columns, 0, self.densities.shape[1] - 1)
+        nearest = np.rint((freqs_hz - self.first_hz) / self.bin_hz).astype(np.intp)
+        columns: Columns = np.clip(nearest, 0, self.densities.shape[1] - 1)
+        return columns
 
     def columns_in(self, band: Band) -> Columns:
         """The bins whose centres lie in the band."""

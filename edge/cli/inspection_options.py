@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from edge.config.settings import Settings
 
 
-def statement(name: str, description: str) -> Callable[[options.Command], options.Command]:
+def statement[Command: Callable[..., Any]](name: str, description: str) -> Callable[[Command], Command]:
     """A flag with its denial. If neither is given, the condition is not stated."""
     return click.option(f"--{name}/--no-{name}", default=None, help=description)
 

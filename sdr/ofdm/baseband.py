@@ -151,8 +151,8 @@ def demodulate(grid: Grid, starts_s: Floats, carriers: range, picks: Ints | None
     chirp_filter = np.fft.fft(phasor(lags**2 / period / 2))
     output_chirp = phasor(-(k**2) / period / 2)
 
-    firsts = np.rint((starts_s - grid.advance_s) * rate_hz - taper / 2)
-    firsts = np.clip(firsts, 0, baseband.samples.size - n.size).astype(int)
+    nearest = np.rint((starts_s - grid.advance_s) * rate_hz - taper / 2)
+    firsts = np.clip(nearest, 0, baseband.samples.size - n.size).astype(int)
     windows = sliding_window_view(baseband.samples, n.size)
     batch_rows = max(1, _BATCH_SAMPLES // size)
     symbols = np.empty((len(firsts), k.size if picks is None else picks.shape[1]), np.complex64)

@@ -135,7 +135,7 @@ def _static_estimate(lock: PilotLock, carriers: Ints, pilots: Cells) -> ChannelE
     known, firsts, which, counts = np.unique_all(carriers)
     residuals = np.bincount(which.ravel(), power(pilots - gains).ravel())
     # A carrier that was seen once shows no scatter, and takes the others'.
-    pooled_noise = residuals.sum() / max(1, (counts - 1).sum())
+    pooled_noise = residuals.sum() / max(1, int((counts - 1).sum()))
     noise = np.where(counts > 1, residuals / np.maximum(counts - 1, 1), pooled_noise)
     moments_s, wiener = _moments_s(lock), _WienerInterpolator(lock)
     snapshots, noise_gains = [], []
@@ -224,7 +224,8 @@ def _moments_s(lock: PilotLock) -> Floats:
 
 def _real_product(weights: Floats, cells: Cells) -> Cells:
     """`weights @ cells`, in real numbers, which takes half the work."""
-    return (weights.astype(np.float32) @ cells.view(np.float32)).view(np.complex64)
+    product: Cells = (weights.astype(np.float32) @ cells.view(np.float32)).view(np.complex64)
+    return product
 
 
 def _interleave[Array: (Cells, Floats)](phases: list[Array]) -> Array:

@@ -6,7 +6,7 @@ frequency offset, the standard, the symbols' numbers and a finer sampling clock 
 
 import math
 from dataclasses import dataclass, replace
-from typing import Self, cast
+from typing import Self
 
 import numpy as np
 
@@ -155,7 +155,7 @@ def _number_symbols(grid: Grid, pattern: PilotPattern, first_phase: int, symbols
     standard = DVB_T2
     total, first = _correlate_with_pn(layout, dy, first_phase, repeats)
     if DVB_T in layout.standards and pattern.name == "PP1" and abs(repeats.sum()) > abs(total):
-        standard, total, first = DVB_T, repeats.sum(), first_phase
+        standard, total, first = DVB_T, complex(repeats.sum()), first_phase
         # The search went by T2's sequence, which starts further out.
         grid = replace(grid, centre_hz=grid.centre_hz - layout.extension * grid.spacing_hz)
         carriers = carriers + layout.extension
@@ -187,7 +187,7 @@ def _pilot_repeats(pattern: PilotPattern, carriers: Ints, pilots: Cells) -> tupl
     slope = peak / size / pattern.spacing
     repeats = spectra[:, peak % size] * phasor(-slope * (carriers[dy:, 0] - carriers.mean()))
     noise = np.median(power(spectra[:, ::4])) / math.log(2) * repeats.size
-    return cast(Cells, repeats), slope, noise
+    return repeats, slope, noise
 
 
 def _correlate_with_pn(layout: Layout, dy: int, first_phase: int, repeats: Cells) -> tuple[complex, int]:

@@ -13,6 +13,7 @@ from operator import attrgetter
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from core.model.spectrum import Floats
 from sdr.ofdm.baseband import Baseband, Cells, power
 from sdr.ofdm.standards import Ints, Layout, Mask
 
@@ -203,7 +204,7 @@ def _guard_means(products: Cells, guard: float, period: float) -> tuple[Cells, I
     return rows, firsts
 
 
-def _accumulate(blocks: Cells, jump: int) -> tuple[np.typing.NDArray[np.generic], ...]:
+def _accumulate(blocks: Cells, jump: int) -> tuple[Floats, Floats, Ints, Ints]:
     """Sum each block's symbols at each timing, allowing for one preamble that moves later ones by `jump`.
 
     For each block: two ratios of the best sum's power to the noise, the symbols before the preamble, and

@@ -84,8 +84,8 @@ def test_the_rule_and_the_code_know_every_dongle_that_the_library_does():
 
 
 @pytest.mark.install
-@pytest.mark.parametrize("python", ["3.11", "3.13"], ids=["bookworm", "trixie"])
-def test_every_dependency_has_a_wheel_for_a_pi(tmp_path, python):
+def test_every_dependency_has_a_wheel_for_a_pi(tmp_path):
+    python = (ROOT / ".python-version").read_text().strip()
     platforms = [f"--platform=manylinux_2_{glibc}_aarch64" for glibc in range(17, 37)]
     flags = [
         "--only-binary=:all:",

@@ -86,7 +86,7 @@ def _sigma_and_doubt_db(sigma_db_less: Callable[[Floats], float], noise: Noise) 
 
 
 def _noise_flags(signal_density: float, sigma_doubt_db: float, noise: Noise) -> set[Flag]:
-    is_near_noise = signal_density < NEAR_NOISE_RATIO * noise.at_most.mean()
-    is_level_in_doubt = signal_density < NEAR_NOISE_RATIO * (noise.at_most - noise.known).mean()
+    is_near_noise = signal_density < NEAR_NOISE_RATIO * float(noise.at_most.mean())
+    is_level_in_doubt = signal_density < NEAR_NOISE_RATIO * float((noise.at_most - noise.known).mean())
     is_in_doubt = is_level_in_doubt or sigma_doubt_db > _MAX_SIGMA_DOUBT_DB
     return raised_flags({Flag.NEAR_NOISE: is_near_noise, Flag.NOISE_UNKNOWN: is_in_doubt})
