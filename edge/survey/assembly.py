@@ -20,7 +20,9 @@ from storage.database import open_store, sole_writer
 
 
 @contextmanager
-def open_survey(settings: Settings, file: FileOptions) -> Iterator[SurveySession]:
+def open_survey(
+    settings: Settings, file: FileOptions, wait_for_gnss: bool = False
+) -> Iterator[SurveySession]:
     """Everything is read and opened before anything is stored, so a refusal leaves the campaign as it was."""
     name = settings.survey.campaign
     if name == UNPLANNED:
@@ -34,7 +36,7 @@ def open_survey(settings: Settings, file: FileOptions) -> Iterator[SurveySession
     plan = read_plan(Path(settings.survey.zones)) if settings.survey.zones else ZonePlan()
     with ExitStack() as stack:
         stack.enter_context(sole_writer(settings.db))
-        navigator = stack.enter_context(open_navigator(settings))
+        navigator = stack.enter_context(open_navigator(settings, wait=wait_for_gnss))
         instrument = stack.enter_context(open_endless_instrument(settings, file, navigator))
         for transmitter in transmitters:
             instrument.setup_for(transmitter, settings)  # refuses one that cannot be measured

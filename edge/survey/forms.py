@@ -1,7 +1,7 @@
 """Reads the survey page's forms, and turns them into calls on the survey."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from core.model.errors import Error, InputError, errors_prefixed_with
@@ -18,13 +18,15 @@ from edge.survey.session import Observation, SurveySession
 from web.pages.survey import SurveyView
 
 Form = Mapping[str, str]
+Declare = Callable[[str, TransmitterSettings | None], None]
+"""Writes the transmitter of this name to the settings file or, given None, removes it there."""
 
 
 class SurveyForms:
     """The page's `RunningSurvey`."""
 
-    def __init__(self, session: SurveySession) -> None:
-        self._session = session
+    def __init__(self, session: SurveySession, declare: Declare | None = None) -> None:
+        self._session, self._declare = session, declare
 
     def view(self) -> SurveyView:
         return self._session.view()
