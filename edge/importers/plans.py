@@ -45,7 +45,7 @@ def read_plan(path: Path) -> ZonePlan:
 
 
 def parse_plan(content: bytes) -> ZonePlan:
-    text = text_of(_unzip_kml(content) if content.startswith(ZIP_SIGNATURE) else content)
+    text = text_of(unzip_kml(content) if content.startswith(ZIP_SIGNATURE) else content)
     notes: list[Message] = []
     match text.content.lstrip()[:1]:
         case "<":
@@ -136,7 +136,7 @@ def _is_lon_lat(corner: Any) -> bool:
 
 
 @dataclass
-class _Placemark:
+class Placemark:
     line: int
     name: str = ""
     shapes: list[tuple[str, str]] = field(default_factory=list)
@@ -144,7 +144,7 @@ class _Placemark:
 
 
 def _kml_zones(text: str) -> _ZonesInFile:
-    for placemark in _parse_placemarks(text):
+    for placemark in parse_placemarks(text):
         with errors_prefixed_with(FilePosition(placemark.line)):
             outlines = [shape for shape in placemark.shapes if shape[0] == "outerBoundaryIs"]
             match outlines or placemark.shapes:  # a polygon may carry a point for its label
@@ -158,9 +158,9 @@ def _kml_zones(text: str) -> _ZonesInFile:
             yield FilePosition(placemark.line), _make_zone(placemark.name, points)
 
 
-def _parse_placemarks(text: str) -> list[_Placemark]:
+def parse_placemarks(text: str) -> list[Placemark]:
     """Parse KML with expat itself, because it knows the line of each element."""
-    placemarks: list[_Placemark] = []
+    placemarks: list[Placemark] = []
     open_tags: list[str] = []
     chunks: list[str] = []
 
@@ -170,7 +170,7 @@ def _parse_placemarks(text: str) -> list[_Placemark]:
         if len(open_tags) > _MAX_DEPTH:
             raise InputError(Message("plan.too_deep", limit=_MAX_DEPTH))
         if open_tags[-1] == "Placemark":
-            placemarks.append(_Placemark(parser.CurrentLineNumber + skipped_lines))
+            placemarks.append(Placemark(parser.CurrentLineNumber + skipped_lines))
 
     def end(tag: str) -> None:
         match open_tags:
@@ -196,7 +196,7 @@ def _parse_placemarks(text: str) -> list[_Placemark]:
     return placemarks
 
 
-def _unzip_kml(content: bytes) -> bytes:
+def unzip_kml(content: bytes) -> bytes:
     """The KML inside a KMZ. Another archive, such as a workbook, is passed on."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:

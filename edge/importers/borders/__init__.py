@@ -1,0 +1,100 @@
+"""A user's borders, from GeoJSON, KML or KMZ. A file is taken whole or not at all."""
+
+import hashlib
+from pathlib import Path
+
+import numpy as np
+
+from core.method.estimators.geodesy import box_centre
+from core.model.errors import InputError
+from core.model.lines import Borders, Line, Lines, without_jumps
+from core.model.message import Message
+from core.model.position import Point
+from core.text.degrees import latitude_words, longitude_words
+from edge.importers.borders.geojson import geojson_shapes
+from edge.importers.borders.kml import kml_shapes
+from edge.importers.decoding import Text, decode_text
+from edge.importers.plans import unzip_kml
+from edge.importers.text import MAX_BYTES, ZIP_SIGNATURE, read_bytes
+
+_MAX_LINES = 20_000
+_MOST_LON_DEG = 720
+"""Longitudes from 0° to 360° are taken too, and a line may run on across the antimeridian."""
+_ROUNDING_DEG = 1e-4
+_SEAM_DEG = 1e-3
+
+
+def read_borders(path: Path) -> tuple[Borders, Message]:
+    """A file's borders, and a sentence on how they were read."""
+    text, sha256 = _text_and_hash(path)
+    match text.content[:1000].lstrip()[:1]:
+        case "<":
+            shapes, form = kml_shapes(text.content), Message("plan.kml", form=text.form)
+        case "{" | "[" | "\x1e":
+            shapes, form = geojson_shapes(text.content), Message("plan.geojson", form=text.form)
+        case _:
+            raise InputError(Message("map.not_borders"))
+    lines: list[Line] = []
+    single_points = 0
+    for shape in shapes:
+        if len(shape) > 1:
+            lines += _without_seams(_in_degrees(shape))
+        single_points += len(shape) == 1
+        if len(lines) > _MAX_LINES:
+            raise InputError(Message("map.too_many_lines", limit=_MAX_LINES))
+    if not lines:
+        raise InputError(Message("map.no_lines"))
+    sentences = [_extent_words(lines, form)]
+    if single_points:
+        sentences.append(Message("map.points_left_out", count=single_points))
+    borders = Borders(Lines.from_degrees(lines), path.name, sha256)
+    return borders, Message("common.sentences", parts=sentences)
+
+
+def _text_and_hash(path: Path) -> tuple[Text, str]:
+    if path.is_file() and path.stat().st_size > MAX_BYTES:
+        raise InputError(Message("map.borders_too_large", limit_mb=MAX_BYTES >> 20))
+    content = read_bytes(path, Message("map.give_borders"))
+    sha256 = hashlib.sha256(content).hexdigest()
+    return decode_text(unzip_kml(content) if content.startswith(ZIP_SIGNATURE) else content), sha256
+
+
+def _in_degrees(shape: Line) -> Line:
+    most_lon_deg, most_lat_deg = np.abs(shape).max(axis=0)
+    if most_lon_deg <= 90 < most_lat_deg - _ROUNDING_DEG <= 180:
+        raise InputError(Message("map.swapped"))
+    if not (most_lon_deg <= 360 and most_lat_deg <= 90 + _ROUNDING_DEG):  # NaN fails too
+        raise InputError(Message("map.not_degrees"))
+    line = without_jumps(shape)
+    if np.abs(line).max() > _MOST_LON_DEG:
+        raise InputError(Message("map.not_degrees"))
+    return line
+
+
+def _without_seams(line: Line) -> list[Line]:
+    """A country across the antimeridian is saved as two polygons. Where they were cut is no border."""
+    is_on_seam = np.abs(np.abs(line[:, 0]) - 180) < _SEAM_DEG
+    cuts = np.flatnonzero(is_on_seam[:-1] & is_on_seam[1:]) + 1
+    return [part for part in np.split(line, cuts) if len(part) > 1]
+
+
+def _extent_words(lines: list[Line], form: Message) -> Message:
+    """Where the lines lie, so that the user can see whether they were read as meant."""
+    lows = np.array([line.min(axis=0) for line in lines])
+    highs = np.array([line.max(axis=0) for line in lines])
+    middles_lon = (lows[:, 0] + highs[:, 0]) / 2
+    centre_lon = box_centre([Point(0, lon) for lon in middles_lon]).lon
+    turns_deg = 360 * np.round((centre_lon - middles_lon) / 360)
+    west, east = (lows[:, 0] + turns_deg).min(), (highs[:, 0] + turns_deg).max()
+    return Message(
+        "map.borders_read",
+        lines=len(lines),
+        points=sum(map(len, lines)),
+        form=form,
+        south_west=_corner_words(lows[:, 1].min(), west),
+        north_east=_corner_words(highs[:, 1].max(), east),
+    )
+
+
+def _corner_words(lat: float, lon: float) -> Message:
+    return Message("map.corner", lat=latitude_words(round(lat, 2)), lon=longitude_words(round(lon, 2)))

@@ -1,0 +1,81 @@
+"""The lines and rings of a GeoJSON file (RFC 7946), or of a sequence of GeoJSON texts."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from core.model.errors import InputError, errors_prefixed_with
+from core.model.lines import Line
+from core.model.message import Message
+from edge.importers.text import FilePosition
+
+# ETRS89 (4258) is within a metre of WGS84, and 4979 is WGS84 with heights.
+_WGS84 = re.compile(r"CRS:?84|\b(4326|4258|4979)\b")
+_TEXT_START = re.compile(r"[^\s\x1e\0]")  # {
+_SINGLE_POINT = np.zeros((1, 2))  # it is only counted
+_DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
+"""How many lists stand round each list of positions."""
+
+
+def geojson_shapes(text: str) -> Iterator[Line]:
+    """Each line, ring or single point, with its coordinates as they are written."""
+    for document in _documents(text.replace("\u00a0", " ")):
+        yield from _shapes(document)
+
+
+def _documents(text: str) -> Iterator[Any]:
+    decoder = json.JSONDecoder()
+    end = 0
+    while start := _TEXT_START.search(text, end):
+        try:
+            document, end = decoder.raw_decode(text, start.start())
+        except (ValueError, RecursionError) as error:
+            raise InputError(Message("plan.not_json", error=error)) from None
+        yield document
+
+
+def _shapes(item: Any) -> Iterator[Line]:
+    if isinstance(item, dict) and item.get("crs") and not _WGS84.search(str(item["crs"])):
+        raise InputError(Message("plan.not_wgs84"))
+    match item:
+        case {"features": list(features)} | list(features):
+            for number, feature in enumerate(features, 1):
+                with errors_prefixed_with(FilePosition(feature=number)):
+                    yield from _shapes(feature)
+        case {"geometries": list(geometries)}:
+            for geometry in geometries:
+                yield from _shapes(geometry)
+        case {"geometry": geometry}:
+            if geometry is not None:
+                yield from _shapes(geometry)
+        case {"type": "Point"}:
+            yield _SINGLE_POINT
+        case {"type": "MultiPoint", "coordinates": list(points)}:
+            yield from [_SINGLE_POINT] * len(points)
+        case {"type": str(kind), "coordinates": coordinates} if kind in _DEPTHS:
+            yield from _lines(coordinates, _DEPTHS[kind])
+        case _:
+            raise InputError(Message("map.not_borders"))
+
+
+def _lines(coordinates: Any, depth: int) -> Iterator[Line]:
+    if not isinstance(coordinates, list):
+        raise InputError(Message("map.unreadable_shape"))
+    if depth:
+        for inner in coordinates:
+            yield from _lines(inner, depth - 1)
+    elif coordinates:
+        try:
+            yield np.array([(lon, lat) for lon, lat, *_ in map(_position, coordinates)], dtype=float)
+        except ValueError, TypeError, OverflowError:
+            raise InputError(Message("map.unreadable_shape")) from None
+
+
+def _position(position: Any) -> list[Any]:
+    """A longitude, a latitude and perhaps a height. Four numbers are two with decimal commas."""
+    if not isinstance(position, list) or len(position) > 3:
+        raise ValueError(position)
+    return position

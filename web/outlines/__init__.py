@@ -1,0 +1,56 @@
+"""The built-in coasts and borders. They are Natural Earth's, which is in the public domain, and not official.
+
+`make.py` wrote the file, and says what it holds.
+"""
+
+import threading
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+from core.model.lines import Lines
+
+FILE_NAME = "natural_earth.npz"
+SCALES = ("110m", "50m", "10m")
+"""Natural Earth's names for 1:110 million, 1:50 million and 1:10 million."""
+GRID_UNITS = 2_000
+"""The file's points lie on a grid of 0.002°, which is so many units of `Lines`."""
+LEAST_WIDTH_M = 40_000
+"""The outlines may be kilometres off, so a map that is narrower than this leaves them out."""
+
+_LEAST_STEPS_DEG = {"110m": 0.2, "50m": 0.025}
+"""The finest detail for which each of the coarser scales is good enough."""
+_loading = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Outlines:
+    land: Lines
+    """Rings. One inside another is a sea."""
+    borders: Lines
+
+
+def outlines_for(step_deg: float) -> Outlines:
+    """The coarsest outlines that serve a map on which this difference in longitude can be seen."""
+    scale = next((scale for scale, least_deg in _LEAST_STEPS_DEG.items() if step_deg >= least_deg), "10m")
+    with _loading:  # or two requests would each load a copy
+        return _outlines(scale)
+
+
+@cache
+def _outlines(scale: str) -> Outlines:
+    return Outlines(_lines(f"land_{scale}"), _lines(f"borders_{scale}"))
+
+
+def _lines(name: str) -> Lines:
+    with files(__name__).joinpath(FILE_NAME).open("rb") as file, np.load(file) as arrays:
+        points = arrays[f"{name}_steps"].astype(np.int32)
+        starts, firsts = arrays[f"{name}_starts"], arrays[f"{name}_firsts"]
+    points[starts] = firsts
+    points *= GRID_UNITS
+    lines = np.split(points, starts[1:])
+    for line in lines:
+        np.cumsum(line, axis=0, out=line)
+    return Lines(lines)

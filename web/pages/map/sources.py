@@ -1,0 +1,150 @@
+"""Where the map's content comes from: a running survey, a running post, or a database."""
+
+import threading
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import Path
+from typing import Protocol
+
+from core.model.campaign import Campaign
+from core.model.campaign_results import AssessedZones, CampaignResults, ZoneAssessment
+from core.model.installation import PostSeries
+from core.model.message import Message
+from core.model.position import Point
+from core.model.transmitter import Transmitter
+from storage.campaigns import campaigns, count_unplanned
+from storage.database import open_store
+from storage.post_series import all_series
+from storage.readings import Store
+from web.pages.downloads import ReportSource
+
+_MOST_ZONES = 5000
+"""Places that were measured with no plan can fill a disk, and each may be a zone."""
+_UNPLANNED = "-"
+
+
+@dataclass(frozen=True)
+class Crew:
+    """Where the crew stands, and where its antenna points, from true north."""
+
+    point: Point
+    heading_deg: float | None = None
+
+
+class _SurveyView(Protocol):
+    @property
+    def results(self) -> CampaignResults: ...
+
+
+class MappedSurvey(Protocol):
+    """What the map asks of a running survey."""
+
+    def view(self) -> _SurveyView: ...
+
+    def crew(self) -> Crew | None: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """What the map shows, apart from the crew. A source gives the same object until something changes."""
+
+    zones: Sequence[ZoneAssessment] = ()
+    transmitters: Sequence[Transmitter] = ()
+    posts: Sequence[PostSeries] = ()
+    notes: Sequence[str] = ()
+
+
+class SceneSource(Protocol):
+    def scene(self, campaign: str | None) -> Scene:
+        """`campaign` is one of the `choices`, or None for the usual one."""
+
+    def choices(self) -> dict[str, str]:
+        """The campaigns that can be shown: each one's key, with its name."""
+
+
+@dataclass
+class SurveySource:
+    survey: MappedSurvey
+    _results: CampaignResults | None = None
+    _scene: Scene = field(default_factory=Scene)
+
+    def scene(self, campaign: str | None) -> Scene:
+        results = self.survey.view().results
+        if results is not self._results:
+            self._scene, self._results = _scene_of(results), results
+        return self._scene
+
+    def choices(self) -> dict[str, str]:
+        return {}
+
+
+@dataclass
+class PostSource:
+    """A running post. It shows no campaign, which could take more memory than it has."""
+
+    db: Path
+    transmitters: Sequence[Transmitter]
+
+    def scene(self, campaign: str | None) -> Scene:
+        with open_store(self.db) as store:
+            return Scene(transmitters=self.transmitters, posts=_standing_posts(store))
+
+    def choices(self) -> dict[str, str]:
+        return {}
+
+
+class DatabaseSource:
+    """One campaign, and every post. A campaign is judged again only when the database has changed."""
+
+    def __init__(self, db: Path, reports: ReportSource) -> None:
+        self._db, self._reports = db, reports
+        self._lock = threading.Lock()
+        self._read_for: object = None
+        self._scene = Scene()
+
+    def scene(self, campaign: str | None) -> Scene:
+        with self._lock:
+            wanted_for = campaign, _last_change(self._db)
+            if wanted_for != self._read_for:
+                reports = self._reports.for_campaign(campaign) if campaign else self._reports
+                with open_store(self._db) as store, store.atomic():
+                    self._scene = _scene_of(reports.results(store), _standing_posts(store))
+                self._read_for = wanted_for
+            return self._scene
+
+    def choices(self) -> dict[str, str]:
+        with open_store(self._db) as store, store.atomic():
+            names = {str(campaign.uuid): _name_of(campaign) for campaign in campaigns(store)}
+            if count_unplanned(store):
+                names[_UNPLANNED] = Message("map.unplanned")
+        return names if len(names) > 1 else {}
+
+
+def _scene_of(results: AssessedZones, posts: Sequence[PostSeries] = ()) -> Scene:
+    zones = list(islice(results.zones, _MOST_ZONES + 1))
+    notes = []
+    if results.demo:
+        notes.append(Message("map.demo"))
+    if len(zones) > _MOST_ZONES:
+        notes.append(Message("map.too_many_zones", limit=_MOST_ZONES))
+    return Scene(zones[:_MOST_ZONES], list(results.subject.transmitters_by_name.values()), posts, notes)
+
+
+def _last_change(db: Path) -> list[tuple[int, int]]:
+    """The time and size of a database and of its log. An empty log comes and goes with each reader."""
+    changes = []
+    for path in (db, Path(f"{db.resolve()}-wal")):
+        with suppress(OSError):
+            if (status := path.stat()).st_size:
+                changes.append((status.st_mtime_ns, status.st_size))
+    return changes
+
+
+def _standing_posts(store: Store) -> list[PostSeries]:
+    return [series for series in all_series(store) if not series.ended]
+
+
+def _name_of(campaign: Campaign) -> str:
+    return campaign.name or str(campaign.uuid)[:8]
