@@ -27,12 +27,20 @@ class HistorySpan(NamedTuple):
     step_s: int
     summary_s: int
 
+    @property
+    def length_s(self) -> int:
+        return self.steps * self.step_s
 
-SPANS = {
+
+SPANS = {  # the shortest first
+    "15minutes": HistorySpan(15, MINUTE_S, MINUTE_S),
     "hour": HistorySpan(60, MINUTE_S, MINUTE_S),
+    "4hours": HistorySpan(120, 2 * MINUTE_S, MINUTE_S),
     "day": HistorySpan(144, 10 * MINUTE_S, MINUTE_S),
+    "3days": HistorySpan(72, HOUR_S, HOUR_S),
     "week": HistorySpan(168, HOUR_S, HOUR_S),
     "month": HistorySpan(180, 4 * HOUR_S, HOUR_S),
+    "3months": HistorySpan(91, DAY_S, DAY_S),
     "year": HistorySpan(365, DAY_S, DAY_S),
 }
 
@@ -48,6 +56,9 @@ class History:
 
     def time_of(self, step: int) -> str:
         return time_after(self.start, step * self.span.step_s)
+
+    def step_at(self, time: str) -> int:
+        return int(epoch_s(time) - epoch_s(self.start)) // self.span.step_s
 
     def percentiles(self) -> Percentiles:
         return Summary.total(list(self.steps.values())).percentiles()
@@ -93,7 +104,7 @@ def own_latest_round(store: Store) -> Round | None:
 def history(store: Store, watch_id: int, span: HistorySpan, until: str) -> History:
     """A channel's history, ending with the step that holds `until`."""
     end = time_after(floor_time(until, span.step_s), span.step_s)
-    start = time_after(end, -span.steps * span.step_s)
+    start = time_after(end, -span.length_s)
     start_s = epoch_s(start)
     summaries = _summaries(store, watch_id, span.summary_s, start, end)
     by_step = groupby(summaries, lambda row: int(epoch_s(row["start"]) - start_s) // span.step_s)

@@ -3,6 +3,7 @@
 import os
 import shutil
 import threading
+from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -14,6 +15,7 @@ from storage.database import DamagedError, StorageError, open_as_stored, transla
 from storage.readings import Store
 
 _MOST_LOG_BYTES = 16 << 20
+_STEPS_BETWEEN_LOOKS = 5000  # of SQLite, between two looks at whether a check is to stop
 
 
 def evidence_folder(db: Path) -> Path:
@@ -54,9 +56,10 @@ def copy_evidence(source_db: Path, target_db: Path) -> int:
     return copied
 
 
-def check_integrity(path: Path) -> None:
-    """Read a whole database, and raise the first damage that is found."""
+def check_integrity(path: Path, should_stop: Callable[[], bool] | None = None) -> None:
+    """Read a whole database, and raise the first damage that is found. A stop is a `StorageError`."""
     with open_as_stored(path) as db:
+        db.conn.set_progress_handler(should_stop, _STEPS_BETWEEN_LOOKS)
         (answer,) = db.execute("PRAGMA quick_check(1)").fetchone()
     if answer != "ok":
         cause = answer.splitlines()[-1]
@@ -68,12 +71,24 @@ class IntegrityChecker:
 
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._busy = threading.Lock()
+        self._lock = threading.Lock()
+        self._thread: threading.Thread | None = None
+        self._closed = threading.Event()
         self._damage: tuple[int, DamagedError] | None = None
 
     def begin(self) -> None:
-        if self._busy.acquire(blocking=False):
-            threading.Thread(target=self._run, daemon=True).start()
+        with self._lock:
+            is_busy = self._thread is not None and self._thread.is_alive()
+            if not is_busy and not self._closed.is_set():
+                self._thread = threading.Thread(target=self._run, name="integrity check", daemon=True)
+                self._thread.start()
+
+    def close(self) -> None:
+        """Break off a check that is under way, and begin no other."""
+        with self._lock:
+            self._closed.set()
+        if self._thread:
+            self._thread.join()
 
     def raise_damage(self) -> None:
         """Raise the damage that the last check found, unless the file has since been replaced."""
@@ -86,13 +101,11 @@ class IntegrityChecker:
     def _run(self) -> None:
         try:
             inode = self._path.stat().st_ino
-            check_integrity(self._path)
+            check_integrity(self._path, self._closed.is_set)
         except DamagedError as error:
             self._damage = (inode, error)
         except StorageError, OSError:
             pass  # the writer meets and reports these itself
-        finally:
-            self._busy.release()
 
 
 def set_aside(path: Path) -> Path:

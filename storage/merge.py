@@ -1,13 +1,13 @@
 """Copying one database's rows into another. They go by UUID, so a second time adds only what is new."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import lru_cache
 
 from core.model.message import Message
 from core.model.monitoring import EventKind, Retention
 from core.model.percentiles import MINUTE_S
-from storage import rows
+from storage import level_summaries, rows
 from storage.database import StorageError
 from storage.post_series import ENDED, revision_of
 from storage.readings import Store
@@ -59,7 +59,8 @@ class Merger:
             self._copy_place(place)
         for campaign in _rows(self._source, "campaigns"):
             self._copy_campaign(campaign)
-        self._copy_summaries()
+        self._copy_summaries("summaries", ("span_s", "start"), add_up_again)
+        self._copy_summaries("level_summaries", ("span_s", "start", "scale"), level_summaries.add_up_again)
         for inspection in _rows(self._source, "inspections"):
             self.added["inspections"] += self._copy("inspections", inspection, ["uuid"], "false")
         for event in _rows(self._source, "events"):
@@ -78,16 +79,17 @@ class Merger:
         if revision_of(post) > revision_of(known):
             rows.update(self._target.db, "posts", _without(post, "own"), id=target_id)
 
-    def _copy_summaries(self) -> None:
+    def _copy_summaries(self, table: str, key_columns: Sequence[str], add_up: Callable[..., bool]) -> None:
         """Of two copies the fuller is the later, unless the post went on in both."""
-        for summary in _rows(self._source, "summaries"):
-            self._copy("summaries", summary, ["watch_id", "span_s", "start"], "excluded.readings > readings")
-        sql = """
-            SELECT watch_id, span_s, start, name FROM summaries
+        for summary in _rows(self._source, table):
+            self._copy(table, summary, ["watch_id", *key_columns], "excluded.readings > readings")
+        sql = f"""
+            SELECT watch_id, {", ".join(key_columns)}, name FROM {table}
             JOIN watches ON watches.id = watch_id JOIN posts ON posts.id = post_id WHERE span_s > ?"""
         for summary in rows.query(self._source.db, sql, MINUTE_S):
             watch_id = self._target_id("watch_id", summary["watch_id"])
-            if watch_id and add_up_again(self._target, watch_id, summary["span_s"], summary["start"]):
+            key = {column: summary[column] for column in key_columns}
+            if watch_id and add_up(self._target, watch_id, **key):
                 self.forked_posts.add(summary["name"])
 
     def _copy_place(self, place: Row) -> None:

@@ -7,6 +7,7 @@ from uuid import uuid4
 
 from core.model.event_snapshot import EventSnapshot
 from core.model.installation import Installation, PostSeries
+from core.model.levels import Scale
 from core.model.monitoring import Event, Retention, Round, WatchedChannel
 from core.model.percentiles import SPANS_S, Summary
 from core.model.times import floor_time
@@ -99,6 +100,8 @@ class MonitoringStore:
         row: rows.Row = {"fault": closed.fault, "raw": closed.raw, "exceeded": closed.exceeded}
         if closed.shoulder_db is not None:
             row |= {"shoulder_db": closed.shoulder_db, "shoulder_is_bound": closed.shoulder_is_bound}
+        if (scale := Scale.of(closed.setup)) is not Scale.FIELD:
+            row["level_scale"] = scale
         rows.update(self._db, "places", row, id=closed.id)
         sign_place(self.store, closed.id)
 

@@ -24,6 +24,7 @@ _IDENTITIES = {  # the columns that no two rows of a table share
     "posts": "uuid",
     "watches": "post_id, freq_hz, width_hz",
     "summaries": "watch_id, span_s, start",
+    "level_summaries": "watch_id, span_s, start, scale",
     "zones": "name, freq_hz, mode, emed_dbuvm, campaign_id, transmitter",
 }
 _SOFTWARE_OF = {
@@ -106,7 +107,9 @@ class OriginCheck:
         if row["signature"] == Unsigned.NO_KEY:
             return True
         if row["signature"] == Unsigned.MERGED:
-            return table == "summaries" and row["span_s"] != MINUTE_S
+            return table in ("summaries", "level_summaries") and row["span_s"] != MINUTE_S
+        if table == "level_summaries":  # every release that writes them signs them
+            return False
         if table in _SOFTWARE_OF:
             version = _VERSION.search(str(rows.scalar(db, _SOFTWARE_OF[table], row["id"])))
             return not version or (int(version[1]), int(version[2])) < _FIRST_RELEASE_THAT_SIGNS

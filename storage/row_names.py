@@ -31,7 +31,7 @@ class RowNames:
                 return Message("verify.post", name=str(row["name"]))
             case "watches":
                 return self.watch(row["id"])
-            case "summaries":
+            case "summaries" | "level_summaries":
                 return Message("verify.summary", start=str(row["start"]), watch=self.watch(row["watch_id"]))
         return Message("verify.row", table=table, id=row["id"])
 

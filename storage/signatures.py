@@ -19,7 +19,7 @@ from storage.signed_content import as_bytes, content_of, readings_hash
 
 CHAINED_TABLES = ("places", "events", "inspections")
 """Each signature here names the signed row before it, so that a deleted row is missed."""
-SIGNED_TABLES = (*CHAINED_TABLES, "campaigns", "posts", "watches", "summaries", "outbox")
+SIGNED_TABLES = (*CHAINED_TABLES, "campaigns", "posts", "watches", "summaries", "level_summaries", "outbox")
 
 _PLAIN = re.compile(r'[\w{}":,+/=-]+', re.ASCII)
 _ROWS_LOOKED_BACK = 100  # so that the first signed row does not search all that an earlier release stored

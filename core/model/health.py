@@ -1,7 +1,9 @@
 """A running post's state. It is kept in memory, so that it can be told when the disk has failed."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
+from core.model.levels import Scale
 from core.model.monitoring import Event, WatchedChannel
 
 
@@ -29,6 +31,7 @@ class Health:
     mqtt_fault: str | None
     mqtt_unsent: int | None
     watches: tuple[WatchedChannel, ...]
+    scales: Mapping[float, Scale]  # of each channel's levels, by its frequency, once the receiver is open
     alarms: tuple[Event, ...]
     recent_rounds: frozenset[str]  # the UUIDs of those that still speak for their channels
     notes: tuple[str, ...]

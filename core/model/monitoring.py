@@ -81,6 +81,21 @@ class GapCause(StrEnum):
     SERIES = "series"  # only of an alarm: a new series began
 
 
+class Pause(StrEnum):
+    """What a post is stopped for. Its gap has the cause `stopped`, and this as its detail."""
+
+    SETTINGS = "settings"
+    SCAN = "scan"
+    CALIBRATION = "calibration"
+    CHECK = "check"
+    RESTORE = "restore"
+    SHUTDOWN = "shutdown"
+
+    @property
+    def detail(self) -> Message:
+        return Message(f"pause.{self}")
+
+
 @dataclass(frozen=True, kw_only=True)
 class WatchedChannel:
     """One channel of one post."""

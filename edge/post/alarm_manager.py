@@ -114,11 +114,11 @@ class AlarmManager:
         )
         self._put(self._gap)
 
-    def stop(self) -> None:
+    def stop(self, why: Message) -> None:
         """End every alarm with the run, since nobody knows what happens until the next."""
         for event in self.alarms.values():
             self._end(replace(event, cause=GapCause.STOPPED), self.now.time)
-        self.begin_gap(GapCause.STOPPED, Message("alarm.post_stopped"))
+        self.begin_gap(GapCause.STOPPED, why)
 
     def end_with_series(self, last_reading_s: float) -> None:
         """End every alarm with its series, and one on a signal with the series' last reading.

@@ -49,9 +49,9 @@ def open_post(settings: Settings, stated: ChannelSettings, file: FileOptions) ->
         watches = [task.watch for task in tasks]
         budget_bytes = settings.storage.budget_mb * 1e6
         queue = WriteQueue(settings.db, name, watches, budget_bytes, publisher, settings.device_key())
+        stack.enter_context(closing(queue))
         queue.start()
-        with closing(queue):
-            yield Post(site, tasks, settings.alarms, session, navigator, queue)
+        yield stack.enter_context(closing(Post(site, tasks, settings.alarms, session, navigator, queue)))
 
 
 def _channels_to_watch(settings: Settings, stated: ChannelSettings, file: FileOptions) -> list[Channel]:

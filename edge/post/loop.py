@@ -8,8 +8,9 @@ from itertools import count, cycle
 from core.method.rcc.verdicts import READINGS_PER_PLACE, is_finished
 from core.model.errors import Error
 from core.model.health import Health
+from core.model.levels import Scale
 from core.model.message import Message
-from core.model.monitoring import SIGNAL_ALARMS, ChannelRole, GapCause, Retention
+from core.model.monitoring import SIGNAL_ALARMS, ChannelRole, GapCause, Pause, Retention
 from core.model.reading import Reading
 from core.model.setup import READING_S, Setup
 from core.model.signal import Signals
@@ -61,7 +62,8 @@ class Post:
         self._series = SeriesKeeper(site, session, navigator, self._alarms, queue)
         self._backoff = Backoff()
         self._started_s = self._integrity_due_s = self._health_message_due_s = navigator.monotonic_s()
-        self._is_stopping = False
+        self._has_run = self._is_stopping = False
+        self._why_stopped = Message("alarm.post_stopped")
         self._readings_taken = 0
         self._most_readings: int | None = None
         self._last_reading_s: float | None = None
@@ -71,7 +73,7 @@ class Post:
 
     def run(self, readings: int | None = None) -> None:
         """Measure until `stop`, or for so many readings."""
-        self._most_readings = readings
+        self._most_readings, self._has_run = readings, True
         self._keep_house()
         for task in cycle(self._tasks):
             if self._is_stopping:
@@ -81,11 +83,18 @@ class Post:
             except _RoundInterruptedError:
                 self._alarms.restart_hold_times(task.watch.freq_hz)
                 self._close_round(self._why_interrupted(), SignalChecks())
-        self._alarms.stop()
-        self._queue.flush()
+        self._record_stop()
 
-    def stop(self) -> None:
+    def stop(self, pause: Pause | None = None) -> None:
+        """End `run` after the reading that is under way. The gap that follows names the `pause`."""
+        if pause:
+            self._why_stopped = pause.detail
         self._is_stopping = True
+
+    def close(self) -> None:
+        """A post that never ran has ended the last gap, so the next would take its end for a power cut."""
+        if not self._has_run:
+            self._record_stop()
 
     def request_damage_check(self) -> None:
         """A reader has met damage in the database."""
@@ -97,10 +106,14 @@ class Post:
         age_s = None if self._last_reading_s is None else now_s - self._last_reading_s
         return replace(self._health, uptime_s=now_s - self._started_s, reading_age_s=age_s)
 
+    def _record_stop(self) -> None:
+        self._alarms.stop(self._why_stopped)
+        self._queue.flush()
+
     def _why_interrupted(self) -> str:
         if self._series.is_change_due:
             return Message("series.round_ended")
-        return self._receiver_fault or Message("alarm.post_stopped")
+        return self._receiver_fault or self._why_stopped
 
     def _measure_round(self, task: ChannelTask) -> None:
         """A round is a place that is measured again and again."""
@@ -237,6 +250,7 @@ class Post:
             mqtt_fault=queue.publisher.fault if queue.publisher else None,
             mqtt_unsent=queue.unsent,
             watches=tuple(task.watch for task in self._tasks),
+            scales={setup.freq_hz: Scale.of(setup) for setup in self._session.setups.values()},
             alarms=(),
             recent_rounds=self._signal_events.recent_round_uuids(),
             notes=(*channel_notes, *self._session.notes, *self._series.notes, *queue.key_notes),

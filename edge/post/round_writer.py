@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 from uuid import uuid4
 
 from core.method.alarms.installation_changes import continued, installation_changes
+from core.method.estimators.level_summaries import summarise_levels
 from core.method.rcc.co_channel import without_other_stations
-from core.method.rcc.rounds import minute_summaries, round_exceeds_limit
+from core.method.rcc.rounds import minute_summaries, minutes_of, round_exceeds_limit
 from core.method.rcc.verdicts import judge_place
 from core.model.event_snapshot import EventSnapshot
 from core.model.installation import Installation
+from core.model.levels import Scale
 from core.model.message import Message
 from core.model.monitoring import Event, EventKind, GapCause, Retention, Round
 from core.model.position import Point
@@ -21,7 +23,7 @@ from edge.post import event_snapshot
 from edge.post.evidence import EvidenceFile
 from edge.post.plan import ChannelTask
 from edge.post.receiver_session import SignalChecks
-from storage import history
+from storage import history, level_summaries
 from storage.monitoring import MonitoringStore
 from web.exports.json_values import json_value, round_values
 
@@ -192,8 +194,18 @@ class RoundWriter:
         own_readings = without_other_stations(readings, closed.setup, checks.signals)
         for minute, summary in minute_summaries(own_readings):
             self.monitoring.add_to_summaries(closed.watch_id, minute, summary)
+        self._summarise_levels(closed, readings)
         origin = {"time_source": readings[0].time_source, "post": self._name}
         self._send("rounds", json_value(round_values(closed)) | origin, self.monitoring.series.uuid)
+
+    def _summarise_levels(self, closed: Round, readings: Sequence[Reading]) -> None:
+        """Keep the history of a channel that has no field strength."""
+        scale = Scale.of(closed.setup)
+        if scale is Scale.FIELD:
+            return
+        for minute, in_minute in minutes_of(readings):
+            summary = summarise_levels(in_minute, closed.setup)
+            level_summaries.add(self._store, closed.watch_id, scale, minute, summary)
 
     def _send(self, topic: str, payload: dict[str, object], series_uuid: str) -> None:
         if self._mqtt:

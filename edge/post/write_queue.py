@@ -100,6 +100,7 @@ class WriteQueue:
             self.fault = error.message if isinstance(error, StorageError) else str(error)
 
     def close(self) -> None:
+        self.integrity_checker.close()
         self.flush()
         while self._jobs and not self.fault:
             self.flush()

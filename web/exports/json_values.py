@@ -110,7 +110,8 @@ def air_values(result: PlaceResult) -> Values:
 
 
 def health_values(health: Health) -> Values:
-    values = {name: value for name, value in vars(health).items() if name not in ("recent_rounds", "watches")}
+    for_pages = ("recent_rounds", "watches", "scales")
+    values = {name: value for name, value in vars(health).items() if name not in for_pages}
     return values | {"alarms": [asdict(replace(event, post=health.post)) for event in health.alarms]}
 
 

@@ -24,11 +24,17 @@ def round_exceeds_limit(result: PlaceResult, setup: Setup, limit_dbuvm: float | 
 
 def minute_summaries(readings: Sequence[Reading]) -> Iterator[tuple[str, Summary]]:
     """Each minute of the clock that the readings fall in, with its summary."""
+    for minute, in_minute in minutes_of(readings):
+        yield minute, summarise(in_minute)
+
+
+def minutes_of(readings: Sequence[Reading]) -> Iterator[tuple[str, list[Reading]]]:
+    """Each minute of the clock that the readings fall in, with its readings."""
     by_minute = defaultdict[str, list[Reading]](list)
     for reading in readings:
         by_minute[reading.time[:16]].append(reading)  # as in 2026-06-01T09:41
     for in_minute in by_minute.values():
-        yield floor_time(in_minute[0].time, MINUTE_S), summarise(in_minute)
+        yield floor_time(in_minute[0].time, MINUTE_S), in_minute
 
 
 def summarise(readings: Sequence[Reading]) -> Summary:
