@@ -9,24 +9,22 @@ from werkzeug.security import generate_password_hash
 from core.model.errors import InputError, errors_prefixed_with
 from core.model.message import Message
 from edge.config.setup import valid_utf8
+from edge.config.whole_file import replace_file
 from edge.importers.text import read_text
 
-_MIN_LENGTH = 8
-_METHOD = "scrypt:32768:8:1"
-_HASH = re.compile(_METHOD + r"\$\w+\$[0-9a-f]{128}")
+MIN_PASSWORD_LENGTH = 8
+_METHOD = "scrypt:8192:8:5"
+_EARLIER_METHOD = "scrypt:32768:8:1"  # about as much work, but in 32 MB, which a post can ill spare
+_HASH = re.compile(rf"({_METHOD}|{_EARLIER_METHOD})\$\w+\$[0-9a-f]{{128}}")
 
 
 def write_password(path: Path, password: str) -> None:
     """Keep the password's hash in a file. It replaces an earlier password, and no other file."""
-    if len(password) < _MIN_LENGTH:
-        raise InputError(Message("settings.short_password", length=_MIN_LENGTH))
+    if len(password) < MIN_PASSWORD_LENGTH:
+        raise InputError(Message("settings.short_password", length=MIN_PASSWORD_LENGTH))
     if path.exists() and path.stat().st_size:
         password_hash(path)
-    try:
-        path.touch(0o600)
-        path.write_text(f"{_hash_of(password)}\n")
-    except OSError as error:
-        raise InputError(Message("settings.cannot_write", path=path, cause=error.strerror)) from None
+    replace_file(path, f"{_hash_of(password)}\n", new_mode=0o600)
 
 
 def password_hash(path: Path | None) -> str | None:

@@ -68,6 +68,7 @@ class SettingsTable(TomlTable):
 class DeviceSettings(SettingsTable):
     role: Literal["kit", "post"] | None = None
     setup_step: str | None = None
+    paused: bool = False
 
 
 class OperatorSettings(SettingsTable):

@@ -1,75 +1,77 @@
 """Writing station.toml: the commented template, and changed settings with the file's comments kept."""
 
 import os
-import shutil
+from collections.abc import Sequence
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
-
-import tomlkit
 
 from core.model.errors import InputError
 from core.model.message import Message
 from edge.config.settings import Settings, load_settings
 from edge.config.tables import TABLES, SettingsTable
+from edge.config.toml_editing import TomlEditor
+from edge.config.whole_file import replace_file
 from edge.importers.toml import strict_toml_text
+
+_PATH_KEYS = {"source", "calibration", "factor_db", "gain_dbi", "loss_db", "db", "zones", "borders", "tiles"}
+_PATH_KEYS |= {"password_file", "key_file", "ca_file", "cert_file"}
+
+
+def template_text() -> str:
+    return files("edge.config").joinpath("station.toml").read_text("utf-8")
 
 
 def write_template(path: Path) -> None:
     try:
         with path.open("x", encoding="utf-8") as file:
-            file.write(files("edge.config").joinpath("station.toml").read_text("utf-8"))
+            file.write(template_text())
     except OSError as error:
         raise InputError(Message("settings.cannot_create", path=path, cause=error.strerror)) from None
 
 
 def save_settings(settings: Settings, path: Path) -> None:
     """Write the keys that differ from the file's. Its comments and its order stay, and it becomes UTF-8."""
+    text = changed_text(path, settings, path.absolute().parent)
+    replace_file(path, text, check=load_settings)  # refuses what the next start would
+
+
+def changed_text(path: Path, settings: Settings, folder: Path) -> str:
+    """The file's text with these settings. A new path inside `folder` is written relative to that."""
     before = load_settings(path)
-    document = tomlkit.parse(strict_toml_text(path, Message("settings.write_one")))
+    editor = TomlEditor(strict_toml_text(path, Message("settings.write_one")))
     for name in TABLES:
         old, new = getattr(before, name), getattr(settings, name)
         if new == old:
             continue
-        key = _as_spelt(document, name)
-        if not new:
-            del document[key]
-        elif isinstance(new, list):
-            blocks = document.setdefault(key, tomlkit.aot())
-            blocks[len(new) :] = []
-            for index, block in enumerate(new):
-                if index == len(blocks):
-                    blocks.append(tomlkit.table())
-                _update(blocks[index], old[index] if index < len(old) else None, block)
+        if isinstance(new, list):
+            _change_blocks(editor, name, old, new, folder)
+        elif new is None:
+            editor.remove_table(name)
         else:
-            _update(document.setdefault(key, tomlkit.table()), old, new)
-    draft = path.with_name(f".{path.name}.part")
-    try:
-        with draft.open("w", encoding="utf-8") as file:
-            shutil.copymode(path, draft)
-            file.write(tomlkit.dumps(document))
-            file.flush()
-            os.fsync(file.fileno())
-        load_settings(draft)  # refuses what the next start would
-        draft.replace(path)
-    except OSError as error:
-        raise InputError(Message("settings.cannot_write", path=path, cause=error.strerror)) from None
-    finally:
-        draft.unlink(missing_ok=True)
+            editor.change_table(name, _changes(old, new, folder))
+    return editor.text()
 
 
-def _update(table: Any, old: SettingsTable | None, new: SettingsTable) -> None:
-    """A new path is written as it is given, so a relative one is relative to the file."""
+def _change_blocks(
+    editor: TomlEditor, name: str, old: Sequence[SettingsTable], new: Sequence[SettingsTable], folder: Path
+) -> None:
+    """The blocks that are gone are taken out first, so that the others keep their own comments."""
+    kept = list(old)
+    for index in reversed(range(len(old))):
+        if len(kept) > len(new) and old.count(old[index]) > new.count(old[index]):
+            editor.remove_block(name, index)
+            del kept[index]
+    for index, block in enumerate(new):
+        editor.change_block(name, index, _changes(kept[index] if index < len(kept) else None, block, folder))
+
+
+def _changes(old: SettingsTable | None, new: SettingsTable, folder: Path) -> dict[str, object]:
+    changes: dict[str, object] = {}
     for key, field in type(new).model_fields.items():
         value = getattr(new, key)
         if value == (getattr(old, key) if old else field.default):
             continue
-        if value is None:
-            del table[_as_spelt(table, key)]
-        else:
-            table[_as_spelt(table, key)] = os.fspath(value) if isinstance(value, Path) else value
-
-
-def _as_spelt(table: Any, key: str) -> str:
-    """The key in the case in which the user typed it."""
-    return next((typed for typed in table if typed.lower() == key), key)
+        if key in _PATH_KEYS and isinstance(value, str | Path):
+            value = os.fspath(value).removeprefix(f"{folder}/")
+        changes[key] = value
+    return changes

@@ -71,3 +71,42 @@ def test_settings_that_could_not_be_loaded_again_leave_the_file_alone(path):
     with pytest.raises(InputError, match="error_db"):
         save_settings(load_settings(path).with_chain(Chain(antenna_error_db=99)), path)
     assert (path.read_bytes(), list(path.parent.iterdir())) == (before, [path])
+
+
+def test_the_comments_of_removed_keys_and_blocks_stay_and_the_other_blocks_keep_their_own(path):
+    settings = load_settings(path)
+    changed = settings.updated(antenna=settings.antenna.without("factor_db"), channels=settings.channels[1:])
+    save_settings(changed, path)
+    text = path.read_text("utf-8")
+    assert load_settings(path).model_dump() == changed.model_dump()
+    assert {"# from the certificate", "# ours", "channel = 41"} <= set(text.splitlines())
+
+
+def test_a_new_key_stands_under_its_example_and_never_under_the_next_tables_comments(tmp_path):
+    write_template(path := tmp_path / "station.toml")
+    template, settings = path.read_text(), load_settings(path)
+    alarms, position = settings.alarms.updated(hold_s=30.0), settings.position.updated(lat=53.9, lon=27.5)
+    save_settings(settings.updated(alarms=alarms, position=position).with_db(tmp_path / "a.db"), path)
+    text = path.read_text()
+    assert "#hold_s = 90\nhold_s = 30.0\n" in text
+    assert '#db = "readings.db"\ndb = "a.db"\n' in text
+    assert "[position]\nlon = 27.5\nlat = 53.9\n" in text
+    assert [line for line in text.splitlines() if line in template.splitlines()] == template.splitlines()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        'channels = [{channel = 40}, {channel = 41}]\nmqtt = {host = "a"}\ncable = {loss_db = 1}',
+        'mqtt.host = "a"\ncable.loss_db = 1\n[[channels]]\nchannel = 40\n[[channels]]\nchannel = 41',
+        '[[channels]] # one\nchannel = 40\n[cable]\nloss_db = 1\n[[channels]]\nchannel = 41\n[MQTT]\nhost = "a"',
+    ],
+)
+def test_every_way_to_write_a_table_can_be_changed(tmp_path, text):
+    (path := tmp_path / "station.toml").write_text(text)
+    settings = load_settings(path).without("mqtt").with_operator("Crew # 1")
+    channels = [settings.channels[1], ChannelSettings(channel=42)]
+    for blocks in (channels[:1], channels):
+        changed = settings.updated(channels=blocks, cable=settings.cable.without("loss_db").updated(name="C"))
+        save_settings(changed, path)
+        assert load_settings(path).model_dump() == changed.model_dump()
