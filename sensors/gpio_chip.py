@@ -9,7 +9,7 @@ from pathlib import Path
 from core.model.message import Message
 from sensors.errors import SensorAbsentError
 
-LGPIO = "lg"  # the name under which every program that uses lgpio holds its pins
+CONSUMER = "dvbfield"  # the name under which the kernel lists the pins that we hold
 
 _LABELS = ("pinctrl-rp1", "pinctrl-bcm2711", "pinctrl-bcm2835")  # Pi 5, Pi 4, and those before
 # From linux/gpio.h: the two requests, and as much of their structures as is read here.

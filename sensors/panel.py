@@ -2,10 +2,9 @@
 
 import os
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, closing, contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from enum import Enum, auto
-from importlib import import_module
 from typing import Any
 
 import gpiozero
@@ -113,14 +112,14 @@ def _is_factory_chosen() -> bool:
 
 @contextmanager
 def _pin_factory(chip: int | None) -> Iterator[Any]:
-    """Open lgpio on this chip. By itself, gpiozero guesses the chip, and hides why each library failed."""
+    """Open the pins of this chip. By itself, gpiozero guesses the chip, and hides why each library failed."""
     if chip is None:
         gpiozero.Device.ensure_pin_factory()
         yield gpiozero.Device.pin_factory
         return
-    with closing(import_module("gpiozero.pins.lgpio").LGPIOFactory(chip=chip)) as factory:
-        if factory.chip != chip:  # before 2.0.1.post3 it ignores the argument
-            raise ImportError(Message("panel.wrong_chip_opened", opened=factory.chip, wanted=chip))
+    from sensors.gpiod_pins import GpiodFactory  # only a Pi needs gpiod
+
+    with GpiodFactory(chip) as factory:
         yield factory
 
 
@@ -131,8 +130,6 @@ def _translate_gpio_errors() -> Iterator[None]:
     except Exception as error:  # each pin library has errors of its own
         if isinstance(error, ImportError):
             message = Message("panel.library_missing", error=error)
-        elif isinstance(error, OSError) and not os.access(os.curdir, os.W_OK):
-            message = Message("panel.folder_read_only", error=error)
         else:
             message = Message("panel.pins_in_use", error=error)
         raise SensorAbsentError(message) from None

@@ -2,12 +2,13 @@
 
 import math
 import os
-import sys
 from contextlib import suppress
+from importlib import import_module
 from typing import Any
 
 from core.model.message import Message
 from sdr.errors import ReceiverError, ReceiverMissingError, ReceiverStuckError, with_remedy
+from sdr.receivers import libsoapysdr
 from sdr.receivers.driver import OpenRequest, ReceiverDescription, ReceiverIdentity, SettlingDriver
 from sdr.receivers.driver_output import STDERR, printed_to
 from sdr.receivers.sdrplay import Sdrplay
@@ -15,7 +16,6 @@ from sdr.receivers.soapy_models import RX, DeviceModel, Pluto, SoapyDongle, call
 from sdr.receivers.soapy_stream import SoapyStream
 from sdr.receivers.usb import find_libusb, reset_dongle
 
-_DEBIAN_PACKAGES = "/usr/lib/python3/dist-packages"
 _MODELS = {"rtlsdr": SoapyDongle, "sdrplay": Sdrplay, "plutosdr": Pluto}
 _OVER_NETWORK = ("rtltcp", "rtl_tcp", "remote", "spyserver")
 _LOG_WARNING = 4  # SoapySDR's log level
@@ -96,15 +96,18 @@ def _format_arguments(keys: dict[str, str]) -> str:
 
 
 def _import_soapy() -> Any:
-    # The bindings are not on PyPI. Debian's folder comes last, so it supplies nothing else.
-    sys.path.append(_DEBIAN_PACKAGES)
+    """SoapySDR's bindings if this Python has them, and otherwise ours to its C library."""
     try:
-        import SoapySDR
-    except ImportError as error:
-        raise ReceiverError(with_remedy(Message("receiver.soapy_does_not_load", error=error))) from None
-    call_if_offered(SoapySDR, "setLogLevel", _LOG_WARNING)  # the environment may have silenced it
-    call_if_offered(SoapySDR, "registerLogHandler", _print_log)
-    return SoapySDR
+        soapy = import_module("SoapySDR")
+    except ImportError:
+        soapy = libsoapysdr
+        try:
+            libsoapysdr.load()
+        except OSError as error:
+            raise ReceiverError(with_remedy(Message("receiver.soapy_does_not_load", error=error))) from None
+    call_if_offered(soapy, "setLogLevel", _LOG_WARNING)  # the environment may have silenced it
+    call_if_offered(soapy, "registerLogHandler", _print_log)
+    return soapy
 
 
 def _print_log(level: int, message: str) -> None:

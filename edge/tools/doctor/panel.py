@@ -1,16 +1,13 @@
 """Whether a survey can use the button and the LEDs."""
 
-import os
 import time
-from collections.abc import Iterator, Mapping
-from contextlib import closing, contextmanager, suppress
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from collections.abc import Mapping
+from contextlib import closing
 
 from core.model.errors import HardwareError
 from core.model.message import Message
 from edge.tools.doctor.diagnosis import Diagnosis, from_error
-from sensors.gpio_chip import LGPIO
+from sensors.gpio_chip import CONSUMER
 from sensors.panel import LedState, open_panel, probe_panel
 
 _LIT_S = 1.0
@@ -20,23 +17,9 @@ def check_panel(pins: Mapping[str, int] | None, *, light_leds: bool = False) -> 
     if pins is None:
         return Diagnosis("panel", "ok", Message("doctor.panel_off"))
     try:
-        with _in_a_temporary_folder():
-            return _try_pins(pins, light_leds)
+        return _try_pins(pins, light_leds)
     except HardwareError as error:
         return from_error("panel", "failed", error)
-
-
-@contextmanager
-def _in_a_temporary_folder() -> Iterator[None]:
-    """Work in a temporary folder. lgpio leaves a pipe there, and root's would stop the user's next survey."""
-    before = Path.cwd()
-    with TemporaryDirectory() as folder:
-        os.chdir(folder)
-        try:
-            yield
-        finally:
-            with suppress(PermissionError):  # `sudo -u` may start a user in a folder that is closed to it
-                os.chdir(before)
 
 
 def _try_pins(pins: Mapping[str, int], light_leds: bool) -> Diagnosis:
@@ -57,8 +40,8 @@ def _try_pins(pins: Mapping[str, int], light_leds: bool) -> Diagnosis:
 
 
 def _check_held_pins(pins: Mapping[str, int], holders: Mapping[int, str]) -> Diagnosis:
-    # A running survey holds every pin through lgpio. Any other holder would keep one from starting.
-    if all(holders.get(pin) == LGPIO for pin in pins.values()):
+    # A running survey holds every pin. Any other holder would keep one from starting.
+    if all(holders.get(pin) == CONSUMER for pin in pins.values()):
         return Diagnosis("panel", "ok", Message("doctor.panel_in_use"))
     held = [Message("doctor.panel_pin_holder", pin=pin, holder=holder) for pin, holder in holders.items()]
     finding = Message("doctor.panel_pins_held", pins=held)

@@ -4,22 +4,16 @@ import json
 import subprocess
 import sys
 from itertools import pairwise
-from pathlib import Path
 
 import pytest
 
 from tests.support.command import answer, refusal
 from tests.support.scenes import ROOT, dongle
+from tests.support.soapy import needs_soapysdr
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("emulator")]
 
-SOAPY = pytest.param(
-    "soapy:driver=rtlsdr",
-    marks=pytest.mark.skipif(
-        not Path("/usr/lib/python3/dist-packages/SoapySDR.py").exists(),
-        reason="python3-soapysdr and soapysdr-module-rtlsdr are not installed",
-    ),
-)
+SOAPY = pytest.param("soapy:driver=rtlsdr", marks=needs_soapysdr)
 BOTH = pytest.mark.parametrize("source", ["rtlsdr", SOAPY])
 PREAMBLE = """
 import json, sys, time

@@ -1,4 +1,4 @@
-"""Opening receivers, and Debian's SoapySDR bindings on the emulated dongle."""
+"""Opening receivers, and Debian's SoapySDR on the emulated dongle."""
 
 import json
 import subprocess
@@ -11,6 +11,7 @@ import pytest
 from tests.support.command import DVBFIELD, MODE, answer, refusal, run, wait_for
 from tests.support.nmea import plugged_in
 from tests.support.scenes import answers, dongle
+from tests.support.soapy import needs_soapysdr
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("emulator")]
 
@@ -94,9 +95,8 @@ def test_a_hung_driver_does_not_outlive_a_killed_command():
             bench.terminate()
 
 
+@needs_soapysdr
 def test_soapysdr_hops_like_the_dongles_own_driver(tmp_path):
-    if not Path("/usr/lib/python3/dist-packages/SoapySDR.py").exists():
-        pytest.skip("python3-soapysdr and soapysdr-module-rtlsdr are not installed")
     flags = ["soapy:driver=rtlsdr", "--freq", 626, "--calibration", tmp_path / "a.json"]
     answer("calibrate", *flags, "--level-dbuv", 55, prefix=dongle("dvbt-2k@626:55", unit=8))
     answer("calibrate", *flags, "--terminated", prefix=dongle(unit=8))
