@@ -320,7 +320,7 @@ class TransmitterSettings(_TableOnAChannel):
         if is_wanted and self.protection_ratio_db is not None:
             raise InputError(Message("interference.ratio_on_wanted"))
         self._check_has_channel()
-        if self.mode and (is_wanted or not names_only_standard(self.mode)):
+        if self.mode and not is_auto(self.mode) and (is_wanted or not names_only_standard(self.mode)):
             parse_mode(self.mode)
         return self
 
