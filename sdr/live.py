@@ -22,6 +22,7 @@ from sdr.hopping import plan
 from sdr.hopping.auto_range import AutoRange
 from sdr.hopping.hop import CorrectedHop, HopAnalyser
 from sdr.hopping.linearity import LinearAutoRange
+from sdr.hopping.response import LABEL_ERROR_DB
 from sdr.hopping.stitch import join_hops, stitch_corrected
 from sdr.receivers.driver import RTL_RATE_HZ, RTL_UNBROKEN_SAMPLES, Burst, Driver
 from sdr.source import IqSlice
@@ -39,8 +40,8 @@ _LEAST_SNAPSHOTS, _TRACE_SNAPSHOTS = 8, 32
 _MAX_LAG_S = 0.3  # a sweep that is later than this starts a new schedule
 _MOST_TRIES = 5
 _RETRY_FULL_GAIN_S = {Linearity.REDUCED: 60, Linearity.TOO_WEAK: 60, Linearity.NONLINEAR: 20}
-# Allowances, not measurements: aliases and intermodulation under a strong signal, and a gain label's error.
-_RTL_RANGE_DB, _OTHER_RANGE_DB, _LABEL_ERROR_DB = 35.0, 45.0, 3.0
+# Allowances, not measurements: aliases and intermodulation under a strong signal.
+_RTL_RANGE_DB, _OTHER_RANGE_DB = 35.0, 45.0
 
 
 class LiveSource:
@@ -140,7 +141,7 @@ class LiveSource:
             floor=trace_of(self.name, noise).powers if agc.response.noise_db else None,
             gains_db=np.where(may_be_from, [corrected.hop.gain_db for corrected in hops], np.inf).min(axis=1),
             range_db=_RTL_RANGE_DB if self._rate_hz <= RTL_RATE_HZ else _OTHER_RANGE_DB,
-            error_db=0.0 if agc.response.certificate else _LABEL_ERROR_DB,
+            error_db=0.0 if agc.response.certificate else LABEL_ERROR_DB,
             clipped=is_spoilt or agc.verdict() is Linearity.NONLINEAR,
         )
 

@@ -35,7 +35,8 @@ class Envelope:
     def array_db(self) -> NDArray[np.float64]:
         """The same as an array, with NaN for what was not seen."""
         codes = np.frombuffer(self.packed, "<i2")
-        return np.where(codes == _UNSEEN, np.nan, codes / 100)
+        levels_db: NDArray[np.float64] = np.where(codes == _UNSEEN, np.nan, codes / 100)
+        return levels_db
 
     @property
     def offsets_hz(self) -> list[float]:

@@ -69,6 +69,7 @@ class Sweep:
     noise: Spectrum | None = None  # the receiver's own noise, if it has been calibrated
     rounding_density: float = 0.0  # the converter's own noise, in the spectrum's unit
     flat: bool = True  # the receiver's passband does not shape the spectrum
+    indicative_full_scale_dbuv: float | None = None  # by the receiver's own noise, if it is not calibrated
     gain_db: float | None = None
     linearity: Linearity | None = None  # None if it was not checked
     temperature_c: float | None = None

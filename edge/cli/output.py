@@ -19,6 +19,8 @@ from edge.instrument.identification import Identification
 from edge.instrument.measuring import Measurement, Progress
 from web.exports.json_values import air_values, json_value
 
+_DERIVED_KEYS = ("emed_dbuvm", "indicative_dbuv", "indicative_dbuvm")
+
 
 @contextmanager
 def progress_bar(label: Message, unit: str) -> Iterator[Progress | None]:
@@ -38,13 +40,14 @@ def progress_bar(label: Message, unit: str) -> Iterator[Progress | None]:
 def show_measurement(measurement: Measurement, as_json: bool) -> None:
     setup, total = measurement.setup, len(measurement.readings)
     if as_json:
-        show_json({"emed_dbuvm": measurement.emed_dbuvm} | json_value(measurement) | air_values(measurement))
+        derived = {key: getattr(measurement, key) for key in _DERIVED_KEYS}
+        show_json(derived | json_value(measurement) | air_values(measurement))
         return
     verdict = result_wording.verdict_words(measurement.verdict)
     margin = result_wording.margin_words(measurement)
     click.secho(Message("cli.headline", subject=verdict, result=margin) if margin else verdict, bold=True)
     show_lines([measurement.reason, *result_wording.caveats(measurement, setup)])
-    rows = result_wording.place_figures(measurement, setup)
+    rows = result_wording.place_figures(measurement, setup) | _indicative_rows(measurement)
     valid = measurement.valid_readings
     rows[Message("cli.readings_label")] = Message("cli.valid_readings", valid=valid, total=total)
     rows[Message("cli.position_label")] = result_wording.position_words(measurement.readings[-1])
@@ -57,6 +60,21 @@ def show_measurement(measurement: Measurement, as_json: bool) -> None:
         lines.append(Message("cli.flag_count", flag=flag, flagged=count, total=total, meaning=flag.meaning))
     show_lines(lines)
     click.echo("\n".join(measurement.notes))
+
+
+def _indicative_rows(measurement: Measurement) -> dict[str, str]:
+    """Whole decibels, since the level is uncertain by several. The flags say if it is only an upper bound."""
+    rows: dict[str, str] = {}
+    error_db = measurement.setup.indicative_error_db
+    if (level_dbuv := measurement.indicative_dbuv) is not None:
+        rows[Message("indicative.level_label")] = Message(
+            "indicative.level", dbuv=level_dbuv, error_db=error_db
+        )
+    if (field_dbuvm := measurement.indicative_dbuvm) is not None:
+        rows[Message("indicative.field_label")] = Message(
+            "indicative.field", dbuvm=field_dbuvm, error_db=error_db
+        )
+    return rows
 
 
 def show_identification(identification: Identification, as_json: bool) -> None:

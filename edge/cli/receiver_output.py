@@ -97,11 +97,15 @@ def _fix_values(fix: Fix) -> dict[str, object]:
 
 def _covered_words(covered: CalibratedFrequency) -> Message:
     runs = [Message("cli.reference_run", level_dbuv=level_dbuv) for level_dbuv in covered.levels_dbuv]
+    if covered.off_air:
+        runs.append(Message("calibration.off_air_runs"))
     if covered.terminated:
         runs.append(Message("cli.terminated_run"))
     levels = Message("cli.no_level")
     if covered.steps:
         levels = Message("cli.calibrated_levels", low_dbuv=covered.low_dbuv, high_dbuv=covered.high_dbuv)
+    elif covered.indicative_error_db is not None:
+        levels = Message("indicative.only", error_db=covered.indicative_error_db)
     steps, all_steps = covered.steps, covered.all_steps
     return Message("cli.calibrated_frequency", levels=levels, steps=steps, all_steps=all_steps, runs=runs)
 
@@ -124,5 +128,9 @@ def _scan_row(channel: OccupiedChannel) -> str:
     if channel.u_dbuv is not None:
         level = decibels(channel.u_dbuv, "dBµV")
     field = "" if channel.e_dbuvm is None else decibels(channel.e_dbuvm, "dBµV/m")
+    if channel.indicative_dbuv is not None:
+        level = f"~{channel.indicative_dbuv:.0f} dBµV"
+    if channel.indicative_dbuvm is not None:
+        field = f"~{channel.indicative_dbuvm:.0f} dBµV/m"
     flags = "".join(f"  [{flag}]" for flag in channel.flags if flag is not Flag.UNCALIBRATED)
     return f"{channel.channel or '':>3} {channel.freq_mhz:5g} MHz  {kind:<9}{level:>12}{field:>13}{flags}"

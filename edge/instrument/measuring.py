@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from core.method.rcc.uncertainty import with_heat_allowance
-from core.method.rcc.verdicts import is_finished, judge_place
+from core.method.rcc.verdicts import is_finished, judge_place, known_median
 from core.model.errors import Error, HardwareError, InputError
 from core.model.message import Message
 from core.model.reading import Reading
@@ -35,6 +35,14 @@ class Measurement(PlaceResult):
     @property
     def emed_dbuvm(self) -> float | None:
         return self.setup.emed_dbuvm
+
+    @property
+    def indicative_dbuv(self) -> float | None:
+        return known_median(reading.indicative_dbuv for reading in self.readings)
+
+    @property
+    def indicative_dbuvm(self) -> float | None:
+        return known_median(reading.indicative_dbuvm for reading in self.readings)
 
 
 class BrokenOffError(Error):

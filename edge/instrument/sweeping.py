@@ -57,10 +57,13 @@ class RangingInstrument(SweepingInstrument):
     source: LiveSource | HopRecording
 
     def setup(self, channel: Channel, service: Service | None, chain: Chain) -> Setup:
-        certificate = self.source.response(channel.freq_hz).certificate
+        response = self.source.response(channel.freq_hz)
+        certificate = response.certificate
         if chain.full_scale_dbuv is not None and chain.calibration is None and certificate is None:
             raise InputError(Message("instrument.full_scale_for_receiver"))
         setup = make_setup(channel, service, replace(chain, full_scale_dbuv=None), certificate)
+        if response.indicative:
+            setup = replace(setup, indicative_error_db=response.indicative.error_db)
         return replace(setup, receiver=str(self.source.description.identity))
 
 

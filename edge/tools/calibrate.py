@@ -2,8 +2,8 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import timedelta
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
 from pathlib import Path
 
 from core.model.errors import HardwareError, InputError, in_range
@@ -15,13 +15,26 @@ from edge.instrument.receiver import open_receiver
 from edge.instrument.thermometer import open_thermometer
 from edge.instrument.timekeeping import system_clock
 from sdr.calibration import record, review
-from sdr.calibration.model import CalibrationModel
+from sdr.calibration.channel_coverage import ChannelCoverage, CoverageState, channel_coverage
+from sdr.calibration.model import CalibrationModel, best_possible_receiver
 from sdr.calibration.runs import CalibrationRunner
+from sdr.calibration.scales import MAX_LEVEL_DBUV, MIN_LEVEL_DBUV
+from sdr.receivers.driver import ReceiverDescription
+
+__all__ = [
+    "MAX_LEVEL_DBUV",
+    "MIN_LEVEL_DBUV",
+    "WARM_UP_S",
+    "CalibrationStatus",
+    "calibrate",
+    "calibration_status",
+]
+
+WARM_UP_S = 40 * 60  # a receiver's gain drifts for about so long after it is switched on
 
 _ASSUMED_ERROR_DB = 1.0
 _DEFAULT_VALID_DAYS = 365
 _MAX_WARMING_C = 2.0
-_MIN_LEVEL_DBUV = 25  # any lower, and the receiver's noise bends the passband
 
 
 @dataclass(frozen=True)
@@ -32,6 +45,39 @@ class CalibrationStatus:
     covered: list[review.CalibratedFrequency]
     next_steps: Sequence[str]
     notes: list[Message]
+    """These and the next steps are for the terminal, and may name flags."""
+    advice: list[Message]
+    """On the file as a whole, in words that fit a page."""
+    model: CalibrationModel = field(repr=False, compare=False)
+    has_receiver: bool
+
+    def channel(self, freq_hz: float) -> ChannelCoverage:
+        """What it gives on any channel. The range of levels is known only with the receiver."""
+        coverage = channel_coverage(self.model, freq_hz)
+        if self.has_receiver:
+            return coverage
+        advice = [] if coverage.state is CoverageState.CALIBRATED else coverage.advice  # it would name levels
+        return replace(coverage, low_dbuv=None, high_dbuv=None, advice=advice)
+
+
+def calibration_status(
+    calibration: record.Calibration, description: ReceiverDescription | None
+) -> CalibrationStatus:
+    """The status of a file as it stands. That of another receiver is refused."""
+    if description:
+        record.check_same_receiver(calibration, description.identity)
+    model = CalibrationModel(calibration, description or best_possible_receiver(calibration))
+    covered = review.coverage(model) if description else []
+    advice = [*review.unchecked_level_notes(model), review.heat_note(model)] if model.runs else []
+    return CalibrationStatus(
+        calibration=calibration,
+        covered=covered,
+        next_steps=review.next_steps(covered),
+        notes=advice,
+        advice=advice,
+        model=model,
+        has_receiver=description is not None,
+    )
 
 
 def calibrate(
@@ -41,15 +87,20 @@ def calibrate(
     reference_error_db: float | None,
     valid_days: int | None,
     progress: Progress | None,
+    *,
+    today: date | None = None,
 ) -> CalibrationStatus:
-    """Run on a reference or, with no level, on a terminated input. A refused run changes nothing."""
-    receiver, today = settings.receiver, system_clock().date()
+    """Run on a reference or, with no level, on a terminated input.
+
+    A run that is refused changes nothing. Nor does one that `progress` cancels, by raising any exception.
+    """
+    receiver, today = settings.receiver, today or system_clock().date()
     if receiver.calibration is None:
         raise InputError(Message("cli.no_calibration_file"))
     path, band = Path(receiver.calibration), block.tuning.band
     notes = []
     if level_dbuv is not None:
-        in_range(level_dbuv, _MIN_LEVEL_DBUV, 120, Message("calibration.reference_level"), "dBµV")
+        in_range(level_dbuv, MIN_LEVEL_DBUV, MAX_LEVEL_DBUV, Message("calibration.reference_level"), "dBµV")
         if reference_error_db is None:
             notes.append(Message("calibration.reference_error_assumed", error_db=_ASSUMED_ERROR_DB))
     error_db = _ASSUMED_ERROR_DB if reference_error_db is None else reference_error_db
@@ -81,10 +132,10 @@ def calibrate(
         calibration = calibration.model_copy(update={"expires": calibration.date + validity})
     calibration = review.with_run(calibration, description, run)
     record.save_record(calibration, path)
-    model = CalibrationModel(calibration, description)
-    covered = review.coverage(model)
-    notes += [*review.unchecked_level_notes(model), review.heat_note(model)]
-    return CalibrationStatus(calibration, covered, review.next_steps(covered), notes)
+    if isinstance(run, record.Reference) and run.off_air:
+        notes.append(Message("calibration.was_off_air", ripple_db=run.ripple_db))
+    status = calibration_status(calibration, description)
+    return replace(status, notes=[*notes, *status.notes])
 
 
 def _run_temperature_c(before_c: float | None, after_c: float | None) -> float | None:

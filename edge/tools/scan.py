@@ -42,6 +42,9 @@ class OccupiedChannel:
     level_dbfs: float | None
     u_dbuv: float | None
     e_dbuvm: float | None
+    indicative_dbuv: float | None = None
+    indicative_dbuvm: float | None = None
+    indicative_error_db: float | None = None
     flags: tuple[Flag, ...]
 
 
@@ -107,6 +110,8 @@ def scan(
     unknown_signals = [Channel(channel.freq_mhz * 1e6) for channel in occupied if not channel.broadcast]
     if any(channel.tv_band is TvBand.III for channel in unknown_signals):
         notes.append(Message("scan.two_rasters", other_mhz=7 if width_mhz == 8 else 8))
+    if errors_db := [channel.indicative_error_db for channel in occupied if channel.indicative_error_db]:
+        notes.append(Message("indicative.scan_note", error_db=max(errors_db)))
     return Scan(occupied, [channel.freq_hz / 1e6 for channel in channels], width_mhz, notes)
 
 
@@ -156,7 +161,7 @@ def _setup(instrument: Instrument, channel: Channel, chain: Chain, notes: set[st
         notes.add(Message("scan.outside_table"))
         receiver_alone = Chain(calibration=chain.calibration, full_scale_dbuv=chain.full_scale_dbuv)
         setup = instrument.setup(channel, None, receiver_alone)
-    if setup.full_scale_dbuv is None:
+    if setup.full_scale_dbuv is None and setup.indicative_error_db is None:
         notes.add(Message("scan.relative_levels"))
     return setup
 
@@ -195,6 +200,9 @@ def _occupied(setup: Setup, reading: Reading, broadcast: bool | None) -> Occupie
         level_dbfs=reading.level_dbfs if shows_level(reading.flags) else None,
         u_dbuv=reading.u_dbuv,
         e_dbuvm=reading.e_dbuvm,
+        indicative_dbuv=reading.indicative_dbuv,
+        indicative_dbuvm=reading.indicative_dbuvm,
+        indicative_error_db=setup.indicative_error_db,
         flags=tuple(flag for flag in reading.flags if flag not in (Flag.NO_SIGNAL, Flag.SHORT, Flag.COARSE)),
     )
 

@@ -11,6 +11,7 @@ from core.model.message import Message
 from core.model.spectrum import Floats
 from core.model.sweep import Certificate
 from sdr.calibration import scales
+from sdr.calibration.indicative import indicative_scale
 from sdr.calibration.record import Calibration, Run
 from sdr.calibration.scales import NOISE_FREE_RANGE_DB, SAME_FREQUENCY_HZ, SIGNAL_WIDTH_HZ, FullScale
 from sdr.calibration.shifts import FilterSwitch, fit_heat, fit_switch
@@ -22,7 +23,7 @@ _INTERPOLATION_DB_PER_HZ = 0.01 / 1e6
 INFERRED_SWITCH_DB = 0.3
 
 _SPUR_REACH_HZ = 5e6  # from the channel's centre
-_MIN_OVER_NOISE_DB = 10
+_NO_CEILING_DBFS = -300.0
 
 
 class CalibrationModel:
@@ -42,7 +43,7 @@ class CalibrationModel:
         passbands_db = [(run.freq_hz, run.passband_db) for run in self.calibration.references]
         passband_db = scales.interpolate(passbands_db, freq_hz)
         if not scales_dbuv or passband_db is None:
-            return nominal_response(self.description, freq_hz, self._not_covered_note(freq_hz))
+            return self._uncalibrated_response(freq_hz)
         # Carried down to the lowest step by the labels, so that levels compare with uncalibrated ones.
         lowest = min(scales_dbuv)
         full_scale_dbuv = scales_dbuv[lowest] + self.description.nominal_gains_db(freq_hz)[lowest]
@@ -82,16 +83,24 @@ class CalibrationModel:
         self, scales_dbuv: Mapping[float, float], noise_db: Mapping[float, Floats] | None
     ) -> tuple[float, float]:
         """The levels that can be measured: from over the noise at any gain, to the ceiling at the lowest."""
-        rate_hz, ceiling_dbfs = self.description.identity.rate_hz, self.description.ceiling_dbfs
-        unseen_db = 10 * log10(max(1, SIGNAL_WIDTH_HZ / rate_hz))  # the samples hold only part of a channel
-        high_dbuv = max(scales_dbuv.values()) + ceiling_dbfs + unseen_db
+        rate_hz = self.description.identity.rate_hz
+        ceiling_dbfs = scales.ceiling_of_channel_dbfs(self.description)
+        high_dbuv = max(scales_dbuv.values()) + ceiling_dbfs
         if not noise_db:
-            return min(scales_dbuv.values()) + ceiling_dbfs + unseen_db - NOISE_FREE_RANGE_DB, high_dbuv
+            return min(scales_dbuv.values()) + ceiling_dbfs - NOISE_FREE_RANGE_DB, high_dbuv
         floors_dbuv = [
             dbuv + 10 * log10(scales.mean_in_middle(noise_db[step], rate_hz) * SIGNAL_WIDTH_HZ)
             for step, dbuv in scales_dbuv.items()
         ]
-        return min(floors_dbuv) + _MIN_OVER_NOISE_DB, high_dbuv
+        return min(floors_dbuv) + scales.MIN_OVER_NOISE_DB, high_dbuv
+
+    def _uncalibrated_response(self, freq_hz: float) -> ReceiverResponse:
+        """The nominal response, with an indicative full scale if a terminated run gives one."""
+        notes = [self._not_covered_note(freq_hz)]
+        indicative = indicative_scale(self.calibration, self.description, freq_hz)
+        if indicative:
+            notes.append(Message("indicative.note", error_db=indicative.error_db))
+        return replace(nominal_response(self.description, freq_hz, *notes), indicative=indicative)
 
     def _shift_db(self, run: Run, freq_hz: float) -> float:
         """The gain at this frequency's filter and the middle temperature, less that in the run."""
@@ -157,6 +166,16 @@ def full_scales_dbuv(
     calibration: Calibration, description: ReceiverDescription, freq_hz: float
 ) -> dict[float, float]:
     return CalibrationModel(calibration, description).full_scales_dbuv(freq_hz)
+
+
+def best_possible_receiver(calibration: Calibration) -> ReceiverDescription:
+    """A stand-in for an absent receiver. Every step of every run counts, so a gap that remains is certain."""
+    steps_db = {step_db for run in calibration.references for step_db in run.densities_db}
+    steps_db |= {step_db for run in calibration.terminations for step_db in run.noise_db}
+    gains_db = tuple(sorted(steps_db)) or (0.0,)
+    return ReceiverDescription(
+        identity=calibration.receiver, datatype="", gains_db=gains_db, ceiling_dbfs=_NO_CEILING_DBFS
+    )
 
 
 def megahertz_list(freqs_hz: Iterable[float]) -> list[Message]:

@@ -14,7 +14,7 @@ from sdr.errors import SourceInputError, errors_naming_file
 from sdr.json_files import read_json, validated, write_whole
 from sdr.receivers.driver import ReceiverIdentity
 
-FORMAT = 2
+FORMAT = 3
 
 Decibels = Annotated[float, Field(gt=-300, lt=300)]
 Celsius = Annotated[float, Field(ge=-55, le=125)]
@@ -40,7 +40,7 @@ class Run(FileRecord):
 
 
 class Reference(Run):
-    """A run on a flat signal of known level."""
+    """A run on a signal of known level."""
 
     level_dbuv: Decibels
     error_db: Annotated[float, Field(ge=0, le=30)]
@@ -49,6 +49,10 @@ class Reference(Run):
     width_db: Decibels
     """The channel's power over that density."""
     passband_db: _Curve
+    off_air: bool = False
+    """The signal had echoes or neighbours, so the passband was fitted. Otherwise it was taken to be flat."""
+    ripple_db: Annotated[float, Field(ge=0, le=100)] | None = None
+    """Off air: the standard deviation of the signal's own spectrum."""
 
 
 class Termination(Run):
@@ -62,7 +66,7 @@ class Termination(Run):
 class Calibration(FileRecord):
     """Every run on one receiver."""
 
-    format: Literal[1, 2] = 1
+    format: Literal[1, 2, 3] = 1
     """Its default must stay, because the identity leaves defaults out."""
     receiver: ReceiverIdentity
     date: datetime.date

@@ -17,6 +17,7 @@ LEVELS_DBUV = (35, 55, 75)
 
 _NEAR_LEVEL_DB = 5  # a run this near to one of those levels stands in for it
 _TRANSFER_DB = 0.3  # carrying the reference's level to other steps and levels; see the manual's budget
+_OFF_AIR_DB = 0.5  # the air's drift since the meter was read, and what the fit leaves in the passband
 _SAME_LEVEL_DB = 3.0
 _SAME_TEMPERATURE_C = 5.0
 _MAX_DB_PER_C = 0.1
@@ -24,7 +25,6 @@ _USUAL_BENCH_C = (15.0, 45.0)  # for a run that had no thermometer
 _MAX_DISAGREEMENT_DB = 1.0  # on one channel
 _MAX_JUMP_DB = 3.0  # between channels; a tuner switches its filters
 _MAX_SLOPE_DB_PER_HZ = 0.05 / 1e6
-_THERMAL_DBUV_PER_HZ = -67.0  # −174 dBm/Hz in 50 Ω
 _MAX_NOISE_FIGURE_DB = 25.0
 
 
@@ -34,11 +34,13 @@ class CalibratedFrequency:
 
     freq_mhz: float
     levels_dbuv: list[float]
+    off_air: bool
     terminated: bool
     steps: int
     all_steps: int
     low_dbuv: float | None
     high_dbuv: float | None
+    indicative_error_db: float | None
 
 
 def with_run(
@@ -50,7 +52,7 @@ def with_run(
         terminations = [old for old in terminations if not _replaces(run, old)] + [run]
     else:
         references = [old for old in references if not _replaces(run, old)] + [run]
-    errors_db = [round(hypot(reference.error_db, _TRANSFER_DB), 2) for reference in references]
+    errors_db = [_run_error_db(reference) for reference in references]
     runs = {"references": references, "terminations": terminations}
     changes = {"format": FORMAT, "uncertainty_db": max(errors_db, default=None), **runs}
     model = CalibrationModel(calibration.model_copy(update=changes), description)
@@ -99,6 +101,10 @@ def heat_note(model: CalibrationModel) -> Message:
     return Message("calibration.temperature_corrected", db_per_c=heat.db_per_c, low_c=low_c, high_c=high_c)
 
 
+def _run_error_db(run: Reference) -> float:
+    return round(hypot(run.error_db, _TRANSFER_DB, _OFF_AIR_DB if run.off_air else 0.0), 2)
+
+
 def _replaces(run: Run, old: Run) -> bool:
     apart_db = 0.0
     if isinstance(run, Reference) and isinstance(old, Reference):
@@ -111,18 +117,21 @@ def _replaces(run: Run, old: Run) -> bool:
 
 
 def _coverage_at(model: CalibrationModel, freq_hz: float) -> CalibratedFrequency:
-    scales_dbuv = model.full_scales_dbuv(freq_hz)
+    scales_dbuv, response = model.full_scales_dbuv(freq_hz), model.response(freq_hz)
+    runs = [run for run, _ in model.runs if run.freq_hz == freq_hz]
     low_dbuv = high_dbuv = None
     if scales_dbuv:
-        low_dbuv, high_dbuv = model.level_range_dbuv(scales_dbuv, model.response(freq_hz).noise_db)
+        low_dbuv, high_dbuv = model.level_range_dbuv(scales_dbuv, response.noise_db)
     return CalibratedFrequency(
         freq_mhz=freq_hz / 1e6,
-        levels_dbuv=sorted({run.level_dbuv for run, _ in model.runs if run.freq_hz == freq_hz}),
+        levels_dbuv=sorted({run.level_dbuv for run in runs}),
+        off_air=any(run.off_air for run in runs),
         terminated=bool(scales.noise_at(model.calibration, freq_hz)),
         steps=len(scales_dbuv),
         all_steps=len(model.description.gains_db),
         low_dbuv=low_dbuv,
         high_dbuv=high_dbuv,
+        indicative_error_db=response.indicative.error_db if response.indicative else None,
     )
 
 
@@ -181,7 +190,7 @@ def _check_noise(model: CalibrationModel, freq_hz: float) -> None:
         highest_step = max(scales_dbuv)
         top_scale_dbuv = scales_dbuv[highest_step] - (top_step - highest_step)
     density = scales.mean_in_middle(noise_db[top_step], model.calibration.receiver.rate_hz)
-    noise_figure_db = top_scale_dbuv + 10 * log10(density) - _THERMAL_DBUV_PER_HZ
+    noise_figure_db = top_scale_dbuv + 10 * log10(density) - scales.THERMAL_DBUV_PER_HZ
     noise_hides_a_reference = not all(scales_here)
     if noise_hides_a_reference or noise_figure_db > _MAX_NOISE_FIGURE_DB:
         raise SourceInputError(Message("calibration.noise_too_high"))

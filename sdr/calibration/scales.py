@@ -23,6 +23,9 @@ SAME_FREQUENCY_HZ = 0.5e6
 SIGNAL_WIDTH_HZ = DEFAULT_BANDWIDTH_HZ
 NOISE_FREE_RANGE_DB = 16.0
 """With the noise unknown, only readings this close to the ceiling are taken to be free of it."""
+MIN_OVER_NOISE_DB = 10  # a level this far over the noise counts as covered
+MIN_LEVEL_DBUV, MAX_LEVEL_DBUV = 25, 120  # of a reference; any lower, and the noise bends the passband
+THERMAL_DBUV_PER_HZ = -67.0  # −174 dBm/Hz in 50 Ω
 
 _MIN_SIGNAL_TO_NOISE = 2.0
 _mean_curve = partial(np.mean, axis=0)
@@ -48,6 +51,11 @@ def mean_in_middle(curve_db: Floats, rate_hz: float) -> float:
     """A curve's mean over the middle of the passband, as a power ratio."""
     inside = np.abs(curve_offsets_hz(curve_db.size, rate_hz)) <= middle_width_hz(rate_hz) / 2
     return float(np.mean(10 ** (curve_db[inside] / 10)))
+
+
+def ceiling_of_channel_dbfs(description: ReceiverDescription) -> float:
+    """The channel power at which the samples reach their ceiling. They may hold only part of a channel."""
+    return description.ceiling_dbfs + 10 * log10(max(1, SIGNAL_WIDTH_HZ / description.identity.rate_hz))
 
 
 def scales_by_run(calibration: Calibration, description: ReceiverDescription) -> ScalesByRun:

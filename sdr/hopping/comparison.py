@@ -77,7 +77,8 @@ def null_bins(burst: CorrectedHop, bins: Columns) -> Columns:
     """The weakest third of the bins. Clipping moves power into an echo's nulls, and keeps the total."""
     # Not chosen by the snapshots that are compared, whose scatter would then pass for a difference.
     later = burst.snapshots.densities[PROBE_SNAPSHOTS:, bins].sum(axis=0)
-    return bins[np.argsort(later)[: bins.size // 3]]
+    weakest: Columns = bins[np.argsort(later)[: bins.size // 3]]
+    return weakest
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,19 @@ from sdr.hopping.plan import reach_hz
 from sdr.hopping.temperature import HeatResponse
 from sdr.receivers.driver import ReceiverDescription
 
+LABEL_ERROR_DB = 3.0  # an allowance, not a measurement: how far a gain step may be from its label
+
+
+@dataclass(frozen=True, kw_only=True)
+class IndicativeScale:
+    """Full scale on a channel that has no calibration, as the receiver's own noise suggests it."""
+
+    full_scale_dbuv: float
+    """At the lowest step."""
+    error_db: float
+    noise_dbuv: float
+    """What the noise in a channel was taken to be, at the highest gain."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class ReceiverResponse:
@@ -30,6 +43,8 @@ class ReceiverResponse:
     """The receiver's present temperature."""
     certificate: Certificate | None = None
     """Without it, the gains are only their labels, and the passband is not known."""
+    indicative: IndicativeScale | None = None
+    """Only where there is no certificate."""
     notes: tuple[str, ...] = ()
 
     def gain_db(self, step_db: float, tuning_hz: float) -> float:

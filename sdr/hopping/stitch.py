@@ -65,6 +65,7 @@ def stitch_corrected(
         duration_s=duration_s,
         broadcast=broadcast,
         flat=calibrated,
+        indicative_full_scale_dbuv=response.indicative.full_scale_dbuv if response.indicative else None,
         gain_db=median_low(hop.gain_db for hop in raw_hops),
         temperature_c=response.temperature_c,
         heat=heat_allowance(response.heat, response.temperature_c) if calibrated else None,

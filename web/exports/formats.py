@@ -76,6 +76,7 @@ def _reading_rows(store: Store, results: AssessedZones) -> Iterator[Values]:
         where = {"zone": visit.zone, "place": visit.label, "transmitter": visit.transmitter}
         for reading in store.each_reading(place.id, envelopes=False):
             values = where | {"standing": checked.status} | json_value(reading)
+            del values["indicative_dbuv"], values["indicative_dbuvm"]  # they could be taken for measurements
             yield values | {"flags": " ".join(reading.flags), "demo": place.setup.demo}
 
 

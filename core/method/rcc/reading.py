@@ -22,7 +22,7 @@ def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
     """Fill in a reading that has only its time and position so far."""
     flags = _source_flags(sweep, setup, stamp)
     level = ChannelLevel(sweep.spectrum.power(signal_band(setup)), set())
-    u_dbuv = None
+    u_dbuv = indicative_dbuv = None
     if shows_level(flags) and level.power:
         level = level_in(sweep, setup.tuning, setup.bandwidth_hz)
         flags |= level.flags
@@ -30,6 +30,9 @@ def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
             flags.add(Flag.NONLINEAR)
         if shows_level(flags):
             u_dbuv = _voltage_dbuv(level.power, setup)
+            indicative_dbuv = _indicative_dbuv(level.power, sweep)
+    if indicative_dbuv is not None:
+        flags.add(Flag.INDICATIVE)
     reading = replace(
         stamp,
         gain_db=sweep.gain_db,
@@ -39,6 +42,8 @@ def take_reading(sweep: Sweep, setup: Setup, stamp: Reading) -> Reading:
         noise_dbfs=_level_dbfs(level.noise_power),
         u_dbuv=u_dbuv,
         sigma_sp_db=level.sigma_sp_db,
+        indicative_dbuv=indicative_dbuv,
+        indicative_dbuvm=_field_dbuvm(indicative_dbuv, setup),
         offset_hz=level.offset_hz,
         flags=in_stored_order(flags),
         envelope=_stored_envelope(sweep, setup, level.swept),
@@ -121,6 +126,12 @@ def _level_dbfs(power: float) -> float | None:
 
 def _voltage_dbuv(power: float, setup: Setup) -> float | None:
     return None if setup.full_scale_dbuv is None else 10 * log10(power) + setup.full_scale_dbuv
+
+
+def _indicative_dbuv(power: float, sweep: Sweep) -> float | None:
+    if sweep.indicative_full_scale_dbuv is None:
+        return None
+    return 10 * log10(power) + sweep.indicative_full_scale_dbuv
 
 
 def _field_dbuvm(u_dbuv: float | None, setup: Setup) -> float | None:

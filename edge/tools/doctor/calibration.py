@@ -8,13 +8,12 @@ from core.model.channel import Channel
 from core.model.errors import Error
 from core.model.message import Message
 from edge.tools.doctor.diagnosis import Diagnosis, DiagnosisStatus, from_error
-from sdr.calibration.model import CalibrationModel, megahertz_list
-from sdr.calibration.record import Calibration, check_same_receiver, load_calibration
+from sdr.calibration.model import CalibrationModel, best_possible_receiver, megahertz_list
+from sdr.calibration.record import check_same_receiver, load_calibration
 from sdr.calibration.review import unchecked_level_notes
 from sdr.receivers.driver import ReceiverDescription
 
 _EXPIRY_NOTICE = timedelta(days=30)
-_NO_CEILING_DBFS = -300.0
 
 
 def check_calibration(
@@ -31,12 +30,14 @@ def check_calibration(
     name, expires = path.name, calibration.expires
     if expires < now.date():
         return _diagnosis("failed", Message("doctor.calibration_expired", name=name, date=expires))
-    if not calibration.references:
-        return _diagnosis("failed", Message("doctor.calibration_no_reference", name=name))
-    model = CalibrationModel(calibration, description or _best_possible_receiver(calibration))
+    model = CalibrationModel(calibration, description or best_possible_receiver(calibration))
     freqs_hz = sorted({channel.freq_hz for channel in channels})
+    if not calibration.references:
+        no_reference = Message("doctor.calibration_no_reference", name=name)
+        return _diagnosis("failed", no_reference, *_indicative_notes(model, freqs_hz))
     if gaps_mhz := megahertz_list(hz for hz in freqs_hz if not model.response(hz).certificate):
-        return _diagnosis("failed", Message("doctor.calibration_gaps", name=name, frequencies_mhz=gaps_mhz))
+        gaps = Message("doctor.calibration_gaps", name=name, frequencies_mhz=gaps_mhz)
+        return _diagnosis("failed", gaps, *_indicative_notes(model, freqs_hz))
     dates = Message("doctor.calibration_dates", name=name, date=calibration.date, expires=expires)
     coverage = _coverage(freqs_hz, has_receiver=description is not None)
     unchecked = unchecked_level_notes(model)
@@ -51,13 +52,16 @@ def _diagnosis(status: DiagnosisStatus, *sentences: Message) -> Diagnosis:
     return Diagnosis("calibration", status, Message("common.sentences", parts=sentences), remedy)
 
 
-def _best_possible_receiver(calibration: Calibration) -> ReceiverDescription:
-    """A stand-in for an absent receiver. Every step of every run counts, so a gap that remains is certain."""
-    steps_db = {step_db for run in calibration.references for step_db in run.densities_db}
-    gains_db = tuple(sorted(steps_db)) or (0.0,)
-    return ReceiverDescription(
-        identity=calibration.receiver, datatype="", gains_db=gains_db, ceiling_dbfs=_NO_CEILING_DBFS
-    )
+def _indicative_notes(model: CalibrationModel, freqs_hz: Sequence[float]) -> list[Message]:
+    """What to say of the channels that have only an indicative level, if there are any."""
+    if not freqs_hz:
+        has_level = any(model.response(run.freq_hz).indicative for run in model.calibration.terminations)
+        return [Message("indicative.doctor_everywhere")] if has_level else []
+    errors_db = {hz: scale.error_db for hz in freqs_hz if (scale := model.response(hz).indicative)}
+    if not errors_db:
+        return []
+    channels_mhz, error_db = megahertz_list(errors_db), max(errors_db.values())
+    return [Message("indicative.doctor_channels", frequencies_mhz=channels_mhz, error_db=error_db)]
 
 
 def _coverage(freqs_hz: Sequence[float], *, has_receiver: bool) -> Message:

@@ -237,7 +237,7 @@ def test_the_file_keeps_its_identity_through_an_editor(calibration, tmp_path):
     ("spoil", "cause"),
     [
         (lambda text: text[:2000], "cut off"),
-        (lambda text: text.replace('"format": 2', '"format": 3'), "newer dvbfield"),
+        (lambda text: text.replace('"format": 3', '"format": 4'), "newer dvbfield"),
         (lambda text: text.replace('"level_dbuv": 55.0', '"level_dbuv": NaN'), "level_dbuv is wrong"),
         (lambda text: text.replace('"passband_db": [', '"passband_db": [0,', 1), "differ in length"),
         (lambda text: "[]", "top level"),
