@@ -85,7 +85,8 @@ def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool, 
     from edge.reporting.campaign_reader import CampaignReader
     from storage.database import open_store
 
-    address = None if no_serve else serving.listen_address(host, port, flags.settings_from(values).page)
+    settings = flags.settings_from(values)
+    address = None if no_serve else serving.listen_address(host, port, settings)
     with ExitStack() as stack:
         serving.exit_on_sigterm()
         folder = data or stack.enter_context(tempfile.TemporaryDirectory(prefix="dvbfield-demo-"))
@@ -94,7 +95,8 @@ def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool, 
         with open_store(db) as store:
             survey_output.show_demo(CampaignReader().results(store), db if data else None, as_json)
         if address:
-            serving.serve_pages(db, stack.enter_context(serving.hold_port(address)), CampaignReader())
+            listener = stack.enter_context(serving.hold_port(address))
+            serving.serve_pages(db, settings, listener, CampaignReader())
 
 
 @click.command()
@@ -112,5 +114,5 @@ def serve(host: str, port: int, **values: Any) -> None:
     with flags.read_database(settings) as store:
         if reader.name:
             reader.subject(store)  # refuses a name that is not there
-    with serving.hold_port(serving.listen_address(host, port, settings.page)) as listener:
-        serving.serve_pages(settings.db, listener, reader)
+    with serving.hold_port(serving.listen_address(host, port, settings)) as listener:
+        serving.serve_pages(settings.db, settings, listener, reader)

@@ -38,7 +38,7 @@ def run(readings: int | None, host: str, port: int, as_json: bool, **values: Any
     from web.pages.overview import read_overview
 
     settings = flags.settings_from(values, here_and_now=True)
-    address, db = serving.listen_address(host, port, settings.page), settings.db
+    address, db = serving.listen_address(host, port, settings), settings.db
     stated, file = flags.stated_channel_from(values), flags.file_options_from(values)
     with serving.hold_port(address) as listener, open_post(settings, stated, file) as post:
         serving.serve_post_in_background(settings, listener, post)

@@ -1,22 +1,28 @@
 """Starting the pages, for the commands that serve them."""
 
+import os
 import signal
 import sys
 import threading
 from collections.abc import Sequence
-from contextlib import closing
+from contextlib import closing, suppress
+from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
+from werkzeug.security import check_password_hash
 
+from core.model.errors import InputError
 from core.model.message import Message
+from edge.config.device_key import default_key_path
 from edge.config.passwords import password_hash
 from edge.config.settings import Settings
-from edge.config.tables import PageSettings
+from edge.config.setup import valid_utf8
 from edge.reporting.campaign_reader import CampaignReader
 from edge.reporting.issuer import Issuer
+from web.access.private_files import write_private
 from web.pages.database import database_pages
 from web.reports.rendering import compile_templates
 from web.server import ListenAddress, Listener
@@ -28,9 +34,30 @@ if TYPE_CHECKING:
 _SWITCH_INTERVAL_S = 0.0005
 
 
-def listen_address(host: str, port: int, page: PageSettings) -> ListenAddress:
-    path = Path(page.password_file) if page.password_file else None
-    return ListenAddress(host, port, password_hash(path), page.hosts)
+def listen_address(host: str, port: int, settings: Settings) -> ListenAddress:
+    """The certificate and the sessions are kept beside the device's key."""
+    page = settings.page
+    folder = Path(settings.signing.key_file or default_key_path()).parent
+    if page.password_file:
+        stored_hash = password_hash(Path(page.password_file))
+    else:
+        stored_hash = environment_password_hash(folder)
+    return ListenAddress(host, port, stored_hash, page.hosts, state_folder=folder)
+
+
+def environment_password_hash(state_folder: Path) -> str | None:
+    """The hash of DVBFIELD_PASSWORD. It is kept, since a fresh salt at each start would end the sessions."""
+    password = os.environ.get("DVBFIELD_PASSWORD")
+    if not password:
+        return None
+    path = state_folder / "environment-password.hash"
+    with suppress(InputError):
+        kept_hash = password_hash(path)
+        if kept_hash and check_password_hash(kept_hash, valid_utf8(password)):
+            return kept_hash
+    fresh_hash = password_hash(None)
+    write_private(path, f"{fresh_hash}\n".encode())
+    return fresh_hash
 
 
 def hold_port(address: ListenAddress) -> closing[Listener]:
@@ -39,17 +66,23 @@ def hold_port(address: ListenAddress) -> closing[Listener]:
 
 
 def serve_pages(
-    db: Path, listener: Listener, reader: CampaignReader, survey: RunningSurvey | None = None
+    db: Path,
+    settings: Settings,
+    listener: Listener,
+    reader: CampaignReader,
+    survey: RunningSurvey | None = None,
 ) -> None:
     """Serve a survey's pages, or with no survey the database's, until interrupted."""
     if survey:
         from edge.survey.pages import survey_pages
 
-        run_server = listener.server(survey_pages(db, reader, survey))
-        _tell([Message("page.survey_address", url=listener.url), *survey.view().notes])
+        pages = survey_pages(db, reader, survey)
+        lines = [Message("page.survey_address", url=listener.url), *survey.view().notes]
     else:
-        run_server = listener.server(database_pages(db, reader))
-        _tell([Message("page.status_address", url=listener.url)])
+        pages = database_pages(db, reader)
+        lines = [Message("page.status_address", url=listener.url)]
+    run_server = listener.server(replace(pages, language=settings.page.language))
+    _tell([*lines, *listener.notes])
     run_server()
 
 
@@ -64,8 +97,9 @@ def serve_post_in_background(settings: Settings, listener: Listener, post: Post)
     issuer = Issuer.from_settings(settings, lambda: datetime.fromisoformat(post.health().time))
     pages = post_pages(settings.db, CampaignReader(issuer=issuer), post)
     compile_templates()
-    threading.Thread(target=listener.server(pages), daemon=True).start()
-    _tell([Message("page.post_address", url=listener.url), *post.health().notes])
+    run_server = listener.server(replace(pages, language=settings.page.language))
+    threading.Thread(target=run_server, daemon=True).start()
+    _tell([Message("page.post_address", url=listener.url), *post.health().notes, *listener.notes])
 
 
 def exit_on_sigterm() -> None:

@@ -1,18 +1,17 @@
-"""Who is let in: host names and passwords."""
+"""Who is let in by the commands: host names and passwords."""
 
-import base64
 import http.client
 import os
 from contextlib import closing
 from urllib.parse import urlsplit
 
 import pytest
-from werkzeug.security import generate_password_hash
 
 from tests.support.command import refusal, run, serving
 from tests.support.kits import place, rehearsal
+from tests.support.listeners import ask, basic, log_in
 from tests.support.pages import client_for
-from web.access import HostGuard, PasswordGate
+from web.access import HostGuard
 
 
 def status_of(url, **headers):
@@ -44,10 +43,6 @@ def test_the_password_and_its_limit_on_guesses(db):
         assert [attempt("wrong") for _ in range(11)] == [401] * 10 + [429]
 
 
-def basic(password):
-    return {"Authorization": f"Basic {base64.b64encode(f'crew:{password}'.encode()).decode()}"}
-
-
 @pytest.mark.slow
 def test_a_survey_with_a_stored_password_answers_only_to_its_own_names(tmp_path):
     config, path = rehearsal(tmp_path, [(place(1), None)]), tmp_path / "password"
@@ -76,16 +71,17 @@ def test_beyond_loopback_any_address_is_our_own(db):
     assert [client.get("/", headers={"Host": host}).status_code for host in hosts] == [200, 200, 400]
 
 
-def test_one_clients_guesses_do_not_lock_the_crew_out(db):
-    now_s = [0]
-    gate = PasswordGate(generate_password_hash("right", "pbkdf2:sha256:1"), lambda: now_s[0])
-    client = client_for(db, gate.check)
+@pytest.mark.slow
+def test_a_session_outlasts_a_restart_but_not_another_password(db, tmp_path):
+    def serve(password):
+        folder = str(tmp_path / "data")
+        environment = os.environ | {"DVBFIELD_PASSWORD": password, "XDG_DATA_HOME": folder}
+        return serving("serve", "--db", db, env=environment)
 
-    def attempt(address, password):
-        return client.get("/", headers=basic(password), environ_base={"REMOTE_ADDR": address}).status_code
-
-    assert [attempt("a", "wrong") for _ in range(11)][-2:] == [401, 429]
-    assert (attempt("b", "right"), attempt("a", "right")) == (200, 429)
-    assert [attempt(str(address), "wrong") for address in range(51)][-2:] == [401, 429]
-    now_s[0] = 60
-    assert attempt("a", "right") == 200
+    with serve("first password") as (_, url):
+        cookie = log_in(url, "first password")
+    with serve("first password") as (_, url):
+        assert ask(url, "/api/status", cookie, tls=True).status == 200
+        assert (tmp_path / "data/dvbfield/https.pem").exists()
+    with serve("second password") as (_, url):
+        assert ask(url, "/api/status", cookie).status == 401
