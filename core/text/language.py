@@ -1,14 +1,11 @@
 """Sentences and numbers in the reader's language. Each language but English is one `.po` file here."""
 
-import io
 import re
 from collections.abc import Sequence
 from functools import cache
-from gettext import GNUTranslations, NullTranslations
+from gettext import NullTranslations
 from importlib.resources import files
 from typing import Any
-
-from babel.messages import mofile, pofile
 
 from core.model.message import Message, Value
 from core.model.position import Located
@@ -18,6 +15,7 @@ from core.model.warnings import MethodWarning
 from core.text.catalogue import TRUE_MINUS, EnglishFormatter, Plural, english_sentence, entry
 from core.text.error_parts import ErrorPart
 from core.text.languages import ENGLISH
+from core.text.po_file import PoTranslations
 from core.text.result_wording import heat_words
 from core.text.stored_names import translatable_parts
 
@@ -169,7 +167,5 @@ def _table_name(origin: Value) -> Value | None:
 def _translations(code: str) -> NullTranslations:
     if code == ENGLISH:
         return NullTranslations()
-    compiled = io.BytesIO()
-    with files("core.text").joinpath(f"{code}.po").open("rb") as source:
-        mofile.write_mo(compiled, pofile.read_po(source))
-    return GNUTranslations(io.BytesIO(compiled.getvalue()))
+    with files("core.text").joinpath(f"{code}.po").open(encoding="utf-8-sig") as lines:
+        return PoTranslations(lines)

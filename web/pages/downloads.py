@@ -17,7 +17,10 @@ from core.model.report import KINDS, Report
 from core.text.languages import LANGUAGES
 from storage.database import open_store
 from storage.readings import Store
+from web.app import PageLink
 from web.exports.formats import FORMATS
+
+REPORTS_TAB = PageLink("downloads.page", Message("frame.reports_tab"), icon="reports")
 
 _RETRY_S = "5"
 _making_pdf = threading.Lock()
@@ -45,6 +48,10 @@ class ReportSource(Protocol):
 
 def download_routes(db: Path, reports: ReportSource) -> Blueprint:
     routes = Blueprint("downloads", __name__)
+
+    @routes.get("/reports")
+    def page() -> str:
+        return render_template("downloads.html")
 
     @routes.get(f"/report/<any({','.join(KINDS)}):kind>/<any({','.join(LANGUAGES)}):language>")
     def report(kind: str, language: str) -> Response:

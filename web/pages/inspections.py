@@ -1,21 +1,32 @@
 """Stored inspections: their pages, JSON and reports."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, Response, abort, render_template, request
 
 from core.model.inspection import Inspection
+from core.model.message import Message
 from core.model.report import Report
 from core.text.languages import ENGLISH, LANGUAGES
 from storage.database import open_store
-from storage.inspections import inspections
+from storage.inspections import holds_inspections, inspections
+from web.app import PageLink
 from web.exports.json_values import json_value
 from web.pages.downloads import ReportSource, report_response
+from web.pages.holdings import holds
 from web.reports.emission import TEMPLATE_HELPERS
 
 _MAX_LISTED = 50
+
+
+def inspections_tab(db: Path) -> PageLink:
+    """A tab that shows once the database holds an inspection."""
+    is_any_stored = partial(holds, db, holds_inspections)
+    label = Message("page.inspections_link")
+    return PageLink("inspections.page", label, always=False, icon="inspections", when=is_any_stored)
 
 
 def inspection_routes(db: Path, reports: ReportSource) -> Blueprint:

@@ -8,14 +8,20 @@ from typing import Any
 from flask import Blueprint, render_template, request, stream_template
 from flask.typing import ResponseReturnValue
 
+from core.method.estimators.level_summaries import shown_level, shown_spectrum
 from core.model.flags import Flag
-from core.model.reading import Reading
+from core.model.levels import Level, Scale
+from core.model.message import Message
+from core.model.reading import Envelope, Reading
 from core.model.results import Place, Zone
+from storage.campaigns import rejudged_places
 from storage.database import StorageError, open_store
-from storage.inspections import holds_inspections
 from storage.place_names import PlaceName, place_name
+from web.app import PageLink
 from web.exports.json_values import json_value
 from web.pages.overview import RunningPost, read_overview, report_damage
+
+STATUS_TAB = PageLink("status.page", Message("frame.readings_tab"), icon="readings")
 
 _READINGS_SHOWN = 150
 
@@ -26,7 +32,6 @@ class Status:
 
     demo: bool
     has_posts: bool
-    has_inspections: bool
     place: Place | None
     name: PlaceName | None
     readings: list[Reading]
@@ -36,6 +41,20 @@ class Status:
     @property
     def envelope_unit(self) -> str:
         return "dBµV" if self.place and self.place.setup.full_scale_dbuv is not None else "dBFS"
+
+    @property
+    def scale(self) -> Scale:
+        return Scale.of(self.place.setup) if self.place else Scale.RELATIVE
+
+    @property
+    def last_level(self) -> Level:
+        return shown_level(self.readings[-1], self.scale)
+
+    @property
+    def spectrum(self) -> Envelope | None:
+        """The latest reading's spectrum. One that is measured shows even an overload."""
+        last = self.readings[-1]
+        return shown_spectrum(last, self.scale) if self.scale.is_indicative else last.envelope
 
     def as_json(self) -> dict[str, Any]:
         counts = self.flag_counts
@@ -64,16 +83,12 @@ class Status:
 def status_routes(
     db: Path, path: str, post: RunningPost | None = None, *, lists_downloads: bool = True
 ) -> Blueprint:
-    """The routes. The page also stands in for any other that cannot read the database."""
+    """The routes. They also answer for any other page that cannot read the database."""
     routes = Blueprint("status", __name__)
-    shown = {"lists_downloads": lists_downloads}
 
     @routes.get(path)
     def page() -> bytes:
-        status = read_status(db)
-        is_stored = {"post": status.has_posts, "inspections": status.has_inspections}
-        related = [blueprint for blueprint in is_stored if is_stored[blueprint]]
-        pieces = stream_template("status.html", status=status, related=related, **shown)
+        pieces = stream_template("status.html", status=read_status(db))
         html = io.BytesIO()  # with thousands of zones, a list of the pieces would take most of the memory
         html.writelines(piece.encode() for piece in pieces)
         return html.getvalue()
@@ -89,7 +104,7 @@ def status_routes(
             return {"error": error.message} | read_overview(db, post).as_json(), 503
         if request.path.startswith("/api/"):
             return {"error": error.message}, 503
-        return render_template("status.html", error=error.message, **shown), 503
+        return render_template("no_database.html", error=error.message), 503
 
     return routes
 
@@ -97,10 +112,11 @@ def status_routes(
 def read_status(db: Path) -> Status:
     with open_store(db) as store, store.atomic():
         place = store.latest_place()
+        if place:
+            place = rejudged_places(store).get(place.id, place)
         return Status(
             demo=store.holds(demo=True),
             has_posts=store.holds_posts(),
-            has_inspections=holds_inspections(store),
             place=place,
             name=place_name(store, place.id) if place else None,
             readings=store.readings(place.id, last=_READINGS_SHOWN) if place else [],

@@ -1,0 +1,1 @@
+"""What all pages share: language, navigation, alarms, error pages and static files."""
