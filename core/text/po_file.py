@@ -12,7 +12,7 @@ _PLURAL_RULE = re.compile(r"plural=([^;\n]+)")
 
 
 class PoTranslations(NullTranslations):
-    """gettext's look-ups in the lines of a `.po` file. A sentence with no translation is given back itself."""
+    """gettext's look-ups in the lines of a `.po` file. A sentence that it lacks is given back itself."""
 
     def __init__(self, lines: Iterable[str]) -> None:
         super().__init__()

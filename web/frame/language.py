@@ -7,6 +7,7 @@ from werkzeug import Response
 
 from core.text.language import Language
 from core.text.languages import ENGLISH, LANGUAGES, language_name
+from web.frame.addresses import own_address
 
 SWITCH_ENDPOINT = "switch_language"
 
@@ -48,14 +49,6 @@ def _preferred_code() -> str:
 
 
 def _switch_language(code: str) -> Response:
-    back = request.args.get("back", "")
-    response = redirect(back if _is_own_path(back) else f"{request.script_root}/", 303)
+    response = redirect(own_address(request.args.get("back", "")), 303)
     remember_language(response, code)
     return response
-
-
-def _is_own_path(address: str) -> bool:
-    """Whether an address stays on this device. Browsers read a backslash as a slash, and skip tabs."""
-    if not address.isprintable() or "\\" in address or address.startswith("//"):
-        return False
-    return address.startswith("/")

@@ -3,10 +3,10 @@
 import hashlib
 from collections.abc import Sequence
 from dataclasses import dataclass
-from urllib.parse import quote
 
 from flask import Flask, g, render_template, request
 
+from web.frame.addresses import present_address
 from web.frame.pages import PageLink, Pages, RaisedAlarm
 from web.frame.static_files import static_version
 
@@ -55,7 +55,7 @@ def install_frame(app: Flask, pages: Pages) -> None:
             alarms=pages.alarms() if is_admitted else (),
             is_admitted=is_admitted,
             theme=theme if theme in _THEMES else None,
-            address=_address(),
+            address=present_address(),
             edition=edition,
         )
 
@@ -72,8 +72,3 @@ def _tabs_shown(tabs: Sequence[PageLink], current: PageLink | None) -> list[Page
     """A tab that would stand alone is left out."""
     shown = [tab for tab in tabs if tab.always or tab is current or (tab.when and tab.when())]
     return shown if len(shown) > 1 else []
-
-
-def _address() -> str:
-    path = quote(request.root_path + request.path)
-    return f"{path}?{quote(request.query_string, safe='%&=+')}" if request.query_string else path

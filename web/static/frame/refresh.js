@@ -45,12 +45,14 @@
   const fetchAndShow = async () => {
     const isWholePage = performance.now() >= pageDueMs - 1;
     const response = await ask(isWholePage ? pageUrl() : frameUrl);
-    if (response.status === 401 || response.redirected) return location.replace(pageUrl());
+    if (response.status === 401 || (isWholePage && response.redirected)) return location.replace(pageUrl());
     const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
     const edition = meta(fresh, "edition");
     if (!edition) throw new Error(`The answer, ${response.status}, is not one of the instrument's pages`);
     const isOtherPages = edition !== meta(document, "edition") || fresh.documentElement.lang !== document.documentElement.lang;
-    if (isOtherPages && (isWholePage || !hasTyped)) return openAfresh();
+    if ((isOtherPages && !hasTyped) || (isWholePage && (isOtherPages || response.status === 404))) return openAfresh();
+    // An error that may pass must not take the page away, with what is typed on it.
+    if (!response.ok && !meta(fresh, "refresh-period-ms")) throw new Error(`The instrument answers ${response.status}`);
     show(fresh, isWholePage);
   };
 
