@@ -51,6 +51,11 @@ def entry(code: str) -> str | Plural:
     return _entries_on(subject)[name]
 
 
+def has_entry(code: str) -> bool:
+    subject, _, name = code.partition(".")
+    return name in _entries_on(subject)
+
+
 def all_entries() -> dict[str, str | Plural]:
     codes = [f"{subject}.{name}" for subject in _subjects() for name in _entries_on(subject)]
     return {code: entry(code) for code in codes}
