@@ -133,6 +133,16 @@ def events_during(store: Store, watch: WatchedChannel, start: str, end: str, lim
     return _events_where(store, clauses, watch.id, watch.freq_hz, end, start, limit)
 
 
+def event_and_watch(store: Store, uuid: str) -> tuple[Event, int] | None:
+    """An event, and the id of its channel. One of the whole post gets the first channel of its series."""
+    sql = """
+        SELECT watches.id FROM events JOIN watches USING (post_id)
+        WHERE uuid = ? AND coalesce(events.freq_hz = watches.freq_hz, true)
+        ORDER BY active DESC, watches.freq_hz"""
+    watch_id = rows.scalar(store.db, sql, uuid)
+    return None if watch_id is None else (_events_where(store, "events.uuid = ?", uuid)[0], watch_id)
+
+
 def active_alarms(store: Store) -> list[Event]:
     """The alarms, of any post, that have not ended."""
     return _events_where(store, "end IS NULL AND kind != ?", EventKind.GAP)

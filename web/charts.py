@@ -4,27 +4,26 @@ import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import UTC, datetime
+from datetime import datetime
 from itertools import chain
-from typing import cast
 
+from core.method.estimators.level_summaries import shown_level
 from core.model.flags import Flag
 from core.model.inspection import InspectionPlot
+from core.model.levels import Level, Scale
 from core.model.message import Message
-from core.model.monitoring import Round
-from core.model.percentiles import DAY_S, Percentiles
 from core.model.reading import Envelope, Reading
 from core.model.setup import Setup
 from core.model.signal import Echo, Signal
-from core.model.times import epoch_s
-from storage.history import History
+from core.text import level_wording
+from web.readouts import Readout, ReadoutRow, measured
 
 _MAX_TICKS = 5
 _ENVELOPE_DEPTH_DB = 60
+_LEAST_SPECTRUM_DEPTH_DB = 25
 _ECHO_DEPTH_DB = 30
 _INSPECTION_DEPTH_DB = 130
 _POINT = re.compile(r"([\d.]+),([\d.]+)")
-_TIME_STEPS_S = (900, 6 * 3600, 2 * DAY_S, 7 * DAY_S, 91 * DAY_S)
 
 Tick = tuple[float, float | str]
 """A position in per cent, and the number or time that is written there."""
@@ -37,6 +36,7 @@ class Chart:
     x_ticks: list[Tick]
     y_ticks: list[Tick]
     paths: dict[str, str]
+    readout: Readout | None = None
 
 
 @dataclass(frozen=True)
@@ -62,7 +62,33 @@ def field_chart(readings: Sequence[Reading], setup: Setup) -> Chart | None:
         "bound": [reading.e_dbuvm if Flag.NO_SIGNAL in reading.flags else None for reading in readings],
         "enorm": [reading.e_norm_dbuvm for reading in readings],
     }
-    levels = _known(*lines.values())
+    unit = level_wording.unit(Scale.FIELD)
+    fields = [Level(reading.e_dbuvm, Flag.NO_SIGNAL in reading.flags) for reading in readings]
+    rows = [
+        ReadoutRow(Message("levels.e"), unit, fields),
+        ReadoutRow(Message("levels.e_norm"), unit, measured(lines["enorm"])),
+    ]
+    return _readings_chart(readings, lines, rows, setup.emed_dbuvm)
+
+
+def level_chart(readings: Sequence[Reading], scale: Scale) -> Chart | None:
+    """The same for a level that is no field strength, and so is held against nothing."""
+    levels = [shown_level(reading, scale) for reading in readings]
+    lines = {
+        "indicative": [None if level.is_bound else level.db for level in levels],
+        "bound": [level.db if level.is_bound else None for level in levels],
+    }
+    row = ReadoutRow(Message("levels.level"), level_wording.marked_unit(scale), levels)
+    return _readings_chart(readings, lines, [row], None)
+
+
+def _readings_chart(
+    readings: Sequence[Reading],
+    lines: Mapping[str, Sequence[float | None]],
+    rows: Sequence[ReadoutRow],
+    emed_dbuvm: float | None,
+) -> Chart | None:
+    levels = known_levels(*lines.values())
     if not levels:
         return None
     start = min(datetime.fromisoformat(reading.time) for reading in readings)
@@ -74,10 +100,29 @@ def field_chart(readings: Sequence[Reading], setup: Setup) -> Chart | None:
     if not end_s:  # a lone trace, or a table's place, takes no time
         return None
     x_axis = Axis(0, end_s, round_step(end_s))
-    y_axis = padded_axis(_known(levels, [setup.emed_dbuvm]))
-    paths = {"emed": line_path([0, end_s], [setup.emed_dbuvm] * 2, x_axis, y_axis)}
+    y_axis = padded_axis(known_levels(levels, [emed_dbuvm]))
+    paths = {"emed": line_path([0, end_s], [emed_dbuvm] * 2, x_axis, y_axis)}
     paths |= {name: line_path(middles_s, line, x_axis, y_axis) for name, line in lines.items()}
-    return Chart(x_axis.ticks(), y_axis.ticks(), _without_empty(paths))
+    readout = Readout(low=0, high=end_s, xs=middles_s, x_unit=Message("levels.seconds"), rows=rows)
+    return Chart(x_axis.ticks(), y_axis.ticks(), without_empty(paths), readout)
+
+
+def spectrum_chart(spectrum: Envelope, freq_hz: float, scale: Scale) -> Chart | None:
+    """One reading's spectrum, with its values. It is never so shallow that noise would look like ripple."""
+    levels_db = spectrum.levels_db
+    known_db = known_levels(levels_db)
+    if not known_db:
+        return None
+    freqs_mhz = [(freq_hz + offset_hz) / 1e6 for offset_hz in spectrum.offsets_hz]
+    depth_db = min(max(max(known_db) - min(known_db), _LEAST_SPECTRUM_DEPTH_DB), _ENVELOPE_DEPTH_DB)
+    x_axis = Axis(freqs_mhz[0], freqs_mhz[-1], 2)
+    y_axis = padded_axis([max(known_db) - depth_db, max(known_db)])
+    row = ReadoutRow(Message("levels.level"), level_wording.spectrum_unit(scale), measured(levels_db))
+    readout = Readout(
+        low=x_axis.low, high=x_axis.high, xs=freqs_mhz, x_unit=Message("levels.mhz"), rows=[row]
+    )
+    paths = {"envelope": line_path(freqs_mhz, levels_db, x_axis, y_axis)}
+    return Chart(x_axis.ticks(), y_axis.ticks(), paths, readout)
 
 
 def envelope_chart(envelopes: Mapping[str, Envelope | None], setup: Setup) -> Chart | None:
@@ -87,7 +132,7 @@ def envelope_chart(envelopes: Mapping[str, Envelope | None], setup: Setup) -> Ch
         if envelope:
             lines[name] = envelope.levels_db
             freqs_mhz[name] = [(setup.freq_hz + offset_hz) / 1e6 for offset_hz in envelope.offsets_hz]
-    levels = _known(*lines.values())
+    levels = known_levels(*lines.values())
     if not levels:
         return None
     first_mhz = next(iter(freqs_mhz.values()))
@@ -121,7 +166,7 @@ def echo_chart(signal: Signal) -> Chart | None:
 
 def inspection_chart(plot: InspectionPlot) -> Chart | None:
     """A trace against its limit and the instrument's floor."""
-    levels = _known(plot.levels, plot.limits)
+    levels = known_levels(plot.levels, plot.limits)
     if len(plot.mhz) < 2 or not levels:
         return None
     x_axis = Axis(plot.mhz[0], plot.mhz[-1], round_step(plot.mhz[-1] - plot.mhz[0]))
@@ -131,63 +176,11 @@ def inspection_chart(plot: InspectionPlot) -> Chart | None:
     return Chart(x_axis.ticks(), y_axis.ticks(), paths)
 
 
-def history_chart(past: History, latest: Round | None) -> Chart | None:
-    """Each step's median and range, against the threshold that holds now."""
-    steps = range(past.span.steps)
-    percentiles = {step: summary.percentiles() for step, summary in past.steps.items()}
-    thresholds = {"emed": latest.setup.emed_dbuvm, "limit": latest.limit_dbuvm} if latest else {}
-    lines = {}
-    if thresholds.get("emed") is not None:
-        lines["enorm"] = [_level(percentiles.get(step), "e_norm_dbuvm") for step in steps]
-    lines["bound"] = [_level(percentiles.get(step), "e50_dbuvm", is_bound=True) for step in steps]
-    lines["e"] = [_level(percentiles.get(step), "e50_dbuvm") for step in steps]
-    extremes = {step: (levels.e_min_dbuvm, levels.e_max_dbuvm) for step, levels in percentiles.items()}
-    ranges = {step: ends for step, ends in extremes.items() if None not in ends}
-    levels = _known(*lines.values(), *ranges.values())
-    if not levels:
-        return None
-    x_axis = Axis(0, len(steps), 1)
-    y_axis = padded_axis(_known(levels, thresholds.values()))
-    paths = {
-        "range": "".join(line_path([step + 0.5] * 2, ends, x_axis, y_axis) for step, ends in ranges.items())
-    }
-    for name, threshold_dbuvm in thresholds.items():
-        paths[name] = line_path([0, len(steps)], [threshold_dbuvm] * 2, x_axis, y_axis)
-    for name, line in lines.items():
-        paths[name] = line_path([step + 0.5 for step in steps], line, x_axis, y_axis)
-    return Chart(_time_ticks(past), y_axis.ticks(), _without_empty(paths))
-
-
-def _level(percentiles: Percentiles | None, name: str, *, is_bound: bool = False) -> float | None:
-    """The named level if it was measured or, with `is_bound`, if it is only an upper bound."""
-    if percentiles is None or (name in percentiles.upper_bounds) != is_bound:
-        return None
-    return cast(float | None, getattr(percentiles, name))
-
-
-def waterfall_axes(past: History, low_mhz: float, high_mhz: float) -> Chart:
-    """Frequency against time, with no lines."""
-    return Chart(_time_ticks(past), Axis(low_mhz, high_mhz, 2).ticks(), {})
-
-
-def _time_ticks(past: History) -> list[Tick]:
-    start_s = epoch_s(past.start)
-    span_s = past.span.steps * past.span.step_s
-    every_s = next(every_s for every_s in _TIME_STEPS_S if span_s <= 4.3 * every_s)
-    ticks: list[Tick] = []
-    for time_s in range(math.ceil(start_s / every_s) * every_s, int(start_s) + span_s + 1, every_s):
-        time = datetime.fromtimestamp(time_s, UTC)
-        day = Message(f"chart.day_of_month_{time.month}", day=time.day)
-        label = f"{time:%H:%M}" if every_s < DAY_S else day
-        ticks.append((round(100 * (time_s - start_s) / span_s, 2), label))
-    return ticks
-
-
-def _known(*lines: Iterable[float | None]) -> list[float]:
+def known_levels(*lines: Iterable[float | None]) -> list[float]:
     return [level for level in chain(*lines) if level is not None]
 
 
-def _without_empty(paths: Mapping[str, str]) -> dict[str, str]:
+def without_empty(paths: Mapping[str, str]) -> dict[str, str]:
     return {name: path for name, path in paths.items() if path}
 
 

@@ -1,7 +1,5 @@
 """A post's events, rounds and health in words."""
 
-from collections.abc import Sequence
-
 from core.model.health import Health
 from core.model.message import Message
 from core.model.monitoring import INSTANT_EVENTS, Event, EventKind, GapCause, Retention, Round
@@ -10,7 +8,6 @@ from core.model.times import UNCONFIRMED, epoch_s
 from core.text.result_wording import decibels, limit_colour, limit_words, verdict_words
 
 _TIME_SOURCES = ("gnss", "ntp", "holdover", UNCONFIRMED)
-_READING_LATE_S = 15
 
 
 def duration(seconds: float) -> Message:
@@ -28,6 +25,18 @@ def duration(seconds: float) -> Message:
     return Message("event.seconds", seconds=seconds)
 
 
+def step_length(step_s: int) -> Message:
+    """The step of a history, which is whole minutes or whole hours."""
+    if step_s % HOUR_S:
+        return Message("event.minutes", minutes=step_s // MINUTE_S)
+    return Message("event.whole_hours", hours=step_s // HOUR_S)
+
+
+def event_name(event: Event) -> Message:
+    """An event's title. A gap's has its cause."""
+    return Message(f"event.gap_{event.cause}") if event.kind is EventKind.GAP else event.title
+
+
 def event_duration_words(event: Event) -> str:
     """What follows an event's start time: whether that is in doubt, and how long the event lasted."""
     doubt = Message("event.unconfirmed") if event.time_source == UNCONFIRMED else ""
@@ -41,33 +50,8 @@ def event_duration_words(event: Event) -> str:
     return Message("event.lasted", doubt=doubt, duration=length)
 
 
-def faults(health: Health) -> list[str]:
-    """What is wrong now, whether or not it has lasted long enough for an alarm."""
-    receiver_fault = health.receiver_fault
-    if not receiver_fault and health.time_without_reading_s > _READING_LATE_S:
-        receiver_fault = Message("health.no_recent_reading", duration=duration(health.time_without_reading_s))
-    return [fault for fault in (receiver_fault, health.storage_fault) if fault]
-
-
-def faults_beyond_alarms(health: Health) -> list[str]:
-    """The faults that no alarm quotes. An alarm keeps its first cause, so a later cause is listed."""
-    quoted = "".join(alarm.detail for alarm in health.alarms)
-    return [fault for fault in faults(health) if fault not in quoted]
-
-
-def headline(alarms: Sequence[Event], health: Health | None) -> tuple[str, Message]:
-    """The post's state in a word or two, after its colour. A colour goes by the name of a zone's verdict."""
-    if alarms:
-        return "not_served", Message("health.alarms", count=len(alarms))
-    if not health:
-        return "undecided", Message("health.not_live")
-    if faults(health):
-        return "undecided", Message("health.fault")
-    return "served", Message("health.no_alarms")
-
-
 def round_verdict(round_: Round) -> tuple[str, str]:
-    """A round's colour and verdict, in the form of `headline`."""
+    """A round's colour and verdict."""
     result = round_.result
     if not result.complete:
         is_open = round_.raw is Retention.OPEN
@@ -81,21 +65,17 @@ def round_verdict(round_: Round) -> tuple[str, str]:
     return "not_served", Message("event.broadcast")
 
 
-def round_field(round_: Round) -> Message:
-    e_dbuvm = round_.result.e_dbuvm if round_.result.valid_readings else None
-    return Message("event.field", field=decibels(e_dbuvm, "dBµV/m", at_most=round_.result.upper_bound))
-
-
 def round_threshold(round_: Round) -> str:
     """What the round's field is compared with, or why it has no field."""
     result, emed_dbuvm = round_.result, round_.setup.emed_dbuvm
     if not result.valid_readings:
         return result.reason
+    unit = Message("levels.dbuvm")
     if emed_dbuvm is not None:
-        e_norm = decibels(result.e_norm_dbuvm, "dBµV/m")
-        return Message("event.against_emed", e_norm=e_norm, emed=decibels(emed_dbuvm, "dBµV/m"))
+        e_norm = decibels(result.e_norm_dbuvm, unit)
+        return Message("event.against_emed", e_norm=e_norm, emed=decibels(emed_dbuvm, unit))
     if round_.limit_dbuvm is not None:
-        return Message("event.against_limit", limit=decibels(round_.limit_dbuvm, "dBµV/m"))
+        return Message("event.against_limit", limit=decibels(round_.limit_dbuvm, unit))
     return ""
 
 
@@ -128,7 +108,9 @@ def health_rows(health: Health) -> dict[Message, str]:
     if health.temperature_c is not None:
         rows[Message("health.temperature")] = Message("health.celsius", temperature_c=health.temperature_c)
     if health.calibration_expires:
-        rows[Message("health.calibration")] = Message("health.expires", date=health.calibration_expires)
+        year, month, day = health.calibration_expires.split("-")
+        date = Message("number.date", year=year, month=month, day=day)
+        rows[Message("health.calibration")] = Message("health.expires", date=date)
     if health.mqtt_unsent is not None:
         mqtt = Message("health.mqtt_connected", unsent=health.mqtt_unsent)
         if health.mqtt_fault:

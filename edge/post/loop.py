@@ -14,6 +14,7 @@ from core.model.monitoring import SIGNAL_ALARMS, ChannelRole, GapCause, Pause, R
 from core.model.reading import Reading
 from core.model.setup import READING_S, Setup
 from core.model.signal import Signals
+from core.model.transmitter import Transmitter
 from edge.config.setup import SOFTWARE
 from edge.config.tables import AlarmSettings
 from edge.instrument import watchdog
@@ -70,6 +71,14 @@ class Post:
         self._receiver_fault: str | None = None
         self._stored_round: OpenRound | None = None
         self._health = self._current_health()
+
+    @property
+    def transmitters(self) -> list[Transmitter]:
+        """Those that are declared on its channels."""
+        expected = [
+            station for task in self._tasks for station in (*task.expected.own, *task.expected.others)
+        ]
+        return [station for station in expected if station.name]
 
     def run(self, readings: int | None = None) -> None:
         """Measure until `stop`, or for so many readings."""

@@ -36,6 +36,7 @@ NOISE_DBUV = 10
 CHAIN = Chain(
     full_scale_dbuv=100, antenna_factor_db=0, receiver_error_db=1, antenna_error_db=2, equipment="Ideal"
 )
+NO_CALIBRATION = replace(CHAIN, full_scale_dbuv=None)  # a relative level is 100 dB under the field
 WANTED = {"channel": 40, "mode": "DVB-T 64-QAM 2/3"}
 INTERFERER = {"name": "Theirs", "role": "interferer", "channel": 41, "mode": "DVB-T"} | THEIRS.point._asdict()
 STATION = Signal(
@@ -198,3 +199,15 @@ def seconds(event):
     return tuple(
         time and (datetime.fromisoformat(time) - START).total_seconds() for time in (event.start, event.end)
     )
+
+
+def indicative(air):
+    """Options of a post whose receiver knows only its own noise. Its indicative field is what is on the air."""
+
+    def with_full_scale(channel, time_s):
+        heard = air(channel, time_s)
+        return (heard if isinstance(heard, dict) else {"e_dbuvm": heard}) | {
+            "indicative_full_scale_dbuv": 100
+        }
+
+    return {"air": with_full_scale, "chain": NO_CALIBRATION, "stamp": {"indicative_error_db": 8}}

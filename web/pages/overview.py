@@ -5,18 +5,25 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
+from core.method.estimators.level_summaries import shown_level, shown_spectrum
+from core.model.flags import Flag
 from core.model.health import Health
 from core.model.installation import PostSeries
+from core.model.levels import Level, Scale
 from core.model.monitoring import Event, Retention, Round, WatchedChannel
-from core.model.percentiles import DAY_S, MINUTE_S, Percentiles
+from core.model.percentiles import DAY_S, MINUTE_S, Percentiles, decimate_envelope
+from core.model.reading import Reading
+from core.model.setup import Setup
 from core.model.times import time_after
 from storage import history
 from storage.database import DamagedError, StorageError, open_store
 from storage.post_series import all_series
 from storage.readings import Store
+from web.charts import Chart, spectrum_chart
 from web.exports.json_values import health_values, json_value, round_values
 
 _EVENTS_SHOWN = 5
+_FLAGS_TOLD = (Flag.OVERLOAD, Flag.NONLINEAR, Flag.PARTIAL, Flag.DROPPED_SAMPLES, Flag.OFF_SITE)
 
 
 class RunningPost(Protocol):
@@ -29,14 +36,47 @@ class RunningPost(Protocol):
 
 
 @dataclass(frozen=True)
+class LatestReading:
+    """A channel's last reading, with its level and spectrum on whatever scale it has."""
+
+    reading: Reading
+    setup: Setup
+    current: bool
+
+    @property
+    def scale(self) -> Scale:
+        return Scale.of(self.setup)
+
+    @property
+    def level(self) -> Level:
+        return shown_level(self.reading, self.scale)
+
+    @property
+    def has_broadcast(self) -> bool:
+        return Flag.NO_SIGNAL not in self.reading.flags
+
+    @property
+    def faults(self) -> list[Flag]:
+        """The flags that spoil its level, or that say it may be of another site."""
+        return [flag for flag in self.reading.flags if flag in _FLAGS_TOLD]
+
+    def spectrum_chart(self) -> Chart | None:
+        spectrum = shown_spectrum(self.reading, self.scale)
+        return (
+            spectrum_chart(decimate_envelope(spectrum), self.setup.freq_hz, self.scale) if spectrum else None
+        )
+
+
+@dataclass(frozen=True)
 class ChannelState:
-    """A channel's latest round, and its percentiles over the last day."""
+    """A channel's latest round and reading, and its percentiles over the last day."""
 
     watch: WatchedChannel
     round: Round | None
     current: bool
     """False if the round is too old to speak for the channel, or no post is running."""
     day: Percentiles | None
+    latest: LatestReading | None = None
 
     def as_json(self) -> dict[str, Any]:
         latest = round_values(self.round) if self.round else None
@@ -109,7 +149,10 @@ def _channel_state(store: Store, watch: WatchedChannel, health: Health | None) -
     # A round under way is shown only until there is a whole one.
     whole = [round_ for round_ in recent or latest if round_.raw is not Retention.OPEN and not round_.fault]
     shown = whole[0] if whole else latest[0]
-    is_current = shown in recent and not (health and health.receiver_fault)
+    current = [] if health and health.receiver_fault else recent
     until = health.time if health and watch.active else time_after(latest[0].time, 2 * MINUTE_S)
     day = history.percentiles(store, watch.id, time_after(until, -DAY_S), until)
-    return ChannelState(watch, shown, is_current, day)
+    last = None
+    if readings := store.readings(latest[0].id, last=1):  # they may have been thinned
+        last = LatestReading(readings[0], latest[0].setup, latest[0] in current)
+    return ChannelState(watch, shown, shown in current, day, last)

@@ -4,32 +4,45 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, Response, abort, render_template, request, send_from_directory
+from flask import Blueprint, Response, abort, redirect, render_template, request, send_from_directory, url_for
+from flask.typing import ResponseReturnValue
 
+from core.model.levels import Spread
 from core.model.message import Message
 from core.model.monitoring import Round, WatchedChannel
 from core.model.percentiles import PERCENTS
 from core.model.report import INTERFERENCE, Report
 from core.model.signal import signal_warnings
 from core.model.spectrum import RBW_HZ
-from core.model.times import iso_time
-from core.text import post_wording
+from core.model.times import epoch_s, iso_time
+from core.text import level_wording, post_state, post_wording
 from core.text.languages import LANGUAGES
-from storage import history
+from storage import history, level_summaries
 from storage.database import open_store
 from storage.history import SPANS, History
+from storage.level_summaries import LevelSteps
 from storage.maintenance import evidence_folder
 from storage.post_series import series_of_watch
 from storage.readings import Store
 from web.exports.json_values import json_value, round_values
-from web.pages import waterfall
+from web.pages import history as history_view
 from web.pages.downloads import ReportSource, report_response
+from web.pages.history import Window
 from web.pages.overview import RunningPost, read_overview
 
 _EVENTS_SHOWN = 50
 _DEFAULT_ROWS, _MAX_ROWS = 100, 500
 _MAX_ID = 1 << 62
 _HISTORY = f"/history/<int(max={_MAX_ID}):watch_id>/<any({','.join(SPANS)}):span>"
+_TEMPLATE_NAMES = {
+    "post_state": post_state,
+    "post_wording": post_wording,
+    "level_wording": level_wording,
+    "history_view": history_view,
+    "signal_warnings": signal_warnings,
+    "percents": PERCENTS,
+    "rbw_khz": RBW_HZ / 1e3,
+}
 
 
 def post_routes(
@@ -37,19 +50,15 @@ def post_routes(
 ) -> Blueprint:
     """The routes. With no running post they show what the database holds, which may be of many posts."""
     routes = Blueprint("post", __name__)
-    context = {"post_wording": post_wording, "signal_warnings": signal_warnings, "percents": PERCENTS}
-    routes.context_processor(lambda: context)
+    routes.context_processor(lambda: _TEMPLATE_NAMES)
 
-    def read_history(store: Store, watch_id: int, span: str) -> tuple[WatchedChannel, Round | None, History]:
+    def find_watch(store: Store, watch_id: int) -> tuple[WatchedChannel, Round | None, str]:
+        """A channel, its latest round, and the time at which its history ends."""
         (watch,) = history.watches(store, watch_id) or abort(404)
         latest = history.last_measured_round(store, watch_id)
-        if "until" in request.args:
-            until = _parse_until(request.args["until"])
-        elif post and watch.active:
-            until = post.health().time
-        else:
-            until = latest.time if latest else iso_time(datetime.now(UTC))
-        return watch, latest, history.history(store, watch_id, SPANS[span], until)
+        if post and watch.active:
+            return watch, latest, post.health().time
+        return watch, latest, latest.time if latest else iso_time(datetime.now(UTC))
 
     @routes.get(overview_path)
     def overview_page() -> tuple[str, int]:
@@ -59,26 +68,38 @@ def post_routes(
     @routes.get(_HISTORY)
     def history_page(watch_id: int, span: str) -> str:
         with open_store(db) as store, store.atomic():
-            watch, latest, past = read_history(store, watch_id, span)
+            watch, latest, now = find_watch(store, watch_id)
+            window = Window(span, _asked_until())
+            past = history.history(store, watch_id, SPANS[span], window.until or now)
             return render_template(
                 "post/history.html",
                 watch=watch,
                 series=series_of_watch(store, watch_id),
-                span=span,
-                spans=SPANS,
-                past=past,
                 latest=latest,
-                waterfall=waterfall.draw(past, watch),
-                rbw_khz=RBW_HZ / 1e3,
-                events=history.events_during(store, watch, past.start, past.end, _EVENTS_SHOWN),
+                now_s=epoch_s(now),
+                window=window,
+                past=past,
+                moves=history_view.moves(window, past, now),
+                panels=history_view.panels(store, watch, past, latest),
+                marks=history_view.marks(store, watch, past, now),
             )
+
+    @routes.get("/events/<uuid>/chart")
+    def event_on_chart(uuid: str) -> ResponseReturnValue:
+        with open_store(db) as store, store.atomic():
+            event, watch_id = history.event_and_watch(store, uuid) or abort(404)
+        window = history_view.window_of(event)._asdict()
+        return redirect(url_for(".history_page", watch_id=watch_id, _anchor=f"mark-{uuid}", **window))
 
     @routes.get("/events")
     def events_page() -> str:
         with open_store(db) as store, store.atomic():
             events = history.events(store, _EVENTS_SHOWN + 1, request.args.get("before"))
         has_earlier = len(events) > _EVENTS_SHOWN
-        return render_template("post/events.html", events=events[:_EVENTS_SHOWN], has_earlier=has_earlier)
+        shown = events[:_EVENTS_SHOWN]
+        return render_template(
+            "post/events.html", events=shown, has_earlier=has_earlier, names_posts=not post
+        )
 
     @routes.get(f"/events/<uuid>/report/<any({','.join(LANGUAGES)}):language>")
     def report(uuid: str, language: str) -> Response:
@@ -99,10 +120,14 @@ def post_routes(
     @routes.get(f"/api{_HISTORY}")
     def history_json(watch_id: int, span: str) -> Any:
         with open_store(db) as store, store.atomic():
-            watch, _, past = read_history(store, watch_id, span)
+            watch, _, now = find_watch(store, watch_id)
+            past = history.history(store, watch_id, SPANS[span], _asked_until() or now)
+            by_scale = level_summaries.steps_by_scale(store, watch_id, past)
         steps = [{"time": past.time_of(n), **vars(step.percentiles())} for n, step in past.steps.items()]
         limits = {"start": past.start, "end": past.end, "step_s": past.span.step_s}
-        return json_value({"watch": watch, **limits, "figures": past.percentiles(), "steps": steps})
+        levels = {scale: _level_values(past, level_steps) for scale, level_steps in by_scale.items()}
+        figures = past.percentiles()
+        return json_value({"watch": watch, **limits, "figures": figures, "steps": steps, "levels": levels})
 
     @routes.get(f"/api/rounds/<int(max={_MAX_ID}):watch_id>")
     def rounds_json(watch_id: int) -> Any:
@@ -139,7 +164,25 @@ def _query_number(name: str, default: int, most: int) -> int:
     return int(text)
 
 
-def _parse_until(text: str) -> str:
+def _level_values(past: History, steps: LevelSteps) -> list[dict[str, Any]]:
+    """The steps on a scale that is no field strength. No key here is that of a field."""
+    values = []
+    for n, summary in steps.items():
+        levels = {f"{name}_db": level for name, level in Spread.of(summary.tally)._asdict().items()}
+        names = ("readings", "overloaded", "error_db", "least_gain_db", "most_gain_db")
+        values.append(
+            {"time": past.time_of(n)}
+            | {name: getattr(summary, name) for name in names}
+            | {name: level.db for name, level in levels.items()}
+            | {"upper_bounds": [name for name, level in levels.items() if level.is_bound]}
+        )
+    return values
+
+
+def _asked_until() -> str | None:
+    text = request.args.get("until")
+    if text is None:
+        return None
     try:
         time = datetime.fromisoformat(text)
         if not 1972 <= time.year < 9000:

@@ -24,7 +24,8 @@ def shown_spectrum(reading: Reading, scale: Scale) -> Envelope | None:
         return None
     if not scale.is_indicative:
         return reading.envelope
-    assert reading.indicative_dbuv is not None and reading.level_dbfs is not None
+    assert reading.indicative_dbuv is not None
+    assert reading.level_dbfs is not None
     full_scale_dbuv = reading.indicative_dbuv - reading.level_dbfs
     return Envelope.of(reading.envelope.step_hz, reading.envelope.array_db + full_scale_dbuv)
 
