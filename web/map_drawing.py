@@ -8,11 +8,12 @@ import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import product
-from math import radians
+from math import degrees, radians
 from typing import Self
 
 from geographiclib.geodesic import Geodesic
 
+from core.method.estimators.geodesy import destination
 from core.model.position import Point
 from core.text.direction import has_right_to_left
 from web.charts import round_step
@@ -23,6 +24,8 @@ _EDGE = 16
 _MARK_HALF_SIZE = 7 + 7j
 _LINE_HEIGHT = 12
 _LABEL_GAP = 9
+_SMALL_TEXT = 0.8
+"""The size of the graticule's labels, against the others."""
 
 _LABEL_DIRECTIONS = ((1, 0), (-1, 0), (0, -1), (0, 1), (1, -1), (-1, -1), (1, 1), (-1, 1))
 _LABEL_RINGS = 7
@@ -83,6 +86,10 @@ class Map:
     origin: Point
     shift_m: complex
     units_per_m: float
+    land: list[list[complex]] | None = None
+    """None if the built-in outlines are left out."""
+    borders: list[tuple[str, list[complex]]] = field(default_factory=list)
+    graticule: list[list[complex]] = field(default_factory=list)
     outlines: list[tuple[str, list[complex]]] = field(default_factory=list)
     rays: list[tuple[str, complex, complex]] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
@@ -110,6 +117,10 @@ class Map:
     def at(self, point: Point) -> complex:
         return self.size / 2 + (offset_m(self.origin, point) - self.shift_m) * self.units_per_m
 
+    def point_at(self, at: complex) -> Point:
+        distance_m, angle = cmath.polar((at - self.size / 2) / self.units_per_m + self.shift_m)
+        return destination(self.origin, degrees(angle) + 90, distance_m)
+
     def mark(self, at: complex, kind: str) -> None:
         self.marks.append(Mark(at, kind))
         self._taken.append(Box(at, _MARK_HALF_SIZE))
@@ -129,6 +140,18 @@ class Map:
         spot = min(self._spots(near, half), key=crowding)
         self.labels.append(Label(spot, text, kind, near))
         self._taken.append(spot)
+
+    def edge_label(self, spots: Iterable[complex], text: str) -> None:
+        """Put a small label at the first of some spots near the edge that is free, or leave it out."""
+        half = _SMALL_TEXT * complex(_text_width(text), _LINE_HEIGHT) / 2
+        allowed = Box(self.size / 2, self.size / 2 - half - (2 + 1j))
+        for spot in spots:
+            box = Box(allowed.nearest(spot), half)
+            is_on_its_line = box.at.real == spot.real or box.at.imag == spot.imag
+            if is_on_its_line and not any(map(box.overlaps, self._taken)):
+                self.labels.append(Label(box, text, "degrees", box.at))
+                self._taken.append(box)
+                return
 
     def ray(self, start: complex, to: Point, kind: str) -> complex:
         """Draw a line that labels keep off where they can, and give its end."""

@@ -4,14 +4,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
+from core.method.estimators.geodesy import box_centre, is_within
 from core.model.campaign_results import ZoneAssessment, zone_verdict
+from core.model.lines import Borders
 from core.model.position import Point
+from core.model.report import BorderExcerpt
 from core.model.transmitter import Transmitter
 from core.text.language import Language
+from web.map_background import add_background, window_of
 from web.map_drawing import Map, offset_m
 
 # In the drawing's own units.
 _OVERVIEW_SIZE = 680 + 340j
+_REGION_SIZE = 680 + 280j
 _PLAN_SIZE = 330 + 250j
 _ZONE_MARK_WIDTH = 14
 _SAME_MARK = 6
@@ -20,6 +25,8 @@ _SAME_MARK = 6
 _LONGEST_NAME = 26
 _MOST_BEARINGS_LABELLED = 12
 _ZONE_SIDE_M = 100
+_LEAST_REGION_M = 250_000
+_REGION_REACH_M = 600_000
 _NEAR_SPREADS = 6
 """A transmitter beyond so many times the zones' spread is not framed, as it would shrink them to a dot."""
 _FEW_ZONES = 6
@@ -33,15 +40,15 @@ class _VisitMark:
     verdict: str
 
 
-def overview(zones: Sequence[ZoneAssessment], words: Language) -> Map | None:
+def overview(
+    zones: Sequence[ZoneAssessment], words: Language, border: BorderExcerpt | None = None
+) -> Map | None:
     """A map of every zone. A transmitter that is far off stands at the edge, with its distance."""
-    placed = [(zone, zone.site.point) for zone in zones if zone.site.point]
-    if not placed:
+    drawing = _overview_frame(zones)
+    if not drawing:
         return None
-    transmitters = [series.transmitter for zone in zones for series in zone.measured]
-    masts = {transmitter: transmitter.point for transmitter in transmitters if transmitter.point}
-    centres = [point for _, point in placed]
-    drawing = Map.around(centres + _framed(masts.values(), centres), _OVERVIEW_SIZE, least_m=1000)
+    placed = [(zone, zone.site.point) for zone in zones if zone.site.point]
+    masts = _masts(zones)
     names = [_mark_mast(drawing, transmitter, mast, words) for transmitter, mast in masts.items()]
     bearings = []
     for zone, point in placed:
@@ -60,23 +67,40 @@ def overview(zones: Sequence[ZoneAssessment], words: Language) -> Map | None:
     if len(bearings) <= _MOST_BEARINGS_LABELLED:
         for beside_ray, bearing_deg in bearings:
             drawing.label(beside_ray, words.angle(bearing_deg))
+    add_background(drawing, words, border)
     return drawing
 
 
-def plan(zone: ZoneAssessment, words: Language) -> Map | None:
-    """A map of one zone's places, with the directions to its transmitters."""
-    centre = zone.site.point
-    if not centre:
+def region(
+    zones: Sequence[ZoneAssessment], name: str, words: Language, border: BorderExcerpt | None = None
+) -> Map | None:
+    """A map that is wide enough for the built-in outlines: one mark for all zones, and the transmitters."""
+    drawing = _region_frame(zones)
+    if not drawing:
         return None
-    places = _places(zone)
-    points = [centre, *zone.site.outline, *(place.point for place in places)]
-    drawing = Map.around(points, _PLAN_SIZE, least_m=1.1 * _ZONE_SIDE_M)
+    start = drawing.at(box_centre(_centres(zones)))
+    names = [(start, _shorten(name))]
+    for transmitter, mast in _masts(zones).items():
+        drawing.ray(start, mast, transmitter.role)
+        names.append(_mark_mast(drawing, transmitter, mast, words))
+    drawing.mark(start, "site wanted")
+    for at, text in names:
+        drawing.label(at, text, "name")
+    add_background(drawing, words, border)
+    return drawing
+
+
+def plan(zone: ZoneAssessment, words: Language, border: BorderExcerpt | None = None) -> Map | None:
+    """A map of one zone's places, with the directions to its transmitters."""
+    centre, drawing = zone.site.point, _plan_frame(zone)
+    if not (centre and drawing):
+        return None
     corners = [drawing.at(point) for point in zone.site.outline]
     if not corners:
         to_corner = _ZONE_SIDE_M / 2 * drawing.units_per_m * (1 + 1j)
         corners = [drawing.at(centre) + to_corner * 1j**quarter_turns for quarter_turns in range(4)]
     drawing.outlines.append((zone_verdict(zone), corners))
-    labels_by_spot = _mark_places(drawing, places)
+    labels_by_spot = _mark_places(drawing, _places(zone))
     courses = []
     for series in zone.measured:
         if mast := series.transmitter.point:
@@ -87,7 +111,53 @@ def plan(zone: ZoneAssessment, words: Language) -> Map | None:
         drawing.label(spot, words.labels(labels))
     for end, course in dict.fromkeys(courses):  # a mast may carry several services
         drawing.label(end, course, "name")
+    add_background(drawing, words, border)
     return drawing
+
+
+def border_excerpt(borders: Borders, zones: Sequence[ZoneAssessment]) -> BorderExcerpt | None:
+    """As much of the user's borders as any map of these zones shows, or None if none shows any."""
+    frames = [
+        _overview_frame(zones),
+        _region_frame(zones),
+        *(_plan_frame(zone) for zone in zones if zone.measured),
+    ]
+    windows = [window for frame in frames if frame and (window := window_of(frame))]
+    lines = tuple(tuple(map(tuple, line.tolist())) for line in borders.lines.excerpt(windows))
+    return BorderExcerpt(file_name=borders.file_name, sha256=borders.sha256, lines=lines) if lines else None
+
+
+def _overview_frame(zones: Sequence[ZoneAssessment]) -> Map | None:
+    centres = _centres(zones)
+    if not centres:
+        return None
+    return Map.around(centres + _framed(_masts(zones).values(), centres), _OVERVIEW_SIZE, least_m=1000)
+
+
+def _region_frame(zones: Sequence[ZoneAssessment]) -> Map | None:
+    centres = _centres(zones)
+    if not centres:
+        return None
+    middle = box_centre(centres)
+    masts = [mast for mast in _masts(zones).values() if is_within(middle, mast, _REGION_REACH_M)]
+    return Map.around([middle, *masts], _REGION_SIZE, least_m=_LEAST_REGION_M)
+
+
+def _plan_frame(zone: ZoneAssessment) -> Map | None:
+    if not zone.site.point:
+        return None
+    points = [zone.site.point, *zone.site.outline, *(place.point for place in _places(zone))]
+    return Map.around(points, _PLAN_SIZE, least_m=1.1 * _ZONE_SIDE_M)
+
+
+def _centres(zones: Sequence[ZoneAssessment]) -> list[Point]:
+    return [zone.site.point for zone in zones if zone.site.point]
+
+
+def _masts(zones: Sequence[ZoneAssessment]) -> dict[Transmitter, Point]:
+    """The transmitters that were measured, and whose position is known."""
+    transmitters = [series.transmitter for zone in zones for series in zone.measured]
+    return {transmitter: transmitter.point for transmitter in transmitters if transmitter.point}
 
 
 def _framed(masts: Iterable[Point], centres: Sequence[Point]) -> list[Point]:

@@ -12,8 +12,11 @@ Line = NDArray[np.float64]
 
 UNITS_PER_DEGREE = 1_000_000
 """Points are held as whole numbers, to save memory. A unit is 0.11 m at most."""
+MOST_DEG = 720
+"""No line runs on further than this."""
 
 _TURNS_DEG = (0, -360, 360)
+_GRID_CELLS = 8
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,10 @@ class Window:
 
     def turned(self, turn_deg: float) -> Self:
         return replace(self, west=self.west + turn_deg, east=self.east + turn_deg)
+
+    def holds(self, points: Line) -> NDArray[np.bool_]:
+        lons, lats = points.T
+        return (self.west <= lons) & (lons <= self.east) & (self.south <= lats) & (lats <= self.north)
 
 
 class Lines:
@@ -64,25 +71,34 @@ class Lines:
             passed += len(line)
         return np.concatenate(taken) / UNITS_PER_DEGREE
 
-    def seen_in(self, window: Window) -> Iterator[Line]:
-        """The lines that a window shows, in its own longitudes, with only the points that it needs.
+    def rings_in(self, window: Window) -> Iterator[Line]:
+        """Rings to fill, in the window's own longitudes. Where one leaves the window, it follows its edge."""
+        for line in self._seen_in(window):
+            yield np.clip(line, (window.west, window.south), (window.east, window.north))
 
-        A line is never cut, so a ring stays a ring and can be filled. Outside the window it takes short cuts.
-        """
-        for turn_deg in _TURNS_DEG:
-            turned = window.turned(turn_deg)
-            for index in self._indices_seen(turned):
-                line = self._lines[index]
-                yield line[_needed(line, turned)] / UNITS_PER_DEGREE - (turn_deg, 0)
+    def pieces_in(self, window: Window) -> Iterator[Line]:
+        """The pieces of the lines that lie in a window, in its own longitudes."""
+        for line in self._seen_in(window):
+            leaves = ~window.holds((line[:-1] + line[1:]) / 2)
+            pieces = np.split(line, np.flatnonzero(leaves) + 1) if leaves.any() else [line]
+            yield from (piece for piece in pieces if len(piece) > 1)
 
     def excerpt(self, windows: Sequence[Window]) -> Iterator[Line]:
-        """The lines with only the points that one window or another needs."""
+        """The lines with only the points that these windows need. Elsewhere they take short cuts."""
         needed: dict[int, NDArray[np.bool_]] = {}
         for turned in (window.turned(turn_deg) for window in windows for turn_deg in _TURNS_DEG):
             for index in self._indices_seen(turned):
                 needed[index] = _needed(self._lines[index], turned) | needed.get(index, False)
         for index in sorted(needed):
             yield self._lines[index][needed[index]] / UNITS_PER_DEGREE
+
+    def _seen_in(self, window: Window) -> Iterator[Line]:
+        for turn_deg in _TURNS_DEG:
+            turned = window.turned(turn_deg)
+            for index in self._indices_seen(turned):
+                line = self._lines[index]
+                thinned = line[_needed(line, turned)] / UNITS_PER_DEGREE - (turn_deg, 0)
+                yield _with_crossings(thinned, window)
 
     def _indices_seen(self, window: Window) -> list[int]:
         west, south, east, north = self._boxes_deg.T
@@ -107,6 +123,26 @@ def _needed(line: NDArray[np.int32], window: Window) -> NDArray[np.bool_]:
     needed = np.ones(len(line), dtype=bool)
     needed[1:-1] = moves_on[:-1] | (moves_on[1:] & is_outside[1:-1])
     return needed
+
+
+def _with_crossings(line: Line, window: Window) -> Line:
+    """The line with a point added wherever it crosses the window's edges, or a coarse grid between them.
+
+    A side is straight in degrees, and so is bent on a map. The grid's points let it bend.
+    """
+    low = np.array([window.west, window.south])
+    cell = (np.array([window.east, window.north]) - low) / _GRID_CELLS
+    in_cells = (line - low) / cell
+    if (np.floor(in_cells) == np.floor(in_cells[0])).all():
+        return line
+    numbers = np.arange(len(line))
+    wanted = [numbers.astype(float)]
+    for values in in_cells.T:
+        past_grid = values[:, np.newaxis] - np.arange(_GRID_CELLS + 1)
+        side, grid_line = np.nonzero(past_grid[:-1] * past_grid[1:] < 0)
+        wanted.append(side + past_grid[side, grid_line] / (values[side] - values[side + 1]))
+    along = np.sort(np.concatenate(wanted))
+    return np.column_stack([np.interp(along, numbers, values) for values in line.T])
 
 
 def _cell_numbers(

@@ -29,6 +29,17 @@ class DataOrigin:
 
 
 @dataclass(frozen=True, kw_only=True)
+class BorderExcerpt:
+    """What a report's maps show of the user's border file, so that they can be drawn again without it."""
+
+    file_name: str
+    sha256: str
+    """Of the whole file."""
+    lines: tuple[tuple[tuple[float, float], ...], ...]
+    """Each point is a longitude and a latitude."""
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReportMetadata:
     """With the database, this is enough to write the same report again."""
 
@@ -44,6 +55,7 @@ class ReportMetadata:
     origin: DataOrigin = DataOrigin()
     signer: str | None = None
     """The certificate of the key that signs the report."""
+    border: BorderExcerpt | None = None
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,12 @@ from core.model.campaign_results import AssessedZones
 from core.model.errors import InputError
 from core.model.inspection import Inspection
 from core.model.keys import PublicKey
+from core.model.lines import Borders
 from core.model.message import Message
 from core.model.report import EMISSION, DataOrigin, Report, ReportHeading, ReportMetadata
 from core.model.times import iso_time
 from edge.config.device_key import DeviceKey, load_device_key
+from edge.config.map_files import map_files
 from edge.config.settings import Settings
 from edge.config.setup import SOFTWARE
 from edge.importers import cells
@@ -22,6 +24,7 @@ from edge.reporting.pdf import make_pdf
 from edge.reporting.verify.refusal import checked_inspection, checked_subject
 from storage import digest
 from storage.readings import Store
+from web.maps import border_excerpt
 from web.reports import write_report
 from web.reports.emission import write_emission_report
 from web.reports.metadata import with_signature
@@ -36,10 +39,11 @@ class Issuer:
     key_file: str | None = None
     heading: ReportHeading = field(default_factory=ReportHeading)
     clock: Callable[[], datetime] = system_clock
+    read_borders: Callable[[], Borders] | None = None
 
     @classmethod
     def from_settings(cls, settings: Settings, clock: Callable[[], datetime] = system_clock) -> Self:
-        issuer = cls(settings.signing.key_file, clock=clock)
+        issuer = cls(settings.signing.key_file, clock=clock, read_borders=map_files(settings).borders)
         issuer = issuer.with_heading({"sender": settings.operator.organisation})
         return issuer.with_heading(settings.report.model_dump())
 
@@ -58,7 +62,13 @@ class Issuer:
         origin = checked_subject(store, subject)
         metadata = self._metadata(key, kind, language, digest.sha256(store, subject), origin)
         metadata = replace(metadata, campaign=subject.uuid, extent=subject.extent)
-        return _signed(write_report(store, results, metadata), key)
+        notes: tuple[str, ...] = ()
+        if self.read_borders:
+            try:
+                metadata = replace(metadata, border=border_excerpt(self.read_borders(), list(results.zones)))
+            except InputError as error:
+                notes = (Message("map.borders_not_in_report", error=error),)
+        return _signed(replace(write_report(store, results, metadata), notes=notes), key)
 
     def inspection_report(self, store: Store | None, inspection: Inspection, language: str) -> Report:
         """The emission report. `store` holds the inspection, unless it was not stored."""
@@ -95,7 +105,7 @@ class Issuer:
 
 
 def _signed(report: Report, key: DeviceKey) -> Report:
-    notes = []
+    notes = list(report.notes)
     if unsigned := report.metadata.origin.unsigned:
         notes.append(Message("key.report_of_unsigned_data", count=unsigned))
     own = key.signing.public.fingerprint if key.signing else None

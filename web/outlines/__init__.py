@@ -17,10 +17,12 @@ SCALES = ("110m", "50m", "10m")
 """Natural Earth's names for 1:110 million, 1:50 million and 1:10 million."""
 GRID_UNITS = 2_000
 """The file's points lie on a grid of 0.002°, which is so many units of `Lines`."""
+M_PER_DEGREE = 111_200
+"""Of latitude, near enough to choose a detail by."""
 LEAST_WIDTH_M = 40_000
 """The outlines may be kilometres off, so a map that is narrower than this leaves them out."""
 
-_LEAST_STEPS_DEG = {"110m": 0.2, "50m": 0.025}
+_LEAST_STEPS_DEG = {"110m": 0.2, "50m": 0.04}
 """The finest detail for which each of the coarser scales is good enough."""
 _loading = threading.Lock()
 

@@ -49,5 +49,4 @@ def _is_on_outline(lon: float, lat: float) -> bool:
     step_deg = _NEAR_DEG / 2
     window = Window(lon - _NEAR_DEG, lat - _NEAR_DEG, lon + _NEAR_DEG, lat + _NEAR_DEG, step_deg, step_deg)
     outlines = outlines_for(step_deg)
-    lines = [*outlines.borders.seen_in(window), *outlines.land.seen_in(window)]
-    return any((np.abs(line - (lon, lat)) <= _NEAR_DEG).all(axis=1).any() for line in lines)
+    return any(len(piece) for lines in (outlines.borders, outlines.land) for piece in lines.pieces_in(window))

@@ -8,7 +8,8 @@ from typing import Any
 
 from core.model.campaign import RowCounts
 from core.model.keys import PublicKey, SigningKey
-from core.model.report import DataOrigin, ReportHeading, ReportMetadata
+from core.model.lines import MOST_DEG
+from core.model.report import BorderExcerpt, DataOrigin, ReportHeading, ReportMetadata
 
 _TAG = re.compile(r'<meta name="dvbfield" content="([^"]*)"')
 _SIGNATURE_START, _SIGNATURE_END = "<!-- signature ", " -->"
@@ -53,7 +54,7 @@ def split_signature(html: str) -> tuple[str, str | None]:
 
 
 def _metadata_from(stated: dict[str, Any]) -> ReportMetadata:
-    """Releases before 0.5.0 stated no heading, origin or signer."""
+    """Releases before 0.5.0 stated no heading, origin or signer, and those before 0.6.0 no border."""
     texts = {key: str(stated[key]) for key in ("kind", "language", "issued", "software", "sha256")}
     heading = {key: _text_or_none(value) for key, value in stated.get("heading", {}).items()}
     origin = stated.get("origin", {})
@@ -68,7 +69,16 @@ def _metadata_from(stated: dict[str, Any]) -> ReportMetadata:
             fingerprints=tuple(map(str, origin.get("fingerprints", ()))),
         ),
         signer=_text_or_none(stated.get("signer")),
+        border=_border_from(stated["border"]) if stated.get("border") else None,
     )
+
+
+def _border_from(stated: dict[str, Any]) -> BorderExcerpt:
+    lines = tuple(tuple((float(lon), float(lat)) for lon, lat in line) for line in stated["lines"])
+    for line in lines:
+        if len(line) < 2 or not all(abs(value) <= MOST_DEG for point in line for value in point):
+            raise ValueError("not a line")
+    return BorderExcerpt(file_name=str(stated["file_name"]), sha256=str(stated["sha256"]), lines=lines)
 
 
 def _text_or_none(value: object) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from core.method.estimators.geodesy import box_centre
 from core.model.errors import InputError
-from core.model.lines import Borders, Line, Lines, without_jumps
+from core.model.lines import MOST_DEG, Borders, Line, Lines, without_jumps
 from core.model.message import Message
 from core.model.position import Point
 from core.text.degrees import latitude_words, longitude_words
@@ -18,8 +18,6 @@ from edge.importers.plans import unzip_kml
 from edge.importers.text import MAX_BYTES, ZIP_SIGNATURE, read_bytes
 
 _MAX_LINES = 20_000
-_MOST_LON_DEG = 720
-"""Longitudes from 0° to 360° are taken too, and a line may run on across the antimeridian."""
 _ROUNDING_DEG = 1e-4
 _SEAM_DEG = 1e-3
 
@@ -63,10 +61,10 @@ def _in_degrees(shape: Line) -> Line:
     most_lon_deg, most_lat_deg = np.abs(shape).max(axis=0)
     if most_lon_deg <= 90 < most_lat_deg - _ROUNDING_DEG <= 180:
         raise InputError(Message("map.swapped"))
-    if not (most_lon_deg <= 360 and most_lat_deg <= 90 + _ROUNDING_DEG):  # NaN fails too
+    if not (most_lon_deg <= 360 and most_lat_deg <= 90 + _ROUNDING_DEG):  # some count 0° to 360° east
         raise InputError(Message("map.not_degrees"))
     line = without_jumps(shape)
-    if np.abs(line).max() > _MOST_LON_DEG:
+    if np.abs(line).max() > MOST_DEG:
         raise InputError(Message("map.not_degrees"))
     return line
 

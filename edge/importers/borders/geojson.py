@@ -1,6 +1,8 @@
 """The lines and rings of a GeoJSON file (RFC 7946), or of a sequence of GeoJSON texts."""
 
 import json
+import json.decoder
+import json.scanner
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -15,6 +17,10 @@ from edge.importers.text import FilePosition
 # ETRS89 (4258) is within a metre of WGS84, and 4979 is WGS84 with heights.
 _WGS84 = re.compile(r"CRS:?84|\b(4326|4258|4979)\b")
 _TEXT_START = re.compile(r"[^\s\x1e\0]")  # {
+_NUMBER = r"\s*+-?[\d.]++(?:[eE][-+]?\d++)?+\s*+"
+_POSITION = rf"\s*+\[({_NUMBER}),({_NUMBER})(?:,{_NUMBER}|,\s*+null\s*+)?+\]\s*+"
+_POSITIONS = re.compile(rf"(?:{_POSITION},)*+{_POSITION}\]")  # [27.5, 53.9], [27.6, 54, 220]]
+_ONE_POSITION = re.compile(_POSITION)  # [27.5, 53.9]
 _SINGLE_POINT = np.zeros((1, 2))  # it is only counted
 _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 2}
 """How many lists stand round each list of positions."""
@@ -26,8 +32,27 @@ def geojson_shapes(text: str) -> Iterator[Line]:
         yield from _shapes(document)
 
 
+class _Decoder(json.JSONDecoder):
+    """Reads a list of positions straight into an array. Python's lists would take ten times the memory."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.parse_array = self._parse_array
+        self.scan_once = json.scanner.py_make_scanner(self)  # type: ignore[attr-defined]
+
+    @staticmethod
+    def _parse_array(text_and_start: tuple[str, int], *rest: Any) -> Any:
+        text, start = text_and_start
+        positions = _POSITIONS.match(text, start)
+        if not positions:
+            return json.decoder.JSONArray(text_and_start, *rest)  # type: ignore[attr-defined]
+        found = _ONE_POSITION.finditer(text, start, positions.end())
+        lon_lats = ((float(position[1]), float(position[2])) for position in found)
+        return np.fromiter(lon_lats, dtype=(float, 2)), positions.end()
+
+
 def _documents(text: str) -> Iterator[Any]:
-    decoder = json.JSONDecoder()
+    decoder = _Decoder()
     end = 0
     while start := _TEXT_START.search(text, end):
         try:
@@ -38,7 +63,7 @@ def _documents(text: str) -> Iterator[Any]:
 
 
 def _shapes(item: Any) -> Iterator[Line]:
-    if isinstance(item, dict) and item.get("crs") and not _WGS84.search(str(item["crs"])):
+    if isinstance(item, dict) and item.get("crs") is not None and not _WGS84.search(str(item["crs"])):
         raise InputError(Message("plan.not_wgs84"))
     match item:
         case {"features": list(features)} | list(features):
@@ -53,7 +78,7 @@ def _shapes(item: Any) -> Iterator[Line]:
                 yield from _shapes(geometry)
         case {"type": "Point"}:
             yield _SINGLE_POINT
-        case {"type": "MultiPoint", "coordinates": list(points)}:
+        case {"type": "MultiPoint", "coordinates": list() | np.ndarray() as points}:
             yield from [_SINGLE_POINT] * len(points)
         case {"type": str(kind), "coordinates": coordinates} if kind in _DEPTHS:
             yield from _lines(coordinates, _DEPTHS[kind])
@@ -62,20 +87,10 @@ def _shapes(item: Any) -> Iterator[Line]:
 
 
 def _lines(coordinates: Any, depth: int) -> Iterator[Line]:
-    if not isinstance(coordinates, list):
-        raise InputError(Message("map.unreadable_shape"))
-    if depth:
+    if isinstance(coordinates, np.ndarray) and depth == 0:
+        yield coordinates
+    elif isinstance(coordinates, list) and (depth > 0 or not coordinates):
         for inner in coordinates:
             yield from _lines(inner, depth - 1)
-    elif coordinates:
-        try:
-            yield np.array([(lon, lat) for lon, lat, *_ in map(_position, coordinates)], dtype=float)
-        except ValueError, TypeError, OverflowError:
-            raise InputError(Message("map.unreadable_shape")) from None
-
-
-def _position(position: Any) -> list[Any]:
-    """A longitude, a latitude and perhaps a height. Four numbers are two with decimal commas."""
-    if not isinstance(position, list) or len(position) > 3:
-        raise ValueError(position)
-    return position
+    else:
+        raise InputError(Message("map.unreadable_shape"))
