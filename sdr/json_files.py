@@ -32,6 +32,8 @@ def validated[Model: BaseModel](model: type[Model], document: object, what: str)
     except ValidationError as error:
         problem = error.errors()[0]
         path, reason = "/".join(map(str, problem["loc"])), problem["msg"]
+        if problem["type"] == "value_error":  # the same English, with the validator's message kept
+            reason = Message("cause.refused", error=problem["ctx"]["error"])
         if not path:
             raise SourceInputError(Message("json.wrong_top_level", what=what, reason=reason)) from None
         raise SourceInputError(Message("json.wrong_value", what=what, path=path, reason=reason)) from None

@@ -15,6 +15,7 @@ from core.model.warnings import MethodWarning
 from core.text.catalogue import TRUE_MINUS, EnglishFormatter, Plural, english_sentence, entry
 from core.text.error_parts import ErrorPart
 from core.text.languages import ENGLISH
+from core.text.plain_values import translatable_values
 from core.text.po_file import PoTranslations
 from core.text.result_wording import heat_words
 from core.text.stored_names import translatable_parts
@@ -51,7 +52,8 @@ class Language(EnglishFormatter):
         return ", ".join(map(self.word, parts)) if parts else text
 
     def _worded_values(self, message: Message) -> dict[str, Value]:
-        return {name: self._worded(value) for name, value in message.values.items()}
+        values = message.values if self.code == ENGLISH else translatable_values(message)
+        return {name: self._worded(value) for name, value in values.items()}
 
     def _worded(self, value: Value) -> Value:
         if isinstance(value, tuple):

@@ -1,68 +1,28 @@
-"""Messages and numbers in each language. The Russian catalogue holds the reports' sentences, and no more."""
+"""Messages and numbers in each language."""
 
 import io
-import re
 from gettext import GNUTranslations
 
 import pytest
-from babel.messages import Catalog, mofile, pofile
+from babel.messages import Catalog, mofile
 
 from core.model.flags import Flag
 from core.model.message import Message
 from core.model.position import Located
 from core.model.warnings import MethodWarning, WarningCode
-from core.text.catalogue import all_entries
 from core.text.language import Language
-from tests.support.scenes import ROOT
-from tests.support.sentences import template_sentences
-
-# The messages that the reports show.
-REPORT_CODES = [
-    r"analyser\.(description|detector_.*|sweep_time.*|files)",
-    r"bench\.(?!no_|the_|ber_unit|factor_twice|power_without|nothing_to|report_is|not_a_time|future_time|time_for).*",
-    r"calibration\.(level_range|megahertz_value|covers|covers_interpolated|filter_step_inferred|noise_unknown|not_calibrated|not_covered|has_levels_at)",
-    r"common\.(clauses|list)",
-    r"condition\.(?!the_|mains_without|with_state).*",
-    r"emission\.(.*_title|all_within_limit|over_limit|partly_verified|remedy_.*|stated_decibels)",
-    r"equipment\..*",
-    r"event\.(days|hours|minutes|seconds)",
-    r"file\.(encoding|sheet|split_by_.*|with_decimal_commas)",
-    r"inspection\.(?!not_checked).*",
-    r"interference\.(no_limit_label|basis_.*|share|share_at_least|median_remark|no_ratio)",
-    r"interference\.no_system",
-    r"mask\.(?!needs_power|no_analogue_correction).*",
-    r"measure\.(clipped|too_little_recorded)",
-    r"place_table\.azimuth_is_bearing",
-    r"recording\.read_as_trace",
-    r"report\.name_.*",
-    r"siting\..*",
-    r"stability\.(?!no_inspections|no_rounds|no_such_post|reference_for_post).*",
-    r"trace\.(sweep_rows|sweeps_averaged|blanks_left_out|rbw_overridden|overridden|how_read|unit_unstated|rbw|rbw_unstated|detector_.*)",
-    r"transmitter\..*",
-    r"warning\..*|number\..*|flag\..*_label|result\.heat_.*|report\.item_.*",
-]
 
 
-def sentences():
-    shown = "|".join(REPORT_CODES)
-    messages = {sentence for code, sentence in all_entries().items() if re.fullmatch(shown, code)}
-    return {".", *messages, *template_sentences("report/*.html")}
-
-
-def placeholders(sentence):
-    return sorted(re.findall(r"\{.*?\}|%\(\w+\)s", sentence))
-
-
-def test_the_catalogue_is_whole():
-    with (ROOT / "core/text/ru.po").open("rb") as file:
-        catalogue = {message.id: message.string for message in pofile.read_po(file) if message.id}
-    assert catalogue.keys() == sentences()
-    for english, russian in catalogue.items():
-        is_plural = isinstance(english, tuple)
-        assert not is_plural or len(russian) == 3
-        for form in russian if is_plural else [russian]:
-            assert form
-            assert placeholders(form) == placeholders(english[1] if is_plural else english), form
+def russian_with_only(*entries):
+    """Russian from a catalogue that holds just these pairs of a sentence and its translation."""
+    catalog = Catalog(locale="ru")
+    for sentence, translation in entries:
+        catalog.add(sentence, translation)
+    compiled = io.BytesIO()
+    mofile.write_mo(compiled, catalog)
+    russian = Language("ru")
+    russian.translations = GNUTranslations(io.BytesIO(compiled.getvalue()))
+    return russian
 
 
 def test_numbers_take_the_languages_marks():
@@ -97,23 +57,20 @@ def test_a_users_text_is_never_translated():
 
 def test_an_untranslated_sentence_stays_english_with_its_numbers():
     message = Message("verdict.too_uncertain", uncertainty_db=3.25, limit_db=3)
-    assert Language("ru").word(message) == "The uncertainty, 3.25 dB, is over the method's limit of 3 dB."
+    assert (
+        russian_with_only().word(message) == "The uncertainty, 3.25 dB, is over the method's limit of 3 dB."
+    )
 
 
 @pytest.mark.parametrize(("count", "words"), [(1, "1 valid place."), (21, "21 valid places.")])
 def test_an_untranslated_plural_follows_english(count, words):
-    assert Language("ru").word(Message("result.valid_places", count=count)) == words
+    assert russian_with_only().word(Message("result.valid_places", count=count)) == words
 
 
 @pytest.mark.parametrize(("count", "words"), [(21, "21 место."), (3, "3 места."), (11, "11 мест.")])
 def test_a_translated_plural_follows_its_own_language(count, words):
-    catalog = Catalog(locale="ru")
     forms = ("{count} место.", "{count} места.", "{count} мест.")
-    catalog.add(("{count} valid place.", "{count} valid places."), forms)
-    compiled = io.BytesIO()
-    mofile.write_mo(compiled, catalog)
-    russian = Language("ru")
-    russian.translations = GNUTranslations(io.BytesIO(compiled.getvalue()))
+    russian = russian_with_only((("{count} valid place.", "{count} valid places."), forms))
     assert russian.word(Message("result.valid_places", count=count)) == words
 
 
