@@ -17,6 +17,7 @@ from werkzeug.security import check_password_hash
 from core.model.errors import InputError
 from core.model.message import Message
 from edge.config.device_key import default_key_path
+from edge.config.map_files import map_files
 from edge.config.passwords import password_hash
 from edge.config.settings import Settings
 from edge.config.setup import valid_utf8
@@ -76,10 +77,10 @@ def serve_pages(
     if survey:
         from edge.survey.pages import survey_pages
 
-        pages = survey_pages(db, reader, survey)
+        pages = survey_pages(db, reader, survey, map_files(settings))
         lines = [Message("page.survey_address", url=listener.url), *survey.view().notes]
     else:
-        pages = database_pages(db, reader)
+        pages = database_pages(db, reader, map_files=map_files(settings))
         lines = [Message("page.status_address", url=listener.url)]
     run_server = listener.server(replace(pages, language=settings.page.language))
     _tell([*lines, *listener.notes])
@@ -92,14 +93,18 @@ def serve_post_in_background(settings: Settings, listener: Listener, post: Post)
 
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: post.stop())
-    # The post gives up the interpreter at every numpy call, and would wait 5 ms each time behind a page.
-    sys.setswitchinterval(_SWITCH_INTERVAL_S)
+    favour_the_readings()
     issuer = Issuer.from_settings(settings, lambda: datetime.fromisoformat(post.health().time))
-    pages = post_pages(settings.db, CampaignReader(issuer=issuer), post)
+    pages = post_pages(settings.db, CampaignReader(issuer=issuer), post, map_files(settings))
     compile_templates()
     run_server = listener.server(replace(pages, language=settings.page.language))
     threading.Thread(target=run_server, daemon=True).start()
     _tell([Message("page.post_address", url=listener.url), *post.health().notes, *listener.notes])
+
+
+def favour_the_readings() -> None:
+    """Measuring gives up the interpreter at every numpy call, and would wait 5 ms each time behind a page."""
+    sys.setswitchinterval(_SWITCH_INTERVAL_S)
 
 
 def exit_on_sigterm() -> None:

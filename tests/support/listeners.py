@@ -18,6 +18,14 @@ from web.server import ListenAddress, Listener
 PASSWORD = "верный пароль"
 BROWSER = {"Accept": "text/html,*/*;q=0.8", "Upgrade-Insecure-Requests": "1"}
 FORM = {"Content-Type": "application/x-www-form-urlencoded"}
+# What a connection sends before it falls silent.
+STALLS = {
+    "silent": b"",
+    "in the handshake": b"\x16\x03\x01\x02\x00\x01",
+    "in the headers": b"GET / HTTP/1.1\r\nHost: loc",
+    "in the body": b"POST /login HTTP/1.1\r\nHost: localhost\r\nContent-Length: 999\r\n\r\ntoken=",
+    "after an answer": b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n",
+}
 
 
 def quick_hash(password):

@@ -147,7 +147,10 @@ class Access:
 
 
 def _basic_credentials(sent: Request) -> tuple[Script, str] | None:
-    header = sent.authorization
+    try:
+        header = sent.authorization
+    except ValueError:  # it is not ASCII
+        return None
     if header is None or header.type != "basic":
         return None
     return Script(sent.remote_addr or "", header.username or ""), header.password or ""

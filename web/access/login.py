@@ -1,9 +1,7 @@
 """The login page, the way to HTTPS, and the guard that leads a visitor to them."""
 
 import hmac
-import re
 from collections.abc import Callable, Sequence
-from urllib.parse import quote
 
 from flask import Blueprint, abort, g, make_response, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -15,12 +13,12 @@ from web.access.forms import use_form_token
 from web.access.gate import Access
 from web.access.guesses import TooManyGuessesError
 from web.access.hosts import is_loopback
+from web.frame.addresses import own_address, present_address
 
 _LOGIN, _HTTPS_NOTICE = "access.login", "access.https_notice"
 OPEN_ENDPOINTS = (_LOGIN, _HTTPS_NOTICE)
 _ACCEPTED_COOKIE = "dvbfield_https"
 _YEAR_S = 365 * 86400
-_OWN_PATH = re.compile(r"/(?!/)[!-\[\]-~]*")  # printable, and no backslash, which browsers read as a slash
 
 
 class LoginGuard:
@@ -141,17 +139,11 @@ def _is_overheard() -> bool:
 
 def _address_to_return_to() -> str:
     """The present page. A form cannot be sent again, so after one it is the first page."""
-    if request.method != "GET":
-        return f"{request.script_root}/"
-    path = quote(request.script_root + request.path)
-    query = quote(request.query_string, safe="%&=+")
-    return f"{path}?{query}" if query else path
+    return present_address() if request.method == "GET" else f"{request.script_root}/"
 
 
 def _next_address() -> str:
-    """The query's `next`, if it is a page of this device."""
-    wanted = request.args.get("next", "")
-    return wanted if _OWN_PATH.fullmatch(wanted) else f"{request.script_root}/"
+    return own_address(request.args.get("next", ""))
 
 
 def _see_other(address: str) -> Response:

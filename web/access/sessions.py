@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from web.access.private_files import write_private
+from web.access.private_files import remove_for_good, write_private
 
 LIFETIME_H = 30 * 24
 _MOST_SESSIONS = 50
@@ -93,8 +93,5 @@ class Sessions:
 
     def _remove(self, name: str) -> None:
         self._unsaved_ages_h.pop(name, None)
-        if self._folder:
-            try:
-                (self._folder / name).unlink(missing_ok=True)
-            except OSError:  # a disk that has turned read-only
-                self._unsaved_ages_h[name] = LIFETIME_H
+        if self._folder and not remove_for_good(self._folder / name):  # the disk has turned read-only
+            self._unsaved_ages_h[name] = LIFETIME_H

@@ -6,9 +6,9 @@ from collections import Counter, deque
 
 from web.server.connection import Connection
 
-MOST_CONNECTIONS = 96
+MOST_CONNECTIONS = 64
 _USUAL_FROM_AN_ADDRESS = 8  # a browser opens six
-_GRACE_S = 0.2
+_GRACE_S = 0.15
 _MOST_KNOWN_ADDRESSES = 100
 
 

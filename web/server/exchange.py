@@ -63,7 +63,7 @@ def answer(connection: Connection, request: h11.Request, site: Site) -> None:
         if not is_whole:
             headers["Connection"] = "close"
         code, _, reason = status.partition(" ")
-        fields = [(name, value.strip().encode("latin-1")) for name, value in headers]
+        fields = [(name.encode(), value.strip().encode("latin-1")) for name, value in headers]
         connection.send(h11.Response(status_code=int(code), reason=reason, headers=fields))
         _send_body(connection, pieces)
 

@@ -103,7 +103,6 @@ class Listener:
             pages,
             blueprints=[*pages.blueprints, login_routes(access, self.certificate)],
             open_endpoints=[*pages.open_endpoints, *OPEN_ENDPOINTS],
-            accepts_forms=True,
         )
         login_guard = LoginGuard(access, with_login.is_open, pages.open_endpoints)
         return create_app(with_login, check_host, login_guard.check)

@@ -1,5 +1,6 @@
 """Accepts connections, and gives each a thread that answers its requests."""
 
+import ctypes
 import logging
 import socket
 import threading
@@ -15,6 +16,7 @@ from web.server.exchange import Site, answer
 
 _LOOK_UP_S = 0.5
 _SHORTAGE_PAUSE_S = 0.1
+_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 _log = logging.getLogger(__name__)
 
@@ -31,6 +33,7 @@ class Server:
 
     def run(self) -> None:
         """Answer requests until interrupted or closed."""
+        _share_one_heap()
         self._port.settimeout(_LOOK_UP_S)
         with suppress(KeyboardInterrupt, SystemExit):
             while not self._is_closed:
@@ -86,3 +89,9 @@ class Server:
     def _dismiss(self, connection: Connection) -> None:
         self._crowd.remove(connection)
         connection.close()
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap, and each heap keeps what was freed in it: together, up to 100 MB."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_ARENA_MAX, 1)
