@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from core.model.flags import Flag
 from tests.support.browser import DESKTOP, contrast, fits_the_width, phone, photograph
-from tests.support.command import answer, serving
+from tests.support.command import serving
 from tests.support.printed import page_texts
 from tests.support.records import execute, reading, store_place
 
@@ -65,23 +65,23 @@ def test_a_pdf_with_a_typed_heading_on_a_phone(page, tmp_path):
     store_place(db := tmp_path / "a.db", [reading(60)])
     with serving("serve", "--db", db) as (_, url):
         page.goto(url)
+        page.get_by_role("link", name="Reports").click()
         page.get_by_text("Heading of the reports").click()
         page.get_by_label("Number").fill("12/3 & 4")
         page.get_by_label("Addressee").fill("Министерство связи")
-        store_place(db, [reading(40)])
-        expect(page.locator("#verdict h1")).to_have_text("Not covered")  # so the page has been refreshed
+        page.wait_for_event("response")  # the frame has been refreshed
         expect(page.get_by_label("Addressee")).to_be_focused()
         assert fits_the_width(page)
         photograph(page, "heading")
         with page.expect_download(timeout=120_000) as download:
-            page.get_by_role("link", name="Protocol, PDF in Russian").click()
+            page.get_by_role("link", name="Protocol, Русский, PDF").click()
         assert download.value.suggested_filename == "protocol-ru.pdf"
         first_page = page_texts(download.value.path().read_bytes())[0]
         assert "12/3 & 4" in first_page
         assert "Министерство связи" in first_page
 
         execute(db, "UPDATE readings SET u_dbuv = 70")
-        page.get_by_role("link", name="Protocol, PDF in English").click()
+        page.get_by_role("link", name="Protocol, English, PDF").click()
         expect(page.locator("#refused")).to_contain_text("does not verify")
         assert fits_the_width(page)
         photograph(page, "refused")

@@ -31,11 +31,11 @@ def open_for_signing(db):
     return open_store(db, write=True, key=load_device_key().signing)
 
 
-def store_place(db, readings, *, zone=None, source="made up"):
+def store_place(db, readings, *, zone=None, source="made up", setup=SETUP):
     with open_for_signing(db) as store, store.atomic():
-        writer = PlaceWriter(store, SETUP, source, zone)
+        writer = PlaceWriter(store, setup, source, zone)
         for count in range(1, len(readings) + 1):
-            writer.add(readings[count - 1], judge_place(readings[:count], SETUP))
+            writer.add(readings[count - 1], judge_place(readings[:count], setup))
         writer.finish()
 
 

@@ -1,38 +1,16 @@
-"""The frame, given a page that it has never heard of."""
+"""The application round a mode's pages."""
 
 import re
 
-import pytest
-from flask import Blueprint, render_template_string
+from jinja2 import Environment
+from werkzeug.middleware.dispatcher import DispatcherMiddleware
+from werkzeug.test import Client
 
-from core.model.message import Message
-from web.app import PageLink, Pages, create_app
-
-TEMPLATE = '{% extends "base.html" %}{% block main %}<input value="{{ token }}">{% endblock %}'
-
-
-def blueprint(name, related=()):
-    routes = Blueprint(name, __name__)
-
-    @routes.route(f"/{name}", methods=["GET", "POST"])
-    def page():
-        return render_template_string(TEMPLATE, related=related)
-
-    return routes
-
-
-@pytest.mark.parametrize(
-    ("path", "links"), [("/first", []), ("/second", ["/first", "/second"]), ("/third", ["/first", "/second"])]
-)
-def test_a_tab_shows_on_its_own_and_related_pages_but_never_alone(path, links):
-    label = Message("page.events_link")
-    pages = Pages(
-        blueprints=[blueprint("first"), blueprint("second"), blueprint("third", related=["second"])],
-        tabs=[PageLink("first.page", label), PageLink("second.page", label, always=False)],
-    )
-    response = create_app(pages).test_client().get(path)
-    assert re.findall(r'<a href="(.*?)">Events</a>', response.text) == links
-    assert "default-src 'self'" in response.headers["Content-Security-Policy"]
+from edge.reporting.campaign_reader import CampaignReader
+from tests.support.framed import blueprint
+from tests.support.pages import client_for
+from web.app import Pages, create_app
+from web.pages.database import database_pages
 
 
 def test_any_pages_forms_need_the_token():
@@ -40,3 +18,26 @@ def test_any_pages_forms_need_the_token():
     token = re.search(r'<input value="(.+?)"', client.get("/first").text)[1]
     assert client.post("/first").status_code == 403
     assert client.post("/first", data={"token": token}).status_code == 200
+
+
+def test_a_page_is_never_cached_and_holds_no_script_or_style_of_its_own(db):
+    response = client_for(db).get("/")
+    assert "default-src 'self'" in response.headers["Content-Security-Policy"]
+    assert response.headers["Cache-Control"] == "no-cache"
+    assert not re.search(r"<style|\sstyle=|\son[a-z]+=|<script>", response.text)
+
+
+def test_a_second_app_compiles_no_template_again(db, monkeypatch):
+    first = client_for(db).get("/").text
+    monkeypatch.delattr(Environment, "compile")
+    assert client_for(db).get("/").text == first
+
+
+def test_no_address_leaves_the_prefix_that_the_app_is_mounted_under(db):
+    app = create_app(database_pages(db, CampaignReader()))
+    client = Client(DispatcherMiddleware(None, {"/tour/a": app}))
+    for path in ("/", "/reports", "/inspections", "/missing"):
+        addresses = re.findall(r'(?:href|src|action|-url)="(.*?)"', client.get(f"/tour/a{path}").text)
+        assert len(addresses) > 10
+        assert [address for address in addresses if not address.startswith("/tour/a/")] == []
+    assert client.get("/tour/a/language/ru").location == "/tour/a/"

@@ -22,7 +22,8 @@ from web.access import HostGuard
 
 CODE = "zz"
 PLACEHOLDER_OR_WORD = re.compile(r"%\(\w+\)\w|&\w+;|\{[\w.]+(?::\S*?\})?|([A-Za-z]+)")
-SYMBOLS = "dB dBµV dBFS MHz UTC Emed Enorm DVB QAM CSV GeoJSON KML GE MER UTF dvbfield English"
+SYMBOLS = "dB dBµV dBFS MHz UTC Emed Enorm DVB QAM PDF HTML PEM CSV GeoJSON KML GE MER UTF dvbfield English"
+SPOKEN_ATTRIBUTES = ("aria-label", "aria-description", "placeholder", "title", "data-confirm", "data-prompt")
 USERS_TEXT = "Ours Theirs Hill Dale Nobody Ideal Log periodic no"
 PLAIN_ENGLISH = re.compile(r"\(stated\)|cell_id|σsp")
 """What reaches the pages as plain text, and not as a message."""
@@ -59,7 +60,7 @@ class ReadableText(HTMLParser):
         self.feed(re.sub(r"<code>.*?</code>", "", html))
 
     def handle_starttag(self, tag, attributes):
-        self.texts += [value for name, value in attributes if name in ("aria-label", "placeholder")]
+        self.texts += [value for name, value in attributes if name in SPOKEN_ATTRIBUTES]
 
     def handle_data(self, data):
         self.texts.append(data)
@@ -90,7 +91,7 @@ def test_a_posts_pages(trial, path):
     assert english_on(post_client(trial.db, trial.post, language=CODE).get(path)) == set()
 
 
-@pytest.mark.parametrize("path", ["/", "/post", "/inspections"])
+@pytest.mark.parametrize("path", ["/", "/post", "/inspections", "/reports", "/map", "/missing"])
 def test_a_databases_pages(trial, path):
     assert english_on(client_for(trial.db, language=CODE).get(path)) == set()
 
@@ -129,7 +130,7 @@ def test_an_inspections_page(db, kind):
 
 
 def test_numbers_take_the_decimal_mark(trial):
-    assert "<td>60,0</td>" in client_for(trial.db, language=CODE).get("/post").text
+    assert ">60,0</td>" in client_for(trial.db, language=CODE).get("/post").text
 
 
 def test_users_text_stays_text(db):
@@ -139,5 +140,6 @@ def test_users_text_stays_text(db):
 
 def test_a_refusal_is_translated_but_json_stays_english(db):
     client = client_for(db, HostGuard("127.0.0.1", []).check, language=CODE)
-    assert client.get("/", headers={"Host": "other.example"}).text.startswith("жжжж жжжж")
+    refusal = client.get("/", headers={"Host": "other.example"})
+    assert (refusal.status_code, english_on(refusal)) == (400, set())
     assert client.get("/api/events?limit=0").json["error"].startswith("limit must be")

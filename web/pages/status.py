@@ -80,9 +80,7 @@ class Status:
         return {"unit": self.envelope_unit, "offsets_hz": latest.offsets_hz, "levels_db": latest.levels_db}
 
 
-def status_routes(
-    db: Path, path: str, post: RunningPost | None = None, *, lists_downloads: bool = True
-) -> Blueprint:
+def status_routes(db: Path, path: str, post: RunningPost | None = None) -> Blueprint:
     """The routes. They also answer for any other page that cannot read the database."""
     routes = Blueprint("status", __name__)
 

@@ -1,5 +1,6 @@
 """Reports and keys as downloads."""
 
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -37,10 +38,17 @@ def test_a_heading_holds_for_one_download(db):
 
 
 def test_the_page_links_each_report_in_each_language_and_format(db):
-    page = client_for(db).get("/").text
+    page = client_for(db).get("/reports").text
     for path in ("protocol/en", "protocol/ru", "interference/en", "interference/ru"):
         assert f'href="/report/{path}"' in page
         assert f'href="/report/{path}?format=pdf"' in page
+
+
+@pytest.mark.parametrize("language", ["en", "ru"])
+def test_the_main_button_gives_the_pdf_in_the_readers_language(db, language):
+    page = client_for(db).get("/reports", headers={"Accept-Language": language}).text
+    links = re.findall(r'class="button primary" href="(.*?)"', page)
+    assert links == [f"/report/{kind}/{language}?format=pdf" for kind in ("protocol", "interference")]
 
 
 @pytest.mark.parametrize(
@@ -57,7 +65,7 @@ def test_data_that_fails_is_refused_on_a_page_that_does_not_ask_again(db, path):
     response = client_for(db).get(path)
     assert (response.status_code, "does not verify" in response.text) == (409, True)
     assert "Content-Disposition" not in response.headers
-    assert "refresh.js" not in response.text
+    assert "refresh-period-ms" not in response.text
 
 
 def test_a_pdf_that_cannot_be_made_is_refused_each_time(db, monkeypatch):

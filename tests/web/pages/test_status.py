@@ -1,12 +1,20 @@
 """The status page and its JSON."""
 
+import re
+from dataclasses import replace
+
 import pytest
 
 from core.model.flags import Flag
+from core.model.reading import Reading
+from edge.reporting.campaign_reader import CampaignReader
 from storage.database import open_store
+from tests.support import posts
 from tests.support.campaigns import OURS, THEIRS, campaign, store_campaign, visits
 from tests.support.pages import client_for
-from tests.support.records import reading, store_place
+from tests.support.records import SETUP, execute, reading, store_place
+from web.app import RaisedAlarm, create_app
+from web.pages.database import database_pages
 
 
 def test_the_status_as_json(db):
@@ -42,3 +50,48 @@ def test_a_stored_name_cannot_reverse_the_page(tmp_path):
     page = client_for(tmp_path / "a.db").get("/").text
     assert "Place 1 in Hill ·" in page
     assert "\u202e" not in page
+
+
+def test_nothing_is_green_during_an_alarm(tmp_path):
+    db = store_campaign(tmp_path / "a.db", campaign(visits(OURS, [60] * 10)))
+    pages = database_pages(db, CampaignReader())
+
+    def green_parts(*alarms):
+        page = create_app(replace(pages, alarms=lambda: alarms)).test_client().get("/").text
+        assert "Covered" in page
+        return re.findall(r'class="(\w+) (?:covered|served)"', page)
+
+    assert green_parts() == ["verdict", "badge"]
+    assert green_parts(RaisedAlarm("Signal lost")) == []
+
+
+def page_of(db, setup, **levels):
+    stamp = Reading(time="2026-06-01T09:00:00.000Z", time_source="recording", duration_s=2)
+    store_place(db, [replace(stamp, level_dbfs=-31.5, **levels)], setup=setup)
+    return client_for(db).get("/").text
+
+
+def test_an_indicative_level_is_marked_and_has_no_verdict(tmp_path):
+    setup = replace(SETUP, full_scale_dbuv=None, indicative_error_db=8)
+    flags = (Flag.UNCALIBRATED, Flag.INDICATIVE)
+    page = page_of(tmp_path / "a.db", setup, indicative_dbuv=50, indicative_dbuvm=62.5, flags=flags)
+    assert '>62.5</span> <span class="unit">dBµV/m (indicative)<' in page
+    assert ("<h1>No verdict</h1>" in page, "Indicative, ±8 dB" in page) == (True, True)
+
+
+def test_an_uncalibrated_level_is_relative(tmp_path):
+    page = page_of(tmp_path / "a.db", replace(SETUP, full_scale_dbuv=None), flags=(Flag.UNCALIBRATED,))
+    assert '>−31.5</span> <span class="unit">dB (relative)<' in page
+
+
+def test_an_overloaded_reading_shows_no_level(db):
+    assert '<span class="huge">—</span>' in client_for(db).get("/").text
+
+
+def test_an_alarm_that_the_database_holds_as_open_is_on_every_page(tmp_path):
+    settings = {"channels": [], "transmitters": [posts.INTERFERER], "alarms": {"hold_s": 0}}
+    db = posts.run_post(tmp_path / "a.db", lambda channel, time_s: 70, 2, **settings).db
+    alarm = "Interference over the limit on 634"
+    assert alarm not in client_for(db).get("/reports").text  # it ended when the post stopped
+    execute(db, "UPDATE events SET end = NULL, cause = NULL WHERE kind = 'interference'")
+    assert all(alarm in client_for(db).get(path).text for path in ("/", "/reports", "/map"))

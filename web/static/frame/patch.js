@@ -6,11 +6,12 @@
 {
   const identity = (node) => {
     if (node.nodeType !== Node.ELEMENT_NODE) return node.nodeName;
-    // A form's fields hide its own properties of the same name, so these are read as attributes.
     const marks = ["id", "name", "type", "data-key"].map((name) => node.getAttribute(name));
-    // What was typed for one row must never pass to the form of another.
-    const subject = node.matches("form") ? [...node.querySelectorAll("[type=hidden]:is([name=form_name], [name=serial])")] : [];
-    return JSON.stringify([node.nodeName, ...marks, ...subject.map((field) => field.value)]);
+    // A row goes by what its form is about, so that typed text follows it and never passes to another.
+    if (node.matches("form, details:not([id]), li:not([id])")) {
+      marks.push(...["form_name", "serial"].map((name) => node.querySelector(`[type=hidden][name=${name}]`)?.value));
+    }
+    return JSON.stringify([node.nodeName, ...marks]);
   };
 
   const patchAttributes = (shown, fresh) => {
