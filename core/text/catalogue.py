@@ -48,29 +48,29 @@ def english_sentence(code: str, values: Mapping[str, Any]) -> str:
 
 def entry(code: str) -> str | Plural:
     subject, _, name = code.partition(".")
-    return _entries_on(subject)[name]
+    return entries_on(subject)[name]
 
 
 def has_entry(code: str) -> bool:
     subject, _, name = code.partition(".")
-    return name in _entries_on(subject)
+    return name in entries_on(subject)
 
 
 def all_entries() -> dict[str, str | Plural]:
-    codes = [f"{subject}.{name}" for subject in _subjects() for name in _entries_on(subject)]
+    codes = [f"{subject}.{name}" for subject in _subjects() for name in entries_on(subject)]
     return {code: entry(code) for code in codes}
 
 
 @cache
 def _subjects() -> list[str]:
-    from importlib.resources import files  # see `_entries_on`
+    from importlib.resources import files  # see `entries_on`
 
     folder = files("core.text") / "english"
     return sorted(path.name.removesuffix(".toml") for path in folder.iterdir() if path.name.endswith(".toml"))
 
 
 @cache
-def _entries_on(subject: str) -> dict[str, str | Plural]:
+def entries_on(subject: str) -> dict[str, str | Plural]:
     """A subject's file is read only when it is needed, which keeps commands quick to start."""
     # These take 2 MB, which a receiver's worker is spared unless it has an error to report.
     import tomllib

@@ -9,7 +9,7 @@ from functools import cache
 from string import Formatter
 
 from core.model.message import Message, Value
-from core.text.catalogue import _entries_on, english_sentence
+from core.text.catalogue import english_sentence, entries_on
 from core.text.stored_words import unit_words
 
 _ISO_DATE = re.compile(r"(?P<year>[0-9]{4})-(?P<month>[0-9]{2})-(?P<day>[0-9]{2})")
@@ -47,7 +47,7 @@ def _translatable(name: str, text: str) -> str:
 
 
 def _unit(text: str) -> str:
-    for key, symbol in _entries_on("unit").items():
+    for key, symbol in entries_on("unit").items():
         if symbol == text:
             return Message(f"unit.{key}")
     return unit_words(text)
@@ -64,7 +64,7 @@ def _cause(text: str) -> str:
 
 @cache
 def _cause_patterns() -> dict[str, re.Pattern[str]]:
-    return {key: _pattern(str(sentence)) for key, sentence in _entries_on("cause").items()}
+    return {key: _pattern(str(sentence)) for key, sentence in entries_on("cause").items()}
 
 
 def _pattern(sentence: str) -> re.Pattern[str]:
@@ -79,7 +79,7 @@ def _pattern(sentence: str) -> re.Pattern[str]:
 
 def _keyword(kind: str, text: str) -> str:
     key = f"{kind}_{text.replace('-', '_')}"
-    return Message(f"word.{key}") if key in _entries_on("word") else text
+    return Message(f"word.{key}") if key in entries_on("word") else text
 
 
 def _date(text: str) -> str:

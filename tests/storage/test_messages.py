@@ -33,9 +33,9 @@ STORED = (
 @pytest.fixture
 def sentences(monkeypatch):
     """The sentences of `common`, to be changed as another release might."""
-    changed, entries_on = dict(catalogue._entries_on("common")), catalogue._entries_on
+    changed, entries_on = dict(catalogue.entries_on("common")), catalogue.entries_on
     monkeypatch.setattr(
-        catalogue, "_entries_on", lambda name: changed if name == "common" else entries_on(name)
+        catalogue, "entries_on", lambda name: changed if name == "common" else entries_on(name)
     )
     monkeypatch.setattr(messages, "_parse", messages._parse.__wrapped__)
     return changed
