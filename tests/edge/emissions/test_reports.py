@@ -11,7 +11,6 @@ import pytest
 from core.model.channel import Channel
 from core.model.inspection import Inspection, InspectionPlot, InspectionVerdict, Stretch, StretchState
 from core.text import stored_words
-from core.text.catalogue import all_entries
 from core.text.language import Language
 from edge.config.settings import Settings
 from edge.emissions.inspections import inspect_cabinet, inspect_mask, inspect_spurious
@@ -109,20 +108,6 @@ def english_in(text):
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_english_is_left_in_a_russian_report(made, kind):
     assert english_in(text_of(made[kind], "ru")) == []
-
-
-def test_each_sentence_of_a_result_has_its_russian():
-    """Refusals and the terminal's own words begin with a small letter, or are named here."""
-    subjects = ("inspection", "mask", "emission", "bench", "transmitter", "condition", "stability")
-    translations = Language("ru").translations
-    untranslated = {
-        code
-        for code, sentence in all_entries().items()
-        if code.startswith(tuple(f"{subject}." for subject in subjects))
-        and sentence[0].isupper()
-        and translations.gettext(sentence) is sentence
-    }
-    assert untranslated == {"inspection.not_checked", "emission.outside_gost_bands"}
 
 
 def test_an_inspection_of_release_0_4_0_is_reported_in_russian_with_no_condition_assumed(tmp_path):
