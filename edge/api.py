@@ -27,6 +27,7 @@ from edge.instrument.measuring import BrokenOffError, Measurement, Progress
 from edge.instrument.opening import FileOptions, chosen_channel
 from edge.instrument.stations import identify_source
 from edge.tools import measure as measuring
+from storage.campaigns import rejudged_places
 from storage.database import open_store
 
 
@@ -133,11 +134,13 @@ def judge(db: FilePath) -> Verdicts:
     places = []
     results_by_zone = defaultdict[int | None, list[PlaceResult]](list)
     with open_store(Path(db)) as store, store.atomic():
-        for place in store.places_with_readings():
-            readings = [with_fields(reading, place.setup) for reading in store.readings(place.id)]
-            result = judge_place(readings, place.setup, place.result.signals)
-            places.append(replace(place, result=result))
-            results_by_zone[place.zone_id].append(result)
+        corrected = rejudged_places(store)
+        for stored in store.places_with_readings():
+            readings = [with_fields(reading, stored.setup) for reading in store.readings(stored.id)]
+            result = judge_place(readings, stored.setup, stored.result.signals)
+            place = corrected.get(stored.id) or replace(stored, result=result)
+            places.append(place)
+            results_by_zone[place.zone_id].append(place.result)
         zones = [replace(zone, result=judge_zone(results_by_zone[zone.id])) for zone in store.zones()]
     return _in_english(Verdicts(tuple(places), tuple(zones)))
 

@@ -9,11 +9,13 @@ from itertools import groupby
 
 from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
 from core.model.campaign_results import WantedSeries, admitted_visits
+from core.model.correction import Correction
 from core.model.position import Point
 from core.model.results import Place
 from core.model.setup import Setup
 from core.model.transmitter import Transmitter
 from storage import rows
+from storage.corrections import Rejudger, correction_from, correction_row
 from storage.readings import Store, select_places
 from storage.signatures import sign, sign_place, signing_changes
 
@@ -25,17 +27,21 @@ class CampaignStore:
 
     def __init__(self, store: Store, campaign_id: int | None) -> None:
         self.store, self._db, self._id = store, store.db, campaign_id
+        self._rejudger = Rejudger(store)
 
     def read(self) -> Campaign:
         """Read the whole campaign, except a visit that is under way."""
         (identity,) = rows.select(self._db, "campaigns", id=self._id)
-        return replace(
+        declared = list(self._rows("transmitters"))
+        stored = replace(
             _identity_from(identity),
-            transmitters=tuple(rows.record(Transmitter, row) for row in self._rows("transmitters")),
+            transmitters=tuple(rows.record(Transmitter, row) for row in declared),
+            corrections=tuple(correction_from(row, at) for at, row in enumerate(declared) if row["corrects"]),
             sites=tuple(map(_planned_zone_from, self._rows("sites"))),
             visits=tuple(self.visits(finished=True)),
             exclusions=tuple(rows.record(Exclusion, row) for row in self._rows("rulings")),
         )
+        return self._rejudger.rejudged(stored)
 
     def visits(self, *, finished: bool) -> list[Visit]:
         visited = "WHERE places.id IN (SELECT place_id FROM visits WHERE campaign_id = ? AND finished = ?)"
@@ -49,6 +55,17 @@ class CampaignStore:
 
     def add_transmitter(self, transmitter: Transmitter) -> None:
         self._add("transmitters", rows.columns_of(transmitter))
+
+    def add_correction(self, transmitter: Transmitter, correction: Correction) -> None:
+        self._add("transmitters", rows.columns_of(transmitter) | correction_row(correction))
+
+    def overruled(self) -> set[str]:
+        """The marks of those transmitters of the settings file that a start must pass over."""
+        stored = rows.scalar(self._db, "SELECT overruled FROM campaigns WHERE id = ?", self._id)
+        return set(str(stored or "").split())
+
+    def set_overruled(self, marks: set[str]) -> None:
+        rows.update(self._db, "campaigns", {"overruled": " ".join(sorted(marks)) or None}, id=self._id)
 
     def add_planned_zone(self, zone: PlannedZone) -> None:
         self._add("sites", rows.columns_of(zone) | {"outline": json.dumps(zone.outline)})
@@ -79,6 +96,12 @@ class CampaignStore:
                 rows.update(self._db, "places", {"zone_id": None}, id=visit.place.id)
         rows.update(self._db, "zones", rows.columns_of(series.result), name=zone, **owner)
 
+    def clear_verdicts(self) -> None:
+        """A verdict is stored under a transmitter's name and mode, which a correction may change."""
+        its_zones = "SELECT id FROM zones WHERE campaign_id = ?"
+        self._db.execute(f"UPDATE places SET zone_id = NULL WHERE zone_id IN ({its_zones})", [self._id])
+        self._db.execute("DELETE FROM zones WHERE campaign_id = ?", [self._id])
+
     def _rows(self, table: str) -> Iterator[rows.Row]:
         return rows.select(self._db, table, campaign_id=self._id)
 
@@ -94,6 +117,21 @@ def campaigns(store: Store) -> list[Campaign]:
 def whole_campaigns(store: Store, **key: object) -> Iterator[Campaign]:
     """Read every campaign, or those with this `id` or `uuid`."""
     return (CampaignStore(store, row["id"]).read() for row in rows.select(store.db, "campaigns", **key))
+
+
+def rejudged_places(store: Store) -> dict[int, Place]:
+    """Every place that a correction alters, as it comes out now, by its id."""
+    sql = "SELECT DISTINCT campaign_id FROM transmitters WHERE corrects NOT NULL"
+    corrected = (CampaignStore(store, row["campaign_id"]).read() for row in rows.query(store.db, sql))
+    return {place.id: place for campaign in corrected for place in campaign.rejudged}
+
+
+def surveys(store: Store) -> list[tuple[Campaign, int]]:
+    """The identity of each campaign that a survey can resume, and how many visits it has."""
+    tables = table_campaign_ids(store)
+    sql = "SELECT count(*) FROM visits WHERE campaign_id = ?"
+    resumable = [campaign for campaign in campaigns(store) if campaign.id not in tables]
+    return [(campaign, int(rows.scalar(store.db, sql, campaign.id))) for campaign in resumable]
 
 
 def table_campaign_ids(store: Store) -> set[int]:

@@ -50,6 +50,7 @@ def lines_of(store: Store, subject: Subject | None) -> Iterator[str]:
     if isinstance(subject, Campaign):
         yield from _record_lines("site", subject.sites)
         yield from _record_lines("ruling", subject.exclusions)
+        yield from _record_lines("correction", subject.corrections)
     else:
         yield from _record_lines("site", [subject.site])
         yield from _record_lines("notice", subject.statistics)

@@ -146,14 +146,19 @@ class Merger:
         self._copy_verdicts(source_id)
 
     def _copy_verdicts(self, campaign_id: int) -> None:
-        """An exclusion takes a place out of its zone, and changes the zone's verdict."""
+        """An exclusion changes a zone's places and its verdict. A correction may replace the zone."""
+        target_id = self._target_id("campaign_id", campaign_id)
+        outdated: set[int | None] = {zone.id for zone in self._target.zones(campaign_id=target_id)}
         for zone in _rows(self._source, "zones", "campaign_id = ?", campaign_id):
             zone_id = self._target_id("zone_id", zone["id"])
+            outdated.discard(zone_id)
             rows.update(self._target.db, "zones", self._for_target(zone), id=zone_id)
         visited = "id IN (SELECT place_id FROM visits WHERE campaign_id = ?)"
         for place in _rows(self._source, "places", visited, campaign_id):
             zone_id = self._target_id("zone_id", place["zone_id"])
             rows.update(self._target.db, "places", {"zone_id": zone_id}, uuid=place["uuid"])
+        for zone_id in outdated:
+            self._target.db.execute("DELETE FROM zones WHERE id = ?", [zone_id])
 
     def _for_target(self, row: Row) -> Row:
         """A row of the source without its id, and with the target's ids for the rows that it refers to."""

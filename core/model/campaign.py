@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
+from core.model.correction import Correction
 from core.model.position import Located, Point
 from core.model.results import Place
 from core.model.transmitter import Transmitter
@@ -28,10 +29,16 @@ class Visit(Located):
     transmitter: str
     time: str | None = None
     alt_m: float | None = None
+    fix: str | None = None
+    """`phone` if the crew's phone gave the position."""
+    accuracy_m: float | None = None
+    """How far off that phone said the position may be."""
     moved_m: float | None = None
     compass_deg: float | None = None
     compass: str | None = None
-    """`typed` or `nmea`."""
+    """`typed`, `nmea` or `phone`."""
+    compass_error_deg: float | None = None
+    """How far off a phone said its heading may be."""
     declination_deg: float | None = None
     lobe_deg: float = 0.0
     azimuth_deg: float | None = None
@@ -80,25 +87,83 @@ class Campaign:
     sites: tuple[PlannedZone, ...] = ()
     visits: tuple[Visit, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+    rejudged: tuple[Place, ...] = ()
+    """The places that the corrections alter, as they come out now. They are not stored."""
 
     @property
     def extent(self) -> RowCounts:
         return RowCounts(len(self.transmitters), len(self.sites), len(self.visits), len(self.exclusions), 0)
 
     def as_at(self, extent: RowCounts) -> Self:
-        """The campaign as it was when it had so many rows."""
+        """The campaign as it was when it had so many rows. Its corrected places are then to be judged again."""
         return replace(
             self,
             transmitters=self.transmitters[: extent.transmitters],
             sites=self.sites[: extent.sites],
             visits=self.visits[: extent.visits],
             exclusions=self.exclusions[: extent.exclusions],
+            corrections=tuple(made for made in self.corrections if made.position < extent.transmitters),
+            rejudged=(),
         )
 
     @property
     def transmitters_by_name(self) -> dict[str, Transmitter]:
-        return {transmitter.name: transmitter for transmitter in self.transmitters}
+        """The transmitters as they stand, without those that were withdrawn."""
+        return self._declared(len(self.transmitters))
 
     @property
     def sites_by_name(self) -> dict[str, PlannedZone]:
         return {site.name: site for site in self.sites}
+
+    @property
+    def judged_visits(self) -> tuple[Visit, ...]:
+        """The visits as the corrections leave them, without those to a withdrawn transmitter."""
+        if not self.corrections:
+            return self.visits
+        rejudged = {place.id: place for place in self.rejudged}
+        visits = []
+        for visit in self.visits:
+            corrections = self.corrections_of(visit)
+            if corrections and corrections[-1].withdrawn:
+                continue
+            name = self.transmitters[corrections[-1].position].name if corrections else visit.transmitter
+            place = rejudged.get(visit.place.id, visit.place) if visit.place else None
+            visits.append(replace(visit, transmitter=name, place=place))
+        return tuple(visits)
+
+    def corrections_of(self, visit: Visit) -> list[Correction]:
+        """The corrections that were made to a stored visit's transmitter after the visit."""
+        name, corrections = visit.transmitter, []
+        for correction in self.corrections:
+            if correction.corrects == name and visit.serial <= correction.visits_before:
+                corrections.append(correction)
+                if correction.withdrawn:
+                    break
+                name = self.transmitters[correction.position].name
+        return corrections
+
+    def visits_under(self, correction: Correction) -> list[Visit]:
+        """The stored visits that a correction applies to."""
+        return [visit for visit in self.visits if correction in self.corrections_of(visit)]
+
+    def before_and_after(self, correction: Correction) -> tuple[Transmitter, Transmitter]:
+        earlier = {transmitter.name: transmitter for transmitter in self.transmitters[: correction.position]}
+        return earlier[correction.corrects], self.transmitters[correction.position]
+
+    def declared_after(self, correction: Correction) -> dict[str, Transmitter]:
+        """The transmitters as a correction left them."""
+        return self._declared(correction.position + 1)
+
+    def _declared(self, rows: int) -> dict[str, Transmitter]:
+        """What the first so many rows come to. A corrected transmitter keeps its place in the order."""
+        corrections = {correction.position: correction for correction in self.corrections}
+        declared: dict[str, Transmitter] = {}
+        for position, transmitter in enumerate(self.transmitters[:rows]):
+            correction = corrections.get(position)
+            if correction and correction.withdrawn:
+                del declared[correction.corrects]
+                continue
+            declared[correction.corrects if correction else transmitter.name] = transmitter
+            declared = {known.name: known for known in declared.values()}
+        return declared

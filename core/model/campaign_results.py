@@ -230,8 +230,13 @@ class AssessedZones:
         return self.subject.name if isinstance(self.subject, Campaign) else ""
 
     @property
+    def visits(self) -> Sequence[Visit]:
+        """The visits as they were judged. The subject has them as they are stored."""
+        return self.subject.judged_visits if isinstance(self.subject, Campaign) else self.subject.visits
+
+    @property
     def setups(self) -> list[Setup]:
-        return list(dict.fromkeys(visit.place.setup for visit in self.subject.visits if visit.place))
+        return list(dict.fromkeys(visit.place.setup for visit in self.visits if visit.place))
 
     @property
     def chains(self) -> list[Setup]:

@@ -7,6 +7,11 @@ from typing import NamedTuple
 from core.model.errors import InputError, in_range
 from core.model.message import Message
 
+PHONE = "phone"
+"""The `fix` of a position, and the `compass` of an azimuth, that the crew's phone gave."""
+MAX_PHONE_ERROR_M = 30.0  # a zone is 100 m wide, and a position from masts or Wi-Fi is seldom better
+MAX_PHONE_ERROR_DEG = 15.0  # all that the method allows a signal to be off its bearing
+
 
 class Point(NamedTuple):
     """A latitude and a longitude, in WGS84 degrees."""

@@ -37,6 +37,8 @@ class WarningCode(StrEnum):
     NOT_ON_AIR = "not_on_air"
     SEPARATED = "separated"
     CO_CHANNEL = "co_channel"
+    PHONE_POSITION = "phone_position"
+    PHONE_AZIMUTH = "phone_azimuth"
 
 
 # The method's limits that a sentence states. They are no part of a warning's own values.

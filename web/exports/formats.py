@@ -15,6 +15,7 @@ from core.model.message import Message
 from core.model.position import Point
 from core.text.direction import contained
 from storage import digest
+from storage.corrections import readings_as_judged
 from storage.readings import Store
 from web.exports.json_values import (
     Values,
@@ -74,7 +75,7 @@ def _reading_rows(store: Store, results: AssessedZones) -> Iterator[Values]:
         if not place:
             continue
         where = {"zone": visit.zone, "place": visit.label, "transmitter": visit.transmitter}
-        for reading in store.each_reading(place.id, envelopes=False):
+        for reading in readings_as_judged(store, place):
             values = where | {"standing": checked.status} | json_value(reading)
             del values["indicative_dbuv"], values["indicative_dbuvm"]  # they could be taken for measurements
             yield values | {"flags": " ".join(reading.flags), "demo": place.setup.demo}

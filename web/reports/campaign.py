@@ -6,6 +6,7 @@ from core.method.rcc import azimuth, departures, emed, field, verdicts
 from core.model.campaign import Campaign
 from core.model.campaign_results import AssessedZones
 from core.model.report import PROTOCOL, Report, ReportMetadata
+from core.text import correction_wording
 from core.text.language import Language
 from core.text.languages import ENGLISH
 from storage.readings import Store
@@ -50,6 +51,7 @@ def template_values(store: Store, results: AssessedZones) -> dict[str, object]:
         "siting_departures": departures.siting_departures,
         "unchecked_places": partial(departures.unchecked_places, surveyed=_is_survey(results)),
         "mode_differences": departures.mode_differences,
+        "correction_wording": correction_wording,
         "particulars": particulars,
         **judgements.TEMPLATE_VALUES,
     }

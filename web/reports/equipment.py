@@ -10,9 +10,10 @@ from core.model.campaign_results import AssessedZones
 from core.model.equipment import EquipmentItem, EquipmentUse, ItemState
 from core.model.instruments import Instruments
 from core.model.message import Message
+from core.model.position import PHONE
 from storage.readings import Store
 
-_NOT_FROM_GNSS = (None, "stated", "recording")
+_NOT_FROM_GNSS = (None, "stated", "recording", PHONE)
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ def _set_numbers[Value](value_of_each_set: Iterable[Value]) -> dict[Value, list[
 def _visits_by_set(results: AssessedZones) -> list[list[Visit]]:
     numbers = {setup: results.chain_number(setup) for setup in results.setups}
     visits_by_set: list[list[Visit]] = [[] for _ in results.chains]
-    for visit in results.subject.visits:
+    for visit in results.visits:
         if visit.place:
             visits_by_set[numbers[visit.place.setup] - 1].append(visit)
     return visits_by_set

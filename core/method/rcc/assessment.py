@@ -31,7 +31,7 @@ from core.model.transmitter import Transmitter
 def assess(campaign: Campaign) -> CampaignResults:
     """Judge every zone of a campaign."""
     visits_by_zone = defaultdict[str, list[Visit]](list)
-    for visit in campaign.visits:
+    for visit in campaign.judged_visits:
         visits_by_zone[visit.zone].append(visit)
     plan = list(campaign.sites_by_name.values())
     transmitters = list(campaign.transmitters_by_name.values())

@@ -12,7 +12,7 @@ from core.method.rcc.uncertainty import is_too_uncertain
 from core.method.rcc.verdicts import known_median, ranked_median
 from core.model.campaign import Exclusion, PlannedZone, Visit
 from core.model.campaign_results import CheckedVisit, Series, VisitStatus, admitted_visits
-from core.model.position import Point
+from core.model.position import PHONE, Point
 from core.model.reading import Reading
 from core.model.results import Coverage, Place, PlaceResult
 from core.model.signal import signal_warnings
@@ -152,10 +152,20 @@ def series_fields(series: Series, more_warnings: Sequence[MethodWarning]) -> dic
 
 
 def with_median_position(visit: Visit, readings: Sequence[Reading]) -> Visit:
-    """Put a visit at the median of its readings' positions, and note how far apart they lay (8.4)."""
+    """Put a visit at the median of its readings' positions, and note how far apart they lay (8.4).
+
+    A phone may leave the antenna once the place has begun, so its readings serve only if nothing else does.
+    """
+    own = [reading for reading in readings if reading.point and reading.fix != PHONE]
+    if own:
+        return _at_median(replace(visit, fix=None, accuracy_m=None), own)
+    if visit.point is None and any(reading.point for reading in readings):
+        return _at_median(replace(visit, fix=PHONE), readings)
+    return visit
+
+
+def _at_median(visit: Visit, readings: Sequence[Reading]) -> Visit:
     points = [reading.point for reading in readings if reading.point]
-    if not points:
-        return visit
     centre = median_point(points)
     distinct = set(points)
     _, outermost = max((course(centre, point).distance_m, point) for point in distinct)

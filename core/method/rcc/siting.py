@@ -1,7 +1,7 @@
 """Whether a place and a zone are sited as the RCC method asks (5.4, 5.6, 8.3, 8.8, Г.2)."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from math import hypot, log10, sqrt
+from math import ceil, hypot, log10, sqrt
 from statistics import median
 
 from core.method.estimators.geodesy import course, is_within, outside_m
@@ -10,7 +10,7 @@ from core.method.rcc.field import DIPOLE_GAIN_DBI, LIGHT_M_PER_S
 from core.model import warnings
 from core.model.campaign import PlannedZone, Visit
 from core.model.campaign_results import CheckedVisit
-from core.model.position import Point
+from core.model.position import MAX_PHONE_ERROR_M, PHONE, Point
 from core.model.transmitter import Transmitter
 from core.model.warnings import MethodWarning, WarningCode
 
@@ -19,6 +19,7 @@ ZONE_RADIUS_M = hypot(ZONE_SIDE_M / 2, ZONE_SIDE_M / 2)  # reaches the corners, 
 GNSS_WANDER_M = 10.0
 
 _SAME_SPOT_M = 5.0
+_ACCURACY_STEP_M = 5.0
 _LARGEST_APERTURE_M = 20.0  # assumed where none is stated
 _MAX_EIRP_ERROR_DB = 6.0  # Г.2
 
@@ -115,6 +116,10 @@ def _position_warnings(visit: Visit, zone: PlannedZone, earlier: Iterable[Visit]
     if point is None:
         yield MethodWarning(WarningCode.NO_POSITION)
         return
+    if visit.fix == PHONE:
+        # Rounded up, so that a zone's places share a few sentences.
+        within_m = _ACCURACY_STEP_M * ceil((visit.accuracy_m or MAX_PHONE_ERROR_M) / _ACCURACY_STEP_M)
+        yield MethodWarning(WarningCode.PHONE_POSITION, {"within_m": within_m})
     beyond_m = outside_zone_m(point, zone)
     if beyond_m > _SAME_SPOT_M:
         yield MethodWarning(WarningCode.OUTSIDE_ZONE, {"outside_m": beyond_m})
@@ -150,7 +155,9 @@ def _under_beam_warnings(point: Point | None, transmitter: Transmitter) -> Itera
 
 
 def _azimuth_warnings(visit: Visit) -> Iterator[MethodWarning]:
-    """Say why the direction of arrival could not be checked (8.5)."""
+    """Say why the direction of arrival could not be checked (8.5), or only roughly."""
     if visit.azimuth_deg is None:
         code = WarningCode.NO_AZIMUTH if visit.compass_deg is None else WarningCode.NO_DECLINATION
         yield MethodWarning(code)
+    elif visit.compass == PHONE:
+        yield MethodWarning(WarningCode.PHONE_AZIMUTH)

@@ -27,15 +27,14 @@ class PlaceCheck:
         self._store, self._verification = store, verification
         self._names = RowNames(store)
         self._zones_with_faults = set[int | None]()
+        self._rejudged: dict[int, Place] = {}
 
     def check_places(self, places: Iterable[Place]) -> None:
         setups: dict[Setup, None] = {}  # as an ordered set
         for place in places:
             self._check_place(place)
             setups[place.setup] = None
-        for setup in setups:
-            where = Message("verify.setup", freq_mhz=setup.freq_hz / 1e6)
-            self._verification.compare(where, setup, _plan_again(setup))
+        self._check_setups(setups)
 
     def check_campaign(self, campaign: Campaign) -> None:
         """Check each azimuth, and judge each zone from its visits, whichever places are stored as in it."""
@@ -44,6 +43,8 @@ class PlaceCheck:
             if visit.compass_deg is not None or not _is_from_table(visit.place):
                 where = Message("verify.visit", label=visit.label, zone=visit.zone)
                 self._verification.compare_value(where, "azimuth_deg", visit.azimuth_deg, azimuth_deg)
+        self._rejudged |= {place.id: place for place in campaign.rejudged}
+        self._check_setups(dict.fromkeys(place.setup for place in campaign.rejudged))
         stored = {(zone.name, zone.transmitter): zone for zone in self._store.zones(campaign_id=campaign.id)}
         for assessed in assess(campaign).zones:
             for series in assessed.measured:
@@ -61,6 +62,11 @@ class PlaceCheck:
             self._check_zone(zone, places)
             if zone.transmitter is not None:
                 self._verification.add_fault(Message("verify.wrong_places", zone=str(zone.name)))
+
+    def _check_setups(self, setups: Iterable[Setup]) -> None:
+        for setup in setups:
+            where = Message("verify.setup", freq_mhz=setup.freq_hz / 1e6)
+            self._verification.compare(where, setup, _plan_again(setup))
 
     def _check_place(self, place: Place) -> None:
         verification, faults_before = self._verification, self._verification.fault_count
@@ -83,6 +89,7 @@ class PlaceCheck:
         """A zone is stored once it has an admitted place, and holds just those."""
         admitted = [entry.visit.place for entry in admitted_visits(series.entries) if entry.visit.place]
         places = list(self._store.places_in_zone(zone.id)) if zone else []
+        places = [self._rejudged.get(place.id, place) for place in places]
         in_a_zone = [entry.visit.place for entry in series.entries if entry.visit.place]
         in_a_zone = [place for place in in_a_zone if place.zone_id is not None]
         if not _ids(admitted) == _ids(places) == _ids(in_a_zone):
@@ -105,7 +112,7 @@ class PlaceCheck:
 
     def _true_result(self, place: Place) -> PlaceResult:
         """The stored result serves if all the zone's places have been found right."""
-        if place.zone_id not in self._zones_with_faults:
+        if place.zone_id not in self._zones_with_faults or place.id in self._rejudged:
             return place.result
         readings = [with_fields(reading, place.setup) for reading in self._store.readings(place.id)]
         return judge_place(readings, place.setup, place.result.signals)

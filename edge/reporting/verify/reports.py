@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import zip_longest
 
 from core.method.rcc.assessment import assess_subject
+from core.model.campaign import Campaign
 from core.model.campaign_results import Subject
 from core.model.errors import InputError
 from core.model.message import Message
@@ -19,6 +20,7 @@ from edge.reporting.verify.trust import Trust
 from edge.reporting.verify.verification import Verification
 from storage import digest
 from storage.campaigns import count_unplanned, whole_campaigns
+from storage.corrections import Rejudger
 from storage.event_snapshots import each_snapshot, read_snapshot
 from storage.inspections import inspections
 from storage.origin import OriginCheck
@@ -159,6 +161,8 @@ def _as_reported(store: Store, uuid: str | None, received: ReceivedReport) -> tu
     if subject is None:
         return None, False
     as_reported = subject.as_at(extent)
+    if isinstance(as_reported, Campaign):
+        as_reported = Rejudger(store).rejudged(as_reported)
     return as_reported, subject.extent != as_reported.extent
 
 
