@@ -27,6 +27,7 @@ class Gnss:
         self, source: str, listener: Callable[[Report], None] = lambda report: None, *, wait: bool = False
     ) -> None:
         self.sentences = 0
+        self.is_connected = True
         self._source, self._listener = source, listener
         # Each of these is kept with the monotonic time at which it came.
         self._latest: tuple[Fix, float] | None = None
@@ -38,7 +39,7 @@ class Gnss:
         except SensorAbsentError:
             if not wait:
                 raise
-            link = None
+            link, self.is_connected = None, False
         self._thread = threading.Thread(target=self._run, args=[link], daemon=True)
         self._thread.start()
 
@@ -70,9 +71,10 @@ class Gnss:
         while True:
             try:
                 with closing(link or open_link(self._source)) as open_stream:
+                    self.is_connected = True
                     self._follow(open_stream)
             except SensorAbsentError:
-                link = None
+                link, self.is_connected = None, False
             if self._stop.wait(_RETRY_S):
                 return
 

@@ -32,7 +32,7 @@ def survey(host: str, port: int, **values: Any) -> None:
     from edge.survey.forms import SurveyForms
 
     settings = flags.settings_from(values, here_and_now=True)
-    address, db = serving.listen_address(host, port, settings.page), settings.db
+    address, db = serving.listen_address(host, port, settings), settings.db
     serving.exit_on_sigterm()
     with serving.hold_port(address) as listener, ExitStack() as stack:
         session = stack.enter_context(open_survey(settings, flags.file_options_from(values)))
@@ -41,7 +41,7 @@ def survey(host: str, port: int, **values: Any) -> None:
         reader = CampaignReader(
             session.editor.results.campaign.uuid, Issuer.from_settings(settings, session.now)
         )
-        serving.serve_pages(db, listener, reader, SurveyForms(session))
+        serving.serve_pages(db, settings, listener, reader, SurveyForms(session))
 
 
 @click.command()

@@ -30,10 +30,10 @@ def declared_transmitter(
     if is_wanted and not mode:
         channel_block = block_of(channel, channels)
         mode = channel_block.mode if channel_block else None
-    if is_auto(mode):
-        mode = None
     if is_wanted and not mode and needs_mode:
         raise InputError(Message("settings.transmitter_without_mode", name=name))
+    if is_auto(mode):
+        mode = None
     return Transmitter(
         name=name,
         interferer=not is_wanted,

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from core.model.errors import InputError
 from core.model.message import Message
-from core.model.position import Location, is_position
+from core.model.position import PHONE, Location, is_position
 from core.model.setup import READING_S
 from core.model.sweep import Sweep
 from core.model.times import UNCONFIRMED
@@ -20,6 +20,7 @@ from sensors.board import clock_is_synchronised
 from sensors.gnss import Gnss
 from sensors.links import is_live
 from sensors.nmea import MANUAL, Fix, Heading
+from sensors.phone import Phone
 from sensors.track import MAX_FIX_AGE_S, Track, read_log
 
 _FIRST_FIX_S = 3.0
@@ -69,6 +70,8 @@ class Navigator(Clock):
         """A `log` was kept beside a recording, and is matched to it by time."""
         self.notes: set[Message] = set()
         """What has gone amiss with GNSS."""
+        self.phone = Phone()
+        """It gives the position while GNSS does not. It never gives the time or the altitude."""
         self._gnss, self._compass, self._stated, self._log = gnss, compass, stated, log
         self._board, self._is_synchronised = board or Clock(), is_synchronised
         self._last_confirmed: tuple[datetime, float] | None = None
@@ -101,10 +104,14 @@ class Navigator(Clock):
         """None if there is no GNSS receiver."""
         return bool(self._gnss.fix()) if self._gnss else None
 
+    def is_gnss_absent(self) -> bool:
+        """Whether the port or the gpsd that is named cannot be opened now."""
+        return isinstance(self._gnss, Gnss) and not self._gnss.is_connected
+
     def location(self) -> Location | None:
         """Where the instrument is now."""
         fix_and_age = self._gnss.fix() if self._gnss else None
-        return location_of(*fix_and_age) if fix_and_age else self._stated
+        return location_of(*fix_and_age) if fix_and_age else self._location_without_gnss()
 
     def heading(self) -> Heading | None:
         return self._compass.heading() if self._compass else None
@@ -116,7 +123,7 @@ class Navigator(Clock):
         elif self._gnss:
             location = self._location_by_gnss(self._gnss)
         else:
-            location = self._stated or _recorded_location(sweep)
+            location = self._location_without_gnss() or _recorded_location(sweep)
         for feed in {self._gnss, self._compass}:
             if isinstance(feed, GnssLogReplay):
                 feed.played_s += READING_S
@@ -137,10 +144,16 @@ class Navigator(Clock):
         fix_and_age = gnss.fix()
         if not fix_and_age:
             self.notes.add(Message("navigation.no_fix"))
-            return self._stated
+            return self._location_without_gnss()
         if abs(clock_error_s(system_clock(), *fix_and_age) or 0) > MAX_CLOCK_ERROR_S:
             self.notes.add(Message("navigation.clock_differs"))
         return self._noted_location(*fix_and_age)
+
+    def _location_without_gnss(self) -> Location | None:
+        """A phone follows the crew, so it comes before a position that was stated once."""
+        if fix := self.phone.fix():
+            return Location(fix.point.lat, fix.point.lon, PHONE, fix_age_s=round(fix.age_s, 2))
+        return self._stated
 
     def _noted_location(self, fix: Fix, age_s: float) -> Location:
         if fix.quality == MANUAL:

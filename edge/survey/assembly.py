@@ -23,7 +23,10 @@ from storage.database import open_store, sole_writer
 def open_survey(
     settings: Settings, file: FileOptions, wait_for_gnss: bool = False
 ) -> Iterator[SurveySession]:
-    """Everything is read and opened before anything is stored, so a refusal leaves the campaign as it was."""
+    """Everything is read and opened before anything is stored, so a refusal leaves the campaign as it was.
+
+    With `wait_for_gnss`, an absent GNSS port is no refusal: it is used once it is there.
+    """
     name = settings.survey.campaign
     if name == UNPLANNED:
         raise InputError(Message("survey.reserved_name", name=UNPLANNED))
@@ -45,8 +48,8 @@ def open_survey(
         with store.atomic():
             key_notes = key.notes(store)
             editor = CampaignEditor(store, name)
-            editor.plan(transmitters, plan.zones)
-            session = SurveySession(editor, instrument, navigator, settings, plan)
+            editor.plan(sites=plan.zones)
+            session = SurveySession(editor, instrument, navigator, settings, transmitters, plan)
         session.notes = tuple(key_notes)
         session.measuring_thread.start()
         with closing(session.measuring_thread):

@@ -13,7 +13,7 @@ from core.model.results import Coverage, Served
 from edge.survey.session import SurveySession
 from sensors.errors import SensorAbsentError
 from sensors.panel import LedState, Panel, open_panel
-from web.pages.survey import SurveyView
+from web.pages.survey_view import SurveyView
 
 _PERIOD_S = 0.1
 _REFUSAL_S = 3.0
@@ -27,7 +27,7 @@ def lamps(view: SurveyView, *, refused: bool = False) -> dict[str, LedState]:
         "measuring": _lamp(on=bool(view.measuring), blink=isinstance(view.target, InterfererSeries)),
         "green": green,
         "red": red,
-        "fault": _lamp(on=bool(view.fault), blink=refused),
+        "fault": _lamp(on=bool(view.fault), blink=refused or bool(view.question)),
     }
 
 
@@ -70,7 +70,8 @@ def panel_attached(session: SurveySession, pins: Mapping[str, int]) -> Iterator[
             refused_until_s = time.monotonic() + _REFUSAL_S
 
     def start_place() -> None:
-        session.start(session.last_observation())
+        """With no screen to ask on, the lamp blinks, and a second press logs the anomalous arrival."""
+        session.start(session.last_observation(), ask_first=not session.question)
 
     def light(panel: Panel) -> None:
         while not stop.wait(_PERIOD_S):

@@ -1,7 +1,8 @@
 """Changing a campaign: each change is committed together with the verdicts that it alters."""
 
+import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import replace
 from threading import RLock
 
@@ -10,26 +11,31 @@ from core.method.rcc.series import with_median_position
 from core.method.rcc.verdicts import is_finished
 from core.model.campaign import Exclusion, PlannedZone, Visit
 from core.model.campaign_results import AnySeries, CheckedVisit, VisitStatus, ZoneAssessment
-from core.model.errors import InputError
+from core.model.correction import ChangeNote, Correction, ModeFigures
+from core.model.errors import Error, InputError
 from core.model.message import Message
-from core.model.reading import Reading
-from core.model.results import PlaceResult
 from core.model.setup import Setup
 from core.model.transmitter import Transmitter
 from core.text.direction import as_stored
-from edge.instrument.writers import PlaceWriter
+from edge.survey.loss_note import LossNote
+from edge.survey.visit_writer import VisitWriter
 from storage.campaigns import CampaignStore, campaigns, new_campaign, table_campaign_ids
-from storage.database import translate_sqlite_errors
+from storage.database import StorageError, translate_sqlite_errors
 from storage.readings import Store
+from storage.write_test import try_writing
 
 
 class CampaignEditor:
     """A campaign that is open for writing, from any thread. `results` always matches what is committed."""
 
     def __init__(self, store: Store, name: str | None) -> None:
-        """Resume the campaign of this name, or the latest, or else begin one."""
+        """Resume the campaign of this name or UUID, or the latest, or else begin one."""
         self.lock = RLock()
+        self.disk_fault: str | None = None
+        """Why the database could not be written. It lasts until `try_disk_again` succeeds."""
         self._store = store
+        self._loss_note = LossNote(store.path)
+        self._lost: tuple[VisitWriter, str] | None = None
         ids = _surveys_named(store, name)
         self._campaign = CampaignStore(store, ids[-1]) if ids else new_campaign(store, name or "")
         self.results = assess(self._campaign.read())
@@ -50,11 +56,10 @@ class CampaignEditor:
             known_transmitters = self.results.campaign.transmitters_by_name
             known_sites = self.results.campaign.sites_by_name
             for stated in transmitters:
-                transmitter = replace(stated, name=as_stored(stated.name, known_transmitters))
-                known = known_transmitters.get(transmitter.name)
-                if known != transmitter:
-                    self._check_correction(known, transmitter)
-                    self._campaign.add_transmitter(transmitter)
+                if known := known_transmitters.get(as_stored(stated.name, known_transmitters)):
+                    self.correct(known, replace(stated, name=known.name), ChangeNote())
+                else:
+                    self._campaign.add_transmitter(stated)
             for stated_site in sites:
                 site = replace(stated_site, name=as_stored(stated_site.name, known_sites))
                 if known_sites.get(site.name) != site:
@@ -66,14 +71,46 @@ class CampaignEditor:
         with self._changing():
             self._campaign.open_zone(name)
 
+    def is_measured(self, transmitter: str) -> bool:
+        return any(visit.transmitter == transmitter for visit in self.results.visits)
+
+    def correct(
+        self, known: Transmitter, new: Transmitter, note: ChangeNote, figures: ModeFigures | None = None
+    ) -> None:
+        """Put a correction on record. If the mode changes, the earlier places are judged by its `figures`."""
+        self.check_same_signal(known, new)
+        if new.mode != known.mode and figures is None and self.is_measured(known.name):
+            raise InputError(Message("campaign.measured_differently", name=known.name))
+        if new != known:
+            self._add_correction(known, new, note, figures=figures if new.mode != known.mode else None)
+
+    def withdraw(self, known: Transmitter, note: ChangeNote) -> None:
+        """Take a transmitter out of the plan, and its places out of the results. Their rows stay."""
+        self._add_correction(known, known, note, withdrawn=True)
+
+    def overruled(self) -> set[str]:
+        with self.lock:
+            return self._campaign.overruled()
+
+    def set_overruled(self, marks: set[str]) -> None:
+        if marks != self.overruled():
+            with self.lock, self._store.atomic(), self._campaign.signing_changes():
+                self._campaign.set_overruled(marks)
+
+    def check_same_signal(self, known: Transmitter, new: Transmitter) -> None:
+        """Refuse a correction that would make the stored readings those of another signal."""
+        if (known.role, known.tuning) != (new.role, new.tuning) and self.is_measured(known.name):
+            raise InputError(Message("campaign.other_signal", name=known.name))
+
     def check_setup(self, transmitter: str, setup: Setup) -> None:
         """Refuse a setup that would mix two Emeds in one verdict, or real readings with simulated ones."""
-        for visit in self.results.campaign.visits:
-            if not visit.place:
-                continue
-            if visit.place.setup.demo != setup.demo:
-                raise InputError(Message("campaign.demo_and_real"))
-            if visit.transmitter == transmitter and visit.place.setup.emed_dbuvm != setup.emed_dbuvm:
+        if any(
+            visit.place and visit.place.setup.demo != setup.demo for visit in self.results.campaign.visits
+        ):
+            raise InputError(Message("campaign.demo_and_real"))
+        for visit in self.results.visits:
+            is_own = visit.transmitter == transmitter
+            if is_own and visit.place and visit.place.setup.emed_dbuvm != setup.emed_dbuvm:
                 raise InputError(Message("campaign.other_emed", name=transmitter))
 
     def add_anomalous_visit(self, visit: Visit) -> None:
@@ -83,18 +120,51 @@ class CampaignEditor:
 
     def visit_writer(self, visit: Visit, setup: Setup, source_name: str) -> VisitWriter:
         """The writer of an unfinished visit's readings. `close_visits` then ends the visit."""
-        place = PlaceWriter(self._store, setup, source_name, None)
-        return VisitWriter(place, visit, self._campaign, self.lock)
+        return VisitWriter(visit, setup, source_name, self._campaign, self.lock)
+
+    @contextmanager
+    def writing_visit(self, visit: Visit, setup: Setup, source_name: str) -> Iterator[VisitWriter]:
+        """Write a visit and end it. If the database fails, `try_disk_again` ends it, and stores why."""
+        writer = self.visit_writer(visit, setup, source_name)
+        self._loss_note.reserve()
+        try:
+            with self.translate_errors():
+                try:
+                    yield writer
+                except Exception as error:
+                    if not isinstance(error, Error | sqlite3.Error):  # those have causes of their own
+                        writer.fail(Message("campaign.program_fault"))
+                    raise
+        except StorageError as error:
+            self._lost = (writer, _loss_words(error))
+            self._loss_note.write(self._lost[1])
+            raise
+        finally:
+            if not self._lost:
+                self.close_visits()
 
     def close_visits(self) -> None:
         """Finish whatever was under way, with the readings that it has."""
         with self._changing():
+            if self._lost:
+                writer, fault = self._lost
+                writer.store_if_absent(fault)
+            else:
+                fault = self._loss_note.read() or Message("campaign.power_cut")
             for visit in self._campaign.visits(finished=False):
                 assert visit.place
                 readings = self._store.readings(visit.place.id)
                 if not is_finished(readings) and not visit.place.fault:
-                    self._store.set_fault(visit.place.id, Message("campaign.power_cut"))
+                    self._store.set_fault(visit.place.id, fault)
                 self._campaign.finish_visit(with_median_position(visit, readings))
+        self._lost = None
+
+    def try_disk_again(self) -> None:
+        """Store what a fault of the disk left open. The fault is over once there is room for a place."""
+        with self.lock, self.translate_errors():
+            self.close_visits()
+            try_writing(self._store)
+            self.disk_fault = None
 
     def add_exclusion(self, exclusion: Exclusion) -> None:
         """Exclude a visit, or withdraw its exclusion."""
@@ -117,29 +187,69 @@ class CampaignEditor:
                 return series, checked
         raise InputError(Message("campaign.no_such_visit", serial=serial))
 
-    def translate_errors(self) -> AbstractContextManager[None]:
-        """Turn whatever the database raises into an `Error`, with its remedy."""
-        return translate_sqlite_errors(self._store.path)
+    @contextmanager
+    def translate_errors(self) -> Iterator[None]:
+        """Turn whatever the database raises into an `Error`, and keep that as the `disk_fault`."""
+        try:
+            with translate_sqlite_errors(self._store.path):
+                yield
+        except StorageError as error:
+            self.disk_fault = error.message
+            raise
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Commit a block's changes at its end. If it fails, the results too are as they were."""
+        with self.lock:
+            before = self.results
+            try:
+                with self._store.atomic():
+                    yield
+            except BaseException:
+                self.results = before
+                raise
 
     @contextmanager
     def _changing(self) -> Iterator[None]:
         """Commit the changes of a block, together with the verdicts that they alter."""
-        with self.lock:
-            with self._store.atomic(), self._campaign.signing_changes():
-                yield
-                results = assess(self._campaign.read())
-                before = [series for zone in self.results.zones for series in zone.measured_wanted]
-                for zone in results.zones:
-                    for series in zone.measured_wanted:
-                        if series not in before:
-                            self._campaign.set_verdict(zone.site.name, series)
+        with self.all_or_nothing(), self._campaign.signing_changes():
+            yield
+            results = assess(self._campaign.read())
+            stored = [series for zone in self.results.zones for series in zone.measured_wanted]
+            if results.campaign.corrections != self.results.campaign.corrections:
+                self._campaign.clear_verdicts()
+                stored = []
+            for zone in results.zones:
+                for series in zone.measured_wanted:
+                    if series not in stored:
+                        self._campaign.set_verdict(zone.site.name, series)
             self.results = results
 
-    def _check_correction(self, known: Transmitter | None, new: Transmitter) -> None:
-        is_measured = any(visit.transmitter == new.name for visit in self.results.campaign.visits)
-        fixed = ("interferer", "freq_hz", "width_hz", "mode")
-        if is_measured and any(getattr(known, name) != getattr(new, name) for name in fixed):
-            raise InputError(Message("campaign.measured_differently", name=new.name))
+    def _add_correction(
+        self,
+        known: Transmitter,
+        new: Transmitter,
+        note: ChangeNote,
+        *,
+        figures: ModeFigures | None = None,
+        withdrawn: bool = False,
+    ) -> None:
+        with self._changing():
+            extent = self.results.campaign.extent
+            correction = Correction(
+                **vars(note),
+                position=extent.transmitters,
+                corrects=known.name,
+                visits_before=extent.visits,
+                withdrawn=withdrawn,
+                mode_figures=figures,
+            )
+            self._campaign.add_correction(new, correction)
+
+
+def _loss_words(error: StorageError) -> Message:
+    is_full = isinstance(error.message, Message) and error.message.code == "database.disk_full"
+    return Message("campaign.disk_full") if is_full else Message("campaign.disk_fault")
 
 
 def _surveys_named(store: Store, name: str | None) -> list[int | None]:
@@ -148,34 +258,7 @@ def _surveys_named(store: Store, name: str | None) -> list[int | None]:
     stored = campaigns(store)
     if name is not None:
         name = as_stored(name, [campaign.name for campaign in stored])
-    ids = [campaign.id for campaign in stored if name in (None, campaign.name)]
+    ids = [campaign.id for campaign in stored if name in (None, campaign.name, campaign.uuid)]
     if name is not None and ids and ids[-1] in tables:
         raise InputError(Message("place_table.closed_campaign", name=name))
     return [campaign_id for campaign_id in ids if campaign_id not in tables]
-
-
-class VisitWriter:
-    """Keeps a visit's readings. Like its place, the visit appears with the first of them."""
-
-    def __init__(self, place: PlaceWriter, visit: Visit, campaign: CampaignStore, lock: RLock) -> None:
-        self._place, self._visit = place, visit
-        self._campaign, self._lock = campaign, lock
-
-    def add(self, reading: Reading, result: PlaceResult) -> None:
-        with self._lock, self._campaign.store.atomic():
-            is_first = self._place.place_id is None
-            self._place.add(reading, result)
-            if is_first:
-                self._campaign.add_visit(self._visit, self._place.place_id)
-
-    def change_setup(self, setup: Setup) -> None:
-        with self._lock:
-            self._place.change_setup(setup)
-
-    def conclude(self, result: PlaceResult) -> None:
-        with self._lock:
-            self._place.conclude(result)
-
-    def fail(self, fault: str) -> None:
-        with self._lock:
-            self._place.fail(fault)

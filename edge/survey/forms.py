@@ -1,35 +1,46 @@
-"""Reads the survey page's forms, and turns them into calls on the survey."""
+"""Reads the survey's forms, and turns them into calls on the survey."""
 
-import re
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
+from core.model.correction import ChangeNote
 from core.model.errors import Error, InputError, errors_prefixed_with
 from core.model.message import Message
-from core.model.position import Point
-from core.model.signal import IDENTIFIERS
-from core.model.transmitter import MAX_STATED_RATIO_DB, MIN_STATED_RATIO_DB
+from core.model.transmitter import Transmitter
 from edge.config.tables import TransmitterSettings
 from edge.config.transmitters import declared_transmitter
 from edge.importers import cells
 from edge.importers.plans import parse_plan
-from edge.importers.toml import validate_table
-from edge.survey.session import Observation, SurveySession
-from web.pages.survey import SurveyView
+from edge.survey import form_fields as fields
+from edge.survey.form_fields import Form
+from edge.survey.phone_form import phone_fix, phone_heading
+from edge.survey.roster import WriteSettings
+from edge.survey.session import SurveySession
+from edge.survey.transmitter_form import transmitter_block
+from edge.survey.visit_draft import Observation
+from web.pages.map import Crew
+from web.pages.survey_transmitter import transmitter_fields
+from web.pages.survey_view import SurveyView
 
-Form = Mapping[str, str]
 Declare = Callable[[str, TransmitterSettings | None], None]
 """Writes the transmitter of this name to the settings file or, given None, removes it there."""
 
 
 class SurveyForms:
-    """The page's `RunningSurvey`."""
+    """The pages' `RunningSurvey`."""
 
     def __init__(self, session: SurveySession, declare: Declare | None = None) -> None:
         self._session, self._declare = session, declare
 
     def view(self) -> SurveyView:
         return self._session.view()
+
+    def faults(self) -> list[str]:
+        return self._session.faults()
+
+    def crew(self) -> Crew | None:
+        here = self._session.here()
+        return Crew(here, self._session.heading_deg()) if here else None
 
     def submit(self, form: Form, upload: bytes | None) -> str | None:
         try:
@@ -39,100 +50,136 @@ class SurveyForms:
             return error.message
         return None
 
+    def hear_phone(self, form: Form) -> str | None:
+        try:
+            self._session.phone.report(form.get("sender", "")[:64], phone_fix(form), phone_heading(form))
+        except InputError as error:
+            return error.message
+        return None
+
     def _dispatch(self, form: Form, upload: bytes | None) -> None:
         session = self._session
-        name = form.get("name", "")
         match form.get("action"):
             case "start":
-                session.start(_observation(form))
+                session.start(_observation(form), ask_first=True)
+            case "log-anomalous":
+                session.log_anomalous()
+            case "start-without-azimuth":
+                session.start_without_azimuth()
+            case "aim-again":
+                session.drop_question()
             case "stop":
                 session.cancel()
             case "choose":
-                session.choose(name)
+                session.choose(form.get("name", ""))
             case "repeat":
-                session.repeat(*_serial_and_reason(form))
+                session.repeat(_serial(form), _reason(form))
             case "exclude" | "reinstate" as action:
-                session.set_exclusion(*_serial_and_reason(form), counts=action == "reinstate")
+                session.set_exclusion(_serial(form), _reason(form), counts=action == "reinstate")
             case "open-zone":
-                session.open_zone(name)
+                session.open_zone(form.get("name", ""))
             case "add-zone":
-                session.add_zone(cells.text(name, Message("form.zone_name")), _position(form))
-            case "import-zones" if upload:
-                with errors_prefixed_with(Message("form.nothing_imported")):
-                    session.add_plan(parse_plan(upload))
+                self._add_zone(form)
             case "import-zones":
-                raise InputError(Message("form.no_file"))
+                self._import_zones(upload)
+            case "new-transmitter":
+                self._add_transmitter(form)
             case "add-transmitter":
-                values = _transmitter_values(form)
-                block = validate_table(TransmitterSettings, values, Message("settings.transmitter"))
-                transmitter = declared_transmitter(block, session.settings.channels)
-                if any(transmitter.name == configured.name for configured in session.settings.transmitters):
-                    raise InputError(Message("form.transmitter_from_settings", name=transmitter.name))
-                session.add_transmitter(transmitter)
+                self._add_or_replace_transmitter(form)
+            case "correct-transmitter":
+                known = session.roster.named(form.get("corrects", ""))
+                self._correct_transmitter(known, {**transmitter_fields(known), **form})
+            case "withdraw-transmitter":
+                self._withdraw_transmitter(form)
             case _:
                 raise InputError(Message("form.unknown_action"))
 
+    def _add_zone(self, form: Form) -> None:
+        name, centre = fields.required_text(form, "name", Message("form.zone_name")), fields.position(form)
+        if not centre and not self._session.here():
+            raise fields.refused("lat", Message("survey.no_fix"))
+        with self._session.while_idle(), fields.blaming("name"):
+            self._session.add_zone(name, centre)
 
-def _text(form: Form, key: str) -> str:
-    return form.get(key, "").strip()
+    def _import_zones(self, upload: bytes | None) -> None:
+        with fields.blaming("file"):
+            if not upload:
+                raise InputError(Message("form.no_file"))
+            with errors_prefixed_with(Message("form.nothing_imported")):
+                self._session.add_plan(parse_plan(upload))
 
+    def _add_transmitter(self, form: Form) -> None:
+        block, transmitter = self._read_transmitter(form, None)
+        with self._session.changing_transmitters() as roster:
+            roster.add(transmitter, self._settings_writer(transmitter.name, block))
 
-def _number(form: Form, key: str, low: float, high: float, name: Message, unit: str) -> float | None:
-    return cells.number(form[key], low, high, name, unit) if _text(form, key) else None
+    def _add_or_replace_transmitter(self, form: Form) -> None:
+        """A script corrects a transmitter by adding it again."""
+        roster, name = self._session.roster, fields.typed(form, "name")
+        known = roster.find(name)
+        if not known:
+            self._add_transmitter(form)
+        elif roster.is_in_settings(name) and not self._declare:
+            raise fields.refused("name", Message("form.transmitter_from_settings", name=name))
+        else:
+            self._correct_transmitter(known, form, unstated_reason=Message("correction.added_again"))
 
+    def _correct_transmitter(
+        self, known: Transmitter, form: Form, unstated_reason: str | None = None
+    ) -> None:
+        block, transmitter = self._read_transmitter(form, known)
+        note = self._note(form, known, unstated_reason if transmitter.mode == known.mode else None)
+        with self._session.changing_transmitters() as roster:
+            roster.correct(known.name, transmitter, note, self._settings_writer(known.name, block))
 
-def _position(form: Form) -> Point | None:
-    lat, lon = _text(form, "lat"), _text(form, "lon")
-    return cells.position(lat, lon) if lat or lon else None
+    def _withdraw_transmitter(self, form: Form) -> None:
+        known = self._session.roster.named(form.get("corrects", ""))
+        note = self._note(form, known)
+        with self._session.changing_transmitters() as roster:
+            roster.withdraw(known.name, note, self._settings_writer(known.name, None))
 
+    def _read_transmitter(
+        self, form: Form, known: Transmitter | None
+    ) -> tuple[TransmitterSettings, Transmitter]:
+        block = transmitter_block(form)
+        with fields.blaming("mode"):
+            transmitter = declared_transmitter(block, self._session.settings.channels)
+        with fields.blaming("name"):
+            self._session.roster.check_name(transmitter.name, known)
+        with fields.blaming("role" if known and known.role != transmitter.role else "channel"):
+            if known:
+                self._session.editor.check_same_signal(known, transmitter)
+            self._session.roster.setup_for(transmitter)
+        return block, transmitter
 
-def _identifier(form: Form, key: str) -> int | None:
-    text = _text(form, key).lower()
-    if not text:
-        return None
-    if not re.fullmatch(r"[0-9]{1,5}|0x[0-9a-f]{1,4}", text):
-        raise InputError(Message("form.bad_identifier", name=key))
-    return int(text, 16 if "x" in text else 10)
+    def _note(self, form: Form, known: Transmitter, unstated_reason: str | None = None) -> ChangeNote:
+        """A change to a transmitter that has been measured needs its reason."""
+        reason = fields.text(form, "reason", Message("form.reason"), cells.MAX_NOTE) or unstated_reason
+        if not reason and self._session.editor.is_measured(known.name):
+            reason = _reason(form)
+        operator = fields.text(form, "operator", Message("form.operator"), cells.MAX_NOTE)
+        return self._session.roster.note(reason, operator)
+
+    def _settings_writer(self, name: str, block: TransmitterSettings | None) -> WriteSettings | None:
+        return partial(self._declare, name, block) if self._declare else None
 
 
 def _observation(form: Form) -> Observation:
-    has_notes = bool(_text(form, "notes"))
     return Observation(
-        azimuth_deg=_number(form, "azimuth", 0, 360, Message("form.azimuth"), "°"),
+        azimuth_deg=fields.number(form, "azimuth", 0, 360, Message("form.azimuth"), "°"),
         true_north=form.get("north") == "true",
-        height_m=_number(form, "height", 0, 100, Message("form.height"), "m"),
+        height_m=fields.number(form, "height", 0, 100, Message("form.height"), "m"),
         on_roof=form.get("above") == "roof",
         obstructed="obstructed" in form,
         alone="alone" in form,
-        notes=cells.text(form["notes"], Message("form.note"), cells.MAX_NOTE) if has_notes else None,
+        notes=fields.text(form, "notes", Message("form.note"), cells.MAX_NOTE),
     )
 
 
-def _serial_and_reason(form: Form) -> tuple[int, str]:
+def _serial(form: Form) -> int:
     name, unit = Message("form.measurement"), Message("form.measurement_unit")
-    serial = int(cells.number(form.get("serial", ""), 1, 1e9, name, unit))
-    return serial, cells.text(form.get("reason", ""), Message("form.reason"), cells.MAX_NOTE)
+    return int(cells.number(form.get("serial", ""), 1, 1e9, name, unit))
 
 
-def _transmitter_values(form: Form) -> dict[str, Any]:
-    """The form as a [[transmitters]] table of the settings file."""
-    values: dict[str, Any] = {
-        **{key: _text(form, key) or None for key in ("mode", "polarisation", "agreement")},
-        "name": _text(form, "name"),
-        "role": form.get("role", "wanted"),
-        "erp_w": _number(form, "ERP", 1e-3, 1e7, Message("form.erp"), "W"),
-        "limit_dbuvm": _number(form, "limit", 0, 120, Message("form.limit"), "dBµV/m"),
-        "protection_ratio_db": _number(
-            form, "ratio", MIN_STATED_RATIO_DB, MAX_STATED_RATIO_DB, Message("interference.the_ratio"), "dB"
-        ),
-        "height_m": _number(form, "mast", 1, 3000, Message("form.mast"), "m"),
-        "tilt_deg": _number(form, "tilt", 0, 30, Message("form.tilt"), "°"),
-        "beamwidth_deg": _number(form, "beamwidth", 0.1, 90, Message("form.beamwidth"), "°"),
-        **{key: _identifier(form, key) for key in IDENTIFIERS},
-    }
-    if position := _position(form):
-        values |= position._asdict()
-    channel_or_mhz = cells.number(form.get("channel", ""), 1, 6000, Message("form.channel"), "MHz")
-    if channel_or_mhz < 100 and channel_or_mhz.is_integer():
-        return values | {"channel": int(channel_or_mhz)}
-    return values | {"freq_mhz": channel_or_mhz}
+def _reason(form: Form) -> str:
+    return fields.required_text(form, "reason", Message("form.reason"), cells.MAX_NOTE)

@@ -4,13 +4,12 @@ import logging
 import threading
 import time
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
-from core.method.estimators.identity import ExpectedStations
 from core.method.rcc.verdicts import READINGS_PER_PLACE, readings_needed
 from core.model.campaign import Visit
 from core.model.errors import Error, HardwareError
-from core.model.flags import Flag, shows_level
 from core.model.message import Message
 from core.model.reading import Reading
 from core.model.setup import READING_S, Setup
@@ -21,13 +20,15 @@ from edge.instrument.instrument import Instrument, TakenReading
 from edge.instrument.measuring import measure_place
 from edge.instrument.navigation import Navigator
 from edge.instrument.stations import identify_stations
+from edge.survey.aiming import aiming_level
 from edge.survey.campaign_editor import CampaignEditor
-from sensors.nmea import Heading
-from web.pages.survey import AimingLevel
+from edge.survey.roster import Roster
+from storage.database import StorageError
+from web.pages.survey_view import AimingLevel
 
 _AIMING_S = 0.7
 _IDLE_S = 0.1
-_Aim = Callable[[], Setup | None]
+_DISK_RETRY_S = 2.0
 
 
 class _CancelledError(Exception):
@@ -39,11 +40,10 @@ class PlaceJob:
     """A place that is being measured."""
 
     visit: Visit
-    setup: Setup
-    expected: ExpectedStations
     done: int = 0
     needed: int = READINGS_PER_PLACE
     last_reading_s: float = 0.0
+    level: AimingLevel | None = None
     cancelled: bool = False
 
     @property
@@ -56,12 +56,21 @@ class MeasuringThread:
     """While it has no `job`, it keeps the `level` on the channel that `aim` gives."""
 
     def __init__(
-        self, instrument: Instrument, editor: CampaignEditor, navigator: Navigator, aim: _Aim
+        self,
+        instrument: Instrument,
+        editor: CampaignEditor,
+        roster: Roster,
+        navigator: Navigator,
+        aim: Callable[[], Setup | None],
+        heading_deg: Callable[[], float | None],
     ) -> None:
         self.job: PlaceJob | None = None
         self.fault: str | None = None
+        """The instrument's, until it gives a reading again."""
         self.level: tuple[Setup, AimingLevel] | None = None
-        self._instrument, self._editor, self._navigator, self._aim = instrument, editor, navigator, aim
+        self._instrument, self._editor, self._roster, self._navigator = instrument, editor, roster, navigator
+        self._aim, self._heading_deg = aim, heading_deg
+        self._next_disk_try_s = 0.0
         self._stop = threading.Event()
         self._backoff = Backoff()
         self._thread = threading.Thread(target=self._run, daemon=True)
@@ -70,6 +79,7 @@ class MeasuringThread:
         self._thread.start()
 
     def close(self) -> None:
+        """End after the reading that is under way."""
         self._stop.set()
         self._thread.join()
 
@@ -83,6 +93,8 @@ class MeasuringThread:
             try:
                 with self._editor.translate_errors():
                     self._step()
+            except StorageError:
+                pass  # it is the editor's `disk_fault` until the database can be written again
             except Error as error:
                 self._wait_after(error, error.message)
             except Exception as error:  # a crew far from home is better served by a message than by an exit
@@ -99,9 +111,11 @@ class MeasuringThread:
                 return
 
     def _step(self) -> None:
+        self._try_disk_again()
         if job := self.job:
             try:
-                self._measure(job)
+                with self._editor.translate_errors():  # so that a fault shows before the job is gone
+                    self._measure(job)
             finally:
                 self.job = None
         elif setup := self._aim():
@@ -109,45 +123,54 @@ class MeasuringThread:
         else:
             self._stop.wait(_IDLE_S)
 
+    def _try_disk_again(self) -> None:
+        if self._editor.disk_fault and time.monotonic() >= self._next_disk_try_s:
+            self._next_disk_try_s = time.monotonic() + _DISK_RETRY_S
+            with suppress(StorageError):
+                self._editor.try_disk_again()
+
     def _show_levels(self, setup: Setup) -> None:
         for taken in self._instrument.readings(replace(setup, reading_s=_AIMING_S)):
-            level = _aiming_level(self.level_on(setup), taken.reading, self._navigator.heading())
+            level = aiming_level(self.level_on(setup), taken.reading, setup, self._heading_deg())
             self.level = (setup, level)
             self.fault = None
             self._backoff.succeeded()
+            self._try_disk_again()
             watchdog.feed()
             if self.job or self._stop.is_set() or self._aim() is not setup:
                 return
 
     def _measure(self, job: PlaceJob) -> None:
+        name = job.visit.transmitter
+
         def advance(taken: TakenReading, readings: Sequence[Reading], setup: Setup) -> None:
             job.done, job.needed = len(readings), readings_needed(readings)
             job.last_reading_s = time.monotonic()
+            job.level = aiming_level(job.level, taken.reading, setup, None)
             watchdog.feed()
             if job.done < job.needed and (job.cancelled or self._stop.is_set()):
                 raise _CancelledError
 
-        def identify(measured_s: float) -> Signals:
-            return identify_stations(self._instrument, job.setup.tuning, job.expected).signals
+        def identify(*, thorough: bool = False) -> Signals:
+            channel, expected = self._roster.named(name).tuning, self._roster.expected(name)
+            return identify_stations(self._instrument, channel, expected, thorough=thorough).signals
 
-        writer = self._editor.visit_writer(job.visit, job.setup, self._instrument.name)
-        readings = self._instrument.readings(job.setup, self._navigator)
-        try:
-            measure_place(
-                readings, job.setup, whole_place=True, writers=[writer], on_reading=advance, identify=identify
-            )
-        except _CancelledError:
-            writer.fail(Message("measure.stopped_by_hand"))
-        finally:
-            self._editor.close_visits()
-
-
-def _aiming_level(before: AimingLevel | None, reading: Reading, heading: Heading | None) -> AimingLevel:
-    """The level now, with the highest so far and the heading that gave it."""
-    is_relative = Flag.UNCALIBRATED in reading.flags
-    now_db = reading.level_dbfs if is_relative and shows_level(reading.flags) else reading.e_dbuvm
-    peak_db, peak_heading_deg = (before.peak_db, before.peak_heading_deg) if before else (None, None)
-    if now_db is not None and (peak_db is None or now_db > peak_db):
-        peak_db, peak_heading_deg = now_db, heading.heading_deg if heading else None
-    flags = tuple(flag for flag in reading.flags if flag is not Flag.UNSTEADY)  # the antenna is being turned
-    return AimingLevel(now_db, "dBFS" if is_relative else "dBµV/m", flags, peak_db, peak_heading_deg)
+        if not self._roster.named(name).mode:  # the antenna is aimed now, and the mode fixes the bandwidth
+            self._roster.take_mode_from(name, identify(thorough=True))
+        setup = self._roster.setups[name]
+        readings = self._instrument.readings(setup, self._navigator)
+        with self._editor.writing_visit(job.visit, setup, self._instrument.name) as writer:
+            try:
+                measured = measure_place(
+                    readings,
+                    setup,
+                    whole_place=True,
+                    writers=[writer],
+                    on_reading=advance,
+                    identify=lambda measured_s: identify(),
+                )
+            except _CancelledError:
+                writer.fail(Message("measure.stopped_by_hand"))
+                return
+        self._roster.take_mode_from(name, measured.signals or ())
+        self.level = None

@@ -1,14 +1,11 @@
 """What a crew should measure next. It follows from the stored rows, so a restart finds the same."""
 
-from collections.abc import Collection
-
 from core.method.estimators.geodesy import course, is_within
 from core.method.rcc.siting import GNSS_WANDER_M
 from core.model.campaign import Visit
 from core.model.campaign_results import CampaignResults, VisitStatus, ZoneAssessment
-from core.model.message import Message
 from core.model.position import Point
-from web.pages.survey import Series
+from web.pages.survey_view import Series
 
 
 def next_series(zone: ZoneAssessment) -> Series | None:
@@ -20,7 +17,9 @@ def next_series(zone: ZoneAssessment) -> Series | None:
     return min(candidates or zone.series, key=lambda series: series.counted, default=None)
 
 
-def next_label(zone: ZoneAssessment, series: Series, here: Point | None) -> str:
+def next_label(
+    zone: ZoneAssessment, series: Series, here: Point | None, accuracy_m: float | None = None
+) -> str:
     """The number of the place where the crew stands, if this transmitter lacks it, or else a new one."""
     visits: list[Visit] = []
     for each_series in zone.series:
@@ -30,10 +29,11 @@ def next_label(zone: ZoneAssessment, series: Series, here: Point | None) -> str:
     done = {checked.visit.label for checked in series.entries if checked.status in settled}
     if here and any(visit.point for visit in visits):
         lacking = [visit for visit in visits if visit.label not in done]
+        same_place_m = max(GNSS_WANDER_M, accuracy_m or 0)  # the fix cannot tell so near a place from here
         distances_and_labels = [
             (course(here, visit.point)[0], visit.label)
             for visit in lacking
-            if visit.point and is_within(here, visit.point, GNSS_WANDER_M)  # GNSS cannot tell it from here
+            if visit.point and is_within(here, visit.point, same_place_m)
         ]
         if distances_and_labels:
             return min(distances_and_labels)[1]
@@ -46,10 +46,3 @@ def zone_after(results: CampaignResults, zone: ZoneAssessment | None) -> ZoneAss
     names = [planned.site.name for planned in results.zones]
     following = names.index(zone.site.name) + 1 if zone else 0
     return results.zones[following] if following < len(names) else None
-
-
-def new_zone_name(names_in_use: Collection[str]) -> str:
-    number = len(names_in_use) + 1
-    while Message("survey.new_zone", number=number) in names_in_use:
-        number += 1
-    return str(Message("survey.new_zone", number=number))  # from now on it is a name, in one language
