@@ -53,6 +53,8 @@ class Reference(Run):
     """The signal had echoes or neighbours, so the passband was fitted. Otherwise it was taken to be flat."""
     ripple_db: Annotated[float, Field(ge=0, le=100)] | None = None
     """Off air: the standard deviation of the signal's own spectrum."""
+    quiet_db: dict[float, Decibels] = {}
+    """Off air: the densities of an empty channel. They stand in for the noise until a terminated run."""
 
 
 class Termination(Run):

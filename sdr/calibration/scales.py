@@ -27,7 +27,7 @@ MIN_OVER_NOISE_DB = 10  # a level this far over the noise counts as covered
 MIN_LEVEL_DBUV, MAX_LEVEL_DBUV = 25, 120  # of a reference; any lower, and the noise bends the passband
 THERMAL_DBUV_PER_HZ = -67.0  # −174 dBm/Hz in 50 Ω
 
-_MIN_SIGNAL_TO_NOISE = 2.0
+_MIN_SIGNAL_TO_NOISE, _MIN_SIGNAL_TO_QUIET = 2.0, 3.0
 _mean_curve = partial(np.mean, axis=0)
 
 
@@ -116,6 +116,9 @@ def _scales(run: Reference, noise_db: Mapping[float, Floats], description: Recei
         if step in noise_db:
             noise = mean_in_middle(noise_db[step], rate_hz)
             min_signal = _MIN_SIGNAL_TO_NOISE * noise
+        elif step in run.quiet_db:
+            noise = 10 ** (run.quiet_db[step] / 10)
+            min_signal = _MIN_SIGNAL_TO_QUIET * noise
         else:
             noise = 0.0
             min_signal = 10 ** (noise_free_db / 10)

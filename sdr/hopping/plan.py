@@ -45,11 +45,11 @@ def tunings_hz(channel: Band, rate_hz: float) -> list[float]:
         raise SourceInputError(too_low)
     scale = channel.width_hz / 8e6
     if reach_hz(rate_hz) >= _LEAST_VIEW_HZ * scale:
-        return [_on_bin(channel.centre_hz, 0, rate_hz)]
+        return [on_bin(channel.centre_hz, 0, rate_hz)]
     outer_hz = _SIGNAL_HZ * scale - _OUTER_REACH * rate_hz
     steps = math.ceil(2 * outer_hz / (_MAX_STEP * rate_hz))
     offsets_hz = [outer_hz * (2 * step / steps - 1) for step in range(steps + 1)]
-    return [_on_bin(channel.centre_hz, offset_hz, rate_hz) for offset_hz in offsets_hz]
+    return [on_bin(channel.centre_hz, offset_hz, rate_hz) for offset_hz in offsets_hz]
 
 
 def timetable(centres_hz: Sequence[float], duration_s: float, number: int) -> list[tuple[float, float]]:
@@ -75,7 +75,7 @@ def span_tunings_hz(span: Band, rate_hz: float) -> list[float]:
     """The tunings for a span beyond the channel. Only the middle of each passband is used."""
     count = math.ceil(span.width_hz / min(_MAX_STEP * rate_hz, _VIEW_HZ))
     offsets_hz = (span.width_hz * ((number + 0.5) / count - 0.5) for number in range(count))
-    return [_on_bin(span.centre_hz, offset_hz, rate_hz) for offset_hz in offsets_hz]
+    return [on_bin(span.centre_hz, offset_hz, rate_hz) for offset_hz in offsets_hz]
 
 
 def slice_tunings_hz(channel: Band, rate_hz: float) -> list[float]:
@@ -100,7 +100,7 @@ def view(channel: Band, centres_hz: Sequence[float], rate_hz: float) -> Band:
     return Band(channel.centre_hz, 2 * min(outer_hz + reach_hz(rate_hz), _VIEW_HZ * channel.width_hz / 8e6))
 
 
-def _on_bin(centre_hz: float, offset_hz: float, rate_hz: float) -> float:
+def on_bin(centre_hz: float, offset_hz: float, rate_hz: float) -> float:
     """The tuning nearest to this offset that is a whole number of bins from the centre, and not on it."""
     bin_hz = rate_hz / fft_size(rate_hz)
     return centre_hz + bin_hz * (round(offset_hz / bin_hz) or _ASIDE_BINS)

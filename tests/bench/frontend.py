@@ -11,6 +11,7 @@ STEP = 100e3
 FREQS = np.arange(0, 2e9, STEP)
 IIP3_DBUV = 99.5  # the R820T's -7.5 dBm at full LNA gain; it rises as that gain falls
 IF_CORNER = 2.2e6
+NEGLIGIBLE_UV2 = 1e-3  # 30 dB under the tuner's noise; such products are not worth making
 
 
 class FrontEnd:
@@ -34,6 +35,9 @@ class FrontEnd:
 
     @functools.lru_cache(256)  # noqa: B019
     def _products(self, signals: tuple, centre: float, rate: float, size: int = 1 << 18):
+        near = self._air(signals)[1][np.abs(FREQS - centre) < rate]
+        if near.sum() < NEGLIGIBLE_UV2 * 10 ** (IIP3_DBUV / 5):
+            return np.zeros(size, np.complex64)
         density = np.interp(centre + np.fft.fftfreq(size, 1 / rate), FREQS, self._air(signals)[1]) / STEP
         lines = np.random.default_rng().standard_normal(2 * size).view(complex) * np.sqrt(
             density * rate / size / 2

@@ -27,6 +27,12 @@ def _signal(text):
     return Signal(located(text))
 
 
+def forget():
+    """Free the signals and their loops, which take tens of megabytes each."""
+    _loops.cache_clear()
+    _signal.cache_clear()
+
+
 def noise_samples(count, random):
     return _NOISE[random.integers(_NOISE.size - count) :][:count]
 

@@ -91,10 +91,16 @@ class RoughDongle(SimulatedClock, Dongle):
 def with_run(calibration, mhz, level_dbuv, *, thermometer=True, **dongle):
     """Add a run at this level or, with none, a terminated one."""
     receiver = RoughDongle(*[f"dvbt-2k@{mhz}:{level_dbuv}"] * bool(level_dbuv), **dongle)
+    celsius = receiver.args.celsius if thermometer else None
+    return with_run_on(receiver, calibration, mhz, level_dbuv, celsius=celsius)
+
+
+def with_run_on(receiver, calibration, mhz, level_dbuv, *, celsius=25.0, width_mhz=8):
+    """The same on any receiver, with whatever is on its input."""
     description = receiver.description
-    bench = CalibrationRunner(receiver, Band(mhz * 1e6, 8e6), lambda done, total: None)
+    bench = CalibrationRunner(receiver, Band(mhz * 1e6, width_mhz * 1e6), lambda done, total: None)
     run = bench.reference(level_dbuv, 0.4, TODAY) if level_dbuv else bench.termination(TODAY)
-    run = run.model_copy(update={"temperature_c": receiver.args.celsius if thermometer else None})
+    run = run.model_copy(update={"temperature_c": celsius})
     empty = record.Calibration(receiver=description.identity, date=TODAY, expires=date(2036, 6, 1))
     return review.with_run(calibration or empty, description, run)
 

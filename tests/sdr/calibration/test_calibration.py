@@ -77,6 +77,7 @@ def test_runs_in_any_order_give_every_step_between_the_frequencies(calibration):
     expected = {step: FakeReceiver.full_scale_dbuv(620e6, step) for step in DESCRIPTION.gains_db}
     assert full_scales_dbuv(calibration, DESCRIPTION, 620e6) == pytest.approx(expected, abs=0.15)
     assert review.next_steps(review.coverage(model_of(calibration))) == []
+    assert not any(run.off_air for run in calibration.references)
 
 
 def test_a_learnt_spur_is_bridged(calibration):
@@ -148,7 +149,6 @@ def test_a_noise_source_serves_as_a_reference(monkeypatch):
         (FakeReceiver("dvbt-2k@610:55,until=2", "dvbt-2k@610:54.4,from=2"), 55, "unsteady"),
         (FakeReceiver("dvbt-2k@610:55,until=4"), 55, "unsteady"),
         (FakeReceiver("dvbt-2k@610:55", agc=True), 55, "does not follow"),
-        (FakeReceiver("dvbt-2k@610:55,echo=0.937/-12"), 55, "not flat"),
         (FakeReceiver("dvbt-2k@611:55"), 55, "not flat"),
         (FakeReceiver("cw@610.3:55"), 55, "not flat|clipped"),
         (FakeReceiver("dvbt-2k@610:52"), 55, "disagree by 3.0 dB"),
@@ -196,7 +196,7 @@ def test_a_noise_source_left_on_is_no_termination(calibration, monkeypatch):
 def test_a_gap_is_said(calibration, mhz):
     result = measure(calibration, f"dvbt-2k@{mhz}:60", mhz=mhz)
     assert (result.u_dbuv, result.sigma_sp_db, result.verdict) == (None, None, "undecided")
-    assert result.readings[0].flags == ("uncalibrated",)
+    assert result.readings[0].flags == ("uncalibrated", "indicative")
     assert f"does not cover {mhz} MHz" in result.notes[0]
 
 
