@@ -1,29 +1,24 @@
 """Starting the pages, for the commands that serve them."""
 
-import os
 import signal
 import sys
 import threading
 from collections.abc import Sequence
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
-from werkzeug.security import check_password_hash
 
-from core.model.errors import InputError
 from core.model.message import Message
 from edge.config.device_key import default_key_path
 from edge.config.map_files import map_files
-from edge.config.passwords import password_hash
+from edge.config.passwords import environment_password_hash, password_hash
 from edge.config.settings import Settings
-from edge.config.setup import valid_utf8
 from edge.reporting.campaign_reader import CampaignReader
 from edge.reporting.issuer import Issuer
-from web.access.private_files import write_private
 from web.pages.database import database_pages
 from web.reports.rendering import compile_templates
 from web.server import ListenAddress, Listener
@@ -44,21 +39,6 @@ def listen_address(host: str, port: int, settings: Settings) -> ListenAddress:
     else:
         stored_hash = environment_password_hash(folder)
     return ListenAddress(host, port, stored_hash, page.hosts, state_folder=folder)
-
-
-def environment_password_hash(state_folder: Path) -> str | None:
-    """The hash of DVBFIELD_PASSWORD. It is kept, since a fresh salt at each start would end the sessions."""
-    password = os.environ.get("DVBFIELD_PASSWORD")
-    if not password:
-        return None
-    path = state_folder / "environment-password.hash"
-    with suppress(InputError):
-        kept_hash = password_hash(path)
-        if kept_hash and check_password_hash(kept_hash, valid_utf8(password)):
-            return kept_hash
-    fresh_hash = password_hash(None)
-    write_private(path, f"{fresh_hash}\n".encode())
-    return fresh_hash
 
 
 def hold_port(address: ListenAddress) -> closing[Listener]:

@@ -2,15 +2,17 @@
 
 import os
 import re
+from contextlib import suppress
 from pathlib import Path
 
-from werkzeug.security import generate_password_hash
+from werkzeug.security import check_password_hash, generate_password_hash
 
 from core.model.errors import InputError, errors_prefixed_with
 from core.model.message import Message
 from edge.config.setup import valid_utf8
 from edge.config.whole_file import replace_file
 from edge.importers.text import read_text
+from web.access.private_files import write_private
 
 MIN_PASSWORD_LENGTH = 8
 _METHOD = "scrypt:8192:8:5"
@@ -37,6 +39,21 @@ def password_hash(path: Path | None) -> str | None:
         if not _HASH.fullmatch(stored):
             raise InputError(Message("settings.not_a_password_file"))
     return stored
+
+
+def environment_password_hash(state_folder: Path) -> str | None:
+    """The hash of DVBFIELD_PASSWORD. It is kept, since a fresh salt at each start would end the sessions."""
+    password = os.environ.get("DVBFIELD_PASSWORD")
+    if not password:
+        return None
+    path = state_folder / "environment-password.hash"
+    with suppress(InputError):
+        kept_hash = password_hash(path)
+        if kept_hash and check_password_hash(kept_hash, valid_utf8(password)):
+            return kept_hash
+    fresh_hash = _hash_of(password)
+    write_private(path, f"{fresh_hash}\n".encode())
+    return fresh_hash
 
 
 def _hash_of(password: str) -> str:
