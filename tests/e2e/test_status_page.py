@@ -1,13 +1,28 @@
 """The pages of a database in a real Chromium: the latest readings, and the reports."""
 
+import shutil
+
 import pytest
 from playwright.sync_api import expect
 
 from core.model.flags import Flag
-from tests.support.browser import DESKTOP, contrast, fits_the_width, phone, photograph
+from edge.reporting.campaign_reader import CampaignReader
+from tests.support.browser import (
+    DESKTOP,
+    contrast,
+    faint_texts,
+    fits_the_width,
+    phone,
+    photograph,
+    served,
+    small_targets,
+)
 from tests.support.command import serving
 from tests.support.printed import page_texts
 from tests.support.records import execute, reading, store_place
+from tests.support.scenes import ROOT
+from web.app import create_app
+from web.pages.database import database_pages
 
 pytestmark = pytest.mark.slow
 
@@ -85,3 +100,14 @@ def test_a_pdf_with_a_typed_heading_on_a_phone(page, tmp_path):
         expect(page.locator("#refused")).to_contain_text("does not verify")
         assert fits_the_width(page)
         photograph(page, "refused")
+
+
+def test_a_databases_pages_can_be_read_and_touched_by_day_and_at_night(page, tmp_path):
+    db = shutil.copy(ROOT / "tests/stored/5/readings.sqlite", tmp_path / "a.db")
+    with served(create_app(database_pages(db, CampaignReader()), language="ru")) as url:
+        for path in ("", "reports", "inspections", "missing"):
+            page.goto(url + path)
+            page.evaluate("document.querySelectorAll('main details').forEach((part) => part.open = true)")
+            for scheme in ("light", "dark"):
+                page.emulate_media(color_scheme=scheme)
+                assert (faint_texts(page), small_targets(page), fits_the_width(page)) == ([], [], True)

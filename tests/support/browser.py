@@ -77,3 +77,26 @@ def contrast(locator):
     """The ratio between an element's text and its own background."""
     colours = locator.evaluate("e => [getComputedStyle(e).color, getComputedStyle(e).backgroundColor]")
     return contrast_between(*colours)
+
+
+_TEXT_COLOURS = """() => [...document.querySelectorAll("body *:not(:disabled, option)")]
+  .filter((e) => e.checkVisibility() && [...e.childNodes].some((n) => n.nodeType === 3 && n.data.trim()))
+  .map((e) => {
+    let ground = e;
+    while (getComputedStyle(ground).backgroundColor === "rgba(0, 0, 0, 0)") ground = ground.parentElement;
+    const ink = getComputedStyle(e)[e instanceof SVGElement ? "fill" : "color"];
+    return [e.textContent.trim(), ink, getComputedStyle(ground).backgroundColor];
+  })"""
+_TARGET_SIZES = """() => [...document.querySelectorAll("a, button, summary, select, textarea, input")]
+  .filter((e) => e.checkVisibility())
+  .map((e) => [e.outerHTML.slice(0, 120), (e.closest("label") ?? e).getBoundingClientRect()])"""
+
+
+def faint_texts(page):
+    """The texts that are shown with a contrast under 7:1."""
+    return [text for text, *colours in page.evaluate(_TEXT_COLOURS) if contrast_between(*colours) < 7]
+
+
+def small_targets(page):
+    """The links and controls that are under 44 px either way."""
+    return [html for html, box in page.evaluate(_TARGET_SIZES) if min(box["width"], box["height"]) < 43.5]

@@ -43,7 +43,6 @@ class Pages:
 
     blueprints: Sequence[Blueprint]
     tabs: Sequence[PageLink] = ()
-    footer_links: Sequence[PageLink] = ()
     alarms: Callable[[], Sequence[RaisedAlarm]] = tuple
     language: str | None = None
     """The device's own, once one has been chosen."""

@@ -8,7 +8,8 @@ from typing import Protocol
 
 from flask import Blueprint, Response, abort, render_template, request
 
-from core.model.campaign_results import AssessedZones
+from core.model.campaign import Campaign
+from core.model.campaign_results import AssessedZones, Subject
 from core.model.errors import InputError
 from core.model.inspection import Inspection
 from core.model.keys import PublicKey
@@ -28,6 +29,8 @@ _making_pdf = threading.Lock()
 
 class ReportSource(Protocol):
     """Judges the stored campaign, and dates and signs off its reports."""
+
+    def subject(self, store: Store) -> Subject | None: ...
 
     def results(self, store: Store) -> AssessedZones: ...
 
@@ -51,7 +54,9 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
 
     @routes.get("/reports")
     def page() -> str:
-        return render_template("downloads.html")
+        with open_store(db) as store, store.atomic():
+            subject = reports.subject(store)
+        return render_template("downloads.html", campaign=subject if isinstance(subject, Campaign) else None)
 
     @routes.get(f"/report/<any({','.join(KINDS)}):kind>/<any({','.join(LANGUAGES)}):language>")
     def report(kind: str, language: str) -> Response:

@@ -9,6 +9,7 @@ from flask import Blueprint, render_template, request, stream_template
 from flask.typing import ResponseReturnValue
 
 from core.method.estimators.level_summaries import shown_level, shown_spectrum
+from core.method.rcc.rejudging import corrected_reading
 from core.model.flags import Flag
 from core.model.levels import Level, Scale
 from core.model.message import Message
@@ -17,6 +18,7 @@ from core.model.results import Place, Zone
 from storage.campaigns import rejudged_places
 from storage.database import StorageError, open_store
 from storage.place_names import PlaceName, place_name
+from storage.readings import Store
 from web.app import PageLink
 from web.exports.json_values import json_value
 from web.pages.overview import RunningPost, read_overview, report_damage
@@ -109,18 +111,26 @@ def status_routes(db: Path, path: str, post: RunningPost | None = None) -> Bluep
 
 def read_status(db: Path) -> Status:
     with open_store(db) as store, store.atomic():
-        place = store.latest_place()
-        if place:
-            place = rejudged_places(store).get(place.id, place)
+        stored = store.latest_place()
+        place, readings = _as_corrected(store, stored) if stored else (None, [])
         return Status(
             demo=store.holds(demo=True),
             has_posts=store.holds_posts(),
             place=place,
             name=place_name(store, place.id) if place else None,
-            readings=store.readings(place.id, last=_READINGS_SHOWN) if place else [],
+            readings=readings,
             flag_counts=store.flag_counts(place.id) if place else {},
             zones=list(store.zones()),
         )
+
+
+def _as_corrected(store: Store, stored: Place) -> tuple[Place, list[Reading]]:
+    """A place and its last readings, after any correction to its transmitter's mode."""
+    readings = store.readings(stored.id, last=_READINGS_SHOWN)
+    place = rejudged_places(store).get(stored.id, stored)
+    if place.setup == stored.setup:
+        return place, readings
+    return place, [corrected_reading(reading, stored.setup, place.setup) for reading in readings]
 
 
 def _flat_json(record: Place | Zone) -> dict[str, Any]:

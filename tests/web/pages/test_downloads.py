@@ -11,6 +11,7 @@ from core.model.keys import fingerprints_in
 from core.model.message import Message
 from edge.config.device_key import load_device_key
 from edge.reporting.pdf import read_pdf
+from tests.support.campaigns import OURS, campaign, store_campaign, visits
 from tests.support.pages import client_for
 from tests.support.printed import page_texts
 from tests.support.records import execute
@@ -42,6 +43,11 @@ def test_the_page_links_each_report_in_each_language_and_format(db):
     for path in ("protocol/en", "protocol/ru", "interference/en", "interference/ru"):
         assert f'href="/report/{path}"' in page
         assert f'href="/report/{path}?format=pdf"' in page
+
+
+def test_the_page_names_the_campaign_that_its_reports_are_about(tmp_path):
+    db = store_campaign(tmp_path / "a.db", campaign(visits(OURS, [60])), name="Spring <b>")
+    assert "<strong>Spring &lt;b&gt;</strong>" in client_for(db).get("/reports").text
 
 
 @pytest.mark.parametrize("language", ["en", "ru"])

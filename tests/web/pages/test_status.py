@@ -5,14 +5,17 @@ from dataclasses import replace
 
 import pytest
 
+from core.method.rcc.reading import with_fields
+from core.model.correction import ChangeNote, ModeFigures
 from core.model.flags import Flag
 from core.model.reading import Reading
 from edge.reporting.campaign_reader import CampaignReader
+from edge.survey.campaign_editor import CampaignEditor
 from storage.database import open_store
 from tests.support import posts
-from tests.support.campaigns import OURS, THEIRS, campaign, store_campaign, visits
+from tests.support.campaigns import OURS, THEIRS, campaign, setup_of, store_campaign, visits
 from tests.support.pages import client_for
-from tests.support.records import SETUP, execute, reading, store_place
+from tests.support.records import SETUP, execute, open_for_signing, reading, store_place
 from web.app import RaisedAlarm, create_app
 from web.pages.database import database_pages
 
@@ -63,6 +66,18 @@ def test_nothing_is_green_during_an_alarm(tmp_path):
 
     assert green_parts() == ["verdict", "badge"]
     assert green_parts(RaisedAlarm("Signal lost")) == []
+
+
+def test_a_place_is_shown_as_a_corrected_mode_judges_it(tmp_path):
+    db = store_campaign(tmp_path / "a.db", campaign(visits(OURS, [50])))
+    assert client_for(db).get("/api/status").json["place"]["verdict"] == "not_covered"
+    robust = replace(OURS, mode="DVB-T QPSK 1/2")  # which needs about 13 dB less
+    with open_for_signing(db) as store:
+        CampaignEditor(store, "Border").correct(OURS, robust, ChangeNote(), ModeFigures.of(setup_of(robust)))
+    status = client_for(db).get("/api/status").json
+    measured_so = with_fields(reading(50), setup_of(robust))
+    assert status["place"]["verdict"] == "covered"
+    assert status["readings"][-1]["e_norm_dbuvm"] == pytest.approx(measured_so.e_norm_dbuvm, abs=0.01)
 
 
 def page_of(db, setup, **levels):
