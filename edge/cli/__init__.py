@@ -18,26 +18,44 @@ from edge.cli.receiver_commands import calibrate, doctor, gnss, init, scan
 from edge.cli.report_commands import export, key, report, verify
 from edge.cli.selftest_command import selftest
 from edge.cli.series_command import series
+from edge.cli.start_command import setup_code, start
 from edge.cli.survey_commands import password, survey
 from edge.cli.terminal import contain_direction
 
 _INTERRUPTED = 130
 
 
+_COMMANDS_BY_JOB = {
+    "Start here": (start, demo, setup_code),
+    "Set up a station from the terminal": (init, doctor, scan, calibrate, selftest, gnss, password, key),
+    "Measure": (measure, identify, record, survey, run),
+    "Check a transmitter": (transmitter, mask, spurious, cabinet, series),
+    "Calculate": (emed, protection, zones),
+    "Use stored data": (serve, events, report, export, verify, backup, merge),
+}
+
+
+class CommandsByJob(click.Group):
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        name_width = max(map(len, self.commands))
+        for job, commands in _COMMANDS_BY_JOB.items():
+            rows = [(f"{command.name:{name_width}}", command.get_short_help_str(200)) for command in commands]
+            with formatter.section(job):
+                formatter.write_dl(rows)
+
+
 @click.group(
-    commands=[
-        *(demo, identify, measure, record, serve),
-        *(calibrate, doctor, gnss, init, scan, selftest),
-        *(backup, events, merge, run),
-        *(cabinet, mask, series, spurious, transmitter),
-        *(emed, protection, zones),
-        *(export, key, password, report, survey, verify),
-    ],
+    cls=CommandsByJob,
+    commands=[command for commands in _COMMANDS_BY_JOB.values() for command in commands],
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 @click.version_option(package_name="dvbfield", message="dvbfield %(version)s")
 def cli() -> None:
-    """Measure DVB-T and DVB-T2 field strength, and judge coverage."""
+    """Measure DVB-T and DVB-T2 field strength, and judge coverage.
+
+    With a receiver, run `dvbfield start` and open its page. With none, `dvbfield demo` gives a tour.
+    `dvbfield COMMAND --help` lists a command's flags.
+    """
 
 
 def main() -> NoReturn:

@@ -1,0 +1,290 @@
+"""The kinds of field. Each shows one key of station.toml, and reads what is typed for it."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
+from typing import Any, ClassVar, cast
+
+from core.model.errors import Error, InputError
+from core.model.message import Message
+from core.text.catalogue import has_entry
+from edge.appliance.uploads import Uploads
+from edge.config.chain import stated_decibels
+from edge.config.mode_form import picked_mode
+from edge.importers import cells
+from edge.importers.curves import Quantity, read_curve
+from edge.importers.dates import read_date
+from edge.importers.toml_repair import convert_value
+from sdr.receivers import is_receiver
+from web.pages.appliance import TICKET_SUFFIX, Form
+
+
+@dataclass(frozen=True)
+class Sent:
+    """One field of a form that was sent."""
+
+    form: Form
+    name: str
+    present: Any
+    """The value that the settings hold."""
+    uploads: Uploads
+
+    @property
+    def text(self) -> str:
+        return self.form.get(self.name, "").strip()
+
+    @property
+    def ticket(self) -> str | None:
+        return self.form.get(self.name + TICKET_SUFFIX) or None
+
+    @property
+    def asks_removal(self) -> bool:
+        return f"{self.name}-remove" in self.form
+
+
+@dataclass(frozen=True)
+class Field:
+    """A line of text. The other kinds derive from it."""
+
+    control: ClassVar[str] = "text"
+
+    key: str
+    _: KW_ONLY
+    wording: str | None = None
+    """The name of its label and hint in the catalogue, if that is not the key."""
+    required: bool = False
+
+    @property
+    def label(self) -> Message:
+        return Message(f"setting.{self.wording or self.key}")
+
+    @property
+    def hint(self) -> Message | None:
+        name = self.wording or self.key
+        return Message(f"setting_hint.{name}") if has_entry(f"setting_hint.{name}") else None
+
+    def shown(self, value: Any) -> str:
+        return "" if value is None else str(value)
+
+    def read(self, sent: Sent) -> Any:
+        """The key's new value, or None for its default. What was not touched stays exactly as it is."""
+        if sent.name not in sent.form or sent.text == self.shown(sent.present):
+            return sent.present
+        return self.parsed(sent.text) if sent.text else None
+
+    def parsed(self, text: str) -> Any:
+        return cells.text(text, self.label, cells.MAX_NOTE)
+
+
+class NameField(Field):
+    def parsed(self, text: str) -> str:
+        return cells.text(text, self.label)
+
+
+@dataclass(frozen=True, kw_only=True)
+class NumberField(Field):
+    control = "number"
+
+    signed: bool = False
+
+    def shown(self, value: Any) -> str:
+        return "" if value is None else f"{value:.12g}"
+
+    def parsed(self, text: str) -> Any:
+        if re.match(cells.THOUSANDS_COMMA, text):
+            raise InputError(Message("screen.may_be_thousands"))
+        try:
+            return convert_value(text, self.key, float)
+        except InputError:
+            raise InputError(Message("screen.not_a_number")) from None
+
+
+class WholeField(NumberField):
+    def parsed(self, text: str) -> int:
+        if re.fullmatch(r"(?i)0x[0-9a-f]{1,8}", text):
+            return int(text, 16)
+        if not re.fullmatch(r"[0-9]{1,9}", text):
+            raise InputError(Message("screen.not_a_whole_number"))
+        return int(text)
+
+
+class IdentifierField(WholeField):
+    control = "text"  # a keypad has no x for 0x3085
+
+
+class DegreesField(Field):
+    """A latitude or a longitude, perhaps with minutes and seconds."""
+
+    def parsed(self, text: str) -> float:
+        axis, most_deg = ("latitude", 90) if self.key == "lat" else ("longitude", 180)
+        angle_deg = cells.degrees(text, axis)
+        if abs(angle_deg) > most_deg:
+            raise InputError(Message("screen.at_most", value=most_deg))
+        return round(angle_deg, 8)
+
+
+class DateField(Field):
+    control = "date"
+
+    def parsed(self, text: str) -> str:
+        return read_date(text).isoformat()
+
+
+class NamesField(Field):
+    def shown(self, value: Any) -> str:
+        return ", ".join(value)
+
+    def parsed(self, text: str) -> list[str]:
+        return [cells.text(name, self.label) for name in re.split(r"[\s,;]+", text) if name]
+
+
+@dataclass(frozen=True)
+class ChoiceField(Field):
+    """An empty word stands for "not stated"."""
+
+    control = "choice"
+
+    words: Sequence[str]
+
+    @property
+    def options(self) -> list[tuple[str, str]]:
+        return [(word, _choice_label(word)) for word in self.words]
+
+    def parsed(self, text: str) -> Any:
+        if text not in self.words:
+            raise InputError(Message("screen.choose_one"))
+        return text
+
+
+@dataclass(frozen=True)
+class YesNoField(ChoiceField):
+    words: Sequence[str] = ("", "yes", "no")
+
+    def shown(self, value: Any) -> str:
+        return {None: "", True: "yes", False: "no"}[value]
+
+    def parsed(self, text: str) -> bool:
+        return bool(super().parsed(text) == "yes")
+
+
+@dataclass(frozen=True)
+class PortField(Field):
+    """Text, with the values that are likely on this machine to choose from."""
+
+    control = "port"
+
+    suggestions: Callable[[], Sequence[str]]
+
+
+class SourceField(Field):
+    """One of the usual receivers, or else whatever is typed in the field beside them."""
+
+    control = "source"
+    usual = ("rtlsdr", "soapy:driver=sdrplay")
+
+    def read(self, sent: Sent) -> Any:
+        if sent.name not in sent.form:
+            return sent.present
+        source = sent.text if sent.text in self.usual else sent.form.get(f"{sent.name}-other", "").strip()
+        if source != sent.present and not is_receiver(source):
+            raise InputError(Message("screen.not_a_receiver"))
+        return self.parsed(source)
+
+
+class ModeField(Field):
+    control = "mode"
+
+    def read(self, sent: Sent) -> Any:
+        if not any(name.startswith(sent.name) for name in sent.form):
+            return sent.present
+        return picked_mode(sent.form, sent.name, whole=False)
+
+
+@dataclass(frozen=True)
+class FileField(Field):
+    """An upload. No path is typed, so that no page can reach another file of the device."""
+
+    control = "file"
+
+    check: Callable[[Path], str | None]
+    """Raises an `InputError`, or says how the file was read."""
+    is_large: bool = False
+    """Such a file is deleted once it is replaced, and is left out of backups."""
+
+    def file_name(self, value: Any) -> str | None:
+        return None if value is None else Path(value).name
+
+    def how_read(self, value: Any) -> str | None:
+        try:
+            return self.check(Path(value))
+        except Error as error:
+            return error.message
+
+    def read(self, sent: Sent) -> Any:
+        if sent.ticket:
+            self._check_upload(sent, sent.ticket)
+            return str(sent.uploads.kept_path(sent.ticket))
+        return None if sent.asks_removal else sent.present
+
+    def _check_upload(self, sent: Sent, ticket: str) -> None:
+        path = sent.uploads.path(ticket)
+        try:
+            self.check(path)
+        except InputError as error:
+            sent.uploads.discard(ticket)
+            raise InputError(Message("error.prefixed", where=path.name, error=_without_path(error))) from None
+
+
+class DecibelsField(FileField):
+    """A number of decibels, or a table of them against frequency."""
+
+    control = "decibels"
+
+    @classmethod
+    def of(cls, key: str, quantity: Quantity) -> DecibelsField:
+        return cls(key, lambda path: read_curve(path, quantity).how_read)
+
+    def file_name(self, value: Any) -> str | None:
+        is_table = value is not None and stated_decibels(value) is None
+        return Path(value).name if is_table else None
+
+    def shown(self, value: Any) -> str:
+        return "" if value is None or self.file_name(value) else f"{stated_decibels(value):.12g}"
+
+    def read(self, sent: Sent) -> Any:
+        is_typed = sent.name in sent.form and sent.text != self.shown(sent.present)
+        if sent.ticket and sent.text and is_typed:
+            raise InputError(Message("screen.number_and_table"))
+        if sent.ticket or not is_typed:
+            return super().read(sent)
+        if not sent.text:
+            return None
+        value_db = stated_decibels(sent.text)
+        if value_db is None or not abs(value_db) < 1e3:
+            raise InputError(Message("screen.not_a_number"))
+        return value_db
+
+
+class SecretField(FileField):
+    """A password that is kept in a file, and is never shown again."""
+
+    control = "secret"
+
+    def read(self, sent: Sent) -> Any:
+        typed = sent.form.get(sent.name, "")
+        if not typed:
+            return None if sent.asks_removal else sent.present
+        return str(sent.uploads.keep_secret(f"{typed}\n"))
+
+
+def _choice_label(word: str) -> Message:
+    return Message(f"setting.choice_{word.replace('-', '_') or 'not_stated'}")
+
+
+def _without_path(error: InputError) -> str:
+    """A reader puts the path on the device before its error, and that means nothing to the user."""
+    message = error.message
+    if isinstance(message, Message) and message.code == "error.prefixed":
+        return cast(str, message.values["error"])
+    return message
