@@ -13,13 +13,15 @@ from core.model.report import BorderExcerpt
 from core.text.degrees import latitude_words, longitude_words
 from core.text.language import Language
 from web.map_drawing import Map
-from web.outlines import LEAST_WIDTH_M, M_PER_DEGREE, outlines_for
+from web.outlines import M_PER_DEGREE, outlines_for
 
 # In the drawing's own units.
 _STEP = 1.2
 _BEYOND_FRAME = 12
 _LEAST_BETWEEN_MERIDIANS, _LEAST_BETWEEN_PARALLELS = 90, 55
 
+_LEAST_HEIGHT_M = 40_000
+"""The built-in outlines may be kilometres off, so a closer map leaves them out."""
 _MOST_WIDTH_M = 8_000_000
 _POINTS_PER_SIDE = 9
 
@@ -29,7 +31,7 @@ def add_background(drawing: Map, words: Language, border: BorderExcerpt | None) 
     window = window_of(drawing)
     if not window:
         return
-    if _height_m(drawing) >= LEAST_WIDTH_M:
+    if _height_m(drawing) >= _LEAST_HEIGHT_M:
         built_in = outlines_for(window.lon_step_deg)
         drawing.land = [_drawn(drawing, ring) for ring in built_in.land.rings_in(window)]
         drawing.borders += [
@@ -75,7 +77,7 @@ def _drawn(drawing: Map, line: Line) -> list[complex]:
 
 def _add_graticule(drawing: Map, window: Window, words: Language) -> None:
     """Each line is labelled where it meets the frame."""
-    count = _POINTS_PER_SIDE if _height_m(drawing) >= LEAST_WIDTH_M else 2
+    count = _POINTS_PER_SIDE if _height_m(drawing) >= _LEAST_HEIGHT_M else 2
     lons, lats = np.linspace(window.west, window.east, count), np.linspace(window.south, window.north, count)
     width, height = drawing.size.real, drawing.size.imag
     for lat in _round_values(

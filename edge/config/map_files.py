@@ -9,9 +9,12 @@ from core.model.lines import Borders
 from core.model.message import Message
 from edge.config.settings import Settings
 from edge.importers.borders import read_borders
+from edge.importers.borders.worker import read_borders_apart
 from storage.tiles import read_tile_set
 from web.outlines.swapped_axes import fits_only_when_swapped
 from web.pages.map import MapFiles
+
+_LARGE_BYTES = 200_000
 
 
 class BorderFile:
@@ -70,7 +73,8 @@ def _border_file(path: str) -> BorderFile:
 
 
 def _checked_borders(path: Path) -> tuple[Borders, Message]:
-    borders, how_read = read_borders(path)
+    is_large = path.is_file() and path.stat().st_size > _LARGE_BYTES
+    borders, how_read = read_borders_apart(path) if is_large else read_borders(path)
     if fits_only_when_swapped(borders.lines):
         raise InputError(Message("map.swapped"))
     return borders, how_read

@@ -45,7 +45,7 @@ def read_plan(path: Path) -> ZonePlan:
 
 
 def parse_plan(content: bytes) -> ZonePlan:
-    text = text_of(unzip_kml(content) if content.startswith(ZIP_SIGNATURE) else content)
+    text = text_of(_unzip_kml(content) if content.startswith(ZIP_SIGNATURE) else content)
     notes: list[Message] = []
     match text.content.lstrip()[:1]:
         case "<":
@@ -196,7 +196,7 @@ def parse_placemarks(text: str) -> list[Placemark]:
     return placemarks
 
 
-def unzip_kml(content: bytes) -> bytes:
+def _unzip_kml(content: bytes) -> bytes:
     """The KML inside a KMZ. Another archive, such as a workbook, is passed on."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:

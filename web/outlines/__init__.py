@@ -19,8 +19,6 @@ GRID_UNITS = 2_000
 """The file's points lie on a grid of 0.002°, which is so many units of `Lines`."""
 M_PER_DEGREE = 111_200
 """Of latitude, near enough to choose a detail by."""
-LEAST_WIDTH_M = 40_000
-"""The outlines may be kilometres off, so a map that is narrower than this leaves them out."""
 
 _LEAST_STEPS_DEG = {"110m": 0.2, "50m": 0.04}
 """The finest detail for which each of the coarser scales is good enough."""

@@ -1,6 +1,7 @@
 """A user's borders, from GeoJSON, KML or KMZ. A file is taken whole or not at all."""
 
 import hashlib
+from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +13,8 @@ from core.model.message import Message
 from core.model.position import Point
 from core.text.degrees import latitude_words, longitude_words
 from edge.importers.borders.geojson import geojson_shapes
-from edge.importers.borders.kml import kml_shapes
-from edge.importers.decoding import Text, decode_text
-from edge.importers.plans import unzip_kml
+from edge.importers.borders.kml import kml_shapes, kmz_shapes
+from edge.importers.decoding import decode_text
 from edge.importers.text import MAX_BYTES, ZIP_SIGNATURE, read_bytes
 
 _MAX_LINES = 20_000
@@ -24,42 +24,49 @@ _SEAM_DEG = 1e-3
 
 def read_borders(path: Path) -> tuple[Borders, Message]:
     """A file's borders, and a sentence on how they were read."""
-    text, sha256 = _text_and_hash(path)
-    match text.content[:1000].lstrip()[:1]:
+    if path.is_file() and path.stat().st_size > MAX_BYTES:
+        raise InputError(Message("map.borders_too_large", limit_mb=MAX_BYTES >> 20))
+    content = read_bytes(path, Message("map.give_borders"))
+    shapes, form = _shapes_and_form(content)
+    lines, single_points = _lines_and_points(shapes)
+    sentences = [_extent_words(lines, form)]
+    if single_points:
+        sentences.append(Message("map.points_left_out", count=single_points))
+    borders = Borders(Lines.from_degrees(lines), path.name, hashlib.sha256(content).hexdigest())
+    return borders, Message("common.sentences", parts=sentences)
+
+
+def _shapes_and_form(content: bytes) -> tuple[Iterable[Line], Message]:
+    if content.startswith(ZIP_SIGNATURE):
+        return kmz_shapes(content), Message("map.kmz")
+    text = decode_text(content)
+    match text.content.lstrip()[:1]:  # the mark before each text of a GeoJSON sequence counts as a space
         case "<":
-            shapes, form = kml_shapes(text.content), Message("plan.kml", form=text.form)
-        case "{" | "[" | "\x1e":
-            shapes, form = geojson_shapes(text.content), Message("plan.geojson", form=text.form)
-        case _:
-            raise InputError(Message("map.not_borders"))
+            return kml_shapes(text.content), Message("plan.kml", form=text.form)
+        case "{" | "[":
+            return geojson_shapes(text.content), Message("plan.geojson", form=text.form)
+    raise InputError(Message("map.not_borders"))
+
+
+def _lines_and_points(shapes: Iterable[Line]) -> tuple[list[Line], int]:
+    """The lines, and the number of single points, which are no border."""
     lines: list[Line] = []
     single_points = 0
     for shape in shapes:
-        if len(shape) > 1:
+        if len(shape) == 1:
+            single_points += 1
+        elif len(shape) > 1:
             lines += _without_seams(_in_degrees(shape))
-        single_points += len(shape) == 1
         if len(lines) > _MAX_LINES:
             raise InputError(Message("map.too_many_lines", limit=_MAX_LINES))
     if not lines:
         raise InputError(Message("map.no_lines"))
-    sentences = [_extent_words(lines, form)]
-    if single_points:
-        sentences.append(Message("map.points_left_out", count=single_points))
-    borders = Borders(Lines.from_degrees(lines), path.name, sha256)
-    return borders, Message("common.sentences", parts=sentences)
-
-
-def _text_and_hash(path: Path) -> tuple[Text, str]:
-    if path.is_file() and path.stat().st_size > MAX_BYTES:
-        raise InputError(Message("map.borders_too_large", limit_mb=MAX_BYTES >> 20))
-    content = read_bytes(path, Message("map.give_borders"))
-    sha256 = hashlib.sha256(content).hexdigest()
-    return decode_text(unzip_kml(content) if content.startswith(ZIP_SIGNATURE) else content), sha256
+    return lines, single_points
 
 
 def _in_degrees(shape: Line) -> Line:
     most_lon_deg, most_lat_deg = np.abs(shape).max(axis=0)
-    if most_lon_deg <= 90 < most_lat_deg - _ROUNDING_DEG <= 180:
+    if most_lon_deg <= 90 and 90 + _ROUNDING_DEG < most_lat_deg <= 180:
         raise InputError(Message("map.swapped"))
     if not (most_lon_deg <= 360 and most_lat_deg <= 90 + _ROUNDING_DEG):  # some count 0° to 360° east
         raise InputError(Message("map.not_degrees"))

@@ -29,7 +29,10 @@ _DEPTHS = {"LineString": 0, "MultiLineString": 1, "Polygon": 1, "MultiPolygon": 
 def geojson_shapes(text: str) -> Iterator[Line]:
     """Each line, ring or single point, with its coordinates as they are written."""
     for document in _documents(text.replace("\u00a0", " ")):
-        yield from _shapes(document)
+        try:
+            yield from _shapes(document)
+        except RecursionError:
+            raise InputError(Message("map.not_borders")) from None
 
 
 class _Decoder(json.JSONDecoder):

@@ -64,7 +64,7 @@ def english_in(html):
     """Latin words, but for modes, symbols and the names of standards and programs."""
     text = re.sub(r"\b[0-9a-f]{64}\b", "", text_of(html))
     modes = "DVB T QAM QPSK K ext PP cell_id network_id t _system_id"
-    names = "E Emed C N sp WGS UTC SHA WMM GPS LBER R BT I II III IV V dvbfield verify"
+    names = "E Emed C N sp WGS UTC SHA WMM GPS LBER R BT I II III IV V dvbfield verify Natural Earth"
     return set(re.findall(r"[A-Za-z_]+", text)) - {*modes.split(), *names.split(), *"abcdefghijklmno"}
 
 

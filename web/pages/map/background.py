@@ -13,7 +13,7 @@ from core.model.lines import Line, Window
 from core.model.message import Message
 from core.model.position import Point
 from storage.tiles import MAX_ZOOM, read_tile, read_tile_set
-from web.outlines import LEAST_WIDTH_M, M_PER_DEGREE, outlines_for
+from web.outlines import M_PER_DEGREE, outlines_for
 from web.outlines.swapped_axes import is_near_only_when_swapped
 from web.pages.map.files import MapFiles
 
@@ -23,6 +23,8 @@ _STEP_PIXELS = 1.5
 _MOST_STEPS = 1200
 """Across a window. A larger screen gets less detail, so that no answer is long."""
 _PHONE_PIXELS = 360
+_LEAST_WIDTH_M = 20_000
+"""The built-in outlines may be kilometres off, so a closer view leaves them out."""
 
 
 def add_background_routes(routes: Blueprint, files: MapFiles) -> None:
@@ -30,7 +32,7 @@ def add_background_routes(routes: Blueprint, files: MapFiles) -> None:
     def outlines() -> dict[str, Any]:
         window = _asked_window()
         drawn: dict[str, Any] = {"land": None, "borders": [], "own_borders": []}
-        if _phone_width_m(window) >= LEAST_WIDTH_M:
+        if _phone_width_m(window) >= _LEAST_WIDTH_M:
             built_in = outlines_for(window.lon_step_deg)
             drawn["land"] = _lines_json(built_in.land.rings_in(window), window)
             drawn["borders"] = _lines_json(built_in.borders.pieces_in(window), window)

@@ -1,5 +1,6 @@
 """The map's page, and what its script asks for."""
 
+import gzip
 import hashlib
 import json
 from collections.abc import Sequence
@@ -24,6 +25,8 @@ from web.pages.map.popups import add_popup_routes
 from web.pages.map.sources import DatabaseSource, MappedSurvey, PostSource, Scene, SceneSource, SurveySource
 
 MAP_TAB = PageLink("map.page", Message("map.link"), icon="map")
+
+_LEAST_COMPRESSED_BYTES = 2000
 
 
 def map_routes(
@@ -62,7 +65,7 @@ def map_routes(
             campaigns = source.choices()
         except InputError:
             campaigns = {}  # the notes say why
-        return render_template("map/page.html", campaigns=campaigns, has_crew=survey is not None)
+        return render_template("map/page.html", campaigns=campaigns)
 
     @routes.get("/map/state")
     def state() -> dict[str, Any]:
@@ -87,6 +90,15 @@ def map_routes(
         text, _ = features_and_version(asked_scene())
         return Response(text, mimetype="application/json")
 
+    routes.after_request(_compressed)
     add_background_routes(routes, files)
     add_popup_routes(routes, asked_scene, survey)
     return routes
+
+
+def _compressed(response: Response) -> Response:
+    if response.is_json and not response.direct_passthrough and len(response.data) > _LEAST_COMPRESSED_BYTES:
+        response.vary.add("Accept-Encoding")
+        if request.accept_encodings["gzip"]:
+            response.data, response.content_encoding = gzip.compress(response.data, compresslevel=3), "gzip"
+    return response

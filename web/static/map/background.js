@@ -16,7 +16,7 @@ export class Background {
   #outlines = { land: [], borders: [], own_borders: [] };
   #requests = 0;
   #isStale = true;
-  #files = {};
+  #files = { tiles: null, own_borders: null };
   #tiles = null;
 
   constructor(map) {

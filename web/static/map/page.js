@@ -1,6 +1,7 @@
 // The map's page: it asks the instrument what has changed, and leaves the view to the reader.
 import { Background } from "./background.js";
 import { Features, MARGIN } from "./features.js";
+import { lastView, rememberView } from "./last-view.js";
 import { openLegend } from "./legend.js";
 import { openPopup } from "./popup.js";
 import { addScale } from "./scale.js";
@@ -45,28 +46,41 @@ function showNotes(notes) {
   told.replaceChildren(...notes.map((note) => Object.assign(document.createElement("p"), { textContent: note })));
 }
 
+function frameFirst() {
+  const last = lastView();
+  if (!last) {
+    showAll();
+    return;
+  }
+  map.setView(last.centre, last.zoom, { animate: false });
+  whereabouts.follow(last.isFollowing);
+  isFramed = true;
+}
+
+// With no contact, the frame says so.
 async function update() {
-  const state = await askJson("state");
-  homeLon ??= state.crew?.lon;
-  if (state.version !== version) {
-    const fresh = await askJson("features");
+  const state = await askJson("state").catch(() => null);
+  const fresh = state && state.version !== version && (await askJson("features").catch(() => null));
+  if (fresh) {
     homeLon ??= (fresh.zones[0] ?? fresh.stations[0])?.[1];
     features.use(fresh, homeLon);
     features.draw();
     version = state.version;
   }
-  whereabouts.showCrew(state.crew, homeLon);
-  if (!isFramed) showAll();
+  homeLon ??= state?.crew?.lon;
+  whereabouts.showCrew(state?.crew, homeLon);
+  if (!state) return;
+  if (!isFramed) frameFirst();
   background.useFiles(state);
   showNotes(state.notes);
 }
 
 async function keepUpdating() {
-  if (!document.hidden) {
-    // The frame says that contact is lost.
-    await update().catch(() => whereabouts.showCrew(null));
+  try {
+    if (!document.hidden) await update();
+  } finally {
+    setTimeout(keepUpdating, PERIOD_MS);
   }
-  setTimeout(keepUpdating, PERIOD_MS);
 }
 
 function onPress(id, action) {
@@ -90,6 +104,7 @@ document.addEventListener("page:theme", () => {
   background.draw();
   features.draw();
 });
+addEventListener("pagehide", () => isFramed && rememberView(map, whereabouts.isFollowing));
 addScale(map, sheet.dataset);
 new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(sheet); // an alarm's strip takes room
 keepUpdating();

@@ -22,6 +22,10 @@ export class Whereabouts {
     return Object.keys(this.#marks).filter((kind) => this.#marks[kind]);
   }
 
+  get isFollowing() {
+    return this.#button.getAttribute("aria-pressed") === "true";
+  }
+
   get crew() {
     return this.#marks.crew?.getLatLng();
   }
@@ -29,8 +33,8 @@ export class Whereabouts {
   // With no fix or no contact there is no mark, since the last one could mislead.
   showCrew(crew, homeLon) {
     this.#put("crew", crew && beside([crew.lat, crew.lon], homeLon), crew?.heading_deg);
-    const isFollowed = this.#button.getAttribute("aria-pressed") === "true";
-    if (crew && isFollowed && !this.#map.getBounds().pad(-0.25).contains(this.crew)) this.#map.panTo(this.crew);
+    const middle = this.#map.getBounds().pad(-0.25);
+    if (crew && this.isFollowing && !middle.contains(this.crew)) this.#map.panTo(this.crew);
   }
 
   follow(isOn) {
