@@ -24,7 +24,8 @@ from tests.support.listeners import PASSWORD, STALLS, ask, basic, connect, log_i
 from tests.support.records import execute
 from tests.support.scenes import ROOT
 
-PHASE_S, STALLED, CLIENTS, MOST_MS, MOST_ADDED_MB = 20, 500, 20, 200, 20
+PHASE_S, STALLED, CLIENTS, MOST_MS = 20, 500, 20, 200
+MOST_MB = 170 - 24  # a dongle's process would take the rest
 
 
 def source(number):
@@ -120,7 +121,7 @@ def main(folder):
             medians_ms.append(phase(name, jobs, url, cookie, db))
             peaks_mb.append(memory_mb(process.pid, "VmHWM"))
             print(f"peak {peaks_mb[-1]:.0f} MB", flush=True)
-    return max(medians_ms) <= MOST_MS and max(peaks_mb) - peaks_mb[0] <= MOST_ADDED_MB
+    return max(medians_ms) <= MOST_MS and max(peaks_mb) <= MOST_MB
 
 
 if __name__ == "__main__":

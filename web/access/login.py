@@ -58,15 +58,21 @@ class LoginGuard:
         return _see_other(url_for(self._open_endpoints[0]))
 
 
-def login_routes(access: Access, certificate: DeviceCertificate) -> Blueprint:
+def login_routes(access: Access, certificate: DeviceCertificate, claim_endpoint: str | None) -> Blueprint:
+    """`claim_endpoint` is the page on which a set-up code replaces a forgotten password."""
     routes = Blueprint("access", __name__)
 
     def fingerprint() -> str:
         return certificate.current(request.environ["SERVER_NAME"]).fingerprint
 
     def login_page(error: str | None = None, status: int = 200) -> ResponseReturnValue:
-        errors = {"password": error} if error else {}
-        return render_template("access/login.html", errors=errors, next_address=_next_address()), status
+        page = render_template(
+            "access/login.html",
+            errors={"password": error} if error else {},
+            next_address=_next_address(),
+            claim_endpoint=claim_endpoint,
+        )
+        return page, status
 
     @routes.route("/login", methods=["GET", "POST"])
     def login() -> ResponseReturnValue:

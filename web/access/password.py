@@ -9,6 +9,7 @@ from typing import NamedTuple
 from werkzeug.security import check_password_hash
 
 from web.access.guesses import RecentFailures
+from web.heap import give_back_free_memory
 
 _MOST_SCRIPTS = 100
 _MOST_WRONG_AS_A_SCRIPT = 120  # a minute
@@ -37,10 +38,11 @@ class Password:
         digest = hmac.digest(self._key, typed.encode(), "sha256")
         if self._right_digest is not None:
             return hmac.compare_digest(digest, self._right_digest)
-        if not check_password_hash(self._hash, typed):
-            return False
-        self._right_digest = digest
-        return True
+        is_right = check_password_hash(self._hash, typed)
+        give_back_free_memory()
+        if is_right:
+            self._right_digest = digest
+        return is_right
 
     def remember(self, script: Script) -> None:
         """Note that a script has shown the right password."""

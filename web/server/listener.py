@@ -99,9 +99,10 @@ class Listener:
             if not is_locked or (pages.accepts_forms and not address.any_name):
                 HostGuard(address.host, access.hosts).check()
 
+        claim_endpoint = pages.open_endpoints[0] if pages.open_endpoints else None
         with_login = replace(
             pages,
-            blueprints=[*pages.blueprints, login_routes(access, self.certificate)],
+            blueprints=[*pages.blueprints, login_routes(access, self.certificate, claim_endpoint)],
             open_endpoints=[*pages.open_endpoints, *OPEN_ENDPOINTS],
         )
         login_guard = LoginGuard(access, with_login.is_open, pages.open_endpoints)

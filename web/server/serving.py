@@ -1,6 +1,5 @@
 """Accepts connections, and gives each a thread that answers its requests."""
 
-import ctypes
 import logging
 import socket
 import threading
@@ -10,18 +9,20 @@ from contextlib import suppress
 import h11
 
 from web.access.certificate import DeviceCertificate
+from web.heap import share_one_heap
 from web.server.connection import Connection
 from web.server.crowd import Crowd
 from web.server.exchange import Site, answer
 
 _LOOK_UP_S = 0.5
 _SHORTAGE_PAUSE_S = 0.1
-_M_ARENA_MAX = -8  # from glibc's malloc.h
 
 _log = logging.getLogger(__name__)
 
 
 class Server:
+    """Answers on a port that is already listening."""
+
     site: Site
     """It may be replaced at any time."""
 
@@ -33,7 +34,7 @@ class Server:
 
     def run(self) -> None:
         """Answer requests until interrupted or closed."""
-        _share_one_heap()
+        share_one_heap()
         self._port.settimeout(_LOOK_UP_S)
         with suppress(KeyboardInterrupt, SystemExit):
             while not self._is_closed:
@@ -89,9 +90,3 @@ class Server:
     def _dismiss(self, connection: Connection) -> None:
         self._crowd.remove(connection)
         connection.close()
-
-
-def _share_one_heap() -> None:
-    """glibc gives each thread a heap, and each heap keeps what was freed in it: together, up to 100 MB."""
-    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
-        mallopt(_M_ARENA_MAX, 1)

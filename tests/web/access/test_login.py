@@ -185,6 +185,7 @@ def test_the_first_visit_needs_the_code():
         assert [guess.status_code for guess in guesses] == [200] * 10 + [429]
         assert owner.post("/claim", data={"token": token, "code": "1234"}).status_code == 302
         assert (owner.get("/").status_code, stranger.get("/api/status").status_code) == (200, 401)
+        assert 'href="/claim"' in stranger.get("https://localhost/login").text  # for a forgotten password
 
 
 @pytest.mark.parametrize(("any_name", "status"), [(False, 400), (True, 200)])
