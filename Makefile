@@ -6,7 +6,7 @@ unexport PYTHONDONTWRITEBYTECODE
 # BLAS's idle threads would spin on the cores that the other tests need.
 export OPENBLAS_NUM_THREADS := 1
 
-.PHONY: demo test test-quick test-install lint bench language
+.PHONY: demo test test-quick test-install lint bench language bundle
 
 demo: .venv/run
 	$(BIN)/dvbfield demo $(ARGS)
@@ -35,6 +35,11 @@ bench: .venv/test
 	$(BIN)/python -m benchmarks.identify
 	$(BIN)/python -m benchmarks.large_database
 	$(BIN)/python -m benchmarks.pdf
+
+ARCH ?= arm64
+SUITE ?= trixie
+bundle: | $(BIN)/pip$(VERSION)
+	PATH="$(CURDIR)/$(BIN):$$PATH" deploy/make-bundle $(ARCH) $(SUITE) dist
 
 language: .venv/test
 	$(BIN)/python -m tests.support.sentences $(CODE)

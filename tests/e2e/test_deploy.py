@@ -1,5 +1,6 @@
 """What can be checked of deploy/ without root. tests/bench/try-deploy installs it in a throwaway Debian."""
 
+import os
 import re
 import struct
 import subprocess
@@ -9,16 +10,18 @@ import pytest
 
 from core.model.message import Message
 from core.model.usb_ids import DONGLE_IDS
-from tests.support.command import program
+from tests.support.command import program, run
 from tests.support.scenes import ROOT
 
 DEPLOY = ROOT / "deploy"
+START = "start --data /var/lib/dvbfield"
 
 
 def test_the_scripts_pass_shellcheck():
-    scripts = [DEPLOY / "install", DEPLOY / "uninstall", ROOT / ".ci/run", ROOT / "tests/bench/try-deploy"]
-    scripts.append(DEPLOY / "memory-cgroup")
-    assert subprocess.run([program("shellcheck"), *scripts]).returncode == 0
+    scripts = [path for path in DEPLOY.iterdir() if path.is_file() and not path.suffix]
+    scripts.remove(DEPLOY / "user-data")
+    scripts += [ROOT / ".ci/run", ROOT / "tests/bench/try-deploy"]
+    assert subprocess.run([program("shellcheck"), "-x", *scripts], cwd=ROOT).returncode == 0
 
 
 def test_the_unit_is_sound_and_confined(tmp_path):
@@ -44,8 +47,77 @@ def test_uninstalling_names_every_file_that_installing_adds_but_no_data():
 
 def test_the_installer_and_ci_bring_the_libraries_that_the_error_names():
     named = re.search(r"apt install ([^`]+)`", Message("pdf.no_pango"))[1].split()
-    for script in (DEPLOY / "install", ROOT / ".ci/run"):
+    for script in (DEPLOY / "packages", ROOT / ".ci/run"):
         assert set(named) <= set(re.findall(r"[\w.-]+", script.read_text()))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "environment", "words"),
+    [
+        (["hub"], {}, "usage"),
+        (["--note"], {}, "usage"),
+        (["--note", "/absent/note.txt"], {}, "no folder"),
+        ([], {"SETUP_CODE": "1234567"}, "SETUP_CODE must"),
+        ([], {"SETUP_CODE": "--------"}, "SETUP_CODE must"),
+        ([], {"HOTSPOT_KEY": "short"}, "HOTSPOT_KEY must"),
+        ([], {"HOTSPOT_KEY": "ключ-сети"}, "HOTSPOT_KEY must"),
+        ([], {"HOTSPOT_KEY": "a" * 64}, "HOTSPOT_KEY must"),
+    ],
+)
+def test_the_installer_refuses_bad_input_first(tmp_path, arguments, environment, words):
+    """It is told that it is not root, so that a failure of this test installs nothing."""
+    (tmp_path / "id").write_text("#!/bin/sh\necho 1000\n")
+    (tmp_path / "id").chmod(0o755)
+    environment = environment | {"PATH": f"{tmp_path}:{os.environ['PATH']}"}
+    done = subprocess.run([DEPLOY / "install", *arguments], env=environment, capture_output=True, text=True)
+    assert (done.returncode, words in done.stderr) == (2, True)
+
+
+def service_command(defaults, *role):
+    """Run the installer's helper, and give what it prints."""
+    command = [sys.executable, DEPLOY / "service_command.py", defaults, *role]
+    return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+
+def test_a_new_service_starts_the_appliance_for_the_whole_network(tmp_path):
+    assert service_command(tmp_path / "defaults") == ""
+    assert (tmp_path / "defaults").read_text() == f'COMMAND="{START}"\nFLAGS="--host 0.0.0.0 --port 8080"\n'
+
+
+@pytest.mark.parametrize(
+    ("before", "asked", "role"),
+    [
+        ("run", [], "post"),
+        ('"survey"', [], "kit"),
+        ("run", ["kit"], "kit"),
+        (f'"{START} --role kit"', ["post"], "post"),
+    ],
+)
+def test_an_upgrade_keeps_the_role_and_every_other_line(tmp_path, before, asked, role):
+    others = '# Ours\nFLAGS="--host 10.0.0.5 --port=81 \\\n  --allow-host a --password-file p"\nTZ=UTC\n'
+    (defaults := tmp_path / "defaults").write_text(f"COMMAND={before}\n{others}")
+    for arguments in (asked, []):
+        assert service_command(defaults, *arguments) == ""
+        assert defaults.read_text() == f'COMMAND="{START} --role {role}"\n{others}'
+
+
+@pytest.mark.parametrize("flags", ["--gnss /dev/ttyACM0", "rtlsdr:0042", "--db=/mnt/a.db"])
+def test_flags_that_start_does_not_take_keep_the_old_command(tmp_path, flags):
+    (defaults := tmp_path / "defaults").write_text(f'COMMAND=run\nFLAGS="--port 81 {flags}"\n')
+    assert f"keeps its command, run, because start does not take {flags}." in service_command(defaults)
+    assert defaults.read_text() == f'COMMAND="run"\nFLAGS="--port 81 {flags}"\n'
+
+
+def test_start_takes_every_flag_that_an_upgrade_gives_it():
+    given = set(re.findall(r"--[a-z-]+", (DEPLOY / "service_command.py").read_text()))
+    assert given <= set(re.findall(r"--[a-z-]+", run("start", "--help").stdout))
+
+
+@pytest.mark.parametrize(("before", "after"), [('role = "kit"', 'role = "post"'), ("", "")])
+def test_the_installers_role_replaces_one_in_the_settings(tmp_path, before, after):
+    (config := tmp_path / "station.toml").write_text(f"# Ours\n[device]\n{before}\n")
+    subprocess.run([sys.executable, DEPLOY / "change_role.py", tmp_path, config, "post"], check=True)
+    assert config.read_text() == f"# Ours\n[device]\n{after}\n"
 
 
 def memory_cgroup(switch, folder):
@@ -98,5 +170,5 @@ def test_every_dependency_has_a_wheel_for_a_pi(tmp_path):
     )
     wheels = [path.name for path in tmp_path.glob("*.whl")]
     assert all("aarch64" in name or name.endswith("-any.whl") for name in wheels)
-    assert {"weasyprint", "pyhanko"} <= {name.partition("-")[0].lower() for name in wheels}
+    assert {"weasyprint", "pyhanko", "gpiod"} <= {name.partition("-")[0].lower() for name in wheels}
     assert any(name.startswith("pyrtlsdrlib") and "aarch64" in name for name in wheels)
