@@ -14,7 +14,7 @@ from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
 
-from benchmarks.post import family, memory_mb
+from benchmarks.memory import family, memory_mb
 from core.model.times import epoch_s
 from core.text.languages import LANGUAGES
 from edge.config.device_key import load_device_key

@@ -1,116 +1,50 @@
-"""A post over time and under load: `python -m benchmarks.post [month] [pages] [clients] [kills]`."""
+"""A post over time and under load: `python -m benchmarks.post [PART]...`."""
 
 import logging
 import random
-import re
 import shutil
-import sqlite3
 import statistics
 import tempfile
 import threading
 import time
-from contextlib import closing
-from dataclasses import replace
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from itertools import cycle, pairwise
 from pathlib import Path
-from unittest.mock import patch
-
-import numpy as np
 
 from benchmarks.dongle import calibrate
+from benchmarks.memory import family, memory_mb
 from benchmarks.parts import chosen, run_parts
-from core.method.rcc.reading import take_reading
+from benchmarks.post_appliance import UNIT, appliance
+from benchmarks.post_month import DAYS, READINGS_A_DAY, repeat, run_fast
 from core.model.times import epoch_s, iso_time
-from sensors.nmea import Fix
 from storage.history import SPANS
 from tests.support.command import MODE, serving, text_at, wait_for
 from tests.support.kills import REHEARSAL, check_wound_up, kill_and_check
-from tests.support.posts import INTERFERER, WANTED, Board, Trial, events_in
+from tests.support.posts import events_in
 from tests.support.records import execute
 from tests.support.scenes import dongle
 
-DAYS, READINGS_A_DAY, CLIENTS, UNIT = 30, 43_200, 20, 301
+CLIENTS = 20
 PHASE_S = 66  # long enough to hold the end of a round
 MOST_MB, MOST_BYTES, MOST_MS = 150, 1200, 200
 
 
-def memory_mb(pid, field="VmRSS"):
-    return int(re.search(rf"{field}:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())[1]) * 1024 / 1e6
-
-
-def family(pid):
-    children = [
-        int(one) for path in Path(f"/proc/{pid}/task").glob("*/children") for one in path.read_text().split()
-    ]
-    return [pid, *(one for child in children for one in family(child))]
-
-
-class Sky:
-    """Fills every column of a position."""
-
-    def __init__(self, board):
-        self._board = board
-
-    def fix(self):
-        now, stray = self._board.now()[0], random.gauss(0, 1e-5)
-        where = {"lat": 53.9 + stray, "lon": 27.5 - stray, "alt_m": 210.5, "hdop": 0.9}
-        return Fix(time=now, time_of_day=now.time(), quality="gps", satellites=9, **where), 0.37
-
-
 def month(db):
-    """Three channels, one near the noise, and an interferer that crosses its limit four times a day.
+    daily_mb = []
 
-    Each level's arithmetic is done once and remembered, which is what lets the clock run this fast.
-    """
-    board, daily_mb, known = Board(datetime.now(UTC) - timedelta(days=DAYS)), [], {}
-
-    def remembered(sweep, setup, stamp):
-        key = (setup.freq_hz, sweep.spectrum.density[430])
-        if key not in known:
-            known[key] = take_reading(sweep, setup, stamp)
-        where = {name: getattr(stamp, name) for name in ("time", "lat", "lon")}
-        return replace(known[key], gain_db=29.7, **where)
-
-    def air(channel, time_s):
+    def look(client, time_s):
         if time_s % 3600 == 0:
             for path in ("/", "/metrics", "/api/status", "/history/1/day", "/history/2/month"):
                 assert client.get(path).status_code == 200 or not time_s
         if time_s % 86_400 == 86_398:
             daily_mb.append(memory_mb("self"))
-        swell_db = 6 * np.sin(2 * np.pi * time_s / 21_600)
-        return round({40: 62, 41: 43 + swell_db, 42: 17}[channel] + random.gauss(0, 1), 1)
 
-    settings = {"channels": [WANTED, WANTED | {"channel": 42}], "transmitters": [INTERFERER]}
-    with (
-        patch("edge.instrument.sweeping.take_reading", remembered),
-        Trial(db, air, board=board, gnss=Sky(board), **settings) as trial,
-    ):
-        client = trial.client()
-        trial.post.run(DAYS * READINGS_A_DAY)
+    run_fast(db, DAYS * READINGS_A_DAY, look)
     each_bytes = db.stat().st_size / (DAYS * READINGS_A_DAY)
     print("Memory at the end of each day, MB:", " ".join(f"{mb:.1f}" for mb in daily_mb))
     print(f"Stored: {each_bytes:.0f} bytes a reading, with verdicts, summaries, events and indexes")
     settled_mb = daily_mb[7]  # the caches are full once the first weekly inspection has run
     return max(daily_mb) < min(MOST_MB, settled_mb + 1) and each_bytes <= MOST_BYTES
-
-
-def tenfold(db):
-    """Add nine earlier months, each a copy of the last."""
-    with closing(sqlite3.connect(db, isolation_level=None)) as sql:
-        sql.executescript("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")
-        last = {
-            table: sql.execute(f"SELECT max(id) FROM {table}").fetchone()[0]
-            for table in ("places", "readings", "summaries", "events")
-        }
-        for copy in range(1, 10):
-            earlier = f"strftime('%Y-%m-%dT%H:%M:%fZ', {{}}, '-{copy * (DAYS + 1)} days')"
-            changed = {name: earlier.format(name) for name in ("time", "start", "end")}
-            changed |= {"uuid": f"uuid || '-{copy}'", "place_id": f"place_id + {copy * last['places']}"}
-            for table, most in last.items():
-                names = [name for (name,) in sql.execute(f"SELECT name FROM pragma_table_info('{table}')")]
-                values = ", ".join([f"id + {copy * most}", *(changed.get(name, name) for name in names[1:])])
-                sql.execute(f"INSERT OR IGNORE INTO {table} SELECT {values} FROM {table} WHERE id <= {most}")
 
 
 def slowest_page_ms(db):
@@ -153,7 +87,7 @@ def pages(db):
     with tempfile.TemporaryDirectory() as folder:
         copy = Path(shutil.copy(db, folder))
         once_ms = slowest_page_ms(copy)
-        tenfold(shutil.copy(db, folder))
+        repeat(shutil.copy(db, folder), 9, hours_apart=-24 * (DAYS + 1))
         return max(once_ms, slowest_page_ms(copy)) <= MOST_MS
 
 
@@ -235,7 +169,7 @@ def kills(_):
 
 if __name__ == "__main__":
     kept = {"type": Path, "help": "keep the month's database here, or take it from here"}
-    asked = chosen(__doc__, [month, pages, clients, kills], db=kept)
+    asked = chosen(__doc__, [month, pages, clients, kills, appliance], db=kept)
     logging.disable()
     # A month of flushes to a disk would take hours.
     with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:

@@ -108,9 +108,7 @@ def health_rows(health: Health) -> dict[Message, str]:
     if health.temperature_c is not None:
         rows[Message("health.temperature")] = Message("health.celsius", temperature_c=health.temperature_c)
     if health.calibration_expires:
-        year, month, day = health.calibration_expires.split("-")
-        date = Message("number.date", year=year, month=month, day=day)
-        rows[Message("health.calibration")] = Message("health.expires", date=date)
+        rows[Message("health.calibration")] = Message("health.expires", date=health.calibration_expires)
     if health.mqtt_unsent is not None:
         mqtt = Message("health.mqtt_connected", unsent=health.mqtt_unsent)
         if health.mqtt_fault:

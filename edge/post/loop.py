@@ -63,7 +63,7 @@ class Post:
         self._series = SeriesKeeper(site, session, navigator, self._alarms, queue)
         self._backoff = Backoff()
         self._started_s = self._integrity_due_s = self._health_message_due_s = navigator.monotonic_s()
-        self._has_run = self._is_stopping = False
+        self._has_run = self._is_stopping = self._is_stop_recorded = False
         self._why_stopped = Message("alarm.post_stopped")
         self._readings_taken = 0
         self._most_readings: int | None = None
@@ -101,9 +101,13 @@ class Post:
         self._is_stopping = True
 
     def close(self) -> None:
-        """A post that never ran has ended the last gap, so the next would take its end for a power cut."""
-        if not self._has_run:
-            self._record_stop()
+        """Record the stop of a post that never ran, or whose run failed. The next would see a power cut."""
+        if self._is_stop_recorded:
+            return
+        if self._has_run:
+            self._why_stopped = Message("pause.failure")
+            self._close_round(self._why_stopped, SignalChecks())
+        self._record_stop()
 
     def request_damage_check(self) -> None:
         """A reader has met damage in the database."""
@@ -116,6 +120,7 @@ class Post:
         return replace(self._health, uptime_s=now_s - self._started_s, reading_age_s=age_s)
 
     def _record_stop(self) -> None:
+        self._is_stop_recorded = True
         self._alarms.stop(self._why_stopped)
         self._queue.flush()
 

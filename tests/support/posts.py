@@ -202,7 +202,7 @@ def seconds(event):
 
 
 def indicative(air):
-    """Options of a post whose receiver knows only its own noise. Its indicative field is what is on the air."""
+    """Options of a post whose receiver knows only its own noise. Its indicative field is the air's."""
 
     def with_full_scale(channel, time_s):
         heard = air(channel, time_s)

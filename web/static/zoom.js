@@ -59,19 +59,20 @@
   };
   document.addEventListener("wheel", onWheel, { passive: false });
 
-  // One pinch is one step, about the time between the fingers.
-  let pinchStartPx = null;
+  // One pinch is one step, about the time that was between the fingers when they came down.
+  let pinch = null;
   const onTouches = (event) => {
     if (event.touches.length !== 2 || !isOnChart(event)) return;
+    if (event.cancelable) event.preventDefault();
     const [first, second] = event.touches;
     const apartPx = Math.hypot(first.clientX - second.clientX, first.clientY - second.clientY);
-    if (event.cancelable) event.preventDefault();
-    if (event.type === "touchstart") pinchStartPx = apartPx;
-    const ratio = pinchStartPx ? apartPx / pinchStartPx : 1;
+    if (event.type === "touchstart") {
+      pinch = { apartPx, clientX: (first.clientX + second.clientX) / 2, clientY: (first.clientY + second.clientY) / 2 };
+    }
+    const ratio = pinch ? apartPx / pinch.apartPx : 1;
     if (ratio < PINCH_RATIO && ratio > 1 / PINCH_RATIO) return;
-    pinchStartPx = null;
-    const between = { clientX: (first.clientX + second.clientX) / 2, clientY: (first.clientY + second.clientY) / 2 };
-    event.target.dispatchEvent(new PointerEvent("pointermove", { ...between, bubbles: true }));
+    event.target.dispatchEvent(new PointerEvent("pointermove", { clientX: pinch.clientX, clientY: pinch.clientY, bubbles: true }));
+    pinch = null;
     move(ratio > 1 ? "zoom-in" : "zoom-out");
   };
   for (const kind of ["touchstart", "touchmove"]) document.addEventListener(kind, onTouches, { passive: false });

@@ -46,11 +46,6 @@ FLAT_CREDIT_DB = 1.8 * 3  # half of the Rayleigh C/N less the Gauss, times 3 dB 
 OVER, BETWEEN, UNDER = LIMIT_DBUVM + 0.2, LIMIT_DBUVM - 0.8, LIMIT_DBUVM - 1.2
 
 
-@pytest.fixture
-def db(tmp_path):
-    return tmp_path / "post.db"
-
-
 def test_it_goes_round_the_channels_with_a_verdict_for_each_30_readings(db):
     channels = [WANTED, WANTED | {"channel": 42}, {"channel": 44}]
     fields_dbuvm = {40: 60, 41: 50, 42: 40, 44: None}

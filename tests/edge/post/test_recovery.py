@@ -21,11 +21,6 @@ from tests.support.records import execute, reading, store_place
 pytestmark = pytest.mark.slow
 
 
-@pytest.fixture
-def db(tmp_path):
-    return tmp_path / "post.db"
-
-
 def count(db, table="readings"):
     return execute(db, f"SELECT count(*) FROM {table}")[0][0]
 

@@ -39,11 +39,6 @@ ELSEWHERE = destination(CENTRE, 0, 5000)
 WATCHING = {"transmitters": [INTERFERER]}
 
 
-@pytest.fixture
-def db(tmp_path):
-    return tmp_path / "post.db"
-
-
 def later(seconds):
     return Board(START + timedelta(seconds=seconds))
 
@@ -104,7 +99,7 @@ def test_a_moved_post_pools_nothing_with_its_old_site_even_within_a_minute(db):
     metrics = client.get("/metrics").text.splitlines()
     assert [line[-4:] for line in metrics if line.startswith("dvbfield_field_exceeded")] == ["71.0"] * 3
     for path in ("/", f"/history/{old['channels'][0]['id']}/day"):
-        assert 'Earlier series, <time datetime="2026-06-01T00:00:00.000Z">' in client.get(path).text
+        assert 'Earlier series, <time datetime="2026-06-01T00:00:00.000Z"' in client.get(path).text
     assert answer("verify", "--db", db)["verified"]
 
 

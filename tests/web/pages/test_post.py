@@ -45,7 +45,8 @@ def test_users_text_stays_text_on_every_page_live_or_not(trial):
     for client, first in ((trial.client(), "/"), (client_for(trial.db), "/post")):
         for path in (first, "/events", *spans):
             page = client.get(path).text
-            assert ("&lt;b&gt;Холм" in page, "<b>" in page, "<script>" in page) == (True, False, False)
+            names_post = path != "/events" or first == "/post"  # a running post's events are all its own
+            assert ("&lt;b&gt;Холм" in page, "<b>" in page, "<script>" in page) == (names_post, False, False)
 
 
 @pytest.mark.parametrize(
