@@ -1,20 +1,14 @@
-"""A survey and a post in a real Chromium."""
+"""A survey in a real Chromium."""
 
-import os
 import re
-import shutil
-import subprocess
-from pathlib import Path
 
 import pytest
 from playwright.sync_api import expect
 
-from sdr.errors import ReceiverError
-from tests.support import posts
-from tests.support.browser import PHONE, contrast, phone, photograph
-from tests.support.command import CHAIN, answer, serving
+from tests.support.browser import PHONE, phone, photograph
+from tests.support.command import answer, serving
 from tests.support.kits import INTERFERER, place, rehearsal
-from tests.support.scenes import ROOT
+from tests.support.printed import printed
 
 pytestmark = pytest.mark.slow
 
@@ -23,24 +17,6 @@ pytestmark = pytest.mark.slow
 def page():
     with phone() as page:
         yield page
-
-
-def printed(page, path):
-    """The text of each A4 page of a report, which must have loaded nothing and overflowed nowhere."""
-    if not shutil.which("pdftotext"):
-        pytest.skip("poppler's pdftotext is not on PATH")
-    page.goto("about:blank")  # a live page would go on asking for itself
-    requested = []
-    page.on("request", lambda request: requested.append(request.url))
-    page.set_viewport_size({"width": round(178 / 25.4 * 96), "height": 1000})
-    page.emulate_media(media="print")
-    page.goto(path.as_uri())
-    assert requested == [path.as_uri()]
-    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
-    pdf = Path(os.environ.get("DVBFIELD_SCREENSHOTS", path.parent), f"{path.stem}.pdf")
-    page.pdf(path=pdf, prefer_css_page_size=True)
-    assert "(A4)" in subprocess.check_output(["pdfinfo", pdf], text=True)
-    return subprocess.check_output(["pdftotext", "-layout", pdf, "-"], text=True).split("\f")[:-1]
 
 
 def test_a_whole_zone_from_a_phone_to_the_reports(page, tmp_path):
@@ -116,39 +92,3 @@ def test_the_countdown_and_stopping_a_place(page, tmp_path):
         photograph(page, "countdown")
         page.get_by_role("button", name="Stop").click()
         expect(page.locator("#verdict")).to_contain_text("stopped by hand")
-
-
-def test_a_post_on_a_phone(page, tmp_path):
-    def air(channel, time_s):
-        if 1500 < time_s < 1900:
-            raise ReceiverError("no RTL-SDR is connected; check its plug")
-        return {40: 58 + time_s % 7 / 3, 41: None if time_s < 600 else 40 + time_s / 300 + time_s % 5}[
-            channel
-        ]
-
-    db = posts.run_post(
-        tmp_path / "a.db", air, 50, channels=[posts.WANTED], transmitters=[posts.INTERFERER]
-    ).db
-    with serving("serve", "--db", db) as (_, url):
-        page.goto(url)
-        page.get_by_role("link", name="Posts").click()
-        expect(page.locator("#verdict h1")).to_have_text("Not live")
-        page.get_by_role("link", name="History and waterfall").last.click()
-        expect(page.locator("#waterfall image")).to_be_visible()
-        expect(page.locator("#events")).to_contain_text("Gap: receiver")
-        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-        photograph(page, "history")
-        page.get_by_role("link", name="Year").click()
-        with page.expect_download() as download:
-            page.get_by_role("link", name="Русский").click()
-        download.value.save_as(tmp_path / "event.html")
-    (tmp_path / "s.toml").write_text("[alarms]\nhold_s = 0")
-    flags = ["--role", "interferer", "--speed", 20, "--db", db, "--config", tmp_path / "s.toml"]
-    with serving("run", ROOT / "recordings/dvbt-2k", *CHAIN, *flags) as (_, url):
-        page.goto(url)
-        expect(page.locator("#verdict")).to_contain_text("Interference over the limit on 626")
-        expect(page.locator("#health")).to_contain_text("MB used")
-        assert min(map(contrast, page.locator(".badge").all())) >= 7
-        assert page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
-        photograph(page, "post")
-    assert "Донесение поста радиоконтроля о помехах" in "".join(printed(page, tmp_path / "event.html"))

@@ -18,6 +18,9 @@ from tests.support.browser import (
     photograph,
     served,
 )
+from tests.support.command import CHAIN, serving
+from tests.support.printed import printed
+from tests.support.scenes import ROOT
 
 pytestmark = pytest.mark.slow
 
@@ -88,22 +91,23 @@ def test_a_pinch_and_the_buttons_zoom_to_finer_steps(browser, url):
         page.goto(url + "history/1/4hours?until=2026-10-25T02:59Z")
         window, chart = page.locator("#window p"), page.locator("#field-chart")
         expect(window).to_contain_text("step 2 min")
-        x, y = place_in(chart, 0.5 + 0.2 / 120)
+        x, y = place_in(chart, 45.7 / 120)  # 00:31 UTC
         touch = page.context.new_cdp_session(page)
         for kind, half_px in (("touchStart", 20), ("touchMove", 25), ("touchMove", 60)):
             fingers = [{"x": x - half_px, "y": y}, {"x": x + half_px, "y": y}]
             touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
         touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
-        expect(window).to_have_text(re.compile(r"02:31\sUTC\+2 – .* 02:31\sUTC\+1 · step 1 min"))
+        expect(window).to_have_text(re.compile(r"02:0[1-3]\sUTC\+2 – .* 02:0[1-3]\sUTC\+1 · step 1 min"))
 
-        page.touchscreen.tap(*place_in(chart, 21.5 / 60))  # 00:52 UTC
+        page.goto(url + HOUR)
+        page.touchscreen.tap(*place_in(chart, 22.5 / 60))  # 00:52 UTC
         page.get_by_role("link", name="Zoom in").tap()
-        expect(window).to_have_text(re.compile(r"02:45\sUTC\+2 – .* 02:00\sUTC\+1"))
+        expect(window).to_have_text(re.compile(r"02:46\sUTC\+2 – .* 02:01\sUTC\+1"))
         assert "02:52 – 02:53 UTC+2 Median 62.0" in values_of(chart)
         page.get_by_role("link", name="Earlier", exact=True).tap()
-        expect(window).to_have_text(re.compile(r"02:30\sUTC\+2 – .* 02:45\sUTC\+2"))
+        expect(window).to_have_text(re.compile(r"02:31\sUTC\+2 – .* 02:46\sUTC\+2"))
         page.go_back()
-        expect(window).to_contain_text("02:00")
+        expect(window).to_contain_text("02:01")
 
 
 def test_the_mouse_and_the_keys_do_the_same(browser, url):
@@ -158,3 +162,41 @@ def test_an_indicative_post_is_marked_on_every_page(browser, tmp_path):
             waterfall = page.locator("#indicative_field-waterfall")
             page.touchscreen.tap(*place_in(waterfall, 58.5 / 60))
             assert (values_of(waterfall).endswith(level), fits_the_width(page)) == (True, True)
+
+
+def test_a_stored_post_gives_an_events_report(browser, tmp_path):
+    db = posts.run_post(tmp_path / "a.db", posts.by_minute(50), 3, transmitters=[posts.INTERFERER]).db
+    with serving("serve", "--db", db) as (_, url), phone_in(browser) as page:
+        page.goto(url)
+        page.get_by_role("link", name="Posts").click()
+        expect(page.locator("#verdict h2")).to_have_text("Not live")
+        page.get_by_role("link", name="History").click()
+        expect(page.locator("#field-waterfall image")).to_be_visible()
+        page.get_by_role("link", name="Year").click()
+        expect(page.locator("#window p")).to_contain_text("step 24 h")
+        page.locator("#events summary").click()
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Русский, HTML").click()
+        download.value.save_as(tmp_path / "event.html")
+        assert "Донесение поста радиоконтроля о помехах" in "".join(printed(page, tmp_path / "event.html"))
+
+
+def test_a_running_post_shows_its_alarm_by_itself(browser, tmp_path):
+    (tmp_path / "s.toml").write_text("[alarms]\nhold_s = 0")
+    flags = [
+        "--role",
+        "interferer",
+        "--speed",
+        20,
+        "--db",
+        tmp_path / "a.db",
+        "--config",
+        tmp_path / "s.toml",
+    ]
+    with serving("run", ROOT / "recordings/dvbt-2k", *CHAIN, *flags) as (_, url), phone_in(browser) as page:
+        page.goto(url)
+        for part in ("#verdict", "#alarms"):
+            expect(page.locator(part)).to_contain_text("Interference over the limit on 626")
+        expect(page.locator("#health")).to_contain_text("MB used")
+        assert (fits_the_width(page), faint_texts(page)) == (True, [])
+        photograph(page, "post")

@@ -1,7 +1,9 @@
 """What poppler reads on a PDF's pages."""
 
+import os
 import subprocess
 from dataclasses import dataclass
+from pathlib import Path
 from xml.etree import ElementTree
 
 from tests.support.command import program
@@ -36,3 +38,20 @@ def _line(element):
 def _pdftotext(pdf, form):
     command = [program("pdftotext"), form, "-", "-"]
     return subprocess.run(command, input=pdf, stdout=subprocess.PIPE, check=True).stdout.decode()
+
+
+def printed(page, path):
+    """The text of each A4 page of a report, which must have loaded nothing and overflowed nowhere."""
+    pdftotext = program("pdftotext")
+    page.goto("about:blank")  # a live page would go on asking for itself
+    requested = []
+    page.on("request", lambda request: requested.append(request.url))
+    page.set_viewport_size({"width": round(178 / 25.4 * 96), "height": 1000})
+    page.emulate_media(media="print")
+    page.goto(path.as_uri())
+    assert requested == [path.as_uri()]
+    assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+    pdf = Path(os.environ.get("DVBFIELD_SCREENSHOTS", path.parent), f"{path.stem}.pdf")
+    page.pdf(path=pdf, prefer_css_page_size=True)
+    assert "(A4)" in subprocess.check_output(["pdfinfo", pdf], text=True)
+    return subprocess.check_output([pdftotext, "-layout", pdf, "-"], text=True).split("\f")[:-1]
