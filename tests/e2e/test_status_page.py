@@ -37,7 +37,7 @@ def test_the_demo_on_a_phone(page):
     requested = []
     page.on("request", lambda request: requested.append(request.url))
     with serving("demo") as (_, url):
-        page.goto(url)
+        page.goto(url + "status")
         expect(page.locator("#demo")).to_contain_text("Demo data")
         expect(page.locator("#verdict h1")).to_have_text("Covered")
         expect(page.locator(".margin")).to_be_in_viewport(ratio=1)

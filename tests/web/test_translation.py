@@ -108,6 +108,8 @@ def test_the_survey_page(tmp_path):
             english |= english_on(client.post("/", data=form, follow_redirects=True))
             wait_for(lambda: not session.view().measuring)
             english |= english_on(client.get("/"))
+        for path in ("/plan", "/plan/transmitter", "/plan/transmitter?name=Theirs"):
+            english |= english_on(client.get(path))
     assert english == set()
 
 

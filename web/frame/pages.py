@@ -48,6 +48,8 @@ class Pages:
     """The device's own, once one has been chosen."""
     open_endpoints: Sequence[str] = ()
     """Pages that are served without a login."""
+    demo: bool = False
+    """Whether what they show is simulated, which every header then says."""
     accepts_forms: bool = False
     accepts_uploads: bool = False
     threads: int = 4

@@ -23,6 +23,7 @@ class FrameView:
     alarms: Sequence[RaisedAlarm]
     is_admitted: bool
     """False for someone whom the guards refused, or who is on an open page with no session."""
+    is_demo: bool
     theme: str | None
     """None while it follows the phone."""
     address: str
@@ -54,6 +55,7 @@ def install_frame(app: Flask, pages: Pages) -> None:
             current_tab=current_tab,
             alarms=pages.alarms() if is_admitted else (),
             is_admitted=is_admitted,
+            is_demo=pages.demo,
             theme=theme if theme in _THEMES else None,
             address=present_address(),
             edition=edition,

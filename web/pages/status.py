@@ -46,7 +46,8 @@ class Status:
 
     @property
     def scale(self) -> Scale:
-        return Scale.of(self.place.setup) if self.place else Scale.RELATIVE
+        """A table states its fields, and so needs no calibration."""
+        return Scale.of(self.place.setup) if self.place and not self.place.setup.from_table else Scale.FIELD
 
     @property
     def last_level(self) -> Level:

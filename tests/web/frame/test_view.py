@@ -53,6 +53,13 @@ def test_every_page_has_every_alarm_in_the_readers_language(path):
     assert "&lt;b&gt;Hill" in page
 
 
+def test_a_demo_is_marked_in_every_header():
+    assert ['id="demo-mark"' in get(replace(PAGES, demo=demo), "/first") for demo in (True, False)] == [
+        True,
+        False,
+    ]
+
+
 def refuse():
     abort(403)
 

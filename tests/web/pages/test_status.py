@@ -14,6 +14,7 @@ from edge.survey.campaign_editor import CampaignEditor
 from storage.database import open_store
 from tests.support import posts
 from tests.support.campaigns import OURS, THEIRS, campaign, setup_of, store_campaign, visits
+from tests.support.command import MODE, answer
 from tests.support.pages import client_for
 from tests.support.records import SETUP, execute, open_for_signing, reading, store_place
 from web.app import RaisedAlarm, create_app
@@ -97,6 +98,17 @@ def test_an_indicative_level_is_marked_and_has_no_verdict(tmp_path):
 def test_an_uncalibrated_level_is_relative(tmp_path):
     page = page_of(tmp_path / "a.db", replace(SETUP, full_scale_dbuv=None), flags=(Flag.UNCALIBRATED,))
     assert '>−31.5</span> <span class="unit">dB (relative)<' in page
+
+
+@pytest.mark.slow
+def test_a_place_from_a_table_has_its_field_and_its_verdict(tmp_path):
+    (tmp_path / "a.csv").write_text(
+        "zone,place,role,lat,lon,e_dbuvm,sigma_sp_db\nA,1,wanted,53.9,27.5,61.5,3\n"
+    )
+    answer("zones", tmp_path / "a.csv", "--channel", 40, *MODE, "--db", tmp_path / "a.db")
+    page = client_for(tmp_path / "a.db").get("/").text
+    assert '>61.5</span> <span class="unit">dBµV/m<' in page
+    assert 'class="verdict covered"' in page
 
 
 def test_an_overloaded_reading_shows_no_level(db):
