@@ -25,6 +25,7 @@ PLACEHOLDER_OR_WORD = re.compile(r"%\(\w+\)\w|&\w+;|\{[\w.]+(?::\S*?\})?|([A-Za-
 SYMBOLS = "dB dBµV dBFS MHz UTC Emed Enorm DVB QAM PDF HTML PEM CSV GeoJSON KML GE MER UTF dvbfield English"
 SPOKEN_ATTRIBUTES = ("aria-label", "aria-description", "placeholder", "title", "data-confirm", "data-prompt")
 USERS_TEXT = "Ours Theirs Hill Dale Nobody Ideal Log periodic no"
+MODE_PARTS = re.compile(r"QPSK|\d+K-ext|PP\d|alpha=\d [HL]P")
 PLAIN_ENGLISH = re.compile(r"\(stated\)|cell_id|σsp")
 """What reaches the pages as plain text, and not as a message."""
 
@@ -69,7 +70,7 @@ class ReadableText(HTMLParser):
 def english_on(response):
     assert f'<html lang="{CODE}">' in response.text
     known = {*SYMBOLS.split(), *USERS_TEXT.split()}
-    texts = [PLAIN_ENGLISH.sub("", text) for text in ReadableText(response.text).texts]
+    texts = [PLAIN_ENGLISH.sub("", MODE_PARTS.sub("", text)) for text in ReadableText(response.text).texts]
     return {text.strip() for text in texts if set(re.findall(r"[A-Za-zµ]{2,}", text)) - known}
 
 
