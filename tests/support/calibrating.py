@@ -33,8 +33,8 @@ class Unit:
         return rough.RoughDongle(*signals, unit=self.number, v4=self.v4)
 
     def calibrated(self, *signals, load=False):
-        """By one run on the first signal, whose level a perfect meter has read; and one with a load."""
-        level_dbuv, mhz = level_and_mhz(signals[0])
+        """By a run on the first signal, which a perfect meter reads as it starts; and one with a load."""
+        level_dbuv, mhz = rough.truths(signals[0], readings=1)[0], level_and_mhz(signals[0])[1]
         calibration = rough.with_run_on(self.on(*signals), None, mhz, level_dbuv)
         return rough.with_run_on(self.on(), calibration, mhz, None) if load else calibration
 
