@@ -17,7 +17,7 @@ _COLUMNS = ("uuid", "time", "kind", "freq_hz", "verdict", "worst_margin_db")
 """The other fields are kept together, as JSON, in the column `findings`."""
 
 _LATER_FIELDS = dict.fromkeys(
-    ["analogue_correction_db", "time_source", "conditions", "instruments", "series"]
+    ["analogue_correction_db", "time_source", "conditions", "instruments", "series", "demo"]
 )
 """An earlier release's row lacks these."""
 

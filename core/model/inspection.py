@@ -175,6 +175,12 @@ class Inspection:
     conditions: tuple[Condition, ...] | None = None
     instruments: tuple[InstrumentSet, ...] | None = None
     series: ReadingSeries | None = None
+    demo: bool | None = None  # True if what was measured is simulated
+
+    @property
+    def is_demo(self) -> bool:
+        """Whether it is simulated, or is a series that holds something which is."""
+        return bool(self.demo or (self.series and self.series.demo))
 
     @property
     def transmitter(self) -> str | None:

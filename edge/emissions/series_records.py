@@ -35,6 +35,7 @@ def record_of_inspection(inspection: Inspection) -> SourceRecord:
         transmitter=inspection.transmitter,
         identity=identity,
         in_network=in_network,
+        demo=inspection.is_demo,
         conditions={condition.key: condition for condition in inspection.conditions or ()},
         instruments=inspection.instruments[0] if inspection.instruments else None,
         equipment=inspection.settings.get(Message("bench.equipment")),
