@@ -49,7 +49,7 @@ class Transmission:
 
 
 class SimulatedReceiver:
-    """A calibrated source that receives the transmission on any channel, without end."""
+    """A calibrated source that receives the transmission on any channel. Its level may be changed."""
 
     def __init__(
         self,
@@ -64,7 +64,7 @@ class SimulatedReceiver:
         self.name = Message("sweep.simulated", name=transmission.name)
         self._rate_hz = transmission.rate_hz
         self._loop = transmission.with_echoes(echoes).view(np.float32)
-        self._level_dbfs, self._fading_db = level_dbfs, fading_db
+        self.level_dbfs, self._fading_db = level_dbfs, fading_db
         self._noise_power = 10 ** (noise_dbfs / 10)
         self._noise = random.standard_normal(self._loop.size, np.float32) * (self._noise_power / 2) ** 0.5
         self._random = random
@@ -85,11 +85,11 @@ class SimulatedReceiver:
 
     def slices(self, channel: Band, within_s: float = math.inf) -> Iterator[IqSlice]:
         """A loop and a half. It can be identified only if the loop is the whole recording."""
-        values = 10 ** (self._level_dbfs / 20) * self._loop + self._noise
+        values = 10 ** (self.level_dbfs / 20) * self._loop + self._noise
         yield IqSlice(np.resize(values, values.size // 4 * 6), self._rate_hz, 0)
 
     def _read(self, samples: int) -> Components:
-        amplitude = 10 ** (self._random.normal(self._level_dbfs, self._fading_db) / 20)
+        amplitude = 10 ** (self._random.normal(self.level_dbfs, self._fading_db) / 20)
         signal = amplitude * self._random_part(self._loop, samples)
         values: Components = signal + self._random_part(self._noise, samples)
         return values

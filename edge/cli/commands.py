@@ -76,10 +76,10 @@ def _measure(label: Message, values: dict[str, Any], as_json: bool) -> None:
 @click.command()
 @click.option("--data", metavar="DIR", help="Keep its files here.  [default: a temporary folder]")
 @options.address
-@click.option("--no-serve", is_flag=True, help="Stop after the survey.")
+@click.option("--no-serve", is_flag=True, help="Only write a survey and its reports.")
 @options.as_json
 def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool, **values: Any) -> None:
-    """Survey three simulated zones, write the reports, then serve the status page."""
+    """Take a tour on simulated signals: a survey, a post, an inspection, the map and the reports."""
     from edge import api
     from edge.cli import flags, output, serving, survey_output
     from edge.reporting.campaign_reader import CampaignReader
@@ -96,7 +96,7 @@ def demo(data: str | None, host: str, port: int, no_serve: bool, as_json: bool, 
             survey_output.show_demo(CampaignReader().results(store), db if data else None, as_json)
         if address:
             listener = stack.enter_context(serving.hold_port(address))
-            serving.serve_pages(db, settings, listener, CampaignReader())
+            serving.serve_tour(db, listener)
 
 
 @click.command()

@@ -1,5 +1,6 @@
 """Starting the pages, for the commands that serve them."""
 
+import logging
 import signal
 import sys
 import threading
@@ -80,6 +81,17 @@ def serve_post_in_background(settings: Settings, listener: Listener, post: Post)
     run_server = listener.server(replace(pages, language=settings.page.language))
     threading.Thread(target=run_server, daemon=True).start()
     _tell([Message("page.post_address", url=listener.url), *post.health().notes, *listener.notes])
+
+
+def serve_tour(db: Path, listener: Listener) -> None:
+    """Serve the demo's tour round its finished survey, until interrupted."""
+    from edge.demo.tour import open_tour
+
+    logging.getLogger("edge.post").setLevel(logging.ERROR)  # a month of simulated alarms is no news
+    with open_tour(db) as tour:
+        run_server = listener.server(tour.pages, tour.mounts)
+        _tell([Message("demo.address", url=listener.url), *listener.notes])
+        run_server()
 
 
 def favour_the_readings() -> None:
