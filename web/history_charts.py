@@ -29,9 +29,9 @@ class _Step(NamedTuple):
 
 def field_chart(past: History, latest: Round | None) -> Chart | None:
     """Each step's median and range, against the threshold that holds now."""
-    steps = {n: _Step(Spread.of(summary.e_tally), summary.overloaded) for n, summary in past.steps.items()}
-    if not any(summary.valid or summary.overloaded for summary in past.steps.values()):
+    if not any(summary.valid for summary in past.steps.values()):
         return None
+    steps = {n: _Step(Spread.of(summary.e_tally), summary.overloaded) for n, summary in past.steps.items()}
     thresholds = {"emed": latest.setup.emed_dbuvm, "limit": latest.limit_dbuvm} if latest else {}
     lines: dict[str, Sequence[float | None]] = {
         name: [db] * past.span.steps for name, db in thresholds.items()

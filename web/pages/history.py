@@ -70,8 +70,9 @@ class Moves:
 def panels(store: Store, watch: WatchedChannel, past: History, latest: Round | None) -> list[Panel]:
     """A panel for the scale that the channel has now, then one for each other that it had in this time."""
     present = Scale.of(latest.setup) if latest else Scale.FIELD
-    steps_by_scale = {present: {}} | level_summaries.steps_by_scale(store, watch.id, past)
-    steps_by_scale.pop(Scale.FIELD, None)
+    steps_by_scale = level_summaries.steps_by_scale(store, watch.id, past)
+    if present is not Scale.FIELD:
+        steps_by_scale.setdefault(present, {})
     # A calibrated receiver has its spectrum with the field, even when there is no antenna factor.
     calibrated_peaks = {n: summary.peaks for n, summary in past.steps.items() if summary.peaks}
     found = []
@@ -82,14 +83,12 @@ def panels(store: Store, watch: WatchedChannel, past: History, latest: Round | N
         total = LevelSummary.total(list(steps.values()))
         error_db = total.error_db if steps or not latest else latest.setup.indicative_error_db
         chart = history_charts.level_chart(past, scale, steps)
-        found.append(
-            Panel(scale, chart, waterfall.draw(past, watch, scale, peaks), Spread.of(total.tally), error_db)
-        )
+        picture = waterfall.draw(past, watch, scale, peaks)
+        found.append(Panel(scale, chart, picture, Spread.of(total.tally), error_db))
     field_chart = history_charts.field_chart(past, latest)
     if present is Scale.FIELD or field_chart or calibrated_peaks:
-        found.append(
-            Panel(Scale.FIELD, field_chart, waterfall.draw(past, watch, Scale.FIELD, calibrated_peaks))
-        )
+        picture = waterfall.draw(past, watch, Scale.FIELD, calibrated_peaks)
+        found.append(Panel(Scale.FIELD, field_chart, picture))
     return sorted(found, key=lambda panel: panel.scale is not present)
 
 
