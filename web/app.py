@@ -39,7 +39,7 @@ def create_app(pages: Pages, *guards: Guard, language: str | None = None) -> Fla
     jinja.globals.update(wording=result_wording, signal_wording=signal_wording, level_wording=level_wording)
     jinja.globals.update(charts=charts, mode_lists=mode_lists)
     install_language(jinja, request_language)
-    install_language_choice(app, forced=language, of_device=pages.language)
+    install_language_choice(app, forced=language, of_device=pages.language, has_settings=pages.has_settings)
     for guard in guards:
         app.before_request(guard)
     form_guard = FormGuard()

@@ -15,6 +15,7 @@ from core.model.warnings import MethodWarning
 from core.text.catalogue import TRUE_MINUS, EnglishFormatter, Plural, english_sentence, entry
 from core.text.error_parts import ErrorPart
 from core.text.languages import ENGLISH
+from core.text.no_terminal import without_terminal
 from core.text.plain_values import translatable_values
 from core.text.po_file import PoTranslations
 from core.text.result_wording import heat_words
@@ -26,14 +27,17 @@ UNKNOWN = "—"
 class Language(EnglishFormatter):
     """Words messages, and formats numbers with the language's decimal mark and a true minus sign."""
 
-    def __init__(self, code: str) -> None:
-        self.code = code
+    def __init__(self, code: str, *, without_terminal: bool = False) -> None:
+        """`without_terminal` is for the appliance's pages, which point to one another and not to commands."""
+        self.code, self._is_without_terminal = code, without_terminal
         self.translations = _translations(code)
         # Babel knows the marks, but its locales take 7 MB of a post's memory.
         self._decimal_mark = self.translations.gettext(".")
 
     def word(self, text: str) -> str:
         """A message in this language. Other text, such as a user's, stays as it is."""
+        if self._is_without_terminal:
+            text = without_terminal(text)
         if isinstance(text, ErrorPart):
             return text.worded_by(self.word)
         if self.code == ENGLISH:

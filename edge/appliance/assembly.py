@@ -89,7 +89,7 @@ class Appliance:
             language=settings.page.language,
             open_endpoints=["settings.welcome"],
             accepts_forms=True,
-            accepts_uploads=True,
+            has_settings=True,
         )
 
     def _waiting_pages(self) -> Pages:

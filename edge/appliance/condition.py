@@ -8,7 +8,6 @@ from core.model.errors import Error, HardwareError
 from core.model.message import Message
 from core.text.error_parts import error_part
 from edge.appliance.device import Device
-from edge.appliance.forms.refusals import field_and_wording
 from edge.appliance.guide import step_reached
 from edge.config.settings import Settings
 
@@ -69,7 +68,7 @@ def has_antenna(settings: Settings) -> bool:
 
 
 def page_wording(error: Error) -> list[str]:
-    """An error's sentences, with no advice that needs a terminal."""
+    """A receiver's fault is shown as two sentences: what is wrong, and what to do."""
     if isinstance(error, HardwareError) and "; " in error.message:
         return [error_part(error.message, "cause"), error_part(error.message, "remedy")]
-    return [field_and_wording(error.message)[1]]
+    return [error.message]

@@ -17,9 +17,11 @@ _COOKIE_LIFE_S = 400 * 24 * 3600  # the longest that browsers allow
 _language = cache(Language)
 
 
-def install_language_choice(app: Flask, forced: str | None, of_device: str | None) -> None:
+def install_language_choice(
+    app: Flask, forced: str | None, of_device: str | None, *, has_settings: bool
+) -> None:
     """Let each reader choose a language, unless one is forced."""
-    app.config.update(FORCED_LANGUAGE=forced, DEVICE_LANGUAGE=of_device)
+    app.config.update(FORCED_LANGUAGE=forced, DEVICE_LANGUAGE=of_device, HAS_SETTINGS=has_settings)
     app.add_url_rule(f"/language/<any({','.join(LANGUAGES)}):code>", SWITCH_ENDPOINT, _switch_language)
     app.jinja_env.globals["languages"] = {code: language_name(code) for code in LANGUAGES}
 
@@ -29,7 +31,8 @@ def request_language() -> Language:
     if not has_request_context():
         return _language(ENGLISH)
     if "language" not in g:
-        g.language = _language(current_app.config["FORCED_LANGUAGE"] or _preferred_code())
+        code = current_app.config["FORCED_LANGUAGE"] or _preferred_code()
+        g.language = _language(code, without_terminal=current_app.config["HAS_SETTINGS"])
     language: Language = g.language
     return language
 

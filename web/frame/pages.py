@@ -50,6 +50,8 @@ class Pages:
     """Pages that are served without a login."""
     demo: bool = False
     """Whether what they show is simulated, which every header then says."""
+    has_settings: bool = False
+    """Whether the device is set up from these pages. Messages then point to them, and not to commands."""
     accepts_forms: bool = False
     accepts_uploads: bool = False
     threads: int = 4

@@ -1,7 +1,5 @@
-// What the settings' forms take from the phone: a suggested value, its position, and today's date.
+// What the settings' forms take from the phone: its position and today's date.
 document.addEventListener("click", ({ target }) => {
-  const suggestion = target.closest("[data-fills]");
-  if (suggestion) suggestion.form.elements[suggestion.dataset.fills].value = suggestion.value;
   if (target.closest("#locate")) takePosition(target.closest("#locate"));
 });
 

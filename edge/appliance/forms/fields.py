@@ -9,6 +9,7 @@ from typing import Any, ClassVar, cast
 from core.model.errors import Error, InputError
 from core.model.message import Message
 from core.text.catalogue import has_entry
+from edge.appliance.forms.ports import serial_ports
 from edge.appliance.uploads import Uploads
 from edge.config.chain import stated_decibels
 from edge.config.mode_form import picked_mode
@@ -17,6 +18,7 @@ from edge.importers.curves import Quantity, read_curve
 from edge.importers.dates import read_date
 from edge.importers.toml_repair import convert_value
 from sdr.receivers import is_receiver
+from sensors.links import is_live
 from web.pages.appliance import TICKET_SUFFIX, Form
 
 
@@ -168,28 +170,48 @@ class YesNoField(ChoiceField):
         return bool(super().parsed(text) == "yes")
 
 
-@dataclass(frozen=True)
-class PortField(Field):
-    """Text, with the values that are likely on this machine to choose from."""
+class CardsField(Field):
+    """One of the likely values, or else whatever is typed in the box under them."""
 
-    control = "port"
+    control = "cards"
+    other = "other"
 
-    suggestions: Callable[[], Sequence[str]]
-
-
-class SourceField(Field):
-    """One of the usual receivers, or else whatever is typed in the field beside them."""
-
-    control = "source"
-    usual = ("rtlsdr", "soapy:driver=sdrplay")
+    def cards(self) -> list[tuple[str, str, str | None]]:
+        """Each value, with its title and what is said of it."""
+        raise NotImplementedError
 
     def read(self, sent: Sent) -> Any:
         if sent.name not in sent.form:
             return sent.present
-        source = sent.text if sent.text in self.usual else sent.form.get(f"{sent.name}-other", "").strip()
-        if source != sent.present and not is_receiver(source):
+        text = sent.form.get(f"{sent.name}-other", "").strip() if sent.text == self.other else sent.text
+        if text == self.shown(sent.present):
+            return sent.present
+        return self.parsed(text) if text else None
+
+
+class SourceField(CardsField):
+    def cards(self) -> list[tuple[str, str, str | None]]:
+        return [
+            ("rtlsdr", "RTL-SDR", Message("setting_hint.rtlsdr")),
+            ("soapy:driver=sdrplay", "SDRplay", Message("setting_hint.sdrplay")),
+        ]
+
+    def parsed(self, text: str) -> Any:
+        if not is_receiver(text):
             raise InputError(Message("screen.not_a_receiver"))
-        return self.parsed(source)
+        return super().parsed(text)
+
+
+class PortField(CardsField):
+    def cards(self) -> list[tuple[str, str, str | None]]:
+        ports = [(str(port), port.name, Message("setting_hint.port_found")) for port in serial_ports()]
+        gpsd = ("gpsd", "gpsd", Message("setting_hint.gpsd"))
+        return [("", Message("setting.choice_none"), None), *ports, gpsd]
+
+    def parsed(self, text: str) -> Any:
+        if not is_live(text):
+            raise InputError(Message("screen.not_a_port"))
+        return super().parsed(text)
 
 
 class ModeField(Field):

@@ -75,7 +75,7 @@ class SentForm:
         try:
             value = field.read(Sent(self._form, name, present, self._uploads))
         except InputError as error:
-            self._errors[name] = field_and_wording(error.message)[1]
+            self._errors[name] = error.message
             return present
         if value is None and field.required:
             self._errors[name] = Message("screen.fill_in")

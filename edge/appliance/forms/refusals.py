@@ -1,9 +1,8 @@
-"""The refusals of the settings' file, as a form gives them: at a field, and with no key or flag named."""
+"""The refusals of the settings' file, as a form gives them: at a field, and naming fields by their labels."""
 
 from typing import cast
 
 from core.model.message import Message
-from core.text.catalogue import has_entry
 
 _FIELDS_BY_CODE = {
     "channel.no_such_number": ["channel"],
@@ -55,6 +54,6 @@ def field_and_wording(message: str) -> tuple[list[str], str]:
         case "setup.ends_before_start":
             start = Message(f"setting.{values['first']}")
             return [str(values["last"])], Message("screen.before_start", start=start)
-    keys = _FIELDS_BY_CODE.get(message.code, ["mode"] if message.code.startswith("mode.") else [])
-    plainer = message.code.replace(".", "_")
-    return keys, Message(f"screen.plain_{plainer}") if has_entry(f"screen.plain_{plainer}") else message
+    if message.code.startswith("mode."):
+        return ["mode"], message
+    return _FIELDS_BY_CODE.get(message.code, []), message

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from core.model.message import Message
 from edge.appliance.forms.fields import (
@@ -27,8 +26,6 @@ from edge.appliance.forms.file_checks import check_calibration, check_pem, check
 from edge.config.map_files import check_borders, check_tiles
 from edge.importers.curves import Quantity
 
-_SERIAL_PORTS = ("serial/by-id/*", "ttyACM*", "ttyUSB*", "serial0")
-
 
 @dataclass(frozen=True)
 class Group:
@@ -47,15 +44,6 @@ class Group:
 
     def name_of(self, field: Field) -> str:
         return f"{self.table}-{field.key}"
-
-
-def serial_ports() -> list[str]:
-    """Each port once, by the name that outlasts a replugging if it has one."""
-    ports: dict[Path, Path] = {}
-    for pattern in _SERIAL_PORTS:
-        for port in sorted(Path("/dev").glob(pattern)):
-            ports.setdefault(port.resolve(), port)
-    return [*map(str, ports.values()), "gpsd"]
 
 
 def _numbers(*keys: str) -> list[Field]:
@@ -94,23 +82,16 @@ _RECEIVER = [
         [
             FileField("calibration", check_calibration),
             NumberField("error_db", wording="receiver_error_db"),
-            PortField("thermometer", lambda: ("auto", "none")),
+            Field("thermometer"),
             *_numbers("rate_msps", "reference_ppm", "full_scale_dbuv"),
         ],
         is_folded=True,
     ),
 ]
 _ANTENNA = [
-    Group(
-        "antenna",
-        "antenna",
-        [
-            DecibelsField.of("factor_db", Quantity.FACTOR),
-            DecibelsField.of("gain_dbi", Quantity.GAIN),
-            NumberField("error_db", wording="antenna_error_db"),
-            NumberField("height_m"),
-        ],
-    ),
+    Group("antenna", "antenna", [DecibelsField.of("factor_db", Quantity.FACTOR)]),
+    Group("antenna", "gain", [DecibelsField.of("gain_dbi", Quantity.GAIN)], is_folded=True),
+    Group("antenna", None, [NumberField("error_db", wording="antenna_error_db"), NumberField("height_m")]),
     Group("antenna", None, _numbers("azimuth_deg"), only_for="post"),
     Group(
         "cable",
@@ -137,8 +118,8 @@ _ANTENNA = [
 ]
 _COORDINATES = [DegreesField("lat"), DegreesField("lon")]
 _POSITION = [
-    Group("position", None, [PortField("gnss", serial_ports)]),
-    Group("position", None, [PortField("compass", serial_ports)], only_for="kit"),
+    Group("position", None, [PortField("gnss")]),
+    Group("position", "compass", [PortField("compass")], is_folded=True, only_for="kit"),
     Group("position", "fixed_position", [*_COORDINATES, NumberField("alt_m", signed=True)], only_for="post"),
     Group(
         "position",
@@ -229,7 +210,9 @@ _CHANNEL = [
         ],
         is_folded=True,
     ),
-    Group("channels", "emission_alarms", _numbers("shoulder_db", "offset_hz"), True, only_for="post"),
+    Group(
+        "channels", "emission_alarms", _numbers("shoulder_db", "offset_hz"), is_folded=True, only_for="post"
+    ),
 ]
 _TRANSMITTER = [
     Group(

@@ -48,6 +48,7 @@ class DeviceScreen:
             "step": guide.step_of(self.name, settings),
             "step_reached": guide.step_reached(settings),
             "is_measuring": self.device.supervisor.is_measuring,
+            "receiver_runs": self.device.supervisor.receiver_running_s > 0,
             "problem": page_wording(problem) if problem else None,
             "is_receiver_missing": isinstance(problem, HardwareError),
             "job": job,

@@ -10,7 +10,6 @@ from edge.appliance import guide
 from edge.appliance.band_scan import BandScan, FoundChannel, scan_band
 from edge.appliance.forms.consistency import refuse_new_faults
 from edge.appliance.forms.fields import ChoiceField
-from edge.appliance.forms.refusals import field_and_wording
 from edge.appliance.jobs import Job
 from edge.appliance.screens.base import DeviceScreen
 from edge.config.settings import Settings
@@ -24,11 +23,9 @@ class ChannelsScreen(DeviceScreen):
     name = "channels"
 
     def values(self) -> dict[str, Any]:
-        scan = self._scan
         return {
             "numbers": [(number, number) for number in raster(8e6)],
-            "scan": scan,
-            "scan_notes": [field_and_wording(note)[1] for note in scan.notes] if scan else [],
+            "scan": self._scan,
             "roles_by_hz": {block.tuning.freq_hz: block.role for block in self.device.settings.channels},
             "role_options": ChoiceField("role", _ROLES).options,
         }

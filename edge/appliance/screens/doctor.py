@@ -5,7 +5,6 @@ from typing import Any
 
 from core.model.message import Message
 from core.model.monitoring import Pause
-from edge.appliance.forms.refusals import field_and_wording
 from edge.appliance.jobs import Job
 from edge.appliance.screens.base import DeviceScreen
 from edge.tools.doctor import examine
@@ -48,6 +47,6 @@ def _shown(diagnosis: Diagnosis) -> ShownCheck:
         label=Message(f"screen.check_{diagnosis.name.lower().replace(' ', '_')}"),
         state=_STATES[diagnosis.status],
         finding=diagnosis.finding,
-        remedy=diagnosis.remedy and field_and_wording(diagnosis.remedy)[1],
+        remedy=diagnosis.remedy,
         screen=None if diagnosis.status == "ok" else _SCREENS.get(diagnosis.name),
     )

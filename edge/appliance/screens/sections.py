@@ -31,15 +31,13 @@ class SectionScreen(DeviceScreen):
         return super().template if self.name in _WITH_OWN_TEMPLATE else "section.html"
 
     def values(self) -> dict[str, Any]:
-        supervisor = self.device.supervisor
         tables = self._tables(self.device.settings)
         return {
             "groups": self._groups,
             "tables": {
                 name: table or MqttSettings.model_construct(host=None) for name, table in tables.items()
             },
-            "receiver": supervisor.receiver,
-            "receiver_runs": supervisor.receiver_running_s > 0,
+            "receiver": self.device.supervisor.receiver,
         }
 
     def on_save(self, form: Form) -> Outcome:
