@@ -121,13 +121,13 @@ def _how_to_measure(scan: Scan) -> list[Message]:
 def _scan_row(channel: OccupiedChannel) -> str:
     if channel.broadcast is None:
         kind: str = Message("cli.signal_filled")
-        level = decibels(channel.level_dbfs, "dB")
+        level: str = decibels(channel.level_dbfs, "dB")
     else:
         kind = "DVB-T/T2" if channel.broadcast else Message("cli.signal_other")
         level = decibels(channel.level_dbfs, "dBFS")
     if channel.u_dbuv is not None:
         level = decibels(channel.u_dbuv, "dBµV")
-    field = "" if channel.e_dbuvm is None else decibels(channel.e_dbuvm, "dBµV/m")
+    field: str = "" if channel.e_dbuvm is None else decibels(channel.e_dbuvm, "dBµV/m")
     if channel.indicative_dbuv is not None:
         level = f"~{channel.indicative_dbuv:.0f} dBµV"
     if channel.indicative_dbuvm is not None:
