@@ -1,6 +1,6 @@
 """The map's answers, first load and memory: `python -m benchmarks.map`.
 
-The survey has 5,000 places in 500 zones. The outlines are those of Norway's coast, the most detailed in Europe.
+The survey has 5,000 places in 500 zones. The outlines are those round Norway, with its long coast.
 """
 
 import math

@@ -34,12 +34,11 @@ def add_background(drawing: Map, words: Language, border: BorderExcerpt | None) 
     if _height_m(drawing) >= _LEAST_HEIGHT_M:
         built_in = outlines_for(window.lon_step_deg)
         drawing.land = [_drawn(drawing, ring) for ring in built_in.land.rings_in(window)]
-        drawing.borders += [
-            ("built_in", _drawn(drawing, line)) for line in built_in.borders.pieces_in(window)
-        ]
+        for line in built_in.borders.pieces_in(window):
+            drawing.borders.append(("built_in", _drawn(drawing, line)))
     if border:
-        own = Lines.from_degrees(border.lines)
-        drawing.borders += [("own", _drawn(drawing, line)) for line in own.pieces_in(window)]
+        for line in Lines.from_degrees(border.lines).pieces_in(window):
+            drawing.borders.append(("own", _drawn(drawing, line)))
     _add_graticule(drawing, window, words)
 
 
@@ -65,7 +64,7 @@ def _height_m(drawing: Map) -> float:
 
 
 def _round_the_frame(size: complex) -> Iterator[complex]:
-    """The corners and the middles of the sides, a little outside."""
+    """The middle, and a little outside the corners and the middles of the sides."""
     for x in (-_BEYOND_FRAME, size.real / 2, size.real + _BEYOND_FRAME):
         for y in (-_BEYOND_FRAME, size.imag / 2, size.imag + _BEYOND_FRAME):
             yield complex(x, y)
@@ -80,16 +79,13 @@ def _add_graticule(drawing: Map, window: Window, words: Language) -> None:
     count = _POINTS_PER_SIDE if _height_m(drawing) >= _LEAST_HEIGHT_M else 2
     lons, lats = np.linspace(window.west, window.east, count), np.linspace(window.south, window.north, count)
     width, height = drawing.size.real, drawing.size.imag
-    for lat in _round_values(
-        window.south, window.north, window.lat_step_deg * _LEAST_BETWEEN_PARALLELS / _STEP
-    ):
+    unit_lat_deg, unit_lon_deg = window.lat_step_deg / _STEP, window.lon_step_deg / _STEP
+    for lat in _round_values(window.south, window.north, unit_lat_deg * _LEAST_BETWEEN_PARALLELS):
         line = [drawing.at(Point(lat, lon)) for lon in lons.tolist()]
         drawing.graticule.append(line)
         ends = [*_crossings(line, 0, 1j * height), *_crossings(line, width, width + 1j * height)]
         drawing.edge_label(ends, words.say(latitude_words(lat)))
-    for lon in _round_values(
-        window.west, window.east, window.lon_step_deg * _LEAST_BETWEEN_MERIDIANS / _STEP
-    ):
+    for lon in _round_values(window.west, window.east, unit_lon_deg * _LEAST_BETWEEN_MERIDIANS):
         line = [drawing.at(Point(lat, lon)) for lat in lats.tolist()]
         drawing.graticule.append(line)
         ends = [*_crossings(line, 0, width), *_crossings(line, 1j * height, width + 1j * height)]

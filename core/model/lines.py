@@ -36,7 +36,8 @@ class Window:
 
     def holds(self, points: Line) -> NDArray[np.bool_]:
         lons, lats = points.T
-        return (self.west <= lons) & (lons <= self.east) & (self.south <= lats) & (lats <= self.north)
+        is_between_meridians = (self.west <= lons) & (lons <= self.east)
+        return np.asarray(is_between_meridians & (self.south <= lats) & (lats <= self.north))
 
 
 class Lines:
@@ -53,7 +54,7 @@ class Lines:
 
     @classmethod
     def from_degrees(cls, lines: Iterable[ArrayLike]) -> Self:
-        return cls(np.round(np.multiply(line, UNITS_PER_DEGREE)).astype(np.int32) for line in lines)
+        return cls(np.round(np.asarray(line) * UNITS_PER_DEGREE).astype(np.int32) for line in lines)
 
     def __len__(self) -> int:
         return len(self._lines)

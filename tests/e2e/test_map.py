@@ -69,7 +69,7 @@ def test_a_crew_finds_itself_and_reads_a_place(browser):
         assert (east[0] - west[0]) * metres_per_pixel == pytest.approx(80, rel=0.03)
 
         page.mouse.click(*east)
-        expect(page.locator(".leaflet-popup h2")).to_have_text("Место 2, зона <b>Холм</b>")
+        expect(page.locator(".leaflet-popup h2")).to_have_text("Место 2, зона «<b>Холм</b>»")
         expect(page.locator(".leaflet-popup")).to_contain_text("Вне зоны покрытия")
         expect(page.locator(".leaflet-popup")).to_contain_text("50,0")
         photograph(page, "map-place")

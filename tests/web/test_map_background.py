@@ -9,6 +9,7 @@ import pytest
 from core.method.estimators.geodesy import destination
 from core.method.rcc.assessment import assess
 from core.model.campaign import PlannedZone
+from core.model.monitoring import EventKind
 from core.model.position import Point
 from core.text.language import Language
 from edge.reporting.campaign_reader import CampaignReader
@@ -17,6 +18,7 @@ from storage.database import open_store
 from tests.support.campaigns import CENTRE, OURS, campaign, store_campaign, visits
 from tests.support.evidence import verified
 from tests.support.map_files import border_file, settings_with
+from tests.support.posts import INTERFERER, by_minute, events_in, run_post
 from web import maps
 
 WORDS = Language("en")
@@ -82,6 +84,17 @@ def test_a_report_carries_the_user_s_border_and_verifies_without_the_file(tmp_pa
     assert not verified(db, saved).faults
     saved.write_text(report.html.replace(", 55.0]", ", 53.5]"))
     assert any("line" in fault for fault in verified(db, saved).faults)
+
+
+def test_a_post_s_report_shows_its_region(tmp_path):
+    run_post(tmp_path / "a.db", by_minute(52), 2, transmitters=[INTERFERER])
+    (event,) = events_in(tmp_path / "a.db", EventKind.INTERFERENCE)
+    with open_store(tmp_path / "a.db") as store:
+        html = CampaignReader(event.uuid).report(store, "interference", "en").html
+    region = re.search(r'(?s)<section class="whole" id="region">.*?</section>', html)[0]
+    assert re.findall(r'<text class="name"[^>]*>([^<]*)', region) == ["Hill", INTERFERER["name"]]
+    assert 'class="border built_in"' in region
+    assert "They are not official" in region
 
 
 def test_a_bad_border_file_does_not_stop_a_report(tmp_path):

@@ -6,9 +6,16 @@ import { Mark } from "./mark.js";
 
 export const MARGIN = 0.3; // of the view, on each side
 const PLACES_ZOOM = 16; // from here on, a zone of 100 m is large enough to show its places
+const MOST_FULL_MARKS = 150; // more are drawn smaller, and only stations are named
+const CROWD_SCALE = 0.55;
 const MOST_FULL_RAYS = 24;
 const ZONE_SIDE_M = 100;
 const TOUCH_PIXELS = 24;
+
+// Where zones cover each other, one that is not served must not be hidden.
+function urgency(zone) {
+  return ["zone served", "zone undecided", "zone mixed", "zone not_served"].indexOf(zone.options.kind);
+}
 
 export class Features {
   #map;
@@ -35,7 +42,7 @@ export class Features {
     const near = (position) => beside(position, homeLon);
     const marks = (rows, options) =>
       rows.map(([lat, lon, kind, name, popup]) => new Mark(near([lat, lon]), { kind, name, popup, ...options }));
-    this.zones = marks(zones);
+    this.zones = marks(zones).sort((first, second) => urgency(second) - urgency(first));
     this.places = marks(places);
     this.stations = marks(stations, { isStation: true });
     this.#outlines = new Map(Object.entries(outlines).map(([popup, corners]) => [popup, corners.map(near)]));
@@ -54,7 +61,10 @@ export class Features {
       outlines = zones.map((zone) => this.#outline(zone));
     }
     this.#shown = within(around, [...this.stations, ...marks]);
-    const labels = labelsFor(this.#map, within(view, this.#shown));
+    const inView = within(view, this.#shown);
+    const isCrowd = inView.length > MOST_FULL_MARKS;
+    for (const mark of this.#shown) mark.options.scale = isCrowd && !mark.options.isStation ? CROWD_SCALE : 1;
+    const labels = labelsFor(this.#map, isCrowd ? within(view, this.stations) : inView);
     const layers = [...outlines, ...this.#rayLines(around), ...this.#shown.slice().reverse(), ...labels];
     this.#layers.clearLayers();
     for (const layer of layers) this.#layers.addLayer(layer);

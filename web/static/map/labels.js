@@ -1,6 +1,5 @@
 // The names beside the marks. One that would cover a mark or another name is left out.
 
-const MOST_MARKS = 150;
 const MOST_LETTERS = 24;
 const LETTER_PIXELS = 8;
 const HALF_HEIGHT = 9;
@@ -18,13 +17,12 @@ function label(mark, text, side) {
   return L.marker(mark.getLatLng(), { icon, interactive: false, keyboard: false });
 }
 
-// The marks are those in view, the most important first. In a crowd, only stations are named.
+// The marks are those in view, the most important first.
 export function labelsFor(map, marks) {
-  const named = marks.length <= MOST_MARKS ? marks : marks.filter((mark) => mark.options.isStation);
-  const points = named.map((mark) => map.latLngToContainerPoint(mark.getLatLng()));
+  const points = marks.map((mark) => map.latLngToContainerPoint(mark.getLatLng()));
   const view = L.bounds([0, 0], map.getSize());
   const taken = points.map((at) => L.bounds(at.subtract([8, 8]), at.add([8, 8])));
-  return named.flatMap((mark, index) => {
+  return marks.flatMap((mark, index) => {
     const text = shortened(mark.options.name);
     const reach = GAP + text.length * LETTER_PIXELS;
     const at = points[index];

@@ -5,7 +5,7 @@ const RADIUS = 22; // every shape lies within it
 
 export class Mark extends L.CircleMarker {
   constructor(latLng, options) {
-    super(latLng, { radius: RADIUS, headingDeg: null, interactive: false, ...options });
+    super(latLng, { radius: RADIUS, headingDeg: null, scale: 1, interactive: false, ...options });
   }
 
   // Leaflet 1 has no public way to paint a shape of one's own.
@@ -14,6 +14,7 @@ export class Mark extends L.CircleMarker {
     if (!isDrawing || this._empty()) return;
     context.save();
     context.translate(this._point.x, this._point.y);
+    context.scale(this.options.scale, this.options.scale);
     paintMark(context, this.options.kind, this.options.headingDeg);
     context.restore();
   }

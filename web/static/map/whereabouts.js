@@ -66,6 +66,7 @@ export class Whereabouts {
 
   #put(kind, latLng, headingDeg = null) {
     this.#marks[kind]?.remove();
-    this.#marks[kind] = latLng && new Mark(latLng, { kind, headingDeg, renderer: this.#renderer }).addTo(this.#map);
+    this.#marks[kind] = latLng && new Mark(latLng, { kind, headingDeg, renderer: this.#renderer });
+    this.#marks[kind]?.addTo(this.#map);
   }
 }
