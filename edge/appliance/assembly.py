@@ -121,9 +121,8 @@ class Appliance:
 def open_appliance(home: Home, options: StartOptions) -> Iterator[Appliance]:
     """Hold the port. Nothing is measured until the supervisor runs."""
     station = StationFile(home)
-    if options.role and not station.fault and station.settings.device.role is None:
-        with station.changing() as draft:
-            draft.put("device", role=options.role)
+    if options.role and station.settings.device.role is None:
+        station.assume_role(options.role)
     ownership = Ownership(home, station, options.password_file)
     password_hash = ownership.stored_hash()
     awaits_claim = not password_hash and ownership.needs_claim(is_loopback=is_loopback(options.host))

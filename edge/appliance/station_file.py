@@ -84,6 +84,14 @@ class StationFile:
                 save_settings(draft.settings, self._home.config)
                 self.read_if_changed()
 
+    def assume_role(self, role: str) -> None:
+        """For settings of an earlier release. They are used even if the disk is too full to note the role."""
+        try:
+            with self.changing() as draft:
+                draft.put("device", role=role)
+        except InputError:
+            self.settings = self.settings.updated(device=self.settings.device.updated(role=role))
+
     def replace_text(self, text: str) -> None:
         with self._lock:
             replace_file(self._home.config, text, check=load_settings)
