@@ -1,6 +1,5 @@
 """Changing a campaign: each change is committed together with the verdicts that it alters."""
 
-import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -129,15 +128,14 @@ class CampaignEditor:
         self._loss_note.reserve()
         try:
             with self.translate_errors():
-                try:
-                    yield writer
-                except Exception as error:
-                    if not isinstance(error, Error | sqlite3.Error):  # those have causes of their own
-                        writer.fail(Message("campaign.program_fault"))
-                    raise
+                yield writer
         except StorageError as error:
             self._lost = (writer, _loss_words(error))
             self._loss_note.write(self._lost[1])
+            raise
+        except Exception as error:
+            if not isinstance(error, Error):  # those have stored their own causes
+                writer.fail(Message("campaign.program_fault"))
             raise
         finally:
             if not self._lost:

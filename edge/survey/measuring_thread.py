@@ -137,6 +137,10 @@ class MeasuringThread:
             self._backoff.succeeded()
             self._try_disk_again()
             watchdog.feed()
+            if not self._instrument.is_live:
+                self._stop.wait(
+                    _IDLE_S
+                )  # a fast rehearsal would take a whole core for levels that nobody sees
             if self.job or self._stop.is_set() or self._aim() is not setup:
                 return
 

@@ -1,9 +1,11 @@
 """A rehearsal to survey with: a recording, a drive round one zone, and the settings."""
 
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 
 from core.method.estimators.geodesy import destination
 from tests.support.campaigns import CENTRE, OURS, THEIRS
+from tests.support.command import wait_for
 from tests.support.nmea import gga, rmc, sentence
 from tests.support.scenes import make_recording
 
@@ -45,6 +47,15 @@ lon = {THEIRS.lon}
 
 def place(number):
     return destination(CENTRE, 137.5 * number, 15 * number**0.5)
+
+
+STAYING = [(place(1), None)]
+
+
+def measured(session, **stated):
+    session.start(replace(session.last_observation(), **stated))
+    wait_for(lambda: not session.view().measuring)
+    return session.view().last[1]
 
 
 def drive(path, minutes):

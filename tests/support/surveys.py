@@ -53,3 +53,15 @@ def _measure(editor, visit, point, transmitter, random):
     writer, result = editor.visit_writer(begun, setup, "made up"), judge_place(readings, setup)
     for each in readings:
         writer.add(each, result)
+
+
+def store_readings(editor, transmitter, readings_by_place):
+    """Add places to the campaign's open zone, with no position and no azimuth."""
+    setup = setup_of(transmitter)
+    for number, readings in enumerate(readings_by_place, 1):
+        named = {"zone": editor.zone.site.name, "label": str(number), "transmitter": transmitter.name}
+        visit = Visit(serial=len(editor.results.campaign.visits) + 1, finished=False, **named)
+        result = judge_place(readings, setup)
+        with editor.all_or_nothing(), editor.writing_visit(visit, setup, "made up") as writer:
+            for each in readings:
+                writer.add(each, result)

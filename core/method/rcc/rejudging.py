@@ -74,10 +74,15 @@ def _corrected_basis(
 
 def _in_bandwidth(reading: Reading, measured: Setup, bandwidth_hz: float) -> Reading:
     """U is the power in the mode's bandwidth (А.4). The stored envelope shows what another one holds."""
-    as_measured = _signal_power(reading, measured, measured.bandwidth_hz)
-    as_corrected = _signal_power(reading, measured, bandwidth_hz)
+    offset_hz = reading.offset_hz or 0
+    as_measured = _signal_power(reading, measured, offset_hz, measured.bandwidth_hz)
+    as_corrected = _signal_power(reading, measured, offset_hz, bandwidth_hz)
     if as_measured is None or as_corrected is None:
         return _without_level(reading, Flag.PARTIAL)
+    if offset_hz:  # one that was found from a single edge is out by half the error of the bandwidth
+        bias_hz = (bandwidth_hz - measured.bandwidth_hz) / 2
+        for centre_hz in (offset_hz - bias_hz, offset_hz + bias_hz):
+            as_corrected = max(as_corrected, _signal_power(reading, measured, centre_hz, bandwidth_hz) or 0)
     change_db = 10 * log10(as_corrected / as_measured)
     return replace(
         reading,
@@ -87,12 +92,12 @@ def _in_bandwidth(reading: Reading, measured: Setup, bandwidth_hz: float) -> Rea
     )
 
 
-def _signal_power(reading: Reading, measured: Setup, bandwidth_hz: float) -> float | None:
-    """The envelope's power about the signal's centre, less the noise. None if it does not reach so far."""
+def _signal_power(reading: Reading, measured: Setup, offset_hz: float, bandwidth_hz: float) -> float | None:
+    """The envelope's power in a band, less the noise. None if it does not reach so far."""
     envelope = reading.envelope
     if envelope is None:
         return None
-    from_centre_hz = np.abs(np.array(envelope.offsets_hz) - (reading.offset_hz or 0))
+    from_centre_hz = np.abs(np.array(envelope.offsets_hz) - offset_hz)
     widths_hz = np.clip((bandwidth_hz + envelope.step_hz) / 2 - from_centre_hz, 0, envelope.step_hz)
     inside = widths_hz > 0
     levels_dbfs = envelope.array_db[inside] - (measured.full_scale_dbuv or 0)

@@ -2,7 +2,7 @@
 
 import sqlite3
 import time
-from contextlib import ExitStack, closing
+from contextlib import closing
 from dataclasses import replace
 from datetime import UTC, datetime
 
@@ -23,35 +23,15 @@ from sensors.errors import SensorAbsentError
 from sensors.panel import LedState
 from tests.support.campaigns import CENTRE
 from tests.support.command import answer, post, refusal, serving, text_at, wait_for
-from tests.support.instruments import open_rehearsal, with_gnss
-from tests.support.kits import INTERFERER, drive, place, rehearsal
+from tests.support.instruments import with_gnss
+from tests.support.kits import INTERFERER, STAYING, drive, measured, place, rehearsal
 from tests.support.nmea import plugged_in
 from tests.support.pages import survey_client
 
 pytestmark = pytest.mark.slow
 
 PINS = PanelSettings().pins
-STAYING = [(place(1), None)]
 ROUND = [(place(number), None) for number in range(1, 13)]
-
-
-@pytest.fixture
-def start(tmp_path):
-    """Starts a kit, after stopping the one before."""
-    with ExitStack() as stack:
-
-        def start(minutes=None, more="", **changes):
-            stack.close()
-            config = rehearsal(tmp_path, minutes, more) if minutes else tmp_path / "station.toml"
-            return stack.enter_context(open_rehearsal(config, **changes))
-
-        yield start
-
-
-def measured(session, **stated):
-    session.start(replace(session.last_observation(), **stated))
-    wait_for(lambda: not session.view().measuring)
-    return session.view().last[1]
 
 
 def test_each_place_takes_each_transmitter_with_its_own_azimuth(start):
@@ -312,3 +292,38 @@ def test_counting_a_place_again_cancels_its_repeat(start):
 def test_a_zone_of_the_plan_file_is_corrected_there(start):
     with pytest.raises(InputError, match="comes from the plan file"):
         start(STAYING).add_zone("Dale", CENTRE)
+
+
+def test_an_azimuth_that_would_void_the_place_asks_first(start):
+    forms = SurveyForms(start(STAYING))
+    off_bearing = {"action": "start", "azimuth": "16", "north": "true"}
+    assert (forms.submit(off_bearing, None), forms.view().last) == (None, None)
+    assert forms.view().question.deviation_deg == pytest.approx(16, abs=0.1)
+    forms.submit({"action": "aim-again"}, None)
+    assert "lapsed" in forms.submit({"action": "log-anomalous"}, None)
+    forms.submit(off_bearing, None)
+    forms.submit({"action": "log-anomalous"}, None)
+    assert (forms.view().last[1].status, forms.view().question) == ("anomalous", None)
+
+
+def test_the_button_logs_an_anomalous_arrival_at_the_second_press(start, pins):
+    session = start([(place(1), "HCHDT,40,T")])
+    with buttons.panel_attached(session, PINS):
+        pins["button"].drive_low()
+        pins["button"].drive_high()
+        wait_for(lambda: session.question)
+        assert (session.view().last, buttons.lamps(session.view())["fault"]) == (None, LedState.BLINK)
+        time.sleep(0.2)
+        pins["button"].drive_low()
+        pins["button"].drive_high()
+        assert wait_for(lambda: session.view().last)[1].status == "anomalous"
+
+
+def test_a_phone_gives_only_what_the_instrument_lacks(start):
+    forms = SurveyForms(session := start(STAYING))
+    phone = {"lat": "50", "lon": "20", "accuracy_m": "5", "position_age_s": "0"}
+    assert forms.hear_phone(phone | {"heading_deg": "355", "heading_age_s": "0"}) is None
+    checked = measured(session)
+    assert (checked.visit.fix, checked.visit.compass) == (None, "phone")
+    assert checked.visit.point == pytest.approx(place(1), abs=1e-6)
+    assert "phone_azimuth" in [warning.concern for warning in checked.warnings]

@@ -18,4 +18,4 @@ def test_a_position_set_in_the_gnss_receiver_is_warned_of(tmp_path, gga_quality,
     with serving("survey", "--config", config) as (_, url):
         wait_for(lambda: "In the zone" in text_at(url))
         page = text_at(url)
-    assert ('id="manual-fix" role="alert">The GNSS receiver gives a fixed position' in page) == is_warned
+    assert ('"two-lines">The GNSS receiver gives a fixed position' in page) == is_warned
