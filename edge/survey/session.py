@@ -73,7 +73,7 @@ class SurveySession:
             return SurveyView(
                 results=results,
                 rehearsal=not self._instrument.is_live,
-                fault=self._fault(),
+                fault=self.measuring_thread.fault or self.editor.disk_fault,
                 notes=self.notes,
                 fix=location.fix if location else None,
                 gnss_absent=self._navigator.is_gnss_absent(),
@@ -100,7 +100,11 @@ class SurveySession:
 
     def faults(self) -> list[str]:
         """What is out of order now. It takes no lock, since every page asks."""
-        faults = [fault for fault in (self.measuring_thread.fault, self.editor.disk_fault) if fault]
+        faults: list[str] = []
+        if fault := self.measuring_thread.fault:
+            faults.append(Message("survey.cannot_measure", fault=fault))
+        if fault := self.editor.disk_fault:
+            faults.append(Message("survey.cannot_store", fault=fault))
         if self._navigator.is_gnss_absent() and not self.phone.fix():
             faults.append(Message("survey.gnss_absent"))
         return faults
@@ -242,9 +246,6 @@ class SurveySession:
             if self._zones_of_file.get(zone.name, zone) != zone:  # the next start would put it back
                 raise InputError(Message("survey.zone_from_file", name=zone.name))
         self.editor.plan(sites=zones)
-
-    def _fault(self) -> str | None:
-        return self.measuring_thread.fault or self.editor.disk_fault
 
     def _check_ready(self) -> None:
         if self.measuring_thread.fault:

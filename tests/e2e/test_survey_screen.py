@@ -101,6 +101,8 @@ def states(survey):
         "inside": False,
     }
     yield "indicative"
+    survey.changes |= {"fix": PHONE, "course_to_zone": (25_600, 232)}
+    yield "far"
     relative = replace(indicative, scale=Scale.RELATIVE, now_db=-107.5, peak_db=-100)
     survey.changes |= {"level": relative, "fix": None, "course_to_zone": None}
     yield "relative"

@@ -42,7 +42,10 @@
     document.dispatchEvent(new Event("page:refresh"));
   });
 
-  document.addEventListener("click", ({ target }) => {
+  document.addEventListener("click", (event) => {
+    const { target } = event;
+    // Another button takes the place of the one that was tapped, and a double tap must not reach it.
+    if (event.detail > 1 && target.closest("button[name=action]")) event.preventDefault();
     if (target.closest("[data-opens]")) document.getElementById(target.closest("[data-opens]").dataset.opens).showModal();
     if (target.closest("[data-closes]")) target.closest("dialog").close();
     if (target.closest("#above")) above.replaceChildren();
