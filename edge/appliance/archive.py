@@ -8,7 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from edge.appliance.forms.fields import FileField, SecretField
+from edge.appliance.forms.file_fields import FileField, SecretField
 from edge.appliance.forms.sections import SECTIONS
 from edge.appliance.home import Home
 from edge.appliance.uploads import check_room, disk_errors

@@ -28,6 +28,10 @@ from web.pages.appliance import Screen, settings_routes, waiting_routes
 from web.pages.database import database_pages
 from web.server import ListenAddress, Listener
 
+# No more than three, so that the settings keep their place in the navigation.
+_STORED_POST_TABS = ("post.overview_page", "post.events_page", "map.page")
+_STORED_KIT_TABS = ("status.page", "map.page", "downloads.page")
+
 
 @dataclass(frozen=True, kw_only=True)
 class StartOptions:
@@ -102,7 +106,9 @@ class Appliance:
             return Pages(blueprints=[waiting], tabs=[first_tab])
         reader = CampaignReader(settings.survey.campaign, Issuer.from_settings(settings))
         stored = database_pages(db, reader, status_path="/status", map_files=map_files(settings))
-        return replace(stored, blueprints=[waiting, *stored.blueprints], tabs=[first_tab, *stored.tabs])
+        shown = _STORED_POST_TABS if settings.device.role == "post" else _STORED_KIT_TABS
+        tabs = [first_tab, *(tab for tab in stored.tabs if tab.endpoint in shown)]
+        return replace(stored, blueprints=[waiting, *stored.blueprints], tabs=tabs)
 
     def _alarms(self) -> list[RaisedAlarm]:
         state = state_of(self.device)

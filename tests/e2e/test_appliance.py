@@ -90,6 +90,7 @@ def test_a_crew_sets_a_kit_up_in_russian_and_gets_its_signed_protocol(emulator, 
         crew.type("Новый пароль ещё раз", PASSWORD)
         crew.tap("Далее")
         crew.sees("Для чего этот прибор?")
+        crew.type("Фамилия или бригада", "Бригада 1")
         crew.tap("Далее")
         crew.sees("Приёмник подключён")
         crew.tap("Далее")
@@ -135,7 +136,7 @@ def test_a_crew_sets_a_kit_up_in_russian_and_gets_its_signed_protocol(emulator, 
         crew.sees("телефон")
         crew.tap(re.compile("телефон", re.I))
         crew.tap(re.compile("зону здесь"))
-        crew.sees("Северная мачта")
+        crew.sees(re.compile(r"^7[67],\d$"))  # 60 dBµV, with the antenna and the cable
         crew.type("Азимут", 352)
         crew.tap(re.compile("Измер"))
         expect(page.locator("#countdown")).to_be_visible()
@@ -156,7 +157,8 @@ def test_a_crew_sets_a_kit_up_in_russian_and_gets_its_signed_protocol(emulator, 
     assert sorted(row[0] for row in rows)[len(rows) // 2] == pytest.approx(u_dbuv + 14.5 + 2.5, abs=0.5)
     assert sorted(row[1] for row in rows)[len(rows) // 2] == pytest.approx(sigma_sp_db, abs=0.3)
     assert {row[2] for row in rows} == {"phone"}
-    assert "Северная мачта" in " ".join(page_texts(pdf.read_bytes()))
+    protocol = " ".join(page_texts(pdf.read_bytes()))
+    assert ("Северная мачта" in protocol, "Бригада 1" in protocol) == (True, True)
     verification = answer("verify", pdf, "--db", folder / "readings.db")
     assert (verification["verified"], verification["signed"]) == (True, True)
 
@@ -174,6 +176,7 @@ def test_a_post_is_set_up_shows_a_relative_level_and_is_calibrated_later(emulato
         crew.type("New password again", PASSWORD)
         crew.tap("Next")
         crew.tap("An unattended post", "radio")
+        crew.type("Name of the post", "River")
         crew.sees("What is this device for?")
         crew.tap("Next")
         crew.sees("The receiver is connected")
@@ -233,5 +236,5 @@ def test_a_post_is_set_up_shows_a_relative_level_and_is_calibrated_later(emulato
         crew.sees("The position is stated", **JOB)
 
     settings = load_settings(folder / "station.toml")
-    assert (settings.device.role, settings.position.location.point) == ("post", HERE)
+    assert (settings.post.name, settings.position.location.point) == ("River", HERE)
     assert [(block.channel, block.role) for block in settings.channels] == [(40, "interferer")]

@@ -11,8 +11,8 @@ from pydantic_core import ErrorDetails
 from core.model.errors import InputError
 from core.model.message import Message
 from edge.appliance.forms.fields import Field, Sent
+from edge.appliance.forms.groups import Group
 from edge.appliance.forms.refusals import field_and_wording
-from edge.appliance.forms.sections import Group
 from edge.appliance.uploads import Uploads
 from edge.config.tables import TABLES, SettingsTable
 from web.pages.appliance import TICKET_SUFFIX, Form, FormError

@@ -1,54 +1,24 @@
 """Which keys of station.toml stand on which page."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
-from core.model.message import Message
 from edge.appliance.forms.fields import (
-    ChoiceField,
     DateField,
-    DecibelsField,
     DegreesField,
     Field,
-    FileField,
-    IdentifierField,
-    ModeField,
     NameField,
     NamesField,
     NumberField,
     PortField,
-    SecretField,
     SourceField,
     WholeField,
     YesNoField,
 )
 from edge.appliance.forms.file_checks import check_calibration, check_pem, check_zones
+from edge.appliance.forms.file_fields import DecibelsField, FileField, SecretField
+from edge.appliance.forms.groups import Group, numbers
 from edge.config.map_files import check_borders, check_tiles
 from edge.importers.curves import Quantity
-
-
-@dataclass(frozen=True)
-class Group:
-    """Fields of one table, under one heading."""
-
-    table: str
-    heading: str | None
-    fields: Sequence[Field]
-    is_folded: bool = False
-    only_for: str | None = None
-    """The role that uses these keys. The other role is not shown them."""
-
-    @property
-    def title(self) -> Message | None:
-        return Message(f"setting.group_{self.heading}") if self.heading else None
-
-    def name_of(self, field: Field) -> str:
-        return f"{self.table}-{field.key}"
-
-
-def _numbers(*keys: str) -> list[Field]:
-    return [NumberField(key) for key in keys]
-
 
 _CERTIFICATE = [
     NameField("serial"),
@@ -58,8 +28,7 @@ _CERTIFICATE = [
     DateField("certificate_until"),
 ]
 _MODEL = Field("name", wording="model")
-_RANGE = _numbers("low_mhz", "high_mhz")
-_TUNING = _numbers("freq_mhz", "width_mhz")
+_RANGE = numbers("low_mhz", "high_mhz")
 
 _RECEIVER = [
     Group("receiver", None, [SourceField("source", required=True)]),
@@ -70,7 +39,7 @@ _RECEIVER = [
             _MODEL,
             *_CERTIFICATE,
             *_RANGE,
-            *_numbers("span_mhz", "min_rbw_khz", "max_rbw_khz"),
+            *numbers("span_mhz", "min_rbw_khz", "max_rbw_khz"),
             YesNoField("measures_lber"),
             YesNoField("analyses_echoes"),
         ],
@@ -83,7 +52,7 @@ _RECEIVER = [
             FileField("calibration", check_calibration),
             NumberField("error_db", wording="receiver_error_db"),
             Field("thermometer"),
-            *_numbers("rate_msps", "reference_ppm", "full_scale_dbuv"),
+            *numbers("rate_msps", "reference_ppm", "full_scale_dbuv"),
         ],
         is_folded=True,
     ),
@@ -92,7 +61,7 @@ _ANTENNA = [
     Group("antenna", "antenna", [DecibelsField.of("factor_db", Quantity.FACTOR)]),
     Group("antenna", "gain", [DecibelsField.of("gain_dbi", Quantity.GAIN)], is_folded=True),
     Group("antenna", None, [NumberField("error_db", wording="antenna_error_db"), NumberField("height_m")]),
-    Group("antenna", None, _numbers("azimuth_deg"), only_for="post"),
+    Group("antenna", None, numbers("azimuth_deg"), only_for="post"),
     Group(
         "cable",
         "cable",
@@ -107,7 +76,7 @@ _ANTENNA = [
             *_RANGE,
             YesNoField("passive"),
             YesNoField("linear_polarisation"),
-            *_numbers("vswr", "beamwidth_deg", "front_to_back_db"),
+            *numbers("vswr", "beamwidth_deg", "front_to_back_db"),
             NumberField("lobe_deg", signed=True),
         ],
         is_folded=True,
@@ -128,18 +97,20 @@ _POSITION = [
         is_folded=True,
     ),
 ]
+_POST_NAME = Group("post", None, [NameField("name", wording="post_name")], only_for="post")
+_OPERATOR_NAME = NameField("name", wording="operator_name")
 _NAMES = [
-    Group("post", None, [NameField("name", wording="post_name")], only_for="post"),
-    Group("operator", "operator", [NameField("name", wording="operator_name"), NameField("organisation")]),
+    _POST_NAME,
+    Group("operator", "operator", [_OPERATOR_NAME, NameField("organisation")]),
     Group("report", "report", [Field("sender"), Field("addressee"), Field("request")]),
 ]
 _ALARMS = [
     Group(
         "alarms",
         None,
-        [*_numbers("hold_s", "hysteresis_db", "quiet_db", "temperature_c"), WholeField("calibration_days")],
+        [*numbers("hold_s", "hysteresis_db", "quiet_db", "temperature_c"), WholeField("calibration_days")],
     ),
-    Group("storage", None, _numbers("budget_mb")),
+    Group("storage", None, numbers("budget_mb")),
 ]
 _BROKER = [
     Group(
@@ -177,6 +148,9 @@ _ADVANCED = [
     Group("signing", None, [Field("key_file", wording="signing_key_file")]),
 ]
 
+NAME_BY_ROLE = [Group("operator", None, [_OPERATOR_NAME], only_for="kit"), _POST_NAME]
+"""Asked for together with the role, since every reading is stored under it."""
+
 SECTIONS: dict[str, Sequence[Group]] = {
     "receiver": _RECEIVER,
     "antenna": _ANTENNA,
@@ -188,72 +162,3 @@ SECTIONS: dict[str, Sequence[Group]] = {
     "panel": _PANEL,
     "advanced": _ADVANCED,
 }
-
-_CHANNEL = [
-    Group("channels", None, [WholeField("channel"), ModeField("mode")]),
-    Group(
-        "channels",
-        None,
-        [
-            ChoiceField("role", ("", "wanted", "interferer", "quiet"), wording="channel_role"),
-            NumberField("limit_dbuvm"),
-        ],
-        only_for="post",
-    ),
-    Group("channels", "off_the_raster", _TUNING, is_folded=True),
-    Group(
-        "channels",
-        "reception",
-        [
-            ChoiceField("reception", ("fixed", "portable-outdoor", "portable-indoor")),
-            *_numbers("locations_percent", "noise_figure_db", "gain_dbd", "feeder_loss_db"),
-        ],
-        is_folded=True,
-    ),
-    Group(
-        "channels", "emission_alarms", _numbers("shoulder_db", "offset_hz"), is_folded=True, only_for="post"
-    ),
-]
-_TRANSMITTER = [
-    Group(
-        "transmitters",
-        None,
-        [
-            NameField("name", wording="transmitter_name", required=True),
-            ChoiceField("role", ("wanted", "interferer"), wording="transmitter_role"),
-            WholeField("channel"),
-            ModeField("mode"),
-            *_COORDINATES,
-        ],
-    ),
-    Group("transmitters", "off_the_raster", _TUNING, is_folded=True),
-    Group(
-        "transmitters",
-        "mast",
-        [
-            NumberField("erp_w"),
-            ChoiceField("polarisation", ("", "horizontal", "vertical")),
-            *_numbers("height_m", "aperture_m", "tilt_deg"),
-            NumberField("beamwidth_deg", wording="vertical_beamwidth_deg"),
-        ],
-        is_folded=True,
-    ),
-    Group(
-        "transmitters",
-        "identity",
-        [IdentifierField(key) for key in ("cell_id", "network_id", "t2_system_id")],
-        is_folded=True,
-    ),
-    Group(
-        "transmitters",
-        "interferer",
-        [NumberField("limit_dbuvm"), Field("agreement"), NumberField("protection_ratio_db", signed=True)],
-        is_folded=True,
-    ),
-]
-
-BLOCKS: dict[str, Sequence[Group]] = {"channels": _CHANNEL, "transmitters": _TRANSMITTER}
-
-
-def groups_for(groups: Sequence[Group], role: str | None) -> list[Group]:
-    return [group for group in groups if group.only_for in (None, role)]

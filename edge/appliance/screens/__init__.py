@@ -3,7 +3,8 @@
 from collections.abc import Callable
 
 from edge.appliance.device import Device
-from edge.appliance.forms.sections import BLOCKS, SECTIONS
+from edge.appliance.forms.blocks import BLOCKS
+from edge.appliance.forms.sections import SECTIONS
 from edge.appliance.screens.backup import BackupScreen
 from edge.appliance.screens.blocks import BlockScreen, TransmittersScreen
 from edge.appliance.screens.calibration import CalibrationScreen

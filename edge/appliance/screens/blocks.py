@@ -6,9 +6,10 @@ from typing import Any
 from core.model.errors import InputError
 from core.model.message import Message
 from edge.appliance.device import Device
+from edge.appliance.forms.blocks import BLOCKS
 from edge.appliance.forms.consistency import refuse_new_faults
+from edge.appliance.forms.groups import groups_for
 from edge.appliance.forms.reading import SentForm
-from edge.appliance.forms.sections import BLOCKS, groups_for
 from edge.appliance.screens.base import DeviceScreen
 from edge.config.settings import Settings
 from edge.config.tables import ChannelSettings, SettingsTable, TransmitterSettings

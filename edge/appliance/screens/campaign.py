@@ -42,7 +42,7 @@ class CampaignScreen(DeviceScreen):
         for campaign in self._stored(with_tables=False):
             if campaign.uuid == form.get("campaign"):
                 is_named_once = [other.name for other in stored].count(campaign.name) == 1
-                return self._open(campaign.name if campaign.name and is_named_once else campaign.uuid)
+                return self._open(campaign.name if campaign.name and is_named_once else form["campaign"])
         raise InputError(Message("screen.changed_meanwhile"))
 
     def _open(self, name_or_uuid: str) -> Outcome:

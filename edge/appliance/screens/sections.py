@@ -9,12 +9,13 @@ from edge.appliance import guide
 from edge.appliance.condition import has_antenna
 from edge.appliance.device import Device
 from edge.appliance.forms.consistency import refuse_new_faults
-from edge.appliance.forms.fields import FileField
+from edge.appliance.forms.file_fields import FileField
+from edge.appliance.forms.groups import Group, groups_for, tables_of
 from edge.appliance.forms.reading import SentForm
-from edge.appliance.forms.sections import SECTIONS, Group, groups_for
+from edge.appliance.forms.sections import SECTIONS
 from edge.appliance.screens.base import DeviceScreen
 from edge.config.settings import Settings
-from edge.config.tables import MqttSettings, SettingsTable
+from edge.config.tables import MqttSettings
 from web.pages.appliance import Form, Outcome
 
 _WITH_OWN_TEMPLATE = ("receiver", "position", "broker")
@@ -31,7 +32,7 @@ class SectionScreen(DeviceScreen):
         return super().template if self.name in _WITH_OWN_TEMPLATE else "section.html"
 
     def values(self) -> dict[str, Any]:
-        tables = self._tables(self.device.settings)
+        tables = tables_of(self._groups, self.device.settings)
         return {
             "groups": self._groups,
             "tables": {
@@ -45,7 +46,7 @@ class SectionScreen(DeviceScreen):
         sent = SentForm(self._groups, form, device.uploads, device.home.config.parent)
         with device.station.changing() as draft:
             before = draft.settings
-            draft.settings = before.updated(**sent.tables(self._tables(before)))
+            draft.settings = before.updated(**sent.tables(tables_of(self._groups, before)))
             with sent.blaming_a_field():
                 if self.name == "antenna" and not has_antenna(draft.settings):
                     raise InputError(Message("screen.no_antenna_factor"))
@@ -61,9 +62,6 @@ class SectionScreen(DeviceScreen):
         with self.device.station.changing() as draft:
             draft.settings = draft.settings.without("mqtt")
         return Outcome(screen="menu", is_saved=True)
-
-    def _tables(self, settings: Settings) -> dict[str, SettingsTable | None]:
-        return {group.table: getattr(settings, group.table) for group in self._groups}
 
 
 def _replaced_large_files(groups: Sequence[Group], before: Settings, after: Settings) -> list[str]:

@@ -4,10 +4,12 @@ import io
 import os
 import re
 import sys
+from pathlib import Path
 
 import pytest
 
-from edge.appliance.forms.sections import BLOCKS, SECTIONS
+from edge.appliance.forms.blocks import BLOCKS
+from edge.appliance.forms.sections import SECTIONS
 from edge.appliance.screens import screen_named
 from edge.config.settings import load_settings
 from edge.config.tables import TABLES
@@ -211,8 +213,8 @@ def cut_power_at_call(number):
 def test_the_draft_is_on_the_disk_before_it_takes_the_files_name_and_the_name_after(phone, monkeypatch):
     """A killed process leaves what it wrote, but a power cut does not."""
     steps, replace = [], os.replace
-    monkeypatch.setattr(os, "fsync", lambda file: steps.append(os.readlink(f"/proc/self/fd/{file}")))
+    monkeypatch.setattr(os, "fsync", lambda file: steps.append(Path(f"/proc/self/fd/{file}").readlink()))
     monkeypatch.setattr(os, "replace", lambda old, new: steps.append("renamed") or replace(old, new))
     phone.send("/settings/antenna", fields={"antenna-factor_db": "20"})
     folder = phone.config.parent
-    assert steps[:3] == [f"{folder}/.station.toml.part", "renamed", str(folder)]
+    assert steps[:3] == [folder / ".station.toml.part", "renamed", folder]
