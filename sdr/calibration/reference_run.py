@@ -55,7 +55,7 @@ def take_reference(taker: HopTaker, level_dbuv: float, error_db: float, today: d
     for up, down in zip(rising, falling, strict=True):
         if up.gain_db in linear_db and _is_valid(taker, up) and _is_valid(taker, down):
             densities_db[up.gain_db] = (taker.density_db(up) + taker.density_db(down)) / 2
-    if sweep_db not in densities_db or any(hop.block.dropped for hop in swept):
+    if sweep_db not in densities_db:
         raise SourceInputError(Message("calibration.samples_lost"))
 
     found = find_passband(taker, swept, around)
@@ -104,10 +104,8 @@ def _stepping_tuning_hz(taker: HopTaker, around: Surroundings) -> float:
     signal = taker.band(SIGNAL_WIDTH_HZ)
     inner_hz = [tuning_hz for tuning_hz in taker.tunings_hz if signal.holds(taker.middle(tuning_hz))]
     best_hz = max(inner_hz, key=signal_over_load_db)
-    is_better = (
-        signal_over_load_db(best_hz) > signal_over_load_db(taker.middle_tuning_hz) + _WORTH_RETUNING_DB
-    )
-    return best_hz if is_better else taker.middle_tuning_hz
+    advantage_db = signal_over_load_db(best_hz) - signal_over_load_db(taker.middle_tuning_hz)
+    return best_hz if advantage_db > _WORTH_RETUNING_DB else taker.middle_tuning_hz
 
 
 def _linear_steps_db(
