@@ -19,7 +19,7 @@ from sdr.simulation import SimulatedEcho, SimulatedReceiver, Transmission
 READING_S = 0.007168  # two segments of the FFT that finds the pilots
 FADING_DB = 0.5
 HEIGHT_M = 10.0
-BEAMWIDTH_DEG = 35.0
+BEAMWIDTH_DEG, FRONT_TO_BACK_DB = 35.0, 20.0
 OPERATOR = "Demo crew"
 
 _FULL_SCALE_DBUV, _ANTENNA_FACTOR_DB, _CABLE_LOSS_DB = 80.0, 11.5, 3.0
@@ -45,7 +45,7 @@ def demo_settings() -> Settings:
 
 def as_demo(setup: Setup) -> Setup:
     """Mark a setup as simulated. The mark goes with its readings into every report, export and merge."""
-    return replace(setup, demo=True, reading_s=READING_S, instruments=_instruments(system_clock().year))
+    return replace(setup, demo=True, reading_s=READING_S, instruments=instruments())
 
 
 def level_dbfs(field_dbuvm: float) -> float:
@@ -91,15 +91,18 @@ def _recordings() -> Path:
     return edge / "recordings" if (edge / "recordings").is_dir() else edge.parent / "recordings"
 
 
-def _instruments(year: int) -> Instruments:
-    """The papers are valid from the year before until the year after."""
+def instruments() -> Instruments:
+    """The made-up papers, which are valid from last year until next year."""
+    year = system_clock().year
 
     def papers(number: int) -> dict[str, Any]:
         names = {"serial": f"DEMO-{number}", "certificate": f"DEMO-C{number}", "certificate_issuer": "DEMO"}
         return names | {"certificate_date": f"{year - 1}-01-01", "certificate_until": f"{year + 1}-12-31"}
 
     analyser = Receiver(low_mhz=5, high_mhz=1000, span_mhz=10, min_rbw_khz=1, max_rbw_khz=300)
-    antenna = Antenna(low_mhz=174, high_mhz=862, vswr=2, beamwidth_deg=BEAMWIDTH_DEG, front_to_back_db=20)
+    antenna = Antenna(
+        low_mhz=174, high_mhz=862, vswr=2, beamwidth_deg=BEAMWIDTH_DEG, front_to_back_db=FRONT_TO_BACK_DB
+    )
     return Instruments(
         receiver=replace(analyser, measures_lber=False, analyses_echoes=True, **papers(1)),
         antenna=replace(antenna, passive=True, linear_polarisation=True, **papers(2)),

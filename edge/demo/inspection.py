@@ -22,8 +22,8 @@ from edge.reporting.saving import save
 
 _RBW_KHZ = 4.0
 _STEP_KHZ, _REACH_KHZ = 4, 12_200
-_POWER_W, _COUPLER_DB = 20.0, 40.0
-_CHANNEL_DBM = 3.0  # that power, behind the coupler
+_COUPLER_DB = 40.0
+_CHANNEL_DBM = 3.0  # the transmitter's 20 W, behind the coupler
 _FLOOR_DBM = -122.0
 _SHAPE_MHZ = (3.8, 3.87, 4.2, 6, 9, 12.2)
 _SHAPE_DB = (-32.8, -71, -79, -92, -108, -120)
@@ -36,6 +36,7 @@ _CONDITIONS = StatedConditions(
     nominal_mains_v=230,
     prepared=True,
     warm_up_min=60,
+    load="matched",
 )
 
 
@@ -46,11 +47,12 @@ def store_inspection(db: Path, trace_file: Path) -> None:
     rows = [f"{freq_hz:.0f},{level_dbm:.2f}\n" for freq_hz, level_dbm in points]
     save(trace_file, ["Frequency (Hz),Level (dBm)\n", *rows])
 
-    settings = Settings().with_source(str(trace_file)).with_chain(Chain(equipment="Simulated analyser"))
+    chain = Chain(equipment="Simulated analyser", instruments=equipment.instruments())
+    settings = Settings().with_source(str(trace_file)).with_chain(chain)
     settings = settings.with_operator(equipment.OPERATOR).with_db(db)
     file = FileOptions(trace=TraceOptions(rbw_khz=_RBW_KHZ, detector="rms"))
     path = MeasuringPath(coupler_db=_COUPLER_DB, floor=_FLOOR_DBM)
-    inspection = inspect_mask(settings, file, MAIN.freq_hz, "gost-standard", path, power_w=_POWER_W)
+    inspection = inspect_mask(settings, file, MAIN.freq_hz, "gost-standard", path, power_w=MAIN.erp_w)
     record = InspectionRecord(settings, MAIN.name)
     circumstances = Circumstances(conditions=_CONDITIONS, time=iso_time(system_clock()))
     record.store(replace(record.of_measurement(inspection, circumstances), demo=True))

@@ -11,16 +11,17 @@ from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S
 from core.model.position import Point
 from edge.demo import equipment
 from edge.demo.instrument import Arrival
-from edge.demo.scene import DISTANT, MAIN, open_path_dbuvm
+from edge.demo.scene import DISTANT, TOWN, open_path_dbuvm
 
-POST_POINT = Point(42.93, 74.96)
+POST_POINT = Point(42.79, 74.94)  # both transmitters lie in front of its antenna
 CYCLE_S = 2 * MINUTE_S  # a round on each of the two channels
 
 _DAYS = 30
 _DAWN_S = 1 * HOUR_S  # after midnight UTC, at the post's longitude
 _USUALLY_UNDER_LIMIT_DB = 9.0
-_PRESENT_LIFT = ((-180, -20), (-40, -6), (-8, -1), (-4, 1.2), (10, 4))
-"""Minutes from the present, each with the interferer's decibels over its limit. The last lasts."""
+_PRESENT_LIFT_MINUTES = (-180, -40, -8, -4, 10)
+_PRESENT_LIFT_DB = (-20, -6, -1, 1.2, 4)
+"""How far the interferer is over its limit at each of those times from the present. The last stays."""
 _LIVE_S = 6 * MINUTE_S  # long enough for the post itself to raise the alarm
 _PERIODS_S = ((4 * HOUR_S, CYCLE_S), (DAY_S, 10 * MINUTE_S), (7 * DAY_S, HOUR_S), (math.inf, 4 * HOUR_S))
 """Up to each age, the time between cycles: one for each step of the chart that reaches so far back."""
@@ -39,16 +40,16 @@ class Month:
         self.outage_s = (dawn_s - 12 * DAY_S + 3 * HOUR_S, dawn_s - 11 * DAY_S + 7 * HOUR_S)
         self._strong_lift_s, self._weak_lift_s = dawn_s - 4 * DAY_S, dawn_s - 20 * DAY_S
         self._random = np.random.default_rng(4)
-        self._main_echoes = equipment.two_echoes(-12, self._random)
+        self._town_echoes = equipment.two_echoes(-12, self._random)
         self._distant_echoes = equipment.two_echoes(-8, self._random)
-        self._main_dbuvm = open_path_dbuvm(MAIN, POST_POINT)
+        self._town_dbuvm = open_path_dbuvm(TOWN, POST_POINT)
         self._limit_dbuvm = ge06_limit_dbuvm(DISTANT.tuning) or math.nan
 
     def arrival(self, channel: Channel, time_s: float) -> Arrival:
         fading_db = self._random.normal(0, equipment.FADING_DB)
-        if channel == MAIN.tuning:
-            field_dbuvm = self._main_dbuvm + 0.3 * self._propagation_db(time_s) + fading_db / 2
-            return Arrival(str(MAIN.mode), field_dbuvm, self._main_echoes)
+        if channel == TOWN.tuning:
+            field_dbuvm = self._town_dbuvm + 0.3 * self._propagation_db(time_s) + fading_db / 2
+            return Arrival(str(TOWN.mode), field_dbuvm, self._town_echoes)
         over_limit_db = max(self._propagation_db(time_s) - _USUALLY_UNDER_LIMIT_DB, self._lift_now_db(time_s))
         return Arrival(str(DISTANT.mode), self._limit_dbuvm + over_limit_db + fading_db, self._distant_echoes)
 
@@ -65,15 +66,15 @@ class Month:
         """A long path is best at dawn, changes with the weather, and is lifted by an inversion."""
         daily_db = 2.5 * math.cos(math.tau * (time_s - _DAWN_S) / DAY_S)
         days = (time_s - self.start_s) / DAY_S
-        weather_db = sum(db * math.sin(math.tau * days / period) for db, period in ((1, 8.3), (0.4, 0.37)))
+        weather_db = math.sin(math.tau * days / 8.3) + 0.4 * math.sin(math.tau * days / 0.37)
         lifts_db = 12 * _bell(time_s - self._strong_lift_s, 6 * HOUR_S)
         lifts_db += 3.5 * _bell(time_s - self._weak_lift_s, 30 * HOUR_S)
         return daily_db + weather_db + lifts_db
 
     def _lift_now_db(self, time_s: float) -> float:
-        minutes, over_limit_db = zip(*_PRESENT_LIFT, strict=True)
-        planned_db = float(np.interp((time_s - self.present_s) / MINUTE_S, minutes, over_limit_db))
-        return planned_db + 0.3 * math.sin(math.tau * (time_s - self.present_s) / (17 * MINUTE_S))
+        minutes = (time_s - self.present_s) / MINUTE_S
+        ripple_db = 0.3 * math.sin(math.tau * minutes / 17)
+        return float(np.interp(minutes, _PRESENT_LIFT_MINUTES, _PRESENT_LIFT_DB)) + ripple_db
 
 
 def _bell(from_middle_s: float, half_width_s: float) -> float:

@@ -16,7 +16,7 @@ from edge.demo import equipment
 from edge.demo.instrument import Arrival, SimulatedInstrument
 from edge.demo.month import POST_POINT, Month
 from edge.demo.post_history import HistoryWriter
-from edge.demo.scene import DISTANT, MAIN, bearing_deg
+from edge.demo.scene import ALTITUDE_M, DISTANT, TOWN, bearing_deg
 from edge.instrument.navigation import Navigator
 from edge.post.event_snapshot import PostSite
 from edge.post.loop import Post
@@ -27,7 +27,6 @@ from sdr.clock import Clock
 from sensors.board import BoardHealth
 
 _SITE = PostSite("Demo post", equipment.HEIGHT_M, round(bearing_deg(DISTANT, POST_POINT)))
-_ALTITUDE_M = 700.0
 _BOARD = BoardHealth(temperature_c=48.0, under_voltage=False)
 
 
@@ -60,11 +59,9 @@ class DemoPost:
         self._is_stopping = False
         settings = _settings()
         tasks = [task_on(channel, settings) for channel in channels_of(settings)]
-        location = stated_location((*POST_POINT, _ALTITUDE_M))
+        location = stated_location((*POST_POINT, ALTITUDE_M))
         navigator = Navigator(stated=location, board=clock, is_synchronised=lambda: True)
-        instrument = SimulatedInstrument(
-            self._air, clock, READING_S
-        )
+        instrument = SimulatedInstrument(self._air, clock, READING_S)
         session = ReceiverSession(lambda: nullcontext(instrument), settings, tasks, navigator)
         session.instrument()
         watches, budget_bytes = [task.watch for task in tasks], 1e6 * settings.storage.budget_mb
@@ -113,7 +110,7 @@ class DemoPost:
 
 
 def _settings() -> Settings:
-    return equipment.demo_settings().updated(transmitters=[_declared(MAIN), _declared(DISTANT)])
+    return equipment.demo_settings().updated(transmitters=[_declared(TOWN), _declared(DISTANT)])
 
 
 def _declared(transmitter: Transmitter) -> TransmitterSettings:

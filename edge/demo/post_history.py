@@ -8,6 +8,7 @@ from core.method.rcc.verdicts import judge_place
 from core.model.message import Message
 from core.model.monitoring import GapCause, Retention
 from core.model.reading import Reading
+from core.model.signal import Signals
 from edge.config.tables import AlarmSettings
 from edge.instrument.measuring import measure_place
 from edge.instrument.navigation import Navigator
@@ -22,6 +23,7 @@ from edge.post.signal_events import SignalEvents
 from edge.post.write_queue import WriteQueue
 
 _WRITES_AT_ONCE = 50
+_NEAR_LIMIT_DB = 1.5
 
 
 class HistoryWriter:
@@ -58,23 +60,34 @@ class HistoryWriter:
         instrument, setup = self._session.instrument(), self._session.setups[task]
         began_s = self._navigator.monotonic_s()
         readings: list[Reading] = []
+
+        def identify_if_near_limit(measured_s: float) -> Signals | None:
+            """Identifying is slow, and only an alarm needs it."""
+            limit_dbuvm, e_dbuvm = task.limit_dbuvm, readings[-1].e_dbuvm
+            is_near = limit_dbuvm and e_dbuvm and e_dbuvm > limit_dbuvm - _NEAR_LIMIT_DB
+            return self._session.identify(task) if is_near else None
+
         measurement = measure_place(
             instrument.readings(setup, self._navigator),
             setup,
             whole_place=True,
             on_reading=lambda taken, *_: readings.append(taken.reading),
+            identify=identify_if_near_limit,
         )
         this_round = OpenRound(task, setup, instrument.name)
-        self._queue.submit(partial(_write_round, this_round, readings))
+        checks = SignalChecks(measurement.signals)
+        self._queue.submit(partial(_write_round, this_round, readings, checks))
         self._signal_events.note_round(task, this_round.uuid, began_s)
         self._alarms.tick()
-        for condition in round_alarms.conditions(task, measurement, [], SignalChecks(), self._limits):
+        for condition in round_alarms.conditions(task, measurement, [], checks, self._limits):
             if event := self._alarms.observe(condition, task.watch.freq_hz, began_s):
-                event = replace(event, signals=self._session.identify(task))
+                event = replace(event, signals=measurement.signals)
                 self._signal_events.raise_alarm(event, task, readings[-1])
 
 
-def _write_round(this_round: OpenRound, readings: Sequence[Reading], writer: RoundWriter) -> None:
+def _write_round(
+    this_round: OpenRound, readings: Sequence[Reading], checks: SignalChecks, writer: RoundWriter
+) -> None:
     """Store a whole round. `RoundWriter.add` would judge it again after each reading."""
     store, setup = writer.monitoring.store, this_round.setup
     place_id = store.add_place(
@@ -89,4 +102,4 @@ def _write_round(this_round: OpenRound, readings: Sequence[Reading], writer: Rou
     )
     for reading in readings:
         store.add_reading(place_id, reading)
-    writer.close(this_round.uuid, None, Retention.PLAIN, SignalChecks())
+    writer.close(this_round.uuid, None, Retention.PLAIN, checks)

@@ -23,7 +23,7 @@ from edge.config.service import Service
 from edge.config.setup import as_interferer, make_setup
 from edge.demo import equipment
 from edge.demo.folder import CAMPAIGN, make_room_for
-from edge.demo.scene import ABROAD, MAIN, RELAY, bearing_deg, place_in_zone
+from edge.demo.scene import ABROAD, ALTITUDE_M, MAIN, RELAY, bearing_deg, place_in_zone
 from edge.instrument.measuring import Progress, measure_place
 from edge.instrument.navigation import Navigator, location_of
 from edge.instrument.stations import identify_stations
@@ -122,7 +122,7 @@ def _fixes_by_way_of_log(path: Path, stops: list[_Stop]) -> list[Fix]:
     for index, stop in enumerate(stops):
         time, (lat, lon) = start + index * _PLACE_TIME, stop.point
         where = (f"{lat // 1:02.0f}{lat % 1 * 60:08.5f}", "N", f"{lon // 1:03.0f}{lon % 1 * 60:08.5f}", "E")
-        alt_m = f"{700 - 8 * stop.zone.echo_db:.1f}"
+        alt_m = f"{ALTITUDE_M - 8 * stop.zone.echo_db:.1f}"
         rmc = (f"{time:%H%M%S}", "A", *where, "0.0", "", f"{time:%d%m%y}", "", "", "A")
         gga = (f"{time:%H%M%S}", *where, "1", "11", "0.9", alt_m, "M", "", "M", "", "")
         sentences += [pynmea2.RMC("GN", "RMC", rmc), pynmea2.GGA("GN", "GGA", gga)]

@@ -15,10 +15,11 @@ from core.model.position import Location, Point
 from edge.demo import equipment
 from edge.demo.folder import CAMPAIGN
 from edge.demo.instrument import NOTHING, Arrival, SimulatedInstrument
-from edge.demo.scene import MAIN, bearing_deg, open_path_dbuvm, place_in_zone
+from edge.demo.scene import ALTITUDE_M, MAIN, bearing_deg, open_path_dbuvm, place_in_zone
 from edge.importers.plans import ZonePlan
 from edge.instrument.navigation import Navigator
 from edge.survey.campaign_editor import CampaignEditor
+from edge.survey.measuring_thread import MeasuringThread
 from edge.survey.session import SurveySession
 from sdr.clock import Clock
 from sensors.nmea import Heading
@@ -30,11 +31,9 @@ ZONES = (
 )
 
 _READING_PERIOD_S = 0.1
-_ALTITUDE_M = 700.0
 _PLACE_LOSSES_DB = (1, 3, 0, 12, 2, 4, -1, 3, 1, 2, 5, 0, 3, 10, 1, 2, 4, 0, 2, 3)
 """How far the field is under that of free space, at each place of a zone."""
 _ECHO_DB = -9.0
-_FRONT_TO_BACK_DB = 20.0
 _ARRIVING_OFF_DEG, _TURNING_S = 50.0, 1.0
 _SWAY_DEG, _SWAY_PERIOD_S = 9.0, 8.0
 
@@ -44,13 +43,15 @@ class SimulatedCrew(Navigator):
 
     def __init__(self, editor: CampaignEditor) -> None:
         super().__init__()
+        self.measuring_thread: MeasuringThread | None = None
+        """That of the session, which is made after its crew."""
         self._editor = editor
         self._random = np.random.default_rng(3)
         self._echoes = [equipment.two_echoes(_ECHO_DB, self._random) for _ in _PLACE_LOSSES_DB]
         self._arrived_at, self._arrived_s = self._point(), time.monotonic()
 
     def location(self) -> Location:
-        return Location(*self._point(), "gps", _ALTITUDE_M, hdop=0.9, fix_age_s=0.0)
+        return Location(*self._point(), "gps", ALTITUDE_M, hdop=0.9, fix_age_s=0.0)
 
     def heading(self) -> Heading:
         return Heading(round(self._azimuth_deg(self._point()), 1) % 360, true_north=True)
@@ -67,9 +68,10 @@ class SimulatedCrew(Navigator):
 
     def _place_index(self) -> int:
         zone = self._editor.zone
-        visits = self._editor.results.visits
-        done = sum(visit.finished and zone is not None and visit.zone == zone.site.name for visit in visits)
-        return done % len(_PLACE_LOSSES_DB)
+        if not zone:
+            return 0
+        visits = [visit for visit in self._editor.results.visits if visit.zone == zone.site.name]
+        return sum(visit.finished for visit in visits) % len(_PLACE_LOSSES_DB)
 
     def _point(self) -> Point:
         zone = self._editor.zone
@@ -79,9 +81,9 @@ class SimulatedCrew(Navigator):
 
     def _azimuth_deg(self, point: Point) -> float:
         """While a place is measured, the antenna stays where the visit says that it points."""
-        visits = self._editor.results.visits
-        if visits and not visits[-1].finished and visits[-1].azimuth_deg is not None:
-            return visits[-1].azimuth_deg
+        job = self.measuring_thread.job if self.measuring_thread else None
+        if job and job.visit.azimuth_deg is not None:
+            return job.visit.azimuth_deg
         if point != self._arrived_at:
             self._arrived_at, self._arrived_s = point, time.monotonic()
         here_s = time.monotonic() - self._arrived_s
@@ -96,7 +98,7 @@ def pattern_loss_db(off_deg: float) -> float:
     >>> pattern_loss_db(17.5), pattern_loss_db(180)
     (3.0, 20.0)
     """
-    return min(12 * (off_deg / equipment.BEAMWIDTH_DEG) ** 2, _FRONT_TO_BACK_DB)
+    return min(12 * (off_deg / equipment.BEAMWIDTH_DEG) ** 2, equipment.FRONT_TO_BACK_DB)
 
 
 @contextmanager
@@ -109,6 +111,7 @@ def open_walk(db: Path) -> Iterator[SurveySession]:
             crew = SimulatedCrew(editor)
             instrument = SimulatedInstrument(crew.air, Clock(), _READING_PERIOD_S)
             session = SurveySession(editor, instrument, crew, settings, [MAIN], ZonePlan())
+        crew.measuring_thread = session.measuring_thread
         session.measuring_thread.start()
         with closing(session.measuring_thread):
             yield session
