@@ -31,10 +31,13 @@ bench: .venv/test
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.dongle
 	$(BIN)/python -m benchmarks.rough
+	$(BIN)/python -m benchmarks.off_air
 	$(BIN)/python -m benchmarks.post
 	$(BIN)/python -m benchmarks.identify
 	$(BIN)/python -m benchmarks.large_database
+	$(BIN)/python -m benchmarks.map
 	$(BIN)/python -m benchmarks.pdf
+	$(BIN)/python -m benchmarks.strangers
 
 ARCH ?= arm64
 SUITE ?= trixie
@@ -52,10 +55,10 @@ $(BIN)/pip$(VERSION):
 	    exit 2; }
 	$(PYTHON) -m venv --clear .venv
 
-.venv/run: pyproject.toml | $(BIN)/pip$(VERSION)
+.venv/run: pyproject.toml $(BIN)/pip$(VERSION)
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-.venv/test .venv/lint: .venv/%: pyproject.toml | $(BIN)/pip$(VERSION)
+.venv/test .venv/lint: .venv/%: pyproject.toml $(BIN)/pip$(VERSION)
 	$(BIN)/pip install --quiet --editable ".[$*]"
 	touch $@
