@@ -210,4 +210,5 @@ def _summaries(store: Store, watch_id: int, span_s: int, start: str, end: str) -
 
 
 def _total(summaries: Iterator[Row]) -> Summary:
-    return Summary.total([summary_from(row) for row in summaries])
+    parts = [summary_from(row) for row in summaries]
+    return parts[0] if len(parts) == 1 else Summary.total(parts)

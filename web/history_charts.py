@@ -94,9 +94,9 @@ def _chart(
     if not levels_db:
         return None
     lines = {
-        **more_lines,
         "bound": [level.db if level.is_bound else None for level in medians],
         "e": [None if level.is_bound else level.db for level in medians],
+        **more_lines,  # last, so that nothing hides a threshold
     }
     x_axis = Axis(0, len(every_step), 1)
     y_axis = padded_axis(known_levels(levels_db, *lines.values()))

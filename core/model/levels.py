@@ -71,7 +71,9 @@ class LevelSummary:
     peaks: Envelope | None
 
     @classmethod
-    def total(cls, parts: Sequence[LevelSummary]) -> Self:
+    def total(cls, parts: Sequence[LevelSummary]) -> LevelSummary:
+        if len(parts) == 1:
+            return parts[0]
         errors_db = [part.error_db for part in parts if part.error_db is not None]
         least_gains_db = [part.least_gain_db for part in parts if part.least_gain_db is not None]
         most_gains_db = [part.most_gain_db for part in parts if part.most_gain_db is not None]

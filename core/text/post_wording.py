@@ -94,7 +94,7 @@ def percentile_basis(percentiles: Percentiles) -> Message:
 
 def health_rows(health: Health) -> dict[Message, str]:
     """The table of a post's health. A sensor that is absent has no row."""
-    taken = Message("health.readings_taken", readings=health.readings, duration=duration(health.uptime_s))
+    taken = Message("health.readings_taken", count=health.readings, duration=duration(health.uptime_s))
     rows = {Message("health.receiver"): health.receiver_fault or taken}
     if health.gnss_fix is not None:
         fix = Message("health.has_fix") if health.gnss_fix else Message("health.no_fix")

@@ -17,7 +17,6 @@ from edge.instrument.navigation import open_navigator
 from edge.instrument.opening import FileOptions, open_endless_instrument, open_instrument
 from edge.post.event_snapshot import PostSite
 from edge.post.loop import Post
-from edge.post.mqtt_publisher import MqttPublisher
 from edge.post.plan import channels_of, task_on
 from edge.post.receiver_session import ReceiverSession
 from edge.post.write_queue import WriteQueue
@@ -45,6 +44,8 @@ def open_post(settings: Settings, stated: ChannelSettings, file: FileOptions) ->
             session.instrument()
         publisher = None
         if settings.mqtt:
+            from edge.post.mqtt_publisher import MqttPublisher  # its library takes a megabyte
+
             publisher = stack.enter_context(closing(MqttPublisher(settings.mqtt, name)))
         watches = [task.watch for task in tasks]
         budget_bytes = settings.storage.budget_mb * 1e6

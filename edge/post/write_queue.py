@@ -5,19 +5,22 @@ from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from core.model.installation import Installation
 from core.model.message import Message
 from core.model.monitoring import WatchedChannel
 from edge.config.device_key import DeviceKey
 from edge.post import disk_budget
-from edge.post.mqtt_publisher import MqttPublisher
 from edge.post.round_writer import RoundWriter, SeenInstallation
 from storage import database
 from storage.database import DamagedError, DiskError, StorageError, translate_sqlite_errors
 from storage.maintenance import IntegrityChecker, evidence_folder, set_aside, trim_log
 from storage.monitoring import MonitoringStore
 from storage.readings import Store
+
+if TYPE_CHECKING:
+    from edge.post.mqtt_publisher import MqttPublisher
 
 WriteJob = Callable[[RoundWriter], object]
 

@@ -14,7 +14,7 @@ from web.charts import Chart
 from web.pages import waterfall
 
 EVENTS_MARKED = 400
-_EVENTS_LISTED = 50
+_EVENTS_LISTED = 20
 _ROOM_FOR_EVENT = 2  # a view of an event is at least so many times its length
 
 

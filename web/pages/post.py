@@ -4,7 +4,17 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from flask import Blueprint, Response, abort, redirect, render_template, request, send_from_directory, url_for
+from flask import (
+    Blueprint,
+    Flask,
+    Response,
+    abort,
+    redirect,
+    render_template,
+    request,
+    send_from_directory,
+    url_for,
+)
 from flask.typing import ResponseReturnValue
 
 from core.model.levels import Spread
@@ -34,6 +44,10 @@ _EVENTS_SHOWN = 50
 _DEFAULT_ROWS, _MAX_ROWS = 100, 500
 _MAX_ID = 1 << 62
 _HISTORY = f"/history/<int(max={_MAX_ID}):watch_id>/<any({','.join(SPANS)}):span>"
+_SHARED_TEMPLATES = [
+    f"{name}.html"
+    for name in ("base", "frame_parts", "icons", "kit", "parts", "air", "readable", "report_links")
+]
 _TEMPLATE_NAMES = {
     "post_state": post_state,
     "post_wording": post_wording,
@@ -51,6 +65,8 @@ def post_routes(
     """The routes. With no running post they show what the database holds, which may be of many posts."""
     routes = Blueprint("post", __name__)
     routes.context_processor(lambda: _TEMPLATE_NAMES)
+    if post:
+        routes.record_once(lambda state: _compile_templates(state.app))
 
     def find_watch(store: Store, watch_id: int) -> tuple[WatchedChannel, Round | None, str]:
         """A channel, its latest round, and the time at which its history ends."""
@@ -153,6 +169,13 @@ def post_routes(
         return json_value({"events": events})
 
     return routes
+
+
+def _compile_templates(app: Flask) -> None:
+    """The first visitor would otherwise wait for that, several times as long as for the page."""
+    for name in app.jinja_env.list_templates():
+        if name.startswith("post/") or name in _SHARED_TEMPLATES:
+            app.jinja_env.get_template(name)
 
 
 def _query_number(name: str, default: int, most: int) -> int:
