@@ -1,15 +1,16 @@
 """The doctor's checks, each with the screen on which it can be put right."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from core.model.message import Message
 from core.model.monitoring import Pause
 from edge.appliance.jobs import Job
 from edge.appliance.screens.base import DeviceScreen
-from edge.tools.doctor import examine
-from edge.tools.doctor.diagnosis import Diagnosis
 from web.pages.appliance import Form, Outcome
+
+if TYPE_CHECKING:
+    from edge.tools.doctor.diagnosis import Diagnosis
 
 _STATES = {"ok": "ok", "warning": "warn", "failed": "bad", "missing": "bad"}
 _SCREENS = {"receiver": "receiver", "calibration": "calibration", "GNSS": "position", "panel": "panel"}
@@ -33,6 +34,8 @@ class DoctorScreen(DeviceScreen):
         return {"checks": sorted(checks, key=lambda check: ("bad", "warn", "ok").index(check.state))}
 
     def on_check(self, form: Form) -> Outcome:
+        from edge.tools.doctor import examine  # a post that is never examined is spared its memory
+
         supervisor = self.device.supervisor
 
         def work(job: Job[list[Diagnosis]]) -> list[Diagnosis]:
