@@ -61,7 +61,8 @@ class SurveyForms:
         session = self._session
         match form.get("action"):
             case "start":
-                session.start(_observation(form), ask_first=True)
+                is_from_page = "form_name" in form  # a script cannot be asked
+                session.start(_observation(form), ask_first=is_from_page)
             case "log-anomalous":
                 session.log_anomalous()
             case "start-without-azimuth":

@@ -29,5 +29,4 @@ def survey_pages(
         tabs=[*SURVEY_TABS, MAP_TAB, REPORTS_TAB, replace(STATUS_TAB, always=False), inspections_tab(db)],
         alarms=lambda: [RaisedAlarm(fault) for fault in survey.faults()],
         accepts_forms=True,
-        accepts_uploads=True,
     )

@@ -3,7 +3,6 @@
 import hashlib
 import json
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 
@@ -97,6 +96,9 @@ class Roster:
                 write_settings()
         self.setups = {other: kept for other, kept in self.setups.items() if other != known.name}
         self.setups[new.name] = setup
+        for visit in reversed(self._editor.results.visits):  # its places may have read the mode already
+            if visit.transmitter == new.name and visit.place:
+                self.take_mode_from(new.name, visit.place.result.signals or ())
 
     def withdraw(self, name: str, note: ChangeNote, write_settings: WriteSettings | None = None) -> None:
         known = self.named(name)
@@ -112,17 +114,16 @@ class Roster:
         """Give a transmitter that has no mode the one on the air, if that is certainly its own signal."""
         with self._editor.lock:
             known = self._known[name]
-            mode = mode_on_air(tuple(signal for signal in signals if signal.own))
-            if known.mode or not mode:
+            mode = None if known.mode else mode_on_air(tuple(signal for signal in signals if signal.own))
+            if not mode:
                 return
-            new, setup = replace(known, mode=mode), None
-            with suppress(InputError):  # the channel's link budget may be for the other standard
+            new = replace(known, mode=mode)
+            try:
                 setup = self.setup_for(new)
-            if setup:
-                self._editor.correct(
-                    known, new, self.note(Message("correction.from_air")), ModeFigures.of(setup)
-                )
-                self.setups[name] = setup
+            except InputError:
+                return  # the channel's link budget is for the other standard, as picking the mode will say
+            self._editor.correct(known, new, self.note(Message("correction.from_air")), ModeFigures.of(setup))
+            self.setups[name] = setup
 
     @property
     def _known(self) -> dict[str, Transmitter]:

@@ -71,7 +71,7 @@ def states(survey):
     level = wait_for(lambda: survey.view().level)
 
     def done(**form):
-        assert survey.submit(form, None) is None
+        assert survey.submit(form | {"form_name": form["action"]}, None) is None
         wait_for(lambda: not survey.view().measuring)
 
     survey.changes = {"level": level}

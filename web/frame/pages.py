@@ -53,7 +53,6 @@ class Pages:
     has_settings: bool = False
     """Whether the device is set up from these pages. Messages then point to them, and not to commands."""
     accepts_forms: bool = False
-    accepts_uploads: bool = False
     threads: int = 4
     """How many requests are answered at once."""
 

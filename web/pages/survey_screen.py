@@ -60,8 +60,9 @@ def notices(view: SurveyView) -> list[str]:
     flags = view.level.flags if view.level else ()
     said: list[str] = [Message("survey.held_position")] if view.fix == "manual" else []
     said += [flag.meaning for flag in flags if flag not in _SAID_AS_NO_VERDICT]
-    if view.target and not view.target.transmitter.mode and not view.target.transmitter.interferer:
-        said.append(Message("survey.mode_from_air"))
+    if view.target and lacks_mode(view.target):
+        was_tried = any(checked.visit.place for checked in view.target.entries)
+        said.insert(0, Message("survey.mode_not_read") if was_tried else Message("survey.mode_from_air"))
     if view.preview and not view.measuring:
         said += [
             warning.message for warning in view.preview.warnings if warning.concern not in _SAID_ELSEWHERE
@@ -69,6 +70,11 @@ def notices(view: SurveyView) -> list[str]:
     if view.zone:
         said += [warning.message for warning in view.zone.warnings]
     return [*said, *view.notes]
+
+
+def lacks_mode(series: Series) -> bool:
+    """Whether its places can have no verdict until the mode is read or picked."""
+    return not series.transmitter.mode and not series.transmitter.interferer
 
 
 def verdict_state(series: Series, checked: CheckedVisit) -> str:

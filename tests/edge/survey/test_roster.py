@@ -83,3 +83,18 @@ def test_a_mode_from_the_air_is_kept(start, tmp_path):
     assert (measured(session).status, modes(session)) == ("counted", {"Ours": ON_AIR})
     uuid = session.view().results.campaign.uuid
     assert modes(start(campaign=uuid)) == {"Ours": ON_AIR}
+
+
+def test_a_place_with_no_mode_is_judged_once_the_mode_is_known(start, tmp_path, monkeypatch):
+    config = rehearsal(tmp_path, STAYING)
+    config.write_text(config.read_text().replace("DVB-T 64-QAM 2/3", "auto"))
+    forms = SurveyForms(session := start())
+    with monkeypatch.context() as patch:
+        patch.setattr("edge.survey.roster.mode_on_air", lambda signals: None)
+        assert measured(session).status == "undecided"
+    assert forms.submit(CORRECTION | {"mode": "DVB-T 64-QAM 2/3"}, None) is None
+    place = session.view().last[1].visit.place
+    assert (place.result.verdict, place.setup.emed_dbuvm) == ("covered", pytest.approx(55.2, abs=0.05))
+    assert forms.submit(CORRECTION | {"mode": "auto"}, None) is None
+    assert modes(session) == {"Ours": ON_AIR}
+    assert verified(tmp_path / "survey.db").faults == []

@@ -296,7 +296,7 @@ def test_a_zone_of_the_plan_file_is_corrected_there(start):
 
 def test_an_azimuth_that_would_void_the_place_asks_first(start):
     forms = SurveyForms(start(STAYING))
-    off_bearing = {"action": "start", "azimuth": "16", "north": "true"}
+    off_bearing = {"form_name": "start", "action": "start", "azimuth": "16", "north": "true"}
     assert (forms.submit(off_bearing, None), forms.view().last) == (None, None)
     assert forms.view().question.deviation_deg == pytest.approx(16, abs=0.1)
     forms.submit({"action": "aim-again"}, None)
@@ -304,6 +304,8 @@ def test_an_azimuth_that_would_void_the_place_asks_first(start):
     forms.submit(off_bearing, None)
     forms.submit({"action": "log-anomalous"}, None)
     assert (forms.view().last[1].status, forms.view().question) == ("anomalous", None)
+    forms.submit({"action": "start", "azimuth": "90"}, None)  # as a script sends it
+    assert (forms.view().last[1].visit.serial, forms.view().question) == (2, None)
 
 
 def test_the_button_logs_an_anomalous_arrival_at_the_second_press(start, pins):
