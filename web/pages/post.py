@@ -6,7 +6,6 @@ from typing import Any
 
 from flask import (
     Blueprint,
-    Flask,
     Response,
     abort,
     redirect,
@@ -16,6 +15,7 @@ from flask import (
     url_for,
 )
 from flask.typing import ResponseReturnValue
+from jinja2 import Environment
 
 from core.model.levels import Spread
 from core.model.message import Message
@@ -66,7 +66,7 @@ def post_routes(
     routes = Blueprint("post", __name__)
     routes.context_processor(lambda: _TEMPLATE_NAMES)
     if post:
-        routes.record_once(lambda state: _compile_templates(state.app))
+        routes.record_once(lambda state: _compile_templates(state.app.jinja_env))
 
     def find_watch(store: Store, watch_id: int) -> tuple[WatchedChannel, Round | None, str]:
         """A channel, its latest round, and the time at which its history ends."""
@@ -171,11 +171,11 @@ def post_routes(
     return routes
 
 
-def _compile_templates(app: Flask) -> None:
+def _compile_templates(jinja: Environment) -> None:
     """The first visitor would otherwise wait for that, several times as long as for the page."""
-    for name in app.jinja_env.list_templates():
+    for name in jinja.list_templates():
         if name.startswith("post/") or name in _SHARED_TEMPLATES:
-            app.jinja_env.get_template(name)
+            jinja.get_template(name)
 
 
 def _query_number(name: str, default: int, most: int) -> int:
