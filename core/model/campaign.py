@@ -96,7 +96,7 @@ class Campaign:
         return RowCounts(len(self.transmitters), len(self.sites), len(self.visits), len(self.exclusions), 0)
 
     def as_at(self, extent: RowCounts) -> Self:
-        """The campaign as it was when it had so many rows. Its corrected places are then to be judged again."""
+        """The campaign as it was when it had so many rows. Its corrected places must be judged again."""
         return replace(
             self,
             transmitters=self.transmitters[: extent.transmitters],

@@ -19,10 +19,14 @@ pytestmark = pytest.mark.slow
 # A browser under test gives its position once, and has no compass. These speak as a phone's would.
 SENSORS = """
 window.accuracy = 400;
-const locate = (take) => take({ coords: { latitude: %r, longitude: %r, accuracy }, timestamp: Date.now() - (window.lagMs ?? 0) });
+const locate = (take) => take({
+  coords: { latitude: %r, longitude: %r, accuracy },
+  timestamp: Date.now() - (window.lagMs ?? 0),
+});
 navigator.geolocation.watchPosition = (take) => setInterval(locate, 200, take);
 navigator.geolocation.getCurrentPosition = locate;
-setInterval(() => window.lying && dispatchEvent(Object.assign(new Event("deviceorientationabsolute"), lying)), 100);
+const turn = () => dispatchEvent(Object.assign(new Event("deviceorientationabsolute"), lying));
+setInterval(() => window.lying && turn(), 100);
 """
 FLAT = {"beta": 5, "gamma": -3}
 

@@ -23,14 +23,17 @@ LONG = "Радиотелевизионная передающая станция
 
 # Whatever scrolls, is cut off by the screen's edge, or spills out of a box that does not end it with dots.
 OVERFLOWING = """() => [document.documentElement, ...document.querySelectorAll("main, main *")]
-  .filter((e) => e.checkVisibility() && e instanceof HTMLElement && e.clientWidth && !e.matches("input, select"))
-  .filter((e) => getComputedStyle(e).textOverflow !== "ellipsis" && !e.matches(".two-lines"))
-  .filter((e) => e.scrollWidth > e.clientWidth + 1 || (e.matches("html, main, main > *") && e.scrollHeight > e.clientHeight))
+  .filter((e) => e.checkVisibility() && e instanceof HTMLElement && e.clientWidth)
+  .filter((e) => getComputedStyle(e).textOverflow !== "ellipsis" && !e.matches(".two-lines, input, select"))
+  .filter((e) => e.scrollWidth > e.clientWidth + 1
+    || (e.matches("html, main, main > *") && e.scrollHeight > e.clientHeight))
   .map((e) => `${e.outerHTML.slice(0, 60)} ${e.scrollWidth} × ${e.scrollHeight}`)"""
 
 # Keeps what the page's script makes, so that the test can read the pitch and the volume.
 LISTENER = """for (const kind of ["OscillatorNode", "GainNode"]) {
-  window[kind] = class extends window[kind] { constructor(...given) { super(...given); window[`the${kind}`] = this; } };
+  window[kind] = class extends window[kind] {
+    constructor(...given) { super(...given); window[`the${kind}`] = this; }
+  };
 }"""
 
 

@@ -54,7 +54,9 @@ def report(db, name="report.html", language="en"):
 
 
 def test_a_corrected_mode_changes_emed_enorm_and_the_verdicts_but_no_reading(db):
-    measured = "SELECT * FROM readings JOIN (SELECT id, setup_id, verdict, signature FROM places) AS p ON p.id = place_id"
+    measured = (
+        "SELECT readings.*, setup_id, verdict, signature FROM readings JOIN places ON places.id = place_id"
+    )
     stored = as_stored(db, measured)
     assert dvbfield.judge(db).zones[0].result.verdict == "not_served"
     (wanted,) = correct(db, OURS, RIGHT).zones[0].wanted

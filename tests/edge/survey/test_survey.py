@@ -192,7 +192,7 @@ def test_after_a_power_cut_the_survey_resumes_where_it_was(tmp_path):
         assert all(
             text in page for text in ("<h2>Dale", f"{kept} of 30", "power failed", "Next: place 1", '"7.5"')
         )
-        assert "Go 5.6 km at 0°" in page
+        assert "Go 5.6\N{NO-BREAK SPACE}km at 0°" in page
         post(url, action="start")
         wait_for(lambda: "1 of the 10 valid places" in text_at(url))
     assert (readings(), answer("verify", "--config", config)["verified"]) == (kept + 30, True)
