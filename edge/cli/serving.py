@@ -88,6 +88,7 @@ def serve_tour(db: Path, listener: Listener) -> None:
     from edge.demo.tour import open_tour
 
     logging.getLogger("edge.post").setLevel(logging.ERROR)  # a month of simulated alarms is no news
+    favour_the_readings()  # and the pages, which would wait as long behind the writing of the post's history
     with open_tour(db) as tour:
         run_server = listener.server(tour.pages, tour.mounts)
         _tell([Message("demo.address", url=listener.url), *listener.notes])
