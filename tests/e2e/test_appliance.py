@@ -39,6 +39,11 @@ class Crew:
     def __init__(self, page, name):
         self.page, self.taps = page, 0
         self._name, self._screens = name, 0
+        page.on("dialog", self._agree)
+
+    def _agree(self, dialog):
+        dialog.accept()
+        self.taps += 1
 
     def tap(self, name, role="button"):
         self.page.get_by_role(role, name=name).first.click()
@@ -73,7 +78,6 @@ def first_visit(folder, name, **options):
     with phone(**options) as page, serving("start", "--data", folder, prefix=air) as (process, url):
         code = re.search(r"\d{4}-\d{4}-\d{4}", process.stderr.readline())[0]
         page.add_init_script(PHONES_GNSS)
-        page.on("dialog", lambda dialog: dialog.accept())
         page.goto(url.replace("http:", "https:"))
         yield Crew(page, name), code
 
