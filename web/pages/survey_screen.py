@@ -45,7 +45,7 @@ def turn_percent(deviation_deg: float) -> float:
     >>> turn_percent(0), turn_percent(-15), turn_percent(170)
     (50.0, 33.3, 100.0)
     """
-    return round(50 + 50 * max(-1, min(1, deviation_deg / SCALE_REACH_DEG)), 1)
+    return round(50 + 50 * max(-1.0, min(1.0, deviation_deg / SCALE_REACH_DEG)), 1)
 
 
 def peak_deviation_deg(level: AimingLevel | None, bearing_deg: float | None) -> float | None:

@@ -76,7 +76,9 @@ def test_the_original_is_signed_throughout(original):
     assert (found.faults, found.notes, found.data_keys) == ([], [], [own_key().public.fingerprint])
     stored = as_stored(original, "SELECT name FROM sqlite_master WHERE type = 'table'")
     of_an_uncalibrated_post = {"level_summaries"}  # tests/edge/post/test_levels.py changes that
-    assert {name for (name,) in stored if "sqlite" not in name} == {*TABLES, *of_an_uncalibrated_post}
+    always_empty = {"write_test"}
+    tables = {name for (name,) in stored if "sqlite" not in name}
+    assert tables == {*TABLES, *of_an_uncalibrated_post, *always_empty}
 
 
 @pytest.mark.parametrize("table", TABLES)
