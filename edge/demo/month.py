@@ -13,7 +13,7 @@ from edge.demo import equipment
 from edge.demo.instrument import Arrival
 from edge.demo.scene import DISTANT, TOWN, open_path_dbuvm
 
-POST_POINT = Point(42.79, 74.94)  # both transmitters lie in front of its antenna
+POST_POINT = Point(42.75, 74.93)  # both transmitters lie in front of its antenna
 CYCLE_S = 2 * MINUTE_S  # a round on each of the two channels
 
 _DAYS = 30

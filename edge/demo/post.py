@@ -53,7 +53,7 @@ class DemoPost:
 
     def __init__(self, db: Path) -> None:
         self._month = month = Month(time.time())
-        self._clock = clock = _CatchingUpClock(month.start_s)
+        self._clock = clock = _CatchingUpClock(month.live_from_s)
         self._cycle_times_s = list(month.cycle_times_s())
         self._cycles_done = 0
         self._is_stopping = False
@@ -69,6 +69,7 @@ class DemoPost:
         queue.start()
         # The post is started before its history is written, or it would take that for an earlier run's.
         self.post = Post(_SITE, tasks, settings.alarms, session, navigator, queue, lambda: _BOARD)
+        clock.time_s = month.start_s
         self._history = HistoryWriter(_SITE, settings.alarms, session, navigator, queue)
         self._thread = threading.Thread(target=self._run, daemon=True)
 
@@ -106,6 +107,7 @@ class DemoPost:
             self._clock.time_s = time_s
             self._history.take_cycle()
             self._cycles_done += 1
+        self._clock.time_s = self._month.live_from_s
         self.post.run()
 
 

@@ -22,7 +22,7 @@ def _transmitter(name: str, channel: int, mode: str, lat: float, lon: float, erp
 # The powers are small, since the method holds each against the field that it gives on an open path (Г.2).
 MAIN = _transmitter("Demo Main", 40, DVBT2, 42.68, 74.94, erp_w=20)
 RELAY = _transmitter("Demo Relay", 37, DVBT, 42.70, 74.68, erp_w=0.5)
-TOWN = _transmitter("Demo Town", 42, DVBT2, 42.90, 74.97, erp_w=5)
+TOWN = _transmitter("Demo Town", 42, DVBT2, 42.86, 74.97, erp_w=5)
 ABROAD = replace(_transmitter("Demo Abroad", 40, DVBT2, 43.20, 75.20, erp_w=10), interferer=True)
 DISTANT = replace(_transmitter("Demo Distant", 41, DVBT, 43.65, 75.35, erp_w=25), interferer=True)
 

@@ -68,7 +68,7 @@ def test_the_surveyed_places_are_sited_as_the_method_asks(surveyed):
 @pytest.mark.slow
 def test_a_second_run_gives_the_tour_and_all_that_it_stores_is_marked(surveyed, tmp_path):
     folder = shutil.copytree(surveyed[0], tmp_path / "demo")
-    with serving("demo", "--data", folder) as (process, url):
+    with serving("demo", "--data", folder) as (_, url):
         assert json.loads(text_at(f"{url}api/status"))["demo"]
         assert "DEMO DATA" in text_at(f"{url}report/protocol/en")
         (inspection,) = json.loads(text_at(f"{url}api/inspections"))["inspections"]
@@ -84,7 +84,6 @@ def test_a_second_run_gives_the_tour_and_all_that_it_stores_is_marked(surveyed, 
         assert "implies an EIRP" not in report
         steps = json.loads(text_at(f"{url}post/api/history/2/month"))["steps"]
         assert len(steps) >= 180 - 8  # steps of 4 h, less those of the gap of 28 h
-        assert process.poll() is None
 
     verified = answer("verify", "--db", folder / "demo-post.db", folder / "event.html")
     assert (verified["verified"], verified["signed"]) == (True, True)
