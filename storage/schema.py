@@ -9,8 +9,6 @@ No query may depend on a new index for its speed, because an old database lacks 
 
 from sqlite_utils import Database, Migrations
 
-from storage import schema_corrections, schema_indicative, schema_relative
-
 APPLICATION_ID = int.from_bytes(b"DVBF")
 LATEST = "009_appliance"
 """Names sort in order of release, so a database with a later one comes from a newer version."""
@@ -336,6 +334,35 @@ def _signatures(db: Database) -> None:
 
 @migrations(name="009_appliance")
 def _appliance(db: Database) -> None:
-    schema_indicative.add_to(db)
-    schema_relative.add_to(db)
-    schema_corrections.add_to(db)
+    """Levels that are no field strength, corrections to a campaign, and a phone as GNSS and compass."""
+    db.execute("ALTER TABLE readings ADD COLUMN indicative_dbuv REAL")
+    db.execute("ALTER TABLE readings ADD COLUMN indicative_dbuvm REAL")
+    db.execute("ALTER TABLE setups ADD COLUMN indicative_error_db REAL")
+    db.execute("""
+        CREATE TABLE level_summaries (
+            id INTEGER PRIMARY KEY,
+            watch_id INTEGER NOT NULL REFERENCES watches (id),
+            span_s INTEGER NOT NULL,
+            start TEXT NOT NULL,
+            scale TEXT NOT NULL,
+            readings INTEGER NOT NULL,
+            overloaded INTEGER NOT NULL,
+            error_db REAL,
+            least_gain_db REAL,
+            most_gain_db REAL,
+            tally BLOB NOT NULL,
+            peaks_step_hz REAL,
+            peaks BLOB,
+            signature TEXT DEFAULT 'none',
+            UNIQUE (watch_id, span_s, start, scale)
+        )""")
+    db.execute("ALTER TABLE places ADD COLUMN level_scale TEXT")
+    for column in ("corrects", "time", "operator", "reason", "mode_figures"):
+        db.execute(f"ALTER TABLE transmitters ADD COLUMN {column} TEXT")
+    for column in ("visits_before", "withdrawn"):
+        db.execute(f"ALTER TABLE transmitters ADD COLUMN {column} INTEGER")
+    db.execute("ALTER TABLE campaigns ADD COLUMN overruled TEXT")
+    db.execute("ALTER TABLE visits ADD COLUMN fix TEXT")
+    db.execute("ALTER TABLE visits ADD COLUMN accuracy_m REAL")
+    db.execute("ALTER TABLE visits ADD COLUMN compass_error_deg REAL")
+    db.execute("CREATE TABLE write_test (id INTEGER PRIMARY KEY, filler BLOB)")
