@@ -99,7 +99,7 @@ def test_a_new_key_stands_under_its_example_and_never_under_the_next_tables_comm
     [
         'channels = [{channel = 40}, {channel = 41}]\nmqtt = {host = "a"}\ncable = {loss_db = 1}',
         'mqtt.host = "a"\ncable.loss_db = 1\n[[channels]]\nchannel = 40\n[[channels]]\nchannel = 41',
-        '[[channels]] # one\nchannel = 40\n[cable]\nloss_db = 1\n[[channels]]\nchannel = 41\n[MQTT]\nhost = "a"',
+        '[[channels]] #1\nchannel = 40\n[cable]\nloss_db=1\n[[channels]]\nchannel = 41\n[MQTT]\nhost = "a"',
     ],
 )
 def test_every_way_to_write_a_table_can_be_changed(tmp_path, text):
