@@ -17,6 +17,7 @@ from edge.instrument.timekeeping import system_clock
 from sdr.calibration import record, review
 from sdr.calibration.channel_coverage import ChannelCoverage, CoverageState, channel_coverage
 from sdr.calibration.model import CalibrationModel, best_possible_receiver
+from sdr.calibration.plausibility import level_doubts
 from sdr.calibration.runs import CalibrationRunner
 from sdr.calibration.scales import MAX_LEVEL_DBUV, MIN_LEVEL_DBUV
 from sdr.receivers.driver import ReceiverDescription
@@ -48,6 +49,8 @@ class CalibrationStatus:
     """These and the next steps are for the terminal, and may name flags."""
     advice: list[Message]
     """On the file as a whole, in words that fit a page."""
+    doubts: dict[float, Message]
+    """By frequency, the runs whose stated level does not fit the receiver's noise."""
     model: CalibrationModel = field(repr=False, compare=False)
     has_receiver: bool
 
@@ -69,12 +72,14 @@ def calibration_status(
     model = CalibrationModel(calibration, description or best_possible_receiver(calibration))
     covered = review.coverage(model) if description else []
     advice = [*review.unchecked_level_notes(model), review.heat_note(model)] if model.runs else []
+    doubts = level_doubts(model) if description else {}
     return CalibrationStatus(
         calibration=calibration,
         covered=covered,
         next_steps=review.next_steps(covered),
-        notes=advice,
+        notes=[*doubts.values(), *advice],
         advice=advice,
+        doubts=doubts,
         model=model,
         has_receiver=description is not None,
     )

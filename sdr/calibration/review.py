@@ -52,13 +52,16 @@ def with_run(
         terminations = [old for old in terminations if not _replaces(run, old)] + [run]
     else:
         references = [old for old in references if not _replaces(run, old)] + [run]
-    errors_db = [_run_error_db(reference) for reference in references]
-    runs = {"references": references, "terminations": terminations}
-    changes = {"format": FORMAT, "uncertainty_db": max(errors_db, default=None), **runs}
-    model = CalibrationModel(calibration.model_copy(update=changes), description)
+    model = CalibrationModel(_with_runs(calibration, references, terminations), description)
     _check_agreement(model, run.freq_hz)
     _check_noise(model, run.freq_hz)
     return model.calibration
+
+
+def without_reference(calibration: Calibration, run: Reference) -> Calibration:
+    """Take out a run whose level was stated wrongly. No later run would replace it."""
+    references = [other for other in calibration.references if other != run]
+    return _with_runs(calibration, references, calibration.terminations)
 
 
 def coverage(model: CalibrationModel) -> list[CalibratedFrequency]:
@@ -99,6 +102,15 @@ def heat_note(model: CalibrationModel) -> Message:
         return Message("calibration.temperature_not_corrected", span_c=MIN_SPAN_C)
     low_c, high_c = heat.coldest_c, heat.warmest_c
     return Message("calibration.temperature_corrected", db_per_c=heat.db_per_c, low_c=low_c, high_c=high_c)
+
+
+def _with_runs(
+    calibration: Calibration, references: list[Reference], terminations: list[Termination]
+) -> Calibration:
+    errors_db = [_run_error_db(reference) for reference in references]
+    runs = {"references": references, "terminations": terminations}
+    changes = {"format": FORMAT, "uncertainty_db": max(errors_db, default=None), **runs}
+    return calibration.model_copy(update=changes)
 
 
 def _run_error_db(run: Reference) -> float:

@@ -16,6 +16,7 @@ from core.model.monitoring import Pause
 from core.model.trace import DBUV_AT_0_DBM
 from edge.appliance import guide
 from edge.appliance.calibration_runs import CalibrationRuns
+from edge.appliance.home import free_name
 from edge.appliance.jobs import Job
 from edge.appliance.screens.base import DeviceScreen
 from edge.importers import cells
@@ -28,7 +29,8 @@ from edge.tools.calibrate import (
     CalibrationStatus,
     calibration_status,
 )
-from sdr.calibration.record import load_calibration
+from sdr.calibration.record import load_calibration, save_record
+from sdr.calibration.review import without_reference
 from sensors.board import clock_is_synchronised
 from web.pages.appliance import FIRST_PAGE, Form, FormError, Outcome
 
@@ -45,6 +47,8 @@ class CalibrationScreen(DeviceScreen):
             status = self._status()
         except Error as error:
             file_fault = error.message
+        if refusal := _refusal_of_the_file(supervisor.fault):
+            status, file_fault = None, refusal
         return {
             "is_open": self._is_open,
             "status": status,
@@ -65,9 +69,7 @@ class CalibrationScreen(DeviceScreen):
         return Outcome()
 
     def on_finish(self, form: Form) -> Outcome:
-        if self.job and not self.job.is_over:
-            raise InputError(Message("device.job_under_way", job=self.job.label))
-        self.device.jobs.pop(self.name, None)
+        self._forget_last_run()
         self.device.last_forms.pop(self.name, None)
         with self.device.station.changing() as draft:
             draft.put("device", paused=False)
@@ -76,13 +78,32 @@ class CalibrationScreen(DeviceScreen):
 
     def on_renew(self, form: Form) -> Outcome:
         """Begin a new file. The old one stays, since stored readings name it."""
+        self._forget_last_run()
+        self.device.supervisor.refuse_if_busy()
         with self.device.station.changing() as draft:
             draft.put("receiver", calibration=None)
+            draft.put("device", paused=not guide.step_reached(draft.settings))
+        return Outcome()
+
+    def on_remove_run(self, form: Form) -> Outcome:
+        """Take a run out of a copy of the file, since stored readings may name the file as it is."""
+        self._forget_last_run()
+        status = self._status()
+        runs = status.calibration.references if status else []
+        number = form.get("run", "")
+        is_unchanged = status and form.get("identity") == status.calibration.identity
+        if not (status and self._is_open and is_unchanged and number in map(str, range(len(runs)))):
+            raise InputError(Message("screen.changed_meanwhile"))
+        path = free_name(self.device.home.data / "calibration.json")
+        save_record(without_reference(status.calibration, runs[int(number)]), path)
+        with self.device.station.changing() as draft:
+            draft.put("receiver", calibration=str(path))
         return Outcome()
 
     def on_run(self, form: Form) -> Outcome:
         if not self._is_open:
             raise InputError(Message("form.unknown_action"))
+        self._forget_last_run()
         if form.get("way") not in _WAYS:
             raise FormError.of("way", Message("screen.way"), Message("screen.choose_one"))
         if form["way"] == "load":
@@ -97,6 +118,12 @@ class CalibrationScreen(DeviceScreen):
         self.device.begin_job(self.name, Job(Message("device.job_calibration"), work, Pause.CALIBRATION))
         self.device.last_forms[self.name] = form
         return Outcome()
+
+    def _forget_last_run(self) -> None:
+        """Its result must not stand beside that of what is done next."""
+        if self.job and not self.job.is_over:
+            raise InputError(Message("device.job_under_way", job=self.job.label))
+        self.device.jobs.pop(self.name, None)
 
     @property
     def _is_open(self) -> bool:
@@ -119,6 +146,15 @@ class CalibrationScreen(DeviceScreen):
             if form.get("channel") == f"{channel.freq_hz:.0f}":
                 return channel
         raise FormError.of("channel", Message("setting.channel"), Message("screen.choose_one"))
+
+
+def _refusal_of_the_file(fault: object) -> Message | None:
+    """While a survey or a post has the receiver, only its fault shows that the file is another's."""
+    if not isinstance(fault, Message):
+        return None
+    if fault.code == "calibration.other_receiver":
+        return fault
+    return next(filter(None, map(_refusal_of_the_file, fault.values.values())), None)
 
 
 def _with_those_of_the_runs(used: list[Channel], status: CalibrationStatus | None) -> list[Channel]:
