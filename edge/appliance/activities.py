@@ -34,7 +34,8 @@ class Activity:
 
     tend: Callable[[], None]
     """Called every moment. It raises an `Error` if the activity cannot go on."""
-    has_receiver: Callable[[], bool]
+    fault: Callable[[], str | None] = lambda: None
+    """What it is waiting out by itself, such as a lost receiver."""
     pages: Callable[[Settings], Pages] | None = None
     is_busy: Callable[[], bool] = lambda: False
     """Whether closing it now would cost the crew a place."""
@@ -64,7 +65,7 @@ def surveying(settings: Settings, declare: Declare) -> Iterator[Activity]:
 
         yield Activity(
             tend=lambda: None,  # its own thread feeds the watchdog, and waits out any fault
-            has_receiver=lambda: meter.fault is None,
+            fault=lambda: meter.fault,
             pages=pages,
             is_busy=lambda: meter.job is not None,
         )
@@ -100,7 +101,7 @@ def watching(settings: Settings) -> Iterator[Activity]:
         try:
             yield Activity(
                 tend=tend,
-                has_receiver=lambda: not post.health().receiver_fault,
+                fault=lambda: post.health().receiver_fault,
                 pages=pages,
                 stop=post.stop,
             )
@@ -112,7 +113,7 @@ def watching(settings: Settings) -> Iterator[Activity]:
 def standing_by(settings: Settings) -> Iterator[Activity]:
     """Keep the receiver open. It then warms up, and the pages can say whether it is there."""
     if not settings.is_live:
-        yield Activity(tend=watchdog.feed, has_receiver=lambda: False)
+        yield Activity(tend=watchdog.feed)
         return
     with open_receiver(settings.source, settings.receiver.rate_msps) as driver:
 
@@ -120,4 +121,4 @@ def standing_by(settings: Settings) -> Iterator[Activity]:
             driver.capture(_WARMING_HZ, driver.description.gains_db[0], _WARMING_SAMPLES)
             watchdog.feed()
 
-        yield Activity(tend=tend, has_receiver=lambda: True, receiver=driver.description)
+        yield Activity(tend=tend, receiver=driver.description)

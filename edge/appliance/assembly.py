@@ -2,15 +2,16 @@
 
 import shutil
 from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from core.model.errors import InputError
 from core.model.message import Message
 from edge.appliance import guide
 from edge.appliance.condition import DeviceState, lacks, state_of
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.home import Home
 from edge.appliance.ownership import Ownership, new_code
 from edge.appliance.screens import screen_named
@@ -55,7 +56,7 @@ class Appliance:
         self.listener = listener
         self.uploads = Uploads(home)
         self.supervisor = Supervisor(home, station, self._show_pages)
-        self.device = Device(home, station, self.supervisor, ownership, listener.access, self.uploads)
+        self.device = DeviceParts(home, station, self.supervisor, ownership, listener.access, self.uploads)
         self._stated_hosts = hosts
 
     def screen(self, name: str) -> Screen | None:
@@ -72,11 +73,11 @@ class Appliance:
         return latest_archive(self.device)
 
     def state(self) -> dict[str, Any]:
-        device, problem = self.device, self.supervisor.problem
+        device, fault, state = self.device, self.supervisor.fault, state_of(self.device)
         return {
-            "state": state_of(device),
+            "state": DeviceState.WAITING if fault and state is DeviceState.MEASURING else state,
             "role": device.settings.device.role,
-            "problem": device.station.fault or (problem.message if problem else None),
+            "problem": device.station.fault or fault,
             "missing": [lack.screen for lack in lacks(device.settings)],
         }
 
@@ -104,7 +105,10 @@ class Appliance:
         first_tab = PageLink("waiting.page", Message("screen.title_waiting"), icon="receiver")
         if not db.exists():
             return Pages(blueprints=[waiting], tabs=[first_tab])
-        reader = CampaignReader(settings.survey.campaign, Issuer.from_settings(settings))
+        issuer = Issuer(settings.signing.key_file)
+        with suppress(InputError):  # a heading that is refused must not take away the page that says so
+            issuer = Issuer.from_settings(settings)
+        reader = CampaignReader(settings.survey.campaign, issuer)
         stored = database_pages(db, reader, status_path="/status", map_files=map_files(settings))
         shown = _STORED_POST_TABS if settings.device.role == "post" else _STORED_KIT_TABS
         tabs = [first_tab, *(tab for tab in stored.tabs if tab.endpoint in shown)]

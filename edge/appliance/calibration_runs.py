@@ -6,7 +6,7 @@ from functools import partial
 
 from core.model.channel import Channel
 from core.model.message import Message
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.home import free_name
 from edge.appliance.jobs import Job
 from edge.config.tables import ChannelSettings
@@ -22,7 +22,7 @@ class CalibrationRuns:
     level_dbuv: float | None = None
     reference_error_db: float | None = None
 
-    def take(self, device: Device, job: Job[Message]) -> Message:
+    def take(self, device: DeviceParts, job: Job[Message]) -> Message:
         """The settings name a new file only once it holds a run."""
         settings = device.supervisor.measuring_settings()
         path = settings.receiver.calibration or str(free_name(device.home.data / "calibration.json"))

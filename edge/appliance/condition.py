@@ -7,7 +7,7 @@ from pathlib import Path
 from core.model.errors import Error, HardwareError
 from core.model.message import Message
 from core.text.error_parts import error_part
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.guide import step_reached
 from edge.config.settings import Settings
 
@@ -33,7 +33,7 @@ class Lack:
         return Message(f"device.lacks_{self.screen}")
 
 
-def state_of(device: Device) -> DeviceState:
+def state_of(device: DeviceParts) -> DeviceState:
     supervisor = device.supervisor
     if supervisor.is_measuring:
         return DeviceState.MEASURING

@@ -15,7 +15,7 @@ from web.pages.appliance import Form
 
 
 @dataclass(frozen=True)
-class Device:
+class DeviceParts:
     home: Home
     station: StationFile
     supervisor: Supervisor

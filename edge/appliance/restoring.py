@@ -8,7 +8,7 @@ from pathlib import Path
 from core.model.errors import InputError
 from core.model.message import Message
 from edge.appliance import archive
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.home import free_name
 from edge.appliance.station_file import SettingsDraft
 from edge.appliance.uploads import check_room, disk_errors, safe_name
@@ -22,7 +22,7 @@ from storage.maintenance import check_integrity, evidence_folder
 _SQLITE_START = b"SQLite format 3\0"
 
 
-def restore(device: Device, backup: Path, progress: Progress) -> Path:
+def restore(device: DeviceParts, backup: Path, progress: Progress) -> Path:
     """Take a backup from the page, or a database alone. Gives the folder with what was there before."""
     db = device.home.db(device.settings)
     unpacked = db.with_name(".restoring")  # on the database's disk, so that it need only be renamed
@@ -88,7 +88,7 @@ def _check_database(path: Path) -> None:
     sync_to_disk(path)
 
 
-def _settings_text(device: Device, unpacked: Path) -> str | None:
+def _settings_text(device: DeviceParts, unpacked: Path) -> str | None:
     """The backup's station.toml, naming the files where they now are."""
     path = unpacked / archive.SETTINGS_MEMBER
     if not path.exists():

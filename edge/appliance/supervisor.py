@@ -51,6 +51,7 @@ class Supervisor:
         self._is_stopping = False
         self._opened_with: Settings | None = None
         self._shown_with: Settings | None = None
+        self._failed_with: Settings | None = None
         self._retry_ticks: Iterator[float] = iter(())
         self._retry_at_s = 0.0
         self._running_since_s: float | None = None
@@ -90,6 +91,8 @@ class Supervisor:
                 self._make_way_for(job, job.pause)
             else:
                 self._tend_activity()
+            if self._shown_with is not self._station.settings:
+                self._show()
         except Error as error:
             self._give_up(error)
         except Exception as error:  # the page must outlive whatever fails
@@ -97,8 +100,6 @@ class Supervisor:
             self._give_up(Error(Message("device.unexpected", error=repr(error))))
         if not self.activity:
             watchdog.feed()
-        if self._shown_with is not self._station.settings:
-            self._show()
 
     def begin_job(self, job: Job[Any]) -> None:
         with self._lock:
@@ -127,6 +128,14 @@ class Supervisor:
         return bool(activity and activity.pages)
 
     @property
+    def fault(self) -> str | None:
+        """Why nothing is measured, whether or not the activity could be opened."""
+        activity, problem = self.activity, self.problem
+        if activity:
+            return activity.fault()
+        return problem.message if problem else None
+
+    @property
     def receiver_running_s(self) -> float:
         """How long the receiver has been running without a break."""
         since_s = self._running_since_s
@@ -152,7 +161,7 @@ class Supervisor:
             self._open()
         if self.activity:
             self.activity.tend()
-            self._note_receiver(is_running=self.activity.has_receiver())
+            self._note_receiver(is_running=not self.activity.fault())
 
     def _is_outdated(self) -> bool:
         with self._lock:
@@ -192,10 +201,13 @@ class Supervisor:
         self.problem = error
         self._close(None)
         self._note_receiver(is_running=False)
+        self._failed_with = self._station.settings
         self._retry_ticks = self._backoff.ticks(error)
         self._retry_at_s = time.monotonic() + next(self._retry_ticks)
 
     def _is_time_to_retry(self) -> bool:
+        if self._failed_with is not self._station.settings:
+            return True
         if time.monotonic() < self._retry_at_s:
             return False
         tick_s = next(self._retry_ticks, None)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.forms.blocks import BLOCKS
 from edge.appliance.forms.sections import SECTIONS
 from edge.appliance.screens.backup import BackupScreen
@@ -18,7 +18,7 @@ from edge.appliance.screens.power import PowerScreen
 from edge.appliance.screens.sections import SectionScreen
 from web.pages.appliance import Screen
 
-_SCREENS: dict[str, Callable[[Device], Screen]] = {
+_SCREENS: dict[str, Callable[[DeviceParts], Screen]] = {
     "backup": BackupScreen,
     "calibration": CalibrationScreen,
     "campaign": CampaignScreen,
@@ -34,7 +34,7 @@ _SCREENS: dict[str, Callable[[Device], Screen]] = {
 }
 
 
-def screen_named(device: Device, name: str) -> Screen | None:
+def screen_named(device: DeviceParts, name: str) -> Screen | None:
     """A block of a list is `channels/1`, counted from one, or `channels/new`."""
     if name in _SCREENS:
         return _SCREENS[name](device)

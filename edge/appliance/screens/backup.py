@@ -6,14 +6,14 @@ from typing import Any
 from core.model.message import Message
 from core.model.monitoring import Pause
 from edge.appliance.archive import write_archive
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.jobs import Job
 from edge.appliance.restoring import restore
 from edge.appliance.screens.base import DeviceScreen
 from web.pages.appliance import TICKET_SUFFIX, Form, FormError, Outcome
 
 
-def latest_archive(device: Device) -> Path | None:
+def latest_archive(device: DeviceParts) -> Path | None:
     return next(device.home.outgoing.glob("*.zip"), None)
 
 

@@ -6,7 +6,7 @@ from core.model.errors import HardwareError, InputError
 from core.model.message import Message
 from edge.appliance import guide
 from edge.appliance.condition import page_wording
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.jobs import Job
 from web.pages.appliance import Form, Outcome, ScreenView
 
@@ -20,7 +20,7 @@ class DeviceScreen:
 
     name: str
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: DeviceParts) -> None:
         self.device = device
 
     def values(self) -> dict[str, Any]:

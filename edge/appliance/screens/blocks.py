@@ -5,7 +5,7 @@ from typing import Any
 
 from core.model.errors import InputError
 from core.model.message import Message
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.forms.blocks import BLOCKS
 from edge.appliance.forms.consistency import refuse_new_faults
 from edge.appliance.forms.groups import groups_for
@@ -25,7 +25,7 @@ class BlockScreen(DeviceScreen):
 
     template = "block.html"
 
-    def __init__(self, device: Device, table: str, index: int | None) -> None:
+    def __init__(self, device: DeviceParts, table: str, index: int | None) -> None:
         super().__init__(device)
         self.name, self._table, self._index = f"one_of_{table}", table, index
         self._groups = groups_for(BLOCKS[table], device.settings.device.role)

@@ -6,6 +6,7 @@ from core.model.campaign import Campaign
 from core.model.errors import InputError
 from core.model.message import Message
 from core.text.direction import as_stored
+from edge.appliance.resuming import transmitters_to_resume
 from edge.appliance.screens.base import DeviceScreen
 from edge.importers import cells
 from edge.reporting.campaign_reader import UNPLANNED
@@ -42,13 +43,19 @@ class CampaignScreen(DeviceScreen):
         for campaign in self._stored(with_tables=False):
             if campaign.uuid == form.get("campaign"):
                 is_named_once = [other.name for other in stored].count(campaign.name) == 1
-                return self._open(campaign.name if campaign.name and is_named_once else form["campaign"])
+                name = campaign.name if campaign.name and is_named_once else form["campaign"]
+                return self._open(name, resumed=campaign)
         raise InputError(Message("screen.changed_meanwhile"))
 
-    def _open(self, name_or_uuid: str) -> Outcome:
+    def _open(self, name_or_uuid: str, resumed: Campaign | None = None) -> Outcome:
+        """A new campaign begins with the transmitters of the last. One that is resumed brings its own."""
         self.device.supervisor.refuse_if_busy()
         with self.device.station.changing() as draft:
             draft.put("survey", campaign=name_or_uuid)
+            if resumed:
+                with open_store(self.device.home.db(draft.settings)) as store, store.atomic():
+                    blocks = transmitters_to_resume(store, resumed, draft.settings)
+                draft.settings = draft.settings.updated(transmitters=blocks)
         self.device.supervisor.catch_up()
         return Outcome(screen=FIRST_PAGE)
 

@@ -7,7 +7,7 @@ from typing import Any
 from core.model.errors import InputError
 from core.model.message import Message
 from edge.appliance import guide
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.ownership import plain_code
 from edge.appliance.screens.base import DeviceScreen
 from edge.appliance.screens.choices import chosen_language
@@ -36,7 +36,7 @@ class PasswordScreen(DeviceScreen):
 class WelcomeScreen:
     """A step of the first visit. Anyone may open it, so it shows nothing of the settings."""
 
-    def __init__(self, device: Device, step_name: str) -> None:
+    def __init__(self, device: DeviceParts, step_name: str) -> None:
         self._device, self._step_name = device, step_name
 
     def view(self) -> ScreenView:

@@ -7,7 +7,7 @@ from core.model.errors import InputError
 from core.model.message import Message
 from edge.appliance import guide
 from edge.appliance.condition import has_antenna
-from edge.appliance.device import Device
+from edge.appliance.device import DeviceParts
 from edge.appliance.forms.consistency import refuse_new_faults
 from edge.appliance.forms.file_fields import FileField
 from edge.appliance.forms.groups import Group, groups_for, tables_of
@@ -22,7 +22,7 @@ _WITH_OWN_TEMPLATE = ("receiver", "position", "broker")
 
 
 class SectionScreen(DeviceScreen):
-    def __init__(self, device: Device, name: str) -> None:
+    def __init__(self, device: DeviceParts, name: str) -> None:
         super().__init__(device)
         self.name = name
         self._groups = groups_for(SECTIONS[name], device.settings.device.role)

@@ -122,3 +122,39 @@ def test_shutting_down_asks_systemd_and_tells_its_refusal(tmp_path, monkeypatch)
         assert "the system refused" in phone.send("/settings/power", "restart").text
         assert "is shutting down" in phone.send("/settings/power", "shut_down").text
     assert (tmp_path / "asked").read_text().split() == ["reboot", "poweroff"]
+
+
+def test_a_heading_that_no_report_could_take_leaves_a_page_that_says_so(tmp_path):
+    with appliance_in(tmp_path, POST + f'[report]\nsender = "{"x" * 2000}"\n') as phone:
+        assert state_of(phone) == "waiting"
+        assert "is over 1000 characters" in phone.get("/").text
+        phone.send("/settings/names", fields={"report-sender": "Service"})
+        wait_for(lambda: state_of(phone) == "measuring")
+
+
+def test_going_back_to_a_campaign_changes_nothing_in_it_and_takes_nothing_from_another(tmp_path):
+    mast = '[[transmitters]]\nname = "Mast"\nchannel = 40\nlat = 53.98\nlon = 27.5\nerp_w = 5\n'
+    with appliance_in(tmp_path, KIT + mast + '[survey]\ncampaign = "A"\n') as phone:
+        phone.supervisor.catch_up = phone.supervisor.step
+        state_of(phone)
+        phone.send("/settings/campaign", "begin", name="B")
+        corrected = {"corrects": "Mast", "lat": "54.2", "lon": "27.5", "mode": "DVB-T 16-QAM 3/4"}
+        phone.send("/plan/transmitter", "correct-transmitter", corrected)
+        far = {"name": "Far", "role": "interferer", "channel": "627.5", "limit": "40"}
+        phone.send("/plan/transmitter", "new-transmitter", far)
+        rows, in_b = (
+            execute(tmp_path / "readings.db", "SELECT * FROM transmitters"),
+            phone.settings.transmitters,
+        )
+        assert [block.lat for block in in_b] == [54.2, None]
+        for (uuid,), lats in zip(
+            execute(tmp_path / "readings.db", "SELECT uuid FROM campaigns"),
+            ([53.98], [54.2, None]),
+            strict=True,
+        ):
+            phone.send("/settings/campaign", "switch", campaign=uuid)
+            assert (state_of(phone), [block.lat for block in phone.settings.transmitters]) == (
+                "measuring",
+                lats,
+            )
+        assert execute(tmp_path / "readings.db", "SELECT * FROM transmitters") == rows
