@@ -20,7 +20,7 @@ _TICK_STEPS_S = (5 * MINUTE_S, 15 * MINUTE_S, HOUR_S, 6 * HOUR_S, *(n * DAY_S fo
 _NO_LEVEL = Level(None, False)
 
 
-class _Step(NamedTuple):
+class _ChartStep(NamedTuple):
     """What every scale shows of one step."""
 
     spread: Spread
@@ -31,7 +31,9 @@ def field_chart(past: History, latest: Round | None) -> Chart | None:
     """Each step's median and range, against the threshold that holds now."""
     if not any(summary.valid for summary in past.steps.values()):
         return None
-    steps = {n: _Step(Spread.of(summary.e_tally), summary.overloaded) for n, summary in past.steps.items()}
+    steps = {
+        n: _ChartStep(Spread.of(summary.e_tally), summary.overloaded) for n, summary in past.steps.items()
+    }
     thresholds = {"emed": latest.setup.emed_dbuvm, "limit": latest.limit_dbuvm} if latest else {}
     lines: dict[str, Sequence[float | None]] = {
         name: [db] * past.span.steps for name, db in thresholds.items()
@@ -47,7 +49,7 @@ def field_chart(past: History, latest: Round | None) -> Chart | None:
 
 def level_chart(past: History, scale: Scale, summaries: Mapping[int, LevelSummary]) -> Chart | None:
     """The same for a level that is no field strength. It has no threshold, since it gives no verdict."""
-    steps = {n: _Step(Spread.of(summary.tally), summary.overloaded) for n, summary in summaries.items()}
+    steps = {n: _ChartStep(Spread.of(summary.tally), summary.overloaded) for n, summary in summaries.items()}
     rows = []
     if scale is Scale.RELATIVE:  # only levels at one gain compare exactly
         gains = [_gain_cell(summaries.get(n)) for n in range(past.span.steps)]
@@ -83,11 +85,11 @@ def time_ticks(past: History) -> list[Tick]:
 def _chart(
     past: History,
     scale: Scale,
-    steps: Mapping[int, _Step],
+    steps: Mapping[int, _ChartStep],
     more_lines: Mapping[str, Sequence[float | None]],
     more_rows: Sequence[ReadoutRow],
 ) -> Chart | None:
-    empty = _Step(Spread(_NO_LEVEL, _NO_LEVEL, _NO_LEVEL), 0)
+    empty = _ChartStep(Spread(_NO_LEVEL, _NO_LEVEL, _NO_LEVEL), 0)
     every_step = [steps.get(n, empty) for n in range(past.span.steps)]
     highest, medians, lowest = zip(*(step.spread for step in every_step), strict=True)
     levels_db = known_levels(level.db for level in (*highest, *medians, *lowest))

@@ -61,7 +61,7 @@ def test_a_posts_alarms_metrics_and_json():
     assert not undocumented([*EventKind, *GapCause, *ChannelRole], "post.md")
     assert not undocumented(METRIC_HELP, "network.md")
     keys = {field.name for record in (Health, Percentiles, Event) for field in fields(record)}
-    assert undocumented(keys, "interfaces.md") == {"recent_rounds"}
+    assert undocumented(keys, "interfaces.md") == {"recent_rounds", "scales"}  # only the pages have these
 
 
 def test_the_python_api():

@@ -152,9 +152,12 @@ def test_a_survey_goes_on_after_the_dongle_is_unplugged(calibration, tmp_path):
         post(url, action="add-zone", name="Here")
         post(url, action="add-transmitter", name="Mast", channel=40, mode=MODE[1], lat=54, lon=27.5)
         post(url, action="start")
-        wait_for(lambda: "check its plug" in text_at(url))
-        level = wait_for(lambda: re.search(r'"huge">(.*) dBµV/m', text_at(url)))
-        assert (float(level[1]), "Fault" in text_at(url)) == (pytest.approx(74, abs=0.3), False)
+        wait_for(lambda: "check its plug" in text_at(f"{url}frame"))
+        level = wait_for(lambda: re.search(r'(?s)"huge">([\d.]+)</span>.{,60}dBµV/m', text_at(url)))
+        assert (float(level[1]), "check its plug" in text_at(f"{url}frame")) == (
+            pytest.approx(74, abs=0.3),
+            False,
+        )
     (place,) = dvbfield.judge(tmp_path / "a.db").places
     assert (place.result.e_dbuvm, place.result.complete) == (pytest.approx(74, abs=0.3), False)
 
@@ -190,4 +193,4 @@ def test_doctor_with_a_dongle(calibration, tmp_path):
     by_name = {check["name"]: check for check in checks}
     assert by_name["receiver"]["status"] == "ok"
     assert re.search(r"a reading every \d\.\d\d s", by_name["speed"]["finding"])
-    assert by_name["calibration"]["finding"] == "dongle.json does not cover 474 MHz."
+    assert by_name["calibration"]["finding"].startswith("dongle.json does not cover 474 MHz. At 474 MHz")

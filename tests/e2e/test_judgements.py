@@ -139,6 +139,7 @@ def test_the_survey_page_takes_a_ratio_and_a_mast_and_shows_the_aids(tmp_path):
         assert "main lobe" not in text_at(url)
         post(url, action="add-transmitter", ratio="-40", mast="200", tilt="1", beamwidth="4", **form)
         page = text_of(post(url, action="choose", name="Far"))
-    assert all(words in page for words in ("from 3816 m", "1.3 m at 10 m ahead", "No limit applies"))
+    expected = ("from 3816 m", "1.3 m at 10 m ahead", "No limit applies")
+    assert [words for words in expected if words not in page] == []
     with open_store(tmp_path / "survey.db") as store:
         assert store.db["transmitters"].get(3)["protection_ratio_db"] == -40

@@ -33,7 +33,7 @@ _HOST_NAME = re.compile(r"[a-z0-9_-]{1,63}(\.[a-z0-9_-]{1,63})*")
 
 
 @dataclass(frozen=True)
-class Certificate:
+class TlsCertificate:
     """A certificate with its key."""
 
     key: ec.EllipticCurvePrivateKey
@@ -88,10 +88,10 @@ class DeviceCertificate:
         self._path = folder / _FILE_NAME if folder else None
         self._more_names = more_names
         self._clock = clock
-        self._current: Certificate | None = None
+        self._current: TlsCertificate | None = None
         self._lock = threading.Lock()
 
-    def current(self, reached_at: str = "127.0.0.1") -> Certificate:
+    def current(self, reached_at: str = "127.0.0.1") -> TlsCertificate:
         """The certificate for a client that has reached the device at this address of its own."""
         needed = _usable([*machine_names(), "localhost", "127.0.0.1", "::1", *self._more_names()])
         if not is_loopback(reached_at):
@@ -104,7 +104,7 @@ class DeviceCertificate:
             assert self._current
             return self._current
 
-    def _read(self) -> Certificate | None:
+    def _read(self) -> TlsCertificate | None:
         """None if the file is missing or damaged."""
         if self._path is None:
             return None
@@ -116,10 +116,10 @@ class DeviceCertificate:
             has_names = any(isinstance(one.value, x509.SubjectAlternativeName) for one in public.extensions)
             is_pair = key.public_key() == public.public_key()
             if isinstance(key, ec.EllipticCurvePrivateKey) and is_pair and has_names:
-                return Certificate(key, public)
+                return TlsCertificate(key, public)
         return None
 
-    def _renew(self, old: Certificate | None, needed: list[str], now: datetime) -> Certificate:
+    def _renew(self, old: TlsCertificate | None, needed: list[str], now: datetime) -> TlsCertificate:
         """Each renewal costs each phone a warning, so it takes in all addresses, past ones too.
 
         The key stays, for scripts that have pinned it.
@@ -128,13 +128,13 @@ class DeviceCertificate:
         names = _usable([*needed, *_own_addresses(), *(old.names if old else ())])
         names = names[: max(_MOST_NAMES, len(needed))]
         start = max(now, _EARLIEST_NOW) - _BACKDATED
-        made = Certificate(key, _self_signed(key, names, start))
+        made = TlsCertificate(key, _self_signed(key, names, start))
         if self._path:
             write_private(self._path, made.key_pem + made.public_pem)
         return made
 
 
-def _fits(certificate: Certificate | None, names: list[str], now: datetime) -> bool:
+def _fits(certificate: TlsCertificate | None, names: list[str], now: datetime) -> bool:
     return certificate is not None and set(names) <= set(certificate.names) and not certificate.is_due(now)
 
 

@@ -18,7 +18,7 @@ _EVENTS_LISTED = 20
 _ROOM_FOR_EVENT = 2  # a view of an event is at least so many times its length
 
 
-class Window(NamedTuple):
+class TimeWindow(NamedTuple):
     """A span of history that ends at `until` or, with none, follows the latest readings."""
 
     span: str
@@ -30,7 +30,7 @@ class Window(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Panel:
+class ScalePanel:
     """The levels and the waterfall on one scale. A field strength has percentiles in place of a `spread`."""
 
     scale: Scale
@@ -41,7 +41,7 @@ class Panel:
 
 
 @dataclass(frozen=True)
-class Mark:
+class EventMark:
     """An event on the axis of time, in per cent and in seconds since 1970."""
 
     event: Event
@@ -60,14 +60,14 @@ class Mark:
 class Moves:
     """The windows beside one. None where there is no going further."""
 
-    earlier: Window
-    later: Window | None
-    latest: Window | None
-    zoomed_in: Window | None
-    zoomed_out: Window | None
+    earlier: TimeWindow
+    later: TimeWindow | None
+    latest: TimeWindow | None
+    zoomed_in: TimeWindow | None
+    zoomed_out: TimeWindow | None
 
 
-def panels(store: Store, watch: WatchedChannel, past: History, latest: Round | None) -> list[Panel]:
+def panels(store: Store, watch: WatchedChannel, past: History, latest: Round | None) -> list[ScalePanel]:
     """A panel for the scale that the channel has now, then one for each other that it had in this time."""
     present = Scale.of(latest.setup) if latest else Scale.FIELD
     steps_by_scale = level_summaries.steps_by_scale(store, watch.id, past)
@@ -84,49 +84,49 @@ def panels(store: Store, watch: WatchedChannel, past: History, latest: Round | N
         error_db = total.error_db if steps or not latest else latest.setup.indicative_error_db
         chart = history_charts.level_chart(past, scale, steps)
         picture = waterfall.draw(past, watch, scale, peaks)
-        found.append(Panel(scale, chart, picture, Spread.of(total.tally), error_db))
+        found.append(ScalePanel(scale, chart, picture, Spread.of(total.tally), error_db))
     field_chart = history_charts.field_chart(past, latest)
     if present is Scale.FIELD or field_chart or calibrated_peaks:
         picture = waterfall.draw(past, watch, Scale.FIELD, calibrated_peaks)
-        found.append(Panel(Scale.FIELD, field_chart, picture))
+        found.append(ScalePanel(Scale.FIELD, field_chart, picture))
     return sorted(found, key=lambda panel: panel.scale is not present)
 
 
-def marks(store: Store, watch: WatchedChannel, past: History, now: str) -> list[Mark]:
+def marks(store: Store, watch: WatchedChannel, past: History, now: str) -> list[EventMark]:
     """The events of the channel and of its post, the latest first. One that lasts reaches to `now`."""
     axis = history_charts.time_axis(past)
     found = []
     for number, event in enumerate(history.events_during(store, watch, past.start, past.end, EVENTS_MARKED)):
         start_s, end_s = int(epoch_s(event.start)), int(epoch_s(event.end or max(now, event.start)))
         is_listed = number < _EVENTS_LISTED
-        found.append(Mark(event, axis.percent(start_s), axis.percent(end_s), start_s, end_s, is_listed))
+        found.append(EventMark(event, axis.percent(start_s), axis.percent(end_s), start_s, end_s, is_listed))
     return found
 
 
-def moves(shown: Window, past: History, now: str) -> Moves:
+def moves(shown: TimeWindow, past: History, now: str) -> Moves:
     """A zoom keeps the middle of the window or, if that follows the latest readings, its end."""
     names = list(SPANS)
     index = names.index(shown.span)
     middle = time_after(past.start, shown.length_s / 2)
 
-    def zoomed(span: str) -> Window:
-        return _about(span, middle, now) if shown.until else Window(span)
+    def zoomed(span: str) -> TimeWindow:
+        return _about(span, middle, now) if shown.until else TimeWindow(span)
 
     return Moves(
-        earlier=Window(shown.span, past.time_of(-1)),
+        earlier=TimeWindow(shown.span, past.time_of(-1)),
         later=_about(shown.span, time_after(middle, shown.length_s), now) if past.end <= now else None,
-        latest=Window(shown.span) if shown.until else None,
+        latest=TimeWindow(shown.span) if shown.until else None,
         zoomed_in=zoomed(names[index - 1]) if index > 0 else None,
         zoomed_out=zoomed(names[index + 1]) if index + 1 < len(names) else None,
     )
 
 
-def window_of(event: Event) -> Window:
+def window_of(event: Event) -> TimeWindow:
     """The shortest window of an hour or more that shows an event with what came before and after it."""
     length_s = epoch_s(event.end or event.start) - epoch_s(event.start)
     needed_s = max(_ROOM_FOR_EVENT * length_s, SPANS["hour"].length_s)
     span = next((name for name, span in SPANS.items() if span.length_s >= needed_s), "year")
-    return Window(span, time_after(event.start, (length_s + SPANS[span].length_s) / 2))
+    return TimeWindow(span, time_after(event.start, (length_s + SPANS[span].length_s) / 2))
 
 
 def event_state(event: Event) -> str:
@@ -138,7 +138,7 @@ def event_state(event: Event) -> str:
     return "warn" if event.kind is EventKind.NO_VERDICT else "bad"
 
 
-def _about(span: str, middle: str, now: str) -> Window:
+def _about(span: str, middle: str, now: str) -> TimeWindow:
     """The window with this middle. One that would reach the present follows the latest readings."""
     until = time_after(middle, SPANS[span].length_s / 2 - 1)
-    return Window(span, until if until < now else None)
+    return TimeWindow(span, until if until < now else None)

@@ -37,7 +37,7 @@ from storage.readings import Store
 from web.exports.json_values import json_value, round_values
 from web.pages import history as history_view
 from web.pages.downloads import ReportSource, report_response
-from web.pages.history import Window
+from web.pages.history import TimeWindow
 from web.pages.overview import RunningPost, read_overview
 
 _EVENTS_SHOWN = 50
@@ -85,7 +85,7 @@ def post_routes(
     def history_page(watch_id: int, span: str) -> str:
         with open_store(db) as store, store.atomic():
             watch, latest, now = find_watch(store, watch_id)
-            window = Window(span, _asked_until())
+            window = TimeWindow(span, _asked_until())
             past = history.history(store, watch_id, SPANS[span], window.until or now)
             return render_template(
                 "post/history.html",

@@ -17,7 +17,7 @@ _SILENCE_S = 120
 _LINGER_S = 5
 
 
-class Connection:
+class ClientConnection:
     """Its calls block, so each connection has a thread. Only `drop` may be called from another."""
 
     def __init__(self, accepted: socket.socket, client: tuple[str, int]) -> None:

@@ -4,7 +4,7 @@ import threading
 import time
 from collections import Counter, deque
 
-from web.server.connection import Connection
+from web.server.connection import ClientConnection
 
 MOST_CONNECTIONS = 64
 _USUAL_FROM_AN_ADDRESS = 8  # a browser opens six
@@ -16,11 +16,11 @@ class Crowd:
     """A newcomer always gets in, so no number of idle connections can shut the port."""
 
     def __init__(self) -> None:
-        self._connections = set[Connection]()
+        self._connections = set[ClientConnection]()
         self._known_addresses = deque[str](maxlen=_MOST_KNOWN_ADDRESSES)
         self._changed = threading.Condition()
 
-    def admit(self, newcomer: Connection) -> None:
+    def admit(self, newcomer: ClientConnection) -> None:
         """Make room, and add it. Each connection has a moment to show who it is, which also paces a flood."""
         with self._changed:
             while len(self._connections) >= MOST_CONNECTIONS:
@@ -38,7 +38,7 @@ class Crowd:
             if address not in self._known_addresses:
                 self._known_addresses.append(address)
 
-    def remove(self, connection: Connection) -> None:
+    def remove(self, connection: ClientConnection) -> None:
         with self._changed:
             self._connections.discard(connection)
             self._changed.notify()
@@ -48,7 +48,7 @@ class Crowd:
             for connection in self._connections:
                 connection.drop()
 
-    def _least_needed(self) -> Connection | None:
+    def _least_needed(self) -> ClientConnection | None:
         """A stranger's while they hold half the room, or else the one that has been idle for longest."""
         strangers = [connection for connection in self._connections if not connection.is_signed_in]
         if len(strangers) < MOST_CONNECTIONS // 2:
@@ -57,7 +57,7 @@ class Crowd:
         counts = Counter(connection.client_address for connection in strangers)
         known = set(self._known_addresses)
 
-        def claim_to_stay(connection: Connection) -> tuple[int, bool, float]:
+        def claim_to_stay(connection: ClientConnection) -> tuple[int, bool, float]:
             surplus = max(0, counts[connection.client_address] - _USUAL_FROM_AN_ADDRESS)
             return -surplus, connection.client_address in known, connection.used_at_s
 

@@ -16,7 +16,7 @@ from werkzeug.http import http_date
 from werkzeug.test import run_wsgi_app
 
 from core.model.message import Message
-from web.server.connection import Connection
+from web.server.connection import ClientConnection
 from web.server.lanes import Lanes
 
 _STRANGERS_BODY_BYTES = 16 << 10
@@ -41,7 +41,7 @@ class _UnreadBody(io.RawIOBase):
         raise RequestEntityTooLarge(Message("access.too_large"))
 
 
-def answer(connection: Connection, request: h11.Request, site: Site) -> None:
+def answer(connection: ClientConnection, request: h11.Request, site: Site) -> None:
     """Read the body, call the application, and send its answer. No lane is held while the client is slow."""
     environ = _environ(connection, request)
     is_signed_in = connection.is_signed_in = site.is_signed_in(environ)
@@ -68,7 +68,7 @@ def answer(connection: Connection, request: h11.Request, site: Site) -> None:
         _send_body(connection, pieces)
 
 
-def _environ(connection: Connection, request: h11.Request) -> WSGIEnvironment:
+def _environ(connection: ClientConnection, request: h11.Request) -> WSGIEnvironment:
     path, _, query = request.target.decode("ascii").partition("?")
     if not path.startswith("/"):  # a whole URL, as sent to a proxy
         path = "/" + path.partition("://")[2].partition("/")[2]
@@ -100,7 +100,9 @@ def _environ(connection: Connection, request: h11.Request) -> WSGIEnvironment:
     return environ
 
 
-def _read_body(connection: Connection, environ: WSGIEnvironment, body: IO[bytes], most_bytes: int) -> bool:
+def _read_body(
+    connection: ClientConnection, environ: WSGIEnvironment, body: IO[bytes], most_bytes: int
+) -> bool:
     """Copy the request's body into `body`. False if it is too large."""
     if int(environ.get("CONTENT_LENGTH", 0)) > most_bytes:
         return False
@@ -115,7 +117,7 @@ def _read_body(connection: Connection, environ: WSGIEnvironment, body: IO[bytes]
     return True
 
 
-def _send_body(connection: Connection, pieces: Iterable[bytes]) -> None:
+def _send_body(connection: ClientConnection, pieces: Iterable[bytes]) -> None:
     """An export comes line by line, so small pieces are gathered."""
     gathered = bytearray()
     for piece in pieces:

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from web.server.connection import Connection
+from web.server.connection import ClientConnection
 
 _LOOK_UP_S = 0.1
 _MOST_STREAMS = 2
@@ -17,7 +17,7 @@ class Lane:
         self._room = threading.Semaphore(width)
 
     @contextmanager
-    def taken_by(self, connection: Connection) -> Iterator[None]:
+    def taken_by(self, connection: ClientConnection) -> Iterator[None]:
         """Wait for room, unless the connection is dropped meanwhile."""
         while not self._room.acquire(timeout=_LOOK_UP_S):
             if connection.is_dropped:

@@ -10,7 +10,7 @@ import h11
 
 from web.access.certificate import DeviceCertificate
 from web.heap import share_one_heap
-from web.server.connection import Connection
+from web.server.connection import ClientConnection
 from web.server.crowd import Crowd
 from web.server.exchange import Site, answer
 
@@ -53,7 +53,7 @@ class Server:
         self._crowd.drop_all()
 
     def _accept(self) -> None:
-        connection = Connection(*self._port.accept())
+        connection = ClientConnection(*self._port.accept())
         self._crowd.admit(connection)
         try:
             threading.Thread(target=self._attend, args=[connection], daemon=True).start()
@@ -61,7 +61,7 @@ class Server:
             self._dismiss(connection)
             raise
 
-    def _attend(self, connection: Connection) -> None:
+    def _attend(self, connection: ClientConnection) -> None:
         try:
             connection.open(self._certificate)
             self._answer_requests(connection)
@@ -73,7 +73,7 @@ class Server:
         finally:
             self._dismiss(connection)
 
-    def _answer_requests(self, connection: Connection) -> None:
+    def _answer_requests(self, connection: ClientConnection) -> None:
         http = connection.http
         try:
             while isinstance(request := connection.receive(), h11.Request):
@@ -87,6 +87,6 @@ class Server:
             headers = [("Content-Length", "0"), ("Connection", "close")]
             connection.send(h11.Response(status_code=error.error_status_hint, headers=headers))
 
-    def _dismiss(self, connection: Connection) -> None:
+    def _dismiss(self, connection: ClientConnection) -> None:
         self._crowd.remove(connection)
         connection.close()

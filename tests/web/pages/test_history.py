@@ -6,7 +6,7 @@ import pytest
 
 from core.model.monitoring import Event, EventKind
 from storage.history import SPANS, History
-from web.pages.history import Window, moves, window_of
+from web.pages.history import TimeWindow, moves, window_of
 
 NOW = "2026-06-10T12:00:30.000Z"
 NOON_TO_NOON = History(SPANS["day"], "2026-06-01T12:00:00.000Z", "2026-06-02T12:00:00.000Z", {})
@@ -19,7 +19,7 @@ def test_each_span_is_longer_than_the_last_and_no_finer():
 
 
 def test_a_zoom_keeps_the_middle_and_a_move_adjoins():
-    found = moves(Window("day", "2026-06-02T11:55Z"), NOON_TO_NOON, NOW)
+    found = moves(TimeWindow("day", "2026-06-02T11:55Z"), NOON_TO_NOON, NOW)
     assert found.zoomed_in == ("4hours", "2026-06-02T01:59:59.000Z")
     assert found.zoomed_out == ("3days", "2026-06-03T11:59:59.000Z")
     assert (found.earlier.until, found.later.until) == (
@@ -29,8 +29,11 @@ def test_a_zoom_keeps_the_middle_and_a_move_adjoins():
 
 
 def test_a_window_that_reaches_the_present_follows_it():
-    assert moves(Window("day", "2026-06-02T11:55Z"), NOON_TO_NOON, "2026-06-02T20:00Z").later == ("day", None)
-    live = moves(Window("day"), NOON_TO_NOON, "2026-06-02T11:55Z")
+    assert moves(TimeWindow("day", "2026-06-02T11:55Z"), NOON_TO_NOON, "2026-06-02T20:00Z").later == (
+        "day",
+        None,
+    )
+    live = moves(TimeWindow("day"), NOON_TO_NOON, "2026-06-02T11:55Z")
     assert (live.later, live.latest, live.zoomed_in) == (None, None, ("4hours", None))
 
 

@@ -33,7 +33,7 @@ class Crew:
     heading_deg: float | None = None
 
 
-class _SurveyView(Protocol):
+class _SurveyResults(Protocol):
     @property
     def results(self) -> CampaignResults: ...
 
@@ -41,7 +41,7 @@ class _SurveyView(Protocol):
 class MappedSurvey(Protocol):
     """What the map asks of a running survey."""
 
-    def view(self) -> _SurveyView: ...
+    def view(self) -> _SurveyResults: ...
 
     def crew(self) -> Crew | None: ...
 
