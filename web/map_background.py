@@ -8,11 +8,11 @@ import numpy as np
 
 from core.method.estimators.geodesy import turn_deg
 from core.model.lines import Line, Lines, Window
-from core.model.position import Point
 from core.model.report import BorderExcerpt
 from core.text.degrees import latitude_words, longitude_words
 from core.text.language import Language
 from web.map_drawing import Map
+from web.map_projection import offsets_m
 from web.outlines import M_PER_DEGREE, outlines_for
 
 # In the drawing's own units.
@@ -71,7 +71,8 @@ def _round_the_frame(size: complex) -> Iterator[complex]:
 
 
 def _drawn(drawing: Map, line: Line) -> list[complex]:
-    return [drawing.at(Point(lat, lon)) for lon, lat in line.tolist()]
+    from_middle_m = offsets_m(drawing.origin, line) - drawing.shift_m
+    return list(map(complex, drawing.size / 2 + from_middle_m * drawing.units_per_m))
 
 
 def _add_graticule(drawing: Map, window: Window, words: Language) -> None:
@@ -81,12 +82,12 @@ def _add_graticule(drawing: Map, window: Window, words: Language) -> None:
     width, height = drawing.size.real, drawing.size.imag
     unit_lat_deg, unit_lon_deg = window.lat_step_deg / _STEP, window.lon_step_deg / _STEP
     for lat in _round_values(window.south, window.north, unit_lat_deg * _LEAST_BETWEEN_PARALLELS):
-        line = [drawing.at(Point(lat, lon)) for lon in lons.tolist()]
+        line = _drawn(drawing, np.column_stack([lons, np.full(count, lat)]))
         drawing.graticule.append(line)
         ends = [*_crossings(line, 0, 1j * height), *_crossings(line, width, width + 1j * height)]
         drawing.edge_label(ends, words.say(latitude_words(lat)))
     for lon in _round_values(window.west, window.east, unit_lon_deg * _LEAST_BETWEEN_MERIDIANS):
-        line = [drawing.at(Point(lat, lon)) for lat in lats.tolist()]
+        line = _drawn(drawing, np.column_stack([np.full(count, lon), lats]))
         drawing.graticule.append(line)
         ends = [*_crossings(line, 0, width), *_crossings(line, 1j * height, width + 1j * height)]
         drawing.edge_label(ends, words.say(longitude_words(lon)))

@@ -210,3 +210,8 @@ def _mark_mast(drawing: Map, transmitter: Transmitter, point: Point, words: Lang
 
 def _shorten(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
+
+
+def path_through(points: Iterable[complex]) -> str:
+    """An SVG path. A coast has too many points to leave this to the template."""
+    return "M" + "".join(f"{round(at.real, 1)} {round(at.imag, 1)} " for at in points)

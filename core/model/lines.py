@@ -46,11 +46,13 @@ class Lines:
     def __init__(self, lines: Iterable[NDArray[np.int32]]) -> None:
         """The lines' points are in units of 1 / `UNITS_PER_DEGREE`."""
         self._lines = list(lines)
-        self._boxes_deg = np.empty((len(self._lines), 4))
-        for box_deg, line in zip(self._boxes_deg, self._lines, strict=True):
-            box_deg[:2], box_deg[2:] = line.min(axis=0), line.max(axis=0)
-        self._boxes_deg /= UNITS_PER_DEGREE
-        self._is_open = np.array([(line[0] != line[-1]).any() for line in self._lines], dtype=bool)
+        # All at once, since the world has thousands of them.
+        points = np.concatenate([np.empty((0, 2), np.int32), *self._lines])
+        lengths = np.array([len(line) for line in self._lines], dtype=int)
+        starts = np.cumsum(lengths) - lengths
+        corners = [np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)]
+        self._boxes_deg = np.hstack(corners) / UNITS_PER_DEGREE
+        self._is_open = (points[starts] != points[starts + lengths - 1]).any(axis=1)
 
     @classmethod
     def from_degrees(cls, lines: Iterable[ArrayLike]) -> Self:

@@ -21,7 +21,7 @@ from edge.config.settings import Settings
 from edge.reporting.campaign_reader import CampaignReader
 from edge.reporting.issuer import Issuer
 from web.pages.database import database_pages
-from web.reports.rendering import compile_templates
+from web.reports.rendering import prepare_reports
 from web.server import ListenAddress, Listener
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ def serve_post_in_background(settings: Settings, listener: Listener, post: Post)
     favour_the_readings()
     issuer = Issuer.from_settings(settings, lambda: datetime.fromisoformat(post.health().time))
     pages = post_pages(settings.db, CampaignReader(issuer=issuer), post, map_files(settings))
-    compile_templates()
+    prepare_reports()
     run_server = listener.server(replace(pages, language=settings.page.language))
     threading.Thread(target=run_server, daemon=True).start()
     _tell([Message("page.post_address", url=listener.url), *post.health().notes, *listener.notes])

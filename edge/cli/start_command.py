@@ -26,7 +26,7 @@ def start(data: str | None, config: str | None, **values: Any) -> None:
     from edge.appliance.assembly import StartOptions, open_appliance
     from edge.appliance.home import Home
     from edge.cli import flags, serving
-    from web.reports.rendering import compile_templates
+    from web.reports.rendering import prepare_reports
 
     with open_appliance(Home.at(data, config), flags.record_from(values, StartOptions)) as appliance:
         listener, supervisor = appliance.listener, appliance.supervisor
@@ -38,7 +38,7 @@ def start(data: str | None, config: str | None, **values: Any) -> None:
         if listener.access.awaits_claim:
             lines.append(Message("device.code", code=appliance.device.ownership.code))
         click.echo("\n".join([*lines, *listener.notes]), err=True)
-        compile_templates()
+        prepare_reports()
         supervisor.run()
 
 

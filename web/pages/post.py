@@ -66,7 +66,7 @@ def post_routes(
     routes = Blueprint("post", __name__)
     routes.context_processor(lambda: _TEMPLATE_NAMES)
     if post:
-        routes.record_once(lambda state: _compile_templates(state.app.jinja_env))
+        routes.record_once(lambda state: _prepare_reports(state.app.jinja_env))
 
     def find_watch(store: Store, watch_id: int) -> tuple[WatchedChannel, Round | None, str]:
         """A channel, its latest round, and the time at which its history ends."""
@@ -171,7 +171,7 @@ def post_routes(
     return routes
 
 
-def _compile_templates(jinja: Environment) -> None:
+def _prepare_reports(jinja: Environment) -> None:
     """The first visitor would otherwise wait for that, several times as long as for the page."""
     for name in jinja.list_templates():
         if name.startswith("post/") or name in _SHARED_TEMPLATES:

@@ -9,6 +9,7 @@ from core.text.language import Language
 from core.text.languages import LANGUAGES
 from web import charts, maps
 from web.compiled_templates import CompiledTemplates
+from web.outlines import outlines_for
 from web.reports.metadata import metadata_json, signer_of
 from web.translation import install_language
 
@@ -22,8 +23,9 @@ def render(name: str, metadata: ReportMetadata, **context: object) -> str:
     return template.render(**stated, **context)
 
 
-def compile_templates() -> None:
-    """Compile the templates ahead of the first report, which would otherwise wait for that."""
+def prepare_reports() -> None:
+    """Compile the templates and read the outlines ahead of the first report, which would wait for that."""
+    outlines_for(step_deg=0)
     for environment in map(_environment, LANGUAGES):
         for name in environment.list_templates():
             if name.startswith(("report/", "parts")):
