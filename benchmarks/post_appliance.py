@@ -50,6 +50,7 @@ def appliance(_):
             paths += [f"/history/{watch_id}/{span}" for watch_id in (1, 2, 3) for span in SPANS]
             times_ms = {code: answer_times_ms(browser, visitor, code, paths) for code in ("ru", "en")}
             weights_kb = {path: first_load_kb(browser, visitor, path) for path in to_weigh(times_ms["ru"])}
+            wait_for_a_round(db, execute(db, "SELECT max(id) FROM places")[0][0])  # with every page loaded
             peaks_mb = [memory_mb(pid, "VmHWM") for pid in family(process.pid)[1:]]
         print(f"{rounds:,} rounds, {db.stat().st_size / 1e9:.1f} GB")
     for code, by_path in times_ms.items():

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Protocol, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -40,36 +40,44 @@ class Window:
         return np.asarray(is_between_meridians & (self.south <= lats) & (lats <= self.north))
 
 
+class IndexedLines(Protocol):
+    """A list of lines, or anything else that gives a line for its index."""
+
+    def __len__(self) -> int: ...
+
+    def __getitem__(self, index: int, /) -> NDArray[np.int32]: ...
+
+
 class Lines:
     """Many lines. One that crosses the antimeridian runs on beyond ±180°, with no jump."""
 
-    def __init__(self, lines: Iterable[NDArray[np.int32]]) -> None:
-        """The lines' points are in units of 1 / `UNITS_PER_DEGREE`."""
-        self._lines = list(lines)
-        # All at once, since the world has thousands of them.
-        points = np.concatenate([np.empty((0, 2), np.int32), *self._lines])
-        lengths = np.array([len(line) for line in self._lines], dtype=int)
-        starts = np.cumsum(lengths) - lengths
-        corners = [np.minimum.reduceat(points, starts), np.maximum.reduceat(points, starts)]
-        self._boxes_deg = np.hstack(corners) / UNITS_PER_DEGREE
-        self._is_open = (points[starts] != points[starts + lengths - 1]).any(axis=1)
+    def __init__(self, lines: IndexedLines) -> None:
+        """The lines' points are in units of 1 / `UNITS_PER_DEGREE`. They may be unpacked when asked for."""
+        self._lines = lines
+        self._boxes_deg = np.empty((len(lines), 4))
+        self._is_open = np.empty(len(lines), dtype=bool)
+        for index, line in enumerate(self._each()):
+            lons, lats = line.T
+            self._boxes_deg[index] = lons.min(), lats.min(), lons.max(), lats.max()
+            self._is_open[index] = lons[0] != lons[-1] or lats[0] != lats[-1]
+        self._boxes_deg /= UNITS_PER_DEGREE
 
     @classmethod
     def from_degrees(cls, lines: Iterable[ArrayLike]) -> Self:
-        return cls(np.round(np.asarray(line) * UNITS_PER_DEGREE).astype(np.int32) for line in lines)
+        return cls([np.round(np.asarray(line) * UNITS_PER_DEGREE).astype(np.int32) for line in lines])
 
     def __len__(self) -> int:
         return len(self._lines)
 
     @property
     def point_count(self) -> int:
-        return sum(map(len, self._lines))
+        return sum(map(len, self._each()))
 
     def sample(self, most: int) -> Line:
         """At most so many points, taken evenly from all the lines."""
         every = -(-self.point_count // most)
         taken, passed = [], 0
-        for line in self._lines:
+        for line in self._each():
             taken.append(line[-passed % every :: every])
             passed += len(line)
         return np.concatenate(taken) / UNITS_PER_DEGREE
@@ -94,6 +102,9 @@ class Lines:
                 needed[index] = _needed(self._lines[index], turned) | needed.get(index, False)
         for index in sorted(needed):
             yield self._lines[index][needed[index]] / UNITS_PER_DEGREE
+
+    def _each(self) -> Iterator[NDArray[np.int32]]:
+        return (self._lines[index] for index in range(len(self._lines)))
 
     def _seen_in(self, window: Window) -> Iterator[Line]:
         for turn_deg in _TURNS_DEG:

@@ -1,5 +1,6 @@
 """Putting the appliance together, and giving the server the pages that fit what it is doing."""
 
+import gc
 import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -125,6 +126,7 @@ class Appliance:
     def _show_pages(self) -> None:
         self.listener.access.set_hosts([*self._stated_hosts, *self.device.settings.page.hosts])
         self.listener.replace_pages(self.pages())
+        gc.collect()  # the last app and its templates refer to one another
 
 
 @contextmanager

@@ -20,6 +20,7 @@ from edge.instrument.stations import identify_stations
 from edge.post.installation import installation_of
 from edge.post.plan import ChannelTask
 from sdr.receivers.driver import Burst
+from web.heap import give_back_free_memory
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,7 @@ class ReceiverSession:
 
     def identify(self, task: ChannelTask) -> Signals | None:
         """Who is on the air. None if the receiver fails, which the next reading then meets."""
+        give_back_free_memory()  # this is the post's peak, and what the pages have freed must not add to it
         try:
             if task.is_auto:
                 return self._identify_and_take_mode(task)

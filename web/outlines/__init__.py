@@ -9,6 +9,7 @@ from functools import cache
 from importlib.resources import files
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.model.lines import Lines
 
@@ -41,16 +42,21 @@ def outlines_for(step_deg: float) -> Outlines:
 
 @cache
 def _outlines(scale: str) -> Outlines:
-    return Outlines(_lines(f"land_{scale}"), _lines(f"borders_{scale}"))
+    return Outlines(Lines(_PackedLines(f"land_{scale}")), Lines(_PackedLines(f"borders_{scale}")))
 
 
-def _lines(name: str) -> Lines:
-    with files(__name__).joinpath(FILE_NAME).open("rb") as file, np.load(file) as arrays:
-        points = arrays[f"{name}_steps"].astype(np.int32)
-        starts, firsts = arrays[f"{name}_starts"], arrays[f"{name}_firsts"]
-    points[starts] = firsts
-    points *= GRID_UNITS
-    lines = np.split(points, starts[1:])
-    for line in lines:
-        np.cumsum(line, axis=0, out=line)
-    return Lines(lines)
+class _PackedLines:
+    """Lines as the file has them, each a first point and small steps. That takes half the memory."""
+
+    def __init__(self, name: str) -> None:
+        with files(__name__).joinpath(FILE_NAME).open("rb") as file, np.load(file) as arrays:
+            self._steps, self._firsts = arrays[f"{name}_steps"], arrays[f"{name}_firsts"]
+            self._starts = [*arrays[f"{name}_starts"].tolist(), len(self._steps)]
+
+    def __len__(self) -> int:
+        return len(self._firsts)
+
+    def __getitem__(self, index: int) -> NDArray[np.int32]:
+        steps = self._steps[self._starts[index] : self._starts[index + 1]].astype(np.int32)
+        steps[0] = self._firsts[index]
+        return np.cumsum(steps * GRID_UNITS, axis=0, dtype=np.int32)

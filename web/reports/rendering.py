@@ -6,7 +6,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from core.model.report import ReportMetadata
 from core.text.language import Language
-from core.text.languages import LANGUAGES
+from core.text.languages import ENGLISH
 from web import charts, maps
 from web.compiled_templates import CompiledTemplates
 from web.outlines import outlines_for
@@ -26,14 +26,18 @@ def render(name: str, metadata: ReportMetadata, **context: object) -> str:
 def prepare_reports() -> None:
     """Compile the templates and read the outlines ahead of the first report, which would wait for that."""
     outlines_for(step_deg=0)
-    for environment in map(_environment, LANGUAGES):
-        for name in environment.list_templates():
-            if name.startswith(("report/", "parts")):
-                environment.get_template(name)
+    environment = _new_environment(ENGLISH)  # it is dropped: a report loads only those that it needs
+    for name in environment.list_templates():
+        if name.startswith(("report/", "parts")):
+            environment.get_template(name)
 
 
 @cache
 def _environment(language: str) -> Environment:
+    return _new_environment(language)
+
+
+def _new_environment(language: str) -> Environment:
     environment = Environment(loader=PackageLoader("web"), autoescape=True, undefined=StrictUndefined)
     environment.bytecode_cache = _COMPILED
     environment.trim_blocks = environment.lstrip_blocks = True
