@@ -14,6 +14,11 @@ gives 14 dB; a post's round of an interferer at 50, with its alarm; and a transm
 The database in 5 is that of 4, with signed rows: a campaign like that of 2; a place at 61 dBµV/m; a table of
 places with a stated ratio of 21 dB; a post at 52 dBµV/m, and at 40 after its antenna was turned; and a trace
 2 dB over a mask. Beside it are four signed reports, and the public key. The private key was not kept.
+
+The database in 6 is that of 5, with a campaign whose positions came from a phone: a place at 54 dBµV/m whose
+mode was corrected to 16-QAM 3/4, and an interferer that was withdrawn. One post has a relative level, and one
+an indicative field of 47 dBµV/m. The protocol carries a user's border. The calibration is `RoughDongle` 3's,
+off air through a −6 dB echo and with a load. The backup holds it, the settings and a place at 60 dBµV/m.
 """
 
 import csv
@@ -21,19 +26,25 @@ import io
 import json
 import math
 import shutil
+from pathlib import Path
 
 import pytest
+from werkzeug.security import check_password_hash
 
 import dvbfield
+from edge.config.passwords import password_hash
 from edge.config.settings import load_settings
 from edge.importers.masks import read_mask
 from edge.reporting.campaign_reader import UNPLANNED, CampaignReader
 from sdr.calibration.model import full_scales_dbuv
 from sdr.calibration.record import load_calibration
 from storage.database import open_store
+from tests.support.appliances import appliance_in
+from tests.support.calibrating import Unit
 from tests.support.command import answer
 from tests.support.fakes import FakeReceiver
 from tests.support.pages import client_for
+from tests.support.records import execute
 from tests.support.scenes import ROOT
 
 STORED = ROOT / "tests/stored"
@@ -187,3 +198,45 @@ def test_certificates_stated_ratios_series_and_conditions_keep_their_meaning(sto
     assert [one["installation"]["azimuth_deg"] for one in series] == [93, None]
     temperature, *_ = client.get("/api/inspections").json["inspections"][0]["conditions"]
     assert (temperature["stated"], temperature["state"]) == ("20 °C", "met")
+
+
+@pytest.mark.parametrize("stored", ["6"], indirect=True)
+@pytest.mark.slow
+def test_corrections_a_phones_position_and_levels_that_are_no_field_keep_their_meaning(stored):
+    db = stored / "readings.sqlite"
+    keys = ["--key", stored / "sender.pem", "--key", STORED / "5/sender.pem"]
+    assert answer("verify", stored / "protocol.html", *keys, "--db", db)["verified"]
+    with open_store(db) as store:
+        results = CampaignReader("Corrected").results(store)
+    (zone,), (visit,) = results.zones, results.visits
+    assert (zone.wanted[0].emed_dbuvm, zone.interferers) == (pytest.approx(53.0, abs=0.05), ())
+    assert (visit.place.result.verdict, visit.fix, visit.accuracy_m) == ("covered", "phone", 6)
+    client = client_for(db)
+    watches = {channel["post"]: channel["id"] for channel in client.get("/api/status").json["channels"]}
+    for post, scale, level_db in (("Ford", "relative", 52 - 100), ("Mill", "indicative_field", 47)):
+        history = client.get(f"/api/history/{watches[post]}/hour").json
+        assert history["figures"]["e50_dbuvm"] is None
+        assert history["levels"][scale][0]["median_db"] == pytest.approx(level_db, abs=0.1)
+
+
+@pytest.mark.parametrize("stored", ["6"], indirect=True)
+@pytest.mark.slow
+def test_an_off_air_calibration_keeps_its_meaning(stored):
+    calibration = load_calibration(stored / "calibration.json")
+    assert Unit(3).errors_db(calibration, "dvbt-2k@626:60") == pytest.approx((0, 0), abs=0.3)
+
+
+@pytest.mark.parametrize("stored", ["6"], indirect=True)
+def test_a_devices_password_and_backup(stored, tmp_path):
+    assert check_password_hash(password_hash(stored / "password.hash"), "a stored password")
+    with appliance_in(tmp_path / "device", '[device]\nrole = "post"\npaused = true\n') as phone:
+        phone.send(
+            "/settings/backup", "restore", file=(io.BytesIO((stored / "backup.zip").read_bytes()), "a.zip")
+        )
+        assert phone.finish_job().error is None
+        settings = phone.settings
+    assert (settings.device.role, settings.page.language) == ("kit", "ru")
+    assert load_calibration(Path(settings.receiver.calibration)) == load_calibration(
+        stored / "calibration.json"
+    )
+    assert execute(tmp_path / "device/readings.db", "SELECT e_dbuvm FROM readings") == [(60,)]
