@@ -163,7 +163,7 @@ def test_a_survey_goes_on_after_the_dongle_is_unplugged(calibration, tmp_path):
 
 
 def test_a_post_resumes_within_15_s_of_an_unplug_or_a_hang_and_stores_no_wrong_level(chain, tmp_path):
-    faults = ["--unplug=0:12", "--unplug=22:25", "--stall=35:36"]  # the first outlasts a slow start
+    faults = ["--unplug=0:12", "--unplug=27:30", "--stall=44:45"]  # with time to start and to resume
     *emulator, end = dongle("dvbt-2k@626:60", unit=UNIT)
     db, began = tmp_path / "a.db", datetime.now(UTC)
     with serving("run", "rtlsdr", "--channel", 40, *chain, "--db", db, prefix=[*emulator, *faults, end]):
@@ -173,7 +173,7 @@ def test_a_post_resumes_within_15_s_of_an_unplug_or_a_hang_and_stores_no_wrong_l
     assert [gap.cause for gap in gaps] == ["receiver"] * 3 + ["stopped"]
     # The emulator's clock starts after ours, so these are overestimates. A reading takes 2 s more.
     resumed_s = [(datetime.fromisoformat(gap.end) - began).total_seconds() + 2 for gap in gaps[:3]]
-    assert max(at_s - end_s for at_s, end_s in zip(resumed_s, (12, 25, 36), strict=True)) <= 15
+    assert max(at_s - end_s for at_s, end_s in zip(resumed_s, (12, 30, 45), strict=True)) <= 15
     stored = execute(db, "SELECT e_dbuvm, flags FROM readings")
     assert stored == [(pytest.approx(74, abs=0.3), "[]")] * len(stored)
 
