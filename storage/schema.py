@@ -10,7 +10,7 @@ No query may depend on a new index for its speed, because an old database lacks 
 from sqlite_utils import Database, Migrations
 
 APPLICATION_ID = int.from_bytes(b"DVBF")
-LATEST = "009_appliance"
+LATEST = "010_hub"
 """Names sort in order of release, so a database with a later one comes from a newer version."""
 NOT_SIGNED_YET = "open"
 """A place's `signature` while it is being measured."""
@@ -366,3 +366,65 @@ def _appliance(db: Database) -> None:
     db.execute("ALTER TABLE visits ADD COLUMN accuracy_m REAL")
     db.execute("ALTER TABLE visits ADD COLUMN compass_error_deg REAL")
     db.execute("CREATE TABLE write_test (id INTEGER PRIMARY KEY, filler BLOB)")
+
+
+@migrations(name="010_hub")
+def _hub(db: Database) -> None:
+    """What a hub knows of the posts that it hears, and what a post keeps so that it can send it again."""
+    db.execute("""
+        CREATE TABLE senders (
+            id INTEGER PRIMARY KEY,
+            name TEXT NOT NULL UNIQUE,
+            fingerprint TEXT,
+            last_seen TEXT,
+            link_up INTEGER,
+            link_time TEXT,
+            health TEXT
+        )""")
+    db.execute("""
+        CREATE TABLE streams (
+            id INTEGER PRIMARY KEY,
+            post_uuid TEXT NOT NULL UNIQUE,
+            sender_id INTEGER NOT NULL REFERENCES senders (id),
+            first_seen TEXT NOT NULL,
+            last_seen TEXT NOT NULL,
+            last_sequence INTEGER NOT NULL,
+            missing TEXT NOT NULL
+        )""")
+    db.execute("""
+        CREATE TABLE set_aside (
+            id INTEGER PRIMARY KEY,
+            digest TEXT NOT NULL UNIQUE,
+            time TEXT NOT NULL,
+            topic TEXT NOT NULL,
+            post TEXT,
+            cause TEXT NOT NULL,
+            detail TEXT NOT NULL,
+            fingerprint TEXT,
+            payload BLOB NOT NULL
+        )""")
+    db.execute("""
+        CREATE TABLE acknowledgements (
+            id INTEGER PRIMARY KEY,
+            uuid TEXT NOT NULL UNIQUE,
+            event_uuid TEXT NOT NULL,
+            time TEXT NOT NULL,
+            operator TEXT,
+            note TEXT NOT NULL
+        )""")
+    db.execute("""
+        CREATE TABLE sent_messages (
+            id INTEGER PRIMARY KEY,
+            post_uuid TEXT,
+            topic TEXT NOT NULL,
+            message TEXT NOT NULL
+        )""")
+    db.execute("ALTER TABLE summaries ADD COLUMN from_medians INTEGER")
+    db.execute("ALTER TABLE setups ADD COLUMN received_scale TEXT")
+    db.table("streams").create_index(["sender_id"])
+    db.table("set_aside").create_index(["post", "cause"])
+    db.table("acknowledgements").create_index(["event_uuid"])
+    db.table("posts").create_index(["first_uuid"])
+    db.table("places").create_index(["watch_id", "time"])
+    db.table("events").create_index(["start"])
+    db.table("events").create_index(["post_id", "start"])

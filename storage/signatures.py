@@ -32,6 +32,7 @@ class Unsigned(StrEnum):
     NOT_FINISHED = NOT_SIGNED_YET
     NO_KEY = "no key"
     MERGED = "merged"
+    RECEIVED = "received"  # a hub made the row from a message, whose own signature it checked on arrival
 
 
 @dataclass(frozen=True, kw_only=True)

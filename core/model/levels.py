@@ -24,6 +24,8 @@ class Scale(StrEnum):
 
     @classmethod
     def of(cls, setup: Setup) -> Scale:
+        if setup.received_scale:
+            return cls(setup.received_scale)
         if setup.is_calibrated:
             return cls.FIELD
         if setup.full_scale_dbuv is not None:

@@ -83,6 +83,8 @@ class Percentiles:
     e_min_dbuvm: float | None
     e_norm_dbuvm: float | None
     upper_bounds: tuple[str, ...]
+    from_medians: int | None = None
+    """How many readings count at their round's median, since that is all that a hub was sent of them."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,6 +98,7 @@ class Summary:
     e_tally: LevelHistogram
     e_norm_tally: LevelHistogram
     peaks: Envelope | None
+    from_medians: int | None = None
 
     @classmethod
     def total(cls, parts: Sequence[Summary]) -> Self:
@@ -107,6 +110,7 @@ class Summary:
             e_tally=LevelHistogram.total(part.e_tally for part in parts),
             e_norm_tally=LevelHistogram.total(part.e_norm_tally for part in parts),
             peaks=peak_envelope([part.peaks for part in parts if part.peaks]),
+            from_medians=sum(part.from_medians or 0 for part in parts) or None,
         )
 
     def percentiles(self) -> Percentiles:
@@ -118,6 +122,7 @@ class Summary:
             valid=self.valid,
             overloaded=self.overloaded,
             unconfirmed=self.unconfirmed,
+            from_medians=self.from_medians,
             **{name: level_dbuvm for name, (level_dbuvm, _) in levels.items()},
             upper_bounds=tuple(name for name, (_, is_bound) in levels.items() if is_bound),
         )

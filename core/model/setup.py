@@ -49,6 +49,7 @@ class Setup:
 
     interferer: bool = False  # the signal is held against a limit, so it has no Emed
     from_table: bool | None = None  # a user's table gave the place's medians, in place of its readings
+    received_scale: str | None = None  # a hub had the round by MQTT, and knows its scale but not its chain
     equipment: str | None = None
     instruments: Instruments | None = None  # None if nothing is stated of any
     operator: str | None = None

@@ -87,5 +87,7 @@ def _unsigned_note(reason: Unsigned, count: int) -> Message:
             return Message("verify.unsigned_not_finished", records=count)
         case Unsigned.NO_KEY:
             return Message("verify.unsigned_no_key", records=count)
+        case Unsigned.RECEIVED:
+            return Message("verify.unsigned_received", records=count)
         case Unsigned.MERGED:
             return Message("verify.unsigned_merged", records=count)

@@ -1,0 +1,1 @@
+"""MQTT, as a post and a hub both speak it."""
