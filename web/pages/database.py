@@ -9,6 +9,7 @@ from storage.database import StorageError, open_store
 from storage.readings import Store
 from web.app import PageLink, Pages, RaisedAlarm
 from web.pages.downloads import REPORTS_TAB, ReportSource, download_routes
+from web.pages.fleet import RunningHub
 from web.pages.holdings import holds
 from web.pages.inspections import inspection_routes, inspections_tab
 from web.pages.map import MAP_TAB, MapFiles, map_routes
@@ -19,7 +20,11 @@ _NO_MAP_FILES = MapFiles()
 
 
 def database_pages(
-    db: Path, reports: ReportSource, status_path: str = "/", map_files: MapFiles = _NO_MAP_FILES
+    db: Path,
+    reports: ReportSource,
+    status_path: str = "/",
+    map_files: MapFiles = _NO_MAP_FILES,
+    hub: RunningHub | None = None,
 ) -> Pages:
     holds_posts = partial(holds, db, Store.holds_posts)
     post_tab = partial(PageLink, always=False, when=holds_posts)
@@ -40,6 +45,7 @@ def database_pages(
             inspections_tab(db),
         ],
         alarms=partial(_open_alarms, db),
+        accepts_forms=hub is not None,
     )
 
 
