@@ -40,6 +40,14 @@ class DiskError(StorageError):
     """The file cannot be written now, but may be later."""
 
 
+class BusyError(DiskError):
+    """Another program has been writing for longer than this one would wait."""
+
+
+class ReadOnlyError(DiskError):
+    """The file, or its folder, may only be read."""
+
+
 def open_store(
     path: Path, *, write: bool = False, key: SigningKey | None = None
 ) -> AbstractContextManager[Store]:
@@ -190,13 +198,13 @@ def _storage_error(error: sqlite3.Error, where: Path | Message) -> StorageError:
         case sqlite3.SQLITE_CORRUPT:
             return DamagedError(Message("database.damaged", where=where, cause=cause), cause)
         case sqlite3.SQLITE_BUSY:
-            return DiskError(Message("database.busy", where=where, cause=cause))
+            return BusyError(Message("database.busy", where=where, cause=cause))
         case sqlite3.SQLITE_FULL:
             return DiskError(Message("database.disk_full", where=where, cause=cause))
         case sqlite3.SQLITE_IOERR:
             return DiskError(Message("database.disk_fault", where=where, cause=cause))
         case sqlite3.SQLITE_READONLY:
-            return DiskError(Message("database.read_only", where=where, cause=cause))
+            return ReadOnlyError(Message("database.read_only", where=where, cause=cause))
     return StorageError(Message("database.cannot_open", where=where, cause=cause))
 
 

@@ -6,10 +6,12 @@ from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
-from core.model.monitoring import ChannelRole, Event, EventKind, GapCause, Retention, Round, WatchedChannel
+from core.model.monitoring import ChannelRole, Retention, Round, WatchedChannel
 from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S, LevelHistogram, Percentiles, Summary
 from core.model.times import epoch_s, floor_time, time_after
 from storage import rows
+from storage.events import active_alarms, own_latest_event, own_open_events  # noqa: F401
+from storage.events import newest_events as events  # noqa: F401
 from storage.readings import SETUPS_CACHED, Store
 from storage.rows import Row
 
@@ -117,63 +119,6 @@ def percentiles(store: Store, watch_id: int, start: str, end: str) -> Percentile
     after_last_minute = floor_time(time_after(end, MINUTE_S - 0.001), MINUTE_S)
     summaries = _fewest_summaries(store, watch_id, first_minute, after_last_minute, DAY_S, HOUR_S, MINUTE_S)
     return _total(summaries).percentiles()
-
-
-def events(store: Store, limit: int, before: str | None = None) -> list[Event]:
-    """Events, the latest recorded first. `before` is the UUID of the last one of an earlier answer."""
-    older = f"events.id < coalesce((SELECT id FROM events WHERE uuid = ?), {_NO_END})"
-    return _events_where(store, f"{older} ORDER BY events.id DESC LIMIT ?", before, limit)
-
-
-def events_during(store: Store, watch: WatchedChannel, start: str, end: str, limit: int) -> list[Event]:
-    """The events of a channel in a span of time, and those of its post."""
-    clauses = """
-        post_id = (SELECT post_id FROM watches WHERE id = ?) AND coalesce(freq_hz = ?, true)
-        AND start < ? AND coalesce(end > ?, true) ORDER BY events.id DESC LIMIT ?"""
-    return _events_where(store, clauses, watch.id, watch.freq_hz, end, start, limit)
-
-
-def event_and_watch(store: Store, uuid: str) -> tuple[Event, int] | None:
-    """An event, and the id of its channel. One of the whole post gets the first channel of its series."""
-    sql = """
-        SELECT watches.id FROM events JOIN watches USING (post_id)
-        WHERE uuid = ? AND coalesce(events.freq_hz = watches.freq_hz, true)
-        ORDER BY active DESC, watches.freq_hz"""
-    watch_id = rows.scalar(store.db, sql, uuid)
-    return None if watch_id is None else (_events_where(store, "events.uuid = ?", uuid)[0], watch_id)
-
-
-def active_alarms(store: Store) -> list[Event]:
-    """The alarms, of any post, that have not ended."""
-    return _events_where(store, "end IS NULL AND kind != ?", EventKind.GAP)
-
-
-def is_reportable(store: Store, event_uuid: str) -> bool:
-    """Whether there is such an event, with a snapshot to write its report from."""
-    return bool(rows.scalar(store.db, "SELECT grounds NOT NULL FROM events WHERE uuid = ?", event_uuid))
-
-
-def own_open_events(store: Store) -> list[Event]:
-    """The events of the database's own post that have not ended."""
-    return _events_where(store, f"end IS NULL AND post_id IN {_OWN_POSTS}")
-
-
-def own_latest_event(store: Store) -> Event | None:
-    latest = _events_where(store, f"post_id IN {_OWN_POSTS} ORDER BY events.id DESC LIMIT 1")
-    return latest[0] if latest else None
-
-
-def _events_where(store: Store, clauses: str, *values: object) -> list[Event]:
-    sql = f"""
-        SELECT events.*, posts.name AS post, grounds NOT NULL AS reportable
-        FROM events CROSS JOIN posts ON posts.id = post_id WHERE {clauses}"""
-    return [_event_from(row) for row in rows.query(store.db, sql, *values)]
-
-
-def _event_from(row: Row) -> Event:
-    cause = GapCause(row["cause"]) if row["cause"] else None
-    signals = rows.unpack_signals(row["signals"])
-    return rows.record(Event, row, kind=EventKind(row["kind"]), cause=cause, signals=signals)
 
 
 def summary_from(row: Row) -> Summary:

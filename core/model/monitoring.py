@@ -116,9 +116,13 @@ class WatchedChannel:
 
     @property
     def label(self) -> Message:
-        if self.channel:
-            return Message("event.channel", channel=self.channel, freq_mhz=self.freq_hz / 1e6)
-        return Message("event.frequency", freq_mhz=self.freq_hz / 1e6)
+        return channel_label(self.channel, self.freq_hz)
+
+
+def channel_label(channel: int | None, freq_hz: float) -> Message:
+    if channel:
+        return Message("event.channel", channel=channel, freq_mhz=freq_hz / 1e6)
+    return Message("event.frequency", freq_mhz=freq_hz / 1e6)
 
 
 @dataclass(frozen=True, kw_only=True)

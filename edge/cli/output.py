@@ -10,6 +10,7 @@ from pathlib import Path
 
 import click
 
+from core.model.acknowledgement import Acknowledgement, Acknowledgements
 from core.model.message import Message
 from core.model.monitoring import Event
 from core.model.setup import Setup
@@ -17,6 +18,7 @@ from core.model.signal import Signals
 from core.text import post_wording, result_wording, signal_wording
 from edge.instrument.identification import Identification
 from edge.instrument.measuring import Measurement, Progress
+from web.exports.event_values import event_values
 from web.exports.json_values import air_values, json_value
 
 _DERIVED_KEYS = ("emed_dbuvm", "indicative_dbuv", "indicative_dbuvm")
@@ -102,9 +104,9 @@ def show_emed(emed_dbuvm: float, setup: Setup, as_json: bool) -> None:
     show_table(result_wording.service_settings(setup))
 
 
-def show_events(events: Sequence[Event], db: Path, as_json: bool) -> None:
+def show_events(events: Sequence[Event], acknowledgements: Acknowledgements, db: Path, as_json: bool) -> None:
     if as_json:
-        show_json({"events": events})
+        show_json({"events": event_values(events, acknowledgements)})
         return
     for event in events:
         duration = post_wording.event_duration_words(event)
@@ -118,8 +120,19 @@ def show_events(events: Sequence[Event], db: Path, as_json: bool) -> None:
             click.echo(f"  {Message('cli.event_capture', path=event.evidence)}")
         if event.reportable:
             click.echo(f"  {Message('cli.event_report', db=shlex.quote(str(db)), uuid=event.uuid)}")
+        for acknowledgement in acknowledgements.get(event.uuid, ()):
+            _show_acknowledgement(acknowledgement)
     if not events:
         click.echo(Message("cli.no_events"))
+
+
+def _show_acknowledgement(seen: Acknowledgement) -> None:
+    if seen.operator:
+        click.echo(f"  {Message('events_page.acknowledged_by', operator=seen.operator, time=seen.time)}")
+    else:
+        click.echo(f"  {Message('events_page.acknowledged', time=seen.time)}")
+    for line in seen.note.splitlines():
+        click.echo(f"    {line}")
 
 
 def show_outcome(document: dict[str, object], lines: Sequence[str], as_json: bool) -> None:

@@ -56,11 +56,13 @@ def run(readings: int | None, host: str, port: int, as_json: bool, **values: Any
 def events(last: int, as_json: bool, **values: Any) -> None:
     """List posts' alarms, gaps and other events."""
     from edge.cli import flags, output
-    from storage import history
+    from storage.acknowledgements import acknowledgements_of
+    from storage.events import newest_events
 
     with flags.read_database(flags.settings_from(values)) as store:
-        oldest_first = history.events(store, last)[::-1]
-    output.show_events(oldest_first, store.path, as_json)
+        oldest_first = newest_events(store, last)[::-1]
+        acknowledgements = acknowledgements_of(store, oldest_first)
+    output.show_events(oldest_first, acknowledgements, store.path, as_json)
 
 
 @click.command()

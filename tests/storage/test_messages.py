@@ -15,8 +15,9 @@ from edge.post.round_writer import RoundWriter
 from edge.reporting.campaign_reader import CampaignReader
 from edge.reporting.documents import export_text
 from edge.tools.merge import merge
-from storage import history, messages
+from storage import messages
 from storage.database import open_store
+from storage.events import newest_events
 from storage.inspections import add_inspection, inspections
 from storage.messages import pack_message, unpack_message
 from storage.monitoring import MonitoringStore
@@ -94,7 +95,7 @@ def test_an_event_holds_a_code_and_is_sent_in_english(tmp_path):
     event = Event(kind=EventKind.DISK, start=reading(0).time, time_source="ntp", detail=SAID)
     with open_store(db := tmp_path / "a.db", write=True) as store:
         RoundWriter(MonitoringStore(store, "Hill", []), "Hill", mqtt=True).put(event)
-        assert history.events(store, 1)[0].detail.code == SAID.code
+        assert newest_events(store, 1)[0].detail.code == SAID.code
     ((detail, sent),) = as_stored(db, "SELECT detail, message FROM events, outbox")
     assert (detail, json.loads(sent)["detail"]) == (STORED, "−3.2 dB; Холм")
 

@@ -25,8 +25,8 @@ from edge.post.receiver_session import ReceiverSession
 from edge.post.write_queue import WriteQueue
 from sdr.errors import ReceiverMissingError
 from sensors.board import BoardHealth
-from storage import history
 from storage.database import open_store
+from storage.events import newest_events
 from tests.support.campaigns import CENTRE, THEIRS
 from tests.support.pages import post_client
 
@@ -191,7 +191,7 @@ def by_minute(*levels):
 
 def events_in(db, *kinds):
     with open_store(db) as store:
-        return [event for event in history.events(store, 1000)[::-1] if event.kind in kinds]
+        return [event for event in newest_events(store, 1000)[::-1] if event.kind in kinds]
 
 
 def seconds(event):

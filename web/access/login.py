@@ -33,6 +33,7 @@ class LoginGuard:
 
     def check(self) -> ResponseReturnValue | None:
         access = self._access
+        g.has_password = access.has_password
         visitor = access.recognise(request.environ)
         if visitor.session:
             g.signed_in = True

@@ -4,11 +4,12 @@ from functools import partial
 from pathlib import Path
 
 from core.model.message import Message
-from storage import history
 from storage.database import StorageError, open_store
+from storage.events import active_alarms
 from storage.readings import Store
 from web.app import PageLink, Pages, RaisedAlarm
 from web.pages.downloads import REPORTS_TAB, ReportSource, download_routes
+from web.pages.events import acknowledgement_routes
 from web.pages.fleet import RunningHub
 from web.pages.holdings import holds
 from web.pages.inspections import inspection_routes, inspections_tab
@@ -32,6 +33,7 @@ def database_pages(
         blueprints=[
             status_routes(db, status_path),
             post_routes(db, reports, "/post"),
+            acknowledgement_routes(db),
             inspection_routes(db, reports),
             download_routes(db, reports),
             map_routes(db, reports, map_files),
@@ -52,7 +54,7 @@ def database_pages(
 def _open_alarms(db: Path) -> list[RaisedAlarm]:
     try:
         with open_store(db) as store:
-            events = history.active_alarms(store)
+            events = active_alarms(store)
     except StorageError:  # the page itself says so
         return []
     texts = [Message("frame.stored_alarm", title=event.title, post=event.post) for event in events]

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from core.model.levels import LevelSummary, Scale, Spread
 from core.model.monitoring import INSTANT_EVENTS, Event, EventKind, Round, WatchedChannel
 from core.model.times import epoch_s, time_after
-from storage import history, level_summaries
+from storage import level_summaries
+from storage.events import events_during
 from storage.history import SPANS, History
 from storage.readings import Store
 from web import history_charts
@@ -96,7 +97,7 @@ def marks(store: Store, watch: WatchedChannel, past: History, now: str) -> list[
     """The events of the channel and of its post, the latest first. One that lasts reaches to `now`."""
     axis = history_charts.time_axis(past)
     found = []
-    for number, event in enumerate(history.events_during(store, watch, past.start, past.end, EVENTS_MARKED)):
+    for number, event in enumerate(events_during(store, watch, past.start, past.end, EVENTS_MARKED)):
         start_s, end_s = int(epoch_s(event.start)), int(epoch_s(event.end or max(now, event.start)))
         is_listed = number < _EVENTS_LISTED
         found.append(EventMark(event, axis.percent(start_s), axis.percent(end_s), start_s, end_s, is_listed))

@@ -6,44 +6,34 @@ from typing import Any
 
 from flask import (
     Blueprint,
-    Response,
     abort,
-    redirect,
     render_template,
-    request,
-    send_from_directory,
-    url_for,
 )
-from flask.typing import ResponseReturnValue
 from jinja2 import Environment
 
 from core.model.levels import Spread
-from core.model.message import Message
 from core.model.monitoring import Round, WatchedChannel
 from core.model.percentiles import PERCENTS
-from core.model.report import INTERFERENCE, Report
 from core.model.signal import signal_warnings
 from core.model.spectrum import RBW_HZ
 from core.model.times import epoch_s, iso_time
 from core.text import level_wording, post_state, post_wording
-from core.text.languages import LANGUAGES
 from storage import history, level_summaries
+from storage.acknowledgements import acknowledgements_of
 from storage.database import open_store
 from storage.history import SPANS, History
 from storage.level_summaries import LevelSteps
-from storage.maintenance import evidence_folder
 from storage.post_series import series_of_watch
 from storage.readings import Store
 from web.exports.json_values import json_value, round_values
 from web.pages import history as history_view
-from web.pages.downloads import ReportSource, report_response
+from web.pages.downloads import ReportSource
+from web.pages.events import add_event_routes
 from web.pages.history import TimeWindow
 from web.pages.overview import RunningPost, read_overview
+from web.pages.query import MAX_ID, query_limit, query_number, query_until
 
-_EVENTS_SHOWN = 50
-_DEFAULT_ROWS, _MAX_ROWS = 100, 500
-_MAX_ID = 1 << 62
-_HISTORY = f"/history/<int(max={_MAX_ID}):watch_id>/<any({','.join(SPANS)}):span>"
+_HISTORY = f"/history/<int(max={MAX_ID}):watch_id>/<any({','.join(SPANS)}):span>"
 _SHARED_TEMPLATES = [
     f"{name}.html"
     for name in ("base", "frame_parts", "icons", "kit", "parts", "air", "readable", "report_links")
@@ -85,8 +75,9 @@ def post_routes(
     def history_page(watch_id: int, span: str) -> str:
         with open_store(db) as store, store.atomic():
             watch, latest, now = find_watch(store, watch_id)
-            window = TimeWindow(span, _asked_until())
+            window = TimeWindow(span, query_until())
             past = history.history(store, watch_id, SPANS[span], window.until or now)
+            marks = history_view.marks(store, watch, past, now)
             return render_template(
                 "post/history.html",
                 watch=watch,
@@ -97,47 +88,15 @@ def post_routes(
                 past=past,
                 moves=history_view.moves(window, past, now),
                 panels=history_view.panels(store, watch, past, latest),
-                marks=history_view.marks(store, watch, past, now),
+                marks=marks,
+                acknowledgements=acknowledgements_of(store, (mark.event for mark in marks)),
             )
-
-    @routes.get("/events/<uuid>/chart")
-    def event_on_chart(uuid: str) -> ResponseReturnValue:
-        with open_store(db) as store, store.atomic():
-            event, watch_id = history.event_and_watch(store, uuid) or abort(404)
-        window = history_view.window_of(event)._asdict()
-        return redirect(url_for(".history_page", watch_id=watch_id, _anchor=f"mark-{uuid}", **window))
-
-    @routes.get("/events")
-    def events_page() -> str:
-        with open_store(db) as store, store.atomic():
-            events = history.events(store, _EVENTS_SHOWN + 1, request.args.get("before"))
-        has_earlier = len(events) > _EVENTS_SHOWN
-        shown = events[:_EVENTS_SHOWN]
-        return render_template(
-            "post/events.html", events=shown, has_earlier=has_earlier, names_posts=not post
-        )
-
-    @routes.get(f"/events/<uuid>/report/<any({','.join(LANGUAGES)}):language>")
-    def report(uuid: str, language: str) -> Response:
-        with open_store(db) as store, store.atomic():
-            if not history.is_reportable(store, uuid):
-                abort(404)
-
-        def write(source: ReportSource) -> Report:
-            with open_store(db) as store, store.atomic():
-                return source.for_campaign(uuid).report(store, INTERFERENCE, language)
-
-        return report_response(reports, write, f"interference-{uuid[:8]}-{language}")
-
-    @routes.get("/evidence/<name>")
-    def evidence(name: str) -> Response:
-        return send_from_directory(evidence_folder(db).absolute(), name, as_attachment=True)
 
     @routes.get(f"/api{_HISTORY}")
     def history_json(watch_id: int, span: str) -> Any:
         with open_store(db) as store, store.atomic():
             watch, _, now = find_watch(store, watch_id)
-            past = history.history(store, watch_id, SPANS[span], _asked_until() or now)
+            past = history.history(store, watch_id, SPANS[span], query_until() or now)
             by_scale = level_summaries.steps_by_scale(store, watch_id, past)
         steps = [{"time": past.time_of(n), **vars(step.percentiles())} for n, step in past.steps.items()]
         limits = {"start": past.start, "end": past.end, "step_s": past.span.step_s}
@@ -145,13 +104,13 @@ def post_routes(
         figures = past.percentiles()
         return json_value({"watch": watch, **limits, "figures": figures, "steps": steps, "levels": levels})
 
-    @routes.get(f"/api/rounds/<int(max={_MAX_ID}):watch_id>")
+    @routes.get(f"/api/rounds/<int(max={MAX_ID}):watch_id>")
     def rounds_json(watch_id: int) -> Any:
         with open_store(db) as store, store.atomic():
             if not history.watches(store, watch_id):
                 abort(404)
-            limit = _query_number("limit", _DEFAULT_ROWS, _MAX_ROWS)
-            rounds = history.rounds(store, watch_id, limit, _query_number("before", 0, _MAX_ID))
+            limit = query_limit()
+            rounds = history.rounds(store, watch_id, limit, query_number("before", 0, MAX_ID))
         rows = [{"id": round_.id, "raw": round_.raw} | round_values(round_) for round_ in rounds]
         return json_value({"rounds": rows})
 
@@ -161,13 +120,7 @@ def post_routes(
             place = store.place(uuid) or abort(404)
             return json_value({"setup": place.setup, "readings": store.readings(place.id)})
 
-    @routes.get("/api/events")
-    def events_json() -> Any:
-        with open_store(db) as store, store.atomic():
-            limit = _query_number("limit", _DEFAULT_ROWS, _MAX_ROWS)
-            events = history.events(store, limit, request.args.get("before"))
-        return json_value({"events": events})
-
+    add_event_routes(routes, db, reports, names_posts=not post)
     return routes
 
 
@@ -176,15 +129,6 @@ def _prepare_reports(jinja: Environment) -> None:
     for name in jinja.list_templates():
         if name.startswith("post/") or name in _SHARED_TEMPLATES:
             jinja.get_template(name)
-
-
-def _query_number(name: str, default: int, most: int) -> int:
-    text = request.args.get(name)
-    if text is None:
-        return default
-    if not (text.isascii() and text.isdecimal() and len(text) < 20 and 0 < int(text) <= most):
-        abort(400, Message("page.bad_number", name=name, most=most))
-    return int(text)
 
 
 def _level_values(past: History, steps: LevelSteps) -> list[dict[str, Any]]:
@@ -200,16 +144,3 @@ def _level_values(past: History, steps: LevelSteps) -> list[dict[str, Any]]:
             | {"upper_bounds": [name for name, level in levels.items() if level.is_bound]}
         )
     return values
-
-
-def _asked_until() -> str | None:
-    text = request.args.get("until")
-    if text is None:
-        return None
-    try:
-        time = datetime.fromisoformat(text)
-        if not 1972 <= time.year < 9000:
-            raise ValueError(text)
-    except ValueError:
-        abort(400, Message("page.bad_until"))
-    return iso_time(time if time.tzinfo else time.replace(tzinfo=UTC))

@@ -9,6 +9,7 @@ from edge.reporting.verify.verification import Verification
 from storage import history
 from storage.campaigns import whole_campaigns
 from storage.event_snapshots import each_snapshot
+from storage.events import newest_events
 from storage.inspections import inspections
 from storage.origin import OriginCheck
 from storage.readings import Store
@@ -63,7 +64,7 @@ def _work_out_again(store: Store, verification: Verification) -> None:
 
 def _read_events(store: Store, verification: Verification) -> None:
     before = None
-    while events := history.events(store, _EVENTS_AT_ONCE, before):
+    while events := newest_events(store, _EVENTS_AT_ONCE, before):
         verification.events += len(events)
         before = events[-1].uuid
     for snapshot in each_snapshot(store):
