@@ -4,12 +4,13 @@ import json
 import uuid
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 from core.model.campaign import Campaign, Exclusion, PlannedZone, Visit
 from core.model.campaign_results import WantedSeries, admitted_visits
 from core.model.correction import Correction
+from core.model.message import Message
 from core.model.position import Point
 from core.model.results import Place
 from core.model.setup import Setup
@@ -19,7 +20,21 @@ from storage.corrections import Rejudger, correction_from, correction_row
 from storage.readings import Store, select_places
 from storage.signatures import sign, sign_place, signing_changes
 
-_UNPLANNED = "watch_id IS NULL AND places.id NOT IN (SELECT place_id FROM visits WHERE place_id NOT NULL)"
+UNPLANNED = "-"
+"""Stands for the places of no campaign, where a campaign is named."""
+
+_IS_UNPLANNED = "watch_id IS NULL AND places.id NOT IN (SELECT place_id FROM visits WHERE place_id NOT NULL)"
+
+
+@dataclass(frozen=True)
+class ListedCampaign:
+    """What tells a campaign from the others. A table's places may have no times."""
+
+    uuid: str
+    name: str
+    places: int
+    first_time: str | None
+    last_time: str | None
 
 
 class CampaignStore:
@@ -126,12 +141,22 @@ def rejudged_places(store: Store) -> dict[int, Place]:
     return {place.id: place for campaign in corrected for place in campaign.rejudged}
 
 
-def surveys(store: Store) -> list[tuple[Campaign, int]]:
-    """The identity of each campaign that a survey can resume, and how many visits it has."""
+def surveys(store: Store) -> list[Campaign]:
+    """The identity of each campaign that a survey can resume. One that holds a user's table is not such."""
     tables = table_campaign_ids(store)
-    sql = "SELECT count(*) FROM visits WHERE campaign_id = ?"
-    resumable = [campaign for campaign in campaigns(store) if campaign.id not in tables]
-    return [(campaign, int(rows.scalar(store.db, sql, campaign.id))) for campaign in resumable]
+    return [campaign for campaign in campaigns(store) if campaign.id not in tables]
+
+
+def listed_campaigns(store: Store) -> list[ListedCampaign]:
+    """Every campaign, the one with the latest visit first, and then any places of no campaign."""
+    sql = """
+        SELECT uuid, name, count(visits.id) AS places, min(time) AS first_time, max(time) AS last_time
+        FROM campaigns LEFT JOIN visits ON campaign_id = campaigns.id AND finished
+        GROUP BY campaigns.id ORDER BY last_time DESC, campaigns.id DESC"""
+    listed = [ListedCampaign(**row) for row in rows.query(store.db, sql)]
+    if places := count_unplanned(store):
+        listed.append(ListedCampaign(UNPLANNED, Message("map.unplanned"), places, None, None))
+    return listed
 
 
 def table_campaign_ids(store: Store) -> set[int]:
@@ -163,22 +188,24 @@ def unplanned_zone_name(serial: int, place: Place) -> str:
 
 
 def count_unplanned(store: Store) -> int:
-    return int(rows.scalar(store.db, f"SELECT count(*) FROM places WHERE {_UNPLANNED}"))
+    return int(rows.scalar(store.db, f"SELECT count(*) FROM places WHERE {_IS_UNPLANNED}"))
 
 
 def unplanned_place_ids(store: Store) -> Iterator[int]:
-    sql = f"SELECT id FROM places WHERE {_UNPLANNED} ORDER BY id"
+    sql = f"SELECT id FROM places WHERE {_IS_UNPLANNED} ORDER BY id"
     return (row["id"] for row in rows.query(store.db, sql))
 
 
 def unplanned_serial(store: Store, place_id: int) -> int:
     """An unplanned place's number among them."""
-    return int(rows.scalar(store.db, f"SELECT count(*) FROM places WHERE id <= ? AND {_UNPLANNED}", place_id))
+    return int(
+        rows.scalar(store.db, f"SELECT count(*) FROM places WHERE id <= ? AND {_IS_UNPLANNED}", place_id)
+    )
 
 
 def unplanned_places(store: Store) -> Iterator[tuple[int, Place]]:
     """Every unplanned place in the order measured, with its serial number among them."""
-    return enumerate(select_places(store, f"WHERE {_UNPLANNED} ORDER BY places.id"), 1)
+    return enumerate(select_places(store, f"WHERE {_IS_UNPLANNED} ORDER BY places.id"), 1)
 
 
 def unplanned_places_by_zone(store: Store) -> Iterator[list[tuple[int, Place]]]:
@@ -187,7 +214,7 @@ def unplanned_places_by_zone(store: Store) -> Iterator[list[tuple[int, Place]]]:
         SELECT uuid, serial, min(serial) OVER (PARTITION BY coalesce(zone, '#' || serial)) AS first_serial
         FROM (
             SELECT uuid, zones.name AS zone, row_number() OVER (ORDER BY places.id) AS serial
-            FROM places LEFT JOIN zones ON zones.id = zone_id WHERE {_UNPLANNED})
+            FROM places LEFT JOIN zones ON zones.id = zone_id WHERE {_IS_UNPLANNED})
         ORDER BY first_serial, serial"""
     for _, in_zone in groupby(rows.query(store.db, sql), lambda row: row["first_serial"]):
         yield [(row["serial"], next(select_places(store, "WHERE uuid = ?", row["uuid"]))) for row in in_zone]
@@ -195,5 +222,5 @@ def unplanned_places_by_zone(store: Store) -> Iterator[list[tuple[int, Place]]]:
 
 def unplanned_setups(store: Store) -> list[Setup]:
     """The setups of the unplanned places, in the order of their first use."""
-    sql = f"SELECT setup_id FROM places WHERE {_UNPLANNED} GROUP BY setup_id ORDER BY min(id)"
+    sql = f"SELECT setup_id FROM places WHERE {_IS_UNPLANNED} GROUP BY setup_id ORDER BY min(id)"
     return [store.setup(row["setup_id"]) for row in rows.query(store.db, sql)]

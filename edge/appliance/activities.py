@@ -94,7 +94,8 @@ def watching(settings: Settings) -> Iterator[Activity]:
 
         def pages(latest: Settings) -> Pages:
             issuer = Issuer.from_settings(latest, lambda: datetime.fromisoformat(post.health().time))
-            return post_pages(settings.db, CampaignReader(issuer=issuer), post, map_files(latest))
+            reader = CampaignReader(latest.survey.campaign, issuer)
+            return post_pages(settings.db, reader, post, map_files(latest))
 
         thread = threading.Thread(target=run, daemon=True)
         thread.start()

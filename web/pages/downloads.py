@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 from flask import Blueprint, Response, abort, render_template, request
+from werkzeug.utils import secure_filename
 
 from core.model.campaign import Campaign
 from core.model.campaign_results import AssessedZones, Subject
@@ -16,6 +17,7 @@ from core.model.keys import PublicKey
 from core.model.message import Message
 from core.model.report import KINDS, Report
 from core.text.languages import LANGUAGES
+from storage.campaigns import UNPLANNED, campaigns, listed_campaigns
 from storage.database import open_store
 from storage.readings import Store
 from web.app import PageLink
@@ -52,11 +54,31 @@ class ReportSource(Protocol):
 def download_routes(db: Path, reports: ReportSource) -> Blueprint:
     routes = Blueprint("downloads", __name__)
 
+    def asked_campaign() -> tuple[ReportSource, str]:
+        """The campaign that the query names, and what marks its files. With none, the pages' own."""
+        key = request.args.get("campaign")
+        if key is None:
+            return reports, ""
+        with open_store(db) as store:
+            if key not in (UNPLANNED, *(campaign.uuid for campaign in campaigns(store))):
+                abort(404)
+        mark = "unplanned" if key == UNPLANNED else secure_filename(key[:8])
+        return reports.for_campaign(key), f"-{mark}"
+
     @routes.get("/reports")
     def page() -> str:
+        source, _ = asked_campaign()
         with open_store(db) as store, store.atomic():
-            subject = reports.subject(store)
-        return render_template("downloads.html", campaign=subject if isinstance(subject, Campaign) else None)
+            listed = listed_campaigns(store)
+            try:
+                subject = source.subject(store)
+            except InputError:  # the settings name a campaign that has not begun, or two
+                return render_template("downloads.html", campaigns=listed)
+        if subject is None or isinstance(subject, Campaign):
+            key = subject.uuid if subject else UNPLANNED
+            shown = next((campaign for campaign in listed if campaign.uuid == key), None)
+            return render_template("downloads.html", campaigns=listed, shown=shown)
+        return render_template("downloads.html", campaigns=listed, is_of_event=True)
 
     @routes.get(f"/report/<any({','.join(KINDS)}):kind>/<any({','.join(LANGUAGES)}):language>")
     def report(kind: str, language: str) -> Response:
@@ -64,26 +86,28 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
             with open_store(db) as store, store.atomic():
                 return source.report(store, kind, language)
 
-        return report_response(reports, write, f"{kind}-{language}")
+        asked, mark = asked_campaign()
+        return report_response(asked, write, f"{kind}{mark}-{language}")
 
     @routes.get(f"/export/<any({','.join(FORMATS)}):name>")
     def export(name: str) -> Response:
         file_format = FORMATS[name]
+        source, mark = asked_campaign()
 
         def pieces() -> Iterator[str]:
             with open_store(db) as store, store.atomic():
-                yield from file_format.write(store, reports.results(store))
+                yield from file_format.write(store, source.results(store))
 
         # An export may be larger than the memory. Its first piece is made now, while an error can be shown.
         rest = pieces()
         first = next(rest, "")
-        return attachment(chain([first], rest), f"survey{file_format.suffix}", file_format.media_type)
+        return attachment(chain([first], rest), f"survey{mark}{file_format.suffix}", file_format.media_type)
 
     @routes.get("/public-key")
     def public_key() -> Response:
         return attachment(reports.public_key().pem, "dvbfield-key.pem", "application/x-pem-file")
 
-    routes.register_error_handler(InputError, lambda error: _refusal(error.message, 409))
+    routes.register_error_handler(InputError, lambda error: refusal(error.message, 409))
     return routes
 
 
@@ -100,19 +124,19 @@ def report_response(
     try:
         headed = reports.with_heading(request.args)
     except InputError as error:
-        return _refusal(error.message, 400)
+        return refusal(error.message, 400)
     try:
         if file_format == "pdf":
             return _pdf_response(headed, write, file_stem)
         return attachment(write(headed).html, f"{file_stem}.html", "text/html")
     except InputError as error:
-        return _refusal(error.message, 409)
+        return refusal(error.message, 409)
 
 
 def _pdf_response(reports: ReportSource, write: Callable[[ReportSource], Report], file_stem: str) -> Response:
     # A request that waited here would hold a post's last thread, so the browser is told to ask again.
     if not _making_pdf.acquire(blocking=False):
-        busy = _refusal(Message("pdf.busy"), 503)
+        busy = refusal(Message("pdf.busy"), 503)
         busy.headers.update({"Retry-After": _RETRY_S, "Refresh": _RETRY_S})
         return busy
     try:
@@ -121,7 +145,7 @@ def _pdf_response(reports: ReportSource, write: Callable[[ReportSource], Report]
         _making_pdf.release()
 
 
-def _refusal(reason: str, status: int) -> Response:
+def refusal(reason: str, status: int) -> Response:
     return Response(render_template("no_download.html", reason=reason), status)
 
 

@@ -1,5 +1,6 @@
 """Beginning a campaign, or going back to an earlier one."""
 
+from collections.abc import Callable
 from typing import Any
 
 from core.model.campaign import Campaign
@@ -9,9 +10,9 @@ from core.text.direction import as_stored
 from edge.appliance.resuming import transmitters_to_resume
 from edge.appliance.screens.base import DeviceScreen
 from edge.importers import cells
-from edge.reporting.campaign_reader import UNPLANNED
-from storage.campaigns import campaigns, table_campaign_ids
+from storage.campaigns import UNPLANNED, campaigns, surveys
 from storage.database import open_store
+from storage.readings import Store
 from web.pages.appliance import FIRST_PAGE, Form, FormError, Outcome
 
 
@@ -20,12 +21,13 @@ class CampaignScreen(DeviceScreen):
 
     def values(self) -> dict[str, Any]:
         try:
-            surveys, fault = self._stored(with_tables=False), None
+            resumable, fault = self._stored(surveys), None
         except InputError as error:
-            surveys, fault = [], error.message
+            resumable, fault = [], error.message
         chosen = self.device.settings.survey.campaign
-        fitting = [campaign for campaign in surveys if chosen in (None, campaign.name, campaign.uuid)]
-        return {"campaigns": surveys[::-1], "open_campaign": fitting[-1] if fitting else None, "fault": fault}
+        fitting = [campaign for campaign in resumable if chosen in (None, campaign.name, campaign.uuid)]
+        open_campaign = fitting[-1] if fitting else None
+        return {"campaigns": resumable[::-1], "open_campaign": open_campaign, "fault": fault}
 
     def on_begin(self, form: Form) -> Outcome:
         label = Message("screen.campaign_name")
@@ -33,14 +35,14 @@ class CampaignScreen(DeviceScreen):
             name = cells.text(form.get("name", ""), label)
         except InputError as error:
             raise FormError.of("name", label, error.message) from None
-        taken = [UNPLANNED, *(campaign.name for campaign in self._stored(with_tables=True))]
+        taken = [UNPLANNED, *(campaign.name for campaign in self._stored(campaigns))]
         if as_stored(name, taken) in taken:
             raise FormError.of("name", label, Message("screen.campaign_exists"))
         return self._open(name)
 
     def on_switch(self, form: Form) -> Outcome:
-        stored = self._stored(with_tables=True)
-        for campaign in self._stored(with_tables=False):
+        stored = self._stored(campaigns)
+        for campaign in self._stored(surveys):
             if campaign.uuid == form.get("campaign"):
                 is_named_once = [other.name for other in stored].count(campaign.name) == 1
                 name = campaign.name if campaign.name and is_named_once else form["campaign"]
@@ -59,11 +61,9 @@ class CampaignScreen(DeviceScreen):
         self.device.supervisor.catch_up()
         return Outcome(screen=FIRST_PAGE)
 
-    def _stored(self, *, with_tables: bool) -> list[Campaign]:
-        """A campaign that holds a user's table cannot be surveyed."""
+    def _stored(self, read: Callable[[Store], list[Campaign]]) -> list[Campaign]:
         db = self.device.home.db(self.device.settings)
         if not db.exists():
             return []
         with open_store(db) as store, store.atomic():
-            left_out = set() if with_tables else table_campaign_ids(store)
-            return [campaign for campaign in campaigns(store) if campaign.id not in left_out]
+            return read(store)
