@@ -115,10 +115,14 @@ def history(store: Store, watch_id: int, span: HistorySpan, until: str) -> Histo
 
 def percentiles(store: Store, watch_id: int, start: str, end: str) -> Percentiles:
     """The percentiles of a channel's field, over the whole minutes from `start` to `end`."""
+    return _total(summary_rows(store, watch_id, start, end)).percentiles()
+
+
+def summary_rows(store: Store, watch_id: int, start: str, end: str) -> Iterator[Row]:
+    """The fewest of a channel's summaries that hold the whole minutes from `start` to `end`."""
     first_minute = floor_time(start, MINUTE_S)
     after_last_minute = floor_time(time_after(end, MINUTE_S - 0.001), MINUTE_S)
-    summaries = _fewest_summaries(store, watch_id, first_minute, after_last_minute, DAY_S, HOUR_S, MINUTE_S)
-    return _total(summaries).percentiles()
+    return _fewest_summaries(store, watch_id, first_minute, after_last_minute, DAY_S, HOUR_S, MINUTE_S)
 
 
 def summary_from(row: Row) -> Summary:
