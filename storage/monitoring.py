@@ -1,7 +1,6 @@
 """The writes of a post."""
 
-import json
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from uuid import uuid4
 
@@ -9,7 +8,7 @@ from core.model.event_snapshot import EventSnapshot
 from core.model.installation import Installation, PostSeries
 from core.model.levels import Scale
 from core.model.monitoring import Event, Retention, Round, WatchedChannel
-from core.model.percentiles import SPANS_S, Summary
+from core.model.percentiles import MINUTE_S, SPANS_S, Summary
 from core.model.times import floor_time
 from core.text.direction import as_stored
 from storage import post_series, rows
@@ -111,14 +110,19 @@ class MonitoringStore:
             for retention in (Retention.PLAIN, Retention.EVENT):
                 rows.update(self._db, "places", {"raw": Retention.KEPT}, uuid=uuid, raw=retention)
 
-    def add_to_summaries(self, watch_id: int, minute: str, summary: Summary) -> None:
-        """Add some of a minute's readings to the summaries of that minute, its hour and its day."""
+    def add_to_summaries(self, watch_id: int, minute: str, summary: Summary) -> Summary:
+        """Add some of a minute's readings to the summaries of that minute, its hour and its day.
+
+        Returns the minute's summary as it now stands.
+        """
+        totals = {}
         for span_s in SPANS_S:
             key = {"watch_id": watch_id, "span_s": span_s, "start": floor_time(minute, span_s)}
             stored = rows.select(self._db, "summaries", **key)
-            total = Summary.total([summary, *map(summary_from, stored)])
+            totals[span_s] = Summary.total([summary, *map(summary_from, stored)])
             with signing_changes(self.store, "summaries", **key):
-                rows.upsert(self._db, "summaries", key, summary_row(total))
+                rows.upsert(self._db, "summaries", key, summary_row(totals[span_s]))
+        return totals[MINUTE_S]
 
     def put_event(self, event: Event, snapshot: EventSnapshot | None = None) -> str:
         """Add an event, or update it. With no snapshot, it keeps the one that it has.
@@ -135,21 +139,3 @@ class MonitoringStore:
         with signing_changes(self.store, "events", uuid=event.uuid):
             rows.upsert(self._db, "events", {"uuid": event.uuid}, row)
         return str(series_uuid)
-
-    def add_to_outbox(self, topic: str, payload: dict[str, object]) -> None:
-        """The payload is stored as it will be sent, so its messages are in English."""
-        row = {"topic": topic, "message": json.dumps(payload)}
-        sign(self.store, "outbox", rows.insert(self._db, "outbox", row))
-
-    def unsent(self, limit: int) -> Sequence[tuple[int, str, str]]:
-        """The id, topic and payload of the oldest rows of the outbox."""
-        sql = "SELECT id, topic, message FROM outbox ORDER BY id LIMIT ?"
-        return self._db.execute(sql, [limit]).fetchall()
-
-    def unsent_count(self) -> int:
-        # Rows leave only from the front, and counting a year's backlog would take too long.
-        sql = "SELECT (SELECT max(id) FROM outbox) - (SELECT min(id) FROM outbox) + 1"
-        return rows.scalar(self._db, sql) or 0
-
-    def forget_sent(self, last_id: int) -> None:
-        self._db.execute("DELETE FROM outbox WHERE id <= ?", [last_id])

@@ -55,8 +55,8 @@ class OriginCheck:
                 self._on_fault(Message("verify.altered_key", id=key["id"]))
         for table in SIGNED_TABLES:
             for row in rows.select(self._store.db, table):
-                self._check_row(table, row)
-                self._check_row_before(table, row)
+                self.check_row(table, row)
+                self.check_row_before(table, row)
         for table, row_id, *_ in self._store.db.execute("PRAGMA main.foreign_key_check"):
             self._on_fault(Message("verify.refers_to_nothing", table=table, id=row_id))
         for post in rows.query(self._store.db, "SELECT * FROM posts WHERE own NOT IN (0, 1)"):
@@ -71,12 +71,12 @@ class OriginCheck:
         elif len(found) > 1:
             self._on_fault(Message("verify.copied", what=self._names.of(table, found[0])))
         else:
-            self._check_row(table, found[0])
+            self.check_row(table, found[0])
 
     def check_none_deleted_before(self, table: str, uuid: str) -> None:
         """Check that the row which was signed before this one is still there, and unaltered."""
         for row in rows.select(self._store.db, table, uuid=uuid):
-            before = self._check_row_before(table, row)
+            before = self.check_row_before(table, row)
             if before and not signer_of(self._store, table, before):
                 self._on_fault(Message("verify.altered", what=self._names.of(table, before)))
 
@@ -88,7 +88,7 @@ class OriginCheck:
                 row = next(rows.select(self._store.db, table, id=copied["id"]))
                 self._on_fault(Message("verify.copied", what=self._names.of(table, row)))
 
-    def _check_row(self, table: str, row: Row) -> None:
+    def check_row(self, table: str, row: Row) -> None:
         if not is_unsigned(row):
             if signer := signer_of(self._store, table, row):
                 self.signed[signer.fingerprint] += 1
@@ -106,6 +106,8 @@ class OriginCheck:
             return table == "places" and row["raw"] in (None, Retention.OPEN)
         if row["signature"] == Unsigned.NO_KEY:
             return True
+        if row["signature"] == Unsigned.RECEIVED:
+            return self._may_be_received(table, row)
         if row["signature"] == Unsigned.MERGED:
             return table in ("summaries", "level_summaries") and row["span_s"] != MINUTE_S
         if table == "level_summaries":  # every release that writes them signs them
@@ -119,7 +121,18 @@ class OriginCheck:
             return not rows.scalar(db, sql, Unsigned.EARLIER_RELEASE, row["id"])
         return True
 
-    def _check_row_before(self, table: str, row: Row) -> Row | None:
+    def _may_be_received(self, table: str, row: Row) -> bool:
+        """Only a post that a hub has heard has such rows, and a round among them has no readings."""
+        db = self._store.db
+        if table == "places" and row["raw"] != Retention.THINNED:
+            return False
+        if table in ("places", "summaries"):
+            series_id = rows.scalar(db, "SELECT post_id FROM watches WHERE id = ?", row["watch_id"])
+        else:
+            series_id = row["id"] if table == "posts" else row.get("post_id")
+        return bool(rows.scalar(db, "SELECT heard FROM posts WHERE id = ?", series_id))
+
+    def check_row_before(self, table: str, row: Row) -> Row | None:
         """The row that a signature names as the one before it. It is a fault if that is gone."""
         signature = Signature.unpack(row["signature"])
         if not signature or not signature.follows or "uuid" not in row:

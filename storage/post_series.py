@@ -12,10 +12,15 @@ from storage.rows import Row
 
 ENDED = """(
     SELECT started FROM posts AS later
-    WHERE later.first_uuid = coalesce(posts.first_uuid, posts.uuid) AND later.id > posts.id
-        AND later.own >= posts.own
-    ORDER BY later.id LIMIT 1)"""
-"""When a row of `posts` was followed by the next series. One that was merged in ends no own series."""
+    WHERE later.first_uuid = coalesce(posts.first_uuid, posts.uuid) AND later.own >= posts.own AND CASE
+        WHEN posts.first_uuid IS NULL THEN true
+        WHEN posts.heard THEN (later.started, later.id) > (posts.started, posts.id)
+        ELSE later.id > posts.id END
+    ORDER BY iif(later.heard, later.started, NULL), later.id LIMIT 1)"""
+"""When a row of `posts` was followed by the next series. One that was merged in ends no own series.
+
+Ids give the order, which a step of the clock cannot upset. But a hub gets a post's rows in any order.
+"""
 
 _ROUNDS_SEARCHED = 1440  # for a position: a day's
 
@@ -104,7 +109,9 @@ def _at_position_of(installation: Installation, readings: list[Reading]) -> Inst
 
 
 def _series_where(store: Store, condition: str, *values: object) -> list[PostSeries]:
-    sql = f"SELECT *, {ENDED} AS ended FROM posts WHERE {condition} ORDER BY id DESC"
+    sql = f"""
+        SELECT *, {ENDED} AS ended FROM posts WHERE {condition}
+        ORDER BY iif(heard, started, NULL) DESC, id DESC"""
     return [_series_from(row) for row in rows.query(store.db, sql, *values)]
 
 

@@ -6,7 +6,7 @@ for each query.
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, fields
+from dataclasses import fields
 from functools import cache, lru_cache
 from typing import TYPE_CHECKING, Any
 
@@ -29,6 +29,8 @@ MESSAGE_COLUMNS = frozenset(
     | {"antenna_origin", "cable_origin", "receiver", "equipment", "operator"}
 )
 """The columns, of any table, that may hold a message. A name never does, because rows are found by it."""
+
+_SIGNALS_ENCODER = json.JSONEncoder(separators=(",", ":"), default=lambda part: known(vars(part).items()))
 
 
 def columns_of(record: DataclassInstance, *, without: Sequence[str] = ()) -> Row:
@@ -100,7 +102,7 @@ def pack_signals(signals: Signals | None) -> str | None:
     """Signals as JSON. What is not known is left out, since a post stores them every minute."""
     if signals is None:
         return None
-    return json.dumps([asdict(signal, dict_factory=known) for signal in signals], separators=(",", ":"))
+    return _SIGNALS_ENCODER.encode(signals)
 
 
 def unpack_signals(text: str | None) -> Signals | None:

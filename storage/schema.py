@@ -388,6 +388,7 @@ def _hub(db: Database) -> None:
             sender_id INTEGER NOT NULL REFERENCES senders (id),
             first_seen TEXT NOT NULL,
             last_seen TEXT NOT NULL,
+            first_sequence INTEGER NOT NULL,
             last_sequence INTEGER NOT NULL,
             missing TEXT NOT NULL
         )""")
@@ -419,6 +420,7 @@ def _hub(db: Database) -> None:
             topic TEXT NOT NULL,
             message TEXT NOT NULL
         )""")
+    db.execute("ALTER TABLE posts ADD COLUMN heard INTEGER")
     db.execute("ALTER TABLE summaries ADD COLUMN from_medians INTEGER")
     db.execute("ALTER TABLE setups ADD COLUMN received_scale TEXT")
     db.table("streams").create_index(["sender_id"])

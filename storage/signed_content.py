@@ -16,8 +16,8 @@ from storage.rows import Row
 
 CAMPAIGN_TABLES = ("transmitters", "sites", "visits", "rulings")
 
-_LEFT_OUT = frozenset({"id", "signature", "campaign_id", "own", "raw"})
-"""A merge changes `own`, and thinning changes `raw`."""
+_LEFT_OUT = frozenset({"id", "signature", "campaign_id", "own", "heard", "raw"})
+"""A merge changes `own`, a hub sets `heard`, and thinning changes `raw`."""
 
 _REFERENCES = {  # what stands for the row that each column refers to
     "setup_id": "SELECT * FROM setups WHERE id = ?",

@@ -1,8 +1,11 @@
 """Summaries of readings. They add up without loss, so any span's percentiles come from a few rows."""
 
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import starmap
 from math import ceil, inf
+from struct import Struct
 from typing import Self
 
 import numpy as np
@@ -15,6 +18,7 @@ MINUTE_S, HOUR_S, DAY_S = 60, 3600, 86_400
 SPANS_S = (MINUTE_S, HOUR_S, DAY_S)
 
 _BIN = np.dtype([("code", "<i2"), ("count", "<u4")])
+_PACKED_BIN = Struct("<hI")
 _OFF_SCALE_DB = 1000
 _DECIMATION = 5
 
@@ -26,22 +30,35 @@ class LevelHistogram:
     packed: bytes = b""  # bins, highest first; a code is 20 times the level, plus 1 if it is an upper bound
 
     @classmethod
-    def of(cls, levels: Iterable[tuple[float, bool]]) -> Self:
+    def of(cls, levels: Iterable[tuple[float, bool]], each: int = 1) -> Self:
         """Count (decibels, is_bound) pairs. An infinite level ranks beyond the rest, and has no value."""
-        bins = []
+        counts = Counter[int]()
         for level_db, is_bound in levels:
             tenths_db = round(10 * min(max(level_db, -_OFF_SCALE_DB), _OFF_SCALE_DB))
-            bins.append((2 * tenths_db + int(is_bound), 1))
-        return cls.total([cls(np.array(bins, _BIN).tobytes())])
+            counts[2 * tenths_db + int(is_bound)] += each
+        return cls.from_bins(counts.items())
+
+    @classmethod
+    def from_bins(cls, bins: Iterable[tuple[int, int]]) -> Self:
+        """From codes with their counts, no code twice."""
+        return cls(b"".join(starmap(_PACKED_BIN.pack, sorted(bins, reverse=True))))
+
+    def bins(self) -> list[tuple[int, int]]:
+        """Each code with its count, the highest first."""
+        return list(_PACKED_BIN.iter_unpack(self.packed))
 
     @classmethod
     def total(cls, histograms: Iterable[LevelHistogram]) -> Self:
         bins = np.frombuffer(b"".join(histogram.packed for histogram in histograms), _BIN)
-        codes, code_indices = np.unique(bins["code"], return_inverse=True)
-        summed = np.empty(codes.size, _BIN)
-        summed["code"] = codes
-        summed["count"] = np.bincount(code_indices, bins["count"])
-        return cls(summed[::-1].tobytes())
+        if not bins.size:
+            return cls()
+        codes = bins["code"].astype(np.intp)
+        highest = codes.max()
+        counts = np.bincount(highest - codes, bins["count"])
+        (steps_down,) = counts.nonzero()
+        summed = np.empty(steps_down.size, _BIN)
+        summed["code"], summed["count"] = highest - steps_down, counts[steps_down]
+        return cls(summed.tobytes())
 
     def exceeded(self, percents: Iterable[float]) -> list[tuple[float | None, bool]]:
         """The highest level that so many per cent of the readings reach, and whether it is only a bound.

@@ -11,6 +11,7 @@ from core.model.errors import Error, HardwareError
 from core.model.message import Message
 from edge.cli.commands import demo, identify, measure, record, serve
 from edge.cli.emission_commands import cabinet, mask, spurious, transmitter
+from edge.cli.hub_command import hub
 from edge.cli.options import BAD_INPUT, NO_HARDWARE
 from edge.cli.planning_commands import emed, protection, zones
 from edge.cli.post_commands import backup, events, merge, run
@@ -31,7 +32,7 @@ _COMMANDS_BY_JOB = {
     "Measure": (measure, identify, record, survey, run),
     "Check a transmitter": (transmitter, mask, spurious, cabinet, series),
     "Calculate": (emed, protection, zones),
-    "Use stored data": (serve, events, report, export, verify, backup, merge),
+    "Use stored data": (serve, hub, events, report, export, verify, backup, merge),
 }
 
 

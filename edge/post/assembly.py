@@ -42,16 +42,17 @@ def open_post(settings: Settings, stated: ChannelSettings, file: FileOptions) ->
         session = stack.enter_context(closing(ReceiverSession(open_receiver, settings, tasks, navigator)))
         with suppress(HardwareError):
             session.instrument()
-        publisher = None
+        key, publisher = settings.device_key(), None
         if settings.mqtt:
             from edge.post.mqtt_publisher import MqttPublisher  # its library takes a megabyte
 
-            publisher = stack.enter_context(closing(MqttPublisher(settings.mqtt, name)))
+            publisher = stack.enter_context(closing(MqttPublisher(settings.mqtt, name, key.signing)))
         watches = [task.watch for task in tasks]
         budget_bytes = settings.storage.budget_mb * 1e6
-        queue = WriteQueue(settings.db, name, watches, budget_bytes, publisher, settings.device_key())
+        queue = WriteQueue(settings.db, name, watches, budget_bytes, publisher, key)
         stack.enter_context(closing(queue))
         queue.start()
+        stack.callback(queue.send_the_rest)
         yield stack.enter_context(closing(Post(site, tasks, settings.alarms, session, navigator, queue)))
 
 

@@ -10,6 +10,7 @@ from storage.readings import Store
 RESERVE_BYTES = 200e6
 
 _EVIDENCE_SHARE = 0.25
+_SENT_MESSAGES_SHARE, _MESSAGE_BYTES = 0.02, 2500
 _ROUNDS_AT_ONCE = 10
 _ROUNDS_IN_A_DAY = 1440
 _SPARE_BYTES = 1e6
@@ -42,6 +43,11 @@ def usage_of(store: Store, budget_bytes: float, evidence_bytes: int) -> DiskUsag
     database_bytes, reusable_bytes = used_and_reusable_bytes(store)
     free_bytes = shutil.disk_usage(store.path.absolute().parent).free
     return DiskUsage(budget_bytes, database_bytes, reusable_bytes, evidence_bytes, free_bytes)
+
+
+def sent_messages_kept(budget_bytes: float) -> int:
+    """How many sent messages are kept, in case a hub has missed them. By default that is six weeks'."""
+    return round(_SENT_MESSAGES_SHARE * budget_bytes / _MESSAGE_BYTES)
 
 
 def thin(store: Store, usage: DiskUsage) -> bool:

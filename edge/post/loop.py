@@ -22,7 +22,7 @@ from edge.instrument.backoff import Backoff
 from edge.instrument.instrument import TakenReading
 from edge.instrument.measuring import measure_place
 from edge.instrument.navigation import Navigator
-from edge.post import health_alarms, round_alarms
+from edge.post import health_alarms, messages, round_alarms
 from edge.post.alarm_manager import AlarmManager
 from edge.post.event_snapshot import PostSite
 from edge.post.plan import ChannelTask
@@ -32,7 +32,6 @@ from edge.post.series_keeper import SeriesKeeper
 from edge.post.signal_events import SignalEvents
 from edge.post.write_queue import WriteQueue
 from sensors.board import BoardHealth, board_health
-from web.exports.json_values import health_values
 
 _INTEGRITY_CHECK_S = 7 * 86_400
 _HEALTH_MESSAGE_S = READINGS_PER_PLACE * READING_S
@@ -70,6 +69,7 @@ class Post:
         self._last_reading_s: float | None = None
         self._receiver_fault: str | None = None
         self._stored_round: OpenRound | None = None
+        self._told_series = queue.series
         self._health = self._current_health()
 
     @property
@@ -233,9 +233,11 @@ class Post:
         if now_s >= self._integrity_due_s:
             self._integrity_due_s = now_s + _INTEGRITY_CHECK_S
             queue.integrity_checker.begin()
-        if queue.publisher and now_s >= self._health_message_due_s:
-            self._health_message_due_s = now_s + _HEALTH_MESSAGE_S
-            queue.publisher.publish_health(health_values(self.health()))
+        if queue.publisher and (now_s >= self._health_message_due_s or queue.series != self._told_series):
+            self._health_message_due_s, self._told_series = now_s + _HEALTH_MESSAGE_S, queue.series
+            queue.publisher.publish_health(
+                messages.health_message(self.health(), queue.post_uuid, queue.series)
+            )
         watchdog.feed()
 
     def _current_health(self) -> Health:

@@ -19,13 +19,13 @@ from core.model.reading import Reading
 from core.model.setup import Setup
 from core.model.times import time_after
 from core.model.transmitter import Transmitter
-from edge.post import event_snapshot
+from edge.post import event_snapshot, messages
 from edge.post.evidence import EvidenceFile
 from edge.post.plan import ChannelTask
 from edge.post.receiver_session import SignalChecks
-from storage import history, level_summaries
+from storage import history, level_summaries, outbox
+from storage.events import own_latest_event, own_open_events
 from storage.monitoring import MonitoringStore
-from web.exports.json_values import json_value, round_values
 
 _CLOCK_SLACK_S = 3
 
@@ -113,7 +113,7 @@ class RoundWriter:
         """Store an event as it now stands, and send it."""
         series_uuid = self.monitoring.put_event(event, snapshot)
         sent = replace(event, post=self._name, reportable=snapshot is not None)
-        self._send("events", json_value(sent), series_uuid)
+        self._send("events", messages.event_message(sent), series_uuid)
 
     def put_signal_alarm(
         self,
@@ -144,7 +144,7 @@ class RoundWriter:
         if not last_record:
             return
         since, source = last_record
-        open_events = history.own_open_events(self._store)
+        open_events = own_open_events(self._store)
         for event in open_events:
             if event.cause is GapCause.STOPPED:
                 self.put(replace(event, end=max(now, event.start)))
@@ -161,7 +161,7 @@ class RoundWriter:
     def _last_record(self) -> tuple[str, str] | None:
         """The time of the post's last event or reading, and the source of that time."""
         times = []
-        if event := history.own_latest_event(self._store):
+        if event := own_latest_event(self._store):
             times.append((event.end or event.start, event.time_source))
         latest_round = history.own_latest_round(self._store)
         if latest_round and (readings := self._store.readings(latest_round.id, last=1)):
@@ -192,11 +192,12 @@ class RoundWriter:
         closed = replace(closed, exceeded=exceeded)
         self.monitoring.close_round(closed)
         own_readings = without_other_stations(readings, closed.setup, checks.signals)
+        minutes = {}
         for minute, summary in minute_summaries(own_readings):
-            self.monitoring.add_to_summaries(closed.watch_id, minute, summary)
+            minutes[minute] = self.monitoring.add_to_summaries(closed.watch_id, minute, summary)
         self._summarise_levels(closed, readings)
-        origin = {"time_source": readings[0].time_source, "post": self._name}
-        self._send("rounds", json_value(round_values(closed)) | origin, self.monitoring.series.uuid)
+        message = messages.round_message(closed, self._name, readings[0].time_source, minutes)
+        self._send("rounds", message, self.monitoring.series.uuid)
 
     def _summarise_levels(self, closed: Round, readings: Sequence[Reading]) -> None:
         """Keep the history of a channel that has no field strength."""
@@ -210,4 +211,4 @@ class RoundWriter:
     def _send(self, topic: str, payload: dict[str, object], series_uuid: str) -> None:
         if self._mqtt:
             origin = {"post_uuid": self.monitoring.post_uuid, "series": series_uuid}
-            self.monitoring.add_to_outbox(topic, payload | origin)
+            outbox.add(self._store, topic, payload | origin)

@@ -1,5 +1,6 @@
 """A post's one writer. What cannot be committed now waits in memory, in order."""
 
+import time
 from collections import deque
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
@@ -7,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from core.model.installation import Installation
+from core.model.installation import Installation, PostSeries
 from core.model.message import Message
 from core.model.monitoring import WatchedChannel
 from edge.config.device_key import DeviceKey
@@ -17,6 +18,7 @@ from storage import database
 from storage.database import DamagedError, DiskError, StorageError, translate_sqlite_errors
 from storage.maintenance import IntegrityChecker, evidence_folder, set_aside, trim_log
 from storage.monitoring import MonitoringStore
+from storage.outbox import Outbox
 from storage.readings import Store
 
 if TYPE_CHECKING:
@@ -28,6 +30,7 @@ _MOST_WAITING = 5400  # three hours of readings, in about 10 MB
 _MOST_AT_ONCE = 200
 _BUSY_TIMEOUT_S = 0.1  # so that a locked database holds up no reading
 _START_TIMEOUT_S = 10.0  # for another command that is creating or upgrading it
+_LAST_MESSAGES_S, _LAST_MESSAGES_POLL_S = 5.0, 0.05
 
 
 class WriteQueue:
@@ -54,6 +57,8 @@ class WriteQueue:
         self.usage: disk_budget.DiskUsage | None = None
         self.is_over_budget = False
         self.unsent: int | None = None
+        self.post_uuid: str | None = None  # these two as they were last committed
+        self.series: PostSeries | None = None
         self._name, self._watches, self._budget_bytes = name, watches, budget_bytes
         self._key = key
         self._jobs = deque[WriteJob]()
@@ -102,6 +107,14 @@ class WriteQueue:
             self._disconnect()
             self.fault = error.message if isinstance(error, StorageError) else str(error)
 
+    def send_the_rest(self) -> None:
+        """Give the last messages a moment to leave. Those that do not, wait for the next start."""
+        deadline_s = time.monotonic() + _LAST_MESSAGES_S
+        self.flush()
+        while self.publisher and self.publisher.is_sending and time.monotonic() < deadline_s:
+            time.sleep(_LAST_MESSAGES_POLL_S)
+            self.flush()
+
     def close(self) -> None:
         self.integrity_checker.close()
         self.flush()
@@ -134,11 +147,14 @@ class WriteQueue:
                     for job in jobs:
                         job(writer)
             self._installed = writer.installed
+            self.post_uuid, self.series = writer.monitoring.post_uuid, writer.monitoring.series
             for _ in jobs:
                 self._jobs.popleft()
             if self.publisher:  # only now, so that nothing is sent before it is committed
-                self.publisher.exchange(writer.monitoring)
-                self.unsent = writer.monitoring.unsent_count()
+                most_kept = disk_budget.sent_messages_kept(self._budget_bytes)
+                outbox = Outbox(store, writer.monitoring.post_uuid, most_kept)
+                self.publisher.exchange(outbox)
+                self.unsent = outbox.unsent_count()
             self._keep_to_budget(store)
 
     def _keep_to_budget(self, store: Store) -> None:

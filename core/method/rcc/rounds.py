@@ -61,3 +61,21 @@ def summarise(readings: Sequence[Reading]) -> Summary:
         e_norm_tally=LevelHistogram.of(normalised + overloads),
         peaks=decimate_envelope(peaks) if peaks else None,
     )
+
+
+def summary_at_median(result: PlaceResult, time_source: str) -> Summary | None:
+    """A round whose readings are not known, with every valid one counted at their median."""
+    count = result.valid_readings
+    if not count or result.e_dbuvm is None:
+        return None
+    e_norm_dbuvm = -inf if result.e_norm_dbuvm is None else result.e_norm_dbuvm
+    return Summary(
+        readings=count,
+        valid=count,
+        overloaded=0,
+        unconfirmed=count if time_source == UNCONFIRMED else 0,
+        e_tally=LevelHistogram.of([(result.e_dbuvm, result.upper_bound)], each=count),
+        e_norm_tally=LevelHistogram.of([(e_norm_dbuvm, False)], each=count),
+        peaks=None,
+        from_medians=count,
+    )

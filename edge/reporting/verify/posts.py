@@ -42,7 +42,7 @@ def _check_fields(store: Store, watch_id: int, verification: Verification) -> No
     valid_in_rounds = 0  # which the summaries must still hold when the readings have been thinned
     for closed in _closed_rounds(store, watch_id):
         exceeded = round_exceeds_limit(closed.result, closed.setup, closed.limit_dbuvm)
-        if exceeded != closed.exceeded:
+        if exceeded != closed.exceeded and not closed.setup.received_scale:  # a message's field is rounded
             verification.compare_value(names.place(closed.id), "exceeded", closed.exceeded, exceeded)
         valid_in_rounds += closed.result.valid_readings
         was_thinned = was_thinned or closed.raw is Retention.THINNED

@@ -12,8 +12,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from paho.mqtt.client import MQTT_LOG_ERR, Client, DisconnectFlags
+from paho.mqtt.client import MQTT_LOG_ERR, Client, DisconnectFlags, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion, MQTTErrorCode, MQTTProtocolVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
 from core.model.errors import Error, InputError, errors_prefixed_with
@@ -25,6 +27,7 @@ _MAX_IN_FLIGHT = 20
 _POLL_S = 0.1
 _PLAIN_PORT, _TLS_PORT = 1883, 8883
 _MAX_REASON_CHARACTERS = 200
+_SESSION_S = 90 * 86_400  # after that a broker may forget a hub that has not come back
 
 
 class LinkError(Error):
@@ -42,6 +45,26 @@ class MqttMessage:
     retain: bool = False
 
 
+@dataclass(frozen=True)
+class Arrival:
+    """A message from the broker."""
+
+    topic: str
+    payload: bytes
+    is_retained: bool = False
+    """The broker has kept it from some time before the subscription."""
+    packet_id: int = 0
+    qos: int = 0
+
+
+@dataclass(frozen=True)
+class Session:
+    """The broker keeps a session's messages while its client is away, and until each is acknowledged."""
+
+    client_id: str
+    most_unacknowledged: int
+
+
 class Broker:
     """Where the broker is, and how to log in. Files that cannot be used are refused at once."""
 
@@ -55,26 +78,48 @@ class Broker:
 class Connection:
     """One connection, which is not used again after a `LinkError`. Waiting ends when `stop` is set."""
 
-    def __init__(self, broker: Broker, will: MqttMessage, stop: threading.Event) -> None:
-        self._broker, self._stop = broker, stop
+    def __init__(
+        self,
+        broker: Broker,
+        stop: threading.Event,
+        *,
+        will: MqttMessage | None = None,
+        session: Session | None = None,
+    ) -> None:
+        self._broker, self._stop, self._session = broker, stop, session
+        self._arrivals: list[Arrival] = []
         self._max_in_flight = _MAX_IN_FLIGHT
         self._unanswered: set[int] = set()
         self._refusals: dict[int, str] = {}
         self._fault: Message | None = None
         self._socket_error: str | None = None
         # Version 5, because an older one acknowledges even a message that it refuses.
-        self._client = client = Client(CallbackAPIVersion.VERSION2, protocol=MQTTProtocolVersion.MQTTv5)
+        self._client = client = Client(
+            CallbackAPIVersion.VERSION2,
+            client_id=session.client_id if session else "",
+            protocol=MQTTProtocolVersion.MQTTv5,
+            manual_ack=True,
+        )
         if broker.username:
             client.username_pw_set(broker.username, broker.password)
         if broker.tls:
             client.tls_set_context(broker.tls)
-        client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
+        if will:
+            client.will_set(will.topic, will.payload, qos=1, retain=will.retain)
         client.on_connect, client.on_disconnect = self._on_connect, self._on_disconnect
         client.on_publish, client.on_log = self._on_publish, self._on_log
+        client.on_subscribe, client.on_message = self._on_subscribe, self._on_message
 
     def open(self) -> None:
+        properties = None
+        if self._session:
+            properties = Properties(PacketTypes.CONNECT)
+            properties.SessionExpiryInterval = _SESSION_S
+            properties.ReceiveMaximum = self._session.most_unacknowledged
         try:
-            self._client.connect(self._broker.host, self._broker.port)
+            self._client.connect(
+                self._broker.host, self._broker.port, clean_start=not self._session, properties=properties
+            )
         except OSError as error:
             raise LinkError(_unreachable(self._broker, error)) from None
         while not (self._client.is_connected() or self._stop.is_set()):
@@ -100,11 +145,31 @@ class Connection:
         """Send it, and give its id. At QoS 0 there is no answer."""
         return self._client.publish(message.topic, message.payload, qos, message.retain).mid
 
-    def poll(self) -> None:
+    def subscribe(self, topic: str, qos: int) -> None:
+        """Subscribe, and wait for the broker's answer."""
+        _, sent_id = self._client.subscribe(topic, qos)
+        if sent_id is None:
+            raise LinkError(self._fault or self._dropped())
+        self._unanswered.add(sent_id)
+        while sent_id in self._unanswered and not self._stop.is_set():
+            self.poll()
+        if refusal := self._refusals.pop(sent_id, None):
+            raise RefusedError(Message("mqtt.subscription_refused", topic=topic, reason=refusal))
+
+    def take(self) -> list[Arrival]:
+        """The messages that have arrived since the last call."""
+        arrivals, self._arrivals = self._arrivals, []
+        return arrivals
+
+    def acknowledge(self, arrival: Arrival) -> None:
+        """Let the broker forget it."""
+        self._client.ack(arrival.packet_id, arrival.qos)
+
+    def poll(self, wait_s: float = _POLL_S) -> None:
         """Read and write for a moment, and keep the connection alive."""
         if self._fault is None:
             try:
-                code = self._client.loop(_POLL_S)
+                code = self._client.loop(wait_s)
             except Exception as error:  # what is not MQTT 5 makes paho raise errors of any kind
                 raise LinkError(Message("mqtt.unreadable", error=repr(error))) from None
             if code != MQTTErrorCode.MQTT_ERR_SUCCESS:
@@ -145,6 +210,16 @@ class Connection:
         self._unanswered.discard(sent_id)
         if reason.is_failure:
             self._refusals[sent_id] = _reason_text(reason, properties)
+
+    def _on_subscribe(
+        self, client: Client, _: Any, sent_id: int, reasons: list[ReasonCode], properties: Any
+    ) -> None:
+        self._on_publish(client, None, sent_id, reasons[0], properties)
+
+    def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
+        self._arrivals.append(
+            Arrival(message.topic, message.payload, message.retain, message.mid, message.qos)
+        )
 
     def _on_log(self, client: Client, _: Any, level: int, text: str) -> None:
         """paho only logs a socket's error. With TLS 1.3, that is how a refused client certificate shows."""
