@@ -72,16 +72,21 @@ def translate_sqlite_errors(where: Path | Message) -> Iterator[None]:
         raise _storage_error(error, where) from error
 
 
+def sole_writer(path: Path) -> AbstractContextManager[None]:
+    """Keep a second survey, post or merge off a database."""
+    return sole_user(path, "lock", Message("database.in_use", path=path))
+
+
 @contextmanager
-def sole_writer(path: Path) -> Iterator[None]:
-    """Keep a second long-running command off a database. The lock ends with the process."""
+def sole_user(path: Path, lock_name: str, refusal: Message) -> Iterator[None]:
+    """Hold one of a database's locks. It ends with the process."""
     with ExitStack() as stack:
         try:
             # A file of its own: closing any handle on the database would drop SQLite's locks.
-            lock = stack.enter_context(Path(f"{path.resolve()}-lock").open("ab"))
+            lock = stack.enter_context(Path(f"{path.resolve()}-{lock_name}").open("ab"))
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise StorageError(Message("database.in_use", path=path)) from None
+            raise StorageError(refusal) from None
         except OSError as error:
             kind = DiskError if error.errno in _DISK_ERRNOS else StorageError
             raise kind(Message("database.cannot_lock", path=path, cause=error.strerror)) from None
