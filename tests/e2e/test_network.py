@@ -21,6 +21,7 @@ from edge.config.settings import load_settings
 from edge.config.tables import MqttSettings
 from edge.post import mqtt_publisher
 from edge.post.mqtt_publisher import MqttPublisher
+from storage.outbox import StoredMessage
 from tests.support.command import CHAIN, program, serving, text_at, wait_for
 from tests.support.posts import INTERFERER, Trial, by_minute
 from tests.support.records import execute
@@ -294,17 +295,20 @@ def packet(link):
 
 
 class Outbox:
-    """As much of a ledger as a courier uses."""
+    """As much of an outbox as a publisher uses."""
 
     post_uuid = "a"
 
     def __init__(self, count, message="{}"):
-        self.rows = [(number, "rounds", message) for number in range(1, count + 1)]
+        self.rows = [StoredMessage(number, "rounds", message) for number in range(1, count + 1)]
 
     def unsent(self, most):
         return self.rows[:most]
 
-    def forget_sent(self, last_id):
+    def kept(self):
+        return None
+
+    def mark_sent(self, last_id):
         self.rows = [row for row in self.rows if row[0] > last_id]
 
 
