@@ -78,9 +78,17 @@ def watches(store: Store, watch_id: int | None = None) -> list[WatchedChannel]:
 
 
 def rounds(store: Store, watch_id: int, limit: int, before_id: int | None = None) -> list[Round]:
-    """A channel's rounds, newest first. The order is that of measuring, which a clock's step cannot upset."""
-    clauses = "watch_id = ? AND id < ? ORDER BY id DESC LIMIT ?"
-    return list(_rounds_where(store, clauses, watch_id, before_id or _NO_END, limit))
+    """A channel's rounds, newest first. The order is that of measuring, which a clock's step cannot upset.
+
+    A hub gets a post's rounds in any order, so there it has to be that of their times.
+    """
+    is_heard = "SELECT heard FROM posts WHERE id = (SELECT post_id FROM watches WHERE id = ?)"
+    if not rows.scalar(store.db, is_heard, watch_id):
+        clauses = "watch_id = ? AND id < ? ORDER BY id DESC LIMIT ?"
+        return list(_rounds_where(store, clauses, watch_id, before_id or _NO_END, limit))
+    before = "(time, id) < (SELECT time, id FROM places WHERE id = ?2)" if before_id else "?2 IS NULL"
+    clauses = f"watch_id = ?1 AND {before} ORDER BY time DESC, id DESC LIMIT ?3"
+    return list(_rounds_where(store, clauses, watch_id, before_id or None, limit))
 
 
 def last_measured_round(store: Store, watch_id: int) -> Round | None:

@@ -30,6 +30,11 @@ def all_series(store: Store) -> list[PostSeries]:
     return _series_where(store, "true")
 
 
+def series_of_post(store: Store, post_uuid: str) -> list[PostSeries]:
+    """A post's series, the latest first."""
+    return _series_where(store, "uuid = ?1 OR first_uuid = ?1", post_uuid)
+
+
 def own_series(store: Store, name: str) -> PostSeries | None:
     """The latest series of the database's own post of this name."""
     return next(iter(_series_where(store, "own AND name = ?", name)), None)
