@@ -1,7 +1,5 @@
 """A campaign or an event as CSV, GeoJSON and KML. Each is written piece by piece, so it may be large."""
 
-import csv
-import io
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -17,6 +15,7 @@ from core.text.direction import contained
 from storage import digest
 from storage.corrections import readings_as_judged
 from storage.readings import Store
+from web.exports.csv_text import as_text, at_least_one, csv_text
 from web.exports.json_values import (
     Values,
     interference_values,
@@ -26,7 +25,6 @@ from web.exports.json_values import (
     wanted_values,
 )
 
-_FORMULA_START = re.compile(r"^(?=\s*[-=+@'])|(?<=[;\t\r\n])(?=[\s\"]*[-=+@])")
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # Alpha, blue, green, red.
 _KML_COLOURS = {"served": "ff3c9a1a", "not_served": "ff1c19d7", "other": "ff33d6ff"}
@@ -53,7 +51,7 @@ class _Feature(NamedTuple):
 
 
 def _places_csv(store: Store, results: AssessedZones) -> Iterator[str]:
-    return _csv(values for _, values in _place_rows(results))
+    return csv_text((values for _, values in _place_rows(results)), _no_places(store))
 
 
 def _place_rows(results: AssessedZones) -> Iterator[tuple[Visit, Values]]:
@@ -66,7 +64,7 @@ def _place_rows(results: AssessedZones) -> Iterator[tuple[Visit, Values]]:
 
 
 def _readings_csv(store: Store, results: AssessedZones) -> Iterator[str]:
-    return _csv(_reading_rows(store, results))
+    return csv_text(_reading_rows(store, results), Message("export.no_readings", path=store.path))
 
 
 def _reading_rows(store: Store, results: AssessedZones) -> Iterator[Values]:
@@ -81,31 +79,11 @@ def _reading_rows(store: Store, results: AssessedZones) -> Iterator[Values]:
             yield values | {"flags": " ".join(reading.flags), "demo": place.setup.demo}
 
 
-def _csv(rows: Iterable[Values]) -> Iterator[str]:
-    yield "\N{BYTE ORDER MARK}"  # without it, Excel reads Cyrillic in the local code page
-    for number, row in enumerate(rows):
-        lines = io.StringIO()
-        if number == 0:
-            csv.writer(lines).writerow(row.keys())
-        csv.writer(lines).writerow(map(_csv_cell, json_value(row).values()))
-        yield lines.getvalue()
-
-
-def _csv_cell(value: object) -> str:
-    """A spreadsheet would run text that starts like a formula, also after a split at a semicolon."""
-    return _FORMULA_START.sub("'", value) if isinstance(value, str) else _as_text(value)
-
-
-def _as_text(value: object) -> str:
-    if value is None:
-        return ""
-    return value if isinstance(value, str) else json.dumps(value)
-
-
 def _geojson(store: Store, results: AssessedZones) -> Iterator[str]:
+    features = at_least_one(_features(results), _no_places(store))
     yield '{"type": "FeatureCollection", "features": [\n'
     separator = ""
-    for feature in _features(results):
+    for feature in features:
         geometry: Values | None = None
         if feature.outline:
             geometry = {"type": "Polygon", "coordinates": [[(lon, lat) for lat, lon in feature.outline]]}
@@ -119,6 +97,7 @@ def _geojson(store: Store, results: AssessedZones) -> Iterator[str]:
 
 
 def _kml(store: Store, results: AssessedZones) -> Iterator[str]:
+    all_features = at_least_one(_features(results), _no_places(store))
     yield '<?xml version="1.0" encoding="UTF-8"?>\n'
     yield '<kml xmlns="http://www.opengis.net/kml/2.2">\n  <Document>\n'
     document = Element("Document")
@@ -129,7 +108,7 @@ def _kml(store: Store, results: AssessedZones) -> Iterator[str]:
         _add_text(style, "PolyStyle/color", f"80{colour[2:]}")  # half transparent
     for element in document:
         yield _xml_lines(element, level=2)
-    for kind, features in groupby(_features(results), lambda feature: feature.kind):
+    for kind, features in groupby(all_features, lambda feature: feature.kind):
         yield f"    <Folder>\n      <name>{kind}s</name>\n"
         for feature in features:
             yield _xml_lines(_placemark(feature), level=3)
@@ -148,7 +127,7 @@ def _placemark(feature: _Feature) -> Element:
     data = SubElement(placemark, "ExtendedData")
     for name, value in json_value(feature.values).items():
         if value is not None:
-            _add_text(SubElement(data, "Data", name=name), "value", _as_text(value))
+            _add_text(SubElement(data, "Data", name=name), "value", as_text(value))
     if feature.outline:
         _add_text(placemark, "Polygon/outerBoundaryIs/LinearRing/coordinates", _kml_points(feature.outline))
     elif feature.point:
@@ -208,7 +187,14 @@ def _closed_ring(outline: tuple[Point, ...]) -> tuple[Point, ...]:
 
 def _hashed_rows(store: Store, results: AssessedZones) -> Iterator[str]:
     """The rows whose SHA-256 a report states."""
-    return digest.lines_of(store, None if results.subject.uuid is None else results.subject)
+    lines = digest.lines_of(store, None if results.subject.uuid is None else results.subject)
+    return at_least_one(lines, _no_places(store))
+
+
+def _no_places(store: Store) -> Message:
+    if store.holds_posts():
+        return Message("export.no_places_at_post", path=store.path)
+    return Message("export.no_places", path=store.path)
 
 
 FORMATS = {
