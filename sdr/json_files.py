@@ -1,8 +1,6 @@
-"""JSON files: read however an editor saved them, checked against a model, and replaced in one step."""
+"""JSON files: read however an editor saved them, and checked against a model."""
 
 import json
-import os
-from pathlib import Path
 from typing import IO
 
 from pydantic import BaseModel, ValidationError
@@ -37,13 +35,3 @@ def validated[Model: BaseModel](model: type[Model], document: object, what: str)
         if not path:
             raise SourceInputError(Message("json.wrong_top_level", what=what, reason=reason)) from None
         raise SourceInputError(Message("json.wrong_value", what=what, path=path, reason=reason)) from None
-
-
-def write_whole(path: Path, text: str) -> None:
-    """Replace a file in one step, so that after a power cut it is either the old one or the new."""
-    draft = path.with_name(f".{path.name}.part")
-    with draft.open("w", encoding="utf-8") as file:
-        file.write(text)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)

@@ -1,8 +1,9 @@
 """Looking after a database that is in use: copying, checking and thinning it, or setting it aside."""
 
-import os
+import re
 import shutil
 import threading
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from itertools import count
@@ -10,50 +11,89 @@ from pathlib import Path
 
 from core.model.message import Message
 from core.model.monitoring import Retention
+from disk.drafts import draft_in
+from disk.whole_files import put_in_place, sync_to_disk
 from storage import rows
 from storage.database import DamagedError, StorageError, open_as_stored, translate_sqlite_errors
 from storage.readings import Store
 
 _MOST_LOG_BYTES = 16 << 20
 _STEPS_BETWEEN_LOOKS = 5000  # of SQLite, between two looks at whether a check is to stop
+_EARLIER_DRAFT = re.compile(r"\..+(\.db|-\d{8}T\d{6}Z(\.\w+)?)\.part(-journal)?")
+_SURELY_DEAD_S = 3600
 
 
 def evidence_folder(db: Path) -> Path:
     return db.with_name(f"{db.name}-evidence")
 
 
+def evidence_files(db: Path) -> list[Path]:
+    """The captures' files, without any draft."""
+    return sorted(evidence_folder(db).glob("[!.]*"))
+
+
 def back_up(db: Path, copy: Path) -> None:
     """Copy one moment of a database, with its evidence. The copy appears once it is whole and checked."""
-    if copy.exists():
-        raise StorageError(Message("database.backup_exists", path=copy))
-    draft = copy.with_name(f".{copy.name}.part")
     try:
-        draft.unlink(missing_ok=True)
-        copying = Message("database.backup_copying", path=db, copy=copy)
-        with open_as_stored(db) as source, translate_sqlite_errors(copying):
-            source.execute("VACUUM INTO ?", [str(draft)])
-        check_integrity(draft)
-        with draft.open("rb") as file:
-            os.fsync(file.fileno())
-        copy_evidence(db, copy)
-        draft.rename(copy)
+        if copy.exists():
+            raise FileExistsError
+        _clear_earlier_drafts(copy.parent)
+        with draft_in(copy.parent, is_large=True) as folder:
+            folder.mkdir()
+            draft = folder / copy.name
+            copying = Message("database.backup_copying", path=db, copy=copy)
+            with open_as_stored(db) as source, translate_sqlite_errors(copying):
+                source.execute("VACUUM INTO ?", [str(draft.absolute())])
+            check_integrity(draft)
+            sync_to_disk(draft)
+            _back_up_evidence(db, draft, copy)
+            put_in_place(draft, copy, overwrite=False)
+    except FileExistsError:
+        raise StorageError(Message("database.backup_exists", path=copy)) from None
     except OSError as error:
         raise StorageError(Message("database.backup_failed", path=copy, cause=error.strerror)) from None
-    finally:
+
+
+def _back_up_evidence(db: Path, draft: Path, copy: Path) -> None:
+    """A new folder appears only when it is whole, so that a killed backup leaves none."""
+    if evidence_folder(copy).exists():
+        copy_evidence(db, copy)
+    elif copy_evidence(db, draft):
+        put_in_place(evidence_folder(draft), evidence_folder(copy), overwrite=True)
+
+
+def _clear_earlier_drafts(folder: Path) -> None:
+    """Remove what killed backups of releases before 0.7.0 left. They took no lock, so only age tells."""
+    for path in folder.glob(".*.part*"):
         with suppress(OSError):
-            draft.unlink()
+            if _EARLIER_DRAFT.fullmatch(path.name) and time.time() - path.stat().st_mtime > _SURELY_DEAD_S:
+                path.unlink()
 
 
 def copy_evidence(source_db: Path, target_db: Path) -> int:
     """Copy the captures that the target lacks, and give how many files that was."""
     folder = evidence_folder(target_db)
-    copied = 0
-    for path in evidence_folder(source_db).glob("[!.]*"):
-        if not (folder / path.name).exists():
-            folder.mkdir(exist_ok=True)
-            Path(shutil.copy2(path, folder / ".part")).rename(folder / path.name)
-            copied += 1
-    return copied
+    lacking = [path for path in evidence_files(source_db) if _is_lacking(path, folder / path.name)]
+    if not lacking:
+        return 0
+    folder.mkdir(exist_ok=True)
+    with suppress(OSError):
+        (folder / ".part").unlink()  # the draft of a release before 0.7.0, if it was killed
+    with draft_in(folder, is_large=True) as draft:
+        for path in lacking:
+            shutil.copyfile(path, draft)
+            with suppress(OSError):  # FAT has no modes
+                shutil.copystat(path, draft)
+            sync_to_disk(draft)
+            put_in_place(draft, folder / path.name, overwrite=True)
+    return len(lacking)
+
+
+def _is_lacking(source: Path, copy: Path) -> bool:
+    """Whether the copy is missing, or has only the beginning: it was made while the post wrote the file."""
+    if not copy.exists():
+        return True
+    return copy.stat().st_size < source.stat().st_size and source.read_bytes().startswith(copy.read_bytes())
 
 
 def check_integrity(path: Path, should_stop: Callable[[], bool] | None = None) -> None:

@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 
+from disk.drafts import draft_in
 from edge.appliance.forms.file_fields import FileField, SecretField
 from edge.appliance.forms.sections import SECTIONS
 from edge.appliance.home import Home
@@ -15,7 +16,7 @@ from edge.appliance.uploads import check_room, disk_errors
 from edge.config.settings import Settings
 from edge.instrument.measuring import Progress
 from edge.instrument.timekeeping import system_clock
-from storage.maintenance import back_up, evidence_folder
+from storage.maintenance import back_up, evidence_files, evidence_folder
 
 SETTINGS_MEMBER, DB_MEMBER = "station.toml", "readings.db"
 EVIDENCE_MEMBER = evidence_folder(Path(DB_MEMBER)).name
@@ -40,25 +41,27 @@ def member_folder(table: str, field: FileField) -> str:
 
 def write_archive(home: Home, settings: Settings, progress: Progress) -> Path:
     """It replaces the last one, and may be made while the device measures."""
-    db, copy = home.db(settings), home.outgoing / "copy" / DB_MEMBER
+    db = home.db(settings)
     archive = home.outgoing / f"dvbfield-{system_clock():%Y%m%dT%H%M%SZ}.zip"
     shutil.rmtree(home.outgoing, ignore_errors=True)
-    try:
-        with disk_errors():
-            copy.parent.mkdir(parents=True)
+    with disk_errors():
+        home.outgoing.mkdir(parents=True, exist_ok=True)
+        with draft_in(home.outgoing, is_large=True) as folder:
+            folder.mkdir()
             members = {SETTINGS_MEMBER: home.config, **_named_files(settings)}
             if db.exists():
-                stored_bytes = sum(path.stat().st_size for path in (db, *evidence_folder(db).glob("*")))
-                check_room(home.data, 2 * stored_bytes)  # for the copy, and for the archive of it
-                back_up(db, copy)
-                members[DB_MEMBER] = copy
-                members |= {
-                    f"{EVIDENCE_MEMBER}/{path.name}": path for path in evidence_folder(copy).glob("*")
-                }
-            _write_zip(copy.with_name(archive.name), members, progress)
-            return copy.with_name(archive.name).rename(archive)
-    finally:
-        shutil.rmtree(copy.parent, ignore_errors=True)
+                members |= _copy_database(db, folder)
+            _write_zip(folder / archive.name, members, progress)
+            return (folder / archive.name).rename(archive)
+
+
+def _copy_database(db: Path, folder: Path) -> dict[str, Path]:
+    """Copy it with its evidence, and give each file under its name in the archive."""
+    stored_bytes = sum(path.stat().st_size for path in (db, *evidence_files(db)))
+    check_room(folder, 2 * stored_bytes)  # for the copy, and for the archive of it
+    copy = folder / DB_MEMBER
+    back_up(db, copy)
+    return {DB_MEMBER: copy} | {f"{EVIDENCE_MEMBER}/{path.name}": path for path in evidence_files(copy)}
 
 
 def _named_files(settings: Settings) -> dict[str, Path]:

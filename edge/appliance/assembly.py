@@ -15,6 +15,7 @@ from edge.appliance.condition import DeviceState, lacks, state_of
 from edge.appliance.device import DeviceParts
 from edge.appliance.home import Home
 from edge.appliance.ownership import Ownership, new_code
+from edge.appliance.restoring import clear_unfinished_restore
 from edge.appliance.screens import screen_named
 from edge.appliance.screens.backup import latest_archive
 from edge.appliance.screens.passwords import WelcomeScreen
@@ -151,4 +152,5 @@ def open_appliance(home: Home, options: StartOptions) -> Iterator[Appliance]:
         if awaits_claim and not ownership.code:
             new_code(home)
         shutil.rmtree(home.outgoing, ignore_errors=True)
+        clear_unfinished_restore(home.db(station.settings))
         yield Appliance(home, station, ownership, listener, options.hosts)

@@ -7,13 +7,14 @@ from pathlib import Path
 
 from core.model.errors import InputError
 from core.model.message import Message
+from disk.drafts import clear_dead_drafts, draft_in
+from disk.whole_files import sync_to_disk, write_whole
 from edge.appliance import archive
 from edge.appliance.device import DeviceParts
 from edge.appliance.home import free_name
 from edge.appliance.station_file import SettingsDraft
 from edge.appliance.uploads import check_room, disk_errors, safe_name
 from edge.config.settings import Settings, load_settings
-from edge.config.whole_file import sync_to_disk
 from edge.config.writing import changed_text
 from edge.instrument.measuring import Progress
 from storage.database import open_store, sole_writer
@@ -25,22 +26,24 @@ _SQLITE_START = b"SQLite format 3\0"
 def restore(device: DeviceParts, backup: Path, progress: Progress) -> Path:
     """Take a backup from the page, or a database alone. Gives the folder with what was there before."""
     db = device.home.db(device.settings)
-    unpacked = db.with_name(".restoring")  # on the database's disk, so that it need only be renamed
-    shutil.rmtree(unpacked, ignore_errors=True)
-    try:
-        with disk_errors():
-            unpacked.mkdir()
-            _unpack(backup, unpacked, progress)
-            if (unpacked / archive.DB_MEMBER).exists():
-                _check_database(unpacked / archive.DB_MEMBER)
-            settings_text = _settings_text(device, unpacked)
-            progress(1, 1)  # the last moment at which it can be stopped
-            before = _replace_database(db, unpacked, device.home.config)
-            if settings_text:
-                device.station.replace_text(settings_text)
-            return before
-    finally:
-        shutil.rmtree(unpacked, ignore_errors=True)
+    # On the database's disk, so that it need only be renamed.
+    with disk_errors(), draft_in(db.parent, is_large=True) as unpacked:
+        unpacked.mkdir()
+        _unpack(backup, unpacked, progress)
+        if (unpacked / archive.DB_MEMBER).exists():
+            _check_database(unpacked / archive.DB_MEMBER)
+        settings_text = _settings_text(device, unpacked)
+        progress(1, 1)  # the last moment at which it can be stopped
+        before = _replace_database(db, unpacked, device.home.config)
+        if settings_text:
+            device.station.replace_text(settings_text)
+        return before
+
+
+def clear_unfinished_restore(db: Path) -> None:
+    """Free the room that a restore took, if the power was cut during it."""
+    clear_dead_drafts(db.parent)
+    shutil.rmtree(db.with_name(".restoring"), ignore_errors=True)  # of a release before 0.7.0
 
 
 def _unpack(backup: Path, folder: Path, progress: Progress) -> None:
@@ -121,7 +124,7 @@ def _replace_database(db: Path, unpacked: Path, config: Path) -> Path:
     with sole_writer(db):
         before.mkdir()
         if config.exists():
-            shutil.copy(config, before)
+            write_whole(before / config.name, config.read_bytes(), mode=config.stat().st_mode)
         if not restored.exists():
             return before
         # The log goes first, so that a power cut never leaves it beside another database.

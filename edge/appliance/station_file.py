@@ -8,6 +8,7 @@ from threading import RLock
 
 from core.model.errors import InputError
 from core.model.message import Message
+from disk.whole_files import write_whole
 from edge.appliance.home import Home, free_name, modified_at
 from edge.config.settings import Settings, load_settings
 from edge.config.tables import SettingsTable, TransmitterSettings
@@ -112,7 +113,7 @@ class StationFile:
         config = self._home.config
         try:
             if config.exists():
-                free_name(config.with_stem(f"{config.stem}-unreadable")).write_bytes(config.read_bytes())
+                write_whole(free_name(config.with_stem(f"{config.stem}-unreadable")), config.read_bytes())
         except OSError as error:
             raise InputError(Message("settings.cannot_write", path=config, cause=error.strerror)) from None
         self.replace_text(text)

@@ -11,9 +11,9 @@ from typing import IO
 
 from core.model.errors import InputError
 from core.model.message import Message
+from disk.whole_files import sync_to_disk
 from edge.appliance.home import Home
 from edge.config.setup import storable
-from edge.config.whole_file import sync_to_disk
 
 SPARE_BYTES = 50 << 20
 """So much of the disk is left to the readings."""

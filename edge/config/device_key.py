@@ -1,13 +1,13 @@
 """The device's own key, in its file. Measuring goes on without it."""
 
 import os
-import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from core.model.keys import SigningKey, short_name
 from core.model.message import Message
+from disk.whole_files import PRIVATE, write_whole
 from storage.readings import Store
 from storage.signatures import stored_fingerprints
 
@@ -65,12 +65,5 @@ def load_device_key(stated_path: str | None = None, *, create: bool = True) -> D
 def _create(path: Path) -> None:
     """The file appears whole, for its owner alone. Of two commands that start at once, the first wins."""
     path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.") as draft:
-        draft.write(SigningKey.generate().pem)
-        draft.flush()
-        if os.geteuid() == 0:  # so that the service can read a key that a command made under sudo
-            folder = path.parent.stat()
-            os.fchown(draft.fileno(), folder.st_uid, folder.st_gid)
-        os.fsync(draft.fileno())
-        with suppress(FileExistsError):
-            path.hardlink_to(draft.name)
+    with suppress(FileExistsError):
+        write_whole(path, SigningKey.generate().pem, mode=PRIVATE, keep_mode=False, overwrite=False)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from core.model.errors import InputError
 from core.model.message import Message
+from disk.whole_files import write_whole
 from edge.config.settings import Settings, load_settings
 from edge.config.tables import TABLES, SettingsTable
 from edge.config.toml_editing import TomlEditor
@@ -23,8 +24,7 @@ def template_text() -> str:
 
 def write_template(path: Path) -> None:
     try:
-        with path.open("x", encoding="utf-8") as file:
-            file.write(template_text())
+        write_whole(path, template_text().encode(), overwrite=False)
     except OSError as error:
         raise InputError(Message("settings.cannot_create", path=path, cause=error.strerror)) from None
 

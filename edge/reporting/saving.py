@@ -6,6 +6,7 @@ from pathlib import Path
 from core.model.errors import InputError
 from core.model.message import Message
 from core.model.report import Report
+from disk.whole_files import write_whole
 
 REPORT_SUFFIXES = (".html", ".htm", ".pdf")
 
@@ -25,7 +26,6 @@ def save(path: Path, chunks: Iterable[str]) -> None:
 
 def save_bytes(path: Path, chunks: Iterable[bytes]) -> None:
     """Write a file whole or not at all, and never over a database or a private key."""
-    draft = path.with_name(f".{path.name}.part")
     try:
         if path.is_file():
             with path.open("rb") as existing:
@@ -37,8 +37,6 @@ def save_bytes(path: Path, chunks: Iterable[bytes]) -> None:
         elif path.exists():
             raise InputError(Message("export.not_a_file", path=path))
         path.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("wb") as file:
-            file.writelines(chunks)
-        draft.replace(path)
+        write_whole(path, chunks)
     except OSError as error:
         raise InputError(Message("export.cannot_write", path=path, cause=error.strerror)) from None

@@ -10,8 +10,9 @@ from typing import Annotated, Literal, Self
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from core.model.message import Message
+from disk.whole_files import write_whole
 from sdr.errors import SourceInputError, errors_naming_file
-from sdr.json_files import read_json, validated, write_whole
+from sdr.json_files import read_json, validated
 from sdr.receivers.driver import ReceiverIdentity
 
 FORMAT = 3
@@ -114,7 +115,7 @@ def check_format(document: object, newest_known: int) -> None:
 
 def save_record(record: FileRecord, path: Path) -> None:
     with errors_naming_file(str(path)):
-        write_whole(path, record.model_dump_json(indent=1) + "\n")
+        write_whole(path, f"{record.model_dump_json(indent=1)}\n".encode())
 
 
 def check_same_receiver(calibration: Calibration, receiver: ReceiverIdentity) -> None:

@@ -15,13 +15,14 @@ from core.model.message import Message
 from core.model.position import Location
 from core.model.spectrum import Band
 from core.model.sweep import Linearity, Sweep, SweepRequest
+from disk.whole_files import write_whole
 from sdr.calibration.model import response_at
 from sdr.calibration.record import Calibration, check_same_receiver
 from sdr.errors import SourceInputError, errors_naming_file
 from sdr.hopping.hop import HopAnalyser
 from sdr.hopping.response import ReceiverResponse, nominal_response
 from sdr.hopping.stitch import stitch
-from sdr.json_files import validated, write_whole
+from sdr.json_files import validated
 from sdr.receivers.driver import Burst, ReceiverDescription
 from sdr.recordings.dataset import Dataset
 from sdr.recordings.sigmf import DATA, META
@@ -141,7 +142,7 @@ class HopWriter:
         with errors_naming_file(str(self.meta_path)):
             os.fsync(self._file.fileno())
             document = {"global": self._head, "captures": self._captures, "annotations": self._annotations}
-            write_whole(self.meta_path, json.dumps(document) + "\n")
+            write_whole(self.meta_path, f"{json.dumps(document)}\n".encode())
         self._pending = []
         self._kept_samples = self._samples
 

@@ -166,7 +166,7 @@ def test_refusals_change_nothing(tmp_path):
     assert "both a source and the target" in refusal("merge", db, "--db", db)
     assert "exists already" in refusal("backup", notes, "--db", db)
     assert "no folder" in refusal("backup", tmp_path / "stick", "--db", db)
-    assert "copying to" in refusal("backup", tmp_path / "no/where.db", "--db", db)
+    assert "no/where.db: No such file" in refusal("backup", tmp_path / "no/where.db", "--db", db)
     assert (notes.read_text()[:8], (tmp_path / "all.db").exists()) == ("somebody", False)
     assert answer("backup", tmp_path, "--db", db)["file"].startswith(f"{tmp_path}/a-20")
 

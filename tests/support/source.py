@@ -5,7 +5,7 @@ from functools import cache
 
 from tests.support.scenes import ROOT
 
-PACKAGES = ("core", "sdr", "sensors", "storage", "web", "edge")
+PACKAGES = ("core", "disk", "sdr", "sensors", "storage", "web", "edge")
 
 
 @cache

@@ -7,7 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
 
-from web.access.private_files import remove_for_good, write_private
+from disk.whole_files import remove_for_good
+from web.access.private_files import write_private
 
 LIFETIME_H = 30 * 24
 _MOST_SESSIONS = 50

@@ -217,4 +217,5 @@ def test_the_draft_is_on_the_disk_before_it_takes_the_files_name_and_the_name_af
     monkeypatch.setattr(os, "replace", lambda old, new: steps.append("renamed") or replace(old, new))
     phone.send("/settings/antenna", fields={"antenna-factor_db": "20"})
     folder = phone.config.parent
-    assert steps[:3] == [folder / ".station.toml.part", "renamed", folder]
+    draft, *later = steps[:3]
+    assert (draft.parent, draft.suffix, later) == (folder, ".part", ["renamed", folder])
