@@ -150,10 +150,14 @@ def _connect_read_only(path: Path) -> Iterator[Database]:
     if not path.is_file():
         raise StorageError(Message("database.absent", path=path))
     with translate_sqlite_errors(path):
-        with _connect(path, "mode=ro", _BUSY_TIMEOUT_S) as db:
-            if not _needs_writable_folder(db, path):
-                yield db
-                return
+        # Even to read, SQLite writes an index of the log. The second way keeps it in memory, for a full disk.
+        for options in ("mode=ro", "mode=ro&readonly_shm=1"):
+            with _connect(path, options, _BUSY_TIMEOUT_S) as db:
+                if not (refusal := _refusal_to_read(db)):
+                    yield db
+                    return
+        if any(_has_content(Path(f"{path.resolve()}{suffix}")) for suffix in ("-wal", "-journal")):
+            raise refusal
         # With no log there is no writer, so the file can be read without locks, unless one starts meanwhile.
         modified_ns = path.stat().st_mtime_ns
         with _connect(path, "immutable=1", 0) as db:
@@ -162,17 +166,24 @@ def _connect_read_only(path: Path) -> Iterator[Database]:
             raise StorageError(Message("database.changed_while_read", path=path))
 
 
-def _needs_writable_folder(db: Database, path: Path) -> bool:
-    """Whether SQLite fails only because it cannot create the log, which it does even to read."""
+def _refusal_to_read(db: Database) -> sqlite3.Error | None:
+    """SQLite's error, if it fails only because it cannot make the log or its index."""
     try:
         rows.scalar(db, "PRAGMA application_id")
     except sqlite3.OperationalError as error:
         cannot_create = _primary_code(error) in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY)
-        has_log = any(Path(f"{path.resolve()}{suffix}").exists() for suffix in ("-wal", "-journal"))
-        if has_log or not cannot_create:
-            raise
-        return True
-    return False
+        has_no_room = error.sqlite_errorcode in (sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE)
+        if cannot_create or has_no_room:
+            return error
+        raise
+    return None
+
+
+def _has_content(path: Path) -> bool:
+    try:
+        return path.stat().st_size > 0
+    except FileNotFoundError:
+        return False
 
 
 @contextmanager
