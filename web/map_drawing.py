@@ -91,6 +91,7 @@ class Map:
     borders: list[tuple[str, list[complex]]] = field(default_factory=list)
     graticule: list[list[complex]] = field(default_factory=list)
     outlines: list[tuple[str, list[complex]]] = field(default_factory=list)
+    ellipse: list[complex] = field(default_factory=list)
     rays: list[tuple[str, complex, complex]] = field(default_factory=list)
     marks: list[Mark] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)

@@ -49,11 +49,11 @@ def overview(
         return None
     placed = [(zone, zone.site.point) for zone in zones if zone.site.point]
     masts = _masts(zones)
-    names = [_mark_mast(drawing, transmitter, mast, words) for transmitter, mast in masts.items()]
+    names = [mark_mast(drawing, transmitter, mast, words) for transmitter, mast in masts.items()]
     bearings = []
     for zone, point in placed:
         start = drawing.at(point)
-        names.append((start, _shorten(zone.site.name)))
+        names.append((start, shorten(zone.site.name)))
         verdicts = [str(wanted.result.verdict) for wanted in zone.measured_wanted] or ["unmeasured"]
         for index, verdict in enumerate(verdicts):  # a square for each service, side by side
             drawing.mark(start + _ZONE_MARK_WIDTH * (index - (len(verdicts) - 1) / 2), f"zone {verdict}")
@@ -79,10 +79,10 @@ def region(
     if not drawing:
         return None
     start = drawing.at(box_centre(_centres(zones)))
-    names = [(start, _shorten(name))]
+    names = [(start, shorten(name))]
     for transmitter, mast in _masts(zones).items():
         drawing.ray(start, mast, transmitter.role)
-        names.append(_mark_mast(drawing, transmitter, mast, words))
+        names.append(mark_mast(drawing, transmitter, mast, words))
     drawing.mark(start, "site wanted")
     for at, text in names:
         drawing.label(at, text, "name")
@@ -115,9 +115,12 @@ def plan(zone: ZoneAssessment, words: Language, border: BorderExcerpt | None = N
     return drawing
 
 
-def border_excerpt(borders: Borders, zones: Sequence[ZoneAssessment]) -> BorderExcerpt | None:
-    """As much of the user's borders as any map of these zones shows, or None if none shows any."""
+def border_excerpt(
+    borders: Borders, zones: Sequence[ZoneAssessment], other_frames: Iterable[Map] = ()
+) -> BorderExcerpt | None:
+    """As much of the user's borders as any map of a report shows, or None if none shows any."""
     frames = [
+        *other_frames,
         _overview_frame(zones),
         _region_frame(zones),
         *(_plan_frame(zone) for zone in zones if zone.measured),
@@ -197,18 +200,18 @@ def _mark_places(drawing: Map, places: Sequence[_VisitMark]) -> dict[complex, li
     return {spot: list(verdicts) for spot, verdicts in verdicts_by_spot.items()}
 
 
-def _mark_mast(drawing: Map, transmitter: Transmitter, point: Point, words: Language) -> tuple[complex, str]:
+def mark_mast(drawing: Map, transmitter: Transmitter, point: Point, words: Language) -> tuple[complex, str]:
     """Draw a transmitter, and give its spot and its label."""
     at = drawing.toward(drawing.size / 2, drawing.at(point))
     beyond_edge = abs(drawing.at(point) - at)
-    label = _shorten(transmitter.name)
+    label = shorten(transmitter.name)
     if beyond_edge > 1:
         label += f" (+{words.distance(beyond_edge / drawing.units_per_m, '.0f')})"
     drawing.mark(at, f"mast {transmitter.role}")
     return at, label
 
 
-def _shorten(name: str) -> str:
+def shorten(name: str) -> str:
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 1]}…"
 
 

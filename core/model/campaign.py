@@ -113,6 +113,19 @@ class Campaign:
         return self._declared(len(self.transmitters))
 
     @property
+    def judged_transmitters(self) -> list[Transmitter]:
+        """Those for which each zone is judged.
+
+        A table's campaign also keeps declared transmitters that it has no rows for, but only to say which
+        of them lie where an interferer is. They change no verdict and no margin.
+        """
+        transmitters = list(self.transmitters_by_name.values())
+        if not any(visit.place and visit.place.setup.from_table for visit in self.visits):
+            return transmitters
+        in_rows = {visit.transmitter for visit in self.visits}
+        return [each for each in transmitters if each.name in in_rows or not each.point]
+
+    @property
     def sites_by_name(self) -> dict[str, PlannedZone]:
         return {site.name: site for site in self.sites}
 

@@ -47,6 +47,7 @@ def emed(as_json: bool, **values: Any) -> None:
 @options.config_and_json
 def zones(places: str, db: str | None, campaign: str | None, as_json: bool, **values: Any) -> None:
     """Judge zones from a table of places that another instrument measured."""
+    from core.method.estimators.interferer_position import locate_interferers
     from edge.cli import flags, survey_output
     from edge.reporting.table_campaign import read_table_campaign
     from edge.reporting.table_storing import store_table
@@ -57,13 +58,16 @@ def zones(places: str, db: str | None, campaign: str | None, as_json: bool, **va
         raise InputError(Message("place_table.campaign_needs_database"))
     settings = flags.settings_from(values)
     block = settings.channel_for(flags.stated_channel_from(values))
+    passes_over_transmitters = db is None and bool(settings.transmitters)
     if db is None:  # scripts rely on the settings giving only the channel
         settings = flags.settings_from(values | {"config": None})
     table = read_table_campaign(Path(places), settings, block, flags.record_from(values, TransmitterOptions))
-    notes = table.notes
+    notes, positions = table.notes, locate_interferers(table.results)
+    if passes_over_transmitters and any(position.ellipse for position in positions):
+        notes = [*notes, Message("triangulation.settings_need_database")]
     if db is not None:
         notes = notes + store_table(table, settings.with_db(db), campaign)
-    survey_output.show_zones(table.results, table.rows_left_out, notes, as_json)
+    survey_output.show_zones(table.results, positions, table.rows_left_out, notes, as_json)
 
 
 @click.command()

@@ -14,10 +14,12 @@ from core.model.campaign_results import (
     ZoneAssessment,
 )
 from core.model.message import Message
+from core.model.triangulation import InterfererPosition
 from core.model.warnings import WarningCode
-from core.text import interference_wording, result_wording
+from core.text import interference_wording, position_wording, result_wording
 from edge.cli.output import show_json, show_lines, show_table
 from web.exports.json_values import Values, interference_values, place_values, wanted_values
+from web.exports.position_values import bearing_values, position_values
 
 _PLACE_KEYS = ("place", "role", "e_dbuvm", "sigma_sp_db", "e_norm_dbuvm", "verdict")
 _NOT_IN_A_TABLE = {WarningCode.NO_AZIMUTH, WarningCode.NO_HEIGHT, WarningCode.NO_POSITION}
@@ -33,7 +35,13 @@ def show_ratio(ratio: ProtectionRatio, as_json: bool) -> None:
     click.echo("\n".join([source, *ratio.notes]))
 
 
-def show_zones(results: AssessedZones, left_out: int, how_read: Sequence[str], as_json: bool) -> None:
+def show_zones(
+    results: AssessedZones,
+    positions: Sequence[InterfererPosition],
+    left_out: int,
+    how_read: Sequence[str],
+    as_json: bool,
+) -> None:
     notes = list(how_read)
     if left_out:
         notes.append(Message("cli.other_frequency", rows=left_out))
@@ -44,7 +52,8 @@ def show_zones(results: AssessedZones, left_out: int, how_read: Sequence[str], a
         notes.append(Message("cli.no_azimuth"))
     notes += _median_remarks(series for zone, _ in services for series in zone.interferers)
     if as_json:
-        show_json({"zones": [_zone_values(*service) for service in services], "notes": notes})
+        zones = [_zone_values(*service) for service in services]
+        show_json({"zones": zones, "positions": list(map(_position_values, positions)), "notes": notes})
         return
     for zone, wanted in services:
         name = f"{zone.site.name}, {wanted.transmitter.name}" if len(zone.wanted) > 1 else zone.site.name
@@ -53,7 +62,19 @@ def show_zones(results: AssessedZones, left_out: int, how_read: Sequence[str], a
         shown = [series for series in zone.measured if series is wanted or series.transmitter.interferer]
         ratio_notes = interference_wording.ratio_notes(zone, wanted)
         show_lines([*map(_series_words, shown), *ratio_notes, *_warnings(zone)])
+    for position in positions:
+        if position.bearings or position.scattered_zones:
+            _show_position(position)
     show_lines(notes)
+
+
+def _show_position(position: InterfererPosition) -> None:
+    click.secho(Message("triangulation.headline", name=position.transmitter.name), bold=True)
+    show_lines([*position_wording.summary(position), *map(position_wording.bearing_words, position.bearings)])
+
+
+def _position_values(position: InterfererPosition) -> Values:
+    return position_values(position) | {"bearings": list(map(bearing_values, position.bearings))}
 
 
 def show_demo(results: AssessedZones, kept_db: Path | None, as_json: bool) -> None:

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from core.method.estimators.interferer_position import locate_interferers
 from core.method.rcc.assessment import assess
 from core.method.rcc.reading import with_fields
 from core.method.rcc.verdicts import judge_place
@@ -67,9 +68,14 @@ def read_table_campaign(
         place = Place(id=serial, source=storable(path.name), setup=setup, result=result)
         visits.append(_visit(serial, row, transmitter, place))
     campaign = campaign_of(transmitters.all(setups[channel.freq_hz]), visits)
+    results = assess(campaign)
+    if any(position.ellipse for position in locate_interferers(results)):
+        # Kept with the table, so that its reports can say which of them lie in the ellipse.
+        campaign = replace(campaign, transmitters=(*campaign.transmitters, *transmitters.without_rows))
+        results = replace(results, subject=campaign)
     return TableCampaign(
         path=path,
-        results=assess(campaign),
+        results=results,
         readings=readings,
         rows_left_out=len(rows) - len(kept),
         notes=[*notes, *transmitters.notes, *chain_notes],

@@ -67,6 +67,11 @@ class TableTransmitters:
         return transmitters
 
     @property
+    def without_rows(self) -> list[Transmitter]:
+        """The declared transmitters that have a position, and whose name no row has."""
+        return [each for each in self._declared if each.point and each.name not in self._by_name]
+
+    @property
     def notes(self) -> list[Message]:
         notes = []
         for name in (transmitter.name for transmitter in self._declared):

@@ -2,14 +2,17 @@
 
 from functools import partial
 
+from core.method.estimators import measured_bearings
+from core.method.estimators.interferer_position import locate_interferers
 from core.method.rcc import azimuth, departures, emed, field, verdicts
 from core.model.campaign import Campaign
 from core.model.campaign_results import AssessedZones
 from core.model.report import PROTOCOL, Report, ReportMetadata
-from core.text import correction_wording
+from core.text import correction_wording, position_wording
 from core.text.language import Language
 from core.text.languages import ENGLISH
 from storage.readings import Store
+from web.position_map import position_map
 from web.reports import judgements, missing_items
 from web.reports.appendix_10 import particulars
 from web.reports.envelopes import envelope_chart
@@ -24,6 +27,7 @@ _METHOD = {  # the numbers that the reports state
     "deviation_deg": azimuth.MAX_DEVIATION_DEG,
     "outdoor_sigma_db": emed.OUTDOOR_SIGMA_DB,
     "man_made_noise_db": emed.BAND_III_MAN_MADE_NOISE_DB,
+    "bearing_error_deg": measured_bearings.LEAST_ERROR_DEG,
 }
 
 
@@ -53,6 +57,9 @@ def template_values(store: Store, results: AssessedZones) -> dict[str, object]:
         "mode_differences": departures.mode_differences,
         "correction_wording": correction_wording,
         "particulars": particulars,
+        "positions": locate_interferers(results),
+        "position_map": position_map,
+        "position_wording": position_wording,
         **judgements.TEMPLATE_VALUES,
     }
 

@@ -6,6 +6,7 @@ from core.method.rcc.interference import CROSS_POLAR_DISCRIMINATION_DB
 from core.method.rcc.interference_limit import limit_basis
 from core.method.rcc.nuisance import is_same_or_adjacent
 from core.method.rcc.series import measured_field
+from core.model.campaign import Campaign
 from core.model.campaign_results import (
     AssessedZones,
     InterfererSeries,
@@ -53,8 +54,14 @@ def lacks_wanted_field(zone: ZoneAssessment, interferer: InterfererSeries) -> bo
 
 def has_limit(results: AssessedZones, interferer: Transmitter) -> bool:
     """Whether a limit applies to an interferer. That is the same in every zone."""
-    wanted = [other for other in results.subject.transmitters_by_name.values() if not other.interferer]
-    basis = limit_basis(interferer, wanted, watched=isinstance(results.subject, EventSnapshot))
+    subject = results.subject
+    judged = (
+        subject.judged_transmitters
+        if isinstance(subject, Campaign)
+        else subject.transmitters_by_name.values()
+    )
+    wanted = [other for other in judged if not other.interferer]
+    basis = limit_basis(interferer, wanted, watched=isinstance(subject, EventSnapshot))
     return basis not in (LimitBasis.OTHER_CHANNEL, LimitBasis.OUTSIDE_BANDS)
 
 

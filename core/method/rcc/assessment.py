@@ -34,7 +34,7 @@ def assess(campaign: Campaign) -> CampaignResults:
     for visit in campaign.judged_visits:
         visits_by_zone[visit.zone].append(visit)
     plan = list(campaign.sites_by_name.values())
-    transmitters = list(campaign.transmitters_by_name.values())
+    transmitters = campaign.judged_transmitters
     exclusions = campaign.exclusions
     zones = (assess_zone(zone, transmitters, visits_by_zone[zone.name], exclusions, plan) for zone in plan)
     return CampaignResults(campaign, tuple(zones))

@@ -7,6 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from core.method.estimators.ellipses import bearing_lines, outline_of
 from core.method.estimators.geodesy import destination
 from core.model.campaign_results import (
     AnySeries,
@@ -19,6 +20,7 @@ from core.model.campaign_results import (
 from core.model.installation import PostSeries
 from core.model.message import Message
 from core.model.position import Point
+from core.model.transmitter import Transmitter
 from core.text.direction import contained
 from web.pages.map.sources import Scene
 
@@ -43,7 +45,12 @@ def scene_json(scene: Scene) -> dict[str, Any]:
         },
         "places": list(_place_marks(scene.zones)),
         "stations": list(_station_marks(scene)),
-        "rays": [*_zone_rays(scene.zones), *_post_rays(scene)],
+        "rays": [*_zone_rays(scene), *_measured_bearings(scene), *_post_rays(scene)],
+        "ellipses": [
+            [_lat_lon(corner) for corner in outline_of(position.ellipse)]
+            for position in scene.positions
+            if position.ellipse
+        ],
     }
 
 
@@ -56,7 +63,8 @@ def points_of(scene: Scene) -> list[Point]:
 def unplaced_note(scene: Scene) -> Message | None:
     """Names what the map has to leave out."""
     names: list[str] = [series.post for series in scene.posts if not post_point(series)]
-    names += [transmitter.name for transmitter in scene.transmitters if not transmitter.point]
+    with_bearings = _with_crossed_bearings(scene)  # each has a mark, or a note of its own
+    names += [each.name for each in scene.transmitters if not each.point and each not in with_bearings]
     names += [zone.site.name for zone in scene.zones if not zone.site.point]
     if len(names) > _MOST_NAMES:
         names[_MOST_NAMES:] = [Message("map.and_more", count=len(names) - _MOST_NAMES)]
@@ -128,6 +136,11 @@ def _is_counted(entry: Entry) -> bool:
 
 
 def _station_marks(scene: Scene) -> Iterator[list[object]]:
+    for number, position in enumerate(scene.positions):
+        if ellipse := position.ellipse:
+            yield _mark(
+                ellipse.centre, "position likely", f"{position.transmitter.name}?", f"position/{number}"
+            )
     for number, transmitter in enumerate(scene.transmitters):
         if transmitter.point:
             yield _mark(transmitter.point, f"mast {transmitter.role}", transmitter.name, f"mast/{number}")
@@ -136,17 +149,29 @@ def _station_marks(scene: Scene) -> Iterator[list[object]]:
             yield _mark(point, "post", series.post, f"post/{number}")
 
 
-def _zone_rays(zones: Sequence[ZoneAssessment]) -> Iterator[list[object]]:
+def _zone_rays(scene: Scene) -> Iterator[list[object]]:
     """From each zone: the bearing to each transmitter that was measured there, and its azimuth of arrival."""
-    for zone in zones:
+    drawn_apart = _with_crossed_bearings(scene)
+    for zone in scene.zones:
         for series in zone.measured:
             start = series.point or zone.site.point
             if start and series.transmitter.point:
                 yield _ray(series.transmitter.role, start, series.transmitter.point)
-            if start and series.azimuth_deg is not None:
+            if start and series.azimuth_deg is not None and series.transmitter not in drawn_apart:
                 yield _ray(
                     "azimuth", start, destination(start, series.azimuth_deg, series.distance_m or _RAY_M)
                 )
+
+
+def _measured_bearings(scene: Scene) -> Iterator[list[object]]:
+    """The very bearings that each interferer's position rests on."""
+    for position in scene.positions:
+        for start, end in bearing_lines(position):
+            yield _ray("azimuth", start, end)
+
+
+def _with_crossed_bearings(scene: Scene) -> list[Transmitter]:
+    return [position.transmitter for position in scene.positions]
 
 
 def _post_rays(scene: Scene) -> Iterator[list[object]]:

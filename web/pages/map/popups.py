@@ -7,6 +7,7 @@ from flask import Blueprint, abort, render_template
 from core.method.estimators.geodesy import course
 from core.model.message import Message
 from core.model.position import Point
+from core.text import position_wording
 from web.pages.map.features import entries_by_place, post_point
 from web.pages.map.sources import MappedSurvey, Scene
 
@@ -39,6 +40,11 @@ def add_popup_routes(
             if start and transmitter.point:
                 courses[name] = course(start, transmitter.point)
         return render_template("map/transmitter.html", transmitter=transmitter, courses=courses)
+
+    @routes.get("/map/popup/position/<int:number>")
+    def position_popup(number: int) -> str:
+        position = _numbered(asked_scene().positions, number)
+        return render_template("map/position.html", position=position, position_wording=position_wording)
 
     @routes.get("/map/popup/post/<int:number>")
     def post_popup(number: int) -> str:

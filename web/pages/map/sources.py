@@ -8,12 +8,15 @@ from itertools import islice
 from pathlib import Path
 from typing import Protocol
 
+from core.method.estimators.interferer_position import locate_interferers
 from core.model.campaign import Campaign
 from core.model.campaign_results import AssessedZones, CampaignResults, ZoneAssessment
 from core.model.installation import PostSeries
 from core.model.message import Message
 from core.model.position import Point
 from core.model.transmitter import Transmitter
+from core.model.triangulation import InterfererPosition
+from core.text.position_wording import refusal_note
 from storage.campaigns import campaigns, count_unplanned
 from storage.database import open_store
 from storage.post_series import all_series
@@ -54,6 +57,8 @@ class Scene:
     transmitters: Sequence[Transmitter] = ()
     posts: Sequence[PostSeries] = ()
     notes: Sequence[str] = ()
+    positions: Sequence[InterfererPosition] = ()
+    """Those of the interferers that have two bearings or more."""
 
 
 class SceneSource(Protocol):
@@ -129,7 +134,10 @@ def _scene_of(results: AssessedZones, posts: Sequence[PostSeries] = ()) -> Scene
         notes.append(Message("map.demo"))
     if len(zones) > _MOST_ZONES:
         notes.append(Message("map.too_many_zones", limit=_MOST_ZONES))
-    return Scene(zones[:_MOST_ZONES], list(results.subject.transmitters_by_name.values()), posts, notes)
+    transmitters = list(results.subject.transmitters_by_name.values())
+    positions = [position for position in locate_interferers(results) if position.has_lines_to_cross]
+    notes += [refusal_note(position) for position in positions if position.refusal]
+    return Scene(zones[:_MOST_ZONES], transmitters, posts, notes, positions)
 
 
 def _last_change(db: Path) -> list[tuple[int, int]]:

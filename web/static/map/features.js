@@ -1,4 +1,4 @@
-// The zones, places, stations and bearings. Only those near the view are put on the map.
+// The zones, places, stations, bearings and ellipses. Only those near the view are put on the map.
 import { beside, greatCircle } from "./geometry.js";
 import { labelsFor } from "./labels.js";
 import { lineStyle, outlineStyle } from "./look.js";
@@ -24,6 +24,7 @@ export class Features {
   zones = [];
   places = [];
   stations = [];
+  ellipses = [];
   #outlines = new Map();
   #rays = [];
 
@@ -35,10 +36,11 @@ export class Features {
 
   get kinds() {
     const marks = [...this.zones, ...this.places, ...this.stations];
-    return [...marks.map((mark) => mark.options.kind), ...this.#rays.map(({ kind }) => `line ${kind}`)];
+    const lines = [...this.#rays.map(({ kind }) => kind), ...this.ellipses.map(() => "ellipse")];
+    return [...marks.map((mark) => mark.options.kind), ...lines.map((kind) => `line ${kind}`)];
   }
 
-  use({ zones, outlines, places, stations, rays }, homeLon) {
+  use({ zones, outlines, places, stations, rays, ellipses }, homeLon) {
     const near = (position) => beside(position, homeLon);
     const marks = (rows, options) =>
       rows.map(([lat, lon, kind, name, popup]) => new Mark(near([lat, lon]), { kind, name, popup, ...options }));
@@ -46,6 +48,7 @@ export class Features {
     this.places = marks(places);
     this.stations = marks(stations, { isStation: true });
     this.#outlines = new Map(Object.entries(outlines).map(([popup, corners]) => [popup, corners.map(near)]));
+    this.ellipses = ellipses.map((corners) => corners.map(near));
     this.#rays = rays.map(([kind, start, end]) => ({ kind, line: greatCircle(near(start), near(end)) }));
   }
 
@@ -65,7 +68,8 @@ export class Features {
     const isCrowd = inView.length > MOST_FULL_MARKS;
     for (const mark of this.#shown) mark.options.scale = isCrowd && !mark.options.isStation ? CROWD_SCALE : 1;
     const labels = labelsFor(this.#map, isCrowd ? within(view, this.stations) : inView);
-    const layers = [...outlines, ...this.#rayLines(around), ...this.#shown.slice().reverse(), ...labels];
+    const ellipses = this.ellipses.map((corners) => L.polygon(corners, lineStyle("ellipse")));
+    const layers = [...ellipses, ...outlines, ...this.#rayLines(around), ...this.#shown.slice().reverse(), ...labels];
     this.#layers.clearLayers();
     for (const layer of layers) this.#layers.addLayer(layer);
   }

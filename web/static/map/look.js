@@ -6,6 +6,7 @@ const SHAPES = {
   place: CIRCLE,
   mast: "M0-14L12 8H-12Z",
   post: "M0-14L13 0L0 14L-13 0Z",
+  position: "M-3-11h6v8h8v6h-8v8h-6v-8h-8v-6h8Z",
   crew: CIRCLE,
   phone: "M-6-10h12v20h-12Z",
 };
@@ -25,12 +26,14 @@ const STATES = {
   mixed: ["warn", "M-4-2h8m-8 4h8M2-5l-4 10"],
   interferer: ["idle", "M0-5v5.5M0 4.5v.1"],
   unmeasured: ["blank", ""],
+  likely: ["bad", ""],
 };
 
 const LINES = {
   wanted: { colour: "--accent", weight: 1.5 },
   interferer: { colour: "--text", weight: 1.5, dashArray: "8 6" },
   azimuth: { colour: "--warn", weight: 2.5, dashArray: "0.1 6" },
+  ellipse: { colour: "--bad", weight: 2, fillOpacity: 0.1 },
   antenna: { colour: "--warn", weight: 3 },
   own_border: { colour: "--bad", weight: 2.5 },
   border: { colour: "--map-border", weight: 1.2, dashArray: "5 4" },

@@ -33,7 +33,7 @@ let isFramed = false;
 
 function showAll() {
   const marks = [...features.zones, ...features.places, ...features.stations];
-  const points = [...marks.map((mark) => mark.getLatLng()), whereabouts.crew].filter(Boolean);
+  const points = [...marks.map((mark) => mark.getLatLng()), ...features.ellipses.flat(), whereabouts.crew].filter(Boolean);
   if (!points.length) return;
   const maxZoom = features.zones.length ? ZONE_ZOOM : STATION_ZOOM;
   map.fitBounds(points, { paddingTopLeft: [40, 60], paddingBottomRight: [76, 70], maxZoom, animate: false });
