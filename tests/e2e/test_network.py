@@ -23,6 +23,7 @@ from edge.post import mqtt_publisher
 from edge.post.mqtt_publisher import MqttPublisher
 from storage.outbox import StoredMessage
 from tests.support.command import CHAIN, program, serving, text_at, wait_for
+from tests.support.daemons import daemon, free_port
 from tests.support.posts import INTERFERER, Trial, by_minute
 from tests.support.records import execute
 from tests.support.scenes import ROOT
@@ -31,25 +32,6 @@ from web.pages.metrics import METRIC_HELP
 pytestmark = pytest.mark.slow
 
 RULES = ROOT / "deploy/prometheus-rules.yml"
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
-
-
-@contextmanager
-def daemon(command, port):
-    def is_listening():
-        with suppress(OSError), socket.create_connection(("127.0.0.1", port)):
-            return True
-
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
-        try:
-            wait_for(is_listening)
-            yield process
-        finally:
-            process.terminate()
 
 
 def test_prometheus_scrapes_a_post_and_fires_its_rule(tmp_path):
