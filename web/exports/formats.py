@@ -2,20 +2,24 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
+from core.method.estimators.ellipses import bearing_lines, outline_of
+from core.method.estimators.interferer_position import locate_interferers
 from core.model.campaign import Visit
 from core.model.campaign_results import AssessedZones, ZoneAssessment, zone_verdict
 from core.model.message import Message
 from core.model.position import Point
+from core.model.triangulation import InterfererPosition
 from core.text.direction import contained
 from storage import digest
 from storage.corrections import readings_as_judged
 from storage.readings import Store
 from web.exports.csv_text import as_text, at_least_one, csv_text
+from web.exports.geometry import Shape, closed_rings, cut_at_antimeridian, geodesic_points
 from web.exports.json_values import (
     Values,
     interference_values,
@@ -24,6 +28,7 @@ from web.exports.json_values import (
     place_values,
     wanted_values,
 )
+from web.exports.position_values import bearing_values, position_values
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 # Alpha, blue, green, red.
@@ -41,13 +46,14 @@ class Format(NamedTuple):
 
 
 class _Feature(NamedTuple):
-    """A zone, a place or a transmitter on a map."""
+    """Something on a map. Its rings or its lines stand in place of its point."""
 
     kind: str
     name: str
     values: Values
     point: Point | None
-    outline: tuple[Point, ...] = ()
+    rings: Sequence[Shape] = ()
+    lines: Sequence[Shape] = ()
 
 
 def _places_csv(store: Store, results: AssessedZones) -> Iterator[str]:
@@ -84,16 +90,26 @@ def _geojson(store: Store, results: AssessedZones) -> Iterator[str]:
     yield '{"type": "FeatureCollection", "features": [\n'
     separator = ""
     for feature in features:
-        geometry: Values | None = None
-        if feature.outline:
-            geometry = {"type": "Polygon", "coordinates": [[(lon, lat) for lat, lon in feature.outline]]}
-        elif feature.point:
-            geometry = {"type": "Point", "coordinates": (feature.point.lon, feature.point.lat)}
         properties = json_value({"kind": feature.kind, "name": feature.name} | feature.values)
-        document = {"type": "Feature", "properties": properties, "geometry": geometry}
+        document = {"type": "Feature", "properties": properties, "geometry": _geojson_geometry(feature)}
         yield separator + json.dumps(document, ensure_ascii=False, allow_nan=False)
         separator = ",\n"
     yield "\n]}\n"
+
+
+def _geojson_geometry(feature: _Feature) -> Values | None:
+    parts: list[object]
+    if feature.rings:
+        kind, parts = "Polygon", [[[(lon, lat) for lat, lon in ring]] for ring in feature.rings]
+    elif feature.lines:
+        kind, parts = "LineString", [[(lon, lat) for lat, lon in line] for line in feature.lines]
+    elif feature.point:
+        kind, parts = "Point", [(feature.point.lon, feature.point.lat)]
+    else:
+        return None
+    if len(parts) == 1:
+        return {"type": kind, "coordinates": parts[0]}
+    return {"type": f"Multi{kind}", "coordinates": parts}
 
 
 def _kml(store: Store, results: AssessedZones) -> Iterator[str]:
@@ -128,11 +144,21 @@ def _placemark(feature: _Feature) -> Element:
     for name, value in json_value(feature.values).items():
         if value is not None:
             _add_text(SubElement(data, "Data", name=name), "value", as_text(value))
-    if feature.outline:
-        _add_text(placemark, "Polygon/outerBoundaryIs/LinearRing/coordinates", _kml_points(feature.outline))
-    elif feature.point:
-        _add_text(placemark, "Point/coordinates", _kml_points([feature.point]))
+    _add_kml_geometry(placemark, feature)
     return placemark
+
+
+def _add_kml_geometry(placemark: Element, feature: _Feature) -> None:
+    is_in_parts = len(feature.rings or feature.lines) > 1
+    parent = SubElement(placemark, "MultiGeometry") if is_in_parts else placemark
+    if feature.rings:
+        for ring in feature.rings:
+            _add_text(parent, "Polygon/outerBoundaryIs/LinearRing/coordinates", _kml_points(ring))
+    elif feature.lines:
+        for line in feature.lines:
+            _add_text(parent, "LineString/coordinates", _kml_points(line))
+    elif feature.point:
+        _add_text(parent, "Point/coordinates", _kml_points([feature.point]))
 
 
 def _kml_points(points: Iterable[Point]) -> str:
@@ -152,11 +178,11 @@ def _xml_lines(element: Element, level: int) -> str:
 
 
 def _features(results: AssessedZones) -> Iterator[_Feature]:
-    """The zones, then the places, then the transmitters."""
+    """The zones, then the places, then the transmitters, and last where the interferers are."""
     demo = results.demo
     for zone in results.zones:
         values = {"verdict": zone_verdict(zone), "demo": demo} | _zone_values(zone)
-        yield _Feature("zone", zone.site.name, values, zone.site.point, _closed_ring(zone.site.outline))
+        yield _Feature("zone", zone.site.name, values, zone.site.point, _zone_rings(zone.site.outline))
     for visit, values in _place_rows(results):
         yield _Feature("place", f"{visit.zone} {visit.label}", values, visit.point)
     for transmitter in results.subject.transmitters_by_name.values():
@@ -164,6 +190,21 @@ def _features(results: AssessedZones) -> Iterator[_Feature]:
             values = {"role": transmitter.role, "freq_mhz": transmitter.freq_hz / 1e6}
             values |= {name: getattr(transmitter, name) for name in _DECLARED}
             yield _Feature("transmitter", transmitter.name, values, transmitter.point)
+    positions = [position for position in locate_interferers(results) if position.has_lines_to_cross]
+    features = [feature for position in positions for feature in _position_features(position, demo)]
+    yield from sorted(features, key=lambda feature: feature.kind)  # KML has a folder for each kind
+
+
+def _position_features(position: InterfererPosition, demo: bool) -> Iterator[_Feature]:
+    name, ellipse = position.transmitter.name, position.ellipse
+    for bearing, (start, end) in zip(position.bearings, bearing_lines(position), strict=True):
+        values = {"transmitter": name, "demo": demo} | bearing_values(bearing)
+        lines = cut_at_antimeridian(geodesic_points(start, end))
+        yield _Feature("bearing", f"{', '.join(bearing.zones)}: {name}", values, None, lines=lines)
+    values = position_values(position) | {"demo": demo}
+    yield _Feature("position", name, values, ellipse.centre if ellipse else None)
+    if ellipse:
+        yield _Feature("ellipse", name, values, None, closed_rings(outline_of(ellipse)))
 
 
 def _zone_values(zone: ZoneAssessment) -> Values:
@@ -177,12 +218,12 @@ def _zone_values(zone: ZoneAssessment) -> Values:
     return flat
 
 
-def _closed_ring(outline: tuple[Point, ...]) -> tuple[Point, ...]:
+def _zone_rings(outline: Shape) -> list[Shape]:
     """An outline that ends where it starts. Where there is none, the zone's centre stands for it."""
     lons = [point.lon for point in outline]
     if not outline or max(lons) - min(lons) > 180:  # across the antimeridian, it would go round the world
-        return ()
-    return outline if outline[0] == outline[-1] else (*outline, outline[0])
+        return []
+    return [outline if outline[0] == outline[-1] else (*outline, outline[0])]
 
 
 def _hashed_rows(store: Store, results: AssessedZones) -> Iterator[str]:
