@@ -1,5 +1,6 @@
 """A channel's history page: a panel for each scale, the events on its axis, and where to go next."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -104,10 +105,9 @@ def marks(store: Store, watch: WatchedChannel, past: History, now: str) -> list[
     return found
 
 
-def moves(shown: TimeWindow, past: History, now: str) -> Moves:
+def moves(shown: TimeWindow, past: History, now: str, spans: Sequence[str] = tuple(SPANS)) -> Moves:
     """A zoom keeps the middle of the window or, if that follows the latest readings, its end."""
-    names = list(SPANS)
-    index = names.index(shown.span)
+    index = spans.index(shown.span)
     middle = time_after(past.start, shown.length_s / 2)
 
     def zoomed(span: str) -> TimeWindow:
@@ -117,8 +117,8 @@ def moves(shown: TimeWindow, past: History, now: str) -> Moves:
         earlier=TimeWindow(shown.span, past.time_of(-1)),
         later=_about(shown.span, time_after(middle, shown.length_s), now) if past.end <= now else None,
         latest=TimeWindow(shown.span) if shown.until else None,
-        zoomed_in=zoomed(names[index - 1]) if index > 0 else None,
-        zoomed_out=zoomed(names[index + 1]) if index + 1 < len(names) else None,
+        zoomed_in=zoomed(spans[index - 1]) if index > 0 else None,
+        zoomed_out=zoomed(spans[index + 1]) if index + 1 < len(spans) else None,
     )
 
 
