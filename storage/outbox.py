@@ -4,7 +4,7 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from core.model.sequences import Stretch
+from core.model.sequences import SequenceRange
 from storage import rows
 from storage.readings import Store
 from storage.signatures import sign
@@ -56,7 +56,7 @@ class Outbox:
             self._db.execute("DELETE FROM outbox WHERE id <= ?", [last_id])
             self._db.execute("DELETE FROM sent_messages WHERE id <= ?", [last_id - self._most_kept])
 
-    def kept(self) -> Stretch | None:
+    def kept(self) -> SequenceRange | None:
         """The numbers of the messages that can be sent again."""
         if self._oldest_kept_post() != self.post_uuid:
             return None
@@ -64,10 +64,10 @@ class Outbox:
         first, last = self._db.execute(sql).fetchone()
         return first, last
 
-    def kept_among(self, stretches: Sequence[Stretch], limit: int) -> list[StoredMessage]:
+    def kept_among(self, ranges: Sequence[SequenceRange], limit: int) -> list[StoredMessage]:
         sql = "SELECT id, topic, message FROM sent_messages WHERE id BETWEEN ? AND ? ORDER BY id LIMIT ?"
         found: list[StoredMessage] = []
-        for first, last in stretches:
+        for first, last in ranges:
             found += [StoredMessage(*row) for row in self._db.execute(sql, [first, last, limit - len(found)])]
         return found
 

@@ -17,9 +17,9 @@ PERCENTS = (1, 10, 50)
 MINUTE_S, HOUR_S, DAY_S = 60, 3600, 86_400
 SPANS_S = (MINUTE_S, HOUR_S, DAY_S)
 
-_BIN = np.dtype([("code", "<i2"), ("count", "<u4")])
+BIN = np.dtype([("code", "<i2"), ("count", "<u4")])
 _PACKED_BIN = Struct("<hI")
-_OFF_SCALE_DB = 1000
+OFF_SCALE_DB = 1000
 _DECIMATION = 5
 
 
@@ -34,7 +34,7 @@ class LevelHistogram:
         """Count (decibels, is_bound) pairs. An infinite level ranks beyond the rest, and has no value."""
         counts = Counter[int]()
         for level_db, is_bound in levels:
-            tenths_db = round(10 * min(max(level_db, -_OFF_SCALE_DB), _OFF_SCALE_DB))
+            tenths_db = round(10 * min(max(level_db, -OFF_SCALE_DB), OFF_SCALE_DB))
             counts[2 * tenths_db + int(is_bound)] += each
         return cls.from_bins(counts.items())
 
@@ -49,14 +49,14 @@ class LevelHistogram:
 
     @classmethod
     def total(cls, histograms: Iterable[LevelHistogram]) -> Self:
-        bins = np.frombuffer(b"".join(histogram.packed for histogram in histograms), _BIN)
+        bins = np.frombuffer(b"".join(histogram.packed for histogram in histograms), BIN)
         if not bins.size:
             return cls()
         codes = bins["code"].astype(np.intp)
         highest = codes.max()
         counts = np.bincount(highest - codes, bins["count"])
         (steps_down,) = counts.nonzero()
-        summed = np.empty(steps_down.size, _BIN)
+        summed = np.empty(steps_down.size, BIN)
         summed["code"], summed["count"] = highest - steps_down, counts[steps_down]
         return cls(summed.tobytes())
 
@@ -68,7 +68,7 @@ class LevelHistogram:
         >>> LevelHistogram.of([(50, False)] * 2 + [(40, True)] * 8).exceeded([0, 1, 10, 50])
         [(50.0, False), (None, False), (50.0, False), (40.0, True)]
         """
-        bins = np.frombuffer(self.packed, _BIN)
+        bins = np.frombuffer(self.packed, BIN)
         codes = bins["code"].tolist()
         ranks = bins["count"].cumsum()
         first_bound = next((index for index, code in enumerate(codes) if code % 2), inf)
@@ -80,7 +80,7 @@ class LevelHistogram:
             index = int(ranks.searchsorted(ceil(rank)))
             level_db = codes[index] // 2 / 10
             # A bound that ranks higher may in truth be lower, and would take this level down with it.
-            return (level_db, index >= first_bound) if abs(level_db) < _OFF_SCALE_DB else (None, False)
+            return (level_db, index >= first_bound) if abs(level_db) < OFF_SCALE_DB else (None, False)
 
         return [level(percent) for percent in percents]
 

@@ -6,7 +6,7 @@ from operator import itemgetter
 
 MAX_SEQUENCE = 1 << 40
 
-Stretch = tuple[int, int]
+SequenceRange = tuple[int, int]
 """The first and the last of some consecutive numbers."""
 
 
@@ -23,7 +23,7 @@ class Sequences:
 
     first: int = 0  # until any is known
     last: int = 0
-    missing: list[Stretch] = field(default_factory=list)
+    missing: list[SequenceRange] = field(default_factory=list)
 
     def expect(self, first: int, last: int) -> None:
         """Note that these were sent. Whatever is new among them, or between them and the rest, is missing."""
@@ -54,5 +54,5 @@ class Sequences:
         self.missing = [(first, min(last, number)) for first, last in self.missing if first <= number]
         self.last = number
 
-    def missing_from(self, number: int) -> list[Stretch]:
+    def missing_from(self, number: int) -> list[SequenceRange]:
         return [(max(first, number), last) for first, last in self.missing if last >= number]

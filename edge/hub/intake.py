@@ -16,7 +16,7 @@ from edge.hub import checking
 from edge.hub.checking import RejectedError, Sealed
 from edge.hub.messages import EventMessage, HealthMessage, RoundMessage
 from edge.mqtt.connection import Arrival
-from edge.mqtt.resend import MOST_STRETCHES, ResendRequest
+from edge.mqtt.resend import MOST_RANGES, ResendRequest
 from edge.mqtt.topics import Kind, post_and_kind
 from storage import set_aside
 from storage.database import StorageError, translate_sqlite_errors
@@ -90,7 +90,7 @@ class Intake:
                 if not stream or stream.last_seen < heard_since:
                     continue
                 if missing := stream.sequences.missing_from(first_kept):
-                    requests.append((stream.sender, ResendRequest(post_uuid, missing[:MOST_STRETCHES])))
+                    requests.append((stream.sender, ResendRequest(post_uuid, missing[:MOST_RANGES])))
         return requests
 
     @contextmanager
@@ -222,7 +222,8 @@ class Intake:
         is_news = not sender.health or health.time > sender.health.time
         if sender.health and health.time < sender.health.time and not arrival.is_retained:
             # The post's clock has gone back, unless the numbers of its messages show this to be a repeat.
-            is_news = not (stream and content.kept and content.kept[1] < stream.sequences.last)
+            last_sent = content.kept[1] if content.kept else 0
+            is_news = not stream or last_sent >= stream.sequences.last
         if is_news:
             if state:
                 self._received.series.put_state(state, health.time)

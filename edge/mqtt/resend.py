@@ -4,15 +4,15 @@ import json
 from dataclasses import asdict, dataclass
 from typing import Self
 
-from core.model.sequences import MAX_SEQUENCE, Stretch
+from core.model.sequences import MAX_SEQUENCE, SequenceRange
 
-MOST_STRETCHES = 100
+MOST_RANGES = 100
 
 
 @dataclass(frozen=True)
 class ResendRequest:
     post_uuid: str
-    sequences: list[Stretch]
+    sequences: list[SequenceRange]
 
     @property
     def payload(self) -> str:
@@ -23,11 +23,11 @@ class ResendRequest:
         """The request in a message, or None if it holds anything else."""
         try:
             stated = json.loads(payload)
-            stretches = [(int(first), int(last)) for first, last in stated["sequences"][:MOST_STRETCHES]]
-            request = cls(str(stated["post_uuid"]), sorted(stretches))
+            ranges = [(int(first), int(last)) for first, last in stated["sequences"][:MOST_RANGES]]
+            request = cls(str(stated["post_uuid"]), sorted(ranges))
         except ValueError, TypeError, KeyError, OverflowError, RecursionError:
             return None
-        return request if all(0 < first <= last <= MAX_SEQUENCE for first, last in stretches) else None
+        return request if all(0 < first <= last <= MAX_SEQUENCE for first, last in ranges) else None
 
     def after(self, sequence: int) -> ResendRequest:
         """What is left of it once everything up to this message has been sent."""

@@ -14,7 +14,7 @@ from typing import Any
 
 from core.model.keys import SigningKey
 from core.model.message import Message
-from core.model.sequences import Stretch
+from core.model.sequences import SequenceRange
 from edge.config.tables import MqttSettings
 from edge.mqtt.connection import Broker, Connection, LinkError, MqttMessage, RefusedError
 from edge.mqtt.resend import ResendRequest
@@ -46,7 +46,7 @@ class MqttPublisher:
         self._refusal: str | None = None  # it outlasts connections, until a batch is accepted
         self._batch: _Batch | None = None
         self._health: dict[str, Any] | None = None
-        self._kept: Stretch | None = None
+        self._kept: SequenceRange | None = None
         self._requests: deque[ResendRequest] = deque(maxlen=1)  # each names all that the hub still lacks
         self._request: ResendRequest | None = None
         self._may_subscribe = True

@@ -14,8 +14,11 @@ from edge.hub.intake import Intake
 from edge.mqtt.connection import Arrival
 from edge.mqtt.signing import signed
 from edge.mqtt.topics import topic_of
+from storage.contacts import contacts, set_aside_messages
+from storage.database import open_store
 from storage.hub_database import open_for_hub
 from tests.support.posts import START, STATION, run_post
+from tests.support.records import execute
 
 NEW_KEYS = ("width_hz", "scale", "minutes", "codes", "note_codes", "series_started", "lat", "lon", "channels")
 EMED_DBUVM, LIMIT_DBUVM = 55.2, 45.7
@@ -188,3 +191,36 @@ def _minute(start, fields):
     tally = [list(pair) for pair in zip(codes.tolist(), counts.tolist(), strict=True)][::-1]
     counted = {"readings": len(fields), "valid": len(fields), "overloaded": 0, "unconfirmed": 0}
     return {"start": iso_time(start), **counted, "e_tally": tally, "e_norm_tally": tally}
+
+
+def numbered(arrivals):
+    return [arrived for arrived in arrivals if kind_of(arrived) in ("rounds", "events")]
+
+
+def rounds_and_events(db):
+    """What a post and a hub must agree on. Messages give levels to four decimals."""
+    rounds = """
+        SELECT name, posts.uuid, freq_hz, places.uuid, time, fault, valid_readings, exceeded,
+            round(e_dbuvm, 4)
+        FROM places JOIN watches ON watches.id = watch_id JOIN posts ON posts.id = post_id"""
+    events = """
+        SELECT name, posts.uuid, events.uuid, kind, start, end, cause, detail
+        FROM events JOIN posts ON posts.id = post_id"""
+    return sorted(execute(db, rounds), key=repr), sorted(execute(db, events), key=repr)
+
+
+def summaries(db, columns="readings, valid, overloaded, e1_dbuvm, e50_dbuvm, e_tally, e_norm_tally"):
+    sql = f"""
+        SELECT uuid, freq_hz, span_s, start, from_medians, {columns}
+        FROM summaries JOIN watches ON watches.id = watch_id JOIN posts ON posts.id = post_id"""
+    return sorted(execute(db, sql), key=repr)
+
+
+def contact_of(db, name="Hill"):
+    with open_store(db) as store:
+        return next(contact for contact in contacts(store) if contact.name == name)
+
+
+def set_aside_in(db):
+    with open_store(db) as store:
+        return set_aside_messages(store, 10_000)[::-1]
