@@ -5,6 +5,16 @@ from dataclasses import dataclass
 
 from core.model.levels import Scale
 from core.model.monitoring import Event, WatchedChannel
+from core.model.setup import READING_S
+
+READING_LATE_S = 15
+"""A post that has taken no reading for so long is not measuring."""
+_LONGEST_ROUND_S = 50 * READING_S
+
+
+def round_speaks_for_s(channels: int) -> float:
+    """For how long after its start a round is current, at a post that goes round so many channels."""
+    return (channels + 1) * _LONGEST_ROUND_S
 
 
 @dataclass(frozen=True, kw_only=True)

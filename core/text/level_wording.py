@@ -34,17 +34,16 @@ def meaning(scale: Scale, error_db: float | None) -> Message | None:
     if scale is Scale.FIELD:
         return None
     if scale.is_indicative:
-        return Message("levels.indicative_meaning", error_db=_rounded_up_db(error_db))
+        if error_db is None:  # a hub is not told it
+            return Message("fleet.indicative_meaning")
+        return Message("levels.indicative_meaning", error_db=ceil(error_db))
     return Message("levels.voltage_meaning") if scale is Scale.VOLTAGE else Message("levels.relative_meaning")
 
 
 def badge(scale: Scale, error_db: float | None) -> Message:
     """What stands in place of a verdict, beside a level that is no field strength."""
     if scale.is_indicative:
-        return Message("levels.indicative_badge", error_db=_rounded_up_db(error_db))
+        if error_db is None:
+            return Message("health.not_calibrated")
+        return Message("levels.indicative_badge", error_db=ceil(error_db))
     return Message("levels.no_antenna_badge") if scale is Scale.VOLTAGE else Message("levels.relative_badge")
-
-
-def _rounded_up_db(error_db: float | None) -> int:
-    assert error_db is not None
-    return ceil(error_db)

@@ -3,13 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from core.model.health import Health
+from core.model.health import READING_LATE_S, Health
 from core.model.levels import Scale
 from core.model.message import Message
 from core.model.monitoring import ChannelRole, Event, EventKind
 from core.text.post_wording import duration
-
-_READING_LATE_S = 15
 
 
 @dataclass(frozen=True)
@@ -24,7 +22,7 @@ class Concern:
 def headline(alarms: Sequence[Event], health: Health | None) -> tuple[str, Message]:
     """The post's state in a word or two, after its colour. Only a post that can judge is green."""
     if own_alarms := _beyond_calibration(alarms, health):
-        return "bad", Message("health.alarms", count=len(own_alarms))
+        return "bad", Message("health.alarms" if health else "fleet.recorded_alarms", count=len(own_alarms))
     if not health:
         return "idle", Message("health.not_live")
     if faults := _faults(health):
@@ -87,7 +85,7 @@ def _faults(health: Health) -> dict[EventKind, Concern]:
     if health.receiver_fault:
         detail = Message("health.waits_for_receiver", fault=health.receiver_fault)
         faults[EventKind.RECEIVER] = Concern(Message("health.waiting_for_receiver"), detail)
-    elif health.time_without_reading_s > _READING_LATE_S:
+    elif health.time_without_reading_s > READING_LATE_S:
         detail = Message("health.no_recent_reading", duration=duration(health.time_without_reading_s))
         faults[EventKind.RECEIVER] = Concern(Message("health.no_readings"), detail)
     if health.storage_fault:

@@ -1,5 +1,6 @@
 """A post's events, rounds and health in words."""
 
+from core.model.contact import ReportedHealth
 from core.model.health import Health
 from core.model.message import Message
 from core.model.monitoring import INSTANT_EVENTS, Event, EventKind, GapCause, Retention, Round
@@ -50,12 +51,12 @@ def event_duration_words(event: Event) -> str:
     return Message("event.lasted", doubt=doubt, duration=length)
 
 
-def round_verdict(round_: Round) -> tuple[str, str]:
-    """A round's colour and verdict."""
+def round_verdict(round_: Round, is_current: bool) -> tuple[str, str]:
+    """A round's colour and verdict. One that was left open, as in a backup, is not being measured."""
     result = round_.result
     if not result.complete:
-        is_open = round_.raw is Retention.OPEN
-        return "undecided", Message("event.measuring") if is_open else Message("event.incomplete")
+        is_under_way = is_current and round_.raw is Retention.OPEN
+        return "undecided", Message("event.measuring") if is_under_way else Message("event.incomplete")
     if not round_.setup.interferer:
         return result.verdict, verdict_words(result.verdict)
     if round_.limit_dbuvm is not None:
@@ -89,6 +90,8 @@ def percentile_basis(percentiles: Percentiles) -> Message:
         clauses.append(Message("event.basis_invalid", readings=invalid))
     if percentiles.unconfirmed:
         clauses.append(Message("event.basis_unconfirmed", readings=percentiles.unconfirmed))
+    if percentiles.from_medians:
+        clauses.append(Message("fleet.basis_medians", readings=percentiles.from_medians))
     return Message("event.basis", clauses=clauses)
 
 
@@ -96,19 +99,11 @@ def health_rows(health: Health) -> dict[Message, str]:
     """The table of a post's health. A sensor that is absent has no row."""
     taken = Message("health.readings_taken", count=health.readings, duration=duration(health.uptime_s))
     rows = {Message("health.receiver"): health.receiver_fault or taken}
-    if health.gnss_fix is not None:
-        fix = Message("health.has_fix") if health.gnss_fix else Message("health.no_fix")
-        rows[Message("health.gnss")] = fix
-    if health.time_source in _TIME_SOURCES:
-        rows[Message("health.clock")] = Message(f"health.{health.time_source}_time")
-    rows[Message("health.disk")] = _disk_state(health)
-    if health.under_voltage is not None:
-        supply = Message("health.supply_low") if health.under_voltage else Message("health.supply_good")
-        rows[Message("health.supply")] = supply
-    if health.temperature_c is not None:
-        rows[Message("health.temperature")] = Message("health.celsius", temperature_c=health.temperature_c)
-    if health.calibration_expires:
-        rows[Message("health.calibration")] = Message("health.expires", date=health.calibration_expires)
+    if health.storage_fault:
+        disk = Message("health.disk_fault", fault=health.storage_fault, writes=health.waiting_writes)
+    else:
+        disk = disk_usage(health)
+    rows |= board_rows(health, disk)
     if health.mqtt_unsent is not None:
         mqtt = Message("health.mqtt_connected", unsent=health.mqtt_unsent)
         if health.mqtt_fault:
@@ -118,9 +113,26 @@ def health_rows(health: Health) -> dict[Message, str]:
     return rows
 
 
-def _disk_state(health: Health) -> Message:
-    if health.storage_fault:
-        return Message("health.disk_fault", fault=health.storage_fault, writes=health.waiting_writes)
+def board_rows(health: Health | ReportedHealth, disk: str) -> dict[Message, str]:
+    """The rows that are the same at the post and at a hub."""
+    rows: dict[Message, str] = {}
+    if health.gnss_fix is not None:
+        fix = Message("health.has_fix") if health.gnss_fix else Message("health.no_fix")
+        rows[Message("health.gnss")] = fix
+    if health.time_source in _TIME_SOURCES:
+        rows[Message("health.clock")] = Message(f"health.{health.time_source}_time")
+    rows[Message("health.disk")] = disk
+    if health.under_voltage is not None:
+        supply = Message("health.supply_low") if health.under_voltage else Message("health.supply_good")
+        rows[Message("health.supply")] = supply
+    if health.temperature_c is not None:
+        rows[Message("health.temperature")] = Message("health.celsius", temperature_c=health.temperature_c)
+    if health.calibration_expires:
+        rows[Message("health.calibration")] = Message("health.expires", date=health.calibration_expires)
+    return rows
+
+
+def disk_usage(health: Health | ReportedHealth) -> Message:
     used, budget, free = map(_megabytes, (health.used_bytes, health.budget_bytes, health.free_bytes))
     return Message("health.disk_usage", used=used, budget=budget, free=free)
 

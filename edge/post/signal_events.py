@@ -3,10 +3,10 @@
 from collections import deque
 from dataclasses import replace
 
+from core.model.health import round_speaks_for_s
 from core.model.message import Message
 from core.model.monitoring import SIGNAL_ALARMS, ChannelRole, Event, EventKind
 from core.model.reading import Reading
-from core.model.setup import READING_S
 from core.model.transmitter import Transmitter
 from edge.post.alarm_manager import AlarmManager
 from edge.post.event_snapshot import PostSite
@@ -17,7 +17,6 @@ from edge.post.write_queue import WriteQueue
 from sdr.errors import SourceError
 from storage.maintenance import evidence_folder
 
-_LONGEST_ROUND_S = 50 * READING_S
 _MOST_REMEMBERED = 64  # the rounds of the longest hold time
 
 
@@ -69,7 +68,7 @@ class SignalEvents:
 
     def _recent_uuids(self, task: ChannelTask) -> list[str]:
         """The rounds begun since the post was last on this channel but once."""
-        oldest_s = self._alarms.now.monotonic_s - (len(self._session.tasks) + 1) * _LONGEST_ROUND_S
+        oldest_s = self._alarms.now.monotonic_s - round_speaks_for_s(len(self._session.tasks))
         return [uuid for uuid, began_s in list(self._rounds[task])[-2:] if began_s >= oldest_s]
 
     def _with_evidence(

@@ -1,21 +1,30 @@
-"""The pages that show what a database holds. `dvbfield serve` offers these alone."""
+"""The pages that show what a database holds. `dvbfield serve` and `dvbfield hub` offer these alone."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from flask import Blueprint
+
 from core.model.message import Message
-from storage.database import StorageError, open_store
-from storage.events import active_alarms
 from storage.readings import Store
-from web.app import PageLink, Pages, RaisedAlarm
+from web.app import PageLink, Pages
+from web.pages.channels import channel_routes, channels_tab
 from web.pages.downloads import REPORTS_TAB, ReportSource, download_routes
 from web.pages.events import acknowledgement_routes
-from web.pages.fleet import RunningHub
+from web.pages.fleet import (
+    FleetSource,
+    RunningHub,
+    alarms_for_every_page,
+    all_posts_page,
+    fleet_routes,
+    set_aside_routes,
+)
 from web.pages.holdings import holds
 from web.pages.inspections import inspection_routes, inspections_tab
 from web.pages.map import MAP_TAB, MapFiles, map_routes
 from web.pages.post import post_routes
-from web.pages.status import STATUS_TAB, status_routes
+from web.pages.status import STATUS_TAB, status_page, status_routes
 
 _NO_MAP_FILES = MapFiles()
 
@@ -23,39 +32,50 @@ _NO_MAP_FILES = MapFiles()
 def database_pages(
     db: Path,
     reports: ReportSource,
-    status_path: str = "/",
+    status_path: str | None = None,
     map_files: MapFiles = _NO_MAP_FILES,
     hub: RunningHub | None = None,
 ) -> Pages:
-    holds_posts = partial(holds, db, Store.holds_posts)
-    post_tab = partial(PageLink, always=False, when=holds_posts)
+    """They open on all posts, or else on the latest readings.
+
+    A mode that has a first page of its own gives `status_path`, where the latest readings are to be.
+    """
+    fleet = FleetSource(db, hub)
+
+    def head_office_page() -> str | None:
+        return all_posts_page(fleet) if fleet.is_head_office() else None
+
+    def shows_readings() -> bool:
+        """Among many posts, the last round of one of them says little. A crew's zones are listed there."""
+        return not fleet.is_head_office() or holds(db, lambda store: any(store.zones()))
+
+    first_page = Blueprint("first", __name__)
+    if status_path is None:
+        first_page.add_url_rule("/", "page", lambda: head_office_page() or status_page(db))
+
+    post_tab = partial(PageLink, always=False, when=lambda: hub is not None or holds(db, Store.holds_posts))
     return Pages(
         blueprints=[
-            status_routes(db, status_path),
-            post_routes(db, reports, "/post"),
+            first_page,
+            status_routes(db, status_path or "/status"),
+            fleet_routes(fleet),
+            set_aside_routes(fleet),
+            post_routes(db, reports, "/post", all_posts_page=head_office_page),
             acknowledgement_routes(db),
             inspection_routes(db, reports),
             download_routes(db, reports),
-            map_routes(db, reports, map_files),
+            channel_routes(db),
+            map_routes(db, reports, map_files, fleet=fleet),
         ],
         tabs=[
-            STATUS_TAB,
             post_tab("post.overview_page", Message("page.posts_link"), icon="post"),
             post_tab("post.events_page", Message("page.events_link"), icon="events"),
+            channels_tab(db),
+            replace(STATUS_TAB, always=False, when=shows_readings),
             MAP_TAB,
             REPORTS_TAB,
             inspections_tab(db),
         ],
-        alarms=partial(_open_alarms, db),
+        alarms=partial(alarms_for_every_page, fleet),
         accepts_forms=hub is not None,
     )
-
-
-def _open_alarms(db: Path) -> list[RaisedAlarm]:
-    try:
-        with open_store(db) as store:
-            events = active_alarms(store)
-    except StorageError:  # the page itself says so
-        return []
-    texts = [Message("frame.stored_alarm", title=event.title, post=event.post) for event in events]
-    return [RaisedAlarm(text, "post.overview_page") for text in texts]

@@ -1,6 +1,8 @@
 """A post's pages and JSON: its channels, health, history and events."""
 
+from collections.abc import Callable
 from datetime import UTC, datetime
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +13,7 @@ from flask import (
 )
 from jinja2 import Environment
 
+from core.model.errors import InputError
 from core.model.levels import Spread
 from core.model.monitoring import Round, WatchedChannel
 from core.model.percentiles import PERCENTS
@@ -21,6 +24,7 @@ from core.text import level_wording, post_state, post_wording
 from storage import history, level_summaries
 from storage.acknowledgements import acknowledgements_of
 from storage.database import open_store
+from storage.fleet import holds_other_posts
 from storage.history import SPANS, History
 from storage.level_summaries import LevelSteps
 from storage.post_series import series_of_watch
@@ -38,7 +42,7 @@ _SHARED_TEMPLATES = [
     f"{name}.html"
     for name in ("base", "frame_parts", "icons", "kit", "parts", "air", "readable", "report_links")
 ]
-_TEMPLATE_NAMES = {
+TEMPLATE_NAMES = {
     "post_state": post_state,
     "post_wording": post_wording,
     "level_wording": level_wording,
@@ -50,13 +54,28 @@ _TEMPLATE_NAMES = {
 
 
 def post_routes(
-    db: Path, reports: ReportSource, overview_path: str, post: RunningPost | None = None
+    db: Path,
+    reports: ReportSource,
+    overview_path: str,
+    post: RunningPost | None = None,
+    all_posts_page: Callable[[], str | None] = lambda: None,
 ) -> Blueprint:
-    """The routes. With no running post they show what the database holds, which may be of many posts."""
+    """The routes. With no running post they show what the database holds.
+
+    If that is head office's, `all_posts_page` gives the page that stands in for the overview.
+    """
     routes = Blueprint("post", __name__)
-    routes.context_processor(lambda: _TEMPLATE_NAMES)
+    routes.context_processor(lambda: TEMPLATE_NAMES)
     if post:
         routes.record_once(lambda state: _prepare_reports(state.app.jinja_env))
+
+    @cache
+    def fingerprint() -> str | None:
+        """Head office asks for it before it accepts a new key."""
+        try:
+            return reports.public_key().fingerprint
+        except InputError:
+            return None
 
     def find_watch(store: Store, watch_id: int) -> tuple[WatchedChannel, Round | None, str]:
         """A channel, its latest round, and the time at which its history ends."""
@@ -68,8 +87,11 @@ def post_routes(
 
     @routes.get(overview_path)
     def overview_page() -> tuple[str, int]:
+        if page := all_posts_page():
+            return page, 200
         overview = read_overview(db, post)
-        return render_template("post/overview.html", overview=overview), 503 if overview.error else 200
+        page = render_template("post/overview.html", overview=overview, fingerprint=post and fingerprint())
+        return page, 503 if overview.error else 200
 
     @routes.get(_HISTORY)
     def history_page(watch_id: int, span: str) -> str:
@@ -81,6 +103,7 @@ def post_routes(
             return render_template(
                 "post/history.html",
                 watch=watch,
+                is_among_posts=not post and holds_other_posts(store),
                 series=series_of_watch(store, watch_id),
                 latest=latest,
                 now_s=epoch_s(now),

@@ -17,6 +17,7 @@ from core.model.reading import Envelope, Reading
 from core.model.results import Place, Zone
 from storage.campaigns import rejudged_places
 from storage.database import StorageError, open_store
+from storage.fleet import post_of_round
 from storage.place_names import PlaceName, place_name
 from storage.readings import Store
 from web.app import PageLink
@@ -36,6 +37,8 @@ class Status:
     has_posts: bool
     place: Place | None
     name: PlaceName | None
+    stored_post: str | None
+    """The post whose round the place is, unless that is running here."""
     readings: list[Reading]
     flag_counts: dict[Flag, int]
     zones: list[Zone]
@@ -89,14 +92,11 @@ def status_routes(db: Path, path: str, post: RunningPost | None = None) -> Bluep
 
     @routes.get(path)
     def page() -> bytes:
-        pieces = stream_template("status.html", status=read_status(db))
-        html = io.BytesIO()  # with thousands of zones, a list of the pieces would take most of the memory
-        html.writelines(piece.encode() for piece in pieces)
-        return html.getvalue()
+        return status_page(db, post)
 
     @routes.get("/api/status")
     def status_json() -> dict[str, Any]:
-        return read_status(db).as_json() | read_overview(db, post).as_json()
+        return read_status(db).as_json() | read_overview(db, post, request.args.get("post")).as_json()
 
     @routes.app_errorhandler(StorageError)
     def show_storage_error(error: StorageError) -> ResponseReturnValue:
@@ -110,7 +110,14 @@ def status_routes(db: Path, path: str, post: RunningPost | None = None) -> Bluep
     return routes
 
 
-def read_status(db: Path) -> Status:
+def status_page(db: Path, post: RunningPost | None = None) -> bytes:
+    pieces = stream_template("status.html", status=read_status(db, is_post_running=post is not None))
+    html = io.BytesIO()  # with thousands of zones, a list of the pieces would take most of the memory
+    html.writelines(piece.encode() for piece in pieces)
+    return html.getvalue()
+
+
+def read_status(db: Path, *, is_post_running: bool = False) -> Status:
     with open_store(db) as store, store.atomic():
         stored = store.latest_place()
         place, readings = _as_corrected(store, stored) if stored else (None, [])
@@ -119,6 +126,7 @@ def read_status(db: Path) -> Status:
             has_posts=store.holds_posts(),
             place=place,
             name=place_name(store, place.id) if place else None,
+            stored_post=post_of_round(store, place.id) if place and not is_post_running else None,
             readings=readings,
             flag_counts=store.flag_counts(place.id) if place else {},
             zones=list(store.zones()),

@@ -146,7 +146,9 @@ def _station_marks(scene: Scene) -> Iterator[list[object]]:
             yield _mark(transmitter.point, f"mast {transmitter.role}", transmitter.name, f"mast/{number}")
     for number, series in enumerate(scene.posts):
         if point := post_point(series):
-            yield _mark(point, "post", series.post, f"post/{number}")
+            standing = scene.standings.get(series.uuid)
+            kind = f"post {standing.state.colour}" if standing else "post"
+            yield _mark(point, kind, series.post, f"post/{number}")
 
 
 def _zone_rays(scene: Scene) -> Iterator[list[object]]:

@@ -8,6 +8,7 @@ from core.method.estimators.geodesy import course
 from core.model.message import Message
 from core.model.position import Point
 from core.text import position_wording
+from core.text.fleet_wording import state_name
 from web.pages.map.features import entries_by_place, post_point
 from web.pages.map.sources import MappedSurvey, Scene
 
@@ -48,7 +49,10 @@ def add_popup_routes(
 
     @routes.get("/map/popup/post/<int:number>")
     def post_popup(number: int) -> str:
-        return render_template("map/post.html", series=_numbered(asked_scene().posts, number))
+        scene = asked_scene()
+        series = _numbered(scene.posts, number)
+        standing = scene.standings.get(series.uuid)
+        return render_template("map/post.html", series=series, standing=standing, state_name=state_name)
 
 
 def _numbered[Item](items: Sequence[Item], number: int) -> Item:

@@ -18,15 +18,18 @@ from core.text.direction import contained
 from web.app import PageLink
 from web.frame.language import request_language
 from web.pages.downloads import ReportSource
+from web.pages.fleet import FleetSource
 from web.pages.map import features
 from web.pages.map.background import add_background_routes, files_state
 from web.pages.map.files import MapFiles
+from web.pages.map.head_office import HeadOfficeSource
 from web.pages.map.popups import add_popup_routes
 from web.pages.map.sources import DatabaseSource, MappedSurvey, PostSource, Scene, SceneSource, SurveySource
 
 MAP_TAB = PageLink("map.page", Message("map.link"), icon="map")
 
 _LEAST_COMPRESSED_BYTES = 2000
+_KEPT_AT_A_HUB_S = 10
 
 
 def map_routes(
@@ -36,6 +39,7 @@ def map_routes(
     *,
     survey: MappedSurvey | None = None,
     transmitters: Sequence[Transmitter] | None = None,
+    fleet: FleetSource | None = None,
 ) -> Blueprint:
     """The map of a running `survey`, of a running post with these `transmitters`, or else of the database."""
     leaflet = package_files("js_lib_leaflet") / "static" / "js_lib_leaflet"
@@ -45,6 +49,8 @@ def map_routes(
         source = SurveySource(survey)
     elif transmitters is not None:
         source = PostSource(db, transmitters)
+    elif fleet:
+        source = HeadOfficeSource(DatabaseSource(db, reports, _KEPT_AT_A_HUB_S if fleet.hub else 0), fleet)
     else:
         source = DatabaseSource(db, reports)
 

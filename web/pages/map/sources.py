@@ -1,7 +1,8 @@
 """Where the map's content comes from: a running survey, a running post, or a database."""
 
 import threading
-from collections.abc import Sequence
+import time
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -11,6 +12,7 @@ from typing import Protocol
 from core.method.estimators.interferer_position import locate_interferers
 from core.model.campaign import Campaign
 from core.model.campaign_results import AssessedZones, CampaignResults, ZoneAssessment
+from core.model.fleet import PostStanding
 from core.model.installation import PostSeries
 from core.model.message import Message
 from core.model.position import Point
@@ -59,6 +61,8 @@ class Scene:
     notes: Sequence[str] = ()
     positions: Sequence[InterfererPosition] = ()
     """Those of the interferers that have two bearings or more."""
+    standings: Mapping[str, PostStanding] = field(default_factory=dict)
+    """At head office, the state of each series' post."""
 
 
 class SceneSource(Protocol):
@@ -103,20 +107,25 @@ class PostSource:
 class DatabaseSource:
     """One campaign, and every post. A campaign is judged again only when the database has changed."""
 
-    def __init__(self, db: Path, reports: ReportSource) -> None:
-        self._db, self._reports = db, reports
+    def __init__(self, db: Path, reports: ReportSource, kept_s: float = 0) -> None:
+        """A hub's database changes all the time, so there a scene is kept for `kept_s` in any case."""
+        self._db, self._reports, self._kept_s = db, reports, kept_s
         self._lock = threading.Lock()
-        self._read_for: object = None
+        self._read_for: tuple[str | None, object] | None = None
+        self._kept_until_s = 0.0
         self._scene = Scene()
 
     def scene(self, campaign: str | None) -> Scene:
         with self._lock:
             wanted_for = campaign, _last_change(self._db)
-            if wanted_for != self._read_for:
+            is_kept = (
+                self._read_for and self._read_for[0] == campaign and time.monotonic() < self._kept_until_s
+            )
+            if wanted_for != self._read_for and not is_kept:
                 reports = self._reports.for_campaign(campaign) if campaign else self._reports
                 with open_store(self._db) as store, store.atomic():
                     self._scene = _scene_of(reports.results(store), _standing_posts(store))
-                self._read_for = wanted_for
+                self._read_for, self._kept_until_s = wanted_for, time.monotonic() + self._kept_s
             return self._scene
 
     def choices(self) -> dict[str, str]:

@@ -12,10 +12,10 @@ const MOST_FULL_RAYS = 24;
 const ZONE_SIDE_M = 100;
 const TOUCH_PIXELS = 24;
 
-// Where zones cover each other, one that is not served must not be hidden.
-function urgency(zone) {
-  return ["zone served", "zone undecided", "zone mixed", "zone not_served"].indexOf(zone.options.kind);
-}
+// Where marks cover each other, a zone that is not served or a post with an alarm must not be hidden.
+const URGENT_KINDS = ["zone served", "zone undecided", "zone mixed", "zone not_served", "post warn", "post bad"];
+const urgency = (mark) => URGENT_KINDS.indexOf(mark.options.kind);
+const urgentFirst = (first, second) => urgency(second) - urgency(first);
 
 export class Features {
   #map;
@@ -44,9 +44,9 @@ export class Features {
     const near = (position) => beside(position, homeLon);
     const marks = (rows, options) =>
       rows.map(([lat, lon, kind, name, popup]) => new Mark(near([lat, lon]), { kind, name, popup, ...options }));
-    this.zones = marks(zones).sort((first, second) => urgency(second) - urgency(first));
+    this.zones = marks(zones).sort(urgentFirst);
     this.places = marks(places);
-    this.stations = marks(stations, { isStation: true });
+    this.stations = marks(stations, { isStation: true }).sort(urgentFirst);
     this.#outlines = new Map(Object.entries(outlines).map(([popup, corners]) => [popup, corners.map(near)]));
     this.ellipses = ellipses.map((corners) => corners.map(near));
     this.#rays = rays.map(([kind, start, end]) => ({ kind, line: greatCircle(near(start), near(end)) }));

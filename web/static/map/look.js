@@ -14,6 +14,7 @@ const HALO = "M-18 0a18 18 0 1 0 36 0a18 18 0 1 0-36 0";
 const ARROW = "M0-17L10 11L0 5L-10 11Z";
 const DOT = "M0 0h0.1";
 const TICK = "M-4.5 0l3 3.5 6-7";
+const EXCLAMATION = "M0-5v5.5M0 4.5v.1";
 const CROSS = "M-3.5-3.5l7 7m0-7l-7 7";
 
 // Each state's colour, and the sign inside its shape, so that colour is never the only clue.
@@ -24,9 +25,13 @@ const STATES = {
   not_covered: ["bad", CROSS],
   undecided: ["warn", "M-2.8-2.6a2.8 2.8 0 1 1 3.8 2.6q-1 .5-1 1.4M0 5v.1"],
   mixed: ["warn", "M-4-2h8m-8 4h8M2-5l-4 10"],
-  interferer: ["idle", "M0-5v5.5M0 4.5v.1"],
+  interferer: ["idle", EXCLAMATION],
   unmeasured: ["blank", ""],
   likely: ["bad", ""],
+  ok: ["ok", TICK],
+  bad: ["bad", CROSS],
+  warn: ["warn", EXCLAMATION],
+  idle: ["idle", "M-4 0h8"],
 };
 
 const LINES = {
