@@ -16,6 +16,7 @@ const TOUCH_PIXELS = 24;
 const URGENT_KINDS = ["zone served", "zone undecided", "zone mixed", "zone not_served", "post warn", "post bad"];
 const urgency = (mark) => URGENT_KINDS.indexOf(mark.options.kind);
 const urgentFirst = (first, second) => urgency(second) - urgency(first);
+const yieldsInCrowd = ({ options }) => !options.isStation || ["post ok", "post idle"].includes(options.kind);
 
 export class Features {
   #map;
@@ -66,7 +67,7 @@ export class Features {
     this.#shown = within(around, [...this.stations, ...marks]);
     const inView = within(view, this.#shown);
     const isCrowd = inView.length > MOST_FULL_MARKS;
-    for (const mark of this.#shown) mark.options.scale = isCrowd && !mark.options.isStation ? CROWD_SCALE : 1;
+    for (const mark of this.#shown) mark.options.scale = isCrowd && yieldsInCrowd(mark) ? CROWD_SCALE : 1;
     const labels = labelsFor(this.#map, isCrowd ? within(view, this.stations) : inView);
     const ellipses = this.ellipses.map((corners) => L.polygon(corners, lineStyle("ellipse")));
     const layers = [...ellipses, ...outlines, ...this.#rayLines(around), ...this.#shown.slice().reverse(), ...labels];
