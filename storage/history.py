@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from core.model.monitoring import ChannelRole, Retention, Round, WatchedChannel
 from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S, LevelHistogram, Percentiles, Summary
+from core.model.setup import Setup
 from core.model.times import epoch_s, floor_time, time_after
 from storage import rows
 from storage.events import active_alarms, own_latest_event, own_open_events  # noqa: F401
@@ -138,12 +139,16 @@ def summary_from(row: Row) -> Summary:
     return rows.record(Summary, row, **histograms, peaks=rows.envelope_from("peaks", row))
 
 
+def round_from(row: Row, setup: Setup) -> Round:
+    exceeded = None if row["exceeded"] is None else bool(row["exceeded"])
+    result = rows.place_result_from(row)
+    return rows.record(Round, row, exceeded=exceeded, raw=Retention(row["raw"]), setup=setup, result=result)
+
+
 def _rounds_where(store: Store, clauses: str, *values: object) -> Iterator[Round]:
     setup = lru_cache(SETUPS_CACHED)(store.setup)
     for row in rows.query(store.db, f"SELECT * FROM places WHERE {clauses}", *values):
-        exceeded = None if row["exceeded"] is None else bool(row["exceeded"])
-        place = {"setup": setup(row["setup_id"]), "result": rows.place_result_from(row)}
-        yield rows.record(Round, row, exceeded=exceeded, raw=Retention(row["raw"]), **place)
+        yield round_from(row, setup(row["setup_id"]))
 
 
 def _fewest_summaries(store: Store, watch_id: int, start: str, end: str, *spans_s: int) -> Iterator[Row]:
