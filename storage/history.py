@@ -11,8 +11,6 @@ from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S, LevelHistogram, Perc
 from core.model.setup import Setup
 from core.model.times import epoch_s, floor_time, time_after
 from storage import rows
-from storage.events import active_alarms, own_latest_event, own_open_events  # noqa: F401
-from storage.events import newest_events as events  # noqa: F401
 from storage.readings import SETUPS_CACHED, Store
 from storage.rows import Row
 
