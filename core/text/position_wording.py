@@ -30,13 +30,28 @@ def finding(position: InterfererPosition) -> Message:
     if not position.ellipse:
         assert position.refusal
         return Message(f"triangulation.{position.refusal}", **_STATED_LIMITS.get(position.refusal, {}))
-    where = Message("triangulation.position", point=point_words(position.ellipse.centre))
-    return Message("common.sentences", parts=[where, ellipse_words(position.ellipse)])
+    return Message(
+        "common.sentences", parts=[centre_words(position.ellipse), ellipse_words(position.ellipse)]
+    )
 
 
 def refusal_note(position: InterfererPosition) -> Message:
     """Why there is no position, where the interferer must be named too."""
-    return Message("triangulation.on_map", name=position.transmitter.name, reason=finding(position))
+    reason = Message("common.sentences", parts=[finding(position), *advice(position)])
+    return Message("triangulation.on_map", name=position.transmitter.name, reason=reason)
+
+
+def advice(position: InterfererPosition) -> list[Message]:
+    """What the crew can do to get a position."""
+    if position.refusal in (NoPosition.PARALLEL, NoPosition.TOO_UNCERTAIN):
+        return [Message("triangulation.add_a_zone")]
+    if position.refusal in (NoPosition.DIVERGING, NoPosition.DISAGREE, NoPosition.TOO_FAR):
+        return [Message("triangulation.check_azimuths")]
+    return []
+
+
+def centre_words(ellipse: ErrorEllipse) -> Message:
+    return Message("triangulation.position", point=point_words(ellipse.centre))
 
 
 def point_words(point: Point) -> Message:

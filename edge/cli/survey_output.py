@@ -70,7 +70,8 @@ def show_zones(
 
 def _show_position(position: InterfererPosition) -> None:
     click.secho(Message("triangulation.headline", name=position.transmitter.name), bold=True)
-    show_lines([*position_wording.summary(position), *map(position_wording.bearing_words, position.bearings)])
+    show_lines([*position_wording.summary(position), *position_wording.advice(position)])
+    show_lines([position_wording.bearing_words(bearing) for bearing in position.bearings])
 
 
 def _position_values(position: InterfererPosition) -> Values:

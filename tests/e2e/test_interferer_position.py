@@ -7,9 +7,14 @@ from xml.etree import ElementTree
 
 import pytest
 from markupsafe import Markup
+from playwright.sync_api import expect
 
 from core.model.position import Point
+from edge.reporting.campaign_reader import CampaignReader
+from edge.reporting.issuer import Issuer
 from edge.survey.forms import SurveyForms
+from storage.database import open_store
+from tests.e2e.test_map import spot
 from tests.support.bearings import (
     SOURCE,
     THREE_SIDES,
@@ -22,11 +27,13 @@ from tests.support.bearings import (
     write_table,
     zone_visits,
 )
+from tests.support.browser import phone, served
 from tests.support.campaigns import store_campaign
 from tests.support.command import MODE, answer, program, run, wait_for
 from tests.support.evidence import verified
 from tests.support.instruments import open_rehearsal
 from tests.support.kits import rehearsal
+from tests.support.map_files import border_file, files
 from tests.support.pages import client_for, survey_client
 
 pytestmark = pytest.mark.slow
@@ -116,6 +123,23 @@ def test_verify_works_the_position_out_again(stored, tmp_path):
     assert verified(db, report).faults == []
     report.write_text(html.replace("position: 54.1°", "position: 54.2°"))
     assert "verify.text_differs" in [fault.code for fault in verified(db, report).faults]
+
+
+def test_the_reports_map_has_a_border_that_runs_by_the_ellipse(stored, tmp_path):
+    borders = border_file(tmp_path / "b.geojson", [(28.25, 54.08), (28.26, 54.1), (28.25, 54.12)])
+    reader = CampaignReader(None, Issuer(read_borders=files(borders=str(borders)).borders))
+    with open_store(stored[0]) as store:
+        html = reader.report(store, "interference", "en").html
+    assert 'class="border own"' in re.search(r'(?s)class="whole position">.*?</section>', html)[0]
+
+
+def test_on_a_phone_the_position_opens_its_figures(stored):
+    with served(client_for(stored[0]).application) as url, phone(locale="ru") as page:
+        page.goto(f"{url}map")
+        page.mouse.click(*spot(page, "626 MHz?"))
+        expect(page.locator(".leaflet-popup")).to_contain_text("Вероятное местоположение: 54,1°")
+        page.click("#map-open-legend")
+        expect(page.locator('[data-kind="line ellipse"]')).to_be_visible()
 
 
 def test_a_copied_bearing_is_no_measurement_when_stored_or_exported_and_read_again(tmp_path):

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from core.method.estimators import measured_bearings
+from core.method.estimators import measured_bearings, triangulation
 from core.method.estimators.interferer_position import locate_interferers
 from core.method.rcc import azimuth, departures, emed, field, verdicts
 from core.model.campaign import Campaign
@@ -28,6 +28,7 @@ _METHOD = {  # the numbers that the reports state
     "outdoor_sigma_db": emed.OUTDOOR_SIGMA_DB,
     "man_made_noise_db": emed.BAND_III_MAN_MADE_NOISE_DB,
     "bearing_error_deg": measured_bearings.LEAST_ERROR_DEG,
+    "independent_bearings": triangulation.MOST_INDEPENDENT_BEARINGS,
 }
 
 

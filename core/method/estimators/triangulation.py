@@ -34,6 +34,9 @@ from core.model.triangulation import (
     NoPosition,
 )
 
+MOST_INDEPENDENT_BEARINGS = 10
+"""Further ones do not shrink the ellipse, since the error that they share would then be the larger part."""
+
 _CONFIDENCE = CONFIDENCE_PERCENT / 100
 _LINEAR_RADIUS = sqrt(-2 * log(1 - _CONFIDENCE))
 """The size of the linearised ellipse, in standard deviations."""
@@ -86,6 +89,7 @@ def triangulate(bearings: Sequence[MeasuredBearing]) -> ErrorEllipse | NoPositio
     radius = max(_radius_holding_confidence(lines, major_m, minor_m), _LINEAR_RADIUS)
     if radius > _MOST_ENLARGEMENT * _LINEAR_RADIUS:
         return NoPosition.TOO_UNCERTAIN
+    radius *= sqrt(max(1, len(bearings) / MOST_INDEPENDENT_BEARINGS))
     return ErrorEllipse(
         centre=centre,
         semi_major_m=radius * abs(major_m),

@@ -6,7 +6,7 @@ const SHAPES = {
   place: CIRCLE,
   mast: "M0-14L12 8H-12Z",
   post: "M0-14L13 0L0 14L-13 0Z",
-  position: "M-3-11h6v8h8v6h-8v8h-6v-8h-8v-6h8Z",
+  position: "M0-14L4-4L14 0L4 4L0 14L-4 4L-14 0L-4-4Z",
   crew: CIRCLE,
   phone: "M-6-10h12v20h-12Z",
 };
@@ -38,7 +38,7 @@ const LINES = {
   wanted: { colour: "--accent", weight: 1.5 },
   interferer: { colour: "--text", weight: 1.5, dashArray: "8 6" },
   azimuth: { colour: "--warn", weight: 2.5, dashArray: "0.1 6" },
-  ellipse: { colour: "--bad", weight: 2, fillOpacity: 0.1 },
+  ellipse: { colour: "--bad", weight: 2, fillOpacity: 0.1, smoothFactor: 0 },
   antenna: { colour: "--warn", weight: 3 },
   own_border: { colour: "--bad", weight: 2.5 },
   border: { colour: "--map-border", weight: 1.2, dashArray: "5 4" },

@@ -61,6 +61,13 @@ def test_a_lucky_agreement_does_not_shrink_the_ellipse():
     assert found.semi_minor_m >= ROOT_OF_CHI_SQUARED_95 * sqrt(2 / 3) * 50e3 * radians(5)
 
 
+def test_a_hundred_bearings_weigh_no_more_than_ten():
+    """n bearings spread evenly round give a circle of √(2/n) times one bearing's miss."""
+    found = triangulate([bearing_to(SOURCE, 3.6 * number, 50e3) for number in range(100)])
+    expected_m = ROOT_OF_CHI_SQUARED_95 * sqrt(2 / 10) * 50e3 * radians(5)
+    assert found.semi_major_m == pytest.approx(expected_m, rel=0.01)
+
+
 @pytest.mark.parametrize(
     ("ways", "refusal"),
     [
