@@ -3,6 +3,7 @@
 from core.model.contact import Contact, ReportedHealth
 from core.model.fleet import Fleet, PostLink, PostStanding, PostState, Shortfall
 from core.model.message import Message
+from core.model.monitoring import Event
 from core.model.times import epoch_s
 from core.text.post_wording import board_rows, disk_usage, duration
 
@@ -36,6 +37,14 @@ def backlog(contact: Contact | None) -> int | None:
 
 def time_ago(time: str, now: str) -> Message:
     return Message("fleet.ago", duration=duration(max(epoch_s(now) - epoch_s(time), 0)))
+
+
+def lasted(alarm: Event, standing: PostStanding) -> str:
+    """How long an alarm had lasted at the post's last message about its health, by the post's own clock."""
+    contact = standing.post.contact
+    if not (contact and contact.health):
+        return ""
+    return duration(max(epoch_s(contact.health.time) - epoch_s(alarm.start), 0))
 
 
 def titles_for_every_page(fleet: Fleet) -> list[Message]:

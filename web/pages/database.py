@@ -23,6 +23,7 @@ from web.pages.fleet import (
 from web.pages.holdings import holds
 from web.pages.inspections import inspection_routes, inspections_tab
 from web.pages.map import MAP_TAB, MapFiles, map_routes
+from web.pages.monthly import monthly_routes
 from web.pages.post import post_routes
 from web.pages.status import STATUS_TAB, status_page, status_routes
 
@@ -64,6 +65,7 @@ def database_pages(
             acknowledgement_routes(db),
             inspection_routes(db, reports),
             download_routes(db, reports),
+            monthly_routes(db, reports),
             channel_routes(db),
             map_routes(db, reports, map_files, fleet=fleet),
         ],

@@ -7,7 +7,7 @@ from core.model.contact import SILENCE_S, Contact
 from core.model.fleet import KnownPost, LastRound, PostLink, PostStanding, PostState, Shortfall
 from core.model.health import READING_LATE_S, round_speaks_for_s
 from core.model.monitoring import EventKind
-from core.model.times import epoch_s
+from core.model.times import epoch_s, time_after
 
 _ALARM_RANKS = {kind: rank for rank, kind in enumerate(EventKind)}
 _STATE_RANKS = {state: rank for rank, state in enumerate(PostState)}
@@ -43,8 +43,8 @@ def _current_rounds(post: KnownPost) -> list[LastRound]:
         times.append(post.contact.health.time)
     if not times:
         return []
-    oldest_s = epoch_s(max(times)) - round_speaks_for_s(len(post.last_rounds))
-    return [round_ for round_ in post.last_rounds if epoch_s(round_.time) >= oldest_s]
+    oldest = time_after(max(times), -round_speaks_for_s(len(post.last_rounds)))
+    return [round_ for round_ in post.last_rounds if round_.time >= oldest]
 
 
 def _link(contact: Contact | None, now: str, is_listening: bool) -> PostLink:
