@@ -1,4 +1,4 @@
-"""A hub of a thousand posts with a month of data, on one core: a backlog from Mosquitto, and then its pages."""
+"""A hub of 1,000 posts with a month of data, on one core: a backlog from Mosquitto, then its pages."""
 
 import argparse
 import json
@@ -53,7 +53,7 @@ def measure(db, posts, broker):
             publish(some)
         with hub_on_one_core(db, broker) as (process, url):
             began_s = time.monotonic()
-            while last_id(db) < rounds_before + OUTAGE_MINUTES * len(posts):
+            while last_id(db) < rounds_before + OUTAGE_MINUTES * len(posts) or is_adding_up(db):
                 time.sleep(0.2)
             rate = len(backlog) / (time.monotonic() - began_s)
             size = median(len(message.payload) for message in backlog)
@@ -74,6 +74,10 @@ def last_id(db):
     return as_stored(db, "SELECT max(id) FROM places")[0][0]
 
 
+def is_adding_up(db):
+    return bool(as_stored(db, "SELECT 1 FROM hours_to_add_up LIMIT 1"))
+
+
 def take_up_again(db, posts):
     """Let posts with new keys go on where those of the database left off."""
     as_stored(db, "UPDATE senders SET fingerprint = NULL")
@@ -84,7 +88,7 @@ def take_up_again(db, posts):
 
 
 def messages_of_an_outage(posts):
-    """As a broker queues them: no post's next to its last, which is the hardest order. One in ten has an alarm."""
+    """As a broker queues them, each post in turn, which is the hardest order. One in ten has an alarm."""
     start = outage_start()
     messages = [post.event("interference", start, channel=CHANNELS[1]) for post in posts[::10]]
     for minute in range(OUTAGE_MINUTES):

@@ -1,4 +1,4 @@
-"""A hub's database after a month: one post's day goes through the hub, and is copied to every post and day."""
+"""A hub's database after a month: one post's day goes through the hub, and is copied many times."""
 
 import sqlite3
 from contextlib import closing
@@ -32,7 +32,7 @@ def round_at(post, minute):
     number = int(minute.timestamp()) // 60
     channel = CHANNELS[number % len(CHANNELS)]
     e_dbuvm = (62 if channel == CHANNELS[0] else 41) + 6 * np.sin(2 * np.pi * number / 360)
-    return post.round(minute + _ROUND_START, channel, e_dbuvm, spread_db=1)
+    return post.round(minute + _ROUND_START, channel, e_dbuvm, spread_db=0.3)
 
 
 def make_month(db, posts, days, until):

@@ -16,10 +16,7 @@ _SETUPS_CACHED = 16_384
 
 
 class ReceivedStore:
-    """It remembers the rows that it has read, so make another after anyone else has written.
-
-    Call `summaries.add_up` before the transaction ends.
-    """
+    """It remembers the rows that it has read, so make another after anyone else has written."""
 
     def __init__(self, store: Store) -> None:
         self.series, self.summaries = ReceivedSeries(store), ReceivedSummaries(store)

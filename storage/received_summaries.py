@@ -15,11 +15,10 @@ _PARTS = """
 
 
 class ReceivedSummaries:
-    """Call `add_up` before the transaction ends."""
+    """Hours whose minutes have changed wait in a table for `add_up`, which a backlog may put off."""
 
     def __init__(self, store: Store) -> None:
         self._db = store.db
-        self._changed_hours = set[tuple[int, str]]()
 
     def put_minute(self, watch_id: int, start: str, summary: Summary) -> None:
         """A post's minute only ever grows, so of two copies the fuller holds."""
@@ -36,16 +35,19 @@ class ReceivedSummaries:
             self.mark_changed(watch_id, round_time)
 
     def mark_changed(self, watch_id: int, time: str) -> None:
-        self._changed_hours.add((watch_id, f"{time[:13]}:00:00.000Z"))
+        sql = "INSERT OR IGNORE INTO hours_to_add_up (watch_id, start) VALUES (?, ?)"
+        self._db.conn.execute(sql, (watch_id, f"{time[:13]}:00:00.000Z"))
 
-    def add_up(self) -> None:
+    def add_up(self, most_hours: int = -1) -> None:
         """Make the hours whose minutes have changed again, and their days."""
-        days = {(watch_id, f"{hour[:10]}T00:00:00.000Z") for watch_id, hour in self._changed_hours}
-        for watch_id, hour in sorted(self._changed_hours):
+        sql = "SELECT id, watch_id, start FROM hours_to_add_up ORDER BY watch_id, start LIMIT ?"
+        days = set[tuple[int, str]]()
+        for row_id, watch_id, hour in self._db.conn.execute(sql, [most_hours]).fetchall():
             self._add_up(watch_id, HOUR_S, hour, MINUTE_S)
+            self._db.conn.execute("DELETE FROM hours_to_add_up WHERE id = ?", [row_id])
+            days.add((watch_id, f"{hour[:10]}T00:00:00.000Z"))
         for watch_id, day in sorted(days):
             self._add_up(watch_id, DAY_S, day, HOUR_S)
-        self._changed_hours.clear()
 
     def _add_up(self, watch_id: int, span_s: int, start: str, part_s: int) -> None:
         # Column by column, since a record for each part would take most of a hub's time.
@@ -74,6 +76,12 @@ class ReceivedSummaries:
         key = {"watch_id": watch_id, "span_s": span_s, "start": start}
         row = summary_row(summary) | {"signature": Unsigned.RECEIVED}
         return rows.upsert(self._db, "summaries", key, row, replace_if)
+
+
+def has_hours_to_add_up(store: Store, watch_id: int | None = None) -> bool:
+    """Whether a channel's hours and days, or any channel's, still lack some of their minutes."""
+    sql = "SELECT 1 FROM hours_to_add_up WHERE ?1 IS NULL OR watch_id = ?1 LIMIT 1"
+    return bool(rows.scalar(store.db, sql, watch_id))
 
 
 def median_start(round_time: str) -> str:

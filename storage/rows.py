@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING, Any
 from sqlite_utils import Database
 
 from core.model.flags import Flag
-from core.model.message import Message
 from core.model.reading import Envelope, Reading
 from core.model.results import Coverage, PlaceResult
 from core.model.signal import Signals, signal_from_json
@@ -40,10 +39,7 @@ def columns_of(record: DataclassInstance, *, without: Sequence[str] = ()) -> Row
 
 def packed(row: Row) -> Row:
     """The row as it is stored, with each message as its code and values."""
-    return {
-        column: pack_message(value) if isinstance(value, Message) and column in MESSAGE_COLUMNS else value
-        for column, value in row.items()
-    }
+    return row | {column: pack_message(row[column]) for column in MESSAGE_COLUMNS.intersection(row)}
 
 
 def record[Record: DataclassInstance](kind: type[Record], row: Row, /, **converted: object) -> Record:
@@ -143,10 +139,15 @@ def update(db: Database, table: str, row: Row, **key: object) -> None:
 
 def upsert(db: Database, table: str, key: Row, row: Row, condition: str = "true") -> int:
     """Add a row, or else update the one with this key if the condition holds. Returns how many changed."""
-    whole = packed(key | row)
-    changes = ", ".join(f"{column} = excluded.{column}" for column in row)
+    sql = _upsert_sql(table, tuple(key), tuple(row), condition)
+    return int(db.execute(sql, list(packed(key | row).values())).rowcount)
+
+
+@lru_cache(maxsize=128)
+def _upsert_sql(table: str, key: tuple[str, ...], others: tuple[str, ...], condition: str) -> str:
+    changes = ", ".join(f"{column} = excluded.{column}" for column in others)
     on_conflict = f"ON CONFLICT ({', '.join(key)}) DO UPDATE SET {changes} WHERE {condition}"
-    return int(db.execute(f"{insert_sql(table, list(whole))} {on_conflict}", list(whole.values())).rowcount)
+    return f"{insert_sql(table, list(dict.fromkeys(key + others)))} {on_conflict}"
 
 
 def find_or_insert(db: Database, table: str, key: Row, rest: Row) -> int:

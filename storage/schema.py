@@ -420,6 +420,13 @@ def _hub(db: Database) -> None:
             topic TEXT NOT NULL,
             message TEXT NOT NULL
         )""")
+    db.execute("""
+        CREATE TABLE hours_to_add_up (
+            id INTEGER PRIMARY KEY,
+            watch_id INTEGER NOT NULL REFERENCES watches (id),
+            start TEXT NOT NULL,
+            UNIQUE (watch_id, start)
+        )""")
     db.execute("ALTER TABLE posts ADD COLUMN heard INTEGER")
     db.execute("ALTER TABLE summaries ADD COLUMN from_medians INTEGER")
     db.execute("ALTER TABLE setups ADD COLUMN received_scale TEXT")

@@ -29,7 +29,7 @@ def each_summary(store: Store, watch_id: int) -> Iterator[StoredSummary]:
 
 def summary_row(summary: Summary) -> rows.Row:
     percentiles = summary.percentiles()
-    return rows.columns_of(percentiles) | {
+    return vars(percentiles) | {
         "upper_bounds": json.dumps(percentiles.upper_bounds),
         "e_tally": summary.e_tally.packed,
         "e_norm_tally": summary.e_norm_tally.packed,

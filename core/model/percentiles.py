@@ -1,9 +1,10 @@
 """Summaries of readings. They add up without loss, so any span's percentiles come from a few rows."""
 
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import starmap
+from itertools import accumulate, starmap
 from math import ceil, inf
 from struct import Struct
 from typing import Self
@@ -21,6 +22,7 @@ BIN = np.dtype([("code", "<i2"), ("count", "<u4")])
 _PACKED_BIN = Struct("<hI")
 OFF_SCALE_DB = 1000
 _DECIMATION = 5
+_LEVEL_NAMES = ("e_max_dbuvm", *(f"e{percent}_dbuvm" for percent in PERCENTS), "e_min_dbuvm")
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,22 @@ class LevelHistogram:
     def from_bins(cls, bins: Iterable[tuple[int, int]]) -> Self:
         """From codes with their counts, no code twice."""
         return cls(b"".join(starmap(_PACKED_BIN.pack, sorted(bins, reverse=True))))
+
+    @classmethod
+    def checked(cls, packed: bytes) -> Self:
+        """From bytes that came from elsewhere. Any that `packed` could not hold raise `ValueError`."""
+        if len(packed) % BIN.itemsize:
+            raise ValueError(len(packed))
+        above = 20 * OFF_SCALE_DB + 2
+        for code, count in _PACKED_BIN.iter_unpack(packed):
+            if not (-20 * OFF_SCALE_DB <= code < above and count):
+                raise ValueError(code)
+            above = code
+        return cls(packed)
+
+    @property
+    def count(self) -> int:
+        return sum(count for _, count in self.bins())
 
     def bins(self) -> list[tuple[int, int]]:
         """Each code with its count, the highest first."""
@@ -68,16 +86,17 @@ class LevelHistogram:
         >>> LevelHistogram.of([(50, False)] * 2 + [(40, True)] * 8).exceeded([0, 1, 10, 50])
         [(50.0, False), (None, False), (50.0, False), (40.0, True)]
         """
-        bins = np.frombuffer(self.packed, BIN)
-        codes = bins["code"].tolist()
-        ranks = bins["count"].cumsum()
+        if not self.packed:
+            return [(None, False) for _ in percents]
+        codes, counts = zip(*self.bins(), strict=True)
+        ranks = list(accumulate(counts))
         first_bound = next((index for index, code in enumerate(codes) if code % 2), inf)
 
         def level(percent: float) -> tuple[float | None, bool]:
-            rank = percent * int(ranks[-1]) / 100 if codes else 0
-            if not codes or 0 < rank < 1:
+            rank = percent * ranks[-1] / 100
+            if 0 < rank < 1:
                 return None, False
-            index = int(ranks.searchsorted(ceil(rank)))
+            index = bisect_left(ranks, ceil(rank))
             level_db = codes[index] // 2 / 10
             # A bound that ranks higher may in truth be lower, and would take this level down with it.
             return (level_db, index >= first_bound) if abs(level_db) < OFF_SCALE_DB else (None, False)
@@ -131,8 +150,7 @@ class Summary:
         )
 
     def percentiles(self) -> Percentiles:
-        names = ("e_max_dbuvm", *(f"e{percent}_dbuvm" for percent in PERCENTS), "e_min_dbuvm")
-        levels = dict(zip(names, self.e_tally.exceeded((0, *PERCENTS, 100)), strict=True))
+        levels = dict(zip(_LEVEL_NAMES, self.e_tally.exceeded((0, *PERCENTS, 100)), strict=True))
         (levels["e_norm_dbuvm"],) = self.e_norm_tally.exceeded([50])
         return Percentiles(
             readings=self.readings,

@@ -21,7 +21,9 @@ from storage.database import BusyError, StorageError
 from storage.hub_database import database_identity, open_for_hub
 
 _BATCH_MESSAGES = 4000
-_GATHER_S = 0.2  # so that a steady flow is committed in batches too
+_BACKLOG_MESSAGES = 10  # a thousand posts that are up to date seldom send so many with no pause
+_LONGEST_BACKLOG_S = 30.0  # then the chores get a turn, since a slow disk looks like an endless backlog
+_IDLE_S, _PAUSE_S = 0.2, 0.003
 _ASK_AGAIN_S = 2.0
 # Sooner than the posts come back: a broker that has lost the subscription drops what they send.
 _RETRY_S = 0.25
@@ -43,6 +45,7 @@ class Hub:
         self._session = Session(client_id, most_unacknowledged=2 * _BATCH_MESSAGES)
         self._waiting: list[Arrival] = []
         self._ask_due_s = 0.0
+        self._is_catching_up = False
         self._intake_lock = threading.Lock()
         self._stop = threading.Event()
 
@@ -56,7 +59,11 @@ class Hub:
             except (LinkError, RefusedError) as error:
                 self._note_broker_fault(error)
                 self._store_waiting()
+                self._catch_up()
                 self._stop.wait(_RETRY_S)
+        self._catch_up()
+        while self._is_catching_up:
+            self._catch_up()
 
     def stop(self) -> None:
         self._stop.set()
@@ -75,55 +82,64 @@ class Hub:
             if self.broker_fault:
                 _log.warning("%s", Message("hub.connected"))
             self.broker_fault = None
+            chores_due_s = time.monotonic() + _LONGEST_BACKLOG_S
             while not self._stop.is_set():
-                is_backlog = self._gather(connection)
-                for stored in self._store_waiting():
+                self._gather(connection)
+                is_backlog = len(self._waiting) >= _BACKLOG_MESSAGES and time.monotonic() < chores_due_s
+                for stored in self._store_waiting(is_backlog=is_backlog):
                     connection.acknowledge(stored)
                 if not (is_backlog or self._waiting):  # or it would ask for what is on its way
+                    chores_due_s = time.monotonic() + _LONGEST_BACKLOG_S
                     self._ask_for_missing(connection)
+                    self._catch_up()
                 watchdog.feed()
         finally:
             # They are still stored, since a broker that was killed may not have them any more.
             self._waiting = [replace(arrival, qos=0) for arrival in self._waiting + connection.take()]
 
-    def _gather(self, connection: Connection) -> bool:
-        """Read for a moment, and on while messages keep coming. Returns whether they filled a batch."""
-        until_s, gathered = time.monotonic() + _GATHER_S, 0
-        while gathered < _BATCH_MESSAGES:
-            connection.poll(max(until_s - time.monotonic(), 0))
-            arrivals = connection.take()
-            self._waiting += arrivals
-            gathered += len(arrivals)
-            if not arrivals and time.monotonic() >= until_s:
-                return False
-        return True
+    def _gather(self, connection: Connection) -> None:
+        """Read until the messages pause, or fill a batch. A broker may send few before it wants answers."""
+        most = len(self._waiting) + _BATCH_MESSAGES
+        until_s = time.monotonic() + (_PAUSE_S if self._is_catching_up else _IDLE_S)
+        while len(self._waiting) < most and (left_s := until_s - time.monotonic()) > 0:
+            connection.poll(left_s)
+            if arrivals := connection.take():
+                self._waiting += arrivals
+                until_s = time.monotonic() + _PAUSE_S
 
-    def _store_waiting(self) -> list[Arrival]:
+    def _store_waiting(self, *, is_backlog: bool = False) -> list[Arrival]:
         """Returns those that are now stored."""
-        if not self._waiting:
-            return []
-        try:
-            with self._intake_lock:
-                self._intake.take(self._waiting, iso_time(system_clock()))
-        except StorageError as error:
-            self._note_storage_fault(error)
+        if self._waiting:
+            with self._using_database():
+                self._intake.take(self._waiting, iso_time(system_clock()), is_backlog=is_backlog)
+                stored, self._waiting, self.storage_fault = self._waiting, [], None
+                return stored
             self._waiting = _without_outdated_states(self._waiting)
-            return []
-        stored, self._waiting, self.storage_fault = self._waiting, [], None
-        return stored
+            self._stop.wait(_RETRY_S)
+        return []
+
+    def _catch_up(self) -> None:
+        self._is_catching_up = False
+        with self._using_database():
+            self._is_catching_up = self._intake.catch_up()
+            self.storage_fault = None
 
     def _ask_for_missing(self, connection: Connection) -> None:
         if time.monotonic() < self._ask_due_s:
             return
         self._ask_due_s = time.monotonic() + _ASK_AGAIN_S
+        with self._using_database():
+            for post, request in self._intake.resend_requests(iso_time(system_clock())):
+                connection.publish(MqttMessage(topic_of(self._prefix, post, Kind.RESEND), request.payload))
+
+    @contextmanager
+    def _using_database(self) -> Iterator[None]:
+        """A fault ends the block, and is noted."""
         try:
             with self._intake_lock:
-                requests = self._intake.resend_requests(iso_time(system_clock()))
+                yield
         except StorageError as error:
             self._note_storage_fault(error)
-            return
-        for post, request in requests:
-            connection.publish(MqttMessage(topic_of(self._prefix, post, Kind.RESEND), request.payload))
 
     def _note_broker_fault(self, error: Error) -> None:
         if error.message != self.broker_fault:

@@ -24,10 +24,13 @@ from storage.hub_database import others_writes
 from storage.readings import Store
 from storage.received import ReceivedStore
 from storage.received_series import OtherPostError
+from storage.received_summaries import has_hours_to_add_up
 from storage.senders import Sender, Senders, Stream
 
 STATES = (Kind.HEALTH, Kind.ONLINE)
 """Each message of these kinds outdates the one before."""
+
+_HOURS_AT_ONCE = 500  # a fraction of a second
 
 _log = logging.getLogger(__name__)
 
@@ -49,15 +52,25 @@ class Intake:
         self._read_at_version: int | None = None
         self._senders, self._received = Senders(store), ReceivedStore(store)
 
-    def take(self, arrivals: Sequence[Arrival], now: str) -> None:
+    def take(self, arrivals: Sequence[Arrival], now: str, *, is_backlog: bool = False) -> None:
+        """In a backlog, the hours and days are left to `catch_up`, so that each is added up only once."""
         try:
-            with self._transaction():
+            with self._transaction(most_hours=0 if is_backlog else _HOURS_AT_ONCE):
                 for arrival in arrivals:
                     self._take_or_set_aside(arrival, now)
         except StorageError:
             raise
         except Exception as error:  # the broker would bring the message again, and stop the hub for good
             self._take_round_the_fault(arrivals, now, error)
+
+    def catch_up(self) -> bool:
+        """Add up some of the hours that a backlog has left. Returns whether there were any."""
+        with translate_sqlite_errors(self._store.path):
+            is_behind = has_hours_to_add_up(self._store)
+        if is_behind:
+            with self._transaction():
+                pass
+        return is_behind
 
     def trust(self, message_id: int) -> None:
         """Take a set-aside message's key, or its lack of one, as its post's from now on."""
@@ -94,13 +107,13 @@ class Intake:
         return requests
 
     @contextmanager
-    def _transaction(self) -> Iterator[None]:
+    def _transaction(self, most_hours: int = _HOURS_AT_ONCE) -> Iterator[None]:
         with translate_sqlite_errors(self._store.path):
             with self._store.atomic():
                 self._forget_if_changed()
                 version, self._read_at_version = self._read_at_version, None  # in case it is rolled back
                 yield
-                self._received.summaries.add_up()
+                self._received.summaries.add_up(most_hours)
                 self._senders.save()
                 set_aside.trim(self._store)
             self._read_at_version = version

@@ -1,14 +1,16 @@
 """The messages of every released post, checked before anything is stored. Unknown keys are passed over."""
 
+from base64 import b64decode
 from datetime import UTC, datetime
 from functools import lru_cache
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, AwareDatetime, BaseModel, ConfigDict, Field, model_validator
 
 from core.method.rcc.verdicts import READINGS_PER_PLACE
 from core.model.channel import NOMINAL_WIDTH_HZ, Channel
 from core.model.contact import ReportedHealth
+from core.model.errors import InputError
 from core.model.levels import Scale
 from core.model.message import Message
 from core.model.mode import DEFAULT_BANDWIDTH_HZ
@@ -42,7 +44,6 @@ _Decibels = Annotated[float, Field(gt=-1000, lt=1000)]
 _Frequency = Annotated[float, Field(ge=1e6, le=6e9)]
 _Count = Annotated[int, Field(ge=0, le=1_000_000)]
 _Sequence = Annotated[int, Field(ge=1, le=MAX_SEQUENCE)]
-_Tally = list[tuple[Annotated[int, Field(ge=-20_000, le=20_001)], Annotated[int, Field(ge=1, le=1_000_000)]]]
 
 
 class _Part(BaseModel):
@@ -75,24 +76,25 @@ class _Minute(_Part):
     valid: _Count
     overloaded: _Count
     unconfirmed: _Count
-    e_tally: _Tally
-    e_norm_tally: _Tally
-
-    @model_validator(mode="after")
-    def _check(self) -> Self:
-        tallied = max(sum(count for _, count in tally) for tally in (self.e_tally, self.e_norm_tally))
-        if self.start.second or self.start.microsecond or max(tallied, self.valid) > self.readings:
-            raise ValueError(Message("hub.bad_minute"))
-        return self
+    e_tally: _Text
+    e_norm_tally: _Text
 
     def summary(self) -> Summary:
+        try:
+            fields = LevelHistogram.checked(b64decode(self.e_tally, validate=True))
+            normalised = LevelHistogram.checked(b64decode(self.e_norm_tally, validate=True))
+        except ValueError:
+            raise InputError(Message("hub.bad_minute")) from None
+        most_counted = max(fields.count, normalised.count, self.valid)
+        if self.start.second or self.start.microsecond or most_counted > self.readings:
+            raise InputError(Message("hub.bad_minute"))
         return Summary(
             readings=self.readings,
             valid=self.valid,
             overloaded=self.overloaded,
             unconfirmed=self.unconfirmed,
-            e_tally=LevelHistogram.from_bins(self.e_tally),
-            e_norm_tally=LevelHistogram.from_bins(self.e_norm_tally),
+            e_tally=fields,
+            e_norm_tally=normalised,
             peaks=None,
         )
 
@@ -166,14 +168,8 @@ class RoundMessage(Numbered):
         return ChannelRole.QUIET if self.limit_dbuvm is None else ChannelRole.INTERFERER
 
     def _setup(self) -> Setup:
-        tuning = self._tuning()
-        return Setup(
-            freq_hz=tuning.freq_hz,
-            channel=tuning.number,
-            width_hz=tuning.width_hz,
-            bandwidth_hz=tuning.scaled_hz(DEFAULT_BANDWIDTH_HZ),
-            reading_s=READING_S,
-            rbw_hz=RBW_HZ,
+        return _setup_on(
+            self._tuning(),
             emed_dbuvm=self.emed_dbuvm,
             calibration=self.calibration,
             uncertainty_db=self.uncertainty_db,
@@ -313,6 +309,19 @@ class HealthMessage(_Worded):
             site=None if self.lat is None or self.lon is None else Point(self.lat, self.lon),
             watches=tuple(channel.record() for channel in self.channels),
         )
+
+
+@lru_cache(maxsize=16_384)  # a channel's rounds nearly all have the same
+def _setup_on(tuning: Channel, **stated: Any) -> Setup:
+    return Setup(
+        freq_hz=tuning.freq_hz,
+        channel=tuning.number,
+        width_hz=tuning.width_hz,
+        bandwidth_hz=tuning.scaled_hz(DEFAULT_BANDWIDTH_HZ),
+        reading_s=READING_S,
+        rbw_hz=RBW_HZ,
+        **stated,
+    )
 
 
 def _worded(code: str | None, english: str) -> str:

@@ -1,5 +1,6 @@
 """What a post says over MQTT. `edge.hub.messages` reads it."""
 
+from base64 import b64encode
 from collections.abc import Mapping
 from typing import Any
 
@@ -60,7 +61,9 @@ def health_message(health: Health, post_uuid: str | None, series: PostSeries | N
 
 def _minute_values(start: str, summary: Summary) -> Values:
     counts = {name: getattr(summary, name) for name in ("readings", "valid", "overloaded", "unconfirmed")}
-    tallies = {"e_tally": summary.e_tally.bins(), "e_norm_tally": summary.e_norm_tally.bins()}
+    tallies = {
+        name: b64encode(getattr(summary, name).packed).decode() for name in ("e_tally", "e_norm_tally")
+    }
     return {"start": start} | counts | tallies
 
 

@@ -1,6 +1,8 @@
 """Posts' messages, real or made up, and a hub that takes them with no broker between."""
 
 import json
+import struct
+from base64 import b64encode
 from dataclasses import asdict
 from datetime import timedelta
 from uuid import uuid4
@@ -40,7 +42,10 @@ def kind_of(arrived):
 def hear(db, arrivals, now=START):
     """Take the messages into a hub's database. `now` is the hub's clock."""
     with open_for_hub(db) as store:
-        Intake(store).take(list(arrivals), iso_time(now))
+        intake = Intake(store)
+        intake.take(list(arrivals), iso_time(now))
+        while intake.catch_up():
+            pass
 
 
 class Wire:
@@ -188,7 +193,8 @@ class MadeUpPost:
 
 def _minute(start, fields):
     codes, counts = np.unique(2 * np.round(10 * np.array(fields)).astype(int), return_counts=True)
-    tally = [list(pair) for pair in zip(codes.tolist(), counts.tolist(), strict=True)][::-1]
+    bins = [struct.pack("<hI", *pair) for pair in zip(codes[::-1], counts[::-1], strict=True)]
+    tally = b64encode(b"".join(bins)).decode()
     counted = {"readings": len(fields), "valid": len(fields), "overloaded": 0, "unconfirmed": 0}
     return {"start": iso_time(start), **counted, "e_tally": tally, "e_norm_tally": tally}
 

@@ -11,10 +11,11 @@ from core.method.rcc.rounds import round_exceeds_limit, summarise
 from core.model.levels import LevelSummary, Scale
 from core.model.message import Message
 from core.model.monitoring import Retention, Round
-from core.model.percentiles import SPANS_S, Summary
+from core.model.percentiles import MINUTE_S, SPANS_S, Summary
 from edge.reporting.verify.verification import Verification
 from storage import history, level_summaries
 from storage.readings import Store
+from storage.received_summaries import has_hours_to_add_up
 from storage.row_names import RowNames
 from storage.summaries import each_summary
 
@@ -52,7 +53,9 @@ def _check_fields(store: Store, watch_id: int, verification: Verification) -> No
                 summarise(without_other_stations(readings, closed.setup, closed.result.signals))
             )
 
-    compared = list(totals.values()) if was_thinned else [from_readings, *totals.values()]
+    compared = [totals[MINUTE_S]] if has_hours_to_add_up(store, watch_id) else list(totals.values())
+    if not was_thinned:
+        compared.append(from_readings)
     sums = {running.total() for running in compared}
     if len(sums) > 1 or sums.pop().readings < valid_in_rounds:
         verification.add_fault(Message("verify.summaries_differ", watch=names.watch(watch_id)))

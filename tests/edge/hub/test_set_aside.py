@@ -148,8 +148,10 @@ def minute(**changes):
         (spoiled_round(verdict="splendid"), "verdict"),
         (spoiled_round(signals=[{"mer_db": "good"}]), "signals.0.mer_db"),
         (spoiled_round(signals=[{"mer_db": float("inf")}]), "signals.0.mer_db"),
-        (spoiled_round(minutes=[minute(readings=1)]), "one minute"),
-        (spoiled_round(minutes=[minute(start="2026-06-01T00:00:07Z")]), "one minute"),
+        (spoiled_round(minutes=[minute(e_tally="AAAA")]), "a minute"),
+        (spoiled_round(minutes=[minute(e_tally="AQABAAAAAgABAAAA")]), "a minute"),  # the lowest first
+        (spoiled_round(minutes=[minute(readings=1)]), "a minute"),
+        (spoiled_round(minutes=[minute(start="2026-06-01T00:00:07Z")]), "a minute"),
         (MadeUpPost("Hill", signs=False).event("gnss", LATER, START), "ends before"),
         (MadeUpPost("Hill").event("of_next_year", START), "kind"),
         (MadeUpPost("Hill").health(START, calibration_expires="soon"), "calibration_expires"),
