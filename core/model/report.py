@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from core.model.campaign import RowCounts
 
-PROTOCOL, INTERFERENCE, EMISSION = "protocol", "interference", "emission"
+PROTOCOL, INTERFERENCE, EMISSION, MONTHLY = "protocol", "interference", "emission", "monthly"
 KINDS = (PROTOCOL, INTERFERENCE)
-"""The reports on a campaign or on an event. An inspection has the emission report."""
+"""The reports on a campaign or on an event. An inspection has the emission report, and posts the monthly."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,6 +40,61 @@ class BorderExcerpt:
 
 
 @dataclass(frozen=True, kw_only=True)
+class MonthCounts:
+    """How much a database holds of a post's month. The figures change only if one of these does."""
+
+    signed_rounds: int
+    received_rounds: int
+    unsigned_rounds: int
+    readings: int
+    events: int
+    amendments: int
+    """Ends of events, acknowledgements, changes of a series, and rows that came with a signature."""
+    recorded_s: int
+    """The part of the month from the post's first record to its last."""
+
+    @property
+    def rounds(self) -> int:
+        return self.signed_rounds + self.received_rounds + self.unsigned_rounds
+
+
+@dataclass(frozen=True, kw_only=True)
+class PostContact:
+    """What was known of a post beside its rows, when a report was written. No later database can tell it."""
+
+    is_heard: bool = False
+    """Whether a hub has had its messages."""
+    fingerprint: str | None = None
+    """Of the key that signs those."""
+    missing_messages: int = 0
+    set_aside_messages: int = 0
+    awaited_until: str | None = None
+    """The hub was hearing other posts until then."""
+    faulty_until: str | None = None
+    """The post said then that its receiver was still not working."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportedPost:
+    """Where a post's part of a monthly report came from."""
+
+    uuid: str
+    sha256: str
+    """Of its figures."""
+    counts: MonthCounts
+    contact: PostContact
+
+
+@dataclass(frozen=True, kw_only=True)
+class MonthScope:
+    """What a monthly report covers."""
+
+    month: str
+    is_for_all: bool
+    posts: tuple[ReportedPost, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class ReportMetadata:
     """With the database, this is enough to write the same report again."""
 
@@ -56,6 +111,7 @@ class ReportMetadata:
     signer: str | None = None
     """The certificate of the key that signs the report."""
     border: BorderExcerpt | None = None
+    monthly: MonthScope | None = None
 
 
 @dataclass(frozen=True)

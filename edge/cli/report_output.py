@@ -10,8 +10,10 @@ from core.model.keys import PublicKey
 from core.model.message import Message
 from core.model.report import Report
 from edge.cli.output import show_json, show_lines
+from web.exports.json_values import json_value
 
 if TYPE_CHECKING:
+    from edge.reporting.monthly.gathering import GatheredMonth
     from edge.reporting.verify import Verification
     from edge.reporting.verify.trust import Trust
 
@@ -19,16 +21,27 @@ _MOST_FAULTS_SHOWN = 20
 
 
 def show_reports(reports: Mapping[Path, Report], as_json: bool) -> None:
-    notes = list(dict.fromkeys(note for report in reports.values() for note in report.notes))
     if as_json:
-        show_json({"reports": [_report_values(*written) for written in reports.items()], "notes": notes})
+        show_json(_written_values(reports))
         return
     for path, report in reports.items():
         click.echo(Message("cli.wrote", path=path))
         for item in report.missing_items:
             click.echo(f"  {Message('cli.report_lacks', item=item)}")
     click.echo(f"SHA-256 {report.metadata.sha256}")
-    show_lines(notes)
+    show_lines(_notes(reports))
+
+
+def show_monthly_reports(reports: Mapping[Path, Report], month: GatheredMonth, as_json: bool) -> None:
+    if not as_json:
+        show_reports(reports, as_json)
+        return
+    posts = []
+    for figures, source in zip(month.posts, month.scope.posts, strict=True):
+        values = json_value(figures)
+        values["availability"]["percent"] = json_value(figures.availability.percent)
+        posts.append(values | {"source": json_value(source.counts) | json_value(source.contact)})
+    show_json(_written_values(reports) | {"month": month.scope.month, "issued": month.now, "posts": posts})
 
 
 def show_verification(
@@ -81,6 +94,14 @@ def _signers(verification: Verification, trust: Trust) -> list[Message]:
         elif trust.knows(key):
             lines.append(Message("verify.signed_by", key=key))
     return lines
+
+
+def _notes(reports: Mapping[Path, Report]) -> list[str]:
+    return list(dict.fromkeys(note for report in reports.values() for note in report.notes))
+
+
+def _written_values(reports: Mapping[Path, Report]) -> dict[str, object]:
+    return {"reports": [_report_values(*written) for written in reports.items()], "notes": _notes(reports)}
 
 
 def _report_values(path: Path, report: Report) -> dict[str, object]:

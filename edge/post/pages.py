@@ -10,6 +10,7 @@ from web.pages.downloads import ReportSource, download_routes
 from web.pages.inspections import inspection_routes, inspections_tab
 from web.pages.map import MAP_TAB, MapFiles, map_routes
 from web.pages.metrics import metrics_routes
+from web.pages.monthly import monthly_routes
 from web.pages.post import post_routes
 from web.pages.status import STATUS_TAB, status_routes
 
@@ -27,6 +28,7 @@ def post_pages(db: Path, reports: ReportSource, post: Post, map_files: MapFiles 
             map_routes(db, reports, map_files or MapFiles(), transmitters=post.transmitters),
             inspection_routes(db, reports),
             download_routes(db, reports),
+            monthly_routes(db, reports, post),
             metrics_routes(db, post),
         ],
         tabs=[

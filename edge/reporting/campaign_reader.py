@@ -9,16 +9,15 @@ from core.model.errors import InputError
 from core.model.inspection import Inspection
 from core.model.keys import PublicKey
 from core.model.message import Message
+from core.model.monthly import MonthChoice
 from core.model.report import Report
 from core.text.direction import as_stored
 from edge.reporting import unplanned
 from edge.reporting.issuer import Issuer
 from edge.reporting.verify.refusal import assessed_or_refused, refusing_unreadable_rows
-from storage.campaigns import CampaignStore, campaigns, count_unplanned
+from storage.campaigns import UNPLANNED, CampaignStore, campaigns, count_unplanned
 from storage.event_snapshots import read_snapshot
 from storage.readings import Store
-
-UNPLANNED = "-"
 
 _MOST_PLACES_HELD = 800
 """Unplanned places can fill a disk. Beyond so many, they are judged a zone at a time."""
@@ -77,6 +76,9 @@ class CampaignReader:
 
     def inspection_report(self, store: Store, inspection: Inspection, language: str) -> Report:
         return self.issuer.inspection_report(store, inspection, language)
+
+    def monthly_report(self, store: Store, choice: MonthChoice, language: str) -> Report:
+        return self.issuer.monthly_report(self.issuer.checked_month(store, choice), language)
 
     def public_key(self) -> PublicKey:
         return self.issuer.public_key()

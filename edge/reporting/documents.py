@@ -11,11 +11,17 @@ from core.model.report import EMISSION, KINDS, PROTOCOL, Report
 from core.text.languages import LANGUAGES
 from edge.reporting import unplanned
 from edge.reporting.campaign_reader import CampaignReader
+from edge.reporting.issuer import Issuer
+from edge.reporting.monthly.gathering import GatheredMonth
 from edge.reporting.saving import REPORT_SUFFIXES, save_report
 from edge.reporting.verify.refusal import assessed_or_refused, refusing_unreadable_rows
+from storage.chosen_posts import chosen_posts, holds_only_posts
 from storage.inspections import holds_inspections, inspections
+from storage.post_tables import TimeSpan
 from storage.readings import Store
+from web.exports.file_names import monthly_file_stem
 from web.exports.formats import FORMATS
+from web.exports.post_tables import ROUNDS, TABLE_FOR_FORMAT, PostTable
 
 _Writer = Callable[[str, str], Report]
 """Gives the report of a kind, in a language."""
@@ -39,6 +45,24 @@ def write_reports(
         reports = {path: write(*choice) for path, choice in files.items()}
     for path, report in reports.items():
         save_report(path, report, reader.pdf)
+    return reports
+
+
+def write_monthly_reports(
+    issuer: Issuer, month: GatheredMonth, out: Path, language: str | None
+) -> dict[Path, Report]:
+    """Write the report into an HTML or PDF file, or into a folder in every language unless one is given."""
+    languages = [language] if language else list(LANGUAGES)
+    if out.suffix.lower() in REPORT_SUFFIXES:
+        files = {out: languages[0]}
+    else:
+        posts = {post.uuid: post.name for post in month.posts}
+        files = {
+            out / f"{monthly_file_stem(posts, month.scope.month, code)}.html": code for code in languages
+        }
+    reports = {path: issuer.monthly_report(month, code) for path, code in files.items()}
+    for path, report in reports.items():
+        save_report(path, report, issuer.pdf)
     return reports
 
 
@@ -73,6 +97,19 @@ def _on_places(store: Store, reader: CampaignReader) -> tuple[list[str], _Writer
 def export_text(store: Store, reader: CampaignReader, format_name: str) -> Iterable[str]:
     """An export's text, piece by piece."""
     return FORMATS[format_name].write(store, reader.results(store))
+
+
+def asked_post_table(
+    store: Store, reader: CampaignReader, format_name: str, post: str | None, span: TimeSpan | None
+) -> PostTable | None:
+    """The rounds or readings that an export is for, or None if it is for a campaign."""
+    names_posts = format_name == ROUNDS or post is not None or span is not None
+    if names_posts and format_name not in TABLE_FOR_FORMAT:
+        raise InputError(Message("monthly.span_for_posts"))
+    is_implied = format_name in TABLE_FOR_FORMAT and reader.name is None and holds_only_posts(store)
+    if not names_posts and not is_implied:
+        return None
+    return PostTable(store, TABLE_FOR_FORMAT[format_name], chosen_posts(store, post), span or TimeSpan())
 
 
 def format_of(path: Path) -> str:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from datetime import datetime
+from functools import partial
 from typing import Self
 
 from core.model.campaign import RowCounts
@@ -12,7 +13,16 @@ from core.model.inspection import Inspection
 from core.model.keys import PublicKey
 from core.model.lines import Borders
 from core.model.message import Message
-from core.model.report import EMISSION, DataOrigin, Report, ReportHeading, ReportMetadata
+from core.model.monthly import MonthChoice
+from core.model.report import (
+    EMISSION,
+    INTERFERENCE,
+    MONTHLY,
+    DataOrigin,
+    Report,
+    ReportHeading,
+    ReportMetadata,
+)
 from core.model.times import iso_time
 from edge.config.device_key import DeviceKey, load_device_key
 from edge.config.map_files import map_files
@@ -20,14 +30,22 @@ from edge.config.settings import Settings
 from edge.config.setup import SOFTWARE
 from edge.importers import cells
 from edge.instrument.timekeeping import system_clock
+from edge.reporting.monthly.gathering import GatheredMonth, gather_month
 from edge.reporting.pdf import make_pdf
-from edge.reporting.verify.refusal import checked_inspection, checked_subject
+from edge.reporting.verify.refusal import (
+    checked_inspection,
+    checked_subject,
+    refuse,
+    refusing_unreadable_rows,
+)
 from storage import digest
 from storage.readings import Store
 from web.maps import border_excerpt
+from web.position_map import position_frames
 from web.reports import write_report
 from web.reports.emission import write_emission_report
 from web.reports.metadata import with_signature
+from web.reports.monthly import write_monthly_report
 
 _NO_ROWS = RowCounts(0, 0, 0, 0, 0)
 
@@ -60,12 +78,16 @@ class Issuer:
         """The report on a campaign or on an event. Data that does not verify is refused."""
         subject, key = results.subject, load_device_key(self.key_file)
         origin = checked_subject(store, subject)
+        if not any(visit.place for visit in subject.visits):
+            raise InputError(Message("report.nothing_measured"))
         metadata = self._metadata(key, kind, language, digest.sha256(store, subject), origin)
         metadata = replace(metadata, campaign=subject.uuid, extent=subject.extent)
         notes: tuple[str, ...] = ()
         if self.read_borders:
             try:
-                metadata = replace(metadata, border=border_excerpt(self.read_borders(), list(results.zones)))
+                frames = position_frames(results) if kind == INTERFERENCE else []
+                border = border_excerpt(self.read_borders(), list(results.zones), frames)
+                metadata = replace(metadata, border=border)
             except InputError as error:
                 notes = (Message("map.borders_not_in_report", error=error),)
         return _signed(replace(write_report(store, results, metadata), notes=notes), key)
@@ -76,6 +98,17 @@ class Issuer:
         origin = checked_inspection(store, inspection.uuid) if store else DataOrigin()
         metadata = self._metadata(key, EMISSION, language, digest.inspection_sha256(inspection), origin)
         return _signed(write_emission_report(inspection, replace(metadata, campaign=inspection.uuid)), key)
+
+    def checked_month(self, store: Store, choice: MonthChoice) -> GatheredMonth:
+        """The figures of a monthly report, as of now. Data that does not verify is refused."""
+        with refusing_unreadable_rows(store):
+            return gather_month(store, choice, iso_time(self.clock()), partial(refuse, store))
+
+    def monthly_report(self, month: GatheredMonth, language: str) -> Report:
+        key = load_device_key(self.key_file)
+        metadata = self._metadata(key, MONTHLY, language, month.sha256, month.origin)
+        metadata = replace(metadata, issued=month.now, monthly=month.scope)
+        return _signed(write_monthly_report(month.posts, metadata), key)
 
     def public_key(self) -> PublicKey:
         key = load_device_key(self.key_file)

@@ -9,9 +9,8 @@ from core.model.message import Message
 from edge.config.settings import Settings
 from edge.config.setup import storable
 from edge.importers import cells
-from edge.reporting.campaign_reader import UNPLANNED
 from edge.reporting.table_campaign import TableCampaign
-from storage.campaigns import CampaignStore, campaigns, new_campaign, table_campaign_ids
+from storage.campaigns import UNPLANNED, CampaignStore, campaigns, new_campaign, table_campaign_ids
 from storage.database import open_store
 from storage.readings import Store
 from storage.signatures import sign_place

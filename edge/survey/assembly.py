@@ -13,9 +13,9 @@ from edge.importers import cells
 from edge.importers.plans import ZonePlan, read_plan
 from edge.instrument.navigation import open_navigator
 from edge.instrument.opening import FileOptions, open_endless_instrument
-from edge.reporting.campaign_reader import UNPLANNED
 from edge.survey.campaign_editor import CampaignEditor
 from edge.survey.session import SurveySession
+from storage.campaigns import UNPLANNED
 from storage.database import open_store, sole_writer
 
 

@@ -2,11 +2,13 @@
 
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import chain
 from pathlib import Path
 from typing import Protocol
 
-from flask import Blueprint, Response, abort, render_template, request
+from flask import Blueprint, Response, abort, current_app, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
 from werkzeug.utils import secure_filename
 
 from core.model.campaign import Campaign
@@ -15,15 +17,18 @@ from core.model.errors import InputError
 from core.model.inspection import Inspection
 from core.model.keys import PublicKey
 from core.model.message import Message
+from core.model.monthly import MonthChoice
 from core.model.report import KINDS, Report
 from core.text.languages import LANGUAGES
 from storage.campaigns import UNPLANNED, campaigns, listed_campaigns
+from storage.chosen_posts import holds_only_posts
 from storage.database import open_store
 from storage.readings import Store
 from web.app import PageLink
 from web.exports.formats import FORMATS
+from web.exports.post_tables import TABLE_FOR_FORMAT
 
-REPORTS_TAB = PageLink("downloads.page", Message("frame.reports_tab"), icon="reports")
+REPORTS_TAB = PageLink("downloads.page", Message("frame.reports_tab"), icon="reports", covers=["monthly"])
 
 _RETRY_S = "5"
 _making_pdf = threading.Lock()
@@ -39,6 +44,8 @@ class ReportSource(Protocol):
     def report(self, store: Store, kind: str, language: str) -> Report: ...
 
     def inspection_report(self, store: Store, inspection: Inspection, language: str) -> Report: ...
+
+    def monthly_report(self, store: Store, choice: MonthChoice, language: str) -> Report: ...
 
     def pdf(self, report: Report) -> bytes: ...
 
@@ -70,15 +77,17 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
         source, _ = asked_campaign()
         with open_store(db) as store, store.atomic():
             listed = listed_campaigns(store)
+            has_posts = store.holds_posts() and _has_monthly_page()
+            show = partial(render_template, "downloads.html", campaigns=listed, has_posts=has_posts)
             try:
                 subject = source.subject(store)
             except InputError:  # the settings name a campaign that has not begun, or two
-                return render_template("downloads.html", campaigns=listed)
+                return show()
         if subject is None or isinstance(subject, Campaign):
             key = subject.uuid if subject else UNPLANNED
             shown = next((campaign for campaign in listed if campaign.uuid == key), None)
-            return render_template("downloads.html", campaigns=listed, shown=shown)
-        return render_template("downloads.html", campaigns=listed, is_of_event=True)
+            return show(shown=shown)
+        return show(is_of_event=True)
 
     @routes.get(f"/report/<any({','.join(KINDS)}):kind>/<any({','.join(LANGUAGES)}):language>")
     def report(kind: str, language: str) -> Response:
@@ -90,9 +99,13 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
         return report_response(asked, write, f"{kind}{mark}-{language}")
 
     @routes.get(f"/export/<any({','.join(FORMATS)}):name>")
-    def export(name: str) -> Response:
+    def export(name: str) -> ResponseReturnValue:
         file_format = FORMATS[name]
         source, mark = asked_campaign()
+        if name in TABLE_FOR_FORMAT and not mark and _has_monthly_page():
+            with open_store(db) as store:
+                if holds_only_posts(store):
+                    return redirect(url_for("monthly.table", table=TABLE_FOR_FORMAT[name]))
 
         def pieces() -> Iterator[str]:
             with open_store(db) as store, store.atomic():
@@ -109,6 +122,11 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
 
     routes.register_error_handler(InputError, lambda error: refusal(error.message, 409))
     return routes
+
+
+def _has_monthly_page() -> bool:
+    """A survey's pages have none."""
+    return "monthly" in current_app.blueprints
 
 
 def report_response(
@@ -136,13 +154,18 @@ def report_response(
 def _pdf_response(reports: ReportSource, write: Callable[[ReportSource], Report], file_stem: str) -> Response:
     # A request that waited here would hold a post's last thread, so the browser is told to ask again.
     if not _making_pdf.acquire(blocking=False):
-        busy = refusal(Message("pdf.busy"), 503)
-        busy.headers.update({"Retry-After": _RETRY_S, "Refresh": _RETRY_S})
-        return busy
+        return busy(Message("pdf.busy"))
     try:
         return attachment(reports.pdf(write(reports)), f"{file_stem}.pdf", "application/pdf")
     finally:
         _making_pdf.release()
+
+
+def busy(reason: Message) -> Response:
+    """A refusal after which the browser asks again."""
+    response = refusal(reason, 503)
+    response.headers.update({"Retry-After": _RETRY_S, "Refresh": _RETRY_S})
+    return response
 
 
 def refusal(reason: str, status: int) -> Response:

@@ -9,7 +9,16 @@ from typing import Any
 from core.model.campaign import RowCounts
 from core.model.keys import PublicKey, SigningKey
 from core.model.lines import MOST_DEG
-from core.model.report import BorderExcerpt, DataOrigin, ReportHeading, ReportMetadata
+from core.model.report import (
+    BorderExcerpt,
+    DataOrigin,
+    MonthCounts,
+    MonthScope,
+    PostContact,
+    ReportedPost,
+    ReportHeading,
+    ReportMetadata,
+)
 
 _TAG = re.compile(r'<meta name="dvbfield" content="([^"]*)"')
 _SIGNATURE_START, _SIGNATURE_END = "<!-- signature ", " -->"
@@ -70,6 +79,7 @@ def _metadata_from(stated: dict[str, Any]) -> ReportMetadata:
         ),
         signer=_text_or_none(stated.get("signer")),
         border=_border_from(stated["border"]) if stated.get("border") else None,
+        monthly=_month_scope_from(stated["monthly"]) if stated.get("monthly") else None,
     )
 
 
@@ -79,6 +89,19 @@ def _border_from(stated: dict[str, Any]) -> BorderExcerpt:
         if len(line) < 2 or not all(abs(value) <= MOST_DEG for point in line for value in point):
             raise ValueError("not a line")
     return BorderExcerpt(file_name=str(stated["file_name"]), sha256=str(stated["sha256"]), lines=lines)
+
+
+def _month_scope_from(stated: dict[str, Any]) -> MonthScope:
+    posts = tuple(
+        ReportedPost(
+            uuid=str(post["uuid"]),
+            sha256=str(post["sha256"]),
+            counts=MonthCounts(**{name: int(count) for name, count in post["counts"].items()}),
+            contact=PostContact(**post["contact"]),
+        )
+        for post in stated["posts"]
+    )
+    return MonthScope(month=str(stated["month"]), is_for_all=bool(stated["is_for_all"]), posts=posts)
 
 
 def _text_or_none(value: object) -> str | None:

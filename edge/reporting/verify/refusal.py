@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from typing import NoReturn
 
 from core.method.rcc.assessment import assess_subject
 from core.model.campaign import Campaign
@@ -65,6 +66,10 @@ def checked_records(store: Store, places: Iterable[str] = (), inspections: Itera
     return signatures.origin
 
 
+def refuse(store: Store, fault: Message) -> NoReturn:
+    raise InputError(Message("verify.refused", path=store.path, fault=fault))
+
+
 @contextmanager
 def refusing_unreadable_rows(store: Store) -> Iterator[None]:
     """If the block fails because a row has been altered, say which. Any other failure stays as it is."""
@@ -104,4 +109,4 @@ def _place_uuids(subject: Subject) -> list[str]:
 
 def _raise_faults(store: Store, verification: Verification) -> None:
     if verification.faults:
-        raise InputError(Message("verify.refused", path=store.path, fault=verification.faults[0]))
+        refuse(store, verification.faults[0])

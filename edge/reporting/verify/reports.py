@@ -10,11 +10,12 @@ from core.model.campaign import Campaign
 from core.model.campaign_results import Subject
 from core.model.errors import InputError
 from core.model.message import Message
-from core.model.report import EMISSION, KINDS
+from core.model.report import EMISSION, KINDS, MONTHLY, DataOrigin
 from core.text.languages import LANGUAGES
 from edge.config.setup import SOFTWARE
 from edge.reporting import unplanned
 from edge.reporting.verify.earlier import EARLIER_SOFTWARE, check_earlier_report
+from edge.reporting.verify.monthly import MonthCheck
 from edge.reporting.verify.received import ReceivedReport, read_report
 from edge.reporting.verify.trust import Trust
 from edge.reporting.verify.verification import Verification
@@ -28,6 +29,7 @@ from storage.readings import Store
 from storage.signatures import Unsigned
 from web.reports import write_report
 from web.reports.emission import write_emission_report
+from web.reports.monthly import write_monthly_report
 
 _SHA256 = re.compile(r"\b[0-9a-f]{64}\b")
 
@@ -58,11 +60,11 @@ class _ReportCheck:
         data = None
         if store:
             with self._verification.reading(Message("verify.the_reported_rows")):
-                is_emission = self._metadata.kind == EMISSION
-                data = self._check_inspection(store) if is_emission else self._check_subject(store)
+                checks = {EMISSION: self._check_inspection, MONTHLY: self._check_month}
+                data = checks.get(self._metadata.kind, self._check_subject)(store)
         self._check_signature(data, has_database=store is not None)
 
-    def _check_signature(self, data: OriginCheck | None, *, has_database: bool) -> None:
+    def _check_signature(self, data: DataOrigin | None, *, has_database: bool) -> None:
         received, verification, name = self._received, self._verification, self._name
         if received.signer and self._is_trusted:
             verification.report_keys.append(received.signer)
@@ -91,7 +93,7 @@ class _ReportCheck:
             note = Message("verify.report_of_unsigned", report=self._name, records=records)
             self._verification.notes.append(note)
 
-    def _check_subject(self, store: Store) -> OriginCheck | None:
+    def _check_subject(self, store: Store) -> DataOrigin | None:
         """Hold the report against its campaign or event. Gives the origin of its places, if it is there."""
         subject, has_grown = _as_reported(store, self._metadata.campaign, self._received)
         if subject is None:
@@ -100,7 +102,7 @@ class _ReportCheck:
         data = _origin_of(store, "places", [visit.place.uuid for visit in subject.visits if visit.place])
         is_all_earlier = not data.signed and set(data.unsigned) <= {Unsigned.EARLIER_RELEASE}
         if not self._has_hash(digest.sha256(store, subject)):
-            return data
+            return data.origin
         if self._metadata.software in EARLIER_SOFTWARE and is_all_earlier:
             faults, notes = check_earlier_report(
                 store, subject, self._metadata, self._received.html, self._name
@@ -112,9 +114,9 @@ class _ReportCheck:
             self._compare_text(write_report(store, assess_subject(subject), self._metadata).html)
         if has_grown:
             self._verification.notes.append(Message("verify.rows_added", report=self._name))
-        return data
+        return data.origin
 
-    def _check_inspection(self, store: Store) -> OriginCheck | None:
+    def _check_inspection(self, store: Store) -> DataOrigin | None:
         stored = inspections(store, 1, str(self._metadata.campaign))
         if not stored:
             self._verification.add_fault(Message("verify.unknown_inspection", report=self._name))
@@ -122,7 +124,19 @@ class _ReportCheck:
         (inspection,) = stored
         if self._has_hash(digest.inspection_sha256(inspection)) and self._can_be_written_again([EMISSION]):
             self._compare_text(write_emission_report(inspection, self._metadata).html)
-        return _origin_of(store, "inspections", [inspection.uuid])
+        return _origin_of(store, "inspections", [inspection.uuid]).origin
+
+    def _check_month(self, store: Store) -> DataOrigin | None:
+        check, scope = MonthCheck(self._name, self._metadata, self._verification), self._metadata.monthly
+        again = check.gathered_again(store)
+        if not again or not scope:
+            return None
+        if check.explain_difference(scope, again, is_trusted=self._is_trusted):
+            return again.origin
+        if self._has_hash(again.sha256) and self._can_be_written_again([MONTHLY]):
+            self._compare_text(write_monthly_report(again.posts, self._metadata).html)
+            check.note_filling_in(scope, again)
+        return again.origin
 
     def _has_hash(self, true_hash: str) -> bool:
         if self._metadata.sha256 == true_hash and true_hash in _SHA256.findall(self._received.html):

@@ -1,0 +1,1 @@
+"""The figures of a monthly report, gathered from a database one post at a time."""
