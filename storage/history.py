@@ -1,6 +1,6 @@
 """The queries of posts. Each goes by an index, so its time does not grow with the database."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import groupby
@@ -125,11 +125,13 @@ def percentiles(store: Store, watch_id: int, start: str, end: str) -> Percentile
     return _total(summary_rows(store, watch_id, start, end)).percentiles()
 
 
-def summary_rows(store: Store, watch_id: int, start: str, end: str) -> Iterator[Row]:
+def summary_rows(
+    store: Store, watch_id: int, start: str, end: str, spans_s: Sequence[int] = (DAY_S, HOUR_S, MINUTE_S)
+) -> Iterator[Row]:
     """The fewest of a channel's summaries that hold the whole minutes from `start` to `end`."""
     first_minute = floor_time(start, MINUTE_S)
     after_last_minute = floor_time(time_after(end, MINUTE_S - 0.001), MINUTE_S)
-    return _fewest_summaries(store, watch_id, first_minute, after_last_minute, DAY_S, HOUR_S, MINUTE_S)
+    return _fewest_summaries(store, watch_id, first_minute, after_last_minute, *spans_s)
 
 
 def summary_from(row: Row) -> Summary:
