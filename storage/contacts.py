@@ -88,4 +88,5 @@ def _contact(sender: Row, streams: list[Row], set_aside_messages: int) -> Contac
         earlier_post_uuids=tuple(stream["post_uuid"] for stream in earlier),
         missing_messages=sum(last - first + 1 for first, last in missing),
         set_aside_messages=set_aside_messages,
+        retired=bool(sender["retired"]),
     )

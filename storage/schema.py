@@ -379,7 +379,8 @@ def _hub(db: Database) -> None:
             last_seen TEXT,
             link_up INTEGER,
             link_time TEXT,
-            health TEXT
+            health TEXT,
+            retired INTEGER NOT NULL DEFAULT 0
         )""")
     db.execute("""
         CREATE TABLE streams (

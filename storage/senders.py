@@ -21,6 +21,7 @@ class Sender:
     link_up: bool | None = None
     link_time: str | None = None
     health: ReportedHealth | None = None
+    retired: bool = False
 
 
 @dataclass(eq=False)

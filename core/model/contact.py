@@ -53,6 +53,8 @@ class Contact:
     """Those that it had before its database was replaced. Their open alarms will never end."""
     missing_messages: int
     set_aside_messages: int
+    retired: bool = False
+    """Somebody has said that it is out of service. That holds until it is heard again."""
 
     def is_online(self, now: str) -> bool:
         signs_of_life = [time for time in (self.last_seen, self.link_time) if time]

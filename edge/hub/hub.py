@@ -76,6 +76,10 @@ class Hub:
         with self._intake_lock:
             self._intake.discard(message_ids)
 
+    def set_retired(self, post: str, *, retired: bool) -> None:
+        with self._intake_lock:
+            self._intake.set_retired(post, retired=retired)
+
     def _listen(self, connection: Connection) -> None:
         try:
             connection.subscribe(f"{self._prefix}/+/+", qos=1)

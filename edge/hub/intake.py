@@ -84,6 +84,13 @@ class Intake:
             same_key = {"post": message.post, "cause": message.cause, "fingerprint": message.fingerprint}
             self._try_again(set_aside.ids_of(self._store, **same_key))
 
+    def set_retired(self, post: str, *, retired: bool) -> None:
+        with self._transaction():
+            sender = self._senders.sender(post)
+            if sender.last_seen or sender.link_up is not None:
+                sender.retired = retired
+                self._senders.changed(sender)
+
     def try_malformed_again(self) -> None:
         """A later post's messages can be read once the hub has been upgraded too."""
         with self._transaction():
@@ -275,6 +282,6 @@ def _check_key(sealed: Sealed, sender: Sender) -> None:
 def _note_contact(sender: Sender, stream: Stream | None, time: str, *, is_live: bool) -> None:
     sender.last_seen = time if is_live else max(time, sender.last_seen or time)
     if is_live:
-        sender.link_up = True
+        sender.link_up, sender.retired = True, False
     if stream:
         stream.last_seen = max(time, stream.last_seen)

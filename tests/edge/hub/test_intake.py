@@ -215,3 +215,15 @@ def test_a_message_that_breaks_the_hubs_own_code_is_set_aside_and_tried_again_la
     with open_for_hub(hub) as store:
         Intake(store).try_malformed_again()
     assert (rounds_and_events(hub), set_aside_in(hub)) == (rounds_and_events(hill.db), [])
+
+
+def test_a_post_is_out_of_service_until_it_is_heard_again(hub):
+    post = MadeUpPost("Hill")
+    hear(hub, [health := post.health(START)])
+    with open_for_hub(hub) as store:
+        Intake(store).set_retired("Hill", retired=True)
+        Intake(store).set_retired("Unheard of", retired=True)
+    hear(hub, [Arrival(health.topic, health.payload, is_retained=True), post.online(False)])
+    assert execute(hub, "SELECT name, retired FROM senders") == [("Hill", True)]
+    hear(hub, [post.health(after(60))])
+    assert not contact_of(hub).retired
