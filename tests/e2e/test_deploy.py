@@ -5,11 +5,15 @@ import re
 import struct
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from werkzeug.security import check_password_hash
 
 from core.model.message import Message
 from core.model.usb_ids import DONGLE_IDS
+from edge.config.passwords import password_hash
+from edge.config.settings import load_settings
 from tests.support.command import program, run
 from tests.support.scenes import ROOT
 
@@ -24,11 +28,11 @@ def test_the_scripts_pass_shellcheck():
     assert subprocess.run([program("shellcheck"), "-x", *scripts], cwd=ROOT).returncode == 0
 
 
-def test_the_unit_is_sound_and_confined(tmp_path):
+@pytest.mark.parametrize("parts", [["dvbfield.service"], ["dvbfield.service", "hub-service.conf"]])
+def test_the_unit_is_sound_and_confined(tmp_path, parts):
     unit, analyse = tmp_path / "dvbfield.service", program("systemd-analyze")
-    unit.write_text(
-        (DEPLOY / unit.name).read_text().replace("/opt/dvbfield/current/bin/dvbfield", "/bin/true")
-    )
+    text = "".join((DEPLOY / part).read_text() for part in parts)
+    unit.write_text(text.replace("/opt/dvbfield/current/bin/dvbfield", "/bin/true"))
     done = subprocess.run([analyse, "verify", "--man=no", unit], capture_output=True, text=True)
     assert (done.returncode, unit.name in done.stderr) == (0, False)
     assert subprocess.run([analyse, "security", "--offline=true", "--threshold=25", unit]).returncode == 0
@@ -36,13 +40,13 @@ def test_the_unit_is_sound_and_confined(tmp_path):
 
 def test_uninstalling_names_every_file_that_installing_adds_but_no_data():
     added, removed = (
-        set(re.findall(r"/(?:etc|opt|usr/local)/[\w./-]*dvbfield[\w.]*", text))
+        set(re.findall(r"/(?:etc|opt|usr/local)/[\w./-]*dvbfield[\w./]*", text))
         for text in (
-            (DEPLOY / "install").read_text(),
+            (DEPLOY / "install").read_text() + (DEPLOY / "hub").read_text(),
             (DEPLOY / "uninstall").read_text().partition('echo "dvb')[0],
         )
     )
-    assert added - removed == {"/etc/dvbfield"}
+    assert {path for path in added - removed if "mosquitto" not in path} == {"/etc/dvbfield"}
 
 
 def test_the_installer_and_ci_bring_the_libraries_that_the_error_names():
@@ -54,7 +58,7 @@ def test_the_installer_and_ci_bring_the_libraries_that_the_error_names():
 @pytest.mark.parametrize(
     ("arguments", "environment", "words"),
     [
-        (["hub"], {}, "usage"),
+        (["office"], {}, "usage"),
         (["--note"], {}, "usage"),
         (["--note", "/absent/note.txt"], {}, "no folder"),
         ([], {"SETUP_CODE": "1234567"}, "SETUP_CODE must"),
@@ -118,6 +122,56 @@ def test_the_installers_role_replaces_one_in_the_settings(tmp_path, before, afte
     (config := tmp_path / "station.toml").write_text(f"# Ours\n[device]\n{before}\n")
     subprocess.run([sys.executable, DEPLOY / "change_role.py", tmp_path, config, "post"], check=True)
     assert config.read_text() == f"# Ours\n[device]\n{after}\n"
+
+
+@pytest.mark.parametrize(
+    ("files", "role", "outcome"),
+    [
+        ("", "", "post or kit"),
+        ("", "hub", "hub with a broker"),
+        ("defaults", "", "post or kit"),
+        ("defaults", "hub", "to make it a hub, run deploy/uninstall"),
+        ("defaults hub.conf hub.toml users", "", "hub with a broker"),
+        ("defaults hub.conf hub.toml users", "post", "to make it a post, run deploy/uninstall"),
+        ("hub.toml users", "", "hub with a broker"),  # after uninstalling
+        ("hub.toml users", "kit", "post or kit"),
+        ("defaults hub.toml users", "", "post or kit"),
+        ("hub.toml", "hub", "hub alone"),
+        ("conf.d/theirs.conf", "hub", "Mosquitto is set up here already"),
+        ("conf.d/theirs.conf hub.toml", "hub", "hub alone"),
+    ],
+)
+def test_a_hub_stays_a_hub_and_nothing_else_becomes_one_by_accident(tmp_path, files, role, outcome):
+    (tmp_path / "conf.d").mkdir()
+    for name in files.split():
+        (tmp_path / name).write_text("listener 1883\n")
+    functions = re.sub(
+        r"/etc/(mosquitto/dvbfield\b|mosquitto|systemd/\S+\.d)", ".", (DEPLOY / "hub").read_text()
+    )
+    script = f"""
+        settings=. defaults=defaults role={role}
+        refuse() {{ echo "$1"; exit; }}
+        {functions}
+        check_role
+        becomes_hub || refuse 'post or kit'
+        if needs_broker; then echo hub with a broker; else echo hub alone; fi
+    """
+    done = subprocess.run(["bash", "-euc", script], cwd=tmp_path, capture_output=True, text=True, check=True)
+    assert outcome in done.stdout
+
+
+def test_a_hubs_page_gets_a_password_once(tmp_path):
+    (config := tmp_path / "hub.toml").write_text(ours := '# Ours\n[mqtt]\nhost = "127.0.0.1"\n')
+    command = [sys.executable, DEPLOY / "hub_settings.py", config]
+    password, second = (subprocess.check_output(command, text=True).strip() for _ in range(2))
+    stored = password_hash(Path(load_settings(config).page.password_file))
+    assert (check_password_hash(stored, password), second) == (True, "")
+    assert config.read_text().startswith(ours)
+
+
+def test_hub_takes_every_flag_that_its_service_gives_it():
+    given = set(re.findall(r"--[a-z-]+", (DEPLOY / "hub-service.conf").read_text())) | {"--host", "--port"}
+    assert given <= set(re.findall(r"--[a-z-]+", run("hub", "--help").stdout))
 
 
 def memory_cgroup(switch, folder):

@@ -52,6 +52,16 @@ def repacked(backup, rename=lambda name: name, **more):
     return packed.getvalue()
 
 
+def test_a_start_frees_the_room_of_a_backup_or_a_restore_that_a_power_cut_ended(tmp_path):
+    left = [tmp_path / name for name in (".dvbfield-0123456789ab.part", ".restoring", "outgoing")]
+    for folder in left:
+        folder.mkdir()
+        (folder / "readings.db").touch()
+    left[0].with_suffix(".lock").touch()
+    with appliance_in(tmp_path, PAUSED_POST):
+        assert [folder for folder in left if folder.exists()] == []
+
+
 def test_it_holds_the_data_the_settings_and_their_files_but_no_secret(backup):
     assert sorted(zipfile.ZipFile(io.BytesIO(backup)).namelist()) == [
         "files/antenna-factor_db/Антенна.csv",
