@@ -1,6 +1,7 @@
 """The charts of one channel at many posts: a line for a few, and a band that holds all the others."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -9,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.method.estimators.post_comparison import Bounded, PostComparison
+from core.model.levels import Level
 from core.model.message import Message
 from storage.history import History
 from web.charts import Axis, Chart, line_path, padded_axis, without_empty
 from web.history_charts import time_readout, time_ticks
-from web.readouts import ReadoutRow
+from web.readouts import Cell, ReadoutRow
 
 _LEAST_RISE_AXIS_DB = (-2.0, 4.0)  # so that a calm day does not look stormy
 _TAG_WIDTH, _TAG_HEIGHT = 7, 11  # in per cent of a phone's plot
@@ -27,6 +29,18 @@ class PostLine(NamedTuple):
     row: int
     number: int
     name: str
+
+
+class LimitLine(NamedTuple):
+    """A limit, and the numbers of the lines that it holds for."""
+
+    e_dbuvm: float
+    numbers: list[int]
+
+    @property
+    def style(self) -> str:
+        """It has the colour of the first of those."""
+        return f"limit post-{self.numbers[0]}"
 
 
 class LineTag(NamedTuple):
@@ -48,15 +62,15 @@ def rise_chart(past: History, comparison: PostComparison, lines: Sequence[PostLi
     rise, median = comparison.rise, comparison.median_rise
     plot = _Plot(past, _padded_axis(rise.db, np.array(_LEAST_RISE_AXIS_DB)))
     paths = {"others": plot.band(_others(rise.db, lines)), "usual": plot.threshold(0)}
-    paths |= plot.lines("median", median)
-    for line in reversed(lines):  # so that the first lies on top
+    for line in reversed(lines):  # so that the first lies above the others
         paths |= plot.lines(f"post-{line.number}", rise[line.row])
+    paths |= plot.lines("median", median)
 
     unit = Message("levels.db")
     counts = [Message("levels.count", readings=n) if n else None for n in comparison.posts_in_step.tolist()]
     rows = [
-        ReadoutRow(Message("comparison.median"), unit, _cells(median, is_signed=True)),
-        *(ReadoutRow(_label(line), unit, _cells(rise[line.row], is_signed=True)) for line in lines),
+        ReadoutRow(Message("comparison.median"), unit, _cells(median)),
+        *(ReadoutRow(_label(line), unit, _cells(rise[line.row])) for line in lines),
         ReadoutRow(Message("comparison.posts_measuring"), "", counts),
     ]
     return plot.finished(paths, rows, plot.tags(lines, rise.db, comparison.departure_sizes_db()))
@@ -67,19 +81,24 @@ def fields_chart(past: History, comparison: PostComparison, lines: Sequence[Post
     field = comparison.field
     if not np.isfinite(field.db).any():
         return None
-    limits_dbuvm = {line.number: comparison.watched[line.row].limit_dbuvm for line in lines}
-    plot = _Plot(past, _padded_axis(field.db, np.array(list(limits_dbuvm.values()), float)))
+    limits = limits_of(comparison, lines)
+    plot = _Plot(past, _padded_axis(field.db, np.array([limit.e_dbuvm for limit in limits])))
     paths = {"others": plot.band(_others(field.db, lines))}
     for line in reversed(lines):
         paths |= plot.lines(f"post-{line.number}", field[line.row])
-    for limit_dbuvm in set(limits_dbuvm.values()) - {None}:
-        # A limit that several posts share is no one post's colour.
-        owners = [number for number, each_dbuvm in limits_dbuvm.items() if each_dbuvm == limit_dbuvm]
-        name = f"limit post-{owners[0]}" if len(owners) == 1 else "limit shared"
-        paths[name] = paths.get(name, "") + plot.threshold(limit_dbuvm)
+    paths |= {limit.style: plot.threshold(limit.e_dbuvm) for limit in limits}
 
     rows = [ReadoutRow(_label(line), Message("levels.dbuvm"), _cells(field[line.row])) for line in lines]
     return plot.finished(paths, rows, plot.tags(lines, field.db, comparison.departure_sizes_db()))
+
+
+def limits_of(comparison: PostComparison, lines: Sequence[PostLine]) -> list[LimitLine]:
+    numbers_by_limit = defaultdict[float, list[int]](list)
+    for line in lines:
+        limit_dbuvm = comparison.watched[line.row].limit_dbuvm
+        if limit_dbuvm is not None:
+            numbers_by_limit[round(limit_dbuvm, 1)].append(line.number)
+    return [LimitLine(*each) for each in numbers_by_limit.items()]
 
 
 def level_words(levels: Bounded, index: int, *, is_signed: bool = False) -> Message | None:
@@ -131,7 +150,7 @@ class _Plot:
                 blocks.append(f"M{left:g},{self._top(low_db):g}H{right:g}V{self._top(high_db):g}H{left:g}z")
         return "".join(blocks)
 
-    def threshold(self, level_db: float | None) -> str:
+    def threshold(self, level_db: float) -> str:
         return line_path([self._x_axis.low, self._x_axis.high], [level_db] * 2, self._x_axis, self._y_axis)
 
     def tags(self, lines: Sequence[PostLine], levels_db: _Levels, sizes_db: _Levels) -> list[LineTag]:
@@ -177,8 +196,13 @@ def _others(levels_db: _Levels, lines: Sequence[PostLine]) -> _Levels:
     return np.delete(levels_db, [line.row for line in lines], axis=0)
 
 
-def _cells(levels: Bounded, *, is_signed: bool = False) -> list[Message | None]:
-    return [level_words(levels, step, is_signed=is_signed) for step in range(levels.db.size)]
+def _cells(levels: Bounded) -> list[Cell]:
+    """A `Level` is much quicker to word than a message, and fits nearly every step."""
+    pairs = zip(levels.db.tolist(), levels.may_be_lower.tolist(), strict=True)
+    cells: list[Cell] = [Level(db, is_bound) for db, is_bound in pairs]
+    for step in np.flatnonzero(levels.may_be_higher | ~np.isfinite(levels.db)).tolist():
+        cells[step] = level_words(levels, step)
+    return cells
 
 
 def _label(line: PostLine) -> Message:

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from core.model.percentiles import _BIN as BIN
-from core.model.percentiles import _OFF_SCALE_DB as OFF_SCALE_DB
+from core.model.percentiles import BIN, OFF_SCALE_DB
 
 
 def grouped_medians(

@@ -74,6 +74,10 @@ class PostComparison:
     departure: Bounded
     """The rise less the median rise. It is the rise itself in a step that has no median."""
 
+    @property
+    def has_median(self) -> NDArray[np.bool_]:
+        return self.posts_in_step >= LEAST_POSTS
+
     def departure_sizes_db(self) -> _Levels:
         """How much each step stands out. An overload does so most, and a gap, at -1, least.
 

@@ -16,7 +16,7 @@ from storage.database import open_store
 from storage.readings import Store
 from storage.watched import WatchedFrequency, post_of_series, watched_frequencies
 from web.app import PageLink
-from web.comparison_charts import fields_chart, rise_chart
+from web.comparison_charts import fields_chart, limits_of, rise_chart
 from web.pages.channels.reading import STEPS_OF_SPANS, ChannelAcrossPosts, read_channel
 from web.pages.channels.standing_out import highest_median, listed_series
 from web.pages.channels.values import channel_values
@@ -84,6 +84,7 @@ def _drawn(
         "highest_median": highest_median(channel, comparison),
         "rises": rise_chart(channel.past, comparison, lines),
         "fields": fields_chart(channel.past, comparison, lines),
+        "limits": limits_of(comparison, lines),
         "over_limit": int((comparison.excesses_db() > 0).sum()),
         "usual_days": USUAL_DAYS,
         "least_posts": LEAST_POSTS,

@@ -50,6 +50,8 @@ def listed_series(
     listed = [*drawn, *(row for row in ranking if row not in drawn)][:_MOST_LISTED]
 
     sizes_db, excesses_db = comparison.departure_sizes_db(), comparison.excesses_db()
+    if comparison.has_median.any():  # the table then states departures from it, and no plain rise
+        sizes_db[:, ~comparison.has_median] = -1
     series_counts = Counter(each.post_uuid for each in comparison.watched)
     found = []
     for number, row in enumerate(listed, 1):
@@ -58,6 +60,7 @@ def listed_series(
         if series_counts[watched.post_uuid] > 1:
             name = _series_name(name, watched, comparison)
         furthest_step = int(sizes_db[row].argmax())
+        departure = level_words(comparison.departure[row], furthest_step, is_signed=True)
         found.append(
             ListedSeries(
                 watched=watched,
@@ -67,7 +70,7 @@ def listed_series(
                 has_earlier_days=bool(comparison.usual_days[row]),
                 highest=_highest(comparison.field[row]),
                 is_over_limit=bool(excesses_db[row] > 0),
-                departure=level_words(comparison.departure[row], furthest_step, is_signed=True),
+                departure=departure if sizes_db[row, furthest_step] >= 0 else None,
                 departure_time=channel.past.time_of(furthest_step),
             )
         )
