@@ -83,6 +83,7 @@ class Hub:
     def _listen(self, connection: Connection) -> None:
         try:
             connection.subscribe(f"{self._prefix}/+/+", qos=1)
+            connection.await_subscription()
             if self.broker_fault:
                 _log.warning("%s", Message("hub.connected"))
             self.broker_fault = None

@@ -35,7 +35,7 @@ class LinkError(Error):
 
 
 class RefusedError(Error):
-    """The broker has answered a message with a failure."""
+    """The broker has answered a message or a subscription with a failure."""
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,8 @@ class Connection:
         session: Session | None = None,
     ) -> None:
         self._broker, self._stop, self._session = broker, stop, session
+        self.unanswered_topic: str | None = None
+        self._subscription_refusal: Message | None = None
         self._arrivals: list[Arrival] = []
         self._max_in_flight = _MAX_IN_FLIGHT
         self._unanswered: set[int] = set()
@@ -146,15 +148,15 @@ class Connection:
         return self._client.publish(message.topic, message.payload, qos, message.retain).mid
 
     def subscribe(self, topic: str, qos: int) -> None:
-        """Subscribe, and wait for the broker's answer."""
-        _, sent_id = self._client.subscribe(topic, qos)
-        if sent_id is None:
-            raise LinkError(self._fault or self._dropped())
-        self._unanswered.add(sent_id)
-        while sent_id in self._unanswered and not self._stop.is_set():
+        """Ask for the connection's one subscription."""
+        self.unanswered_topic = topic
+        self._client.subscribe(topic, qos)
+
+    def await_subscription(self) -> None:
+        while self.unanswered_topic and not self._stop.is_set():
             self.poll()
-        if refusal := self._refusals.pop(sent_id, None):
-            raise RefusedError(Message("mqtt.subscription_refused", topic=topic, reason=refusal))
+        if self._subscription_refusal:
+            raise RefusedError(self._subscription_refusal)
 
     def take(self) -> list[Arrival]:
         """The messages that have arrived since the last call."""
@@ -214,7 +216,10 @@ class Connection:
     def _on_subscribe(
         self, client: Client, _: Any, sent_id: int, reasons: list[ReasonCode], properties: Any
     ) -> None:
-        self._on_publish(client, None, sent_id, reasons[0], properties)
+        topic, self.unanswered_topic = self.unanswered_topic, None
+        if reasons[0].is_failure:
+            reason = _reason_text(reasons[0], properties)
+            self._subscription_refusal = Message("mqtt.subscription_refused", topic=topic, reason=reason)
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
         self._arrivals.append(

@@ -7,7 +7,7 @@ import json
 import threading
 import time
 from collections import deque
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -115,19 +115,22 @@ class MqttPublisher:
 
     def _keep_connected(self) -> None:
         while not self._stop.is_set():
-            try:
-                with closing(Connection(self._broker, self._stop, will=self._online(False))) as connection:
+            with closing(Connection(self._broker, self._stop, will=self._online(False))) as connection:
+                try:
                     connection.open()
                     self._serve(connection)
-            except LinkError as error:
-                self._link_fault = error.message
+                except LinkError as error:
+                    self._link_fault = error.message
+                # Some brokers hang up on a subscription that they forbid. The next connection makes none.
+                self._may_subscribe = connection.unanswered_topic is None
             self._stop.wait(self._retry_s)
             self._retry_s = min(2 * self._retry_s, _MAX_RETRY_S)
 
     def _serve(self, connection: Connection) -> None:
         # A broker may hang up at its first refusal, so that must be one which it answers: QoS 1.
         self._deliver(connection, deque([self._online(True)]))
-        self._listen_to_hub(connection)
+        if self._may_subscribe:
+            connection.subscribe(self._topic(Kind.RESEND), qos=0)
         self._link_fault = None
         told_health = None
         while not self._stop.is_set():
@@ -148,16 +151,6 @@ class MqttPublisher:
             self._retry_s = _FIRST_RETRY_S
         self._send_health(connection)
         connection.publish(self._online(False))
-
-    def _listen_to_hub(self, connection: Connection) -> None:
-        """Some brokers hang up on a subscription that they forbid. The next connection then makes none."""
-        if not self._may_subscribe:
-            self._may_subscribe = True
-            return
-        self._may_subscribe = False
-        with suppress(RefusedError):
-            connection.subscribe(self._topic(Kind.RESEND), qos=0)
-        self._may_subscribe = True
 
     def _deliver(self, connection: Connection, messages: deque[MqttMessage]) -> None:
         try:

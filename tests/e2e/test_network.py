@@ -22,6 +22,7 @@ from edge.config.tables import MqttSettings
 from edge.post import mqtt_publisher
 from edge.post.mqtt_publisher import MqttPublisher
 from storage.outbox import StoredMessage
+from tests.support.brokers import packet
 from tests.support.command import CHAIN, program, serving, text_at, wait_for
 from tests.support.daemons import daemon, free_port
 from tests.support.posts import INTERFERER, Trial, by_minute
@@ -263,17 +264,6 @@ class Relay:
             while select.select([broker], [], [], 0)[0]:
                 post.sendall(data := packet(broker))
                 answered += data[0] == 0x40  # PUBACK
-
-
-def packet(link):
-    """One whole MQTT packet (MQTT 5.0, 2.1)."""
-    head = link.recv(2, socket.MSG_WAITALL)
-    if len(head) < 2:
-        raise ConnectionResetError
-    while head[-1] & 0x80:
-        head += link.recv(1)
-    length = sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[1:]))
-    return head + (link.recv(length, socket.MSG_WAITALL) if length else b"")
 
 
 class Outbox:

@@ -36,3 +36,14 @@ class Mosquitto:
     def _is_listening(self):
         with suppress(OSError), socket.create_connection(("127.0.0.1", self.port)):
             return True
+
+
+def packet(link):
+    """One whole MQTT packet (MQTT 5.0, 2.1)."""
+    head = link.recv(2, socket.MSG_WAITALL)
+    if len(head) < 2:
+        raise ConnectionResetError
+    while head[-1] & 0x80:
+        head += link.recv(1)
+    length = sum((byte & 0x7F) << 7 * place for place, byte in enumerate(head[1:]))
+    return head + (link.recv(length, socket.MSG_WAITALL) if length else b"")

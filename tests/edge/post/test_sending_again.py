@@ -1,0 +1,122 @@
+"""A post keeps what it has sent, and sends it again when a hub asks."""
+
+import json
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+
+import pytest
+
+from edge.config.tables import MqttSettings
+from edge.mqtt.resend import ResendRequest
+from edge.post import mqtt_publisher
+from edge.post.mqtt_publisher import MqttPublisher
+from storage import outbox
+from storage.database import open_store
+from storage.outbox import Outbox
+from tests.support.brokers import packet
+from tests.support.command import wait_for
+from tests.support.hubs import content, messages_of
+from tests.support.posts import Board, by_minute
+from tests.support.records import execute
+
+CONNACK = b"\x20\x03\0\0\0"
+PUBLISH, SUBSCRIBE = 3, 8
+
+
+def test_sent_messages_take_a_fiftieth_of_the_disk_budget(db):
+    messages_of(db, by_minute(60), 16, storage={"budget_mb": 1})
+    ((kept, size_bytes, last),) = execute(
+        db, "SELECT count(*), sum(length(message)), max(id) FROM sent_messages"
+    )
+    assert (kept > 1, size_bytes <= 20_000) == (True, True)
+    assert execute(db, "SELECT seq FROM sqlite_sequence") == [(last,)]
+
+
+def test_a_renamed_post_offers_only_its_own_messages(db):
+    messages_of(db, by_minute(60), 2)
+    renamed = messages_of(db, by_minute(60), 2, name="Dale", board=Board())
+    first = min(content(each)["sequence"] for each in renamed if "sequence" in content(each))
+    *_, health = (content(each) for each in renamed if each.topic.endswith("health"))
+    assert (first, health["kept"][0]) == (4, 4)
+
+
+@pytest.mark.parametrize(
+    "payload",
+    [b"", b"[]", b"\xff", b'{"post_uuid": "a"}', b'{"post_uuid": "a", "sequences": [[2, 1]]}']
+    + [
+        b'{"post_uuid": "a", "sequences": [[1, %s]]}' % last
+        for last in (b"1e999", b"NaN", b"9" * 30, b"null")
+    ],
+)
+def test_what_is_no_request_is_passed_over(payload):
+    assert ResendRequest.read(payload) is None
+
+
+class ScriptedBroker:
+    """Accepts a connection and each message, and does with a subscription as it is told."""
+
+    def __init__(self, listener):
+        self.link, self.sequences = listener.accept()[0], []
+        self.link.settimeout(30)
+        packet(self.link)
+        self.link.sendall(CONNACK)
+
+    def read_until(self, is_done, on_subscribe):
+        while not is_done(self.sequences):
+            data = packet(self.link)
+            if data[0] >> 4 == SUBSCRIBE and on_subscribe(self.link):
+                return
+            if data[0] >> 4 == PUBLISH and data[0] & 6:
+                self._accept(data)
+
+    def _accept(self, data):
+        """MQTT 5.0, 3.3: the topic, the packet's id, no properties, and the payload."""
+        body = data[3:] if data[1] & 0x80 else data[2:]
+        id_at = 2 + int.from_bytes(body[:2])
+        self.link.sendall(b"\x40\x02" + body[id_at : id_at + 2])
+        if isinstance(message := json.loads(body[id_at + 3 :]), dict):
+            self.sequences.append(message["sequence"])
+
+
+def delivered(db, count, script):
+    """What `script` makes of a post that has so many messages to send."""
+    with (
+        socket.create_server(("127.0.0.1", 0)) as listener,
+        ThreadPoolExecutor() as pool,
+        open_store(db, write=True) as store,
+        closing(MqttPublisher(MqttSettings(host="127.0.0.1", port=listener.getsockname()[1]), "a")) as sender,
+    ):
+        with store.atomic():
+            for _ in range(count):
+                outbox.add(store, "rounds", {"post_uuid": "a"})
+        result = pool.submit(script, listener)
+        wait_for(lambda: sender.exchange(Outbox(store, "a", 1000)) or result.done())
+        return result.result()
+
+
+def test_a_request_is_answered_whole_once_and_after_what_was_waiting(db):
+    def ask(link):
+        body = b"\0\x11dvbfield/a/resend\0" + ResendRequest("a", [(2, 3), (20, 999)]).payload.encode()
+        link.sendall(bytes([0x30, len(body)]) + body)
+
+    def script(listener):
+        broker = ScriptedBroker(listener)
+        with broker.link:
+            broker.read_until(lambda sequences: len(sequences) == 150 + 133, ask)
+        return broker.sequences
+
+    assert delivered(db, 150, script) == [*range(1, 151), 2, 3, *range(20, 151)]
+
+
+def test_a_broker_that_hangs_up_on_the_subscription_still_gets_the_messages(db, monkeypatch):
+    monkeypatch.setattr(mqtt_publisher, "_FIRST_RETRY_S", 0.01)
+
+    def script(listener):
+        for _ in range(2):
+            broker = ScriptedBroker(listener)
+            with broker.link:
+                broker.read_until(lambda sequences: len(sequences) == 3, on_subscribe=lambda link: True)
+        return broker.sequences
+
+    assert delivered(db, 3, script) == [1, 2, 3]
