@@ -35,6 +35,7 @@ bench: .venv/test
 	$(BIN)/python -m benchmarks.post
 	$(BIN)/python -m benchmarks.identify
 	$(BIN)/python -m benchmarks.large_database
+	$(BIN)/python -m benchmarks.hub
 	$(BIN)/python -m benchmarks.bearings
 	$(BIN)/python -m benchmarks.map
 	$(BIN)/python -m benchmarks.pdf

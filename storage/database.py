@@ -153,7 +153,13 @@ def _connect_read_only(path: Path) -> Iterator[Database]:
         # Even to read, SQLite writes an index of the log. The second way keeps it in memory, for a full disk.
         for options in ("mode=ro", "mode=ro&readonly_shm=1"):
             with _connect(path, options, _BUSY_TIMEOUT_S) as db:
-                if not (refusal := _refusal_to_read(db)):
+                try:
+                    rows.scalar(db, "PRAGMA application_id")
+                except sqlite3.OperationalError as error:
+                    if not _is_about_making_the_log(error):
+                        raise
+                    refusal = error
+                else:
                     yield db
                     return
         if any(_has_content(Path(f"{path.resolve()}{suffix}")) for suffix in ("-wal", "-journal")):
@@ -166,17 +172,11 @@ def _connect_read_only(path: Path) -> Iterator[Database]:
             raise StorageError(Message("database.changed_while_read", path=path))
 
 
-def _refusal_to_read(db: Database) -> sqlite3.Error | None:
-    """SQLite's error, if it fails only because it cannot make the log or its index."""
-    try:
-        rows.scalar(db, "PRAGMA application_id")
-    except sqlite3.OperationalError as error:
-        cannot_create = _primary_code(error) in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY)
-        has_no_room = error.sqlite_errorcode in (sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE)
-        if cannot_create or has_no_room:
-            return error
-        raise
-    return None
+def _is_about_making_the_log(error: sqlite3.Error) -> bool:
+    """Whether a read fails only because SQLite cannot make the log or its index."""
+    cannot_create = _primary_code(error) in (sqlite3.SQLITE_CANTOPEN, sqlite3.SQLITE_READONLY)
+    has_no_room = error.sqlite_errorcode in (sqlite3.SQLITE_IOERR_SHMOPEN, sqlite3.SQLITE_IOERR_SHMSIZE)
+    return cannot_create or has_no_room
 
 
 def _has_content(path: Path) -> bool:
