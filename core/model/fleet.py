@@ -47,6 +47,7 @@ class PostLink(StrEnum):
     OFFLINE = "offline"
     UNKNOWN = "unknown"  # no hub is listening
     MERGED = "merged"  # no hub has ever heard it
+    RETIRED = "retired"  # an engineer has said that it is out of service
 
 
 class PostState(StrEnum):
@@ -61,12 +62,13 @@ class PostState(StrEnum):
     UNKNOWN = "unknown"
     MERGED = "merged"
     OK = "ok"
+    RETIRED = "retired"
 
     @property
     def colour(self) -> str:
         if self in (PostState.ALARM, PostState.OFFLINE):
             return "bad"
-        if self in (PostState.UNKNOWN, PostState.MERGED):
+        if self in (PostState.UNKNOWN, PostState.MERGED, PostState.RETIRED):
             return "idle"
         return "ok" if self is PostState.OK else "warn"
 
@@ -94,14 +96,14 @@ class PostStanding:
     post: KnownPost
     link: PostLink
     state: PostState
-    alarms: tuple[Event, ...]
+    alarms: tuple[Event, ...] = ()
     """The gravest first, without each "No verdict" that only the lack of a calibration raises."""
-    urgent_alarms: tuple[Event, ...]
+    urgent_alarms: tuple[Event, ...] = ()
     """Those that nobody has acknowledged, but for the notice that a calibration will expire."""
-    shortfalls: tuple[Shortfall, ...]
+    shortfalls: tuple[Shortfall, ...] = ()
     last_seen: str | None
     """When a hub last heard it or, if none has, the time of its last record."""
-    calibration_expires: str | None
+    calibration_expires: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,5 +1,6 @@
 """A hub's database with posts in every state, and its pages. The times are counted back from now."""
 
+import re
 from datetime import UTC, datetime, timedelta
 
 import numpy as np
@@ -8,6 +9,7 @@ from edge.hub.intake import Intake
 from edge.reporting.campaign_reader import CampaignReader
 from storage.hub_database import open_for_hub
 from tests.support.hubs import MadeUpPost, content, hear
+from web.access.forms import form_token
 from web.app import create_app
 from web.pages.database import database_pages
 
@@ -31,6 +33,10 @@ class HubWithoutBroker:
     def discard(self, message_ids):
         with open_for_hub(self.db) as store:
             Intake(store).discard(message_ids)
+
+    def set_retired(self, post, *, retired):
+        with open_for_hub(self.db) as store:
+            Intake(store).set_retired(post, retired=retired)
 
 
 def hub_app(db, hub=None, **options):
@@ -65,3 +71,33 @@ def store_fleet(db, count):
     hear(db, silent, ago(180))
     hear(db, live, ago())
     return posts
+
+
+def hub_client(db, hub=None, **options):
+    return hub_app(db, hub, **options).test_client()
+
+
+def send(client, path, **fields):
+    """Post a form, with its token."""
+    with client.application.test_request_context():
+        token = form_token()
+    return client.post(path, data={"token": token} | fields)
+
+
+def posts_of(client):
+    """The posts of /api/fleet by their names, the worst first."""
+    return {post["name"]: post for post in client.get("/api/fleet").json["posts"]}
+
+
+def names_on(page):
+    return re.findall(r'<span class="name"><strong>(.*?)</strong>', page)
+
+
+def strip_of(client):
+    """The lines of the alarm strip."""
+    strip = re.search(r'(?s)<div id="alarms".*?</div>', client.get("/frame").text)[0]
+    return re.findall(r"<span>(.*?)</span>", strip.replace("\xa0", " "))
+
+
+def has_green(page):
+    return bool(re.search(r'class="[^"]*\b(ok|covered|served)\b', page))

@@ -50,12 +50,16 @@ def _current_rounds(post: KnownPost) -> list[LastRound]:
 def _link(contact: Contact | None, now: str, is_listening: bool) -> PostLink:
     if contact is None:
         return PostLink.MERGED
+    if contact.retired:
+        return PostLink.RETIRED
     if not is_listening:
         return PostLink.UNKNOWN
     return PostLink.ONLINE if contact.is_online(now) else PostLink.OFFLINE
 
 
 def _judge(post: KnownPost, link: PostLink, acknowledged: Container[str], now: str) -> PostStanding:
+    if link is PostLink.RETIRED:
+        return PostStanding(post=post, link=link, state=PostState.RETIRED, last_seen=_last_seen(post))
     current = _current_rounds(post)
     rounds = current or post.last_rounds
     expires = _calibration_expiry(post, rounds)

@@ -3,7 +3,8 @@
 from contextlib import suppress
 from typing import Any
 
-from flask import Blueprint, abort, render_template, request
+from flask import Blueprint, abort, redirect, render_template, request, url_for
+from flask.typing import ResponseReturnValue
 
 from core.method.alarms.fleet_state import current_channels_hz
 from core.model.fleet import Fleet, PostStanding
@@ -15,6 +16,7 @@ from storage.events import EventFilter, find_event, newest_events
 from storage.watched import post_of_series
 from web.app import RaisedAlarm
 from web.pages.fleet.listing import FILTERS, list_posts
+from web.pages.fleet.running_hub import hub_for_a_form
 from web.pages.fleet.source import FleetSource
 from web.pages.fleet.values import fleet_values
 from web.pages.overview import stored_overview
@@ -57,6 +59,14 @@ def fleet_routes(source: FleetSource) -> Blueprint:
             fleet_wording=fleet_wording,
             megahertz_text=megahertz_text,
         )
+
+    @routes.post("/fleet/post")
+    def set_retired() -> ResponseReturnValue:
+        hub = hub_for_a_form(source.hub)
+        standing, _ = _asked_post(source) or abort(404)
+        hub.set_retired(standing.post.name, retired=request.form["action"] == "retire")
+        source.forget()
+        return redirect(url_for(".post_page", name=standing.post.name), 303)
 
     @routes.get("/api/fleet")
     def fleet_json() -> dict[str, Any]:

@@ -9,7 +9,7 @@ from core.model.message import Message
 from storage.contacts import set_aside_messages
 from storage.database import open_store
 from storage.key_changes import key_changes, set_aside_ids
-from web.pages.fleet.running_hub import RunningHub
+from web.pages.fleet.running_hub import hub_for_a_form
 from web.pages.fleet.source import FleetSource
 
 _MESSAGES_A_PAGE = 20
@@ -21,9 +21,6 @@ _MOST_ID = 1 << 62
 def set_aside_routes(source: FleetSource) -> Blueprint:
     routes = Blueprint("set_aside", __name__, url_prefix="/set-aside")
     routes.context_processor(lambda: {"hub": source.hub, "excerpt": excerpt, "cause_of": _cause_of})
-
-    def running_hub() -> RunningHub:
-        return source.hub or abort(409, Message("set_aside.needs_hub"))
 
     def asked_change(post: str, fingerprint: str) -> KeyChange:
         """It goes by the key that was shown, so that no other can be accepted in its place."""
@@ -48,13 +45,13 @@ def set_aside_routes(source: FleetSource) -> Blueprint:
 
     @routes.get("/key")
     def key_page() -> str:
-        running_hub()
+        hub_for_a_form(source.hub)
         change = asked_change(request.args["post"], request.args["fingerprint"])
         return render_template("fleet/key.html", change=change)
 
     @routes.post("/key")
     def accept_key() -> ResponseReturnValue:
-        hub = running_hub()
+        hub = hub_for_a_form(source.hub)
         change = asked_change(request.form["post"], request.form["fingerprint"])
         if not request.form.get("is_checked"):
             return render_template("fleet/key.html", change=change, is_unchecked=True), 400
@@ -65,7 +62,7 @@ def set_aside_routes(source: FleetSource) -> Blueprint:
     @routes.post("/discard")
     def discard() -> ResponseReturnValue:
         """One message, or all up to the latest that was shown. It goes by time, as ids are used again."""
-        hub, post = running_hub(), request.form.get("post")
+        hub, post = hub_for_a_form(source.hub), request.form.get("post")
         with open_store(source.db) as store:
             message_ids = set_aside_ids(store, request.form["until"], post)
         if "id" in request.form:

@@ -28,6 +28,7 @@ def _post_values(standing: PostStanding, acknowledgements: Acknowledgements) -> 
         "post_uuid": post.uuid,
         "state": standing.state,
         "online": standing.link is PostLink.ONLINE if contact else None,
+        "retired": standing.link is PostLink.RETIRED,
         "last_seen": standing.last_seen,
         "alarms": event_values(post.alarms, acknowledgements),
         "shortfalls": standing.shortfalls,
