@@ -6,7 +6,7 @@ do. A lift in propagation moves the median of the rises, and a change at one pos
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import zip_longest
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,8 @@ from core.model.channel_fields import ChannelAtPost, FieldGrid
 
 LEAST_POSTS = 3
 """Of two posts, neither can be called the one that differs."""
+
+_NOTABLE_DB = 3  # it only orders the posts, and judges none
 
 _Levels = NDArray[np.float64]
 
@@ -79,13 +81,8 @@ class PostComparison:
         return self.posts_in_step >= LEAST_POSTS
 
     def departure_sizes_db(self) -> _Levels:
-        """How much each step stands out. An overload does so most, and a gap, at -1, least.
-
-        A bound is no sign of a rise, and nothing can be seen to fall from one.
-        """
-        above_db = np.where(self.field.may_be_lower, 0, self.departure.db)
-        below_db = np.where(self.usual.may_be_lower[:, None], 0, -self.departure.db)
-        sizes_db: _Levels = np.fmax(np.fmax(above_db, below_db), 0)
+        """How much each step stands out. An overload does so most, and a gap, at -1, least."""
+        sizes_db: _Levels = np.fmax(self._above_db(), self._below_db())
         sizes_db[np.isposinf(self.field.db)] = np.inf
         sizes_db[np.isnan(self.field.db)] = -1
         return sizes_db
@@ -97,16 +94,33 @@ class PostComparison:
         excesses_db: _Levels = np.fmax.reduce(measured_dbuvm, axis=1) - limits_dbuvm
         return excesses_db
 
+    def count_posts(self, is_counted: NDArray[np.bool_]) -> int:
+        """How many posts have a series among these rows."""
+        return len({self.watched[row].post_uuid for row in np.flatnonzero(is_counted).tolist()})
+
     def ranking(self) -> list[int]:
         """The rows, those that stand out first.
 
-        Every third is the one that is furthest over its limit, since a steady excess has no rise to show.
+        The ways to stand out take turns, so that many lost signals or overloads cannot bury one excess.
+        Being over the limit is one of them, since a steady excess has no rise to show.
         """
-        by_departure = np.argsort(-self.departure_sizes_db().max(axis=1), kind="stable").tolist()
-        excesses_db = self.excesses_db()
-        over_limit = [row for row in np.argsort(-excesses_db).tolist() if excesses_db[row] > 0]
-        turns = ([*by_departure[2 * n : 2 * n + 2], *over_limit[n : n + 1]] for n in range(len(self.watched)))
-        return list(dict.fromkeys(chain.from_iterable(turns)))
+        ways = [
+            _highest_first(self._above_db().max(axis=1), over=_NOTABLE_DB),
+            _highest_first(self._below_db().max(axis=1), over=_NOTABLE_DB),
+            _highest_first(self.excesses_db(), over=0),
+            _highest_first(np.isposinf(self.field.db).mean(axis=1), over=0),
+        ]
+        in_turn = [row for turn in zip_longest(*ways) for row in turn if row is not None]
+        every_row = _highest_first(self.departure_sizes_db().max(axis=1), over=-np.inf)
+        return list(dict.fromkeys([*in_turn, *every_row]))
+
+    def _above_db(self) -> _Levels:
+        """How far each step is above the median. A bound is no sign of a rise."""
+        return _positive_part(np.where(self.field.may_be_lower, 0, self.departure.db))
+
+    def _below_db(self) -> _Levels:
+        """How far each step is below the median. Nothing can be seen to fall from a bound."""
+        return _positive_part(np.where(self.usual.may_be_lower[:, None], 0, -self.departure.db))
 
 
 def compare_posts(
@@ -132,6 +146,15 @@ def compare_posts(
         posts_in_step=posts_in_step,
         departure=seen_rise - median_rise.zero_where(~has_median),
     )
+
+
+def _positive_part(levels_db: _Levels) -> _Levels:
+    return np.where(np.isfinite(levels_db) & (levels_db > 0), levels_db, 0)
+
+
+def _highest_first(scores: _Levels, over: float) -> list[int]:
+    rows = np.flatnonzero(scores > over)
+    return list(rows[np.argsort(-scores[rows], kind="stable")].tolist())
 
 
 def _usual_fields(grid: FieldGrid, days_before: FieldGrid) -> tuple[Bounded, NDArray[np.int64]]:

@@ -77,7 +77,7 @@ def test_acknowledged_events_can_be_filtered_out(db):
 def test_several_events_take_one_note(db):
     uuids = [event.uuid for event in events_in(db, "signal_lost", "gap")]
     send(client_for(db), f"/events/acknowledge?event={uuids[0]}&event={uuids[1]}")
-    assert [uuid for (uuid,) in as_stored(db, "SELECT event_uuid FROM acknowledgements")] == uuids
+    assert [uuid for (uuid,) in as_stored(db, "SELECT event_uuid FROM acknowledgements ORDER BY id")] == uuids
 
 
 @pytest.mark.parametrize(

@@ -81,13 +81,13 @@ def test_the_page_gives_the_same_in_the_readers_numbers(lift_then_excess):
     html = page(lift_then_excess)
     assert table(html) == [
         ["1 Vale", "+12.0", "50.0", "62.0", "70.0"],
-        ["2 Dale", "−1.0", "30.0", "38.0", "45.7"],
-        ["3 Hill", "+0.0", "40.0", "▲ 49.0", "45.7"],
+        ["2 Hill", "+0.0", "40.0", "▲ 49.0", "45.7"],
+        ["3 Dale", "−1.0", "30.0", "38.0", "45.7"],
     ]
     assert "dB: <strong>+9.0</strong>" in html
     assert readout(html, "rise")["Median of the posts"][:5] == ["0.0", "9.0", "0.0", "0.0", None]
     assert {"limit post-1", "limit post-2"} < paths(html, "field").keys()
-    assert table(page(lift_then_excess, language="ru"))[1] == ["2 Dale", "−1,0", "30,0", "38,0", "45,7"]
+    assert table(page(lift_then_excess, language="ru"))[2] == ["3 Dale", "−1,0", "30,0", "38,0", "45,7"]
 
 
 def test_an_excess_that_fills_the_chart_is_still_a_rise(store):
@@ -150,7 +150,7 @@ def test_bounds_are_marked_and_a_signal_out_of_silence_stands_out(store):
 
 @pytest.mark.parametrize("query", [HOUR, "span=week&until=2026-06-01T00:59Z"])
 def test_an_overloaded_post_stands_out_with_no_number(store, query):
-    add_series(store, "Dale", steps(40, 55))
+    add_series(store, "Dale", steps(40, 42))
     add_series(store, "Hill", steps(40, OVERLOAD))
     first = values(store, query)["series"][0]
     (step,) = first["overloaded_steps"]
@@ -172,6 +172,14 @@ def test_among_many_posts_those_that_stand_out_are_drawn_and_the_rest_counted(st
     assert ("Compared: 43. Drawn as lines: 6." in html, "1 of 43" in html) == (True, True)
     assert (paths(html, "rise")["others"].count("M"), len(table(html))) == (3, 20)
     assert len(values(store)["series"]) == 43
+
+
+def test_lost_signals_and_overloads_do_not_bury_one_excess(store):
+    with store.atomic():
+        for number, field in enumerate([50] * 20 + [bound(15)] * 7 + [OVERLOAD] * 7):
+            add_series(store, f"Post {number}", steps(50, field))
+        add_series(store, "Rises alone", steps(30, 35))
+    assert list(readout(page(store), "rise"))[1:4] == ["1. Rises alone", "2. Post 20", "3. Post 27"]
 
 
 def test_many_posts_get_longer_steps(store):

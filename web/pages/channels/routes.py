@@ -85,7 +85,8 @@ def _drawn(
         "rises": rise_chart(channel.past, comparison, lines),
         "fields": fields_chart(channel.past, comparison, lines),
         "limits": limits_of(comparison, lines),
-        "over_limit": int((comparison.excesses_db() > 0).sum()),
+        "over_limit": comparison.count_posts(comparison.excesses_db() > 0),
+        "post_count": len({each.post_uuid for each in comparison.watched}),
         "usual_days": USUAL_DAYS,
         "least_posts": LEAST_POSTS,
     }

@@ -11,7 +11,8 @@ from core.model.message import Message
 from web.comparison_charts import PostLine, level_words
 from web.pages.channels.reading import ChannelAcrossPosts
 
-MOST_DRAWN = 6  # as many as channels.css has colours
+_MOST_DRAWN = 6  # as many as channels.css has colours
+_MOST_CHOSEN = 2  # series of the chosen post, which leaves a line for each way to stand out
 _MOST_LISTED = 20
 
 
@@ -44,9 +45,9 @@ def listed_series(
 ) -> list[ListedSeries]:
     """Those that stand out most. The first are drawn, and so are the chosen post's."""
     ranking = comparison.ranking()
-    chosen = [row for row in ranking if comparison.watched[row].post_uuid == chosen_post][: MOST_DRAWN // 2]
+    chosen = [row for row in ranking if comparison.watched[row].post_uuid == chosen_post][:_MOST_CHOSEN]
     others = [row for row in ranking if row not in chosen]
-    drawn = sorted([*chosen, *others][:MOST_DRAWN], key=ranking.index)
+    drawn = sorted([*chosen, *others][:_MOST_DRAWN], key=ranking.index)
     listed = [*drawn, *(row for row in ranking if row not in drawn)][:_MOST_LISTED]
 
     sizes_db, excesses_db = comparison.departure_sizes_db(), comparison.excesses_db()
