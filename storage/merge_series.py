@@ -2,7 +2,9 @@
 
 from functools import cache, partial
 
+from core.model.message import Message
 from storage import history, outbox, rows
+from storage.database import StorageError
 from storage.post_series import ENDED, revision_of
 from storage.readings import Store
 from storage.row_copier import RowCopier, rows_of, without
@@ -22,6 +24,9 @@ def merge_series(copier: RowCopier) -> None:
     copier.target.db.execute(
         f"UPDATE posts SET heard = true WHERE heard IS NULL AND {_POST_UUID} IN ({heard})"
     )
+    if name := rows.scalar(copier.target.db, "SELECT name FROM posts WHERE own AND heard"):
+        source, target = copier.source.path, copier.target.path
+        raise StorageError(Message("merge.hub_into_post", source=source, target=target, name=name))
     is_behind = cache(partial(_source_is_behind, copier))
     sql = f"SELECT id, {_POST_UUID} AS post_uuid, {ENDED} AS ended FROM posts"
     for series in rows.query(copier.source.db, sql):

@@ -59,7 +59,8 @@ class OriginCheck:
                 self.check_row_before(table, row)
         for table, row_id, *_ in self._store.db.execute("PRAGMA main.foreign_key_check"):
             self._on_fault(Message("verify.refers_to_nothing", table=table, id=row_id))
-        for post in rows.query(self._store.db, "SELECT * FROM posts WHERE own NOT IN (0, 1)"):
+        impossible = "SELECT * FROM posts WHERE own NOT IN (0, 1) OR heard != 1 OR (own AND heard)"
+        for post in rows.query(self._store.db, impossible):
             self._on_fault(Message("verify.altered", what=self._names.of("posts", post)))
         self._check_no_copies()
 

@@ -7,13 +7,14 @@ from typing import NamedTuple
 from core.model.sequences import SequenceRange
 from storage import rows
 from storage.readings import Store
-from storage.signatures import sign
+from storage.signatures import is_unsigned, sign, signer_of
 
 
 class StoredMessage(NamedTuple):
     sequence: int
     topic: str
     message: str
+    is_altered: bool = False  # since it was signed, so it must not be signed for the broker
 
 
 def add(store: Store, topic: str, payload: dict[str, object]) -> None:
@@ -35,8 +36,7 @@ class Outbox:
 
     def unsent(self, limit: int) -> list[StoredMessage]:
         """The oldest that wait."""
-        sql = "SELECT id, topic, message FROM outbox ORDER BY id LIMIT ?"
-        return [StoredMessage(*row) for row in self._db.execute(sql, [limit])]
+        return self._messages("outbox ORDER BY id LIMIT ?", limit)
 
     def unsent_count(self) -> int:
         # Rows leave only from the front, and counting a year's backlog would take too long.
@@ -46,8 +46,8 @@ class Outbox:
     def mark_sent(self, last_id: int) -> None:
         """The broker has taken every message up to this one."""
         keep = """
-            INSERT OR REPLACE INTO sent_messages (id, post_uuid, topic, message)
-            SELECT id, ?2, topic, message FROM outbox
+            INSERT OR REPLACE INTO sent_messages (id, post_uuid, topic, message, signature)
+            SELECT id, ?2, topic, message, signature FROM outbox
             WHERE id <= ?1 AND json_extract(message, '$.post_uuid') = ?2"""
         with self._store.atomic():
             if self._oldest_kept_post() not in (None, self.post_uuid):  # the post has been renamed
@@ -65,11 +65,18 @@ class Outbox:
         return first, last
 
     def kept_among(self, ranges: Sequence[SequenceRange], limit: int) -> list[StoredMessage]:
-        sql = "SELECT id, topic, message FROM sent_messages WHERE id BETWEEN ? AND ? ORDER BY id LIMIT ?"
         found: list[StoredMessage] = []
         for first, last in ranges:
-            found += [StoredMessage(*row) for row in self._db.execute(sql, [first, last, limit - len(found)])]
+            in_range = "sent_messages WHERE id BETWEEN ? AND ? ORDER BY id LIMIT ?"
+            found += self._messages(in_range, first, last, limit - len(found))
         return found
+
+    def _messages(self, clauses: str, *values: object) -> list[StoredMessage]:
+        messages = []
+        for row in rows.query(self._db, f"SELECT id, topic, message, signature FROM {clauses}", *values):
+            is_altered = not is_unsigned(row) and not signer_of(self._store, "outbox", row)
+            messages.append(StoredMessage(row["id"], row["topic"], row["message"], is_altered))
+        return messages
 
     def _oldest_kept_post(self) -> object:
         return rows.scalar(self._db, "SELECT post_uuid FROM sent_messages ORDER BY id LIMIT 1")

@@ -417,9 +417,10 @@ def _hub(db: Database) -> None:
     db.execute("""
         CREATE TABLE sent_messages (
             id INTEGER PRIMARY KEY,
-            post_uuid TEXT,
+            post_uuid TEXT NOT NULL,
             topic TEXT NOT NULL,
-            message TEXT NOT NULL
+            message TEXT NOT NULL,
+            signature TEXT
         )""")
     db.execute("""
         CREATE TABLE hours_to_add_up (

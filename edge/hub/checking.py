@@ -27,7 +27,7 @@ _FORMS: dict[str, type[Content]] = {
 class RejectedError(Exception):
     """The message must be set aside."""
 
-    def __init__(self, cause: Rejection, detail: Message) -> None:
+    def __init__(self, cause: Rejection, detail: str) -> None:
         self.cause, self.detail = cause, detail
 
 

@@ -38,7 +38,7 @@ class Hub:
     """
 
     def __init__(self, intake: Intake, settings: MqttSettings, client_id: str) -> None:
-        self.broker_fault: Message | None = Message("mqtt.not_connected")
+        self.broker_fault: str | None = Message("mqtt.not_connected")
         self.storage_fault: Message | None = None
         self._intake, self._broker, self._prefix = intake, Broker(settings), settings.topic
         # Twice a batch, so that the next is on its way while one is stored.

@@ -1,6 +1,7 @@
 """The messages of every released post, checked before anything is stored. Unknown keys are passed over."""
 
 from base64 import b64decode
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import lru_cache
 from typing import Annotated, Any, Self
@@ -289,15 +290,13 @@ class HealthMessage(_Worded):
     def record(self) -> ReportedHealth:
         codes = self.note_codes if len(self.note_codes) == len(self.notes) else [None] * len(self.notes)
         stated = {name: getattr(self, name) for name in ReportedHealth.__dataclass_fields__}
-        return ReportedHealth(
-            **stated
-            | {
-                "time": iso_time(self.time),
-                "receiver_fault": self._in_any_language("receiver_fault"),
-                "storage_fault": self._in_any_language("storage_fault"),
-                "alarms": tuple(alarm.record() for alarm in self.alarms),
-                "notes": tuple(map(_worded, codes, self.notes, strict=True)),
-            }
+        return replace(
+            ReportedHealth(**stated),
+            time=iso_time(self.time),
+            receiver_fault=self._in_any_language("receiver_fault"),
+            storage_fault=self._in_any_language("storage_fault"),
+            alarms=tuple(alarm.record() for alarm in self.alarms),
+            notes=tuple(map(_worded, codes, self.notes, strict=True)),
         )
 
     def series_state(self, post: str) -> SeriesState | None:

@@ -115,7 +115,7 @@ class Connection:
     def open(self) -> None:
         properties = None
         if self._session:
-            properties = Properties(PacketTypes.CONNECT)
+            properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
             properties.SessionExpiryInterval = _SESSION_S
             properties.ReceiveMaximum = self._session.most_unacknowledged
         try:
@@ -222,9 +222,8 @@ class Connection:
             self._subscription_refusal = Message("mqtt.subscription_refused", topic=topic, reason=reason)
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
-        self._arrivals.append(
-            Arrival(message.topic, message.payload, message.retain, message.mid, message.qos)
-        )
+        payload = bytes(message.payload)
+        self._arrivals.append(Arrival(message.topic, payload, message.retain, message.mid, message.qos))
 
     def _on_log(self, client: Client, _: Any, level: int, text: str) -> None:
         """paho only logs a socket's error. With TLS 1.3, that is how a refused client certificate shows."""

@@ -105,10 +105,8 @@ class MqttPublisher:
 
     def _message(self, stored: StoredMessage) -> MqttMessage:
         message = {"sequence": stored.sequence} | json.loads(stored.message)
-        return MqttMessage(self._topic(stored.topic), self._payload(stored.topic, message))
-
-    def _payload(self, kind: str, message: dict[str, Any]) -> str:
-        return json.dumps(signed(kind, message, self._key), separators=(",", ":"))
+        key = None if stored.is_altered else self._key
+        return MqttMessage(self._topic(stored.topic), _payload(stored.topic, message, key))
 
     def _online(self, is_online: bool) -> MqttMessage:
         return MqttMessage(self._topic(Kind.ONLINE), json.dumps(is_online), retain=True)
@@ -161,5 +159,9 @@ class MqttPublisher:
     def _send_health(self, connection: Connection) -> None:
         """With `kept`, a hub can tell that the very last messages have not reached it."""
         if self._health:
-            payload = self._payload(Kind.HEALTH, self._health | {"kept": self._kept})
+            payload = _payload(Kind.HEALTH, self._health | {"kept": self._kept}, self._key)
             connection.publish(MqttMessage(self._topic(Kind.HEALTH), payload, retain=True))
+
+
+def _payload(kind: str, message: dict[str, Any], key: SigningKey | None) -> str:
+    return json.dumps(signed(kind, message, key), separators=(",", ":"))

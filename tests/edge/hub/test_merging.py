@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 
+from core.model.errors import InputError
 from edge.tools.merge import merge
 from storage.maintenance import back_up
 from tests.support.evidence import verified
@@ -153,3 +154,21 @@ def test_a_signed_row_cannot_be_passed_off_as_received(hill, tmp_path):
     execute(db, "UPDATE events SET signature = 'received', value = 1 WHERE kind = 'interference'")
     (fault,) = verified(db).faults
     assert fault.code == "verify.signature_removed"
+
+
+def test_a_hubs_rows_do_not_enter_the_posts_own_database(hill, hub, tmp_path):
+    hear(hub, hill.messages)
+    with pytest.raises(InputError, match="the other way round"):
+        merge([hub], own := shutil.copy(hill.db, tmp_path / "own.db"))
+    assert verified(own).faults == []
+
+
+def test_acknowledgements_are_merged_once(hill, hub, tmp_path):
+    hear(hub, hill.messages)
+    execute(hub, "INSERT INTO acknowledgements SELECT NULL, id, uuid, start, 'Shift 2', 'Seen' FROM events")
+    merge([hub, hub], both := tmp_path / "both.db")
+    assert (
+        execute(both, "SELECT * FROM acknowledgements")
+        == execute(hub, "SELECT * FROM acknowledgements")
+        != []
+    )

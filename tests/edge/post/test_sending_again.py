@@ -16,8 +16,9 @@ from storage.database import open_store
 from storage.outbox import Outbox
 from tests.support.brokers import packet
 from tests.support.command import wait_for
+from tests.support.evidence import SilentBroker
 from tests.support.hubs import content, messages_of
-from tests.support.posts import Board, by_minute
+from tests.support.posts import Board, by_minute, run_post
 from tests.support.records import execute
 
 CONNACK = b"\x20\x03\0\0\0"
@@ -31,6 +32,18 @@ def test_sent_messages_take_a_fiftieth_of_the_disk_budget(db):
     )
     assert (kept > 1, size_bytes <= 20_000) == (True, True)
     assert execute(db, "SELECT seq FROM sqlite_sequence") == [(last,)]
+
+
+@pytest.mark.parametrize("table", ["outbox", "sent_messages"])
+def test_a_message_that_was_altered_in_the_database_is_known_as_such(db, table):
+    run_post(db, by_minute(60), 2, publisher=SilentBroker())
+    with open_store(db, write=True) as store:
+        messages = Outbox(store, execute(db, "SELECT uuid FROM posts")[0][0], 1000)
+        if table == "sent_messages":
+            messages.mark_sent(3)
+        execute(db, f"UPDATE {table} SET message = replace(message, '60.0', '40.0') WHERE id = 2")
+        found = messages.unsent(9) or messages.kept_among([(1, 3)], 9)
+    assert [message.is_altered for message in found] == [False, True, False]
 
 
 def test_a_renamed_post_offers_only_its_own_messages(db):

@@ -77,8 +77,11 @@ def test_the_original_is_signed_throughout(original):
     stored = as_stored(original, "SELECT name FROM sqlite_master WHERE type = 'table'")
     of_an_uncalibrated_post = {"level_summaries"}  # tests/edge/post/test_levels.py changes that
     always_empty = {"write_test"}
+    checked_when_sent = {"sent_messages"}  # tests/edge/post/test_sending_again.py changes that
+    # No measurement is among these, and none is signed.
+    of_head_office = {"senders", "streams", "set_aside", "hours_to_add_up", "acknowledgements"}
     tables = {name for (name,) in stored if "sqlite" not in name}
-    assert tables == {*TABLES, *of_an_uncalibrated_post, *always_empty}
+    assert tables == {*TABLES, *of_an_uncalibrated_post, *always_empty, *checked_when_sent, *of_head_office}
 
 
 @pytest.mark.parametrize("table", TABLES)
