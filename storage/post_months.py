@@ -4,12 +4,13 @@ import json
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import batched
 from typing import NamedTuple
 
 from core.model.installation import PostSeries
 from core.model.message import Message
 from core.model.monitoring import Event, Retention
-from core.model.percentiles import Summary
+from core.model.percentiles import MINUTE_S, SPANS_S, Summary
 from core.model.signal import IDENTIFIERS, Signal, signal_from_json
 from storage import history, rows
 from storage.chosen_posts import SERIES_OF_POST
@@ -17,6 +18,7 @@ from storage.events import events_where
 from storage.origin import OriginCheck
 from storage.post_series import revision_of, series_of_post
 from storage.readings import Store
+from storage.received_summaries import has_hours_to_add_up
 from storage.signatures import Unsigned
 
 _OF_A_MODE = ("standard", "constellation", "code_rate", "alpha", "code_rate_lp", "fec_frame")
@@ -26,6 +28,7 @@ _OF_AN_IDENTITY = (*_OF_A_MODE, *_OF_A_FRAME, *IDENTIFIERS, "transmitters", "unk
 _IDENTITIES = f"""(
     SELECT json_group_array(json_extract(value, {", ".join(f"'$.{name}'" for name in _OF_AN_IDENTITY)}))
     FROM json_each(signals))"""
+_SUMMARIES_AT_ONCE = 500
 _IS_SIGNED = "signature LIKE '{%'"
 _CLOSED = f"raw != '{Retention.OPEN}'"
 
@@ -106,10 +109,17 @@ class PostRows:
             self.amendments += row["end"] is not None
         return events_where(self.store, f"{during} ORDER BY start, events.uuid", *values)
 
-    def summaries(self, watch_id: int, start: str, end: str) -> Iterator[Summary]:
-        for row in history.summary_rows(self.store, watch_id, start, end):
-            self._check("summaries", row)
-            yield history.summary_from(row)
+    def summary(self, watch_id: int, start: str, end: str) -> Summary:
+        """The sum of a channel's whole minutes from `start` to `end`, with no peak spectrum."""
+        # While a hub takes in a backlog, its hours and days lack some of their minutes.
+        spans_s = [MINUTE_S] if has_hours_to_add_up(self.store, watch_id) else SPANS_S[::-1]
+        stored = history.summary_rows(self.store, watch_id, start, end, spans_s)
+        total = Summary.total([])
+        for batch in batched(stored, _SUMMARIES_AT_ONCE, strict=False):
+            for row in batch:
+                self._check("summaries", row)
+            total = Summary.total([total, *(history.summary_from(row | {"peaks": None}) for row in batch)])
+        return total
 
     def check_series(self, series: PostSeries) -> None:
         (row,) = rows.select(self.store.db, "posts", id=series.id)

@@ -20,6 +20,10 @@ _COLOURS = {
     ChannelFinding.NO_E_NORM: "undecided",
     ChannelFinding.NO_THRESHOLD: "no_limit",
 }
+_IMPLIED = {
+    ChannelFinding.OVER_50: (ChannelFinding.OVER_10, ChannelFinding.OVER_1),
+    ChannelFinding.OVER_10: (ChannelFinding.OVER_1,),
+}
 
 
 class ChannelRemark(NamedTuple):
@@ -48,10 +52,14 @@ def duration(seconds: float) -> Message:
     return Message("monthly.hours", hours=hours, minutes=minutes)
 
 
-def availability(shares: Availability) -> Message:
+def measured_percent(shares: Availability) -> float:
     """It is rounded down, so that a post which had a gap never shows 100 %."""
     assert shares.percent is not None
-    percent = floor(round(100 * shares.percent, 6)) / 100
+    return floor(round(100 * shares.percent, 6)) / 100
+
+
+def availability(shares: Availability) -> Message:
+    percent = measured_percent(shares)
     if shares.unknown_s:
         return Message("monthly.at_least_percent", percent=percent)
     return Message("monthly.percent", percent=percent)
@@ -94,7 +102,11 @@ def remarks(post: PostMonth) -> list[ChannelRemark]:
         for period in channel.periods
         if period.finding is not ChannelFinding.NO_THRESHOLD
     ]
-    return list(dict.fromkeys(found))
+    # A limit that was exceeded for 10 % of the time was exceeded for 1 % too.
+    outdone = {
+        remark._replace(finding=lesser) for remark in found for lesser in _IMPLIED.get(remark.finding, ())
+    }
+    return [remark for remark in dict.fromkeys(found) if remark not in outdone]
 
 
 def source_kinds(source: ReportedPost) -> list[Message]:

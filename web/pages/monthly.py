@@ -23,7 +23,8 @@ from web.exports.post_tables import READINGS, ROUNDS, PostTable, typed_span
 from web.pages.downloads import ReportSource, attachment, busy, refusal, report_response
 from web.pages.overview import RunningPost
 
-MOST_POSTS_FOR_A_PAGE = 200
+MOST_POSTS_FOR_A_PAGE = 100
+"""Each takes about a second, and a browser may give up after five minutes."""
 
 _MOST_MONTHS_OFFERED = 120
 _reporting_on_all = threading.Lock()

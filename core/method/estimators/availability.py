@@ -83,10 +83,14 @@ def _measured(
 ) -> Iterator[_Spell]:
     """A round lasts until the next round or gap, unless that is so late that something may be missing."""
     resumed = [RoundStart(gap.end_s, 0) for gap in gaps if gap.cause in _GAPS_INSIDE_A_ROUND]
-    for start_s, least_length_s in (*rounds, *resumed):
+    since_s = until_s = -inf  # rounds that follow one another make one spell
+    for start_s, least_length_s in sorted([*rounds, *resumed]):
+        if start_s > until_s:
+            yield _Spell(since_s, until_s, "measured")
+            since_s = start_s
         next_s = _next_after(start_s, starts_s)
-        end_s = next_s if next_s - start_s <= LONGEST_ROUND_S else start_s + least_length_s
-        yield _Spell(start_s, end_s, "measured")
+        until_s = max(until_s, next_s if next_s - start_s <= LONGEST_ROUND_S else start_s + least_length_s)
+    yield _Spell(since_s, until_s, "measured")
 
 
 def _interrupted(gaps: Sequence[RecordedGap], starts_s: Sequence[float]) -> Iterator[_Spell]:

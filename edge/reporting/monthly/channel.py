@@ -97,7 +97,7 @@ class ChannelGatherer:
         edges = [start, *(max(minute, start) for minute, _ in self._changes[1:]), end]
         for (_, held), since, until in zip(self._changes, edges, edges[1:], strict=False):
             if held == criterion:
-                yield Summary.total(list(self._post.summaries(self._channel.watch_id, since, until)))
+                yield self._post.summary(self._channel.watch_id, since, until)
 
 
 def _noted[Key](occurrences: dict[Key, _Occurrence], key: Key, round_: BriefRound) -> _Occurrence:

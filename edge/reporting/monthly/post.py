@@ -74,7 +74,7 @@ class PostGatherer:
             demo=self._is_demo,
             rounds=self._round_origins.total(),
             availability=shares,
-            open_gap=_open_gap(events, span.last_round) if shares.after_last_record_s else None,
+            open_gap=_open_gap(events, span.last_round) if last_record < self._end else None,
             clock_steps=sum(event.kind is EventKind.CLOCK_STEP for event in in_month),
             series=series_months,
             alarm_totals=alarm_totals(alarms),

@@ -1,0 +1,59 @@
+"""The monthly report on a hub's whole month: `python -m benchmarks.monthly [POSTS...]`.
+
+Each post has four channels, a round a minute, and four alarms a day. 200 posts need 12 GB of disk.
+"""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from datetime import UTC, datetime
+from pathlib import Path
+
+from benchmarks.hub_month import made_up_posts, make_month
+from tests.support.command import DVBFIELD
+
+DAYS, UNTIL = 30, datetime(2026, 7, 1, tzinfo=UTC)
+
+
+def measure(label, db, *arguments, out):
+    """The peak is that of the command or of its PDF's process, whichever is the larger."""
+    command = [*DVBFIELD, *arguments, "--db", db, "--out", out]
+    began_s = time.monotonic()
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
+        _, status, usage = os.wait4(process.pid, 0)
+    assert status == 0
+    print(
+        f"{label}: {time.monotonic() - began_s:.1f} s, {usage.ru_utime + usage.ru_stime:.1f} s of processor, "
+        f"{usage.ru_maxrss * 1024 / 1e6:.0f} MB at the peak, a file of {out.stat().st_size / 1e6:.2f} MB",
+        flush=True,
+    )
+
+
+def measure_all(db, count):
+    report = ("report", "monthly", "--month", "2026-06", "--lang", "ru")
+    for name in ("report.html", "report.pdf"):
+        measure(f"1 of {count} posts, {name}", db, *report, "--post", "Post 1", out=db.with_name(name))
+        measure(f"{count} posts, {name}", db, *report, out=db.with_name(name))
+    measure("A post's rounds", db, "export", "--post", "Post 1", out=db.with_name("rounds.csv"))
+
+
+def main(counts):
+    for count in counts:
+        with tempfile.TemporaryDirectory() as folder:
+            os.environ["XDG_DATA_HOME"], db = folder, Path(folder, "hub.db")
+            # In a process of its own, or the commands would begin with its memory as their peak.
+            with ProcessPoolExecutor(1) as maker:
+                maker.submit(make_hub, db, count).result()
+            measure_all(db, count)
+
+
+def make_hub(db, count):
+    make_month(db, made_up_posts(count), DAYS, UNTIL)
+    print()
+
+
+if __name__ == "__main__":
+    main([int(count) for count in sys.argv[1:]] or [12, 200])
