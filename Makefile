@@ -36,6 +36,7 @@ bench: .venv/test
 	$(BIN)/python -m benchmarks.identify
 	$(BIN)/python -m benchmarks.large_database
 	$(BIN)/python -m benchmarks.hub
+	$(BIN)/python -m benchmarks.monthly
 	$(BIN)/python -m benchmarks.bearings
 	$(BIN)/python -m benchmarks.map
 	$(BIN)/python -m benchmarks.pdf

@@ -72,7 +72,7 @@ def _removed_if_killed(*paths: Path) -> Iterator[None]:
 
     A file with no name would need none, but FAT has no such files, and SQLite cannot write to one.
     """
-    command = ["/bin/sh", "-c", _REMOVE_AFTER_DEATH, "dvbfield", *paths]
+    command = ["/bin/sh", "-c", _REMOVE_AFTER_DEATH, "dvbfield", *map(str, paths)]
     with ExitStack() as stack:
         with suppress(OSError):  # the next draft clears them instead
             shell = subprocess.Popen(command, stdin=subprocess.PIPE, start_new_session=True)
