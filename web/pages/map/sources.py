@@ -19,7 +19,7 @@ from core.model.position import Point
 from core.model.transmitter import Transmitter
 from core.model.triangulation import InterfererPosition
 from core.text.position_wording import refusal_note
-from storage.campaigns import campaigns, count_unplanned
+from storage.campaigns import UNPLANNED, campaigns, count_unplanned
 from storage.database import open_store
 from storage.post_series import all_series
 from storage.readings import Store
@@ -27,7 +27,6 @@ from web.pages.downloads import ReportSource
 
 _MOST_ZONES = 5000
 """Places that were measured with no plan can fill a disk, and each may be a zone."""
-_UNPLANNED = "-"
 
 
 @dataclass(frozen=True)
@@ -132,7 +131,7 @@ class DatabaseSource:
         with open_store(self._db) as store, store.atomic():
             names = {str(campaign.uuid): _name_of(campaign) for campaign in campaigns(store)}
             if count_unplanned(store):
-                names[_UNPLANNED] = Message("map.unplanned")
+                names[UNPLANNED] = Message("map.unplanned")
         return names if len(names) > 1 else {}
 
 
