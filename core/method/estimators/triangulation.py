@@ -70,7 +70,7 @@ def triangulate(bearings: Sequence[MeasuredBearing]) -> ErrorEllipse | NoPositio
     """
     if len(bearings) < 2:
         return NoPosition.TOO_FEW
-    lines = _Lines.seen_from(bearings[0].point, bearings)
+    lines = _FlatBearings.seen_from(bearings[0].point, bearings)
     start = _best_crossing(lines)
     if start is None:
         return NoPosition.DIVERGING if _cross_well(lines.directions) else NoPosition.PARALLEL
@@ -78,8 +78,8 @@ def triangulate(bearings: Sequence[MeasuredBearing]) -> ErrorEllipse | NoPositio
     # A flat map is exact only at its middle, so each fit is made again on a map round its result.
     centre = _moved(bearings[0].point, start)
     for _ in range(_MAPS):
-        centre = _moved(centre, _likeliest_point(_Lines.seen_from(centre, bearings)))
-    lines = _Lines.seen_from(centre, bearings)
+        centre = _moved(centre, _likeliest_point(_FlatBearings.seen_from(centre, bearings)))
+    lines = _FlatBearings.seen_from(centre, bearings)
     if refusal := _refusal(lines):
         return refusal
     if max(course(bearing.point, centre).distance_m for bearing in bearings) > MAX_RANGE_M:
@@ -99,7 +99,7 @@ def triangulate(bearings: Sequence[MeasuredBearing]) -> ErrorEllipse | NoPositio
 
 
 @dataclass(frozen=True)
-class _Lines:
+class _FlatBearings:
     """The bearings on a flat map."""
 
     starts_m: _Points
@@ -139,10 +139,10 @@ class _Lines:
         return slopes.mT @ slopes
 
     def _ways_to(self, at_m: complex | _Points) -> _Points:
-        return np.asarray(at_m)[..., np.newaxis] - self.starts_m
+        return np.asarray(np.subtract.outer(at_m, self.starts_m))
 
 
-def _best_crossing(lines: _Lines) -> complex | None:
+def _best_crossing(lines: _FlatBearings) -> complex | None:
     """Of the points where two bearings meet ahead of both zones, the one that suits all bearings best."""
     count = len(lines.starts_m)
     spread_out = np.linspace(0, count - 1, min(count, _MOST_CROSSED), dtype=int)
@@ -165,7 +165,7 @@ def _cross(first: complex, second: complex) -> float:
     return (first.conjugate() * second).imag
 
 
-def _likeliest_point(lines: _Lines) -> complex:
+def _likeliest_point(lines: _FlatBearings) -> complex:
     """Gauss-Newton steps from the middle of the map. A step that makes the fit worse is halved."""
     at_m = 0j
     for _ in range(_MOST_STEPS):
@@ -184,7 +184,7 @@ def _moved(start: Point, by_m: complex) -> Point:
     return destination(start, degrees(cmath.phase(by_m)), min(abs(by_m), 2 * MAX_RANGE_M))
 
 
-def _refusal(lines: _Lines) -> NoPosition | None:
+def _refusal(lines: _FlatBearings) -> NoPosition | None:
     """Why the middle of the map, which suits the bearings best, is still no position."""
     if not _cross_well(lines.directions):
         return NoPosition.PARALLEL
@@ -200,7 +200,7 @@ def _refusal(lines: _Lines) -> NoPosition | None:
     return None
 
 
-def _chi_squared_at_infinity(lines: _Lines) -> float:
+def _chi_squared_at_infinity(lines: _FlatBearings) -> float:
     """How badly the bearings suit a transmitter so far away that they should all be parallel."""
     weights = lines.errors_rad**-2
     turns_rad = np.angle(lines.directions * np.sum(weights * lines.directions).conj())
@@ -224,14 +224,14 @@ def _most_chi_squared(degrees_of_freedom: int) -> float:
     return degrees_of_freedom * cube_root**3
 
 
-def _standard_axes_m(lines: _Lines) -> tuple[complex, complex]:
+def _standard_axes_m(lines: _FlatBearings) -> tuple[complex, complex]:
     """The long and the short half axis of the linearised ellipse of one standard deviation."""
     strengths, axes = np.linalg.eigh(lines.information(0j))  # the weaker direction comes first
     north_m, east_m = axes / np.sqrt(strengths)
     return complex(north_m[0], east_m[0]), complex(north_m[1], east_m[1])
 
 
-def _radius_holding_confidence(lines: _Lines, major_m: complex, minor_m: complex) -> float:
+def _radius_holding_confidence(lines: _FlatBearings, major_m: complex, minor_m: complex) -> float:
     """How many times the standard ellipse must be enlarged to hold 95 % of the probability.
 
     The likelihood is weighted by Jeffreys's prior, the root of Fisher's determinant. For two bearings, that
