@@ -136,7 +136,7 @@ class _FlatBearings:
     def information(self, at_m: complex | _Points) -> _Numbers:
         """Fisher's matrix, which is the inverse of the linearised covariance."""
         slopes = self.slopes(at_m)
-        return slopes.mT @ slopes
+        return np.asarray(slopes.mT @ slopes)
 
     def _ways_to(self, at_m: complex | _Points) -> _Points:
         return np.asarray(np.subtract.outer(at_m, self.starts_m))
