@@ -106,7 +106,7 @@ class PostRows:
         for row in rows.query(self.store.db, f"SELECT * FROM events WHERE {during}", *values):
             self._check("events", row)
             self.signatures.check_row_before("events", row)
-            self.amendments += row["end"] is not None
+            self.amendments += 1 if row["end"] is None else 2
         return events_where(self.store, f"{during} ORDER BY start, events.uuid", *values)
 
     def summary(self, watch_id: int, start: str, end: str) -> Summary:
@@ -125,6 +125,10 @@ class PostRows:
         (row,) = rows.select(self.store.db, "posts", id=series.id)
         self._check("posts", row)
         self.amendments += revision_of(row) + (row["installation"] is not None)
+
+    def check_channel(self, channel: SeriesChannel) -> None:
+        (row,) = rows.select(self.store.db, "watches", id=channel.watch_id)
+        self._check("watches", row)
 
     def check_round(self, round_id: int) -> None:
         (row,) = rows.select(self.store.db, "places", id=round_id)

@@ -48,10 +48,14 @@ class MonthCounts:
     unsigned_rounds: int
     readings: int
     events: int
+    """Those that began in the month."""
     amendments: int
-    """Ends of events, acknowledgements, changes of a series, and rows that came with a signature."""
+    """Starts and ends of events, acknowledgements, changes of a series, and rows that came with a signature."""
     recorded_s: int
     """The part of the month from the post's first record to its last."""
+    last_round_s: int
+    last_record_s: int
+    """How far into the month these lie. A later one can end a gap, or lengthen an alarm that has no end."""
 
     @property
     def rounds(self) -> int:

@@ -116,7 +116,7 @@ def export(
         for note in notes:
             click.echo(note, err=True)
         return
-    written = {"file": out, "format": form} | ({"notes": notes} if table else {})
+    written: dict[str, object] = {"file": out, "format": form} | ({"notes": notes} if table else {})
     output.show_outcome(written, [Message("cli.wrote", path=out), *notes], as_json)
 
 

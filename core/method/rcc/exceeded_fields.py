@@ -55,11 +55,12 @@ def _why_none(rank: float, overloaded: int) -> NoLevel:
 
 
 def _held_against(level: ExceededLevel, threshold_dbuvm: float, may_judge: bool) -> ExceededLevel:
-    if level.level_dbuvm is None:
+    level_dbuvm = level.level_dbuvm
+    if level_dbuvm is None:
         return level
-    over_db = round(level.level_dbuvm - threshold_dbuvm, 2)
+    over_db = round(level_dbuvm - threshold_dbuvm, 2)
     level = replace(level, over_threshold_db=over_db)
     if not may_judge or abs(over_db) < _HALF_A_BIN_DB:  # a tally does not tell on which side it was
         return level
-    at_least_dbuvm = -inf if level.upper_bound else level.level_dbuvm
-    return replace(level, is_over=limit_exceeded(level.level_dbuvm, at_least_dbuvm, threshold_dbuvm))
+    at_least_dbuvm = -inf if level.upper_bound else level_dbuvm
+    return replace(level, is_over=limit_exceeded(level_dbuvm, at_least_dbuvm, threshold_dbuvm))

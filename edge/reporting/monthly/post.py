@@ -85,17 +85,23 @@ class PostGatherer:
             received_rounds=self._round_origins["received"],
             unsigned_rounds=self._round_origins["unsigned"],
             readings=sum(_readings_in(channel) for series in series_months for channel in series.channels),
-            events=len(events),
+            events=len(in_month),
             amendments=self._rows.amendments + sum(map(len, notes.values())),
             recorded_s=round(shares.counted_s),
+            last_round_s=self._seconds_into_month(span.last_round),
+            last_record_s=self._seconds_into_month(last_record),
         )
         return figures, counts
+
+    def _seconds_into_month(self, time: str | None) -> int:
+        return round(epoch_s(min(max(time or "", self._start), self._end)) - epoch_s(self._start))
 
     def _series_month(self, series: PostSeries) -> SeriesMonth | None:
         channels, setups = [], []
         for stored in self._rows.channels(series):
             channel, its_setups = self._channel_month(stored)
             if channel:
+                self._rows.check_channel(stored)
                 channels.append(channel)
                 setups += its_setups
         if not channels:

@@ -275,6 +275,7 @@ def test_the_report_on_all_names_every_post_and_keeps_two_of_one_name_apart(db, 
     [
         "UPDATE summaries SET e_tally = x'e80378000000' WHERE span_s = 86400",
         "DELETE FROM summaries WHERE span_s = 86400",
+        "UPDATE watches SET channel = 42",
         "UPDATE places SET limit_dbuvm = 90 WHERE id = 2",
         "UPDATE events SET end = start WHERE kind = 'interference'",
         "DELETE FROM events WHERE kind = 'interference'",

@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import replace
+from uuid import uuid4
 
 import pytest
 
@@ -107,6 +108,24 @@ def test_a_hubs_later_contacts_and_posts_do_not_unsettle_it_but_an_altered_row_d
     assert verified(hub, html) == ([], ["monthly.verify_posts_added"])
     execute(hub, "UPDATE places SET limit_dbuvm = 50")
     assert verified(hub, html)[0] == ["verify.wrong_hash"]
+
+
+def test_a_later_months_round_that_lengthens_an_open_alarm_is_growth(tmp_path):
+    post, hub = MadeUpPost("Hill"), tmp_path / "hub.db"
+    hear(hub, [post.round(minutes(0), 41, 60), post.event("interference", minutes(0), None, 41)], minutes(1))
+    hear(hub, [MadeUpPost("Dale").round(minutes(50_000), 41, 60)], minutes(50_001))
+    html = report_on(hub, post="Hill").html
+    hear(hub, [post.round(minutes(50_001), 41, 60)], minutes(50_002))
+    assert verified(hub, html) == ([], ["monthly.verify_grown"])
+
+
+def test_an_alarm_that_turns_out_to_have_ended_before_the_month_is_no_loss(tmp_path):
+    post, hub = MadeUpPost("Hill"), tmp_path / "hub.db"
+    alarm = {"kind": "interference", "start": minutes(-100), "channel": 41, "uuid": str(uuid4())}
+    hear(hub, [post.event(**alarm), post.round(minutes(0), 41, 40)], minutes(1))
+    html = report_on(hub).html
+    hear(hub, [post.event(**alarm, end=minutes(-50))], minutes(2))
+    assert verified(hub, html) == ([], ["monthly.verify_grown"])
 
 
 def test_another_releases_report_rests_on_its_signature(db, monkeypatch):
