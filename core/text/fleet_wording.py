@@ -44,7 +44,8 @@ def lasted(alarm: Event, standing: PostStanding) -> str:
     contact = standing.post.contact
     if not (contact and contact.health):
         return ""
-    return duration(max(epoch_s(contact.health.time) - epoch_s(alarm.start), 0))
+    lasted_s = max(epoch_s(contact.health.time) - epoch_s(alarm.start), 0)
+    return Message("fleet.lasted", duration=duration(lasted_s))
 
 
 def titles_for_every_page(fleet: Fleet) -> list[Message]:
@@ -57,7 +58,8 @@ def titles_for_every_page(fleet: Fleet) -> list[Message]:
             counts.append(Message("fleet.posts_with_alarms", count=len(with_alarms)))
         if offline:
             counts.append(Message("fleet.posts_offline", count=len(offline)))
-        return [Message("common.list", parts=counts)]
+        line = Message("common.list", parts=counts)
+        return [line if fleet.is_listening else Message("fleet.recorded_counts", counts=line)]
     titles = []
     for standing in with_alarms:
         code = "frame.stored_alarm" if standing.link is PostLink.ONLINE else "fleet.recorded_alarm"

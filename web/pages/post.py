@@ -65,7 +65,7 @@ def post_routes(
     If that is head office's, `all_posts_page` gives the page that stands in for the overview.
     """
     routes = Blueprint("post", __name__)
-    routes.context_processor(lambda: TEMPLATE_NAMES)
+    routes.context_processor(lambda: TEMPLATE_NAMES | {"is_live": post is not None})
     if post:
         routes.record_once(lambda state: _prepare_reports(state.app.jinja_env))
 

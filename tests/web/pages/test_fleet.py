@@ -188,6 +188,7 @@ def test_a_hub_with_a_fault_shows_nothing_green_and_says_why(large_db, fault):
     for path in ("/fleet/post?name=Post 4", "/fleet?q=Post 4"):
         page = client.get(path).text
         assert (has_green(page), Message("mqtt.not_connected") in page) == (False, True)
+    assert strip_of(client)[1:] == ["At the last records: 3 posts have alarms"]
     fleet = client.get("/api/fleet").json
     assert (fleet[fault], fleet["listening"]) == (Message("mqtt.not_connected"), False)
     assert {(post["state"], post["online"]) for post in fleet["posts"]} == {

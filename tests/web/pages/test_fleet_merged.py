@@ -63,7 +63,7 @@ def test_nothing_of_a_merged_post_looks_current(folder):
     for path in ("/", "/status", *pages):
         response = client.get(path)
         assert (response.status_code, "Measuring" in response.text) == (200, False)
-        assert not has_green(response.text)
+        assert (has_green(response.text), "Not ended" in response.text) == (False, False)
 
 
 @pytest.mark.parametrize(("name", "verdict"), [("Begun", "Incomplete"), ("Sound", "Covered")])

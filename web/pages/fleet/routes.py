@@ -7,7 +7,7 @@ from flask import Blueprint, abort, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from core.method.alarms.fleet_state import current_channels_hz
-from core.model.fleet import Fleet, PostStanding
+from core.model.fleet import Fleet, PostLink, PostStanding
 from core.model.message import Message
 from core.text import fleet_wording
 from storage.acknowledgements import acknowledgements_of
@@ -51,6 +51,7 @@ def fleet_routes(source: FleetSource) -> Blueprint:
             fleet=fleet,
             hub=source.hub,
             standing=standing,
+            is_live=standing.link is PostLink.ONLINE,
             overview=overview,
             replaced_series=replaced.series,
             events=events,

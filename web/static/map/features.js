@@ -6,7 +6,7 @@ import { Mark } from "./mark.js";
 
 export const MARGIN = 0.3; // of the view, on each side
 const PLACES_ZOOM = 16; // from here on, a zone of 100 m is large enough to show its places
-const MOST_FULL_MARKS = 150; // more are drawn smaller, and only stations are named
+const MOST_FULL_MARKS = 150; // more are drawn smaller and unnamed, but for masts and posts in trouble
 const CROWD_SCALE = 0.55;
 const MOST_FULL_RAYS = 24;
 const ZONE_SIDE_M = 100;
@@ -68,7 +68,7 @@ export class Features {
     const inView = within(view, this.#shown);
     const isCrowd = inView.length > MOST_FULL_MARKS;
     for (const mark of this.#shown) mark.options.scale = isCrowd && yieldsInCrowd(mark) ? CROWD_SCALE : 1;
-    const labels = labelsFor(this.#map, isCrowd ? within(view, this.stations) : inView);
+    const labels = labelsFor(this.#map, isCrowd ? inView.filter((mark) => !yieldsInCrowd(mark)) : inView);
     const ellipses = this.ellipses.map((corners) => L.polygon(corners, lineStyle("ellipse")));
     const layers = [...ellipses, ...outlines, ...this.#rayLines(around), ...this.#shown.slice().reverse(), ...labels];
     this.#layers.clearLayers();

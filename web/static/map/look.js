@@ -74,7 +74,9 @@ function fillAndInk(state) {
 
 // Paint a mark such as "place covered" round the origin. A heading turns the crew's dot into an arrow.
 export function paintMark(context, kind, headingDeg = null) {
-  const [shape, state] = kind.split(" ");
+  // With no contact, no post is known to be in order.
+  const isStale = kind === "post ok" && document.documentElement.classList.contains("offline");
+  const [shape, state] = (isStale ? "post idle" : kind).split(" ");
   const [fill, ink] = fillAndInk(state);
   const isArrow = headingDeg !== null;
   const outline = path(isArrow ? ARROW : SHAPES[shape]);

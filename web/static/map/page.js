@@ -104,6 +104,7 @@ document.addEventListener("page:theme", () => {
   background.draw();
   features.draw();
 });
+new MutationObserver(() => features.draw()).observe(document.documentElement, { attributeFilter: ["class"] }); // contact is lost or back
 addEventListener("pagehide", () => isFramed && rememberView(map, whereabouts.isFollowing));
 addScale(map, sheet.dataset);
 new ResizeObserver(() => map.invalidateSize({ pan: false })).observe(sheet); // an alarm's strip takes room
