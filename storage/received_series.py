@@ -20,7 +20,7 @@ class OtherPostError(Exception):
 
 
 @dataclass
-class _Series:
+class _KnownSeries:
     id: int
     name: SeriesName
     started: str | None
@@ -34,7 +34,7 @@ class ReceivedSeries:
 
     def __init__(self, store: Store) -> None:
         self._db = store.db
-        self._known: dict[str, _Series] = {}
+        self._known: dict[str, _KnownSeries] = {}
 
     def series_id(self, name: SeriesName, time: str) -> int:
         """The row of a series in which something happened at this time."""
@@ -72,7 +72,7 @@ class ReceivedSeries:
                 rows.update(self._db, "watches", {"active": False} | _RECEIVED, id=watch["id"])
         series.watches = self._watches_of(series.id)
 
-    def _find_or_add(self, name: SeriesName, time: str) -> _Series:
+    def _find_or_add(self, name: SeriesName, time: str) -> _KnownSeries:
         if name.uuid not in self._known:
             self._known[name.uuid] = self._read(name, time)
         series = self._known[name.uuid]
@@ -80,7 +80,7 @@ class ReceivedSeries:
             raise OtherPostError
         return series
 
-    def _read(self, name: SeriesName, time: str) -> _Series:
+    def _read(self, name: SeriesName, time: str) -> _KnownSeries:
         sql = "SELECT * FROM posts WHERE uuid IN (?1, ?2) OR first_uuid IN (?1, ?2)"
         related = list(rows.query(self._db, sql, name.post_uuid, name.uuid))
         for row in related:
@@ -96,17 +96,17 @@ class ReceivedSeries:
         )
         (row,) = rows.select(self._db, "posts", uuid=name.uuid)
         is_received = row["signature"] == Unsigned.RECEIVED
-        return _Series(row["id"], name, row["started"], is_received, self._watches_of(row["id"]))
+        return _KnownSeries(row["id"], name, row["started"], is_received, self._watches_of(row["id"]))
 
     def _watches_of(self, series_id: int) -> dict[float, Row]:
         sql = "SELECT * FROM watches WHERE post_id = ? ORDER BY active, id"  # of two widths, the one in use
         return {watch["freq_hz"]: watch for watch in rows.query(self._db, sql, series_id)}
 
-    def _set_started(self, series: _Series, started: str) -> None:
+    def _set_started(self, series: _KnownSeries, started: str) -> None:
         series.started = started
         rows.update(self._db, "posts", {"started": started}, id=series.id)
 
-    def _locate(self, series: _Series, state: SeriesState, time: str) -> None:
+    def _locate(self, series: _KnownSeries, state: SeriesState, time: str) -> None:
         """A row that was merged stays as the post signed it, unless it has no installation at all."""
         (row,) = rows.select(self._db, "posts", id=series.id)
         if state.site and (series.is_received or row["installation"] is None):
@@ -114,7 +114,7 @@ class ReceivedSeries:
             packed = post_series.pack_installation(installation, state.started or time, revision=0)
             rows.update(self._db, "posts", {"installation": packed} | _RECEIVED, id=series.id)
 
-    def _put_watch(self, series: _Series, watch: WatchedChannel) -> Row:
+    def _put_watch(self, series: _KnownSeries, watch: WatchedChannel) -> Row:
         key = {"post_id": series.id, "freq_hz": watch.freq_hz, "width_hz": watch.width_hz}
         state = {"channel": watch.channel, "role": watch.role, "transmitter": watch.transmitter, "active": 1}
         stored = next(rows.select(self._db, "watches", **key), None)

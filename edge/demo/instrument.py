@@ -28,20 +28,20 @@ _READINGS_KEPT = 1000
 
 
 @dataclass(frozen=True)
-class Arrival:
+class SignalAtAntenna:
     """A signal as the antenna takes it."""
 
     mode: str
     field_dbuvm: float
     echoes: tuple[SimulatedEcho, ...] = ()
 
-    def rounded(self, step_db: float) -> Arrival:
-        return Arrival(self.mode, step_db * round(self.field_dbuvm / step_db), self.echoes)
+    def rounded(self, step_db: float) -> SignalAtAntenna:
+        return SignalAtAntenna(self.mode, step_db * round(self.field_dbuvm / step_db), self.echoes)
 
 
-NOTHING = Arrival(DVBT, field_dbuvm=-100)
+NOTHING = SignalAtAntenna(DVBT, field_dbuvm=-100)
 
-Air = Callable[[Channel], Arrival]
+Air = Callable[[Channel], SignalAtAntenna]
 """Gives what arrives on a channel at this moment."""
 
 
@@ -80,13 +80,13 @@ class SimulatedInstrument(Instrument):
     def _new_receiver(self, mode: str, echoes: tuple[SimulatedEcho, ...]) -> SimulatedReceiver:
         return equipment.receiver(mode, echoes, NOTHING.field_dbuvm, self._random)
 
-    def _new_reading(self, setup: Setup, arrival: Arrival) -> TakenReading:
+    def _new_reading(self, setup: Setup, arrival: SignalAtAntenna) -> TakenReading:
         receiver = self._receiver(arrival.mode, arrival.echoes)
         receiver.level_dbfs = equipment.level_dbfs(arrival.field_dbuvm)
         request = replace(request_for(setup), duration_s=equipment.READING_S)
         return reading_of(next(receiver.sweeps(request)), setup, self._clock.now()[0], None)
 
-    def _new_identification(self, channel: Channel, arrival: Arrival) -> Identification:
+    def _new_identification(self, channel: Channel, arrival: SignalAtAntenna) -> Identification:
         mode, echoes = arrival.mode, arrival.echoes
         receiver = equipment.receiver(mode, echoes, arrival.field_dbuvm, self._random, can_identify=True)
         return identify_channel(receiver, channel, thorough=False)

@@ -10,7 +10,7 @@ from core.model.channel import Channel
 from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S
 from core.model.position import Point
 from edge.demo import equipment
-from edge.demo.instrument import Arrival
+from edge.demo.instrument import SignalAtAntenna
 from edge.demo.scene import DISTANT, TOWN, open_path_dbuvm
 
 POST_POINT = Point(42.75, 74.93)  # both transmitters lie in front of its antenna
@@ -45,13 +45,15 @@ class Month:
         self._town_dbuvm = open_path_dbuvm(TOWN, POST_POINT)
         self._limit_dbuvm = ge06_limit_dbuvm(DISTANT.tuning) or math.nan
 
-    def arrival(self, channel: Channel, time_s: float) -> Arrival:
+    def arrival(self, channel: Channel, time_s: float) -> SignalAtAntenna:
         fading_db = self._random.normal(0, equipment.FADING_DB)
         if channel == TOWN.tuning:
             field_dbuvm = self._town_dbuvm + 0.3 * self._propagation_db(time_s) + fading_db / 2
-            return Arrival(str(TOWN.mode), field_dbuvm, self._town_echoes)
+            return SignalAtAntenna(str(TOWN.mode), field_dbuvm, self._town_echoes)
         over_limit_db = max(self._propagation_db(time_s) - _USUALLY_UNDER_LIMIT_DB, self._lift_now_db(time_s))
-        return Arrival(str(DISTANT.mode), self._limit_dbuvm + over_limit_db + fading_db, self._distant_echoes)
+        return SignalAtAntenna(
+            str(DISTANT.mode), self._limit_dbuvm + over_limit_db + fading_db, self._distant_echoes
+        )
 
     def cycle_times_s(self) -> Iterator[float]:
         """When each cycle of the history begins. All 21,600 would take many minutes to write."""

@@ -13,7 +13,7 @@ from core.model.transmitter import Transmitter
 from edge.config.settings import Settings
 from edge.config.tables import TransmitterSettings
 from edge.demo import equipment
-from edge.demo.instrument import Arrival, SimulatedInstrument
+from edge.demo.instrument import SignalAtAntenna, SimulatedInstrument
 from edge.demo.month import POST_POINT, Month
 from edge.demo.post_history import HistoryWriter
 from edge.demo.scene import ALTITUDE_M, DISTANT, TOWN, bearing_deg
@@ -93,7 +93,7 @@ class DemoPost:
         self.post.close()
         self._queue.close()
 
-    def _air(self, channel: Channel) -> Arrival:
+    def _air(self, channel: Channel) -> SignalAtAntenna:
         return self._month.arrival(channel, self._clock.time_s)
 
     def _run(self) -> None:

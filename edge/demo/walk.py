@@ -14,7 +14,7 @@ from core.model.channel import Channel
 from core.model.position import Location, Point
 from edge.demo import equipment
 from edge.demo.folder import CAMPAIGN
-from edge.demo.instrument import NOTHING, Arrival, SimulatedInstrument
+from edge.demo.instrument import NOTHING, SignalAtAntenna, SimulatedInstrument
 from edge.demo.scene import ALTITUDE_M, MAIN, bearing_deg, open_path_dbuvm, place_in_zone
 from edge.importers.plans import ZonePlan
 from edge.instrument.navigation import Navigator
@@ -56,7 +56,7 @@ class SimulatedCrew(Navigator):
     def heading(self) -> Heading:
         return Heading(round(self._azimuth_deg(self._point()), 1) % 360, true_north=True)
 
-    def air(self, channel: Channel) -> Arrival:
+    def air(self, channel: Channel) -> SignalAtAntenna:
         """What the antenna takes, where it stands and as it is turned. Only one transmitter is on."""
         if channel != MAIN.tuning:
             return NOTHING
@@ -64,7 +64,7 @@ class SimulatedCrew(Navigator):
         off_deg = turn_deg(bearing_deg(MAIN, point), self._azimuth_deg(point))
         field_dbuvm = open_path_dbuvm(MAIN, point) - _PLACE_LOSSES_DB[index] - pattern_loss_db(off_deg)
         faded_dbuvm = self._random.normal(field_dbuvm, equipment.FADING_DB / 2)
-        return Arrival(str(MAIN.mode), faded_dbuvm, self._echoes[index])
+        return SignalAtAntenna(str(MAIN.mode), faded_dbuvm, self._echoes[index])
 
     def _place_index(self) -> int:
         zone = self._editor.zone

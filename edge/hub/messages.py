@@ -47,11 +47,11 @@ _Count = Annotated[int, Field(ge=0, le=1_000_000)]
 _Sequence = Annotated[int, Field(ge=1, le=MAX_SEQUENCE)]
 
 
-class _Part(BaseModel):
+class _StrictForm(BaseModel):
     model_config = ConfigDict(strict=True, allow_inf_nan=False)
 
 
-class _Worded(_Part):
+class _Worded(_StrictForm):
     codes: dict[str, _Text] = {}
 
     def _in_any_language(self, name: str) -> str | None:
@@ -71,7 +71,7 @@ class Numbered(_Worded):
         return SeriesName(post, self.post_uuid, self.series or self.post_uuid)
 
 
-class _Minute(_Part):
+class _Minute(_StrictForm):
     start: _Time
     readings: _Count
     valid: _Count
@@ -237,7 +237,7 @@ class EventMessage(Numbered, _Alarm):
     pass
 
 
-class _WatchedChannel(_Part):
+class _ToldChannel(_StrictForm):
     freq_hz: _Frequency
     width_hz: float
     role: ChannelRole
@@ -278,7 +278,7 @@ class HealthMessage(_Worded):
     series_started: _Time | None = None
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     lon: Annotated[float, Field(ge=-180, le=180)] | None = None
-    channels: list[_WatchedChannel] = []
+    channels: list[_ToldChannel] = []
     kept: tuple[_Sequence, _Sequence] | None = None
 
     @model_validator(mode="after")
