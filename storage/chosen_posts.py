@@ -8,7 +8,6 @@ from core.model.message import Message
 from core.model.percentiles import DAY_S
 from core.text.direction import as_stored
 from storage import rows
-from storage.campaigns import campaigns, count_unplanned
 from storage.readings import Store
 
 SERIES_OF_POST = "(SELECT id FROM posts WHERE uuid = ?1 OR first_uuid = ?1)"
@@ -44,8 +43,9 @@ def chosen_posts(store: Store, name_or_uuid: str | None) -> list[ChosenPost]:
 
 
 def holds_only_posts(store: Store) -> bool:
-    """Whether there are posts, and no campaign or other place that an export could be meant for."""
-    return store.holds_posts() and not campaigns(store) and not count_unplanned(store)
+    """Whether there are posts, and no place but their rounds that an export could be meant for."""
+    other_place = rows.scalar(store.db, "SELECT 1 FROM places WHERE watch_id IS NULL LIMIT 1")
+    return store.holds_posts() and not other_place
 
 
 def days_with_rounds(store: Store, until: str) -> dict[str, tuple[str, str]]:

@@ -14,6 +14,7 @@ from werkzeug.utils import secure_filename
 from core.model.campaign import Campaign
 from core.model.campaign_results import AssessedZones, Subject
 from core.model.errors import InputError
+from core.model.event_snapshot import EventSnapshot
 from core.model.inspection import Inspection
 from core.model.keys import PublicKey
 from core.model.message import Message
@@ -104,7 +105,7 @@ def download_routes(db: Path, reports: ReportSource) -> Blueprint:
         source, mark = asked_campaign()
         if name in TABLE_FOR_FORMAT and not mark and _has_monthly_page():
             with open_store(db) as store:
-                if holds_only_posts(store):
+                if holds_only_posts(store) and not isinstance(source.subject(store), EventSnapshot):
                     return redirect(url_for("monthly.table", table=TABLE_FOR_FORMAT[name]))
 
         def pieces() -> Iterator[str]:

@@ -15,7 +15,7 @@ from storage.contacts import contacts
 from storage.readings import Store
 
 _MOST_ALARMS_LISTED = 1000  # in a whole report, which they would otherwise fill
-_LEAST_ALARMS_OF_A_POST = 5
+_LEAST_ALARMS_OF_A_POST, _MOST_ALARMS_OF_A_POST = 5, 300  # a post must have the memory for its own PDF
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,8 @@ def gather_posts(
     is_for_all: bool,
 ) -> GatheredMonth:
     """Only one post's rounds and events are held at a time."""
-    most_alarms = max(_MOST_ALARMS_LISTED // len(posts), _LEAST_ALARMS_OF_A_POST)
+    share = _MOST_ALARMS_LISTED // len(posts)
+    most_alarms = min(max(share, _LEAST_ALARMS_OF_A_POST), _MOST_ALARMS_OF_A_POST)
     all_figures, reported, origins = [], [], []
     for post, contact in posts.items():
         gatherer = PostGatherer(store, post, month, now, on_fault)

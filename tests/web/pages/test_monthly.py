@@ -5,14 +5,17 @@ from html import unescape
 
 import pytest
 
+from edge.reporting.campaign_reader import CampaignReader
 from sdr.errors import ReceiverMissingError
 from storage.database import open_store
 from tests.support.hubs import MadeUpPost, hear
 from tests.support.monthly import minutes
 from tests.support.pages import client_for
-from tests.support.posts import Trial, by_minute, run_post
+from tests.support.posts import INTERFERER, Trial, by_minute, events_in, run_post
 from tests.support.records import execute
+from web.app import create_app
 from web.pages import monthly
+from web.pages.database import database_pages
 from web.reports.metadata import read_metadata
 
 
@@ -97,6 +100,13 @@ def test_a_live_post_gives_its_month_and_its_readings_and_no_blank_document(tmp_
         assert len(client.get("/export/csv", follow_redirects=True).text.splitlines()) == 1 + 2
         for address in ("report/protocol/en", "report/interference/ru?format=pdf", "export/kml"):
             assert client.get(f"/{address}").status_code == 409
+
+
+def test_pages_that_are_served_for_an_event_still_export_that(tmp_path):
+    run_post(db := tmp_path / "post.db", by_minute(60), 3, transmitters=[INTERFERER])
+    (event,) = events_in(db, "interference")
+    client = create_app(database_pages(db, CampaignReader(event.uuid))).test_client()
+    assert client.get("/export/csv").text.startswith("\N{BYTE ORDER MARK}zone,place,")
 
 
 def test_a_live_posts_open_gap_lasts_until_now(tmp_path):
