@@ -1,12 +1,12 @@
 """The state of each post at head office. Only one that is known to be measuring and judging is in order."""
 
-import re
 from collections.abc import Container, Iterator, Sequence
 
 from core.model.contact import SILENCE_S, Contact
 from core.model.fleet import KnownPost, LastRound, PostLink, PostStanding, PostState, Shortfall
 from core.model.health import READING_LATE_S, round_speaks_for_s
 from core.model.monitoring import EventKind
+from core.model.natural_order import in_natural_order
 from core.model.times import epoch_s, time_after
 
 _ALARM_RANKS = {kind: rank for rank, kind in enumerate(EventKind)}
@@ -14,8 +14,6 @@ _STATE_RANKS = {state: rank for rank, state in enumerate(PostState)}
 _NOT_MEASURING = {Shortfall.RECEIVER, Shortfall.NO_READINGS}
 _NOTHING_CURRENT = {*_NOT_MEASURING, Shortfall.NO_HEALTH, Shortfall.OLD_HEALTH}
 _UNCALIBRATED = {Shortfall.UNCALIBRATED, Shortfall.CALIBRATION_EXPIRED}
-_NUMBER = re.compile("[0-9]+")
-_MOST_DIGITS = 10
 
 
 def judge_posts(
@@ -156,9 +154,4 @@ def _worst_first(standing: PostStanding) -> tuple[int, int, int, str]:
     """By state, then by the gravest alarm and the number of alarms, then by name."""
     alarms = standing.urgent_alarms or standing.alarms
     gravest = _ALARM_RANKS[alarms[0].kind] if alarms else len(_ALARM_RANKS)
-    return _STATE_RANKS[standing.state], gravest, -len(alarms), _in_natural_order(standing.post.name)
-
-
-def _in_natural_order(name: str) -> str:
-    """A key that puts "Post 2" before "Post 10"."""
-    return _NUMBER.sub(lambda number: number[0].zfill(_MOST_DIGITS), name.casefold())
+    return _STATE_RANKS[standing.state], gravest, -len(alarms), in_natural_order(standing.post.name)
