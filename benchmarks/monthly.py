@@ -1,6 +1,6 @@
 """The monthly report on a hub's whole month: `python -m benchmarks.monthly [POSTS...]`.
 
-Each post has four channels, a round a minute, and four alarms a day. 200 posts need 12 GB of disk.
+Each post has four channels, a round a minute, and four alarms a day. 200 posts need 14 GB of disk.
 """
 
 import os
@@ -14,6 +14,7 @@ from pathlib import Path
 
 from benchmarks.hub_month import made_up_posts, make_month
 from tests.support.command import DVBFIELD
+from tests.support.records import execute
 
 DAYS, UNTIL = 30, datetime(2026, 7, 1, tzinfo=UTC)
 
@@ -38,6 +39,8 @@ def measure_all(db, count):
         measure(f"1 of {count} posts, {name}", db, *report, "--post", "Post 1", out=db.with_name(name))
         measure(f"{count} posts, {name}", db, *report, out=db.with_name(name))
     measure("A post's rounds", db, "export", "--post", "Post 1", out=db.with_name("rounds.csv"))
+    as_readings = ("export", "--post", "Post 1", "--format", "readings")
+    measure("A post's readings", db, *as_readings, out=db.with_name("readings.csv"))
 
 
 def main(counts):
@@ -53,6 +56,21 @@ def main(counts):
 def make_hub(db, count):
     make_month(db, made_up_posts(count), DAYS, UNTIL)
     print()
+    give_readings(db)
+
+
+def give_readings(db):
+    """Thirty for each round of the first post, as after a merge."""
+    of_post = """watch_id IN (
+        SELECT id FROM watches WHERE post_id = (SELECT id FROM posts WHERE name = 'Post 1'))"""
+    execute(db, f"UPDATE places SET raw = 'plain' WHERE {of_post}")
+    execute(
+        db,
+        f"""INSERT INTO readings (place_id, time, time_source, duration_s, lat, lon, u_dbuv, e_dbuvm, flags)
+        SELECT places.id, strftime('%Y-%m-%dT%H:%M:%fZ', time, (2 * value) || ' seconds'), 'gnss', 2,
+            53.9, 27.5, u_dbuv, e_dbuvm, '[]'
+        FROM places, json_each('{list(range(30))}') WHERE {of_post}""",
+    )
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from core.model.errors import InputError
 from core.model.message import Message
+from core.model.natural_order import in_natural_order
 from core.model.percentiles import DAY_S
 from core.text.direction import as_stored
 from storage import rows
@@ -25,8 +26,9 @@ class ChosenPost:
 
 def chosen_posts(store: Store, name_or_uuid: str | None) -> list[ChosenPost]:
     """The one post that is named or, for None, all of them in order of name. There is at least one."""
-    sql = "SELECT coalesce(first_uuid, uuid), name, max(own) FROM posts GROUP BY 1 ORDER BY name, 1"
+    sql = "SELECT coalesce(first_uuid, uuid), name, max(own) FROM posts GROUP BY 1"
     posts = [ChosenPost(uuid, name, bool(own)) for uuid, name, own in store.db.execute(sql)]
+    posts.sort(key=lambda post: (in_natural_order(post.name), post.uuid))
     if not posts:
         raise InputError(Message("monthly.no_posts", path=store.path))
     if name_or_uuid is None:

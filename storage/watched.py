@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from core.model.message import Message
 from core.model.monitoring import channel_label
+from core.model.natural_order import in_natural_order
 from storage import rows
 from storage.readings import Store
 
@@ -31,8 +32,8 @@ def watched_frequencies(store: Store) -> list[WatchedFrequency]:
 
 def post_names(store: Store) -> dict[str, str]:
     """Each post's name by its UUID, in order of name. A shared name is followed by the start of the UUID."""
-    sql = "SELECT coalesce(first_uuid, uuid), name FROM posts GROUP BY 1 ORDER BY name, 1"
-    names = dict(store.db.execute(sql).fetchall())
+    sql = "SELECT coalesce(first_uuid, uuid), name FROM posts GROUP BY 1 ORDER BY 1"
+    names = dict(sorted(store.db.execute(sql), key=lambda post: in_natural_order(post[1])))
     uses = Counter(names.values())
     return {uuid: name if uses[name] == 1 else f"{name} ({uuid[:8]})" for uuid, name in names.items()}
 
