@@ -50,7 +50,7 @@ class MonthCounts:
     events: int
     """Those that began in the month."""
     amendments: int
-    """Starts and ends of events, acknowledgements, changes of a series, and rows that came with a signature."""
+    """Starts and ends of events, acknowledgements, changes of a series, and rows with a signature."""
     recorded_s: int
     """The part of the month from the post's first record to its last."""
     last_round_s: int

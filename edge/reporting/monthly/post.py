@@ -26,6 +26,7 @@ from storage.row_names import RowNames
 
 _ROUND_S = READINGS_PER_PLACE * READING_S
 _POSITION_DECIMALS = 5
+_SHARE_STEPPED_OUT = 0.01  # a step of the clock can take the rest of a round into another month
 
 
 class PostGatherer:
@@ -131,8 +132,9 @@ class PostGatherer:
                 self._round_origins[_origin_of(round_)] += 1
                 valid_in_signed_rounds += round_.valid_readings if round_.is_signed else 0
         channel = gatherer.month(self._start, self._end)
-        # A deleted summary breaks no signature. Only the month's last round may have readings outside it.
-        if channel and _readings_in(channel) < valid_in_signed_rounds - READINGS_PER_PLACE:
+        # A deleted summary breaks no signature. The month's last round may have readings outside it.
+        least_readings = (1 - _SHARE_STEPPED_OUT) * valid_in_signed_rounds - READINGS_PER_PLACE
+        if channel and _readings_in(channel) < least_readings:
             watch = RowNames(self._store).watch(stored.watch_id)
             self._on_fault(Message("verify.summaries_differ", watch=watch))
         return channel, gatherer.setups

@@ -270,6 +270,15 @@ def test_the_report_on_all_names_every_post_and_keeps_two_of_one_name_apart(db, 
         month_of(db, post=gone.uuid)
 
 
+def test_a_rehearsal_is_marked_and_does_not_mark_real_posts(db):
+    run_post(db, by_minute(60), 1, post={"name": "Trial"}, stamp={"demo": True})
+    assert "This is not a measurement." in words_of(report_on(db))
+    run_post(db, by_minute(60), 1)
+    text = words_of(report_on(db))
+    assert ("Trial DEMO DATA" in text, "post: Trial (DEMO DATA)" in text) == (True, True)
+    assert text.count("DEMO DATA") == 2
+
+
 @pytest.mark.parametrize(
     "change",
     [
