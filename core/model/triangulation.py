@@ -7,7 +7,7 @@ from core.model.position import Point
 from core.model.transmitter import Transmitter
 
 CONFIDENCE_PERCENT = 95
-MIN_CROSSING_DEG = 20.0
+MIN_CROSSING_DEG = 30.0
 MAX_RANGE_M = 1_000_000.0
 
 

@@ -154,7 +154,7 @@ def test_a_copied_bearing_is_no_measurement_when_stored_or_exported_and_read_aga
 
 def test_bearings_that_do_not_cross_well_show_their_lines_and_the_reason(tmp_path):
     made = campaign_of_zones(zone_visits("A", (270, 60e3)), zone_visits("B", (278, 60e3)))
-    client, reason = client_for(store_campaign(tmp_path / "a.db", made)), "They must cross at 20° or more."
+    client, reason = client_for(store_campaign(tmp_path / "a.db", made)), "They must cross at 30° or more."
     drawn = client.get("/map/features").json
     assert (drawn["ellipses"], [kind for kind, *_ in drawn["rays"]]) == ([], ["azimuth"] * 2)
     (note,) = client.get("/map/state").json["notes"]

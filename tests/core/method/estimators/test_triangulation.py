@@ -73,7 +73,7 @@ def test_a_hundred_bearings_weigh_no_more_than_ten():
     [
         ([], NoPosition.TOO_FEW),
         ([(0, 50e3)], NoPosition.TOO_FEW),
-        ([(0, 50e3), (15, 50e3)], NoPosition.PARALLEL),
+        ([(0, 50e3), (28, 50e3)], NoPosition.PARALLEL),
         ([(0, 50e3), (0, 80e3)], NoPosition.PARALLEL),
         ([(0, 50e3), (0, 50e3)], NoPosition.PARALLEL),
         ([(0, 50e3), (180, 50e3)], NoPosition.PARALLEL),
@@ -85,7 +85,7 @@ def test_a_hundred_bearings_weigh_no_more_than_ten():
         ([(0, 50e3), (120, 50e3), (240, 50e3, 180)], NoPosition.DISAGREE),
         ([(0, 1100e3), (90, 1100e3)], NoPosition.TOO_FAR),
         ([(0, 1e3), (90, 150e3)], NoPosition.TOO_UNCERTAIN),
-        ([(0, 50e3, 0, 12), (30, 50e3, 0, 12)], NoPosition.TOO_UNCERTAIN),
+        ([(0, 50e3, 0, 12), (32, 50e3, 0, 12)], NoPosition.TOO_UNCERTAIN),
     ],
 )
 def test_bearings_that_do_not_cross_well_give_no_position(ways, refusal):
