@@ -69,7 +69,7 @@ class Post:
         self._last_reading_s: float | None = None
         self._receiver_fault: str | None = None
         self._stored_round: OpenRound | None = None
-        self._told_series = queue.series
+        self._told_state: object = None
         self._health = self._current_health()
 
     @property
@@ -233,12 +233,18 @@ class Post:
         if now_s >= self._integrity_due_s:
             self._integrity_due_s = now_s + _INTEGRITY_CHECK_S
             queue.integrity_checker.begin()
-        if queue.publisher and (now_s >= self._health_message_due_s or queue.series != self._told_series):
-            self._health_message_due_s, self._told_series = now_s + _HEALTH_MESSAGE_S, queue.series
+        self._tell_health(now_s)
+        watchdog.feed()
+
+    def _tell_health(self, now_s: float) -> None:
+        """Each minute, and at once when the series changes, or measuring begins or ends."""
+        queue = self._queue
+        state = (queue.series, self._readings_taken > 0, self._receiver_fault is None)
+        if queue.publisher and (now_s >= self._health_message_due_s or state != self._told_state):
+            self._health_message_due_s, self._told_state = now_s + _HEALTH_MESSAGE_S, state
             queue.publisher.publish_health(
                 messages.health_message(self.health(), queue.post_uuid, queue.series)
             )
-        watchdog.feed()
 
     def _current_health(self) -> Health:
         queue, usage = self._queue, self._queue.usage

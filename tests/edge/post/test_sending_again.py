@@ -46,6 +46,15 @@ def test_a_message_that_was_altered_in_the_database_is_known_as_such(db, table):
     assert [message.is_altered for message in found] == [False, True, False]
 
 
+def test_the_health_is_told_as_soon_as_a_post_that_was_started_again_measures(db):
+    messages_of(db, by_minute(60), 1)
+    told = [
+        content(each) for each in messages_of(db, by_minute(60), 0.2, absent_s=5) if "health" in each.topic
+    ]
+    states = [(bool(health["receiver_fault"]), health["reading_age_s"] is not None) for health in told]
+    assert states == [(False, False), (True, False), (False, True)]
+
+
 def test_a_renamed_post_offers_only_its_own_messages(db):
     messages_of(db, by_minute(60), 2)
     renamed = messages_of(db, by_minute(60), 2, name="Dale", board=Board())
