@@ -1,27 +1,25 @@
 """The monthly report on a hub's whole month: `python -m benchmarks.monthly [POSTS...]`.
 
-Each post has four channels, a round a minute, and four alarms a day. 200 posts need 14 GB of disk.
+Each post has four channels, a round a minute, and four alarms a day. 200 posts need 13 GB of disk.
 """
 
 import os
+import sqlite3
 import subprocess
 import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
-
-from benchmarks.hub_month import made_up_posts, make_month
-from tests.support.command import DVBFIELD
-from tests.support.records import execute
 
 DAYS, UNTIL = 30, datetime(2026, 7, 1, tzinfo=UTC)
 
 
 def measure(label, db, *arguments, out):
     """The peak is that of the command or of its PDF's process, whichever is the larger."""
-    command = [*DVBFIELD, *arguments, "--db", db, "--out", out]
+    command = [sys.executable, "-m", "dvbfield", *arguments, "--db", db, "--out", out]
     began_s = time.monotonic()
     with subprocess.Popen(command, stdout=subprocess.DEVNULL) as process:
         _, status, usage = os.wait4(process.pid, 0)
@@ -39,6 +37,7 @@ def measure_all(db, count):
         measure(f"1 of {count} posts, {name}", db, *report, "--post", "Post 1", out=db.with_name(name))
         measure(f"{count} posts, {name}", db, *report, out=db.with_name(name))
     measure("A post's rounds", db, "export", "--post", "Post 1", out=db.with_name("rounds.csv"))
+    give_readings(db)
     as_readings = ("export", "--post", "Post 1", "--format", "readings")
     measure("A post's readings", db, *as_readings, out=db.with_name("readings.csv"))
 
@@ -54,23 +53,23 @@ def main(counts):
 
 
 def make_hub(db, count):
+    from benchmarks.hub_month import made_up_posts, make_month
+
     make_month(db, made_up_posts(count), DAYS, UNTIL)
     print()
-    give_readings(db)
 
 
 def give_readings(db):
-    """Thirty for each round of the first post, as after a merge."""
+    """Thirty for each round of the first post, as after a merge. After this it does not verify."""
     of_post = """watch_id IN (
         SELECT id FROM watches WHERE post_id = (SELECT id FROM posts WHERE name = 'Post 1'))"""
-    execute(db, f"UPDATE places SET raw = 'plain' WHERE {of_post}")
-    execute(
-        db,
-        f"""INSERT INTO readings (place_id, time, time_source, duration_s, lat, lon, u_dbuv, e_dbuvm, flags)
-        SELECT places.id, strftime('%Y-%m-%dT%H:%M:%fZ', time, (2 * value) || ' seconds'), 'gnss', 2,
-            53.9, 27.5, u_dbuv, e_dbuvm, '[]'
-        FROM places, json_each('{list(range(30))}') WHERE {of_post}""",
-    )
+    with closing(sqlite3.connect(db)) as sql, sql:
+        sql.execute(f"UPDATE places SET raw = 'plain' WHERE {of_post}")
+        sql.execute(f"""
+            INSERT INTO readings (place_id, time, time_source, duration_s, lat, lon, u_dbuv, e_dbuvm, flags)
+            SELECT places.id, strftime('%Y-%m-%dT%H:%M:%fZ', time, (2 * value) || ' seconds'), 'gnss', 2,
+                53.9, 27.5, u_dbuv, e_dbuvm, '[]'
+            FROM places, json_each('{list(range(30))}') WHERE {of_post}""")
 
 
 if __name__ == "__main__":

@@ -1,27 +1,29 @@
 """Posts' rounds and readings as CSV, for any span. Either may be larger than the memory."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import UTC, datetime, timedelta
 
 from core.model.errors import InputError
 from core.model.levels import Scale
 from core.model.message import Message
 from core.model.monitoring import Retention
-from core.model.reading import is_valid
+from core.model.reading import Reading, is_valid
 from core.model.times import iso_time
 from storage.chosen_posts import ChosenPost
 from storage.contacts import contacts
 from storage.post_tables import ListedRound, TimeSpan, absent_readings, readings_in, rounds_in
 from storage.readings import Store
 from web.exports.csv_text import csv_text
-from web.exports.json_values import Values, json_value, round_values
+from web.exports.json_values import Values, round_values
 
 ROUNDS, READINGS = "rounds", "readings"
 TABLE_FOR_FORMAT = {"csv": ROUNDS, ROUNDS: ROUNDS, READINGS: READINGS}
 """A round is a post's place, so its table of places is that of its rounds."""
 
 _YEARS = range(1970, 9000)
+_LEFT_OUT = ("envelope", "indicative_dbuv", "indicative_dbuvm")  # those levels could be taken for measured
+_OF_A_READING = [field.name for field in fields(Reading) if field.name not in _LEFT_OUT]
 
 
 @dataclass(frozen=True)
@@ -68,10 +70,9 @@ class PostTable:
     def _readings(self) -> Iterator[Values]:
         for post in self.posts:
             for listed, reading in readings_in(self.store, post.uuid, self.span):
-                setup, values = listed.round.setup, json_value(reading)
-                # These could be taken for measurements.
-                del values["indicative_dbuv"], values["indicative_dbuvm"]
-                values |= {"flags": " ".join(reading.flags), "valid": is_valid(reading), "demo": setup.demo}
+                values = {name: getattr(reading, name) for name in _OF_A_READING}
+                values |= {"flags": " ".join(reading.flags), "valid": is_valid(reading)}
+                values["demo"] = listed.round.setup.demo
                 yield _first_columns(post, listed) | values | _last_columns(listed)
 
 
