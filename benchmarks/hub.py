@@ -24,7 +24,14 @@ from tests.support.records import as_stored
 LEAST_MESSAGES_A_SECOND, MOST_OVERVIEW_MS = 1000, 300
 OUTAGE_MINUTES = 60
 OVERVIEW = ("", "api/fleet")
-PAGES = (*OVERVIEW, "events", "channels/634/day", "channels/634/month", "map")
+PAGES = (
+    *OVERVIEW,
+    "events",
+    "channels?freq_mhz=634",
+    "channels?freq_mhz=634&span=month",
+    "map",
+    "fleet/post?name=Post+1",
+)
 
 
 def main():

@@ -84,7 +84,9 @@ class Merger:
 
     def _is_fuller(self, place: Row, known: Row) -> bool:
         if known["signature"] == Unsigned.RECEIVED:  # the post's own row holds, once it has been closed
-            return bool(place["signature"] != Unsigned.RECEIVED and place["raw"] != Retention.OPEN)
+            is_closed = place["signature"] != Unsigned.RECEIVED and place["raw"] != Retention.OPEN
+            # But a restored backup cuts short one that the original finished.
+            return bool(is_closed and place["valid_readings"] >= known["valid_readings"])
         return _may_have_gone_on(known) and _progress(self._source, place) > _progress(self._target, known)
 
     def _copy_readings(self, place: Row) -> int:

@@ -2,15 +2,16 @@
 
 from functools import cache, partial
 
+from core.model.installation import Installation
 from core.model.message import Message
 from storage import history, outbox, rows
 from storage.database import StorageError
-from storage.post_series import ENDED, revision_of
+from storage.post_series import ENDED, installation_from_rounds, pack_installation, revision_of
 from storage.readings import Store
 from storage.row_copier import RowCopier, rows_of, without
 from storage.rows import Row
 from storage.senders import Senders
-from storage.signatures import Unsigned
+from storage.signatures import Unsigned, is_unsigned
 
 _POST_UUID = "coalesce(first_uuid, uuid)"
 _SERIES_OF_POST = "(SELECT id FROM posts WHERE uuid = ?1 OR first_uuid = ?1)"
@@ -28,9 +29,11 @@ def merge_series(copier: RowCopier) -> None:
         source, target = copier.source.path, copier.target.path
         raise StorageError(Message("merge.hub_into_post", source=source, target=target, name=name))
     is_behind = cache(partial(_source_is_behind, copier))
-    sql = f"SELECT id, {_POST_UUID} AS post_uuid, {ENDED} AS ended FROM posts"
+    sql = f"SELECT *, {_POST_UUID} AS post_uuid, {ENDED} AS ended FROM posts"
     for series in rows.query(copier.source.db, sql):
         is_later = series["ended"] is not None or not is_behind(series["post_uuid"])
+        if series["installation"] is None and not series["heard"]:
+            _locate_by_rounds(copier, series["id"], is_later=is_later)
         for watch in rows_of(copier.source, "watches", "post_id = ?", series["id"]):
             _copy_watch(copier, watch, is_later=is_later)
     _settle_messages(copier)
@@ -48,6 +51,25 @@ def _copy_series(copier: RowCopier, series: Row) -> None:
 
 def _rank(series: Row) -> tuple[int, bool, bool]:
     return revision_of(series), series["installation"] is not None, series["signature"] != Unsigned.RECEIVED
+
+
+def _locate_by_rounds(copier: RowCopier, series_id: int, *, is_later: bool) -> None:
+    """A release before 0.5.0 kept a post's position only in its readings, and signed nothing."""
+    (known,) = rows.select(copier.target.db, "posts", id=copier.target_id("post_id", series_id))
+    if (
+        known["own"]
+        or not is_unsigned(known)
+        or revision_of(known)
+        or (known["installation"] and not is_later)
+    ):
+        return
+    found = installation_from_rounds(copier.source, series_id)
+    if found and (site := found[0].point):
+        # With no time since when it holds, because that release did not see a post being moved.
+        packed = pack_installation(
+            Installation(lat=site.lat, lon=site.lon, from_round=True), None, revision=0
+        )
+        rows.update(copier.target.db, "posts", {"installation": packed}, id=known["id"])
 
 
 def _copy_watch(copier: RowCopier, watch: Row, *, is_later: bool) -> None:

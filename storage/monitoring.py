@@ -124,18 +124,17 @@ class MonitoringStore:
                 rows.upsert(self._db, "summaries", key, summary_row(totals[span_s]))
         return totals[MINUTE_S]
 
-    def put_event(self, event: Event, snapshot: EventSnapshot | None = None) -> str:
+    def put_event(self, event: Event, snapshot: EventSnapshot | None = None) -> None:
         """Add an event, or update it. With no snapshot, it keeps the one that it has.
 
-        It stays in the series in which it began, whose UUID is returned.
+        It stays in the series in which it began.
         """
-        sql = "SELECT posts.id, posts.uuid FROM events JOIN posts ON posts.id = post_id WHERE events.uuid = ?"
-        began_in = self._db.execute(sql, [event.uuid]).fetchone()
-        post_id, series_uuid = began_in or (self.series.id, self.series.uuid)
+        post_id = (
+            rows.scalar(self._db, "SELECT post_id FROM events WHERE uuid = ?", event.uuid) or self.series.id
+        )
         row = rows.columns_of(event, without=["uuid", "post", "reportable"])
         row |= {"post_id": post_id, "signals": rows.pack_signals(event.signals)}
         if snapshot:
             row["grounds"] = pack_snapshot(snapshot)
         with signing_changes(self.store, "events", uuid=event.uuid):
             rows.upsert(self._db, "events", {"uuid": event.uuid}, row)
-        return str(series_uuid)

@@ -141,6 +141,8 @@ class OriginCheck:
         before = next(rows.select(self._store.db, table, uuid=signature.follows), None)
         if before is None:
             self._on_fault(Message("verify.deleted_before", what=self._names.of(table, row)))
+        elif before["signature"] == Unsigned.RECEIVED and self._may_be_received(table, before):
+            return None  # a hub has heard more of that round than this copy of the post kept
         elif is_unsigned(before) and table != "events":  # an event may end after the key has been lost
             self._on_fault(Message("verify.signature_removed", what=self._names.of(table, before)))
             return None

@@ -6,6 +6,7 @@ from statistics import median_low
 
 from core.model.installation import ChainCorrection, Installation, PostSeries, receiver_unit
 from core.model.reading import Reading
+from core.model.received import SeriesName
 from storage import rows
 from storage.readings import Store
 from storage.rows import Row
@@ -45,7 +46,15 @@ def series_of_watch(store: Store, watch_id: int) -> PostSeries:
     return series
 
 
-def pack_installation(installation: Installation, since: str, revision: int) -> str:
+def series_of_event(store: Store, event_uuid: str) -> SeriesName | None:
+    sql = """
+        SELECT name, coalesce(first_uuid, posts.uuid), posts.uuid FROM events JOIN posts ON posts.id = post_id
+        WHERE events.uuid = ?"""
+    found = store.db.conn.execute(sql, [event_uuid]).fetchone()
+    return SeriesName(*found) if found else None
+
+
+def pack_installation(installation: Installation, since: str | None, revision: int) -> str:
     """The column `installation`. Of two copies of a row, the one with the higher `revision` is the later."""
     return json.dumps({"revision": revision, "since": since} | asdict(installation, dict_factory=rows.known))
 

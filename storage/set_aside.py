@@ -12,9 +12,8 @@ MOST_MESSAGES = 5000
 """Then the oldest go. A post sends them again when it is asked, and its backup holds them."""
 
 
-def add(store: Store, message: SetAsideMessage, *, is_state: bool) -> None:
-    """A repeat adds nothing. Of a post's state, which it tells each minute, only the latest is kept."""
-    content = f"{message.cause} {message.fingerprint}".encode() if is_state else message.payload
+def add(store: Store, message: SetAsideMessage, content: bytes) -> None:
+    """It replaces an earlier one with the same topic and `content`."""
     digest = hashlib.sha256(message.topic.encode() + b"\0" + content).hexdigest()
     rows.upsert(store.db, "set_aside", {"digest": digest}, rows.columns_of(message, without=["id"]))
 

@@ -1,15 +1,17 @@
 """Taking the posts' messages into the database, or setting them aside."""
 
+import json
 import logging
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 
 from core.method.rcc.rounds import summary_at_median
 from core.model.contact import SILENCE_S, Rejection, SetAsideMessage
 from core.model.errors import InputError
 from core.model.keys import short_name
 from core.model.message import Message
+from core.model.monitoring import Event, EventKind
+from core.model.received import SeriesName
 from core.model.sequences import MAX_SEQUENCE, Sequences
 from core.model.times import time_after
 from edge.hub import checking
@@ -21,6 +23,7 @@ from edge.mqtt.topics import Kind, post_and_kind
 from storage import set_aside
 from storage.database import StorageError, translate_sqlite_errors
 from storage.hub_database import others_writes
+from storage.post_series import series_of_event
 from storage.readings import Store
 from storage.received import ReceivedStore
 from storage.received_series import OtherPostError
@@ -33,14 +36,6 @@ STATES = (Kind.HEALTH, Kind.ONLINE)
 _HOURS_AT_ONCE = 500  # a fraction of a second
 
 _log = logging.getLogger(__name__)
-
-
-@dataclass
-class _Claim:
-    """Whose a message is, as far as it has been read."""
-
-    post: str | None = None
-    fingerprint: str | None = None
 
 
 class Intake:
@@ -141,17 +136,18 @@ class Intake:
         topic_post, kind = post_and_kind(arrival.topic)
         if kind == Kind.RESEND or (kind in STATES and not arrival.payload):  # that clears a retained one
             return
-        claim = _Claim()
+        post = sealed = None
         try:
-            claim.post = checking.checked_name(topic_post)
+            post = checking.checked_name(topic_post)
             if kind == Kind.ONLINE:
-                self._take_link_state(self._senders.sender(claim.post), arrival, now)
-                return
-            sealed = checking.check_signature(claim.post, kind, arrival.payload)
-            claim = _Claim(sealed.post, sealed.fingerprint)
-            self._take_sealed(sealed, kind, arrival, now)
+                self._take_link_state(self._senders.sender(post), arrival, now)
+            else:
+                sealed = checking.check_signature(post, kind, arrival.payload)
+                self._take_sealed(sealed, kind, arrival, now)
         except RejectedError as error:
-            self._set_aside(arrival, claim, error, now)
+            self._set_aside(arrival, error, now, post, sealed)
+            if sealed:
+                self._stop_asking_for(sealed)
 
     def _take_round_the_fault(self, arrivals: Sequence[Arrival], now: str, error: Exception) -> None:
         """Halve a batch until the message is found that cannot be taken."""
@@ -162,19 +158,27 @@ class Intake:
         _log.error("%r", arrivals[0].topic, exc_info=error)
         rejected = RejectedError(Rejection.MALFORMED, Message("hub.unreadable", cause=repr(error)[:200]))
         with self._transaction():
-            self._set_aside(arrivals[0], _Claim(), rejected, now)
+            self._set_aside(arrivals[0], rejected, now, None, None)
 
-    def _set_aside(self, arrival: Arrival, claim: _Claim, error: RejectedError, now: str) -> None:
+    def _set_aside(
+        self, arrival: Arrival, error: RejectedError, now: str, post: str | None, sealed: Sealed | None
+    ) -> None:
         message = SetAsideMessage(
             time=now,
             topic=arrival.topic,
-            post=claim.post,
+            post=sealed.post if sealed else post,
             cause=error.cause,
             detail=error.detail,
-            fingerprint=claim.fingerprint,
+            fingerprint=sealed.fingerprint if sealed else None,
             payload=arrival.payload[: checking.MOST_BYTES + 1],
         )
-        set_aside.add(self._store, message, is_state=post_and_kind(arrival.topic)[1] in STATES)
+        if post_and_kind(arrival.topic)[1] in STATES:  # only the latest is kept
+            content = f"{message.cause} {message.fingerprint}".encode()
+        elif sealed:  # it is signed anew each time that it is sent
+            content = json.dumps(sealed.values | {"signature": None}).encode()
+        else:
+            content = arrival.payload
+        set_aside.add(self._store, message, content)
 
     def _take_link_state(self, sender: Sender, arrival: Arrival, now: str) -> None:
         """Nobody signs this, and a retained one may be stale. So it is a sign of life only at first."""
@@ -182,18 +186,16 @@ class Intake:
         if not isinstance(is_up, bool):
             raise RejectedError(Rejection.MALFORMED, Message("hub.not_true_or_false"))
         is_first_word = sender.link_up is None
-        if is_up and (is_first_word or not (arrival.is_retained or sender.fingerprint)):
+        if is_up and sender.fingerprint and not (is_first_word or arrival.is_retained):
+            return  # its signed health follows at once
+        if is_up and (is_first_word or not arrival.is_retained):
             sender.link_time = now
         sender.link_up = is_up
         self._senders.changed(sender)
 
     def _take_sealed(self, sealed: Sealed, kind: str, arrival: Arrival, now: str) -> None:
         sender = self._senders.sender(sealed.post)
-        try:
-            content = checking.read_content(kind, arrival.payload)
-        except RejectedError:
-            self._stop_asking_for(sealed, sender)
-            raise
+        content = checking.read_content(kind, arrival.payload)
         _check_key(sealed, sender)
         stream = self._senders.stream(content.post_uuid) if content.post_uuid else None
         try:
@@ -227,12 +229,20 @@ class Intake:
                 at_median = summary_at_median(received.result, received.time_source)
             is_new = self._received.add_round(name, received, at_median)
         else:
-            is_new = self._received.put_event(name, content.record())
+            event = content.record()
+            is_new = self._received.put_event(self._before_renaming(event, sender) or name, event)
         is_repeat = sequences.holds(content.sequence)
         if is_new and is_repeat:
             sequences.go_back_to(content.sequence)
         sequences.mark_held(content.sequence, content.sequence)
         return is_new or not is_repeat
+
+    def _before_renaming(self, event: Event, sender: Sender) -> SeriesName | None:
+        """Before 0.7.0, a renamed post sent the end of its last gap under its new name."""
+        if event.kind is not EventKind.GAP or not (began_in := series_of_event(self._store, event.uuid)):
+            return None
+        has_the_same_key = self._senders.sender(began_in.post).fingerprint == sender.fingerprint
+        return began_in if has_the_same_key and began_in.post != sender.name else None
 
     def _take_health(
         self, content: HealthMessage, sender: Sender, stream: Stream | None, arrival: Arrival, now: str
@@ -254,11 +264,14 @@ class Intake:
         elif stream:
             self._first_kept.setdefault(stream.post_uuid, 1)
         if not is_news:
+            if sender.health and health.time == sender.health.time and not arrival.is_retained:
+                sender.link_up = True  # a post repeats its last health on a new connection
             return None
         return min(health.time, now) if arrival.is_retained else now
 
-    def _stop_asking_for(self, sealed: Sealed, sender: Sender) -> None:
-        """A message that the post truly sent, and that cannot be read, would only come again."""
+    def _stop_asking_for(self, sealed: Sealed) -> None:
+        """A message that the post truly sent, and that cannot be taken, would only come again."""
+        sender = self._senders.sender(sealed.post)
         sequence, post_uuid = sealed.values.get("sequence"), sealed.values.get("post_uuid")
         if not (sealed.fingerprint and sealed.fingerprint == sender.fingerprint):
             return

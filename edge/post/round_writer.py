@@ -26,6 +26,7 @@ from edge.post.receiver_session import SignalChecks
 from storage import history, level_summaries, outbox
 from storage.events import own_latest_event, own_open_events
 from storage.monitoring import MonitoringStore
+from storage.post_series import series_of_event
 
 _CLOCK_SLACK_S = 3
 
@@ -111,9 +112,13 @@ class RoundWriter:
 
     def put(self, event: Event, snapshot: EventSnapshot | None = None) -> None:
         """Store an event as it now stands, and send it."""
-        series_uuid = self.monitoring.put_event(event, snapshot)
-        sent = replace(event, post=self._name, reportable=snapshot is not None)
-        self._send("events", messages.event_message(sent), series_uuid)
+        self.monitoring.put_event(event, snapshot)
+        series = series_of_event(self._store, event.uuid)
+        assert series
+        # The gap that a renamed post ends is that of the post which it was.
+        post = self._name if series.post_uuid == self.monitoring.post_uuid else series.post
+        sent = replace(event, post=post, reportable=snapshot is not None)
+        self._send("events", messages.event_message(sent), series.post_uuid, series.uuid)
 
     def put_signal_alarm(
         self,
@@ -197,7 +202,7 @@ class RoundWriter:
             minutes[minute] = self.monitoring.add_to_summaries(closed.watch_id, minute, summary)
         self._summarise_levels(closed, readings)
         message = messages.round_message(closed, self._name, readings[0].time_source, minutes)
-        self._send("rounds", message, self.monitoring.series.uuid)
+        self._send("rounds", message, self.monitoring.post_uuid, self.monitoring.series.uuid)
 
     def _summarise_levels(self, closed: Round, readings: Sequence[Reading]) -> None:
         """Keep the history of a channel that has no field strength."""
@@ -208,7 +213,7 @@ class RoundWriter:
             summary = summarise_levels(in_minute, closed.setup)
             level_summaries.add(self._store, closed.watch_id, scale, minute, summary)
 
-    def _send(self, topic: str, payload: dict[str, object], series_uuid: str) -> None:
+    def _send(self, topic: str, payload: dict[str, object], post_uuid: str, series_uuid: str) -> None:
         if self._mqtt:
-            origin = {"post_uuid": self.monitoring.post_uuid, "series": series_uuid}
+            origin = {"post_uuid": post_uuid, "series": series_uuid}
             outbox.add(self._store, topic, payload | origin)

@@ -20,10 +20,12 @@ from storage.received import ReceivedStore
 from tests.support.evidence import verified
 from tests.support.hubs import (
     MadeUpPost,
+    arrival,
     as_of_0_6_0,
     contact_of,
     content,
     hear,
+    kind_of,
     messages_of,
     numbered,
     rounds_and_events,
@@ -104,7 +106,12 @@ def test_the_real_messages_of_0_2_0_are_taken_unsigned_and_its_database_fills_th
 
     assert merge([post], hub).added["readings"] == 75 + 35
     assert rounds_and_events(hub) == rounds_and_events(post)
-    assert summaries(hub) == summaries(merged_alone(post))
+    alone = merged_alone(post)
+    assert summaries(hub) == summaries(alone)
+    for db in (hub, alone):
+        with open_store(db) as store:
+            (series,) = all_series(store)
+        assert (series.installation.point, series.unchanged_since) == ((53.9, 27.5), None)
     assert verified(hub).faults == []
 
 
@@ -227,3 +234,25 @@ def test_a_post_is_out_of_service_until_it_is_heard_again(hub):
     assert execute(hub, "SELECT name, retired FROM senders") == [("Hill", True)]
     hear(hub, [post.health(after(60))])
     assert not contact_of(hub).retired
+
+
+@pytest.mark.parametrize("is_signed", [True, False])
+def test_a_renamed_post_ends_its_last_gap_under_its_old_name(hill, hub, tmp_path, is_signed):
+    db = tmp_path / "a.db"
+    before = messages_of(db, by_minute(60), 1, key=hill.key)
+    renamed = messages_of(db, by_minute(60), 2, "Dale", hill.key, board=Board(after(600)))
+    if not is_signed:  # and as it was sent before 0.7.0
+        own = {key: content(renamed[-1])[key] for key in ("post", "post_uuid")}
+        before = as_of_0_6_0(before)
+        renamed = as_of_0_6_0(arrival("Dale", kind_of(each), content(each) | own) for each in renamed)
+    hear(hub, [*before, *renamed])
+    assert (rounds_and_events(hub), set_aside_in(hub)) == (rounds_and_events(db), [])
+    assert [contact_of(hub, name).missing_messages for name in ("Hill", "Dale")] == [0, 0]
+
+
+def test_a_signed_post_is_back_only_with_its_own_health(hub):
+    post = MadeUpPost("Hill")
+    hear(hub, [post.online(), health := post.health(START), post.online(False), post.online()])
+    assert not contact_of(hub).is_online(iso_time(START))
+    hear(hub, [health])
+    assert contact_of(hub).is_online(iso_time(START))

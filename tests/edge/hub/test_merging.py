@@ -96,6 +96,18 @@ def test_a_hubs_database_merges_into_another_beside_a_backup(running, hub, tmp_p
     assert (execute(both, "SELECT count(*) FROM readings"), verified(both).faults) == ([(90,)], [])
 
 
+def test_a_restored_posts_backup_does_not_cut_short_a_round_that_the_hub_has_whole(running, hub, tmp_path):
+    folder, arrivals = running
+    restored = shutil.copy(folder / "backup.db", tmp_path / "restored.db")
+    since = messages_of(restored, by_minute(40), 2, board=hours_later(1), transmitters=[INTERFERER])
+    hear(hub, arrivals + since)
+    for backups in ([restored], [folder / "post.db"]):
+        merge(backups, hub)
+        assert execute(hub, "SELECT valid_readings FROM places") == [(30,)] * (6 + 2)
+        assert execute(hub, "SELECT readings FROM summaries WHERE span_s = 86400") == [(240,)]
+        assert verified(hub).faults == []
+
+
 @pytest.fixture(scope="module")
 def replanned(tmp_path_factory):
     """Between two backups, channel 40 becomes an interferer's and channel 42 is dropped."""

@@ -173,6 +173,14 @@ def test_a_signed_message_that_cannot_be_read_is_not_asked_for_again(hub):
     assert (contact_of(hub).missing_messages, contact_of(hub).set_aside_messages) == (0, 1)
 
 
+def test_a_message_that_is_signed_again_is_set_aside_once(hub):
+    hear(hub, [MadeUpPost("Hill").health(START)])
+    stranger = MadeUpPost("Hill", signs=False).round(START, 40, 60)
+    key = SigningKey.generate()
+    hear(hub, [arrival("Hill", "rounds", content(stranger), key) for _ in range(3)])
+    assert causes(hub) == ["other_key"]
+
+
 def test_a_flood_keeps_only_the_latest(hub, monkeypatch):
     monkeypatch.setattr(set_aside, "MOST_MESSAGES", 3)
     hear(hub, [Arrival("dvbfield/Hill/rounds", b"%d" % number) for number in range(10)])

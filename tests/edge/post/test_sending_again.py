@@ -17,7 +17,7 @@ from storage.outbox import Outbox
 from tests.support.brokers import packet
 from tests.support.command import wait_for
 from tests.support.evidence import SilentBroker
-from tests.support.hubs import content, messages_of
+from tests.support.hubs import content, messages_of, numbered
 from tests.support.posts import Board, by_minute, run_post
 from tests.support.records import execute
 
@@ -58,9 +58,9 @@ def test_the_health_is_told_as_soon_as_a_post_that_was_started_again_measures(db
 def test_a_renamed_post_offers_only_its_own_messages(db):
     messages_of(db, by_minute(60), 2)
     renamed = messages_of(db, by_minute(60), 2, name="Dale", board=Board())
-    first = min(content(each)["sequence"] for each in renamed if "sequence" in content(each))
+    first = min(content(each)["sequence"] for each in numbered(renamed) if content(each)["post"] == "Dale")
     *_, health = (content(each) for each in renamed if each.topic.endswith("health"))
-    assert (first, health["kept"][0]) == (4, 4)
+    assert (first, health["kept"][0]) == (5, 5)  # after two rounds, and the two messages of a gap
 
 
 @pytest.mark.parametrize(
