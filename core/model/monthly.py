@@ -129,6 +129,7 @@ class ChannelFinding(StrEnum):
     OVER_10 = "over_10"
     OVER_1 = "over_1"
     WITHIN_LIMIT = "within_limit"
+    ONLY_MEDIANS = "only_medians"  # they are within the limit, but hide short peaks
     UNDER_EMED = "under_emed"
     REACHES_EMED = "reaches_emed"
     NO_E_NORM = "no_e_norm"

@@ -16,6 +16,7 @@ _COLOURS = {
     ChannelFinding.WITHIN_LIMIT: "served",
     ChannelFinding.REACHES_EMED: "served",
     ChannelFinding.UNDECIDED: "undecided",
+    ChannelFinding.ONLY_MEDIANS: "undecided",
     ChannelFinding.UNCALIBRATED: "undecided",
     ChannelFinding.NO_E_NORM: "undecided",
     ChannelFinding.NO_THRESHOLD: "no_limit",

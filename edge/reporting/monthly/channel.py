@@ -1,7 +1,7 @@
 """One channel's month in one series: its fields for each limit or Emed, and who was on the air."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from core.method.rcc.exceeded_fields import emed_finding, exceeded_levels, held_against, limit_finding
@@ -141,6 +141,9 @@ def _field_period(
     else:
         e = held_against(e, threshold_dbuvm, may_judge=may_judge)
         finding = limit_finding(e)
+        if summary.from_medians:  # they can show that a limit was exceeded, but not that it was kept
+            e = tuple(replace(level, is_over=level.is_over or None) for level in e)
+            finding = ChannelFinding.ONLY_MEDIANS if finding is ChannelFinding.WITHIN_LIMIT else finding
     uncertainties_db = [setup.uncertainty_db for setup in setups if setup.uncertainty_db is not None]
     return FieldPeriod(
         role=role,

@@ -212,6 +212,16 @@ def test_figures_from_medians_and_unsigned_messages_are_said_to_be_so(db, tmp_pa
     assert "The messages are not signed" in text
 
 
+def test_medians_cannot_show_that_a_limit_was_kept(db, tmp_path):
+    def peaks(channel, time_s):
+        return 60 if time_s % 60 < 10 else 45
+
+    hear(hub := tmp_path / "hub.db", as_of_0_6_0(messages_of(db, peaks, 4, **ON_41)), minutes(4))
+    (heard,), (true,) = periods(hub), periods(db)
+    assert (heard.finding, true.finding) == ("only_medians", "over_10")
+    assert [level.is_over for level in heard.e] == [None] * 3
+
+
 def test_time_that_a_hub_has_no_messages_for_is_not_known(db):
     silent, other = MadeUpPost("Silent", channels=[40]), MadeUpPost("Talking", channels=[40])
     rounds = [silent.round(minutes(number), 40, 60) for number in range(10)]
