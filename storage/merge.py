@@ -59,10 +59,8 @@ class Merger:
         return self._summaries.forked_posts
 
     def _copy_event(self, event: Row) -> int:
-        if event["signature"] == Unsigned.RECEIVED and not event["grounds"]:  # the target may have those
-            return self._copier.copy(
-                "events", without(event, "grounds", "evidence"), ["uuid"], _EVENT_WENT_ON
-            )
+        if event["signature"] == Unsigned.RECEIVED and not event["evidence"]:  # the target may have that
+            event = without(event, "evidence")
         return self._copier.copy("events", event, ["uuid"], f"{_EVENT_WENT_ON} OR {_EVENT_WAS_RECEIVED}")
 
     def _copy_place(self, place: Row) -> None:

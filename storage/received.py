@@ -52,6 +52,7 @@ class ReceivedStore:
             return False
         row = rows.columns_of(event, without=["uuid", "post", "reportable", "evidence"])
         row |= {"post_id": series_id, "signals": rows.pack_signals(event.signals)}
+        row["grounds"] = None  # those of a backup from before its end would report it as still going on
         rows.upsert(self._db, "events", {"uuid": event.uuid}, row | {"signature": Unsigned.RECEIVED})
         return True
 

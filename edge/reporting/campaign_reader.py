@@ -9,6 +9,7 @@ from core.model.errors import InputError
 from core.model.inspection import Inspection
 from core.model.keys import PublicKey
 from core.model.message import Message
+from core.model.monitoring import EventKind
 from core.model.monthly import MonthChoice
 from core.model.report import Report
 from core.text.direction import as_stored
@@ -17,6 +18,7 @@ from edge.reporting.issuer import Issuer
 from edge.reporting.verify.refusal import assessed_or_refused, refusing_unreadable_rows
 from storage.campaigns import UNPLANNED, CampaignStore, campaigns, count_unplanned
 from storage.event_snapshots import read_snapshot
+from storage.events import find_event
 from storage.readings import Store
 
 _MOST_PLACES_HELD = 800
@@ -57,6 +59,8 @@ class CampaignReader:
             return CampaignStore(store, named[0].id).read()
         if event := read_snapshot(store, self.name):
             return event
+        if (found := find_event(store, self.name)) and found.kind is EventKind.INTERFERENCE:
+            raise InputError(Message("campaign.event_without_readings", path=store.path, post=found.post))
         choices = [Message("campaign.choice", name=campaign.name, uuid=campaign.uuid) for campaign in stored]
         choices.append(Message("campaign.unplanned_choice", name=UNPLANNED))
         raise InputError(Message("campaign.unknown", path=store.path, name=self.name, choices=choices))

@@ -60,16 +60,16 @@ class HealthMessage(WordedForm):
     budget_bytes: float | None = None
     free_bytes: float | None = None
     mqtt_unsent: Annotated[int, Field(ge=0, le=MAX_SEQUENCE)] | None = None
-    alarms: list[EventForm] = []
-    notes: list[Text] = []
+    alarms: tuple[EventForm, ...] = ()
+    notes: tuple[Text, ...] = ()
     # From 0.7.0:
-    note_codes: list[Text] = []
+    note_codes: tuple[Text, ...] = ()
     post_uuid: Uuid | None = None
     series: Uuid | None = None
     series_started: Time | None = None
     lat: Annotated[float, Field(ge=-90, le=90)] | None = None
     lon: Annotated[float, Field(ge=-180, le=180)] | None = None
-    channels: list[_ToldChannel] = []
+    channels: tuple[_ToldChannel, ...] = ()
     kept: tuple[SequenceNumber, SequenceNumber] | None = None
 
     @model_validator(mode="after")

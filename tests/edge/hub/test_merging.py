@@ -6,7 +6,9 @@ from datetime import timedelta
 import pytest
 
 from core.model.errors import InputError
+from edge.reporting.campaign_reader import CampaignReader
 from edge.tools.merge import merge
+from storage.database import open_store
 from storage.maintenance import back_up
 from tests.support.evidence import verified
 from tests.support.hubs import (
@@ -19,10 +21,11 @@ from tests.support.hubs import (
     rounds_and_events,
     summaries,
 )
-from tests.support.posts import INTERFERER, START, WANTED, Board, Trial, by_minute, run_post
+from tests.support.posts import INTERFERER, START, WANTED, Board, Trial, by_minute, events_in, run_post
 from tests.support.records import execute
 
 FORMS = {"0.7.0": list, "0.6.0": lambda arrivals: list(as_of_0_6_0(arrivals))}
+GROUNDS = "SELECT grounds FROM events WHERE kind = 'interference'"
 WATCHES = "SELECT channel, role, transmitter, active FROM watches ORDER BY freq_hz"
 
 
@@ -94,6 +97,27 @@ def test_a_hubs_database_merges_into_another_beside_a_backup(running, hub, tmp_p
     totals = "SELECT span_s, total(readings) FROM summaries GROUP BY span_s"
     assert execute(both, totals) == [(60, 180), (3600, 180), (86_400, 180)]
     assert (execute(both, "SELECT count(*) FROM readings"), verified(both).faults) == ([(90,)], [])
+
+
+@pytest.mark.parametrize("is_end_merged", [False, True])
+def test_an_alarm_that_has_ended_since_the_backup_is_not_reported_as_going_on(
+    running, hub, tmp_path, is_end_merged
+):
+    folder, arrivals = running
+
+    def snapshot():
+        with open_store(hub) as store:
+            return CampaignReader(events_in(hub, "interference")[0].uuid).subject(store)
+
+    merge([folder / "backup.db"], hub)
+    assert snapshot()
+    hear(tmp_path / "other.db" if is_end_merged else hub, arrivals)
+    if is_end_merged:
+        merge([tmp_path / "other.db"], hub)
+    with pytest.raises(InputError, match="merge a backup"):
+        snapshot()
+    merge([folder / "backup.db", folder / "post.db"], hub)
+    assert execute(hub, GROUNDS) == execute(folder / "post.db", GROUNDS)
 
 
 def test_a_restored_posts_backup_does_not_cut_short_a_round_that_the_hub_has_whole(running, hub, tmp_path):

@@ -39,10 +39,11 @@ def fleet_routes(source: FleetSource) -> Blueprint:
     def post_page() -> str:
         standing, fleet = _asked_post(source) or abort(404)
         post = standing.post
+        in_events = post.name if post.earlier_uuids else post.uuid or ""  # the name covers every database
         with open_store(source.db) as store, store.atomic():
             overview = stored_overview(store, [post.uuid] if post.uuid else [], current_channels_hz(standing))
             replaced = stored_overview(store, post.earlier_uuids)
-            events = newest_events(store, _EVENTS_SHOWN, wanted=EventFilter(post=post.uuid or ""))
+            events = newest_events(store, _EVENTS_SHOWN, wanted=EventFilter(post=in_events))
             acknowledgements = acknowledgements_of(store, [*post.alarms, *events])
             # One that only the post's health has told cannot be acknowledged yet.
             stored_alarms = {alarm.uuid for alarm in post.alarms if find_event(store, alarm.uuid)}
@@ -55,6 +56,7 @@ def fleet_routes(source: FleetSource) -> Blueprint:
             overview=overview,
             replaced_series=replaced.series,
             events=events,
+            in_events=in_events,
             stored_alarms=stored_alarms,
             acknowledgements=acknowledgements,
             fleet_wording=fleet_wording,
