@@ -19,6 +19,11 @@ The database in 6 is that of 5, with a campaign whose positions came from a phon
 mode was corrected to 16-QAM 3/4, and an interferer that was withdrawn. One post has a relative level, and one
 an indicative field of 47 dBµV/m. The protocol carries a user's border. The calibration is `RoughDongle` 3's,
 off air through a −6 dB echo and with a load. The backup holds it, the settings and a place at 60 dBµV/m.
+
+The database in 7 is that of 6, with bearings from three zones to 54.1° N 28.2° E, and a post whose five
+rounds read 52, 52, 50, 40 and 40 dBµV/m. Its signed messages are beside it. The hub's database has those
+and one that is cut off; the unsigned messages of a post at 44, 43 and 42, the second lost; a merged post;
+and a note.
 """
 
 import csv
@@ -32,17 +37,22 @@ import pytest
 from werkzeug.security import check_password_hash
 
 import dvbfield
+from core.method.estimators.interferer_position import locate_interferers
+from core.model.keys import fingerprints_in
 from edge.config.passwords import password_hash
 from edge.config.settings import load_settings
 from edge.importers.masks import read_mask
+from edge.mqtt.connection import Arrival
 from edge.reporting.campaign_reader import UNPLANNED, CampaignReader
 from sdr.calibration.model import full_scales_dbuv
 from sdr.calibration.record import load_calibration
 from storage.database import open_store
+from storage.outbox import Outbox
 from tests.support.appliances import appliance_in
 from tests.support.calibrating import Unit
 from tests.support.command import answer
 from tests.support.fakes import FakeReceiver
+from tests.support.hubs import contact_of, hear
 from tests.support.pages import client_for
 from tests.support.records import execute
 from tests.support.scenes import ROOT
@@ -240,3 +250,38 @@ def test_a_devices_password_and_backup(stored, tmp_path):
         stored / "calibration.json"
     )
     assert execute(tmp_path / "device/readings.db", "SELECT e_dbuvm FROM readings") == [(60,)]
+
+
+@pytest.mark.parametrize("stored", ["7"], indirect=True)
+@pytest.mark.slow
+def test_a_located_interferer_and_a_monthly_report_still_verify(stored):
+    keys = [part for folder in "567" for part in ("--key", STORED / folder / "sender.pem")]
+    for report, db in (("interference.html", "readings.sqlite"), ("monthly.html", "hub.sqlite")):
+        assert answer("verify", stored / report, *keys, "--db", stored / db)["verified"]
+    with open_store(stored / "readings.sqlite") as store:
+        (position,) = locate_interferers(CampaignReader("Bearings").results(store))
+    assert position.ellipse.centre == pytest.approx((54.1, 28.2), abs=0.001)
+
+
+@pytest.mark.parametrize("stored", ["7"], indirect=True)
+def test_a_hub_keeps_its_keys_gaps_and_notes_and_takes_the_stored_messages(stored):
+    hub, (fingerprint,) = stored / "hub.sqlite", fingerprints_in((stored / "sender.pem").read_bytes())
+    sent = map(json.loads, (stored / "messages.jsonl").read_text().splitlines())
+    arrivals = [Arrival(message["topic"], message["payload"].encode()) for message in sent]
+    for db, cut_off in ((hub, 1), (stored / "new.sqlite", 0)):
+        hear(db, arrivals)
+        quay = contact_of(db, "Quay")
+        assert (quay.fingerprint, quay.set_aside_messages, quay.health.uptime_s > 0) == (
+            fingerprint,
+            cut_off,
+            True,
+        )
+        day = "SELECT readings, e1_dbuvm, e50_dbuvm FROM summaries WHERE watch_id = 1 AND span_s = 86400"
+        assert execute(db, day) == [(150, 52, 50)]
+    assert (contact_of(hub, "Weir").fingerprint, contact_of(hub, "Weir").missing_messages) == (None, 1)
+    (alarm,) = client_for(hub).get("/api/events?kind=interference").json["events"]
+    assert [note["note"] for note in alarm["acknowledgements"]] == ["A lift"]
+    with open_store(stored / "readings.sqlite") as store:
+        post_uuid = json.loads(arrivals[-1].payload)["post_uuid"]
+        kept = Outbox(store, post_uuid, 100).kept_among([(1, 100)], 100)
+    assert [message.is_altered for message in kept] == [False] * (5 + 3)
