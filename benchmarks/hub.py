@@ -54,7 +54,7 @@ def main():
 def measure(db, posts, broker):
     with hub_on_one_core(db, broker) as (_, url):  # so that the broker keeps what comes next
         wait_for(lambda: not json.loads(bytes_at(f"{url}api/fleet"))["broker_fault"])
-    backlog, rounds_before = messages_of_an_outage(posts), last_id(db)
+    backlog, rounds_before = messages_of_an_outage(posts, first_new_minute(db)), last_id(db)
     with publisher(broker) as publish:
         for some in batched(backlog, 1000, strict=False):
             publish(some)
@@ -77,6 +77,12 @@ def outage_start():
     return datetime.now(UTC).replace(second=0, microsecond=0) - timedelta(minutes=OUTAGE_MINUTES + 2)
 
 
+def first_new_minute(db):
+    """A database that is used again must not have the backlog's minutes already."""
+    ((latest,),) = as_stored(db, "SELECT max(time) FROM places WHERE watch_id = 1")
+    return datetime.fromisoformat(latest).replace(second=0) + timedelta(minutes=2 * len(CHANNELS))
+
+
 def last_id(db):
     return as_stored(db, "SELECT max(id) FROM places")[0][0]
 
@@ -94,9 +100,8 @@ def take_up_again(db, posts):
         post.sequence = sequences[post.uuid]
 
 
-def messages_of_an_outage(posts):
+def messages_of_an_outage(posts, start):
     """As a broker queues them, each post in turn, which is the hardest order. One in ten has an alarm."""
-    start = outage_start()
     messages = [post.event("interference", start, channel=CHANNELS[1]) for post in posts[::10]]
     for minute in range(OUTAGE_MINUTES):
         messages += [round_at(post, start + timedelta(minutes=minute)) for post in posts]

@@ -13,6 +13,7 @@ from storage.schema import migrations
 
 _BUSY_TIMEOUT_S = 1.0  # then it must see to the broker, and tries again
 _CACHE_KIB = 128 * 1024  # a batch from a thousand posts changes about that much
+_LOG_PAGES = 50_000  # 200 MB; batch after batch changes the same pages, which are so copied back only once
 
 
 @contextmanager
@@ -25,6 +26,7 @@ def open_for_hub(path: Path) -> Iterator[Store]:
             with translate_sqlite_errors(path):
                 store.set_busy_timeout(_BUSY_TIMEOUT_S)
                 store.db.execute(f"PRAGMA cache_size = -{_CACHE_KIB}")
+                store.db.execute(f"PRAGMA wal_autocheckpoint = {_LOG_PAGES}")
             yield store
 
 

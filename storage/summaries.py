@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from core.model.percentiles import MINUTE_S, Percentiles, Summary
@@ -10,6 +11,8 @@ from storage import rows
 from storage.history import summary_from
 from storage.readings import Store
 from storage.signatures import Unsigned
+
+_as_json = lru_cache(maxsize=64)(json.dumps)  # a hub stores thousands of the same few a second
 
 
 class StoredSummary(NamedTuple):
@@ -30,7 +33,7 @@ def each_summary(store: Store, watch_id: int) -> Iterator[StoredSummary]:
 def summary_row(summary: Summary) -> rows.Row:
     percentiles = summary.percentiles()
     return vars(percentiles) | {
-        "upper_bounds": json.dumps(percentiles.upper_bounds),
+        "upper_bounds": _as_json(percentiles.upper_bounds),
         "e_tally": summary.e_tally.packed,
         "e_norm_tally": summary.e_norm_tally.packed,
         **rows.envelope_columns("peaks", summary.peaks),

@@ -132,7 +132,10 @@ class _Plot:
         # A bound's line reaches to its neighbours, so that a signal is seen to come and go.
         beside_bound = np.convolve(is_bound, [1, 1, 1], "same") > 0
         overloads = np.flatnonzero(is_overloaded).tolist()
+        is_known = is_measured | is_bound
+        alone = np.flatnonzero(is_measured & (np.convolve(is_known, [1, 1, 1], "same") == 1)).tolist()
         return {
+            f"{name} alone": "".join(self._dot(step, levels.db[step]) for step in alone),
             f"{name} bound": self._line(levels.db, is_bound | (beside_bound & is_measured)),
             name: self._line(levels.db, is_measured),
             f"{name} overloaded": "".join(self._dot(step, self._y_axis.high) for step in overloads),

@@ -39,12 +39,15 @@ def time_ago(time: str, now: str) -> Message:
     return Message("fleet.ago", duration=duration(max(epoch_s(now) - epoch_s(time), 0)))
 
 
-def lasted(alarm: Event, standing: PostStanding) -> str:
-    """How long an alarm had lasted at the post's last message about its health, by the post's own clock."""
+def lasted(alarm: Event, standing: PostStanding, now: str) -> str:
+    """How long an alarm has lasted. A post whose clock is not the hub's is taken at its last health."""
     contact = standing.post.contact
     if not (contact and contact.health):
         return ""
-    lasted_s = max(epoch_s(contact.health.time) - epoch_s(alarm.start), 0)
+    until = (
+        contact.health.time if Shortfall.OLD_HEALTH in standing.shortfalls else max(now, contact.health.time)
+    )
+    lasted_s = max(epoch_s(until) - epoch_s(alarm.start), 0)
     return Message("fleet.lasted", duration=duration(lasted_s))
 
 

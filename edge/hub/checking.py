@@ -63,7 +63,7 @@ def check_signature(topic_post: str, kind: str, payload: bytes) -> Sealed:
     if not isinstance(values, dict):
         raise RejectedError(Rejection.MALFORMED, Message("hub.not_an_object"))
     try:
-        fingerprint = signer_of(kind, values)
+        fingerprint = signer_of(kind, payload, values)
     except BadSignatureError:
         raise RejectedError(Rejection.ALTERED, Message("hub.altered")) from None
     post = checked_name(values.get("post", topic_post))

@@ -20,7 +20,7 @@ from edge.mqtt.topics import Kind, post_and_kind, topic_of
 from storage.database import BusyError, StorageError
 from storage.hub_database import database_identity, open_for_hub
 
-_BATCH_MESSAGES = 4000
+_BATCH_MESSAGES = 8000
 _BACKLOG_MESSAGES = 10  # a thousand posts that are up to date seldom send so many with no pause
 _LONGEST_BACKLOG_S = 30.0  # then the chores get a turn, since a slow disk looks like an endless backlog
 _IDLE_S, _PAUSE_S = 0.2, 0.003

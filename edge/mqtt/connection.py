@@ -41,7 +41,7 @@ class RefusedError(Error):
 @dataclass(frozen=True)
 class MqttMessage:
     topic: str
-    payload: str
+    payload: str | bytes
     retain: bool = False
 
 
@@ -222,6 +222,8 @@ class Connection:
             self._subscription_refusal = Message("mqtt.subscription_refused", topic=topic, reason=reason)
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
+        if self._session:  # the login has worked, and paho would describe every message for the log
+            client.on_log = None
         payload = bytes(message.payload)
         self._arrivals.append(Arrival(message.topic, payload, message.retain, message.mid, message.qos))
 

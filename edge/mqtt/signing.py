@@ -10,22 +10,24 @@ from typing import Any
 from core.model.keys import PublicKey, SigningKey
 
 _ENCODER = json.JSONEncoder(sort_keys=True, separators=(",", ":"))
+_SIGNATURE_KEY = b',"signature":'
 
 
 class BadSignatureError(Exception):
     """The message has a signature, which does not fit it."""
 
 
-def signed(kind: str, message: dict[str, Any], key: SigningKey | None) -> dict[str, Any]:
-    """The message with `certificate` and `signature`. With no key it stays as it is."""
+def payload_of(kind: str, message: dict[str, Any], key: SigningKey | None) -> bytes:
+    """The message as JSON. With a key it has `certificate`, and ends with `signature`."""
     if key is None:
-        return message
-    content = message | {"certificate": key.public.text}
-    return content | {"signature": key.sign(_signed_bytes(kind, content))}
+        return _as_bytes(message)
+    content = _as_bytes(message | {"certificate": key.public.text})
+    signature = key.sign(_signed_bytes(kind, content))
+    return content.removesuffix(b"}") + _SIGNATURE_KEY + _as_bytes(signature) + b"}"
 
 
-def signer_of(kind: str, message: dict[str, Any]) -> str | None:
-    """The fingerprint of the key that signed the message, or None if it is unsigned."""
+def signer_of(kind: str, payload: bytes, message: dict[str, Any]) -> str | None:
+    """The fingerprint of the key that signed a payload, which reads as `message`. None if it is unsigned."""
     content = dict(message)
     signature, certificate = content.pop("signature", None), content.get("certificate")
     if signature is None and certificate is None:
@@ -36,13 +38,22 @@ def signer_of(kind: str, message: dict[str, Any]) -> str | None:
         key = _public_key(certificate)
     except ValueError:
         raise BadSignatureError from None
-    if not key.verifies(_signed_bytes(kind, content), signature):
+    # As a post sends it, it is in the signed form already. Writing that again takes a tenth of a hub's time.
+    as_sent = payload.removesuffix(_SIGNATURE_KEY + _as_bytes(signature) + b"}") + b"}"
+    if not (
+        key.verifies(_signed_bytes(kind, as_sent), signature)
+        or key.verifies(_signed_bytes(kind, _as_bytes(content)), signature)
+    ):
         raise BadSignatureError
     return key.fingerprint
 
 
-def _signed_bytes(kind: str, content: dict[str, Any]) -> bytes:
-    return _ENCODER.encode({"topic": kind, "message": content}).encode()
+def _signed_bytes(kind: str, content: bytes) -> bytes:
+    return b'{"message":%s,"topic":%s}' % (content, _as_bytes(kind))
+
+
+def _as_bytes(value: object) -> bytes:
+    return _ENCODER.encode(value).encode()
 
 
 @lru_cache(maxsize=8192)

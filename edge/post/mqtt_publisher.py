@@ -18,7 +18,7 @@ from core.model.sequences import SequenceRange
 from edge.config.tables import MqttSettings
 from edge.mqtt.connection import Broker, Connection, LinkError, MqttMessage, RefusedError
 from edge.mqtt.resend import ResendRequest
-from edge.mqtt.signing import signed
+from edge.mqtt.signing import payload_of
 from edge.mqtt.topics import Kind, topic_of
 from storage.outbox import Outbox, StoredMessage
 
@@ -106,7 +106,7 @@ class MqttPublisher:
     def _message(self, stored: StoredMessage) -> MqttMessage:
         message = {"sequence": stored.sequence} | json.loads(stored.message)
         key = None if stored.is_altered else self._key
-        return MqttMessage(self._topic(stored.topic), _payload(stored.topic, message, key))
+        return MqttMessage(self._topic(stored.topic), payload_of(stored.topic, message, key))
 
     def _online(self, is_online: bool) -> MqttMessage:
         return MqttMessage(self._topic(Kind.ONLINE), json.dumps(is_online), retain=True)
@@ -159,9 +159,5 @@ class MqttPublisher:
     def _send_health(self, connection: Connection) -> None:
         """With `kept`, a hub can tell that the very last messages have not reached it."""
         if self._health:
-            payload = _payload(Kind.HEALTH, self._health | {"kept": self._kept}, self._key)
+            payload = payload_of(Kind.HEALTH, self._health | {"kept": self._kept}, self._key)
             connection.publish(MqttMessage(self._topic(Kind.HEALTH), payload, retain=True))
-
-
-def _payload(kind: str, message: dict[str, Any], key: SigningKey | None) -> str:
-    return json.dumps(signed(kind, message, key), separators=(",", ":"))

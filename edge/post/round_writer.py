@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from uuid import uuid4
+from uuid import uuid7
 
 from core.method.alarms.installation_changes import continued, installation_changes
 from core.method.estimators.level_summaries import summarise_levels
@@ -38,7 +38,8 @@ class OpenRound:
     task: ChannelTask
     setup: Setup
     source: str
-    uuid: str = field(default_factory=lambda: str(uuid4()))
+    # In order of time, so that a hub adds each to one page of its index, and not to any of a million.
+    uuid: str = field(default_factory=lambda: str(uuid7()))
 
 
 @dataclass(frozen=True)

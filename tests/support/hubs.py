@@ -5,7 +5,7 @@ import struct
 from base64 import b64encode
 from dataclasses import asdict
 from datetime import timedelta
-from uuid import uuid4
+from uuid import uuid4, uuid7
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from core.model.keys import SigningKey
 from core.model.times import iso_time
 from edge.hub.intake import Intake
 from edge.mqtt.connection import Arrival
-from edge.mqtt.signing import signed
+from edge.mqtt.signing import payload_of
 from edge.mqtt.topics import topic_of
 from storage.contacts import contacts, set_aside_messages
 from storage.database import open_store
@@ -27,7 +27,7 @@ EMED_DBUVM, LIMIT_DBUVM = 55.2, 45.7
 
 
 def arrival(post, kind, message, key=None, **options):
-    payload = json.dumps(signed(kind, message, key) if key else message).encode()
+    payload = payload_of(kind, message, key)
     return Arrival(topic_of("dvbfield", post, kind), payload, **options)
 
 
@@ -106,7 +106,7 @@ class MadeUpPost:
         median, is_wanted = float(np.median(fields)), channel == self.channels[0]
         covered = "covered" if median >= EMED_DBUVM else "not_covered"
         message = {
-            "uuid": str(uuid4()),
+            "uuid": str(uuid7()),
             "time": iso_time(time),
             "time_source": "gnss",
             "fault": None,

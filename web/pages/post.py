@@ -11,7 +11,6 @@ from flask import (
     abort,
     render_template,
 )
-from jinja2 import Environment
 
 from core.model.errors import InputError
 from core.model.levels import Spread
@@ -29,6 +28,7 @@ from storage.history import SPANS, History
 from storage.level_summaries import LevelSteps
 from storage.post_series import series_of_watch
 from storage.readings import Store
+from web.compiled_templates import compile_early
 from web.exports.json_values import json_value, round_values
 from web.pages import history as history_view
 from web.pages.downloads import ReportSource
@@ -38,10 +38,6 @@ from web.pages.overview import RunningPost, read_overview
 from web.pages.query import MAX_ID, query_limit, query_number, query_until
 
 _HISTORY = f"/history/<int(max={MAX_ID}):watch_id>/<any({','.join(SPANS)}):span>"
-_SHARED_TEMPLATES = [
-    f"{name}.html"
-    for name in ("base", "frame_parts", "icons", "kit", "parts", "air", "readable", "report_links")
-]
 TEMPLATE_NAMES = {
     "post_state": post_state,
     "post_wording": post_wording,
@@ -67,7 +63,7 @@ def post_routes(
     routes = Blueprint("post", __name__)
     routes.context_processor(lambda: TEMPLATE_NAMES | {"is_live": post is not None})
     if post:
-        routes.record_once(lambda state: _prepare_reports(state.app.jinja_env))
+        compile_early(routes, "post/")
 
     @cache
     def fingerprint() -> str | None:
@@ -145,13 +141,6 @@ def post_routes(
 
     add_event_routes(routes, db, reports, names_posts=not post)
     return routes
-
-
-def _prepare_reports(jinja: Environment) -> None:
-    """The first visitor would otherwise wait for that, several times as long as for the page."""
-    for name in jinja.list_templates():
-        if name.startswith("post/") or name in _SHARED_TEMPLATES:
-            jinja.get_template(name)
 
 
 def _level_values(past: History, steps: LevelSteps) -> list[dict[str, Any]]:

@@ -48,6 +48,17 @@ def test_the_signature_is_what_the_manual_says(hill):
         assert key == hill.key.private.public_key()
 
 
+def test_a_signature_outlasts_another_layout_but_not_a_key_added_after_it(hill, hub):
+    sent = numbered(hill.messages)[0]
+    added = sent.payload.removesuffix(b"}") + b',"e_dbuvm":99.0}'
+    relaid = json.dumps(dict(reversed(content(sent).items())), indent=2, ensure_ascii=False).encode()
+    hear(hub, [replace(sent, payload=added), replace(sent, payload=relaid)])
+    assert (causes(hub), execute(hub, "SELECT e_dbuvm FROM places")) == (
+        ["altered"],
+        [(content(sent)["e_dbuvm"],)],
+    )
+
+
 def test_a_change_to_any_key_of_a_message_is_seen(hill, hub):
     altered = []
     for arrived in {kind_of(arrived): arrived for arrived in hill.messages}.values():

@@ -15,6 +15,7 @@ from storage.database import StorageError, open_store
 from storage.events import EventFilter, find_event, newest_events
 from storage.watched import post_of_series
 from web.app import RaisedAlarm
+from web.compiled_templates import compile_early
 from web.pages.fleet.listing import FILTERS, list_posts
 from web.pages.fleet.running_hub import hub_for_a_form
 from web.pages.fleet.source import FleetSource
@@ -30,6 +31,8 @@ _POSTS_PAGE = "post.overview_page"
 def fleet_routes(source: FleetSource) -> Blueprint:
     routes = Blueprint("fleet", __name__)
     routes.context_processor(lambda: TEMPLATE_NAMES)
+    if source.hub:
+        compile_early(routes, "fleet/")
 
     @routes.get("/fleet")
     def overview_page() -> str:
