@@ -2,6 +2,7 @@
 
 import json
 from collections import defaultdict
+from functools import lru_cache
 
 from core.model.contact import Contact, Rejection, ReportedHealth, SetAsideMessage
 from core.model.monitoring import Event, EventKind
@@ -57,6 +58,7 @@ def pack_health(health: ReportedHealth) -> str:
     return json.dumps(values, separators=(",", ":"))
 
 
+@lru_cache(maxsize=4096)  # the page asks every few seconds, and a post tells it once a minute
 def unpack_health(packed: str, post: str) -> ReportedHealth:
     values = json.loads(packed)
     for name in values.keys() & _FAULTS:

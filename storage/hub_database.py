@@ -12,7 +12,7 @@ from storage.readings import Store
 from storage.schema import migrations
 
 _BUSY_TIMEOUT_S = 1.0  # then it must see to the broker, and tries again
-_CACHE_KIB = 128 * 1024  # a batch from a thousand posts changes about that much
+_CACHE_KIB = 256 * 1024  # the pages that a thousand posts keep changing stay in it
 _LOG_PAGES = 50_000  # 200 MB; batch after batch changes the same pages, which are so copied back only once
 
 

@@ -36,8 +36,7 @@ class ReceivedStore:
             # A backup caught it half measured. The next brings all its readings.
             self._db.execute("DELETE FROM readings WHERE place_id = ?", [place_id])
         rows.upsert(self._db, "places", {"uuid": received.uuid}, self._place_row(received, watch_id))
-        for start, summary in (received.minutes or {}).items():
-            self.summaries.put_minute(watch_id, start, summary)
+        self.summaries.put_minutes(watch_id, received.minutes or {})
         if at_median:
             self.summaries.put_median(watch_id, received.time, at_median)
         return True

@@ -1,5 +1,7 @@
 """The summaries that a hub keeps. Minutes come from the posts, and hours and days are added up from them."""
 
+from collections.abc import Mapping
+
 from core.model.percentiles import DAY_S, HOUR_S, MINUTE_S, LevelHistogram, Summary, peak_envelope
 from core.model.reading import Envelope
 from core.model.times import time_after
@@ -20,13 +22,17 @@ class ReceivedSummaries:
     def __init__(self, store: Store) -> None:
         self._db = store.db
 
-    def put_minute(self, watch_id: int, start: str, summary: Summary) -> None:
+    def put_minutes(self, watch_id: int, minutes: Mapping[str, Summary]) -> None:
         """A post's minute only ever grows, so of two copies the fuller holds."""
-        if self._put(watch_id, MINUTE_S, start, summary, "excluded.readings > readings"):
-            self.mark_changed(watch_id, start)
+        changed_hours = set()
+        for start, summary in minutes.items():
+            if self._put(watch_id, MINUTE_S, start, summary, "excluded.readings > readings"):
+                changed_hours.add(start[:13])
+        for hour in changed_hours:
+            self.mark_changed(watch_id, hour)
 
     def put_median(self, watch_id: int, round_time: str, summary: Summary) -> None:
-        self.put_minute(watch_id, median_start(round_time), summary)
+        self.put_minutes(watch_id, {median_start(round_time): summary})
 
     def remove_median(self, watch_id: int, round_time: str) -> None:
         """The round's own readings have come."""

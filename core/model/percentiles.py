@@ -4,8 +4,7 @@ from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate, starmap
-from math import ceil, inf
+from itertools import accumulate, compress, starmap
 from struct import Struct
 from typing import Self
 
@@ -22,7 +21,7 @@ BIN = np.dtype([("code", "<i2"), ("count", "<u4")])
 _PACKED_BIN = Struct("<hI")
 OFF_SCALE_DB = 1000
 _DECIMATION = 5
-_LEVEL_NAMES = ("e_max_dbuvm", *(f"e{percent}_dbuvm" for percent in PERCENTS), "e_min_dbuvm")
+_LEVEL_NAMES = ("e_max_dbuvm", "e1_dbuvm", "e10_dbuvm", "e50_dbuvm", "e_min_dbuvm", "e_norm_dbuvm")
 
 
 @dataclass(frozen=True)
@@ -46,20 +45,19 @@ class LevelHistogram:
         return cls(b"".join(starmap(_PACKED_BIN.pack, sorted(bins, reverse=True))))
 
     @classmethod
-    def checked(cls, packed: bytes) -> Self:
-        """From bytes that came from elsewhere. Any that `packed` could not hold raise `ValueError`."""
+    def checked(cls, packed: bytes, most_readings: int) -> Self:
+        """From bytes that came from elsewhere. Those that no histogram has raise `ValueError`."""
         if len(packed) % BIN.itemsize:
             raise ValueError(len(packed))
-        above = 20 * OFF_SCALE_DB + 2
+        lowest, above, readings = -20 * OFF_SCALE_DB, 20 * OFF_SCALE_DB + 2, 0
         for code, count in _PACKED_BIN.iter_unpack(packed):
-            if not (-20 * OFF_SCALE_DB <= code < above and count):
+            if not (lowest <= code < above and count):
                 raise ValueError(code)
             above = code
+            readings += count
+        if readings > most_readings:
+            raise ValueError(readings)
         return cls(packed)
-
-    @property
-    def count(self) -> int:
-        return sum(count for _, count in self.bins())
 
     def bins(self) -> list[tuple[int, int]]:
         """Each code with its count, the highest first."""
@@ -90,18 +88,20 @@ class LevelHistogram:
             return [(None, False) for _ in percents]
         codes, counts = zip(*self.bins(), strict=True)
         ranks = list(accumulate(counts))
-        first_bound = next((index for index, code in enumerate(codes) if code % 2), inf)
-
-        def level(percent: float) -> tuple[float | None, bool]:
+        # A bound that ranks higher may in truth be lower, and would take a level down with it.
+        first_bound = len(codes)
+        for index, code in enumerate(codes):
+            if code % 2:
+                first_bound = index
+                break
+        levels: list[tuple[float | None, bool]] = []
+        for percent in percents:
             rank = percent * ranks[-1] / 100
-            if 0 < rank < 1:
-                return None, False
-            index = bisect_left(ranks, ceil(rank))
+            index = bisect_left(ranks, rank)
             level_db = codes[index] // 2 / 10
-            # A bound that ranks higher may in truth be lower, and would take this level down with it.
-            return (level_db, index >= first_bound) if abs(level_db) < OFF_SCALE_DB else (None, False)
-
-        return [level(percent) for percent in percents]
+            is_known = not 0 < rank < 1 and -OFF_SCALE_DB < level_db < OFF_SCALE_DB
+            levels.append((level_db, index >= first_bound) if is_known else (None, False))
+        return levels
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -150,16 +150,21 @@ class Summary:
         )
 
     def percentiles(self) -> Percentiles:
-        levels = dict(zip(_LEVEL_NAMES, self.e_tally.exceeded((0, *PERCENTS, 100)), strict=True))
-        (levels["e_norm_dbuvm"],) = self.e_norm_tally.exceeded([50])
+        found = self.e_tally.exceeded((0, *PERCENTS, 100)) + self.e_norm_tally.exceeded([50])
+        highest, e1, e10, e50, lowest, e_norm = (level_dbuvm for level_dbuvm, _ in found)
         return Percentiles(
             readings=self.readings,
             valid=self.valid,
             overloaded=self.overloaded,
             unconfirmed=self.unconfirmed,
             from_medians=self.from_medians,
-            **{name: level_dbuvm for name, (level_dbuvm, _) in levels.items()},
-            upper_bounds=tuple(name for name, (_, is_bound) in levels.items() if is_bound),
+            e_max_dbuvm=highest,
+            e1_dbuvm=e1,
+            e10_dbuvm=e10,
+            e50_dbuvm=e50,
+            e_min_dbuvm=lowest,
+            e_norm_dbuvm=e_norm,
+            upper_bounds=tuple(compress(_LEVEL_NAMES, [is_bound for _, is_bound in found])),
         )
 
 

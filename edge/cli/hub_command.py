@@ -1,5 +1,6 @@
 """The command of head office."""
 
+import gc
 import signal
 import threading
 from dataclasses import replace
@@ -9,6 +10,8 @@ import click
 
 from core.model.message import Message
 from edge.cli import options
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 @click.command()
@@ -37,4 +40,11 @@ def hub(broker: str | None, host: str, port: int, **values: Any) -> None:
         run_server = listener.server(replace(pages, language=settings.page.language))
         threading.Thread(target=run_server, daemon=True).start()
         click.echo("\n".join([Message("hub.address", url=listener.url), *listener.notes]), err=True)
+        _collect_garbage_seldom()
         running.run()
+
+
+def _collect_garbage_seldom() -> None:
+    """A batch or a page makes many objects and few cycles, and each full collection holds up both."""
+    gc.freeze()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)

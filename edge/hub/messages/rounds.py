@@ -32,6 +32,8 @@ from edge.hub.messages.parts import (
     Word,
 )
 
+_minute_text = lru_cache(maxsize=1024)(iso_time)  # all posts tell of the same minutes
+
 
 class _Minute(StrictForm):
     start: Time
@@ -44,12 +46,11 @@ class _Minute(StrictForm):
 
     def summary(self) -> Summary:
         try:
-            fields = LevelHistogram.checked(b64decode(self.e_tally, validate=True))
-            normalised = LevelHistogram.checked(b64decode(self.e_norm_tally, validate=True))
+            fields = LevelHistogram.checked(b64decode(self.e_tally, validate=True), self.readings)
+            normalised = LevelHistogram.checked(b64decode(self.e_norm_tally, validate=True), self.readings)
         except ValueError:
             raise InputError(Message("hub.bad_minute")) from None
-        most_counted = max(fields.count, normalised.count, self.valid)
-        if self.start.second or self.start.microsecond or most_counted > self.readings:
+        if self.start.second or self.start.microsecond or self.valid > self.readings:
             raise InputError(Message("hub.bad_minute"))
         return Summary(
             readings=self.readings,
@@ -108,7 +109,7 @@ class RoundMessage(Numbered):
         )
         minutes = None
         if self.minutes is not None:
-            minutes = {iso_time(minute.start): minute.summary() for minute in self.minutes}
+            minutes = {_minute_text(minute.start): minute.summary() for minute in self.minutes}
         return ReceivedRound(
             uuid=self.uuid,
             time=iso_time(self.time),
