@@ -225,15 +225,26 @@ def labels_shown_by(panel, target):
     return set(re.findall(r"\{\{(\w+)}}", target.get("legendFormat", "")))
 
 
+def by_labels(rows):
+    names = ("post", "alertname", "kind", "freq_mhz", "percent")
+    return {tuple(labels[name] for name in names if name in labels): value for labels, value in rows}
+
+
+def settled_answer(ask, query, expected):
+    """On a busy machine a scrape may miss its second, and that post is absent until the next."""
+    deadline_s = time.monotonic() + 30
+    while by_labels(rows := ask(query)) != expected and time.monotonic() < deadline_s:
+        time.sleep(0.2)
+    return rows
+
+
 @pytest.mark.parametrize("title", PANELS)
 def test_a_panel_shows_what_the_posts_have(prometheus, title):
     panel = PANELS[title]
     for target, expected in zip(panel["targets"], EXPECTED[title], strict=True):
         ask = prometheus.now if target.get("instant") else prometheus.at_the_end_of_a_chart
-        rows = ask(filled_in(target["expr"]))
-        names = ("post", "alertname", "kind", "freq_mhz", "percent")
-        found = {tuple(labels[name] for name in names if name in labels): value for labels, value in rows}
-        assert found == expected
+        rows = settled_answer(ask, filled_in(target["expr"]), expected)
+        assert by_labels(rows) == expected
         shown = labels_shown_by(panel, target)
         assert shown <= {name for labels, _ in rows for name in labels}
         # Or two rows would look alike, as those of two posts with one name.
