@@ -148,7 +148,7 @@ def test_going_back_to_a_campaign_changes_nothing_in_it_and_takes_nothing_from_a
         )
         assert [block.lat for block in in_b] == [54.2, None]
         for (uuid,), lats in zip(
-            execute(tmp_path / "readings.db", "SELECT uuid FROM campaigns"),
+            execute(tmp_path / "readings.db", "SELECT uuid FROM campaigns ORDER BY id"),
             ([53.98], [54.2, None]),
             strict=True,
         ):
